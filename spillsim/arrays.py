@@ -1,0 +1,8 @@
+"""Array types shared by the package."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+FloatArray = NDArray[np.floating[Any]]

@@ -1,0 +1,20 @@
+"""What spillsim raises and warns with."""
+
+
+class ScenarioError(ValueError):
+    """Input that cannot be used. `problems` holds one message for each fault found."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return "\n".join(self.problems)
+
+
+class RunError(RuntimeError):
+    """Valid input that could not be carried through to a result."""
+
+
+class ModelWarning(UserWarning):
+    """A result that rests on a model outside its range, or that shows only part of the fire."""

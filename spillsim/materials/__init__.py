@@ -1,0 +1,1 @@
+"""Fuels and surfaces: data files, and their loader."""

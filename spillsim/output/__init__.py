@@ -1,0 +1,1 @@
+"""Files, pictures and reports. Each reads only a dataset."""

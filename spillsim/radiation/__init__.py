@@ -1,0 +1,1 @@
+"""Flame geometry and the view-factor kernel."""

@@ -1,0 +1,92 @@
+"""A solid flame: a sheared prism on the pool's outline, in zones of uniform emissive power."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from spillsim.arrays import FloatArray
+from spillsim.radiation import outline as outlines
+
+
+@dataclass(frozen=True, eq=False)
+class FlameShape:
+    """Lengths in m. The flame leans `tilt` degrees from the vertical toward `lean_bearing`."""
+
+    footprint: FloatArray
+    length: float
+    tilt: float = 0.0
+    lean_bearing: float = 0.0
+    drag: float = 0.0
+    elevation: float = 0.0
+
+    @cached_property
+    def base(self) -> FloatArray:
+        """The footprint, stretched downwind by the drag."""
+        shift = self.drag * outlines.heading(self.lean_bearing)
+        return np.ascontiguousarray(outlines.swept(self.footprint, shift), dtype=float)
+
+    @cached_property
+    def axis(self) -> FloatArray:
+        tilt = math.radians(self.tilt)
+        lean = math.sin(tilt) * outlines.heading(self.lean_bearing)
+        return self.length * np.array([*lean, math.cos(tilt)])
+
+    @cached_property
+    def convex(self) -> bool:
+        return outlines.is_convex(self.base)
+
+    @cached_property
+    def pool_centre(self) -> FloatArray:
+        return outlines.centroid(self.footprint)
+
+    @cached_property
+    def base_centre(self) -> FloatArray:
+        return outlines.centroid(self.base)
+
+    @property
+    def middle(self) -> FloatArray:
+        return np.array([*self.base_centre, self.elevation]) + self.axis / 2
+
+    @cached_property
+    def side_area(self) -> float:
+        sides = outlines.edges(self.base)
+        upright = np.hypot(*sides.T) * self.axis[2]
+        return float(np.hypot(upright, outlines.cross(sides, self.axis)).sum())
+
+    @cached_property
+    def top_area(self) -> float:
+        return outlines.area(self.base)
+
+    @property
+    def surface_area(self) -> float:
+        return self.side_area + self.top_area
+
+
+@dataclass(frozen=True)
+class Zones:
+    """Emissive powers [kW/m²] from the base up, and the share of the flame's length in each."""
+
+    powers: tuple[float, ...]
+    shares: tuple[float, ...] = (1.0,)
+
+    def radiated_power(self, shape: FlameShape) -> float:
+        """The power [kW] that leaves the sides and the top."""
+        sides = sum(power * share for power, share in zip(self.powers, self.shares, strict=True))
+        return sides * shape.side_area + self.powers[-1] * shape.top_area
+
+    def scaled(self, factor: float) -> "Zones":
+        return Zones(tuple(factor * power for power in self.powers), self.shares)
+
+
+@dataclass(frozen=True, eq=False)
+class Flame:
+    shape: FlameShape
+    zones: Zones
+
+    @cached_property
+    def rings(self) -> FloatArray:
+        """The shift (x, y) and the height of the base's outline where each zone starts or ends."""
+        along = np.concatenate([[0.0], np.cumsum(self.zones.shares)])
+        return along[:, None] * self.shape.axis + [0.0, 0.0, self.shape.elevation]

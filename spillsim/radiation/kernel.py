@@ -1,0 +1,76 @@
+"""The heat flux from a solid flame through clear air: the one entry to the compiled code."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spillsim.arrays import FloatArray
+from spillsim.radiation.convex import UNSOLVED, convex_flux
+from spillsim.radiation.flame import Flame
+from spillsim.radiation.general import general_flux
+from spillsim.radiation.path import surface_distance
+
+_CHUNK = 4096
+_NO_NORMALS = np.empty((0, 3))
+_NO_UNDERSIDE = np.empty((0, 2))
+
+
+def core_count() -> int:
+    """The cores that this process may use; SPILLSIM_THREADS lowers it."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    limit = os.environ.get("SPILLSIM_THREADS", "")
+    return max(1, min(cores or 1, int(limit))) if limit.isdecimal() else cores or 1
+
+
+@cache
+def _threads(process: int) -> ThreadPoolExecutor:
+    """One pool for each process id, since threads do not survive a fork."""
+    return ThreadPoolExecutor(core_count())
+
+
+def in_parallel(work: Callable[[slice], None], count: int) -> None:
+    """Call `work` on consecutive slices of `count` points, on all cores if they are many."""
+    if count <= _CHUNK or core_count() == 1:
+        work(slice(0, count))
+    else:
+        size = max(_CHUNK // 2, -(-count // (4 * core_count())))
+        parts = [slice(start, start + size) for start in range(0, count, size)]
+        list(_threads(os.getpid()).map(work, parts))
+
+
+def unattenuated_flux(
+    flame: Flame, points: FloatArray, normals: FloatArray | None = None
+) -> tuple[FloatArray, NDArray[np.bool_]]:
+    """Return emissive power × view factor [kW/m²] at (n, 3) points, and which are in the flame.
+
+    `normals` are unit vectors. Without them, each receiver faces the worst way.
+    """
+    shape = flame.shape
+    points = np.ascontiguousarray(points, dtype=float)
+    facing = _NO_NORMALS if normals is None else np.ascontiguousarray(normals, dtype=float)
+    overhangs = shape.elevation > 0 and shape.drag > 0
+    pool = np.ascontiguousarray(shape.footprint, dtype=float) if overhangs else _NO_UNDERSIDE
+    powers = np.array(flame.zones.powers, dtype=float)
+    prism, convex = (shape.base, pool, flame.rings, powers), shape.convex
+    flux, inside = np.full(len(points), UNSOLVED), np.zeros(len(points), bool)
+
+    def work(part: slice) -> None:
+        if convex:
+            convex_flux(*prism, points[part], facing[part], flux[part])
+        general_flux(*prism, convex, points[part], facing[part], flux[part], inside[part])
+
+    in_parallel(work, len(points))
+    return np.minimum(flux, powers.max(), out=flux), inside
+
+
+def path_length(flame: Flame, points: FloatArray) -> FloatArray:
+    """The distance [m] from the flame's surface to each of (n, 3) points outside it."""
+    points = np.ascontiguousarray(points, dtype=float)
+    geometry = flame.shape.base, flame.rings, flame.shape.base_centre
+    lengths = np.empty(len(points))
+    in_parallel(lambda part: surface_distance(*geometry, points[part], lengths[part]), len(points))
+    return lengths

@@ -1,0 +1,10 @@
+"""Where the example scenarios and validation cases are, in a wheel or in a checkout."""
+
+from pathlib import Path
+
+
+def shipped_folder(name: str) -> Path:
+    """Return the folder of `configs` or `validation`."""
+    package = Path(__file__).parent
+    in_wheel = package / "shipped" / name
+    return in_wheel if in_wheel.is_dir() else package.parent / name

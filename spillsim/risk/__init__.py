@@ -1,0 +1,1 @@
+"""Escalation, separation, frequencies, and individual and societal risk."""

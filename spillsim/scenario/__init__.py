@@ -1,0 +1,1 @@
+"""The schema, units, and reading files as people save them."""

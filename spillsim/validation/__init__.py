@@ -1,0 +1,1 @@
+"""Comparison with experiments and published calculations."""
