@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from spillsim.arrays import FloatArray
+from spillsim.physics.emission import Zones
 from spillsim.radiation import outline as outlines
 
 
@@ -49,6 +50,11 @@ class FlameShape:
     def middle(self) -> FloatArray:
         return np.array([*self.base_centre, self.elevation]) + self.axis / 2
 
+    def distance_from_centre(self, points: FloatArray) -> FloatArray:
+        """The distance over the ground from the pool's centre."""
+        x, y = self.pool_centre
+        return np.sqrt((points[:, 0] - x) ** 2 + (points[:, 1] - y) ** 2)
+
     @cached_property
     def side_area(self) -> float:
         sides = outlines.edges(self.base)
@@ -64,26 +70,11 @@ class FlameShape:
         return self.side_area + self.top_area
 
 
-@dataclass(frozen=True)
-class Zones:
-    """Emissive powers [kW/m²] from the base up, and the share of the flame's length in each."""
-
-    powers: tuple[float, ...]
-    shares: tuple[float, ...] = (1.0,)
-
-    def radiated_power(self, shape: FlameShape) -> float:
-        """The power [kW] that leaves the sides and the top."""
-        sides = sum(power * share for power, share in zip(self.powers, self.shares, strict=True))
-        return sides * shape.side_area + self.powers[-1] * shape.top_area
-
-    def scaled(self, factor: float) -> "Zones":
-        return Zones(tuple(factor * power for power in self.powers), self.shares)
-
-
 @dataclass(frozen=True, eq=False)
 class Flame:
     shape: FlameShape
     zones: Zones
+    radiated_power: float = 0.0  # kW
 
     @cached_property
     def rings(self) -> FloatArray:

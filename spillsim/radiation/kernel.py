@@ -1,10 +1,5 @@
 """The heat flux from a solid flame through clear air: the one entry to the compiled code."""
 
-import os
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,33 +8,10 @@ from spillsim.radiation.convex import UNSOLVED, convex_flux
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.general import general_flux
 from spillsim.radiation.path import surface_distance
+from spillsim.radiation.threads import in_parallel
 
-_CHUNK = 4096
 _NO_NORMALS = np.empty((0, 3))
 _NO_UNDERSIDE = np.empty((0, 2))
-
-
-def core_count() -> int:
-    """The cores that this process may use; SPILLSIM_THREADS lowers it."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    limit = os.environ.get("SPILLSIM_THREADS", "")
-    return max(1, min(cores or 1, int(limit))) if limit.isdecimal() else cores or 1
-
-
-@cache
-def _threads(process: int) -> ThreadPoolExecutor:
-    """One pool for each process id, since threads do not survive a fork."""
-    return ThreadPoolExecutor(core_count())
-
-
-def in_parallel(work: Callable[[slice], None], count: int) -> None:
-    """Call `work` on consecutive slices of `count` points, on all cores if they are many."""
-    if count <= _CHUNK or core_count() == 1:
-        work(slice(0, count))
-    else:
-        size = max(_CHUNK // 2, -(-count // (4 * core_count())))
-        parts = [slice(start, start + size) for start in range(0, count, size)]
-        list(_threads(os.getpid()).map(work, parts))
 
 
 def unattenuated_flux(

@@ -1,0 +1,23 @@
+"""Every family of models that a scenario chooses from."""
+
+from typing import Any
+
+from spillsim.physics import atmosphere, burning, emission, wind
+from spillsim.physics.flame_length import flame_length
+from spillsim.physics.registry import Family
+from spillsim.radiation.methods import radiation
+
+_ALL: tuple[Family[Any], ...] = (
+    burning.burning_rate,
+    burning.heat_loss,
+    burning.pressure_scaling,
+    flame_length,
+    wind.tilt,
+    wind.drag,
+    emission.emissive_power,
+    emission.radiative_fraction,
+    atmosphere.transmissivity,
+    radiation,
+)
+
+FAMILIES = {family.key: family for family in _ALL}

@@ -1,0 +1,50 @@
+"""The properties of a blend, from those of its components."""
+
+from typing import Any
+
+import numpy as np
+
+from spillsim.arrays import FloatArray
+from spillsim.materials.library import fuels
+
+_BY_MASS = (
+    "heat_of_combustion",
+    "heat_of_vaporisation",
+    "specific_heat",
+    "conductivity",
+    "boiling_point",
+    "k_beta",
+    "absorption_coefficient",
+    "flame_emissive_power",
+    "flame_extinction",
+)
+
+
+def blend(mass_fractions: dict[str, float]) -> dict[str, Any]:
+    """Mix built-in fuels. The regression rate follows Grumer et al. (1961): y = Σ nᵢ yᵢ.
+
+    nᵢ is a mole fraction. The rule does not describe the fire's start and end, when the most and
+    the least volatile components burn alone.
+    """
+    parts = [fuels()[name].values for name in mass_fractions]
+    mass = np.array(list(mass_fractions.values()))
+    mass /= mass.sum()
+
+    def each(key: str) -> FloatArray:
+        return np.array([part[key] for part in parts])
+
+    moles = mass / each("molar_mass")
+    density = 1 / (mass @ (1 / each("density")))
+    regression = moles @ (each("max_burning_rate") / each("density")) / moles.sum()
+    # Optical depths add, so the sootiest component sets the smoke.
+    mixed = {key: mass @ each(key) for key in _BY_MASS} | {
+        "density": density,
+        "molar_mass": 1 / moles.sum(),
+        "max_burning_rate": density * regression,
+        "flash_point": each("flash_point").min(),
+        "smoke_diameter": 1 / (mass @ (1 / each("smoke_diameter"))),
+    }
+    dissolving = mass @ np.array([part.get("miscible", False) for part in parts])
+    return {key: float(value) for key, value in mixed.items()} | {
+        "miscible": bool(dissolving >= 0.5)
+    }

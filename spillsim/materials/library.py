@@ -1,0 +1,59 @@
+"""The built-in fuels and surfaces, each value with its source."""
+
+import tomllib
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Entry:
+    values: dict[str, Any]
+    sources: dict[str, str]
+    synonyms: tuple[str, ...]
+
+
+@cache
+def _read(name: str) -> dict[str, Any]:
+    return tomllib.loads(Path(__file__).with_name(name).read_text(encoding="utf-8"))
+
+
+def _entry(citations: dict[str, str], *tables: dict[str, Any]) -> Entry:
+    values, sources = {}, {}
+    for table in tables:
+        for key, item in table.items():
+            if isinstance(item, dict):
+                values.update(item)
+                sources.update(dict.fromkeys(item, citations[key]))
+            elif key != "synonyms":
+                values[key] = item
+    return Entry(values, sources, tuple(tables[-1].get("synonyms", ())))
+
+
+def _fuel(table: dict[str, Any]) -> Entry:
+    data = _read("fuels.toml")
+    return _entry(data["sources"], data["every_fuel"], data["soot"][table["soot"]], table)
+
+
+@cache
+def fuels() -> dict[str, Entry]:
+    return {name: _fuel(table) for name, table in _read("fuels.toml")["fuels"].items()}
+
+
+@cache
+def custom_fuel() -> Entry:
+    """The values that a user's own fuel starts from."""
+    return _fuel(_read("fuels.toml")["custom"])
+
+
+@cache
+def soot_classes() -> dict[str, Entry]:
+    data = _read("fuels.toml")
+    return {name: _entry(data["sources"], table) for name, table in data["soot"].items()}
+
+
+@cache
+def surfaces() -> dict[str, Entry]:
+    data = _read("surfaces.toml")
+    return {name: _entry(data["sources"], table) for name, table in data["surfaces"].items()}

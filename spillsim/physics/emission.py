@@ -1,0 +1,162 @@
+"""How brightly a flame's surface shines [kW/m²], and what share of its heat it radiates."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from spillsim.physics.air import Air
+from spillsim.physics.fire import Fire
+from spillsim.physics.registry import Family, Range
+
+STEFAN_BOLTZMANN = 5.670374e-11  # kW/m²/K⁴
+SMOKE_EMISSIVE_POWER = 20.0
+
+# The two-zone flame's structure was chosen, not fitted. The fitted constants are in fuels.toml.
+_BASE_SHARE = 1 / 3
+_SMOKE_ON_BASE, _SMOKE_ON_TOP = 0.5, 1.5
+_MOST_RADIATED = 0.55
+
+
+@dataclass(frozen=True)
+class Zones:
+    """Emissive powers [kW/m²] from the base up, and the share of the flame's length in each."""
+
+    powers: tuple[float, ...]
+    shares: tuple[float, ...] = (1.0,)
+
+    def scaled(self, factor: float) -> "Zones":
+        return Zones(tuple(factor * power for power in self.powers), self.shares)
+
+
+@dataclass(frozen=True)
+class Emitter:
+    """A fire, the size of its flame, and the settings that some models read."""
+
+    fire: Fire
+    length: float
+    side_area: float
+    top_area: float
+    radiative_fraction: float | None = None
+    soot_fraction: float = 0.0
+
+    def radiated_by(self, zones: Zones) -> float:
+        """The power [kW] that leaves the sides and the top."""
+        sides = sum(power * share for power, share in zip(zones.powers, zones.shares, strict=True))
+        return sides * self.side_area + zones.powers[-1] * self.top_area
+
+
+emissive_power: Family[Callable[[Emitter, Air], Zones]] = Family("emissive_power")
+radiative_fraction: Family[Callable[[Fire, Air], float | None]] = Family("radiative_fraction")
+
+# The emissive-power models that the radiative fraction bears on.
+USE_RADIATIVE_FRACTION = ("two-zone", "munoz", "yellow-book")
+
+
+def flame_temperature(air: Air) -> float:
+    """Zhao et al. (2022) measured 1023 K at 79 kPa and 1073 K at 100 kPa; linear below that."""
+    return 1073 + 50 * min(air.pressure - 100e3, 0.0) / 21e3
+
+
+def _radiated_power(emitter: Emitter, air: Air) -> float:
+    if emitter.radiative_fraction is None:
+        return emitter.radiated_by(two_zone(emitter, air))
+    return emitter.radiative_fraction * emitter.fire.heat_release_rate
+
+
+@emissive_power.register("two-zone", "this project", Range("diameter", 0.3, 80))
+def two_zone(emitter: Emitter, air: Air) -> Zones:
+    """A clear flame shines at E∞ (1 − exp(−κ S)) (Tf / 1073 K)⁴, S being its span. Smoke of
+    20 kW/m² hides a share 1 − exp(−c S / Ds) of it: c = 0.5 on the lowest third, and 1.5 above.
+
+    E∞, κ and Ds are the fuel's `flame_emissive_power`, `flame_extinction` and `smoke_diameter`.
+    The surface never radiates more than 55% of the heat released. Given a `radiative_fraction`,
+    the zones are scaled to radiate just that. The only model here that tells fuels apart.
+    """
+    fire, fuel = emitter.fire, emitter.fire.fuel
+    clear = fuel.flame_emissive_power * -math.expm1(-fuel.flame_extinction * fire.span)
+    clear *= (flame_temperature(air) / 1073) ** 4
+    smoke = min(SMOKE_EMISSIVE_POWER, clear)
+    powers = tuple(
+        smoke + (clear - smoke) * math.exp(-cover * fire.span / fuel.smoke_diameter)
+        for cover in (_SMOKE_ON_BASE, _SMOKE_ON_TOP)
+    )
+    zones = Zones(powers, (_BASE_SHARE, 1 - _BASE_SHARE))
+    fraction = emitter.radiated_by(zones) / fire.heat_release_rate
+    return zones.scaled((emitter.radiative_fraction or min(fraction, _MOST_RADIATED)) / fraction)
+
+
+@emissive_power.register("munoz", "Muñoz et al. (2004), as in Zhao et al. (2017)")
+def munoz(emitter: Emitter, air: Air) -> Zones:
+    """E = η Q / (the area of the flame's sides and top); for an upright cylinder,
+    η m″ ΔHc / (1 + 4 L/D).
+
+    When the radiative fraction η is known or prescribed. A constant η ignores smoke.
+    """
+    return Zones((_radiated_power(emitter, air) / (emitter.side_area + emitter.top_area),))
+
+
+@emissive_power.register("yellow-book", "TNO Yellow Book (CPR 14E)")
+def yellow_book(emitter: Emitter, air: Air) -> Zones:
+    """E = (1 − ς) η m″ ΔHc / (1 + 4 L/D) + 20 ς, where ς is `soot_fraction`.
+
+    The book's ς of 0.8 is for oil products; lower it for clean fuels.
+    """
+    fire, soot = emitter.fire, emitter.soot_fraction
+    clear = _radiated_power(emitter, air) / fire.area / (1 + 4 * emitter.length / fire.diameter)
+    return Zones(((1 - soot) * clear + soot * SMOKE_EMISSIVE_POWER,))
+
+
+@emissive_power.register("mudan-croce", "Mudan and Croce (1988)", Range("diameter", 1, 80))
+def mudan_croce(emitter: Emitter, air: Air) -> Zones:
+    """E = 140 exp(−0.12 D) + 20 (1 − exp(−0.12 D)).
+
+    For sooty fuels only: far too low for a large LNG fire.
+    """
+    clear = math.exp(-0.12 * emitter.fire.diameter)
+    return Zones((140 * clear + SMOKE_EMISSIVE_POWER * (1 - clear),))
+
+
+@emissive_power.register(
+    "shokri-beyler", "Shokri and Beyler (1989), as in NUREG-1805", Range("diameter", 1, 50)
+)
+def shokri_beyler(emitter: Emitter, air: Air) -> Zones:
+    """E = 58 × 10^(−0.00823 D).
+
+    An effective value that belongs with Heskestad's flame and no attenuation.
+    """
+    return Zones((58 * 10 ** (-0.00823 * emitter.fire.diameter),))
+
+
+@emissive_power.register("grey-body", "Zhao et al. (2022), Table 3", Range("pressure", 79, 105))
+def grey_body(emitter: Emitter, air: Air) -> Zones:
+    """E = σ Tf⁴ (1 − exp(−kβ D)); Tf is 1073 K from 100 kPa and 1023 K at 79 kPa.
+
+    For heptane at altitude. It ignores smoke.
+    """
+    emissivity = -math.expm1(-emitter.fire.fuel.k_beta * emitter.fire.diameter)
+    return Zones((emissivity * STEFAN_BOLTZMANN * flame_temperature(air) ** 4,))
+
+
+@radiative_fraction.register("two-zone", "this project")
+def from_two_zone_flame(fire: Fire, air: Air) -> None:
+    """η is whatever the surface of the two-zone flame emits."""
+
+
+@radiative_fraction.register("mcgrattan", "McGrattan et al. (2000)", Range("diameter", high=50))
+def mcgrattan(fire: Fire, air: Air) -> float:
+    """η = 0.35 exp(−0.05 D).
+
+    For sooty fuels at sea level.
+    """
+    return 0.35 * math.exp(-min(0.05 * fire.diameter, 100))
+
+
+@radiative_fraction.register(
+    "zhao2022", "Zhao et al. (2022), Eq. 17", Range("diameter", high=2.8), Range("pressure", 75, 85)
+)
+def zhao2022(fire: Fire, air: Air) -> float:
+    """η = 0.34 exp(−0.138 D).
+
+    For heptane pans at 79 kPa.
+    """
+    return 0.34 * math.exp(-min(0.138 * fire.diameter, 100))

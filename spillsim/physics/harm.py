@@ -1,0 +1,84 @@
+"""From heat flux [kW/m²] to the probability of death. Doses are in (kW/m²)^(4/3) s."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import ndtr
+
+from spillsim.arrays import FloatArray
+from spillsim.physics.registry import Family
+
+probit: Family[Callable[[FloatArray], FloatArray]] = Family("probit")
+
+# The flux at which someone running away is taken to be safe.
+SAFE_FLUX = 1.0
+
+PURPLE_BOOK_EXPOSURE = 20.0
+PURPLE_BOOK_LETHAL_FLUX = 35.0
+PURPLE_BOOK_CLOTHED_SHARE = 0.14
+
+# Below this probit (a probability of about 1e-12) death is counted as impossible.
+_NEGLIGIBLE_PROBIT = -2.0
+_IN_WATTS = 4 / 3 * math.log(1000)
+
+
+@probit.register("eisenberg", "Eisenberg et al. (1975)")
+def eisenberg(dose: FloatArray) -> FloatArray:
+    """Y = −14.9 + 2.56 ln V, V in (kW/m²)^(4/3) s.
+
+    The most widely used. It came from nuclear flashes, whose ultraviolet burns less than a fire.
+    """
+    return -14.9 + 2.56 * np.log(dose)
+
+
+@probit.register("tsao-perry", "Tsao and Perry (1979)")
+def tsao_perry(dose: FloatArray) -> FloatArray:
+    """Y = −36.38 + 2.56 ln V, V in (W/m²)^(4/3) s.
+
+    Eisenberg's, corrected for infrared. The most cautious, and the Purple Book's.
+    """
+    return -36.38 + 2.56 * (np.log(dose) + _IN_WATTS)
+
+
+@probit.register("tno", "TNO Green Book (CPR 16E)")
+def tno(dose: FloatArray) -> FloatArray:
+    """Y = −37.23 + 2.56 ln V, V in (W/m²)^(4/3) s.
+
+    For people with some protection from clothing.
+    """
+    return -37.23 + 2.56 * (np.log(dose) + _IN_WATTS)
+
+
+@probit.register("lees", "Lees (1994)")
+def lees(dose: FloatArray) -> FloatArray:
+    """Y = −29.02 + 1.99 ln(0.5 V), V in (W/m²)^(4/3) s.
+
+    For people in ordinary clothing that does not catch fire. The least cautious.
+    """
+    return -29.02 + 1.99 * (np.log(0.5 * dose) + _IN_WATTS)
+
+
+def dose_rate(flux: FloatArray) -> FloatArray:
+    return flux * np.cbrt(flux)
+
+
+def escape_time(
+    flux: FloatArray, distance: FloatArray, reaction_time: float, speed: float
+) -> FloatArray:
+    """Pietersen's effective exposure [s] of someone `distance` m from the fire's centre.
+
+    t = t_r + 0.6 (x/u) (1 − (1 + u t_v/x)^(−5/3)), where inverse-square decay down to the safe flux
+    makes 1 + u t_v/x = √(q / q_safe).
+    """
+    ratio = np.maximum(flux / SAFE_FLUX, 1.0)
+    return reaction_time + 0.6 / speed * distance * (1 - np.sqrt(np.cbrt(ratio)) / ratio)
+
+
+def fatality(dose: FloatArray, probit_name: str) -> FloatArray:
+    """P = Φ(Y − 5)."""
+    probits = probit[probit_name](np.maximum(dose, 1e-30))
+    probability = np.zeros_like(probits)
+    possible = probits > _NEGLIGIBLE_PROBIT
+    probability[possible] = ndtr(probits[possible] - 5)
+    return probability

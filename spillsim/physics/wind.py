@@ -1,0 +1,92 @@
+"""What wind does to a flame: its tilt [degrees from the vertical] and its drag [m]."""
+
+import math
+from collections.abc import Callable
+
+from spillsim.physics.air import Air, wind_at
+from spillsim.physics.fire import Fire
+from spillsim.physics.registry import Family, Range
+
+tilt: Family[Callable[[Fire, Air], float]] = Family("tilt")
+drag: Family[Callable[[Fire, Air], float]] = Family("drag")
+
+STEEPEST_TILT = 85.0
+_MEASURED_WINDS = Range("wind speed", high=15)
+
+
+def _from_cosine(cosine: float) -> float:
+    return min(math.degrees(math.acos(min(cosine, 1.0))), STEEPEST_TILT)
+
+
+def _from_tan_over_cos(ratio: float) -> float:
+    sine = 2 * ratio / (1 + math.sqrt(1 + 4 * ratio**2))
+    return min(math.degrees(math.asin(sine)), STEEPEST_TILT)
+
+
+@tilt.register("pritchard-binding", "Pritchard and Binding (1992)", _MEASURED_WINDS)
+def pritchard_binding(fire: Fire, air: Air) -> float:
+    """tan θ / cos θ = 0.666 (u² / g D)^0.333 (u D / ν)^0.117.
+
+    From large fires, and used by the Yellow Book. It leans the flame even in a light breeze.
+    """
+    return _from_tan_over_cos(0.666 * fire.froude(air) ** 0.333 * fire.reynolds(air) ** 0.117)
+
+
+@tilt.register("aga", "American Gas Association (1974)", _MEASURED_WINDS)
+def aga(fire: Fire, air: Air) -> float:
+    """cos θ = 1 / √u*, or upright if u* < 1; u* takes the wind at 1.6 m and the vapour's density.
+
+    From LNG fires.
+    """
+    wind = fire.wind_ratio(wind_at(1.6, air.wind_speed), fire.vapour_density(air))
+    return _from_cosine(max(wind, 1.0) ** -0.5)
+
+
+@tilt.register("aga-air", "American Gas Association (1974), as in NUREG-1805", _MEASURED_WINDS)
+def aga_air(fire: Fire, air: Air) -> float:
+    """As `aga`, with the wind at 10 m and the air's density."""
+    return _from_cosine(max(fire.wind_ratio(air.wind_speed, air.density), 1.0) ** -0.5)
+
+
+@tilt.register("thomas", "Thomas (1963)", _MEASURED_WINDS)
+def thomas(fire: Fire, air: Air) -> float:
+    """cos θ = 0.7 u*^−0.49, with the air's density in u*.
+
+    From wood cribs. It leans further than the others.
+    """
+    return _from_cosine(0.7 * max(fire.wind_ratio(air.wind_speed, air.density), 1e-9) ** -0.49)
+
+
+@tilt.register("welker", "Welker and Sliepcevich (1966)", Range("diameter", 0.3, 0.6))
+def welker(fire: Fire, air: Air) -> float:
+    """tan θ / cos θ = 3.3 (u D / ν)^0.07 (u² / g D)^0.8 (ρv / ρa)^−0.6.
+
+    From small pans in a wind tunnel.
+    """
+    heaviness = fire.vapour_density(air) / air.density
+    ratio = 3.3 * fire.reynolds(air) ** 0.07 * fire.froude(air) ** 0.8 * heaviness**-0.6
+    return _from_tan_over_cos(ratio)
+
+
+@tilt.register("none", "", Range("wind speed", high=1))
+def upright(fire: Fire, air: Air) -> float:
+    """An upright flame.
+
+    In wind, it understates the flux downwind.
+    """
+    return 0.0
+
+
+@drag.register("moorhouse", "Moorhouse (1982)", _MEASURED_WINDS)
+def moorhouse(fire: Fire, air: Air) -> float:
+    """The base reaches D′ − D past the pool's downwind edge: D′ = 1.5 D (u² / g D)^0.069, ≥ D.
+
+    Use it wherever people or plant stand close downwind. The upwind edge stays put.
+    """
+    return fire.diameter * max(1.5 * fire.froude(air) ** 0.069 - 1, 0.0)
+
+
+@drag.register("none")
+def no_drag(fire: Fire, air: Air) -> float:
+    """The flame's base is the pool."""
+    return 0.0

@@ -1,0 +1,35 @@
+"""Spreading work on many points over the cores."""
+
+import os
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+
+_FEWEST_POINTS = 4096
+_MOST_POINTS = 16384
+_NAME = "spillsim-points"
+
+
+def core_count() -> int:
+    """The cores that this process may use; SPILLSIM_THREADS lowers it."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    limit = os.environ.get("SPILLSIM_THREADS", "")
+    return max(1, min(cores or 1, int(limit))) if limit.isdecimal() else cores or 1
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One pool for each process id, since threads do not survive a fork."""
+    return ThreadPoolExecutor(core_count(), thread_name_prefix=_NAME)
+
+
+def in_parallel(work: Callable[[slice], None], count: int) -> None:
+    """Call `work` on consecutive slices of `count` points, on all cores if they are many."""
+    already_parallel = threading.current_thread().name.startswith(_NAME)
+    if count <= _FEWEST_POINTS or already_parallel or core_count() == 1:
+        work(slice(0, count))
+        return
+    size = min(max(-(-count // (2 * core_count())), _FEWEST_POINTS // 2), _MOST_POINTS)
+    parts = [slice(start, start + size) for start in range(0, count, size)]
+    list(_pool(os.getpid()).map(work, parts))
