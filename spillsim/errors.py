@@ -11,6 +11,10 @@ class ScenarioError(ValueError):
     def __str__(self) -> str:
         return "\n".join(self.problems)
 
+    def within(self, origin: object) -> "ScenarioError":
+        """The same faults, each headed by the file or the item that they were found in."""
+        return ScenarioError(*(f"{origin}: {problem}" for problem in self.problems))
+
 
 class RunError(RuntimeError):
     """Valid input that could not be carried through to a result."""

@@ -19,13 +19,23 @@ _MOST_RADIATED = 0.55
 
 @dataclass(frozen=True)
 class Zones:
-    """Emissive powers [kW/m²] from the base up, and the share of the flame's length in each."""
+    """Emissive powers [kW/m²] from the base up, and the share of the flame's length in each.
+
+    `behind_smoke` is the clear flame's power, which is what an object inside the fire feels.
+    """
 
     powers: tuple[float, ...]
     shares: tuple[float, ...] = (1.0,)
+    behind_smoke: float = 0.0
+
+    def radiated(self, side_area: float, top_area: float) -> float:
+        """The power [kW] that leaves a flame's sides and top."""
+        sides = sum(power * share for power, share in zip(self.powers, self.shares, strict=True))
+        return sides * side_area + self.powers[-1] * top_area
 
     def scaled(self, factor: float) -> "Zones":
-        return Zones(tuple(factor * power for power in self.powers), self.shares)
+        powers = tuple(factor * power for power in self.powers)
+        return Zones(powers, self.shares, factor * self.behind_smoke)
 
 
 @dataclass(frozen=True)
@@ -40,9 +50,7 @@ class Emitter:
     soot_fraction: float = 0.0
 
     def radiated_by(self, zones: Zones) -> float:
-        """The power [kW] that leaves the sides and the top."""
-        sides = sum(power * share for power, share in zip(zones.powers, zones.shares, strict=True))
-        return sides * self.side_area + zones.powers[-1] * self.top_area
+        return zones.radiated(self.side_area, self.top_area)
 
 
 emissive_power: Family[Callable[[Emitter, Air], Zones]] = Family("emissive_power")
@@ -80,7 +88,7 @@ def two_zone(emitter: Emitter, air: Air) -> Zones:
         smoke + (clear - smoke) * math.exp(-cover * fire.span / fuel.smoke_diameter)
         for cover in (_SMOKE_ON_BASE, _SMOKE_ON_TOP)
     )
-    zones = Zones(powers, (_BASE_SHARE, 1 - _BASE_SHARE))
+    zones = Zones(powers, (_BASE_SHARE, 1 - _BASE_SHARE), clear)
     fraction = emitter.radiated_by(zones) / fire.heat_release_rate
     return zones.scaled((emitter.radiative_fraction or min(fraction, _MOST_RADIATED)) / fraction)
 
@@ -103,7 +111,7 @@ def yellow_book(emitter: Emitter, air: Air) -> Zones:
     """
     fire, soot = emitter.fire, emitter.soot_fraction
     clear = _radiated_power(emitter, air) / fire.area / (1 + 4 * emitter.length / fire.diameter)
-    return Zones(((1 - soot) * clear + soot * SMOKE_EMISSIVE_POWER,))
+    return Zones(((1 - soot) * clear + soot * SMOKE_EMISSIVE_POWER,), behind_smoke=clear)
 
 
 @emissive_power.register("mudan-croce", "Mudan and Croce (1988)", Range("diameter", 1, 80))
@@ -113,7 +121,7 @@ def mudan_croce(emitter: Emitter, air: Air) -> Zones:
     For sooty fuels only: far too low for a large LNG fire.
     """
     clear = math.exp(-0.12 * emitter.fire.diameter)
-    return Zones((140 * clear + SMOKE_EMISSIVE_POWER * (1 - clear),))
+    return Zones((140 * clear + SMOKE_EMISSIVE_POWER * (1 - clear),), behind_smoke=140.0)
 
 
 @emissive_power.register(

@@ -8,6 +8,7 @@ import numpy as np
 
 from spillsim.arrays import FloatArray
 from spillsim.physics.emission import Zones
+from spillsim.physics.fire import Fire
 from spillsim.radiation import outline as outlines
 
 
@@ -75,6 +76,7 @@ class Flame:
     shape: FlameShape
     zones: Zones
     radiated_power: float = 0.0  # kW
+    fire: Fire | None = None
 
     @cached_property
     def rings(self) -> FloatArray:

@@ -1,0 +1,86 @@
+"""From a scenario to its dataset."""
+
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from spillsim.arrays import FloatArray
+from spillsim.errors import ModelWarning, ScenarioError
+from spillsim.output.netcdf import decoded
+from spillsim.risk import escalation, siting
+from spillsim.scenario import limits
+from spillsim.scenario.checks import size_faults
+from spillsim.scenario.loading import load_scenario
+from spillsim.scenario.schema import Scenario
+from spillsim.simulation import series
+from spillsim.simulation.dataset import run_dataset
+from spillsim.simulation.fields import Extremes, fields_through, trapezoid_weights
+from spillsim.simulation.run import Run
+
+# Takes a frame's number, and its flux and fatality as (y, x).
+FrameStore = Callable[[int, FloatArray, FloatArray], None]
+
+
+def figures(run: Run) -> dict[str, Any]:
+    """Every result that is not a map."""
+    return {
+        "elapsed": run.frames,
+        **series.histories(run),
+        **series.maxima(run),
+        **series.receivers(run),
+        **siting.distances(run),
+        **siting.tanks(run),
+    }
+
+
+def maps(run: Run, store: FrameStore) -> dict[str, Any]:
+    """Hand each frame to `store` as it is made, and return the maps that sum them up."""
+    x, y = run.grid.axes()
+    points, shape = run.grid.points(), (len(y), len(x))
+    extremes = Extremes.of_nothing(len(points))
+    frame_numbers = {time: number for number, time in enumerate(run.frames.tolist())}
+    fields = fields_through(run.times, run.sequence, points, run.flames, run.fatality)
+    for time, seconds, field in zip(run.times, trapezoid_weights(run.times), fields, strict=True):
+        extremes.add(field, seconds)
+        if time in frame_numbers:
+            store(frame_numbers[time], field.flux.reshape(shape), field.fatality.reshape(shape))
+    return {
+        "x": x,
+        "y": y,
+        "peak_heat_flux": extremes.flux.reshape(shape),
+        "peak_fatality_probability": extremes.fatality.reshape(shape),
+        "thermal_dose": extremes.dose.reshape(shape),
+    }
+
+
+def cautions(run: Run) -> list[str]:
+    return run.cautions() + escalation.cautions(run.scenario.tanks)
+
+
+def dataset_of(run: Run, mapped: dict[str, Any]) -> xr.Dataset:
+    """The dataset as it is stored."""
+    return run_dataset(figures(run) | mapped | series.outlines(run), run.resolved, cautions(run))
+
+
+def simulate(scenario: Scenario) -> xr.Dataset:
+    """Simulate a scenario from `load_scenario`, and return what `spillsim run` would store.
+
+    Each of the result's warnings is also issued as a ModelWarning. Raises ScenarioError if the
+    frames would not fit in memory.
+    """
+    run = Run(scenario if isinstance(scenario, Scenario) else load_scenario(scenario))
+    for fault in size_faults(run.time, run.grid, limits.VALUES_IN_MEMORY):
+        raise ScenarioError(f"scenario: {fault} Or use `spillsim run`, which writes as it goes.")
+    x, y = run.grid.axes()
+    flux, fatality = np.empty((2, len(run.frames), len(y), len(x)), np.float32)
+
+    def store(frame: int, frame_flux: FloatArray, frame_fatality: FloatArray) -> None:
+        flux[frame], fatality[frame] = frame_flux, frame_fatality
+
+    dataset = dataset_of(run, maps(run, store) | {"heat_flux": flux, "fatality_probability": fatality})
+    for caution in dataset.attrs["warnings"].splitlines():
+        warnings.warn(caution, ModelWarning, stacklevel=2)
+    return decoded(dataset)

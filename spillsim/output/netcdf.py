@@ -1,0 +1,103 @@
+"""Writing and opening NetCDF results."""
+
+import os
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import xarray as xr
+
+from spillsim.arrays import FloatArray
+from spillsim.errors import ScenarioError
+from spillsim.simulation.variables import MOVIES
+from spillsim.version import FORMAT_VERSION
+
+_COMPRESSION: dict[str, Any] = {"zlib": True, "complevel": 1, "shuffle": True}
+
+
+class FrameWriter:
+    """Compresses one frame on another thread while the next is worked out."""
+
+    def __init__(self, variables: list[Any], thread: ThreadPoolExecutor) -> None:
+        self._variables, self._thread = variables, thread
+        self._pending: Future[None] | None = None
+
+    def __call__(self, frame: int, *fields: FloatArray) -> None:
+        self.wait()
+        self._pending = self._thread.submit(self._write, frame, fields)
+
+    def _write(self, frame: int, fields: tuple[FloatArray, ...]) -> None:
+        for variable, field in zip(self._variables, fields, strict=True):
+            variable[frame] = field
+
+    def wait(self) -> None:
+        if self._pending:
+            self._pending.result()
+
+
+@contextmanager
+def frame_writer(
+    path: Path, shape: tuple[int, int, int], attributes: dict[str, str]
+) -> Iterator[FrameWriter]:
+    """Start a file with the variables that are too big to hold. `write` adds the rest."""
+    with netCDF4.Dataset(path, "w") as file, ThreadPoolExecutor(1) as thread:
+        for name, size in zip(("time", "y", "x"), shape, strict=True):
+            file.createDimension(name, size)
+        variables = []
+        for name, described in MOVIES.items():
+            variable = file.createVariable(
+                name, "f4", ("time", "y", "x"), chunksizes=(1, *shape[1:]), fill_value=False, **_COMPRESSION
+            )
+            variable.setncatts(described.attrs | attributes | {"coordinates": "elapsed"})
+            variable.set_var_chunk_cache(size=1)  # each chunk is written once
+            variable.set_auto_maskandscale(False)
+            variables.append(variable)
+        writer = FrameWriter(variables, thread)
+        yield writer
+        writer.wait()
+
+
+def write(dataset: xr.Dataset, path: Path) -> None:
+    """Write a dataset, adding to the file if `frame_writer` has started it."""
+    encoding = {
+        name: {"_FillValue": None} | (_COMPRESSION if variable.size > 100 else {})
+        for name, variable in dataset.variables.items()
+        if variable.dtype.kind in "fi"
+    }
+    dataset.to_netcdf(path, mode="a" if path.exists() else "w", engine="netcdf4", encoding=encoding)
+
+
+def decoded(dataset: xr.Dataset) -> xr.Dataset:
+    """A stored dataset as users get it: with dates for `time`, and `elapsed` to select by."""
+    result = xr.decode_cf(dataset, decode_timedelta=False)
+    if "elapsed" in result.coords and "elapsed" not in result.xindexes:
+        result = result.set_xindex("elapsed")
+    for variable in result.variables.values():
+        if variable.dtype.kind in "fM":
+            variable.encoding.setdefault("_FillValue", None)
+    return result
+
+
+def open_result(path: str | os.PathLike[str]) -> xr.Dataset:
+    """Open a `result.nc` or a `risk.nc`. Its arrays are read when they are first used.
+
+    Raises ScenarioError if the file is not one of spillsim's, or is from a later version.
+    """
+    if not Path(path).is_file():
+        raise ScenarioError(f"{path}: no such file. Name a result.nc or a risk.nc.")
+    try:
+        stored = xr.open_dataset(Path(path), engine="netcdf4", decode_cf=False)
+    except (OSError, ValueError, RuntimeError):
+        raise ScenarioError(f"{path}: not a readable NetCDF file. Name a result.nc.") from None
+    version = stored.attrs.get("format_version") if "spillsim_version" in stored.attrs else None
+    if str(version) not in map(str, range(1, FORMAT_VERSION + 1)):
+        stored.close()
+        if version is None:
+            raise ScenarioError(f"{path}: not written by spillsim. Name a result.nc or a risk.nc.")
+        raise ScenarioError(f"{path}: has format_version {version}. Upgrade spillsim to open it.")
+    result = decoded(stored)
+    result.set_close(stored.close)
+    return result

@@ -1,0 +1,108 @@
+"""Neighbouring tanks: the flux on their most exposed point, and when they fail."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.integrate import cumulative_trapezoid
+
+from spillsim.arrays import FloatArray
+from spillsim.physics import vessels
+from spillsim.radiation import outline as outlines
+from spillsim.radiation.flame import Flame
+from spillsim.radiation.methods import Radiator
+from spillsim.scenario.targets import Neighbour
+from spillsim.simulation.flames import Flames
+
+# A coarse net over the whole tank, then finer ones about the hottest point so far.
+_AROUND, _ALONG = np.meshgrid(np.arange(12) * math.pi / 6, np.linspace(0, 2, 17))
+_ZOOM_AROUND, _ZOOM_ALONG = np.meshgrid(*[np.linspace(-1, 1, 5)] * 2)
+_ZOOMS = 3
+
+
+class Escalation(NamedTuple):
+    peak_flux: float
+    time_to_failure: float  # from ignition; infinite if the fire ends first
+    probability: float
+
+
+def _skin(tank: Neighbour, around: FloatArray, along: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Points and outward normals, by angle round the tank's axis and 0 to 2 along its profile."""
+    radius, along = tank.diameter / 2, np.clip(along, 0, 2)
+    axis, across = np.array([0, 0, 1.0]), np.eye(3)[:2]
+    origin = np.array([*tank.position, tank.elevation + radius])
+    if tank.shape == "sphere":
+        outward, upward = np.sin(along * math.pi / 2), -np.cos(along * math.pi / 2)
+        offset, height = radius * outward, radius * upward
+    elif tank.shape == "vertical":  # the shell, then the roof
+        upward = (along > 1).astype(float)
+        offset, height = radius * np.minimum(2 - along, 1), tank.top * np.minimum(along, 1) - radius
+        outward = 1 - upward
+    else:  # an end, the shell, the other end
+        axis = np.append(outlines.heading(tank.axis_bearing), 0)
+        across = np.array([np.append(outlines.heading(tank.axis_bearing + 90), 0), [0, 0, 1]])
+        upward = np.sign(along - 1) * (np.abs(along - 1) > 0.5)
+        offset = radius * np.minimum(2 - 2 * np.abs(along - 1), 1)
+        height = (tank.length or 0.0) * np.clip(along - 1, -0.5, 0.5)
+        outward = 1 - np.abs(upward)
+    radial = np.column_stack([np.cos(around), np.sin(around)]) @ across
+    points = origin + offset[:, None] * radial + height[:, None] * axis
+    return points, outward[:, None] * radial + upward[:, None] * axis
+
+
+def hottest_flux(tank: Neighbour, flame: Flame | None, radiator: Radiator) -> float:
+    """The greatest flux [kW/m²] on the tank. Where it is in the flame, no smoke shields it."""
+    if flame is None:
+        return 0.0
+    toward = flame.shape.pool_centre - tank.position
+    if tank.exposure_point == "centre":
+        point = np.array([[*tank.position, flame.shape.elevation]])
+        normal = np.append(toward, 1e-12)
+        return float(radiator(flame, point, normal[None] / np.linalg.norm(normal)).flux[0])
+
+    around, along = _AROUND.ravel() + math.atan2(toward[1], toward[0]), _ALONG.ravel()
+    steps = np.array([math.pi / 6, 1 / 8])
+    for _ in range(_ZOOMS + 1):
+        flux, in_flame = radiator(flame, *_skin(tank, around, along))
+        if in_flame.any():
+            return max(*flame.zones.powers, flame.zones.behind_smoke)
+        best = flux.argmax()
+        around = around[best] + steps[0] * _ZOOM_AROUND.ravel()
+        along = along[best] + steps[1] * _ZOOM_ALONG.ravel()
+        steps /= 3
+    return float(flux.max())
+
+
+def flux_history(tank: Neighbour, sequence: Sequence[Flame | None], radiator: Radiator) -> FloatArray:
+    fluxes = {flame: hottest_flux(tank, flame, radiator) for flame in dict.fromkeys(sequence)}
+    return np.array([fluxes[flame] for flame in sequence])
+
+
+def escalation(tanks: Sequence[Neighbour], flames: Flames) -> list[Escalation]:
+    """Follow each tank through the whole fire, past any end time.
+
+    Each moment uses up dt / ttf(q) of the tank's life, which is exact for a steady flux.
+    """
+    if not tanks:
+        return []
+    times = flames.history.key_times()
+    sequence = list(flames.through(times))
+    results = []
+    for tank in tanks:
+        flux = flux_history(tank, sequence, flames.radiator)
+        wear = 1 / vessels.time_to_failure[tank.type](flux, tank.capacity)
+        used = cumulative_trapezoid(wear, times, initial=0)
+        seconds = math.inf
+        if used[-1] >= 1:
+            seconds = float(np.interp(1, used, times)) - flames.history.spill.ignition_time
+        results.append(Escalation(flux.max(), seconds, vessels.escalation_probability(seconds)))
+    return results
+
+
+def cautions(tanks: Sequence[Neighbour]) -> list[str]:
+    return [
+        f'The time to failure of "{tank.name}" is outside its range: it {breach}.'
+        for tank in tanks
+        for breach in vessels.time_to_failure.models[tank.type].breaches({"volume": tank.capacity})
+    ]

@@ -1,0 +1,60 @@
+"""A run's siting answers, by the names that they are stored under."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from spillsim.physics.criteria import CRITERIA, SPACING_CODES, code_spacings
+from spillsim.physics.fire import equal_area_diameter
+from spillsim.risk import escalation, separation
+from spillsim.scenario.sources import TankSource
+from spillsim.simulation.run import Run
+
+
+def distances(run: Run) -> dict[str, Any]:
+    fluxes = {
+        f"{group}: {name}": flux
+        for group in run.scenario.output.criteria
+        for name, flux in CRITERIA[group].items()
+    }
+    found = np.array([separation.separation(run, flux) for flux in fluxes.values()]).reshape(-1, 2, 3)
+    smoke_distance, smoke_height = separation.smoke_envelope(run)
+    return {
+        "criterion": np.array(list(fluxes), str),
+        "direction": np.array(separation.DIRECTIONS),
+        "criterion_heat_flux": list(fluxes.values()),
+        "separation_from_source": found[:, 0],
+        "separation_from_edge": found[:, 1],
+        "flame_envelope": separation.flame_envelope(run),
+        "smoke_distance": smoke_distance,
+        "smoke_height": smoke_height,
+    }
+
+
+def _burning_tank(run: Run) -> tuple[shapely.Geometry, float]:
+    """What the spacing codes measure from, and its diameter: the leaking tank, or else the pool."""
+    source = run.scenario.source
+    if isinstance(source, TankSource):
+        return shapely.Point(source.position).buffer(source.diameter / 2, 64), source.diameter
+    pool = shapely.Polygon(run.largest_outline)
+    return pool, equal_area_diameter(pool.area)
+
+
+def tanks(run: Run) -> dict[str, Any]:
+    neighbours = run.scenario.tanks
+    outcomes = escalation.escalation(neighbours, run.flames)
+    fluxes = [escalation.flux_history(tank, run.frame_flames, run.flames.radiator) for tank in neighbours]
+    burning, diameter = _burning_tank(run)
+    return {
+        "tank": np.array([tank.name for tank in neighbours], str),
+        "code": np.array(SPACING_CODES),
+        "tank_heat_flux": np.array(fluxes).reshape(-1, len(run.frames)).T,
+        "tank_peak_heat_flux": [
+            max(outcome.peak_flux, flux.max()) for outcome, flux in zip(outcomes, fluxes, strict=True)
+        ],
+        "time_to_failure": [outcome.time_to_failure for outcome in outcomes],
+        "escalation_probability": [outcome.probability for outcome in outcomes],
+        "tank_gap": [burning.distance(shapely.Polygon(tank.outline())) for tank in neighbours],
+        "code_spacing": np.reshape([code_spacings(diameter, tank.diameter) for tank in neighbours], (-1, 3)),
+    }

@@ -1,0 +1,146 @@
+"""Faults that lie between sections. Each check's arguments name the sections that it reads."""
+
+import inspect
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import shapely
+
+from spillsim.scenario import limits
+from spillsim.scenario.conditions import Ignition
+from spillsim.scenario.containment import Containment, NoContainment, Trench, Walled
+from spillsim.scenario.materials import FuelSection, SurfaceSection
+from spillsim.scenario.readers import Point, shown
+from spillsim.scenario.sampling import Grid, Site, Time
+from spillsim.scenario.sources import PoolSource, Source
+from spillsim.scenario.targets import Neighbour, Receiver
+
+
+def _fuel_floats(fuel: FuelSection, surface: SurfaceSection) -> Iterator[str]:
+    liquid, water = fuel.properties, surface.properties
+    if not water.liquid:
+        return
+    start = f'surface.type = "{surface.type}" cannot carry {fuel.name}, which'
+    if liquid.density >= water.density:
+        yield f"{start} sinks ({liquid.density:g} kg/m³). Choose a solid surface."
+    elif liquid.miscible:
+        yield f"{start} dissolves. Choose a solid surface, or set fuel.miscible = false."
+
+
+def _leak_inside(source: Source, containment: Containment) -> Iterator[str]:
+    if isinstance(containment, NoContainment | Trench):
+        return
+    if isinstance(source, PoolSource) and "position" not in source.model_fields_set:
+        return
+    bund = shapely.Polygon(containment.outline(source.position))
+    if bund.distance(shapely.Point(source.position)) > 1e-3 * bund.area**0.5:
+        yield (
+            f"source.position = {shown(source.position)} is outside the containment. "
+            "Move it inside, or remove [containment]."
+        )
+
+
+def _pool_fits(source: Source, containment: Containment) -> Iterator[str]:
+    if not isinstance(source, PoolSource):
+        return
+    if not isinstance(containment, Walled):
+        yield 'source.type = "pool" has no size. Add a [containment] for it to fill.'
+    elif source.depth and containment.wall_height and source.depth > containment.wall_height:
+        yield (
+            f"source.depth = {source.depth:g} m is above containment.wall_height "
+            f"({containment.wall_height:g} m). Lower it."
+        )
+
+
+def _wall_holds(containment: Containment, surface: SurfaceSection) -> Iterator[str]:
+    height = containment.wall_height if isinstance(containment, Walled) else None
+    if height and height < 1.1 * surface.properties.min_depth:
+        yield (
+            f"containment.wall_height = {height:g} m is no higher than the surface's min_depth "
+            f"({surface.min_depth:g} m). Raise it, or remove [containment]."
+        )
+
+
+def _ignites_in_time(ignition: Ignition, time: Time) -> Iterator[str]:
+    if time.end and ignition.delay >= time.end:
+        yield (
+            f"ignition.delay = {ignition.delay:g} s is not before time.end ({time.end:g} s), so "
+            "nothing burns. End later, or leave time.end out."
+        )
+
+
+def size_faults(time: Time, grid: Grid, most: int = limits.STORED_VALUES) -> Iterator[str]:
+    if time.frame_count * grid.node_count > most:
+        yield (
+            f"grid.spacing and time.step make {grid.node_count:,} nodes × {time.frame_count:,} "
+            f"frames, over the limit of {most:,} values. Widen one of them."
+        )
+
+
+def name_faults(key: str, items: Sequence[Any]) -> Iterator[str]:
+    for name, count in Counter(item.name for item in items).items():
+        if name and count > 1:
+            yield f"{key}.name = {shown(name)} is used {count} times. Give each its own name."
+
+
+def _receivers_differ(receivers: tuple[Receiver, ...]) -> Iterator[str]:
+    return name_faults("receivers", receivers)
+
+
+def _tanks_differ(tanks: tuple[Neighbour, ...]) -> Iterator[str]:
+    return name_faults("tanks", tanks)
+
+
+def projection_faults(site: Site, near: Point) -> Iterator[str]:
+    if site.projection is None:
+        return
+    start = f"site.crs = {shown(site.crs)}" if site.crs else "site.latitude"
+    try:
+        import pyproj
+    except ImportError:
+        yield f'{start} needs pyproj. Install spillsim with its extra: pip install ".[geo]".'
+        return
+    try:
+        crs = pyproj.CRS.from_user_input(site.projection)
+        if not crs.is_projected or crs.axis_info[0].unit_conversion_factor != 1:
+            yield f"{start} is not in metres. Use a UTM zone, or site.latitude and longitude."
+            return
+        projection = pyproj.Proj(crs)
+        factors = projection.get_factors(*projection(*near, inverse=True))
+    except pyproj.exceptions.ProjError:
+        yield f'{start} is not a known system. Write it like "EPSG:32631".'
+        return
+    directions = {axis.direction for axis in crs.axis_info[:2]}
+    stretch = max(abs(factors.meridional_scale - 1), abs(factors.parallel_scale - 1))
+    if not stretch < 0.01 or directions != {"east", "north"}:
+        yield f"{start} distorts distances or directions at {shown(near)}. Use the site's UTM zone."
+
+
+def _projection_fits(site: Site, source: Source) -> Iterator[str]:
+    return projection_faults(site, source.position)
+
+
+def _stored_size(time: Time, grid: Grid) -> Iterator[str]:
+    return size_faults(time, grid)
+
+
+_CHECKS: tuple[Callable[..., Iterator[str]], ...] = (
+    _fuel_floats,
+    _leak_inside,
+    _pool_fits,
+    _wall_holds,
+    _ignites_in_time,
+    _stored_size,
+    _receivers_differ,
+    _tanks_differ,
+    _projection_fits,
+)
+
+
+def faults_between(parts: dict[str, Any]) -> Iterator[str]:
+    """Run each check whose sections could all be read."""
+    for check in _CHECKS:
+        needed = inspect.signature(check).parameters
+        if all(name in parts for name in needed):
+            yield from check(*(parts[name] for name in needed))

@@ -1,0 +1,93 @@
+"""The [containment] section: one class for each type."""
+
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+
+from spillsim.arrays import FloatArray
+from spillsim.radiation import outline
+from spillsim.scenario.readers import Bearing, Point, Polygon, Quantity, location
+from spillsim.scenario.sections import Section
+
+Length = Annotated[float, Quantity("Its length.", "m", 0.05, 2e4, "mm")]
+Width = Annotated[float, Quantity("Its width.", "m", 0.05, 2e4, "mm")]
+Centre = Annotated[Point | None, location("Of its centre; the source's by default.")]
+
+
+class NoContainment(Section):
+    """Open ground or water: the pool spreads as a circle."""
+
+    type_synonyms: ClassVar = ("open", "unconfined")
+
+    type: Literal["none"] = "none"
+
+
+class Walled(Section):
+    wall_height: Annotated[
+        float | None,
+        Quantity("Fuel above it spills outside. Without it, none does.", "m", 0.001, 50, "mm"),
+    ] = None
+
+    def outline(self, source: Point) -> FloatArray:
+        """The foot of the wall, anticlockwise."""
+        raise NotImplementedError
+
+
+class Trench(Walled):
+    """A channel with the leak at one end."""
+
+    type_synonyms: ClassVar = ("channel",)
+
+    type: Literal["trench"] = "trench"
+    length: Length
+    width: Width
+    bearing: Annotated[float, Bearing("The way that it runs from the leak.")] = 90.0
+
+    def outline(self, source: Point) -> FloatArray:
+        centre = source + outline.heading(self.bearing) * self.length / 2
+        return outline.rectangle(centre, self.length, self.width, self.bearing)
+
+
+class CircularBund(Walled):
+    """A round bund, pan or tank top."""
+
+    type_synonyms: ClassVar = ("circular", "round")
+
+    type: Literal["circle"] = "circle"
+    diameter: Annotated[float, Quantity("Its diameter.", "m", 0.05, 2e4, "mm")]
+    position: Centre = None
+
+    def outline(self, source: Point) -> FloatArray:
+        return outline.circle(np.array(self.position or source), self.diameter / 2)
+
+
+class RectangularBund(Walled):
+    """A rectangular bund or pan."""
+
+    type_synonyms: ClassVar = ("rectangular", "square")
+
+    type: Literal["rectangle"] = "rectangle"
+    length: Length
+    width: Width
+    bearing: Annotated[float, Bearing("Of its length.")] = 90.0
+    position: Centre = None
+
+    def outline(self, source: Point) -> FloatArray:
+        centre = np.array(self.position or source)
+        return outline.rectangle(centre, self.length, self.width, self.bearing)
+
+
+class PolygonalBund(Walled):
+    """A bund of any shape, convex or not."""
+
+    type_synonyms: ClassVar = ("polygonal",)
+
+    type: Literal["polygon"] = "polygon"
+    vertices: Annotated[tuple[Point, ...], Polygon("Its corners.")]
+
+    def outline(self, source: Point) -> FloatArray:
+        corners = np.array(self.vertices)
+        return corners if outline.area(corners) > 0 else corners[::-1].copy()
+
+
+Containment = NoContainment | Trench | CircularBund | RectangularBund | PolygonalBund

@@ -1,0 +1,25 @@
+"""The largest inputs accepted. Past them, spillsim refuses before it allocates anything."""
+
+FILE_BYTES = 5_000_000
+TABLE_ROWS = 10_000
+VERTICES = 1_000
+LIST_ITEMS = 2_000
+TEXT_CHARACTERS = 300
+GRID_NODES = 5_000_000
+FRAMES = 20_000
+STORED_VALUES = 2_000_000_000
+VALUES_IN_MEMORY = 500_000_000
+RUNS = 100_000
+
+DESCRIPTIONS = {
+    "Bytes in a TOML or CSV file": FILE_BYTES,
+    "Rows in a CSV file": TABLE_ROWS,
+    "Vertices of a polygon or a route": VERTICES,
+    "Receivers, tanks, events, populations or thresholds": LIST_ITEMS,
+    "Characters in a name or a title": TEXT_CHARACTERS,
+    "Grid nodes": GRID_NODES,
+    "Frames": FRAMES,
+    "Grid nodes × frames in `spillsim run`, or grid nodes × events in a study": STORED_VALUES,
+    "Grid nodes × frames in `spillsim.simulate`, which keeps them in memory": VALUES_IN_MEMORY,
+    "Runs in a study or a sweep": RUNS,
+}

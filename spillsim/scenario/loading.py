@@ -1,0 +1,78 @@
+"""From a file or a mapping to a checked scenario."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import shapely
+
+from spillsim.errors import ScenarioError
+from spillsim.scenario.checks import faults_between
+from spillsim.scenario.containment import Trench, Walled
+from spillsim.scenario.files import read_toml
+from spillsim.scenario.overrides import with_changes
+from spillsim.scenario.readers import Context
+from spillsim.scenario.schema import Scenario
+from spillsim.scenario.sections import Builder
+from spillsim.scenario.sources import PoolSource
+
+
+def load_scenario(source: str | os.PathLike[str] | Mapping[str, Any]) -> Scenario:
+    """Read and check a scenario, from a TOML file or a mapping of the same shape.
+
+    Raises ScenarioError, listing every fault. Paths in a mapping are relative to the working
+    folder.
+    """
+    if isinstance(source, Mapping):
+        return build_scenario(source, Path(), "scenario")
+    if not isinstance(source, str | os.PathLike):
+        raise ScenarioError("scenario: give the path of a TOML file, or a mapping.")
+    return load_changed(Path(source), {})
+
+
+def load_changed(path: Path, changes: Mapping[str, Any], folder: Path = Path()) -> Scenario:
+    """Read a scenario with some keys changed. A file among the changes is relative to `folder`."""
+    return build_changed(read_toml(path), changes, path.parent, str(path), folder)
+
+
+def build_changed(
+    raw: Mapping[str, Any], changes: Mapping[str, Any], home: Path, origin: str, folder: Path
+) -> Scenario:
+    try:
+        changed = with_changes(raw, changes, folder) if changes else raw
+    except ScenarioError as error:
+        raise error.within(origin) from None
+    return build_scenario(changed, home, origin)
+
+
+def build_scenario(raw: Mapping[str, Any], folder: Path, origin: str) -> Scenario:
+    builder = Builder(Scenario, Context(folder))
+    parts = builder.parts(raw)
+    for key in ("receivers", "tanks"):
+        if key in parts:
+            parts[key] = with_names(parts[key], key[:-1].title())
+    builder.problems.extend(faults_between(parts))
+    builder.finish(origin)
+    _centre_pool(parts)
+    return Scenario.model_construct(**parts)
+
+
+def with_names(items: tuple[Any, ...], noun: str) -> tuple[Any, ...]:
+    """The items, with a number for the name of any that has none."""
+    return tuple(
+        item if item.name else item.model_copy(update={"name": f"{noun} {number}"})
+        for number, item in enumerate(items, 1)
+    )
+
+
+def _centre_pool(parts: dict[str, Any]) -> None:
+    """A pool that fills a bund has no leak to stand at, so distances run from its middle."""
+    source, containment = parts["source"], parts["containment"]
+    if not isinstance(source, PoolSource) or "position" in source.model_fields_set:
+        return
+    if isinstance(containment, Walled) and not isinstance(containment, Trench):
+        bund = shapely.Polygon(containment.outline(source.position))
+        middle = bund.centroid if bund.contains(bund.centroid) else bund.representative_point()
+        centre = (round(middle.x, 9) + 0.0, round(middle.y, 9) + 0.0)
+        parts["source"] = source.model_copy(update={"position": centre})

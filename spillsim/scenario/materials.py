@@ -1,0 +1,177 @@
+"""The [fuel] and [surface] sections."""
+
+from dataclasses import fields
+from typing import Annotated, Any, ClassVar, Self
+
+from spillsim.materials import library
+from spillsim.materials.blends import blend
+from spillsim.materials.properties import Fuel, Surface
+from spillsim.scenario import names
+from spillsim.scenario.readers import Choice, Context, Quantity, Switch, Table, Text, shown
+from spillsim.scenario.sections import Section
+
+Number = float | None
+
+_NEEDED_FOR_OWN_FUEL = ("density", "heat_of_combustion", "max_burning_rate")
+
+
+def _synonyms(entries: dict[str, library.Entry]) -> dict[str, str]:
+    return {word: name for name, entry in entries.items() for word in entry.synonyms}
+
+
+def library_fuel(name: str) -> str | None:
+    return names.match(name, library.fuels(), _synonyms(library.fuels()))
+
+
+def _unknown_fuel(name: str) -> str:
+    offer = names.suggestion(name, library.fuels(), _synonyms(library.fuels()))
+    return f"is not a built-in fuel. {offer}"
+
+
+class FuelSection(Section):
+    """A built-in fuel, a blend, or your own. Any property given overrides the built-in one.
+
+    Your own fuel needs `density`, `heat_of_combustion` and `max_burning_rate`; it takes the rest
+    from heptane, with no size effect, and warns of that.
+    """
+
+    key_synonyms: ClassVar = {"type": "name", "latent_heat": "heat_of_vaporisation"}
+
+    name: Annotated[str, Text("One of `spillsim fuels`, or a label for your own fuel or blend.")] = ""
+    components: Annotated[
+        dict[str, float] | None,
+        Table(
+            "A blend's built-in fuels, by mass fraction.",
+            "{ heptane = 0.6, toluene = 0.4 }",
+            Quantity("", "", 0, 1, "%"),
+        ),
+    ] = None
+    density: Annotated[Number, Quantity("Of the liquid.", "kg/m3", 50, 3000, "g/cm3")] = None
+    heat_of_combustion: Annotated[Number, Quantity("Net.", "J/kg", 1e6, 1.5e8, "MJ/kg")] = None
+    heat_of_vaporisation: Annotated[
+        Number, Quantity("At the boiling point.", "J/kg", 2e4, 5e6, "kJ/kg")
+    ] = None
+    specific_heat: Annotated[
+        Number, Quantity("Of the liquid.", "J/(kg K)", 300, 2e4, "kJ/(kg K)")
+    ] = None
+    conductivity: Annotated[Number, Quantity("Of the liquid.", "W/(m K)", 0.01, 5)] = None
+    molar_mass: Annotated[Number, Quantity("Of the vapour.", "kg/mol", 0.002, 1, "g/mol")] = None
+    boiling_point: Annotated[
+        Number, Quantity("For a mixture, the middle of its range.", "K", 100, 1000, "degC")
+    ] = None
+    flash_point: Annotated[
+        Number, Quantity("Sets the speed of the flame over the pool.", "K", 80, 700, "degC")
+    ] = None
+    max_burning_rate: Annotated[
+        Number, Quantity("m″∞, of a deep pool.", "kg/(m2 s)", 1e-3, 1, "g/(m2 s)")
+    ] = None
+    large_pool_burning_rate: Annotated[
+        Number, Quantity("What m″∞ rises to past about 20 m.", "kg/(m2 s)", 1e-3, 1, "g/(m2 s)")
+    ] = None
+    k_beta: Annotated[Number, Quantity("Size effect; 100 for none.", "1/m", 0.01, 1e4)] = None
+    absorption_coefficient: Annotated[
+        Number, Quantity("a: how fast the liquid absorbs flame radiation.", "1/m", 10, 1e6)
+    ] = None
+    soot: Annotated[
+        str | None, Choice("The class that sets the next three.", library.soot_classes())
+    ] = None
+    flame_emissive_power: Annotated[
+        Number, Quantity("E∞, of a thick, clear flame.", "kW/m2", 5, 500, "W/m2")
+    ] = None
+    flame_extinction: Annotated[Number, Quantity("κ, of a clear flame.", "1/m", 0.01, 100)] = None
+    smoke_diameter: Annotated[
+        Number, Quantity("Ds: the size of fire that smoke starts to hide.", "m", 0.5, 1e6)
+    ] = None
+    miscible: Annotated[bool | None, Switch("Whether it dissolves in water.")] = None
+
+    def faults(self) -> list[str]:
+        if self.components is not None:
+            return self._blend_faults(self.components)
+        if library_fuel(self.name) or all(getattr(self, key) for key in _NEEDED_FOR_OWN_FUEL):
+            return []
+        problem = f"= {shown(self.name)} {_unknown_fuel(self.name)}"
+        if not self.name:
+            problem = "is missing. Choose one from `spillsim fuels`."
+        return [f"name {problem} Your own fuel needs {', '.join(_NEEDED_FOR_OWN_FUEL)}."]
+
+    def _blend_faults(self, components: dict[str, float]) -> list[str]:
+        faults = [
+            f"components holds {shown(name)}, which {_unknown_fuel(name)}"
+            for name in components
+            if not library_fuel(name)
+        ]
+        if abs((total := sum(components.values())) - 1) > 0.011:
+            faults.append(f"components add up to {total:g}. Make the mass fractions add up to 1.")
+        if library_fuel(self.name):
+            faults.append(f"name = {shown(self.name)} contradicts components. Rename the blend.")
+        return faults
+
+    def completed(self, context: Context) -> Self:
+        values = self._starting_values()
+        if self.max_burning_rate is not None:
+            values.pop("large_pool_burning_rate", None)
+        if self.soot:
+            values |= library.soot_classes()[self.soot].values
+        values |= self.as_table()
+        values["name"] = library_fuel(self.name) or self.name or "own fuel"
+        context.fuel_density = values["density"]
+        return self.model_copy(update={key: _as_float(item) for key, item in values.items()})
+
+    def _starting_values(self) -> dict[str, Any]:
+        if self.components:
+            shares: dict[str, float] = {}
+            for name, share in self.components.items():
+                known = str(library_fuel(name))
+                shares[known] = shares.get(known, 0.0) + share
+            return blend(shares)
+        known_name = library_fuel(self.name)
+        entry = library.fuels()[known_name] if known_name else library.custom_fuel()
+        return {"miscible": False, **entry.values}
+
+    def borrowed_properties(self) -> list[str]:
+        """The properties of a user's own fuel that are still those it started from."""
+        if self.components or library_fuel(self.name):
+            return []
+        start = library.custom_fuel().values
+        return [
+            key
+            for key in ("boiling_point", "flash_point", "heat_of_vaporisation", "k_beta")
+            if getattr(self, key) == start[key]
+        ]
+
+    @property
+    def properties(self) -> Fuel:
+        return Fuel(**{item.name: getattr(self, item.name) for item in fields(Fuel)})
+
+
+def _as_float(value: Any) -> Any:
+    return float(value) if type(value) is int else value
+
+
+class SurfaceSection(Section):
+    """What the fuel spreads on. It is level, and soaks up nothing."""
+
+    key_synonyms: ClassVar = {"name": "type", "thermal_conductivity": "conductivity"}
+
+    type: Annotated[
+        str, Choice("A built-in surface.", library.surfaces(), _synonyms(library.surfaces()))
+    ] = "concrete"
+    min_depth: Annotated[
+        Number, Quantity("The depth at which the pool stops spreading.", "m", 1e-5, 0.3, "mm")
+    ] = None
+    conductivity: Annotated[Number, Quantity("Thermal, of a solid.", "W/(m K)", 0.01, 500)] = None
+    density: Annotated[Number, Quantity("Of the solid or the water.", "kg/m3", 10, 2e4)] = None
+    specific_heat: Annotated[
+        Number, Quantity("Of a solid.", "J/(kg K)", 100, 1e4, "kJ/(kg K)")
+    ] = None
+
+    def completed(self, context: Context) -> Self:
+        values = library.surfaces()[self.type].values | self.as_table()
+        values.pop("liquid", None)
+        return self.model_copy(update={key: _as_float(item) for key, item in values.items()})
+
+    @property
+    def properties(self) -> Surface:
+        values = self.as_table()
+        liquid = library.surfaces()[values.pop("type")].values.get("liquid", False)
+        return Surface(**values, liquid=liquid)

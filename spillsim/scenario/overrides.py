@@ -1,0 +1,70 @@
+"""Changing keys of a raw scenario, as `--set` and a study's `set` do."""
+
+import copy
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from spillsim.errors import ScenarioError
+from spillsim.scenario import names
+from spillsim.scenario.readers import shown
+from spillsim.scenario.schema import Scenario
+from spillsim.scenario.sections import variants_of
+
+
+def parse_value(text: str) -> Any:
+    """A value typed on the command line: TOML if it reads as such, and text otherwise."""
+    try:
+        return tomllib.loads(f"value = {text[:100_000]}")["value"]
+    except (ValueError, RecursionError):
+        return text.strip()
+
+
+def split_assignment(text: str, option: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise ScenarioError(f'{option} {shown(text)} has no key. Write it like "weather.wind_speed=5".')
+    return key.strip(), value
+
+
+def flattened(changes: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    """Dotted keys, whether a section's changes were written quoted or as a nested table."""
+    for key, value in changes.items():
+        if isinstance(value, Mapping) and "." not in key:
+            yield from ((f"{key}.{inner}", item) for inner, item in value.items())
+        else:
+            yield key, value
+
+
+def _slot(holder: Any, part: str, key: str, synonyms: Mapping[str, str]) -> Any:
+    if isinstance(holder, dict):
+        wanted = names.match(part, synonyms.values(), synonyms) or part
+        same = {word: wanted for word, usual in synonyms.items() if usual == wanted}
+        return next((given for given in holder if names.match(given, [wanted], same)), part)
+    if isinstance(holder, list) and part.isdecimal() and len(part) < 9 and int(part) < len(holder):
+        return int(part)
+    raise ScenarioError(
+        f'{key} cannot be set: the scenario has no "{part}" there. '
+        'Write it like "source.rate" or "receivers[0].position".'
+    )
+
+
+def with_changes(raw: Mapping[str, Any], changes: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    """A copy of `raw` with dotted keys set. A file among the changes is relative to `folder`."""
+    result = copy.deepcopy(dict(raw))
+    for key, value in flattened(changes):
+        *route, last = re.split(r"[.\[]", key.replace("]", ""))
+        if names.simplified(last) == "file" and isinstance(value, str):
+            value = str(folder.absolute() / value)
+        holder: Any = result
+        synonyms = Scenario.key_synonyms
+        for part in route:
+            slot = _slot(holder, part, key, synonyms)
+            holder = holder.setdefault(slot, {}) if isinstance(holder, dict) else holder[slot]
+            if section := names.match(part, Scenario.model_fields):
+                variants = variants_of(Scenario, section)[0]
+                synonyms = variants[0].key_synonyms if variants else {}
+        holder[_slot(holder, last, key, synonyms)] = copy.deepcopy(value)
+    return result

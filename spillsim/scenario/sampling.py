@@ -1,0 +1,147 @@
+"""The [time], [grid], [site] and [output] sections: what is stored, and where it is."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+
+from spillsim.arrays import FloatArray
+from spillsim.physics.criteria import CRITERIA
+from spillsim.scenario import limits
+from spillsim.scenario.readers import COORDINATE, Choice, ListOf, Point, Quantity, Text
+from spillsim.scenario.sections import Section
+from spillsim.scenario.targets import HEAD_HEIGHT
+
+Seconds = float | None
+
+
+def _steps(span: float, step: float) -> int:
+    return max(math.ceil(span / step - 1e-9), 1)
+
+
+class Time(Section):
+    """The stored frames. They never set the solver's step, and by default fit the fire."""
+
+    end: Annotated[Seconds, Quantity("By default, when the fire is out.", "s", 0.01, 3.2e7)] = None
+    step: Annotated[Seconds, Quantity("Between stored frames.", "s", 1e-4, 3.2e7)] = None
+    fine_step: Annotated[Seconds, Quantity("A shorter step for the start.", "s", 1e-4, 3.2e7)] = None
+    fine_until: Annotated[Seconds, Quantity("When `fine_step` ends.", "s", 0.01, 3.2e7)] = None
+
+    def faults(self) -> list[str]:
+        if (self.fine_step is None) != (self.fine_until is None):
+            return ["fine_step and fine_until go together. Give both or neither."]
+        if self.end and self.step and self.step > self.end:
+            return [f"step = {self.step:g} s is longer than end ({self.end:g} s). Shorten it."]
+        if self.frame_count > limits.FRAMES:
+            return [
+                f"step makes {self.frame_count:,} frames, over the limit of {limits.FRAMES:,}. "
+                "Lengthen it, or end sooner."
+            ]
+        return []
+
+    @property
+    def _spans(self) -> list[tuple[float, float]]:
+        fine_until = min(self.fine_until or 0.0, self.end or math.inf)
+        pairs = (self.end, self.step), (fine_until, self.fine_step)
+        return [(span, step) for span, step in pairs if span and step]
+
+    @property
+    def frame_count(self) -> int:
+        """At most this many, as far as the keys given decide it."""
+        return 1 + sum(_steps(span, step) for span, step in self._spans)
+
+    def frames(self) -> FloatArray:
+        ticks = [step * np.arange(_steps(span, step)) for span, step in self._spans]
+        return np.unique(np.append(np.concatenate(ticks).round(9), self.end or 0.0))
+
+
+def _extent(axis: str) -> ListOf:
+    return ListOf(f"The {axis} ends; both are nodes.", COORDINATE, "[-100, 100]", 2, 2)
+
+
+class Grid(Section):
+    """The map. By default it covers the lowest flux threshold."""
+
+    x: Annotated[Point | None, _extent("west and east")] = None
+    y: Annotated[Point | None, _extent("south and north")] = None
+    spacing: Annotated[
+        float | None, Quantity("Shortened, if need be, to fit the ends.", "m", 1e-4, 1e4)
+    ] = None
+    height: Annotated[float, Quantity("Above the ground.", "m", 0, 1000)] = HEAD_HEIGHT
+
+    def faults(self) -> list[str]:
+        faults = [
+            f"{key} = [{ends[0]:g}, {ends[1]:g}] does not rise. Put the lower end first."
+            for key, ends in (("x", self.x), ("y", self.y))
+            if ends and ends[1] - ends[0] < 1e-4
+        ]
+        if not faults and self.node_count > limits.GRID_NODES:
+            faults.append(
+                f"spacing = {self.spacing:g} m makes {self.node_count:,} nodes, over the limit of "
+                f"{limits.GRID_NODES:,}. Widen it, or shrink the grid."
+            )
+        return faults
+
+    def _nodes(self, ends: Point | None) -> int:
+        return _steps(ends[1] - ends[0], self.spacing) + 1 if ends and self.spacing else 1
+
+    @property
+    def node_count(self) -> int:
+        """As far as the keys given decide it."""
+        return self._nodes(self.x) * self._nodes(self.y)
+
+    def axes(self) -> tuple[FloatArray, FloatArray]:
+        x, y = (np.linspace(*ends, self._nodes(ends)).round(9) for ends in (self.x, self.y) if ends)
+        return x, y
+
+    def points(self) -> FloatArray:
+        """Every node as (x, y, z), row by row."""
+        x, y = np.meshgrid(*self.axes())
+        return np.column_stack([x.ravel(), y.ravel(), np.full(x.size, self.height)])
+
+
+class Site(Section):
+    """Where on Earth the scenario is, for georeferenced results. Needs the `geo` extra."""
+
+    crs: Annotated[
+        str | None, Text('The projected system that x and y are in, such as "EPSG:32631".', 4000)
+    ] = None
+    latitude: Annotated[
+        float | None, Quantity("Of x = y = 0, in place of `crs`; WGS 84.", "deg", -89, 89)
+    ] = None
+    longitude: Annotated[float | None, Quantity("Goes with `latitude`.", "deg", -180, 180)] = None
+
+    def faults(self) -> list[str]:
+        given = set(self.as_table())
+        if given not in (set(), {"crs"}, {"latitude", "longitude"}):
+            return ["crs, or else latitude and longitude, place the site. Give one or the other."]
+        return []
+
+    @property
+    def projection(self) -> str | None:
+        if self.latitude is None:
+            return self.crs
+        return f"+proj=tmerc +lat_0={self.latitude} +lon_0={self.longitude} +datum=WGS84 +units=m"
+
+
+class Output(Section):
+    """What to report."""
+
+    flux_thresholds: Annotated[
+        tuple[float, ...],
+        ListOf(
+            "The fluxes, in kW/m², for contours and hazard distances.",
+            Quantity("", "kW/m2", 0.01, 1000, "W/m2"),
+            "[1.6, 4.73, 12.5]",
+            1,
+        ),
+    ] = (1.6, 4.73, 12.5, 37.5)
+    criteria: Annotated[
+        tuple[str, ...],
+        ListOf(
+            f"The sets to give separation distances for: {', '.join(CRITERIA)}.",
+            Choice("", CRITERIA, {"asd": "nistir-6546", "nistir": "nistir-6546"}),
+            '["people"]',
+        ),
+    ] = tuple(CRITERIA)
+    animation: Annotated[str, Choice("Its format.", ("mp4", "gif"))] = "mp4"

@@ -1,0 +1,41 @@
+"""A scenario: one leak, in one weather."""
+
+from typing import Annotated, ClassVar
+
+from spillsim.scenario.conditions import EscapeExposure, Exposure, Ignition, Models, Weather
+from spillsim.scenario.containment import Containment, NoContainment
+from spillsim.scenario.materials import FuelSection, SurfaceSection
+from spillsim.scenario.readers import Quantity, Text
+from spillsim.scenario.sampling import Grid, Output, Site, Time
+from spillsim.scenario.sections import Section
+from spillsim.scenario.sources import Source
+from spillsim.scenario.targets import Neighbour, Receiver
+from spillsim.version import FORMAT_VERSION
+
+Title = Annotated[str, Text("Heads the pictures and the report.")]
+FormatVersion = Annotated[
+    float, Quantity("The file's format; a later one needs a later spillsim.", "", 1, FORMAT_VERSION)
+]
+
+
+class Scenario(Section):
+    """Made by `load_scenario`. Its values are in SI units, degrees and kW/m²."""
+
+    key_synonyms: ClassVar = {"receiver": "receivers", "tank": "tanks", "model": "models"}
+
+    title: Title = ""
+    format_version: FormatVersion = 1
+    fuel: FuelSection
+    source: Source
+    surface: SurfaceSection = SurfaceSection.model_construct()
+    containment: Containment = NoContainment.model_construct()
+    ignition: Ignition = Ignition.model_construct()
+    weather: Weather = Weather.model_construct()
+    models: Models = Models.model_construct()
+    exposure: Exposure = EscapeExposure.model_construct()
+    time: Time = Time.model_construct()
+    grid: Grid = Grid.model_construct()
+    site: Site = Site.model_construct()
+    receivers: tuple[Receiver, ...] = ()
+    tanks: tuple[Neighbour, ...] = ()
+    output: Output = Output.model_construct()

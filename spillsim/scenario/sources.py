@@ -1,0 +1,211 @@
+"""The [source] section: one class for each type."""
+
+from pathlib import Path
+from typing import Annotated, ClassVar, Literal, Self
+
+import numpy as np
+
+from spillsim.arrays import FloatArray
+from spillsim.errors import ScenarioError
+from spillsim.physics import discharge
+from spillsim.physics.air import GRAVITY
+from spillsim.physics.discharge import Release
+from spillsim.scenario import limits, rate_table
+from spillsim.scenario.readers import (
+    Choice,
+    Context,
+    File,
+    ListOf,
+    OfFuel,
+    Pair,
+    Point,
+    Quantity,
+    location,
+)
+from spillsim.scenario.sections import Section
+
+TankShape = Annotated[
+    str,
+    Choice(
+        "A horizontal tank is a cylinder with flat ends.",
+        ("vertical", "horizontal", "sphere"),
+        {"spherical": "sphere", "bullet": "horizontal", "upright": "vertical"},
+    ),
+]
+TankDiameter = Annotated[float, Quantity("The tank's diameter.", "m", 0.05, 200, "mm")]
+TankLength = Annotated[float | None, Quantity("A horizontal tank's length.", "m", 0.05, 200, "mm")]
+_OVERPRESSURE = Quantity("Above ambient; it stays constant.", "Pa", 0, 1e8, pressure="gauge")
+
+
+def length_faults(shape: str, length: float | None) -> list[str]:
+    if shape == "horizontal" and length is None:
+        return ["length is missing. Give the length of the horizontal tank."]
+    if shape != "horizontal" and length is not None:
+        return [f'length = {length:g} m would be ignored by shape "{shape}". Remove it.']
+    return []
+
+
+class _Source(Section):
+    position: Annotated[Point, location("Where the fuel lands.")] = (0.0, 0.0)
+
+
+class _Leak(_Source):
+    duration: Annotated[
+        float | None,
+        Quantity("Until the leak is isolated. Without it, it never is.", "s", 0.01, 3.2e7),
+    ] = None
+
+
+class _Hole(_Leak):
+    hole_diameter: Annotated[float, Quantity("The hole's diameter.", "m", 1e-4, 5, "mm")]
+    discharge_coefficient: Annotated[float, Quantity("Cd.", "", 0.05, 1, "%")] = 0.62
+
+    def _rate(self, head: FloatArray | float, density: float) -> FloatArray:
+        return discharge.orifice_rate(head, self.hole_diameter, self.discharge_coefficient, density)
+
+
+class TankSource(_Hole):
+    """A tank that drains through a hole, more slowly as its level falls."""
+
+    type_synonyms: ClassVar = ("vessel",)
+
+    type: Literal["tank"] = "tank"
+    shape: TankShape = "vertical"
+    diameter: TankDiameter
+    length: TankLength = None
+    liquid_level: Annotated[float, Quantity("Above the tank's bottom.", "m", 0.001, 100, "mm")]
+    hole_height: Annotated[float, Quantity("Above the tank's bottom.", "m", 0, 100, "mm")] = 0.0
+    overpressure: Annotated[float, _OVERPRESSURE] = 0.0
+
+    def faults(self) -> list[str]:
+        faults = length_faults(self.shape, self.length)
+        if self.hole_diameter >= self.diameter:
+            faults.append(
+                f"hole_diameter = {self.hole_diameter:g} m is no narrower than the tank "
+                f'({self.diameter:g} m). Did you mean "{self.hole_diameter:g} mm"?'
+            )
+        if self.hole_height > self.liquid_level - 1e-4:
+            faults.append(
+                f"hole_height = {self.hole_height:g} m is not below the liquid_level "
+                f"({self.liquid_level:g} m), so no liquid leaks. Lower the hole."
+            )
+        if self.shape != "vertical" and self.liquid_level > self.diameter:
+            faults.append(
+                f"liquid_level = {self.liquid_level:g} m is above the top of the tank "
+                f"({self.diameter:g} m). Lower it."
+            )
+        return faults
+
+    def release(self, density: float) -> Release:
+        size = self.shape, self.diameter, self.length or 0.0
+        pressure_head = self.overpressure / (density * GRAVITY)
+        return discharge.drain(
+            lambda level: density * discharge.tank_volume(*size, level),
+            lambda level: self._rate(level - self.hole_height + pressure_head, density),
+            self.liquid_level,
+            self.hole_height,
+            pieces=1 if self.shape == "vertical" else 100,
+        ).isolated_at(self.duration)
+
+
+class PipelineSource(_Hole):
+    """A hole in a pipe whose pressure is kept up."""
+
+    type_synonyms: ClassVar = ("pipe",)
+
+    type: Literal["pipeline"] = "pipeline"
+    overpressure: Annotated[float, _OVERPRESSURE]
+
+    def faults(self) -> list[str]:
+        if self.overpressure >= 100:
+            return []
+        return [
+            f"overpressure = {self.overpressure:g} Pa would drive hardly any leak. "
+            f'Give it with a unit, such as "{self.overpressure or 5:g} bar".'
+        ]
+
+    def release(self, density: float) -> Release:
+        rate = float(self._rate(self.overpressure / (density * GRAVITY), density))
+        return discharge.steady_release(rate).isolated_at(self.duration)
+
+
+class ConstantSource(_Leak):
+    """A leak at a known, steady rate."""
+
+    type_synonyms: ClassVar = ("continuous", "steady")
+
+    type: Literal["constant"] = "constant"
+    rate: Annotated[float, OfFuel("The leak rate.", "kg/s", 1e-7, 1e7)]
+
+    def release(self, density: float) -> Release:
+        return discharge.steady_release(self.rate).isolated_at(self.duration)
+
+
+class TableSource(_Leak):
+    """A rate that is linear between rows, and zero outside them. Repeat a time to make a step."""
+
+    type: Literal["table"] = "table"
+    file: Annotated[Path | None, File("A CSV file headed like `time [s],rate [L/min]`.")] = None
+    points: Annotated[
+        tuple[Point, ...] | None,
+        ListOf(
+            "Times and rates, in place of `file`.",
+            Pair("", rate_table.TIME, rate_table.RATE, '["1 min", "5 kg/s"]'),
+            '[[0, 5], ["1 min", 0]]',
+            most=limits.TABLE_ROWS,
+        ),
+    ] = None
+
+    def faults(self) -> list[str]:
+        if (self.file is None) == (self.points is None):
+            return ["file or points is needed, and not both. Give one."]
+        return []
+
+    def completed(self, context: Context) -> Self:
+        label, points = "points", self.points or ()
+        if self.file:
+            label = f'file = "{self.file.name}"'
+            try:
+                points = rate_table.read_rate_table(self.file, context)
+            except ScenarioError as error:
+                raise error.within("file") from None
+        if np.any(np.diff([time for time, _ in points]) < 0):
+            raise ScenarioError(f"{label} goes back in time. Sort it by time.")
+        table = self.model_copy(update={"file": None, "points": points})
+        if len(points) < 2 or table.release(context.fuel_density).total_mass < 1e-9:
+            raise ScenarioError(f"{label} releases nothing. Give a rate at two or more times.")
+        return table
+
+    def release(self, density: float) -> Release:
+        times, rates = np.array(self.points).T
+        return Release(times, rates).isolated_at(self.duration)
+
+
+class InstantaneousSource(_Source):
+    """Everything at once, starting as a cylinder as deep as its radius."""
+
+    type_synonyms: ClassVar = ("instant", "catastrophic")
+
+    type: Literal["instantaneous"] = "instantaneous"
+    amount: Annotated[float, OfFuel("How much is spilled.", "kg", 1e-6, 1e9)]
+
+    def release(self, density: float) -> Release:
+        return Release(initial_mass=self.amount)
+
+
+class PoolSource(_Source):
+    """A fully developed fire that fills the containment."""
+
+    type_synonyms: ClassVar = ("tank-top", "established")
+
+    type: Literal["pool"] = "pool"
+    elevation: Annotated[float, Quantity("Of the fuel, for a tank-top fire.", "m", 0, 200)] = 0.0
+    depth: Annotated[
+        float | None,
+        Quantity("Of the fuel. Without it, the fire burns steadily for ever.", "m", 1e-5, 50, "mm"),
+    ] = None
+
+
+Source = (
+    TankSource | PipelineSource | ConstantSource | TableSource | InstantaneousSource | PoolSource
+)

@@ -1,0 +1,117 @@
+"""The [[receivers]] and [[tanks]] sections."""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated, Any, Self
+
+import numpy as np
+
+from spillsim.arrays import FloatArray
+from spillsim.physics import discharge, vessels
+from spillsim.radiation import outline as outlines
+from spillsim.scenario.readers import (
+    COORDINATE,
+    Bearing,
+    Choice,
+    Context,
+    ListOf,
+    Point,
+    Quantity,
+    Reader,
+    Text,
+    location,
+)
+from spillsim.scenario.sections import Section
+from spillsim.scenario.sources import TankDiameter, TankLength, TankShape, length_faults
+
+HEAD_HEIGHT = 1.5
+
+Name = Annotated[str, Text("A label, different from the others'.")]
+
+
+@dataclass(frozen=True, eq=False)
+class Facing(Reader):
+    def accepts(self) -> str:
+        return "`max` (the worst way), `fire` (vertical, toward it), `up`, or `[nx, ny, nz]`"
+
+    def read(self, value: Any, context: Context) -> Any:
+        if isinstance(value, str):
+            return Choice("", ("max", "fire", "up"), {"worst": "max"}).read(value, context)
+        normal = ListOf("", Quantity("", "", -1e9, 1e9), "[-1, 0, 0]", 3, 3).read(value, context)
+        if math.hypot(*normal) < 1e-9:
+            raise ValueError("points nowhere. Give a direction, such as [-1, 0, 0].")
+        return normal
+
+
+class Receiver(Section):
+    """A point at which to record the flux and the probability of death."""
+
+    name: Name = ""
+    position: Annotated[
+        tuple[float, ...], ListOf("Its height is 1.5 m if left out.", COORDINATE, "[60, 0, 2]", 2, 3)
+    ]
+    facing: Annotated[str | tuple[float, ...], Facing("The way that its surface faces.")] = "max"
+
+    def completed(self, context: Context) -> Self:
+        return self.model_copy(update={"position": (*self.position, HEAD_HEIGHT)[:3]})
+
+
+class Neighbour(Section):
+    """A tank that the fire may cause to fail."""
+
+    name: Name = ""
+    type: Annotated[
+        str,
+        Choice(
+            "Sets the time to failure.",
+            vessels.time_to_failure.models,
+            {"pressure": "pressurised"},
+        ),
+    ] = "atmospheric"
+    position: Annotated[Point, location("Of its centre.")]
+    shape: TankShape = "vertical"
+    diameter: TankDiameter
+    height: Annotated[float | None, Quantity("A vertical tank's.", "m", 0.05, 100, "mm")] = None
+    length: TankLength = None
+    bearing: Annotated[float | None, Bearing("Of a horizontal tank's axis; east by default.")] = None
+    elevation: Annotated[float, Quantity("Of its bottom.", "m", 0, 200)] = 0.0
+    volume: Annotated[float | None, Quantity("By default, its shape's.", "m3", 1e-5, 4e6)] = None
+    exposure_point: Annotated[
+        str,
+        Choice(
+            "`centre`, on its axis and level with the flame's base, understates the flux; it is "
+            "for reproducing Zhao et al. (2022).",
+            ("shell", "centre"),
+        ),
+    ] = "shell"
+
+    def faults(self) -> list[str]:
+        faults = length_faults(self.shape, self.length)
+        if self.shape == "vertical" and self.height is None:
+            faults.append("height is missing. Give the height of the vertical tank.")
+        if self.shape != "vertical" and self.height not in (None, self.diameter):
+            faults.append(f'height = {self.height:g} m would be ignored by "{self.shape}". Remove it.')
+        if self.shape != "horizontal" and self.bearing is not None:
+            faults.append(f'bearing = {self.bearing:g} would be ignored by "{self.shape}". Remove it.')
+        return faults
+
+    @property
+    def axis_bearing(self) -> float:
+        return 90.0 if self.bearing is None else self.bearing
+
+    def outline(self) -> FloatArray:
+        """As seen from above."""
+        centre = np.array(self.position)
+        if self.length:
+            return outlines.rectangle(centre, self.length, self.diameter, self.axis_bearing)
+        return outlines.circle(centre, self.diameter / 2)
+
+    @property
+    def top(self) -> float:
+        """Above its own bottom."""
+        return self.height or self.diameter
+
+    @property
+    def capacity(self) -> float:
+        size = self.shape, self.diameter, self.length or 0.0
+        return self.volume or float(discharge.tank_volume(*size, np.array(self.top)))

@@ -1,0 +1,73 @@
+"""Named values as a CF dataset that holds its own settings."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from spillsim.scenario.sampling import Site
+from spillsim.scenario.schema import Scenario
+from spillsim.simulation.history import Phase
+from spillsim.simulation.variables import VARIABLES, Variable
+from spillsim.version import FORMAT_VERSION, __version__
+
+
+def map_attributes(site: Site) -> dict[str, str]:
+    """What a variable on the grid needs, to be placed on the Earth."""
+    return {"grid_mapping": "crs"} if site.projection else {}
+
+
+def _grid_mapping(projection: str) -> xr.Variable:
+    import pyproj
+
+    attributes = pyproj.CRS.from_user_input(projection).to_cf()
+    return xr.Variable((), np.int32(0), attributes | {"units": "1", "long_name": "map projection"})
+
+
+def labelled(
+    values: Mapping[str, Any],
+    table: Mapping[str, Variable],
+    site: Site,
+    title: str,
+    warnings: Sequence[str],
+) -> xr.Dataset:
+    """A dataset of the values, described by the table, with what every stored file carries."""
+    dataset = xr.Dataset({name: table[name].holding(item) for name, item in values.items()})
+    for axis in {"x", "y"} & set(values):
+        dataset[axis].attrs |= {"axis": axis.upper(), "standard_name": f"projection_{axis}_coordinate"}
+    if site.projection:
+        for variable in dataset.data_vars.values():
+            if "x" in variable.dims:
+                variable.attrs |= map_attributes(site)
+        dataset["crs"] = _grid_mapping(site.projection)
+    dataset.attrs = {
+        "Conventions": "CF-1.11",
+        "title": title,
+        "source": f"spillsim {__version__}",
+        "history": f"Computed by spillsim {__version__}",
+        "spillsim_version": __version__,
+        "format_version": np.int32(FORMAT_VERSION),
+        "warnings": "\n".join(dict.fromkeys(warnings)),
+    }
+    return dataset
+
+
+def run_dataset(values: Mapping[str, Any], scenario: Scenario, warnings: Sequence[str]) -> xr.Dataset:
+    title = scenario.title or f"{scenario.fuel.name[:1].upper()}{scenario.fuel.name[1:]} fire"
+    dataset = labelled(values, VARIABLES, scenario.site, title, warnings).set_coords("elapsed")
+    dataset.attrs["scenario"] = json.dumps(scenario.as_table(), ensure_ascii=False)
+    dataset["phase"].attrs |= {
+        "flag_values": np.array(list(Phase), np.int8),
+        "flag_meanings": " ".join(phase.name.lower() for phase in Phase),
+    }
+    attributes = {
+        "units": "seconds since 1970-01-01 00:00:00",
+        "calendar": "standard",
+        "units_metadata": "leap_seconds: none",
+        "standard_name": "time",
+        "long_name": "time, with the leak beginning at the epoch",
+        "axis": "T",
+    }
+    return dataset.assign_coords(time=xr.Variable("time", dataset["elapsed"].values, attributes))

@@ -1,0 +1,122 @@
+"""One scenario, solved and ready to be sampled."""
+
+from functools import cached_property
+
+import numpy as np
+
+from spillsim.arrays import FloatArray
+from spillsim.errors import ScenarioError
+from spillsim.physics.criteria import CRITERIA
+from spillsim.radiation.flame import Flame
+from spillsim.scenario.checks import size_faults
+from spillsim.scenario.sampling import Grid
+from spillsim.scenario.schema import Scenario
+from spillsim.simulation import cautions
+from spillsim.simulation.exposure import Fatality
+from spillsim.simulation.flames import Flames
+from spillsim.simulation.history import PoolHistory
+from spillsim.simulation.planning import planned_grid, planned_time
+from spillsim.simulation.solver import solve_pool
+from spillsim.simulation.spill import spill_of
+from spillsim.simulation.zones import zone_edges
+
+
+def pool_history(scenario: Scenario) -> PoolHistory:
+    return solve_pool(spill_of(scenario), scenario.time.end)
+
+
+class Run:
+    """Each part is worked out when first asked for. Pass `history` to reuse a solved pool."""
+
+    def __init__(self, scenario: Scenario, history: PoolHistory | None = None) -> None:
+        self.scenario = scenario
+        self.history = history or pool_history(scenario)
+        self.flames = Flames(scenario, self.history)
+        self.fatality = Fatality(scenario.exposure, self.flames)
+        self.time = planned_time(scenario.time, self.history)
+        self.frames = self.time.frames()
+        self.end = float(self.frames[-1])
+        self.source = np.array(scenario.source.position)
+
+    @cached_property
+    def key_times(self) -> FloatArray:
+        return self.history.key_times(self.end)
+
+    @cached_property
+    def times(self) -> FloatArray:
+        """The frames and the key times together. Peaks and doses are taken over these."""
+        return np.union1d(self.frames, self.key_times)
+
+    @cached_property
+    def sequence(self) -> list[Flame | None]:
+        """The flame at each of `times`."""
+        return list(self.flames.through(self.times))
+
+    @cached_property
+    def frame_flames(self) -> list[Flame | None]:
+        return [self.sequence[index] for index in np.searchsorted(self.times, self.frames)]
+
+    @cached_property
+    def largest_flame(self) -> Flame | None:
+        return self.flames.on(self.history.peak("burning_area", self.end))
+
+    @cached_property
+    def largest_outline(self) -> FloatArray:
+        reach = self.history.peak("spread_distance", self.end).spread_distance
+        return self.history.spill.terrain.outline(max(reach, 1e-4))
+
+    @cached_property
+    def zone_edges(self) -> dict[float, FloatArray]:
+        """The edge of the zone of each threshold, and of each criterion's flux."""
+        output = self.scenario.output
+        levels = [*output.flux_thresholds]
+        levels += [flux for name in output.criteria for flux in CRITERIA[name].values()]
+        height = self.scenario.grid.height
+        return zone_edges(self.flames, self.key_times, levels, height, self.source)
+
+    @property
+    def threshold_edges(self) -> dict[float, FloatArray]:
+        return {flux: self.zone_edges[flux] for flux in sorted(self.scenario.output.flux_thresholds)}
+
+    def worth_mapping(self) -> FloatArray:
+        """Points that a map should hold: the fire, its zones, and whatever stands near them."""
+        scenario, pool = self.scenario, self.largest_outline
+        around = [pool + 0.5 * (pool - pool.mean(axis=0)), *self.threshold_edges.values()]
+        if flame := self.largest_flame:
+            around += [flame.shape.base, flame.shape.base + flame.shape.axis[:2]]
+        fire = np.concatenate(around)
+        others = [np.array(receiver.position[:2])[None] for receiver in scenario.receivers]
+        for tank in scenario.tanks:
+            size = max(tank.diameter, tank.length or 0.0) / 2
+            others.append(np.array(tank.position) + size * np.array([[-1, -1], [1, 1]]))
+        if (wall := self.history.spill.terrain.wall) is not None:
+            others.append(wall)
+        reach = 2.5 * np.linalg.norm(fire - self.source, axis=1).max()
+        near = [item for item in others if np.linalg.norm(item - self.source, axis=1).max() < reach]
+        return np.concatenate([fire, *near])
+
+    @cached_property
+    def grid(self) -> Grid:
+        grid = planned_grid(self.scenario.grid, self.worth_mapping())
+        if faults := list(size_faults(self.time, grid)):
+            raise ScenarioError(*faults)
+        return grid
+
+    @property
+    def resolved(self) -> Scenario:
+        """The scenario with nothing left open."""
+        return self.scenario.model_copy(update={"time": self.time, "grid": self.grid})
+
+    def physical_cautions(self) -> list[str]:
+        return [
+            *cautions.about_input(self.scenario),
+            *cautions.about_pool(self.history, self.end),
+            *cautions.about_models(self.scenario, self.flames, self.end),
+        ]
+
+    def cautions(self) -> list[str]:
+        return [
+            *self.physical_cautions(),
+            *cautions.about_spacing(self.scenario.grid),
+            *cautions.about_grid(self.grid, self.threshold_edges),
+        ]

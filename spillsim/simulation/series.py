@@ -1,0 +1,117 @@
+"""A run's histories, maxima and outlines, by the names that they are stored under."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from spillsim.arrays import FloatArray
+from spillsim.radiation.flame import Flame
+from spillsim.simulation.fields import Field, Gauges
+from spillsim.simulation.run import Run
+
+_FROM_POOL = (
+    "leak_rate",
+    "pool_area",
+    "burning_area",
+    "pool_depth",
+    "spread_distance",
+    "burning_rate",
+    "heat_loss_factor",
+    "heat_release_rate",
+    "mass_released",
+    "mass_burned",
+    "mass_in_pool",
+)
+
+
+def _flame_figures(flame: Flame) -> dict[str, float]:
+    shape, brightest = flame.shape, max(flame.zones.powers)
+    return {
+        "flame_length": shape.length,
+        "flame_drag": shape.drag,
+        "flame_tilt": shape.tilt,
+        "emissive_power": brightest,
+        "mean_emissive_power": flame.zones.radiated(shape.side_area, shape.top_area) / shape.surface_area,
+        "radiated_power": flame.radiated_power,
+    }
+
+
+_FROM_FLAME = (
+    "flame_length",
+    "flame_drag",
+    "flame_tilt",
+    "emissive_power",
+    "mean_emissive_power",
+    "radiated_power",
+)
+
+
+def histories(run: Run) -> dict[str, Any]:
+    states = [run.history.at(time) for time in run.frames.tolist()]
+    figures = [_flame_figures(flame) if flame else {} for flame in run.frame_flames]
+    return {
+        **{name: [float(getattr(state, name)) for state in states] for name in _FROM_POOL},
+        **{name: [float(row.get(name, 0)) for row in figures] for name in _FROM_FLAME},
+        "phase": np.array([state.phase for state in states], np.int8),
+    }
+
+
+def maxima(run: Run) -> dict[str, Any]:
+    history, thresholds = run.history, run.threshold_edges
+    key_flames = [flame for flame in run.flames.through(run.key_times) if flame]
+    return {
+        "max_spread_area": history.peak("pool_area", run.end).pool_area,
+        "max_spread_distance": history.peak("spread_distance", run.end).spread_distance,
+        "max_heat_release_rate": history.peak("heat_release_rate", run.end).heat_release_rate,
+        "max_flame_length": max((flame.shape.length for flame in key_flames), default=0.0),
+        "steady_burning_area": history.steady_burning_area,
+        "burn_out_time": history.burn_out_time,
+        "threshold": list(thresholds),
+        "hazard_distance": [
+            np.linalg.norm(edge - run.source, axis=1).max(initial=0.0) for edge in thresholds.values()
+        ],
+    }
+
+
+def receivers(run: Run) -> dict[str, Any]:
+    gauges = Gauges(run.scenario.receivers, run.flames, run.fatality)
+    readings: list[Field] = []
+    for index, (time, flame) in enumerate(zip(run.times.tolist(), run.sequence, strict=True)):
+        changed = run.fatality.differs(run.sequence, index)
+        readings.append(gauges.read(time, flame) if changed else readings[-1])
+    flux, fatality = np.array(readings).transpose(1, 0, 2)
+    frames = np.searchsorted(run.times, run.frames)
+    return {
+        "receiver": np.array([receiver.name for receiver in run.scenario.receivers], str),
+        "receiver_heat_flux": flux[frames],
+        "receiver_fatality_probability": fatality[frames],
+        "receiver_peak_heat_flux": flux.max(axis=0),
+        "receiver_peak_fatality_probability": fatality.max(axis=0),
+    }
+
+
+def _padded(outlines: Sequence[FloatArray], size: int) -> FloatArray:
+    padded = [np.pad(outline, ((0, size - len(outline)), (0, 0)), "edge") for outline in outlines]
+    return np.array(padded).reshape(-1, size, 2)
+
+
+def outlines(run: Run) -> dict[str, Any]:
+    """What does not exist is stored as a single point, at the source."""
+    terrain, nothing = run.history.spill.terrain, run.source[None]
+    reaches = [run.history.at(time).spread_distance for time in run.frames.tolist()]
+    pools = {reach: terrain.outline(reach) if reach > 1e-4 else nothing for reach in set(reaches)}
+    many = {
+        "pool_outline": [pools[reach] for reach in reaches],
+        "flame_outline": [flame.shape.base if flame else nothing for flame in run.frame_flames],
+        "tank_outline": [tank.outline() for tank in run.scenario.tanks],
+    }
+    single = {
+        "largest_pool_outline": run.largest_outline,
+        "largest_flame_outline": run.largest_flame.shape.base if run.largest_flame else nothing,
+        "wall_outline": nothing if terrain.wall is None else terrain.wall,
+    }
+    size = max(len(outline) for group in (*many.values(), single.values()) for outline in group)
+    return {name: _padded(group, size) for name, group in many.items()} | {
+        name: _padded([outline], size)[0] for name, outline in single.items()
+    }

@@ -1,0 +1,95 @@
+"""The name, units and meaning of everything that a run stores."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+
+class Variable(NamedTuple):
+    dims: str
+    units: str
+    long_name: str
+
+    def holding(self, values: Any) -> xr.Variable:
+        return xr.Variable(self.dims.split(), np.asarray(values), self.attrs)
+
+    @property
+    def attrs(self) -> dict[str, Any]:
+        return {"units": self.units, "long_name": self.long_name}
+
+
+FLUX = "kW m-2"
+
+COORDINATES = {
+    "elapsed": Variable("time", "s", "time since the leak began"),
+    "x": Variable("x", "m", "distance east"),
+    "y": Variable("y", "m", "distance north"),
+    "threshold": Variable("threshold", FLUX, "heat flux threshold"),
+    "receiver": Variable("receiver", "1", "name of the receiver"),
+    "tank": Variable("tank", "1", "name of the neighbouring tank"),
+    "code": Variable("code", "1", "tank spacing code"),
+    "criterion": Variable("criterion", "1", "set and name of the siting criterion"),
+    "direction": Variable("direction", "1", "direction relative to the wind"),
+    "smoke_distance": Variable("smoke_distance", "m", "distance downwind of the pool's edge"),
+}
+
+MOVIES = {
+    "heat_flux": Variable("time y x", FLUX, "heat flux, worst orientation"),
+    "fatality_probability": Variable("time y x", "1", "probability of death if exposure starts now"),
+}
+
+VARIABLES = {
+    **COORDINATES,
+    "leak_rate": Variable("time", "kg s-1", "leak rate"),
+    "pool_area": Variable("time", "m2", "pool area"),
+    "burning_area": Variable("time", "m2", "burning area"),
+    "pool_depth": Variable("time", "m", "mean pool depth"),
+    "spread_distance": Variable("time", "m", "reach of the pool from the source"),
+    "burning_rate": Variable("time", "kg m-2 s-1", "burning rate"),
+    "heat_loss_factor": Variable("time", "1", "burning rate as a share of a deep pool's"),
+    "heat_release_rate": Variable("time", "kW", "heat release rate"),
+    "flame_length": Variable("time", "m", "flame length along its axis"),
+    "flame_drag": Variable("time", "m", "flame drag beyond the pool's edge"),
+    "flame_tilt": Variable("time", "degree", "flame tilt from the vertical"),
+    "emissive_power": Variable("time", FLUX, "emissive power of the flame's brightest zone"),
+    "mean_emissive_power": Variable("time", FLUX, "emissive power averaged over the flame"),
+    "radiated_power": Variable("time", "kW", "power radiated by the flame"),
+    "mass_released": Variable("time", "kg", "mass released"),
+    "mass_burned": Variable("time", "kg", "mass burned"),
+    "mass_in_pool": Variable("time", "kg", "mass in the pool"),
+    "phase": Variable("time", "1", "phase of the pool"),
+    **MOVIES,
+    "peak_heat_flux": Variable("y x", FLUX, "highest heat flux"),
+    "peak_fatality_probability": Variable("y x", "1", "highest probability of death"),
+    # UDUNITS cannot write a fractional power, so the dose is the time at 1 kW/m² that equals it.
+    "thermal_dose": Variable("y x", "s", "thermal dose of someone who never moves, (kW/m2)^(4/3) s"),
+    "receiver_heat_flux": Variable("time receiver", FLUX, "heat flux on the receiver"),
+    "receiver_fatality_probability": Variable("time receiver", "1", "probability of death there"),
+    "receiver_peak_heat_flux": Variable("receiver", FLUX, "highest heat flux on the receiver"),
+    "receiver_peak_fatality_probability": Variable("receiver", "1", "highest probability of death there"),
+    "hazard_distance": Variable("threshold", "m", "farthest from the source that the flux is reached"),
+    "criterion_heat_flux": Variable("criterion", FLUX, "heat flux of the criterion"),
+    "separation_from_source": Variable("criterion direction", "m", "separation from the source"),
+    "separation_from_edge": Variable("criterion direction", "m", "separation from the pool's edge"),
+    "flame_envelope": Variable("direction", "m", "reach of the flame's base from the source"),
+    "smoke_height": Variable("smoke_distance", "m", "height of the underside of the smoke"),
+    "tank_heat_flux": Variable("time tank", FLUX, "heat flux on the tank's most exposed point"),
+    "tank_peak_heat_flux": Variable("tank", FLUX, "highest heat flux on the tank in the whole fire"),
+    "time_to_failure": Variable("tank", "s", "time from ignition to failure; infinite if none"),
+    "escalation_probability": Variable("tank", "1", "probability of escalation"),
+    "tank_gap": Variable("tank", "m", "gap between the tank and the burning tank or largest pool"),
+    "code_spacing": Variable("tank code", "m", "least gap between floating-roof tanks by the code"),
+    "max_spread_area": Variable("", "m2", "largest pool area"),
+    "steady_burning_area": Variable("", "m2", "area of deep pool that burns the highest leak rate"),
+    "max_spread_distance": Variable("", "m", "farthest reach of the pool from the source"),
+    "max_heat_release_rate": Variable("", "kW", "highest heat release rate"),
+    "max_flame_length": Variable("", "m", "longest flame"),
+    "burn_out_time": Variable("", "s", "time at which the fire is out; infinite if not in a week"),
+    "pool_outline": Variable("time vertex axis", "m", "x and y round the pool; the last repeats"),
+    "flame_outline": Variable("time vertex axis", "m", "x and y round the flame's base"),
+    "largest_pool_outline": Variable("vertex axis", "m", "x and y round the largest pool"),
+    "largest_flame_outline": Variable("vertex axis", "m", "x and y round the largest flame's base"),
+    "wall_outline": Variable("vertex axis", "m", "x and y round the containment"),
+    "tank_outline": Variable("tank vertex axis", "m", "x and y round the tank"),
+}
