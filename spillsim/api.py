@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,14 +10,15 @@ import xarray as xr
 
 from spillsim.arrays import FloatArray
 from spillsim.errors import ModelWarning, ScenarioError
-from spillsim.output.netcdf import decoded
-from spillsim.risk import escalation, siting
+from spillsim.output import netcdf
+from spillsim.output.bundle import Tracker
+from spillsim.risk import siting
 from spillsim.scenario import limits
 from spillsim.scenario.checks import size_faults
 from spillsim.scenario.loading import load_scenario
 from spillsim.scenario.schema import Scenario
 from spillsim.simulation import series
-from spillsim.simulation.dataset import run_dataset
+from spillsim.simulation.dataset import map_attributes, run_dataset
 from spillsim.simulation.fields import Extremes, fields_through, trapezoid_weights
 from spillsim.simulation.run import Run
 
@@ -56,13 +58,25 @@ def maps(run: Run, store: FrameStore) -> dict[str, Any]:
     }
 
 
-def cautions(run: Run) -> list[str]:
-    return run.cautions() + escalation.cautions(run.scenario.tanks)
-
-
 def dataset_of(run: Run, mapped: dict[str, Any]) -> xr.Dataset:
     """The dataset as it is stored."""
-    return run_dataset(figures(run) | mapped | series.outlines(run), run.resolved, cautions(run))
+    return run_dataset(figures(run) | mapped | series.outlines(run), run.resolved, siting.all_cautions(run))
+
+
+def simulate_to_file(run: Run, path: Path, track: Tracker) -> xr.Dataset:
+    """Write a run frame by frame. The dataset returned has all but the frames."""
+    x, y = run.grid.axes()
+    shape, advance = (len(run.frames), len(y), len(x)), track("Frames", len(run.frames))
+    with netcdf.frame_writer(path, shape, map_attributes(run.scenario.site)) as write_frame:
+
+        def store(frame: int, flux: FloatArray, fatality: FloatArray) -> None:
+            write_frame(frame, flux, fatality)
+            advance()
+
+        mapped = maps(run, store)
+    dataset = dataset_of(run, mapped)
+    netcdf.write(dataset, path)
+    return dataset
 
 
 def simulate(scenario: Scenario) -> xr.Dataset:
@@ -83,4 +97,4 @@ def simulate(scenario: Scenario) -> xr.Dataset:
     dataset = dataset_of(run, maps(run, store) | {"heat_flux": flux, "fatality_probability": fatality})
     for caution in dataset.attrs["warnings"].splitlines():
         warnings.warn(caution, ModelWarning, stacklevel=2)
-    return decoded(dataset)
+    return netcdf.decoded(dataset)

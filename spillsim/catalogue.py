@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from spillsim.physics import atmosphere, burning, emission, wind
+from spillsim.physics import atmosphere, burning, emission, harm, vessels, wind
 from spillsim.physics.flame_length import flame_length
 from spillsim.physics.registry import Family
 from spillsim.radiation.methods import radiation
@@ -20,4 +20,11 @@ _ALL: tuple[Family[Any], ...] = (
     radiation,
 )
 
+# By their key in [models].
 FAMILIES = {family.key: family for family in _ALL}
+
+EVERY_FAMILY: dict[str, Family[Any]] = {
+    **{f"models.{key}": family for key, family in FAMILIES.items()},
+    "exposure.probit": harm.probit,
+    "tanks.type": vessels.time_to_failure,
+}

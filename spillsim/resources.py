@@ -8,3 +8,7 @@ def shipped_folder(name: str) -> Path:
     package = Path(__file__).parent
     in_wheel = package / "shipped" / name
     return in_wheel if in_wheel.is_dir() else package.parent / name
+
+
+# Each preset's errors, as `docs/generate.py` last measured them. The report quotes them.
+SCORES = Path(__file__).with_name("validation") / "scores.json"

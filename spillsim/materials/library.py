@@ -57,3 +57,7 @@ def soot_classes() -> dict[str, Entry]:
 def surfaces() -> dict[str, Entry]:
     data = _read("surfaces.toml")
     return {name: _entry(data["sources"], table) for name, table in data["surfaces"].items()}
+
+
+def synonyms(entries: dict[str, Entry]) -> dict[str, str]:
+    return {word: name for name, entry in entries.items() for word in entry.synonyms}

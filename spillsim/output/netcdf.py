@@ -18,6 +18,17 @@ from spillsim.version import FORMAT_VERSION
 _COMPRESSION: dict[str, Any] = {"zlib": True, "complevel": 1, "shuffle": True}
 
 
+@contextmanager
+def _as_disk_errors() -> Iterator[None]:
+    """The NetCDF library reports a full disk as a bare RuntimeError."""
+    try:
+        yield
+    except RuntimeError as error:
+        if not str(error).startswith("NetCDF"):
+            raise
+        raise OSError(f"the disk may be full ({error})") from None
+
+
 class FrameWriter:
     """Compresses one frame on another thread while the next is worked out."""
 
@@ -43,7 +54,7 @@ def frame_writer(
     path: Path, shape: tuple[int, int, int], attributes: dict[str, str]
 ) -> Iterator[FrameWriter]:
     """Start a file with the variables that are too big to hold. `write` adds the rest."""
-    with netCDF4.Dataset(path, "w") as file, ThreadPoolExecutor(1) as thread:
+    with _as_disk_errors(), netCDF4.Dataset(path, "w") as file, ThreadPoolExecutor(1) as thread:
         for name, size in zip(("time", "y", "x"), shape, strict=True):
             file.createDimension(name, size)
         variables = []
@@ -67,7 +78,8 @@ def write(dataset: xr.Dataset, path: Path) -> None:
         for name, variable in dataset.variables.items()
         if variable.dtype.kind in "fi"
     }
-    dataset.to_netcdf(path, mode="a" if path.exists() else "w", engine="netcdf4", encoding=encoding)
+    with _as_disk_errors():
+        dataset.to_netcdf(path, mode="a" if path.exists() else "w", engine="netcdf4", encoding=encoding)
 
 
 def decoded(dataset: xr.Dataset) -> xr.Dataset:

@@ -58,3 +58,7 @@ def tanks(run: Run) -> dict[str, Any]:
         "tank_gap": [burning.distance(shapely.Polygon(tank.outline())) for tank in neighbours],
         "code_spacing": np.reshape([code_spacings(diameter, tank.diameter) for tank in neighbours], (-1, 3)),
     }
+
+
+def all_cautions(run: Run) -> list[str]:
+    return run.cautions() + escalation.cautions(run.scenario.tanks)

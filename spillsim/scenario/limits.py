@@ -19,7 +19,7 @@ DESCRIPTIONS = {
     "Characters in a name or a title": TEXT_CHARACTERS,
     "Grid nodes": GRID_NODES,
     "Frames": FRAMES,
-    "Grid nodes × frames in `spillsim run`, or grid nodes × events in a study": STORED_VALUES,
-    "Grid nodes × frames in `spillsim.simulate`, which keeps them in memory": VALUES_IN_MEMORY,
+    "Grid nodes × frames in `spillsim run`": STORED_VALUES,
+    "Grid nodes × frames in `spillsim.simulate`, or nodes × events in a study": VALUES_IN_MEMORY,
     "Runs in a study or a sweep": RUNS,
 }

@@ -15,16 +15,12 @@ Number = float | None
 _NEEDED_FOR_OWN_FUEL = ("density", "heat_of_combustion", "max_burning_rate")
 
 
-def _synonyms(entries: dict[str, library.Entry]) -> dict[str, str]:
-    return {word: name for name, entry in entries.items() for word in entry.synonyms}
-
-
 def library_fuel(name: str) -> str | None:
-    return names.match(name, library.fuels(), _synonyms(library.fuels()))
+    return names.match(name, library.fuels(), library.synonyms(library.fuels()))
 
 
 def _unknown_fuel(name: str) -> str:
-    offer = names.suggestion(name, library.fuels(), _synonyms(library.fuels()))
+    offer = names.suggestion(name, library.fuels(), library.synonyms(library.fuels()))
     return f"is not a built-in fuel. {offer}"
 
 
@@ -154,7 +150,7 @@ class SurfaceSection(Section):
     key_synonyms: ClassVar = {"name": "type", "thermal_conductivity": "conductivity"}
 
     type: Annotated[
-        str, Choice("A built-in surface.", library.surfaces(), _synonyms(library.surfaces()))
+        str, Choice("A built-in surface.", library.surfaces(), library.synonyms(library.surfaces()))
     ] = "concrete"
     min_depth: Annotated[
         Number, Quantity("The depth at which the pool stops spreading.", "m", 1e-5, 0.3, "mm")

@@ -38,6 +38,10 @@ class Reader:
     def accepts(self) -> str:
         raise NotImplementedError
 
+    def unit_label(self) -> str:
+        """The unit of the numbers that `read` returns."""
+        return ""
+
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
         return core_schema.with_info_plain_validator_function(
             lambda value, info: self.read(value, info.context or Context())
@@ -65,6 +69,9 @@ class Quantity(Reader):
 
     def accepts(self) -> str:
         return f"{self.low:g} to {self.high:g} {self.unit}".strip()
+
+    def unit_label(self) -> str:
+        return self.unit
 
     def read(self, value: Any, context: Context) -> float:
         number, unit = self._split(value)
@@ -121,6 +128,9 @@ class Bearing(Reader):
     def accepts(self) -> str:
         return 'degrees clockwise from north, or a point such as "NW"'
 
+    def unit_label(self) -> str:
+        return "deg"
+
     def read(self, value: Any, context: Context) -> float:
         if isinstance(value, str) and value.strip()[:1].isalpha():
             letters = names.simplified(value)
@@ -143,6 +153,9 @@ class Choice(Reader):
     def accepts(self) -> str:
         listed = ", ".join(f"`{name}`" for name in self.options)
         return f"{listed}; or {self.fixed.accepts()}" if self.fixed else listed
+
+    def unit_label(self) -> str:
+        return self.fixed.unit if self.fixed else ""
 
     def read(self, value: Any, context: Context) -> str | float:
         if isinstance(value, str) and (name := names.match(value, self.options, self.synonyms)):
@@ -200,6 +213,9 @@ class ListOf(Reader):
     def accepts(self) -> str:
         return f"a list, such as `{self.example}`"
 
+    def unit_label(self) -> str:
+        return self.item.unit_label()
+
     def read(self, value: Any, context: Context) -> tuple[Any, ...]:
         result = []
         for item in _items(value, self.example, self.most, self.fewest):
@@ -215,6 +231,9 @@ class Pair(Reader):
     first: Reader
     second: Reader
     example: str
+
+    def unit_label(self) -> str:
+        return f"{self.first.unit_label()}, {self.second.unit_label()}"
 
     def read(self, value: Any, context: Context) -> tuple[Any, Any]:
         first, second = _items(value, self.example, 2, 2)
@@ -249,6 +268,9 @@ def location(doc: str) -> ListOf:
 class Polygon(Reader):
     def accepts(self) -> str:
         return "`[[x, y], ...]`, in either direction"
+
+    def unit_label(self) -> str:
+        return "m"
 
     def read(self, value: Any, context: Context) -> tuple[Point, ...]:
         example = "[[0, 0], [20, 0], [20, 10]]"

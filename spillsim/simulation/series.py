@@ -91,9 +91,9 @@ def receivers(run: Run) -> dict[str, Any]:
     }
 
 
-def _padded(outlines: Sequence[FloatArray], size: int) -> FloatArray:
-    padded = [np.pad(outline, ((0, size - len(outline)), (0, 0)), "edge") for outline in outlines]
-    return np.array(padded).reshape(-1, size, 2)
+def padded(outlines: Sequence[FloatArray], size: int) -> FloatArray:
+    rows = [np.pad(outline, ((0, size - len(outline)), (0, 0)), "edge") for outline in outlines]
+    return np.array(rows).reshape(-1, size, 2)
 
 
 def outlines(run: Run) -> dict[str, Any]:
@@ -112,6 +112,6 @@ def outlines(run: Run) -> dict[str, Any]:
         "wall_outline": nothing if terrain.wall is None else terrain.wall,
     }
     size = max(len(outline) for group in (*many.values(), single.values()) for outline in group)
-    return {name: _padded(group, size) for name, group in many.items()} | {
-        name: _padded([outline], size)[0] for name, outline in single.items()
+    return {name: padded(group, size) for name, group in many.items()} | {
+        name: padded([outline], size)[0] for name, outline in single.items()
     }

@@ -1,0 +1,54 @@
+"""`spillsim check`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from spillsim.cli import options
+
+
+def _show(title: str, document: Any) -> None:
+    from spillsim.cli import terminal
+    from spillsim.output.wording import pretty_unit
+    from spillsim.scenario.listing import listed
+
+    rows = [(key, f"{value} {pretty_unit(unit)}") for key, value, unit in listed(type(document), document.as_table())]
+    terminal.show_table(title, ["Key", "Value"], rows, words=True)
+
+
+@click.command()
+@click.argument("file", type=options.PATH)
+@options.changes
+def check(file: Path, changes: tuple[str, ...]) -> None:
+    """Check a scenario or a study, and print every value that it resolves to."""
+    from spillsim.cli import terminal
+    from spillsim.errors import ScenarioError
+    from spillsim.scenario import names
+    from spillsim.scenario.files import read_toml
+    from spillsim.scenario.loading import load_changed
+
+    if any(names.match(key, ["events", "event"]) for key in read_toml(file)):
+        from spillsim.risk.site import load_site
+        from spillsim.simulation.cautions import about_input
+
+        if changes:
+            raise ScenarioError(f"{file}: --set is for scenarios. In a study, use an event's `set`.")
+        site = load_site(file)
+        _show(f"{file} is a valid study of {site.run_count} runs", site.study)
+        rows = [(fire.name, f"{fire.frequency:.3g}") for fire in site.fires]
+        terminal.show_table("Fires", ["Name", "Per year"], rows)
+        terminal.warn(dict.fromkeys(text for fire in site.fires for text in about_input(fire.scenario)))
+        return
+
+    scenario = load_changed(file, options.parse_changes(changes))
+
+    from spillsim.risk.siting import all_cautions
+    from spillsim.simulation.run import Run
+
+    try:
+        run = Run(scenario)
+        _show(f"{file} is a valid scenario", run.resolved)
+    except ScenarioError as error:
+        raise error.within(file) from None
+    terminal.warn(all_cautions(run))

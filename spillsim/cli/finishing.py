@@ -1,0 +1,29 @@
+"""The last steps of every command that writes a result."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+import xarray as xr
+
+from spillsim.cli import terminal
+from spillsim.errors import RunError
+from spillsim.output import summary
+
+
+def show_result(
+    dataset: xr.Dataset, folder: Path, names: Sequence[str], failures: Sequence[str], as_json: bool
+) -> None:
+    if as_json:
+        click.echo(summary.summary_json(dataset), nl=False)
+    else:
+        for table in summary.headline_tables(dataset):
+            terminal.show_table(*table)
+    terminal.warn(summary.warnings_of(dataset))
+    terminal.written(folder, names)
+    raise_failures(failures)
+
+
+def raise_failures(failures: Sequence[str]) -> None:
+    if failures:
+        raise RunError("\n".join([*failures, "The numbers were kept. `spillsim render` redraws them."]))

@@ -1,0 +1,77 @@
+"""`spillsim fuels` and `spillsim models`."""
+
+import click
+
+_FUEL_COLUMNS = {
+    "density": ("kg/m³", 1.0),
+    "heat_of_combustion": ("MJ/kg", 1e6),
+    "max_burning_rate": ("m″∞ kg/m²/s", 1.0),
+    "k_beta": ("kβ 1/m", 1.0),
+    "flash_point": ("Flash K", 1.0),
+}
+
+
+def _show_material(name: str) -> None:
+    from spillsim.cli import terminal
+    from spillsim.errors import ScenarioError
+    from spillsim.materials import library
+    from spillsim.output.wording import pretty_unit
+    from spillsim.scenario import materials, names
+    from spillsim.scenario.listing import listed
+
+    entries = library.fuels() | library.surfaces()
+    synonyms = library.synonyms(entries)
+    known = names.match(name, entries, synonyms)
+    if known is None:
+        raise ScenarioError(f'"{name}" is not built in. {names.suggestion(name, entries, synonyms)}')
+    section = materials.FuelSection if known in library.fuels() else materials.SurfaceSection
+    rows = [
+        (key, f"{value} {pretty_unit(unit)}", entries[known].sources.get(key, ""))
+        for key, value, unit in listed(section, entries[known].values)
+    ]
+    terminal.show_table(known, ["Property", "Value", "Source"], rows, words=True)
+
+
+@click.command()
+@click.argument("name", required=False)
+def fuels(name: str | None) -> None:
+    """List the fuels and surfaces, or show one with the source of each value."""
+    from spillsim.cli import terminal
+    from spillsim.materials import library
+
+    if name:
+        _show_material(name)
+        return
+    rows = [
+        [
+            fuel,
+            *(f"{entry.values[key] / scale:.4g}" for key, (_, scale) in _FUEL_COLUMNS.items()),
+            entry.sources["max_burning_rate"].split(",")[0],
+            ", ".join(entry.synonyms[:3]),
+        ]
+        for fuel, entry in library.fuels().items()
+    ]
+    header = ["Name", *(label for label, _ in _FUEL_COLUMNS.values()), "Source of m″∞", "Also"]
+    terminal.show_table("Fuels", header, rows, words=True)
+    rows = [
+        [surface, f"{1e3 * entry.values['min_depth']:g}", entry.sources["min_depth"]]
+        for surface, entry in library.surfaces().items()
+    ]
+    terminal.show_table("Surfaces", ["Name", "Least depth, mm", "Source"], rows, words=True)
+    click.echo("`spillsim fuels NAME` shows every property, with its source.")
+
+
+@click.command()
+def models() -> None:
+    """List the models and presets, with their sources and ranges."""
+    from spillsim.catalogue import EVERY_FAMILY
+    from spillsim.cli import terminal
+    from spillsim.physics.presets import PRESETS
+
+    rows = [[name, preset.purpose] for name, preset in PRESETS.items()]
+    terminal.show_table("models.preset", ["Name", "Purpose"], rows, words=True)
+    for key, family in EVERY_FAMILY.items():
+        rows = [
+            [name, model.source, "; ".join(map(str, model.ranges))] for name, model in family.models.items()
+        ]
+        terminal.show_table(key, ["Name", "Source", "Range"], rows, words=True)

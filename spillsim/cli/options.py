@@ -1,0 +1,38 @@
+"""Options that several commands share."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+PATH = click.Path(path_type=Path, readable=False)
+
+output = click.option(
+    "-o", "--output", type=PATH, metavar="DIR", help="Where to write. [default: outputs/<file stem>]"
+)
+changes = click.option(
+    "--set",
+    "changes",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help='Change a key, as in --set "weather.wind_speed=5 m/s". Can be repeated.',
+)
+no_plots = click.option("--no-plots", is_flag=True, help="Skip the pictures and the report.")
+as_json = click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON.")
+gif = click.option("--gif", is_flag=True, help="Make risk.gif in place of risk.mp4.")
+workers = click.option(
+    "--workers", type=click.IntRange(1, 1024), metavar="N", help="Processes. [default: one per core]"
+)
+scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+
+
+def folder_for(given: Path | None, input_file: Path, suffix: str = "") -> Path:
+    return given or Path("outputs") / (input_file.stem + suffix)
+
+
+def parse_changes(assignments: Sequence[str]) -> dict[str, Any]:
+    from spillsim.scenario.overrides import parse_value, split_assignment
+
+    pairs = (split_assignment(text, "--set") for text in assignments)
+    return {key: parse_value(value) for key, value in pairs}

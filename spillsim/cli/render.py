@@ -1,0 +1,30 @@
+"""`spillsim render`."""
+
+import json
+from pathlib import Path
+
+import click
+
+from spillsim.cli import options
+
+
+@click.command()
+@click.argument("result", type=options.PATH)
+@click.option("-o", "--output", type=options.PATH, metavar="DIR", help="[default: beside RESULT]")
+@options.gif
+def render(result: Path, output: Path | None, gif: bool) -> None:
+    """Redraw the pictures, animation and report of a result.nc or risk.nc."""
+    from spillsim.cli import finishing, terminal
+    from spillsim.output import bundle, netcdf, summary
+    from spillsim.output.folder import staged
+
+    folder = output or result.parent
+    with netcdf.open_result(result) as dataset:
+        bundle.refuse_to_mix(folder, result)
+        asked = json.loads(dataset.attrs.get("scenario", "{}")).get("output", {}).get("animation", "")
+        with staged(folder) as staging, terminal.progress() as track:
+            failures = bundle.write_drawings(dataset, staging, "gif" if gif else asked, track)
+            names = staging.publish()
+        terminal.warn(summary.warnings_of(dataset))
+    terminal.written(folder, names)
+    finishing.raise_failures(failures)

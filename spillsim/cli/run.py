@@ -1,0 +1,46 @@
+"""`spillsim run`."""
+
+from pathlib import Path
+
+import click
+
+from spillsim.cli import options
+
+
+@click.command()
+@click.argument("scenario", type=options.PATH)
+@options.output
+@options.changes
+@options.no_plots
+@options.gif
+@options.as_json
+def run(
+    scenario: Path, output: Path | None, changes: tuple[str, ...], no_plots: bool, gif: bool, as_json: bool
+) -> None:
+    """Simulate a scenario."""
+    from spillsim.errors import ScenarioError
+    from spillsim.scenario.loading import load_changed
+
+    loaded = load_changed(scenario, options.parse_changes(changes))
+
+    from spillsim import api
+    from spillsim.cli import finishing, terminal
+    from spillsim.output import bundle, netcdf
+    from spillsim.output.folder import staged
+    from spillsim.simulation.run import Run
+
+    folder, failures = options.folder_for(output, scenario), []
+    bundle.refuse_to_mix(folder, folder / bundle.RUN_FILE)
+    with staged(folder) as staging, terminal.progress() as track:
+        file = staging.path(bundle.RUN_FILE)
+        try:
+            dataset = api.simulate_to_file(Run(loaded), file, track)
+        except ScenarioError as error:
+            raise error.within(scenario) from None
+        bundle.write_exports(dataset, staging)
+        if not no_plots:
+            with netcdf.open_result(file) as stored:
+                animation = "gif" if gif else loaded.output.animation
+                failures = bundle.write_drawings(stored, staging, animation, track)
+        names = staging.publish(bundle.derived_files(bundle.RUN_FILE))
+    finishing.show_result(dataset, folder, names, failures, as_json)

@@ -1,0 +1,129 @@
+"""The moving maps."""
+
+import io
+import math
+import subprocess
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import imageio_ffmpeg
+import numpy as np
+import xarray as xr
+from matplotlib.artist import Artist
+from PIL import Image
+
+from spillsim.errors import RunError
+from spillsim.output import maps
+from spillsim.output.pictures import area_chart
+from spillsim.output.style import RED, new_figure
+from spillsim.output.wording import clock, figure, time_unit
+
+_SIZE = (1280, 800)
+_FRAMES_PER_SECOND = 12
+_MOST_FRAMES = 360
+_MOST_STILLS = 49
+_MOST_NODES_ACROSS = 420
+
+_ENCODERS = {
+    "mp4": "-c:v libx264 -preset veryfast -crf 21 -pix_fmt yuv420p -movflags +faststart",
+    "gif": "-vf scale=960:-1:flags=lanczos,split[a][b];[a]palettegen=stats_mode=single[p];"
+    "[b][p]paletteuse=new=1:dither=none",
+}
+
+
+def _evenly(items: Any, most: int) -> list[int]:
+    picks = np.linspace(0, len(items) - 1, min(len(items), most)).round().astype(int)
+    return [int(items[pick]) for pick in picks]
+
+
+class Animator:
+    """Draws the frames, redrawing only what moves. Use it inside `house_style`."""
+
+    def __init__(self, dataset: xr.Dataset) -> None:
+        self.frames = _evenly(range(dataset.sizes["time"]), _MOST_FRAMES)
+        self._stills: dict[int, bytes] = dict.fromkeys(_evenly(self.frames, _MOST_STILLS), b"")
+        # A map has only so many pixels, and a frame is quicker to read whole than strided.
+        self._thin = {
+            axis: slice(None, None, math.ceil(dataset.sizes[axis] / _MOST_NODES_ACROSS)) for axis in "yx"
+        }
+        self._dataset, thinned = dataset, dataset.isel(self._thin)
+        self._times, self._outlines = dataset.elapsed.values, dataset.pool_outline.values
+        self._areas, self._heat = dataset.burning_area.values, dataset.heat_release_rate.values
+        self._time_scale = time_unit(self._times[-1])[0]
+
+        self._figure = new_figure(dataset.attrs["title"], (_SIZE[0] / 100, _SIZE[1] / 100), dpi=100)
+        panels = self._figure.subplot_mosaic("AB;CC", height_ratios=(4, 1))
+        key = maps.site_key(dataset, "Pool")
+        self._fields = {
+            "heat_flux": maps.flux_map(panels["A"], thinned, "Heat flux", key),
+            "fatality_probability": maps.fatality_map(
+                panels["B"], thinned, "Probability of death, if exposed from now", key
+            ),
+        }
+        area_chart(panels["C"], dataset)
+        self._cursor = panels["C"].axvline(0, color=RED, linewidth=1.5)
+        self._clock = panels["C"].text(1, 1.06, " ", transform=panels["C"].transAxes, ha="right", size=12)
+        self._moving: list[Artist] = [self._cursor, self._clock]
+        self._pools = []
+        for axes, field in zip((panels["A"], panels["B"]), self._fields.values(), strict=True):
+            self._pools.append(maps.pool_line(axes, self._outlines[0], "Pool"))
+            site = maps.draw_site(axes, dataset)
+            self._moving += [field.image, *field.contours, *site, self._pools[-1], *axes.spines.values()]
+
+        self._canvas: Any = self._figure.canvas
+        self._canvas.draw()
+        self._figure.set_layout_engine("none")
+        for artist in self._moving:
+            artist.set_visible(False)
+        self._canvas.draw()
+        self._background = self._canvas.copy_from_bbox(self._figure.bbox)
+        for artist in self._moving:
+            artist.set_visible(True)
+
+    def draw(self, frame: int) -> memoryview:
+        """The frame's pixels, as RGBA, valid until the next call."""
+        for name, field in self._fields.items():
+            field.show(self._dataset[name].variable[frame].values[tuple(self._thin.values())])
+        for line in self._pools:
+            line.set_data(*maps.closed(self._outlines[frame]).T)
+        self._cursor.set_xdata([self._times[frame] / self._time_scale] * 2)
+        area, heat = figure(self._areas[frame]), figure(self._heat[frame] / 1e3)
+        self._clock.set_text(f"{area} m² alight, {heat} MW, at {clock(self._times[frame])}")
+        self._canvas.restore_region(self._background)
+        for artist in self._moving:
+            self._figure.draw_artist(artist)
+        pixels = self._canvas.buffer_rgba()
+        if self._stills.get(frame) == b"":
+            still = io.BytesIO()
+            Image.fromarray(np.asarray(pixels)).convert("RGB").save(still, "JPEG", quality=80)
+            self._stills[frame] = still.getvalue()
+        return pixels
+
+    def stills(self) -> list[tuple[float, bytes]]:
+        """The times and JPEG images of some frames, for the report's slider."""
+        for frame in [frame for frame, image in self._stills.items() if not image]:
+            self.draw(frame)
+        return [(float(self._times[frame]), image) for frame, image in self._stills.items()]
+
+    def encode(self, path: Path, kind: str, advance: Callable[[], None]) -> None:
+        """Write an "mp4" or a "gif", calling `advance` after each frame."""
+        source = f"-f rawvideo -pix_fmt rgba -s {_SIZE[0]}x{_SIZE[1]} -r {_FRAMES_PER_SECOND} -i -"
+        options = f"-y -loglevel error {source} {_ENCODERS[kind]} -f {kind}".split()
+        command = [imageio_ffmpeg.get_ffmpeg_exe(), *options, str(path.absolute())]
+        pipe = subprocess.PIPE
+        encoder = subprocess.Popen(command, stdin=pipe, stderr=pipe)
+        assert encoder.stdin
+        try:
+            with suppress(BrokenPipeError):  # it has stopped, and will say why
+                for frame in self.frames:
+                    encoder.stdin.write(self.draw(frame))
+                    advance()
+        except BaseException:
+            encoder.kill()
+            raise
+        finally:
+            complaint = encoder.communicate()[1].decode(errors="replace").strip()
+        if encoder.returncode or not path.is_file() or not path.stat().st_size:
+            raise RunError(f"ffmpeg stopped with status {encoder.returncode}. {complaint[-300:]}")

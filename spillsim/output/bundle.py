@@ -1,0 +1,76 @@
+"""The set of files that goes with a dataset."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import xarray as xr
+
+from spillsim.errors import ScenarioError
+from spillsim.output import exports, summary
+from spillsim.output.folder import Staging
+
+RUN_FILE, STUDY_FILE = "result.nc", "risk.nc"
+
+_DRAWN = {
+    RUN_FILE: ("hazard.png", "history.png", "envelope.png", "risk.mp4", "risk.gif"),
+    STUDY_FILE: ("individual-risk.png", "events.png", "societal-risk.png", "risk-history.png"),
+}
+_EXPORTED = {RUN_FILE: ("history.csv", "hazard.geojson"), STUDY_FILE: ("risk.geojson",)}
+
+# Starts a progress bar from a label and a count, and returns the function that advances it.
+Tracker = Callable[[str, int], Callable[[], None]]
+
+
+def derived_files(result_file: str) -> tuple[str, ...]:
+    """Every file that may have been made from a result, and is stale once that is replaced."""
+    return "summary.json", "report.html", *_EXPORTED[result_file], *_DRAWN[result_file]
+
+
+def refuse_to_mix(folder: Path, allowed: Path) -> None:
+    """Keep a summary and a report from landing beside another result's data."""
+    for other in (folder / RUN_FILE, folder / STUDY_FILE):
+        if other.is_file() and not (allowed.exists() and other.samefile(allowed)):
+            raise ScenarioError(f"{folder} holds another result, {other.name}. Use another -o.")
+
+
+def write_exports(dataset: xr.Dataset, staging: Staging) -> None:
+    staging.write("summary.json", summary.summary_json(dataset))
+    if not summary.is_study(dataset):
+        staging.write("history.csv", exports.history_csv(dataset))
+    if "crs" in dataset:
+        name = "risk.geojson" if summary.is_study(dataset) else "hazard.geojson"
+        staging.write(name, exports.contours_geojson(dataset))
+
+
+def write_drawings(dataset: xr.Dataset, staging: Staging, animation: str, track: Tracker) -> list[str]:
+    """Draw the pictures, the animation and the report. Return what failed, without raising."""
+    from spillsim.output import pictures, report, risk_pictures, style
+    from spillsim.output.animation import Animator
+
+    failures: list[str] = []
+
+    @contextmanager
+    def attempt(name: str) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:  # whatever went wrong, the numbers are worth keeping
+            staging.discard(name)
+            failures.append(f"{name} could not be made: {error}")
+
+    is_study, drawn, stills = summary.is_study(dataset), {}, []
+    with style.house_style():
+        for name, draw in (risk_pictures if is_study else pictures).FIGURES.items():
+            with attempt(name):
+                drawn[name] = style.png(draw(dataset))
+                staging.write(name, drawn[name])
+        if not is_study:
+            with attempt(name := f"risk.{animation}"):
+                animator = Animator(dataset)
+                try:
+                    animator.encode(staging.path(name), animation, track("Animation", len(animator.frames)))
+                finally:
+                    stills = animator.stills()
+    with attempt("report.html"):
+        staging.write("report.html", report.report_html(dataset, drawn, stills))
+    return failures

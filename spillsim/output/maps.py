@@ -1,0 +1,172 @@
+"""The parts that maps are made of: a coloured field, its contours, and the site on top."""
+
+import json
+from typing import Any
+
+import contourpy
+import matplotlib as mpl
+import numpy as np
+import xarray as xr
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize
+from matplotlib.image import AxesImage
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator, NullLocator
+
+from spillsim.arrays import FloatArray
+from spillsim.output.exports import FATALITY_LEVELS
+from spillsim.output.style import BLUE, INK, MUTED, short
+from spillsim.radiation.outline import heading
+
+_DASHES: tuple[Any, ...] = ("dotted", "dashed", "dashdot", "solid")
+_MOST_LABELS = 15
+LABEL_BOX = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.75, "linewidth": 0}
+
+
+def _from_white(name: str, darkest: float) -> Colormap:
+    colours = mpl.colormaps[name](np.linspace(0, darkest, 256))
+    fade = np.minimum(np.arange(256) / 30, 1)[:, None]
+    return ListedColormap(1 + fade * (colours - 1))
+
+
+def closed(outline: FloatArray) -> FloatArray:
+    return np.vstack([outline, outline[:1]])
+
+
+def frame_map(axes: Axes, dataset: xr.Dataset, title: str) -> None:
+    x, y = dataset.x.values, dataset.y.values
+    axes.set(xlim=x[[0, -1]], ylim=y[[0, -1]], xlabel="East [m]", ylabel="North [m]", title=title)
+    axes.set_aspect("equal")
+    axes.xaxis.set_major_locator(MaxNLocator(3 if np.abs(x).max() > 1e5 else 6, steps=[1, 2, 5, 10]))
+
+
+class FieldMap:
+    """One quantity on a fixed colour scale, with contours. `show` sets the values."""
+
+    def __init__(
+        self, axes: Axes, dataset: xr.Dataset, norm: Normalize, colours: Colormap, levels: dict[float, str]
+    ) -> None:
+        self._x, self._y, self._levels = dataset.x.values, dataset.y.values, list(levels)
+        self._lowest = norm.vmin
+        half_x, half_y = (self._x[1] - self._x[0]) / 2, (self._y[1] - self._y[0]) / 2
+        extent = self._x[0] - half_x, self._x[-1] + half_x, self._y[0] - half_y, self._y[-1] + half_y
+        self.image: AxesImage = axes.imshow(
+            np.zeros((2, 2)), colours, norm, origin="lower", extent=extent, interpolation="bilinear"
+        )
+        self.contours = []
+        for index, label in enumerate(levels.values()):
+            dashes = _DASHES[(index - len(levels)) % len(_DASHES)]
+            lines = LineCollection([], colors=INK, linewidths=1, linestyles=dashes, label=label)
+            self.contours.append(axes.add_collection(lines, autolim=False))
+
+    def show(self, values: FloatArray) -> None:
+        self.image.set_data(np.maximum(values, self._lowest))
+        tracer = contourpy.contour_generator(self._x, self._y, values, line_type="Separate")
+        for level, lines in zip(self._levels, self.contours, strict=True):
+            lines.set_segments(tracer.lines(level))  # type: ignore[attr-defined]
+
+    def add_key(self, label: str, ticks: list[float], others: list[Artist]) -> None:
+        """A colour bar beside the map, and a legend under it."""
+        axes = self.image.axes
+        bar = axes.figure.colorbar(self.image, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label=label)
+        bar.set_ticks(ticks, labels=[f"{tick:g}" for tick in ticks])
+        bar.ax.yaxis.set_minor_locator(NullLocator())
+        below = mpl.transforms.offset_copy(axes.transAxes, axes.get_figure(), y=-30, units="points")
+        axes.legend(
+            handles=[*self.contours[:12], *others],
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            bbox_transform=below,
+            ncols=3,
+            columnspacing=1.2,
+        )
+
+
+def flux_map(axes: Axes, dataset: xr.Dataset, title: str, others: list[Artist]) -> FieldMap:
+    thresholds = dataset.threshold.values.tolist()
+    highest = max(float(dataset.peak_heat_flux.max()), thresholds[-1])
+    norm = LogNorm(min(0.4, thresholds[0] / 4), highest)
+    levels = {flux: f"{flux:g} kW/m²" for flux in thresholds}
+    field = FieldMap(axes, dataset, norm, _from_white("YlOrRd", 0.92), levels)
+    ticks = [n * 10.0**power for power in range(-3, 4) for n in (1, 2, 5)]
+    inside = [tick for tick in ticks if min(0.4, thresholds[0] / 4) <= tick <= highest]
+    field.add_key("Heat flux [kW/m²]", inside, others)
+    frame_map(axes, dataset, title)
+    return field
+
+
+def fatality_map(axes: Axes, dataset: xr.Dataset, title: str, others: list[Artist]) -> FieldMap:
+    levels = {level: f"{level:.0%}" for level in FATALITY_LEVELS}
+    field = FieldMap(axes, dataset, Normalize(0, 1), _from_white("RdPu", 0.7), levels)
+    field.add_key("Probability of death", [0, 0.25, 0.5, 0.75, 1], others)
+    frame_map(axes, dataset, title)
+    return field
+
+
+def pool_line(axes: Axes, outline: FloatArray, label: str) -> Line2D:
+    return axes.plot(*closed(outline).T, color=BLUE, linewidth=1.6, label=label, scalex=False, scaley=False)[0]
+
+
+def name_at(axes: Axes, name: object, place: Any, above: float = 0) -> Artist:
+    return axes.annotate(
+        short(name, 24),
+        place,
+        xytext=(0, above),
+        textcoords="offset points",
+        ha="center",
+        va="bottom" if above else "center",
+        fontsize=8,
+        bbox=LABEL_BOX,
+        clip_on=True,
+    )
+
+
+def draw_site(axes: Axes, dataset: xr.Dataset) -> list[Artist]:
+    """Draw the wall, the tanks, the receivers, the source and the wind."""
+    scenario = json.loads(dataset.attrs["scenario"])
+    fixed: dict[str, Any] = {"scalex": False, "scaley": False}
+    drawn: list[Artist] = [*axes.plot(*closed(dataset.wall_outline.values).T, color=MUTED, lw=2.2, **fixed)]
+    for tank, outline in zip(scenario["tanks"], dataset.tank_outline.values, strict=True):
+        drawn += axes.plot(*closed(outline).T, color=INK, linewidth=1.2, **fixed)
+        if len(scenario["tanks"]) <= _MOST_LABELS:
+            drawn.append(name_at(axes, tank["name"], tank["position"]))
+    receivers = scenario["receivers"]
+    if receivers:
+        places = np.array([receiver["position"][:2] for receiver in receivers])
+        drawn += axes.plot(*places.T, "s", color=INK, markersize=4, **fixed)
+    if len(receivers) <= _MOST_LABELS:
+        drawn += [name_at(axes, item["name"], item["position"][:2], 5) for item in receivers]
+    drawn += axes.plot(*scenario["source"]["position"], "+", color=INK, markersize=7, **fixed)
+    return drawn + _draw_wind(axes, scenario["weather"])
+
+
+def _draw_wind(axes: Axes, weather: dict[str, Any]) -> list[Artist]:
+    """An arrow that flies with the wind, in the map's top left corner."""
+    corner: dict[str, Any] = {"xy": (0, 1), "xycoords": "axes fraction", "textcoords": "offset points"}
+    style: dict[str, Any] = {"fontsize": 8.5, "va": "center", "bbox": LABEL_BOX}
+    if not weather["wind_speed"]:
+        return [axes.annotate("Still air", xytext=(6, -12), **corner, **style)]
+    text = f"Wind {weather['wind_speed']:.3g} m/s from {weather['wind_from']:g}°"
+    downwind = 11 * heading(weather["wind_from"] + 180)
+    centre = mpl.transforms.offset_copy(axes.transAxes, axes.get_figure(), 17, -17, "points")
+    tip = mpl.transforms.offset_copy(centre, axes.get_figure(), *downwind, "points")
+    arrow = axes.annotate(
+        "",
+        (0, 1),
+        xytext=tuple(-2 * downwind),
+        xycoords=tip,
+        textcoords="offset points",
+        arrowprops={"arrowstyle": "-|>", "color": INK, "linewidth": 1.4, "shrinkA": 0, "shrinkB": 0},
+        annotation_clip=False,
+        gid="wind",
+    )
+    return [arrow, axes.annotate(text, xytext=(33, -17), **corner, **style)]
+
+
+def site_key(dataset: xr.Dataset, pool_label: str) -> list[Artist]:
+    key: list[Artist] = [Line2D([], [], color=BLUE, linewidth=1.6, label=pool_label)]
+    if np.ptp(dataset.wall_outline.values, axis=0).any():
+        key.append(Line2D([], [], color=MUTED, linewidth=2.2, label="Wall"))
+    return key

@@ -1,0 +1,129 @@
+"""One self-contained HTML page for a run or a study."""
+
+import base64
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import xarray as xr
+
+from spillsim.catalogue import FAMILIES
+from spillsim.output import summary
+from spillsim.output.summary import Table
+from spillsim.output.wording import clock, figure, pretty_unit
+from spillsim.physics import harm, vessels
+from spillsim.physics.presets import PRESETS
+from spillsim.physics.registry import Model
+from spillsim.resources import SCORES
+from spillsim.scenario.listing import listed
+from spillsim.scenario.schema import Scenario
+from spillsim.scenario.study import Study
+
+_CAPTIONS = {
+    "hazard.png": "The worst that each place sees at any time, for a surface facing the worst way.",
+    "history.png": "How the pool and the fire develop.",
+    "envelope.png": "Smoke is taken to follow the line of the flame's leaning face.",
+    "individual-risk.png": "The yearly chance of death for someone outdoors at each place, always.",
+    "events.png": "Which events the risk comes from.",
+    "societal-risk.png": "How often a fire kills at least N people; N is an expected number.",
+    "risk-history.png": "The risk that would remain if every fire were put out at a given time.",
+}
+
+
+def _embedded(data: bytes, kind: str) -> str:
+    return f"data:image/{kind};base64,{base64.b64encode(data).decode()}"
+
+
+def _run_finding(data: xr.Dataset) -> str:
+    text = f"The pool reaches {figure(data.max_spread_area)} m², and the flame {figure(data.max_flame_length)} m."
+    reached = data.hazard_distance[data.hazard_distance.values > 0]
+    for distance in reached[sorted({0, len(reached) - 1})] if len(reached) else []:
+        flux = float(distance.threshold)
+        text += f" A heat flux of {flux:g} kW/m² reaches {figure(distance)} m from the source."
+    return text
+
+
+def _study_finding(data: xr.Dataset) -> str:
+    text = f"Individual risk is at most {float(data.max_individual_risk):.2e} per year."
+    if data.max_individual_risk > 0:
+        first = data.isel(event=int(data.event_share.values.argmax()))
+        text += f" The largest share of it, {float(first.event_share):.0%}, is from {first.event.item()}."
+    if data.population.size:
+        text += f" The potential loss of life is {float(data.potential_loss_of_life):.2e} per year."
+    return text
+
+
+def _inputs(title: str, document: Any, table: Mapping[str, Any]) -> Table:
+    rows = [[key, value, pretty_unit(unit)] for key, value, unit in listed(document, table)]
+    return Table(title, ["Key", "Value", "Unit"], rows)
+
+
+def _models(scenarios: Iterable[Mapping[str, Any]]) -> Table:
+    def row(step: str, model: Model[Any]) -> tuple[str, ...]:
+        return step, model.name, model.equation.replace("`", ""), model.source
+
+    rows: list[tuple[str, ...]] = []
+    for scenario in scenarios:
+        for key, family in FAMILIES.items():
+            choice, step = scenario["models"][key], key.replace("_", " ").capitalize()
+            if isinstance(choice, str):
+                rows.append(row(step, family.models[choice]))
+            else:
+                rows.append((step, f"{choice:g}", "A fixed value.", ""))
+        rows.append(row("Probit", harm.probit.models[scenario["exposure"]["probit"]]))
+        rows += [row("Tank failure", vessels.time_to_failure.models[tank["type"]]) for tank in scenario["tanks"]]
+    return Table("", ["Step", "Model", "Equation", "Source"], [list(item) for item in dict.fromkeys(rows)])
+
+
+def _accuracy(scenarios: Sequence[Mapping[str, Any]]) -> list[tuple[Table, list[str]]]:
+    """For each preset in use, its validated errors and the keys changed from it."""
+    scores = json.loads(SCORES.read_text(encoding="utf-8"))
+    header = ["Compared with", "Points", "Predicted / measured", "RMS of ln ratio", "Within a factor of 2"]
+    result = []
+    for preset in dict.fromkeys(scenario["models"]["preset"] for scenario in scenarios):
+        rows = [
+            [name, str(score["points"]), f"{score['bias']:.2f}", f"{score['rms']:.2f}", f"{score['within_factor_2']:.0%}"]
+            for name, score in scores[preset].items()
+        ]
+        changed = {
+            key
+            for scenario in scenarios
+            for key, usual in vars(PRESETS[preset].choices).items()
+            if scenario["models"]["preset"] == preset and scenario["models"][key] != usual
+        }
+        result.append((Table(f"Preset {preset}", header, rows), sorted(changed)))
+    return result
+
+
+def report_html(
+    dataset: xr.Dataset, pictures: Mapping[str, bytes], stills: Sequence[tuple[float, bytes]]
+) -> str:
+    tables = summary.headline_tables(dataset)
+    if summary.is_study(dataset):
+        finding, by_event = _study_finding(dataset), json.loads(dataset.attrs["scenarios"])
+        scenarios = list(by_event.values())
+        inputs = [_inputs("Study", Study, json.loads(dataset.attrs["study"]))]
+        inputs += [_inputs(name, Scenario, scenario) for name, scenario in by_event.items()]
+    else:
+        finding, scenarios = _run_finding(dataset), [json.loads(dataset.attrs["scenario"])]
+        inputs = [_inputs("", Scenario, scenarios[0])]
+        tables += summary.separation_tables(dataset)
+
+    largest = float(dataset.elapsed[dataset.heat_release_rate.values.argmax()]) if stills else 0.0
+    loader = jinja2.FileSystemLoader(Path(__file__).parent)
+    template = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    return template.get_template("report.html.j2").render(
+        title=dataset.attrs["title"],
+        version=dataset.attrs["spillsim_version"],
+        finding=finding,
+        warnings=summary.warnings_of(dataset),
+        tables=tables,
+        pictures=[(_embedded(data, "png"), _CAPTIONS[name]) for name, data in pictures.items()],
+        stills=[(clock(time), _embedded(data, "jpeg")) for time, data in stills],
+        first_still=min(range(len(stills)), key=lambda i: abs(stills[i][0] - largest), default=0),
+        inputs=inputs,
+        models=_models(scenarios),
+        accuracy=_accuracy(scenarios),
+    )

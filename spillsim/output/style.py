@@ -1,0 +1,78 @@
+"""The look that every picture shares."""
+
+import io
+import textwrap
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from spillsim.output.wording import power_of_ten
+
+INK, MUTED, BLUE, ORANGE, RED = "#1f2933", "#6b7785", "#1769aa", "#e07b00", "#b3261e"
+SERIES = (BLUE, ORANGE, "#2e8b57", RED, "#7b4fa3", "#8c6d4f", "#d6619f", "#00a0b0", MUTED, "#a0a000")
+
+_SETTINGS: dict[Any, Any] = {
+    "text.parse_math": False,  # or a user's "$" would be read as TeX
+    "text.usetex": False,
+    "font.size": 10,
+    "text.color": INK,
+    "axes.labelcolor": INK,
+    "axes.edgecolor": MUTED,
+    "axes.titlesize": 11,
+    "axes.titlelocation": "left",
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-4, 8),
+    "axes.prop_cycle": mpl.cycler(color=SERIES),
+    "xtick.color": MUTED,
+    "ytick.color": MUTED,
+    "grid.color": "#e3e7eb",
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+}
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    with mpl.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message=".*missing from.*font.*")
+        yield
+
+
+def short(label: object, width: int = 32) -> str:
+    text = str(label)
+    return text if len(text) <= width else text[: width - 1] + "…"
+
+
+def new_figure(title: str, size: tuple[float, float], dpi: int = 150) -> Figure:
+    figure = Figure(figsize=size, dpi=dpi, layout="constrained")
+    FigureCanvasAgg(figure)
+    heading = textwrap.fill(title, int(7 * size[0]), max_lines=2, placeholder="…")
+    figure.suptitle(heading, x=0.012, ha="left", fontsize=14, fontweight="bold")
+    return figure
+
+
+def tidy_chart(axes: Any) -> None:
+    axes.grid(True)
+    axes.set_axisbelow(True)
+    axes.spines[["top", "right"]].set_visible(False)
+
+
+def label_decades(axis: Axis) -> None:
+    """Label a logarithmic axis without TeX."""
+    axis.set_major_formatter(
+        FuncFormatter(lambda value, _: f"{value:g}" if 0.0099 < value < 1e5 else power_of_ten(value))
+    )
+    axis.set_minor_formatter(NullFormatter())
+
+
+def png(figure: Figure) -> bytes:
+    data = io.BytesIO()
+    figure.savefig(data, format="png")
+    return data.getvalue()

@@ -1,0 +1,191 @@
+"""A result's findings, as data for `summary.json` and as tables for people."""
+
+import json
+import math
+from typing import Any, NamedTuple
+
+import xarray as xr
+
+from spillsim.output.wording import figure
+
+_RUN_SCALARS = {
+    "max_spread_area": ("Largest pool", "m²"),
+    "steady_burning_area": ("Steady burning area", "m²"),
+    "max_spread_distance": ("Farthest spread", "m"),
+    "max_heat_release_rate": ("Peak heat release", "kW"),
+    "max_flame_length": ("Longest flame", "m"),
+    "burn_out_time": ("Fire out after", "s"),
+}
+
+# The key of each list in the JSON, and the dimension that it runs along.
+_LISTS = {
+    "hazard_distances": "threshold",
+    "receivers": "receiver",
+    "tanks": "tank",
+    "separations": "criterion",
+    "events": "event",
+    "populations": "population",
+    "risk_areas": "risk_level",
+    "f_n_curve": "fatalities",
+}
+_LABEL_DIMENSIONS = {"direction", "code", "wind_speed"}
+
+
+class Table(NamedTuple):
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+
+
+def is_study(dataset: xr.Dataset) -> bool:
+    return "individual_risk" in dataset
+
+
+def warnings_of(dataset: xr.Dataset) -> list[str]:
+    return str(dataset.attrs["warnings"]).splitlines()
+
+
+def _plain(array: xr.DataArray) -> Any:
+    """A number, or numbers by label. JSON has no infinity, so "never" is null."""
+    if array.dims:
+        return {str(item[array.dims[0]].item()): _plain(item) for item in array}
+    value = array.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def summary(dataset: xr.Dataset) -> dict[str, Any]:
+    """Every result that is neither a map nor a history, under its name in the dataset."""
+    result = {key: dataset.attrs[key] for key in ("title", "spillsim_version")}
+    result["format_version"] = int(dataset.attrs["format_version"])
+    units = {}
+
+    def described(dimensions: set[str]) -> dict[str, xr.DataArray]:
+        found = {
+            str(name): array.load()
+            for name, array in dataset.data_vars.items()
+            if set(array.dims) - _LABEL_DIMENSIONS == dimensions and name != "crs"
+        }
+        units.update({name: array.attrs["units"] for name, array in found.items()})
+        return found
+
+    result |= {name: _plain(array) for name, array in described(set()).items()}
+    for key, dimension in _LISTS.items():
+        if dimension in dataset.dims:
+            arrays, labels = described({dimension}), dataset[dimension]
+            if labels.dtype.kind == "f":
+                units[dimension] = labels.attrs["units"]
+            result[key] = [
+                {dimension: label} | {name: _plain(array[index]) for name, array in arrays.items()}
+                for index, label in enumerate(labels.values.tolist())
+            ]
+    return result | {"units": units, "warnings": warnings_of(dataset)}
+
+
+def summary_json(dataset: xr.Dataset) -> str:
+    return json.dumps(summary(dataset), indent=2, allow_nan=False) + "\n"
+
+
+def _table(title: str, header: list[str], labels: Any, *columns: Any) -> Table:
+    rows = [
+        [str(label), *(cell if isinstance(cell, str) else figure(cell) for cell in cells)]
+        for label, *cells in zip(labels, *columns, strict=True)
+    ]
+    return Table(title, header, rows)
+
+
+def _or(word: str, values: xr.DataArray, when: float) -> list[Any]:
+    return [word if value == when else value for value in values.values.tolist()]
+
+
+def headline_tables(data: xr.Dataset) -> list[Table]:
+    """The short summary, for the terminal and the head of the report."""
+    tables = _study_tables(data) if is_study(data) else _run_tables(data)
+    return [table for table in tables if table.rows]
+
+
+def _run_tables(data: xr.Dataset) -> list[Table]:
+    fire = [
+        [label, figure(data[name]), unit]
+        for name, (label, unit) in _RUN_SCALARS.items()
+        if 0 < data[name] < math.inf
+    ]
+    fire.append(["Flame's base reaches", figure(data.flame_envelope.max()), "m"])
+    return [
+        Table("The fire", ["Quantity", "Value", "Unit"], fire),
+        _table(
+            "Hazard distances",
+            ["Heat flux [kW/m²]", "From the source [m]"],
+            [f"{flux:g}" for flux in data.threshold.values],
+            _or("not reached", data.hazard_distance, 0),
+        ),
+        _table(
+            "Receivers",
+            ["Name", "Peak flux [kW/m²]", "Probability of death"],
+            data.receiver.values,
+            data.receiver_peak_heat_flux.values,
+            data.receiver_peak_fatality_probability.values,
+        ),
+        _table(
+            "Neighbouring tanks",
+            ["Name", "Peak flux [kW/m²]", "Fails after [s]", "Probability of escalation"],
+            data.tank.values,
+            data.tank_peak_heat_flux.values,
+            _or("no failure", data.time_to_failure, math.inf),
+            data.escalation_probability.values,
+        ),
+        _table(
+            "Tank spacing [m], against the codes for floating-roof tanks",
+            ["Name", "Gap", *data.code.values.tolist()],
+            data.tank.values,
+            data.tank_gap.values,
+            *data.code_spacing.values.T,
+        ),
+    ]
+
+
+def separation_tables(data: xr.Dataset) -> list[Table]:
+    return [
+        _table(
+            f"Separation from the {origin} [m]",
+            ["Criterion", "kW/m²", *(way.title() for way in data.direction.values.tolist())],
+            data.criterion.values,
+            [f"{flux:g}" for flux in data.criterion_heat_flux.values],
+            *data[name].values.T,
+        )
+        for name, origin in (("separation_from_source", "source"), ("separation_from_edge", "pool's edge"))
+        if data.criterion.size
+    ]
+
+
+def _per_year(values: Any) -> list[str]:
+    return [f"{value:.2e}" if value else "0" for value in values]
+
+
+def _study_tables(data: xr.Dataset) -> list[Table]:
+    totals = [data.max_individual_risk.item(), data.potential_loss_of_life.item()]
+    names = ["Highest individual risk", "Potential loss of life"][: 2 if data.population.size else 1]
+    return [
+        _table("Site risk", ["Quantity", "Per year"], names, _per_year(totals[: len(names)])),
+        _table(
+            "Ground at risk",
+            ["Individual risk above [/yr]", "Area [m²]"],
+            [f"{level:.0e}" for level in data.risk_level.values],
+            data.risk_area.values,
+        ),
+        _table(
+            "Events",
+            ["Name", "Fires [/yr]", "Share of mapped risk [%]", "Loss of life [/yr]"],
+            data.event.values,
+            _per_year(data.fire_frequency.values),
+            100 * data.event_share.values,
+            _per_year(data.event_loss_of_life.values),
+        ),
+        _table(
+            "People",
+            ["Name", "Number", "Individual risk [/yr]", "Loss of life [/yr]"],
+            data.population.values,
+            [f"{people:g}" for people in data.people.values],
+            _per_year(data.population_individual_risk.values),
+            _per_year(data.population_loss_of_life.values),
+        ),
+    ]

@@ -1,0 +1,41 @@
+"""Numbers and units as people read them."""
+
+import math
+import re
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def figure(value: float, digits: int = 3) -> str:
+    """A number to three significant figures, or to the unit if it has more."""
+    value = float(value)
+    if value == 0 or not math.isfinite(value):
+        return "0" if value == 0 else "–"
+    if abs(value) < 1e-3:
+        return f"{value:.{digits - 1}e}"
+    return f"{value:.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+
+
+def power_of_ten(value: float) -> str:
+    return "10" + str(round(math.log10(value))).translate(_SUPERSCRIPTS)
+
+
+def pretty_unit(unit: str) -> str:
+    """`kg/(m2 s)` as `kg/(m² s)`."""
+    return re.sub(r"(?<=[a-z])\d", lambda digit: digit[0].translate(_SUPERSCRIPTS), unit)
+
+
+def time_unit(longest: float) -> tuple[float, str]:
+    """The seconds in the unit that suits a span of time, and its symbol."""
+    if longest <= 600:
+        return 1.0, "s"
+    return (60.0, "min") if longest <= 4 * 3600 else (3600.0, "h")
+
+
+def clock(seconds: float) -> str:
+    if seconds < 60:
+        return f"{seconds:.4g} s"
+    minutes, rest = divmod(round(seconds), 60)
+    if minutes < 60:
+        return f"{minutes} min {rest:02d} s"
+    return f"{minutes // 60} h {minutes % 60:02d} min"

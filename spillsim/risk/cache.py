@@ -1,0 +1,60 @@
+"""Finished runs, kept on disk by what went into them, so that a study can resume."""
+
+import hashlib
+import json
+import zipfile
+import zlib
+from collections.abc import Collection
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from spillsim.arrays import FloatArray
+from spillsim.risk.outcome import Outcome
+from spillsim.scenario.sampling import Grid
+from spillsim.scenario.schema import Scenario
+
+_NO_BEARING_ON_RISK = ("title", "grid", "site", "receivers", "tanks", "output")
+
+
+@cache
+def _code_digest() -> bytes:
+    """Changes with the package's source, so that a corrected model is never served stale."""
+    files = sorted(Path(__file__).parents[1].rglob("*.py"))
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).digest()
+
+
+class RunCache:
+    def __init__(self, folder: Path, grid: Grid, people: FloatArray) -> None:
+        self._folder = folder
+        shared = json.dumps(grid.as_table()).encode() + people.tobytes() + _code_digest()
+        self._shared = hashlib.sha256(shared).digest()
+        folder.mkdir(exist_ok=True)
+
+    def key(self, scenario: Scenario) -> str:
+        inputs = {k: v for k, v in scenario.as_table().items() if k not in _NO_BEARING_ON_RISK}
+        models = scenario.models
+        if not scenario.weather.wind_speed and isinstance(models.tilt, str) and isinstance(models.drag, str):
+            del inputs["weather"]["wind_from"]  # every calm is the same run
+        return hashlib.sha256(self._shared + json.dumps(inputs).encode()).hexdigest()[:32]
+
+    def load(self, key: str) -> Outcome | None:
+        """None if the run has not been done, or its file is damaged."""
+        try:
+            with (self._folder / f"{key}.npz").open("rb") as file, np.load(file) as stored:
+                places, fatality, overwhelmed, end, warnings = (stored[n] for n in Outcome._fields)
+        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error):
+            return None
+        return Outcome(places, fatality, overwhelmed, float(end), warnings.tolist())
+
+    def store(self, key: str, outcome: Outcome) -> None:
+        partial = self._folder / f"{key}.part"
+        with partial.open("wb") as file:
+            np.savez_compressed(file, **outcome._asdict())
+        partial.replace(partial.with_suffix(".npz"))
+
+    def keep_only(self, keys: Collection[str]) -> None:
+        for file in self._folder.iterdir():
+            if file.suffix in (".npz", ".part") and file.stem not in keys:
+                file.unlink()

@@ -1,0 +1,78 @@
+"""Carrying out a study: plan its grid, do the runs that are missing, and add them up."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from spillsim.errors import RunError
+from spillsim.risk.cache import RunCache
+from spillsim.risk.crowd import Crowd
+from spillsim.risk.outcome import outcome_of
+from spillsim.risk.site import Site
+from spillsim.risk.totals import Totals
+from spillsim.risk.workers import Job, Workers
+from spillsim.scenario.sampling import Grid
+from spillsim.scenario.schema import Scenario
+from spillsim.simulation.planning import planned_grid
+from spillsim.simulation.run import Run
+from spillsim.simulation.zones import zone_edges
+
+# The default grid covers this flux [kW/m²], at which someone who runs is all but safe.
+_MAPPED_FLUX = 4.0
+
+
+def _grid(site: Site, crowd: Crowd, workers: Workers) -> Grid:
+    given = site.study.grid
+    covering = [np.array([fire.scenario.source.position for fire in site.fires])]
+    for fire in site.fires if given.x is None or given.y is None else ():
+        windiest = max((one for one, _ in site.in_each_wind(fire)), key=lambda one: one.weather.wind_speed)
+        run = Run(windiest, workers.history(windiest))
+        edge = zone_edges(run.flames, run.key_times, [_MAPPED_FLUX], given.height, run.source)
+        around = np.concatenate([edge[_MAPPED_FLUX], run.largest_outline])
+        reach = np.linalg.norm(around - run.source, axis=1).max()
+        covering.append(run.source + reach * np.array([[-1, -1], [1, 1]]))
+    fires = np.concatenate(covering)
+    near = np.abs(crowd.points[:, :2] - fires.mean(axis=0)).max(axis=1) < np.ptp(fires, axis=0).max()
+    return planned_grid(given, np.concatenate([fires, crowd.points[near, :2]]))
+
+
+def _label(name: str, scenario: Scenario) -> str:
+    weather = scenario.weather
+    return f"{name}, wind {weather.wind_speed:g} m/s from {weather.wind_from:g}°"
+
+
+def _runs(site: Site) -> Iterator[tuple[int, Scenario, float]]:
+    for number, fire in enumerate(site.fires):
+        yield from ((number, scenario, share) for scenario, share in site.in_each_wind(fire))
+
+
+def carry_out(
+    site: Site, workers: Workers, cache_folder: Path, track: Callable[[str, int], Callable[[], None]]
+) -> tuple[xr.Dataset, int]:
+    """Return the study's dataset, and how many runs had to be done."""
+    crowd = Crowd.of(site.study.population, site.study.grid.height)
+    grid = _grid(site, crowd, workers)
+    cache = RunCache(cache_folder, grid, crowd.points)
+
+    keys, missing = [], {}
+    for number, scenario, _ in _runs(site):
+        keys.append(key := cache.key(scenario))
+        if key not in missing and cache.load(key) is None:
+            missing[key] = Job(_label(site.fires[number].name, scenario), scenario)
+    advance, pending = track("Runs", len(missing)), list(missing)
+    work = partial(outcome_of, grid=grid, people=crowd.points)
+    for number, outcome in workers.results(work, list(missing.values())):
+        cache.store(pending[number], outcome)
+        advance()
+
+    # Always added in one order, so that the sum is the same on any number of workers.
+    totals = Totals(site, grid, crowd)
+    for key, (number, scenario, share) in zip(keys, _runs(site), strict=True):
+        if (stored := cache.load(key)) is None:
+            raise RunError(f'The run "{_label(site.fires[number].name, scenario)}" was lost. Rerun.')
+        totals.add(number, share, stored)
+    cache.keep_only(set(keys))
+    return totals.dataset(), len(missing)

@@ -1,0 +1,123 @@
+"""A study: the events of a site, its winds and its people."""
+
+from pathlib import Path
+from typing import Annotated, Any, ClassVar
+
+from spillsim.physics import frequencies
+from spillsim.scenario.conditions import WindHeight
+from spillsim.scenario.readers import (
+    Choice,
+    File,
+    ListOf,
+    Point,
+    Polygon,
+    Quantity,
+    Table,
+    location,
+)
+from spillsim.scenario.sampling import Grid, Site
+from spillsim.scenario.schema import FormatVersion, Title
+from spillsim.scenario.sections import Section
+from spillsim.scenario.targets import Name
+
+Changes = Annotated[
+    dict[str, Any],
+    Table("Keys to change in the scenario.", '{ "source.hole_diameter" = "25 mm" }'),
+]
+
+
+class WindRose(Section):
+    """Replaces each scenario's wind. Without it, each keeps its own."""
+
+    file: Annotated[
+        Path, File("A CSV file: a row for each direction the wind is from, a column for each speed.")
+    ]
+    wind_height: WindHeight = 10.0
+
+
+class Event(Section):
+    """A leak, and how often it happens: give either `frequency` or `equipment`."""
+
+    name: Name = ""
+    scenario: Annotated[Path, File("Its scenario, whose grid is not used.")]
+    frequency: Annotated[float | None, Quantity("Of the leak.", "1/year", 0, 100)] = None
+    equipment: Annotated[
+        str | None,
+        Choice(
+            "Expands into its hole sizes, each at the frequency of Zhao et al. (2017).",
+            frequencies.EQUIPMENT,
+            {"tank": "floating-roof-tank", "vessel": "pressure-vessel", "pipe": "pipeline"},
+        ),
+    ] = None
+    pipe_diameter: Annotated[
+        float | None,
+        Quantity("Of a pipeline. The next smaller tabled size is used.", "m", 0.05, 2, "mm"),
+    ] = None
+    pipe_length: Annotated[
+        float | None, Quantity("Of the pipeline that this leak stands for.", "m", 0.1, 1e6)
+    ] = None
+    hole_diameters: Annotated[
+        tuple[float, ...] | None,
+        ListOf(
+            "A pipeline's small, medium and large holes. The paper gives none; 12.5, 25 and 50 mm "
+            "are assumed.",
+            Quantity("", "m", 1e-4, 2, "mm"),
+            '["10 mm", "25 mm", "100 mm"]',
+            3,
+            3,
+        ),
+    ] = None
+    ignition_probability: Annotated[float, Quantity("Given the leak.", "", 0, 1, "%")] = 1.0
+    set: Changes = {}
+
+    def faults(self) -> list[str]:
+        if (self.frequency is None) == (self.equipment is None):
+            return ["frequency or equipment is needed, and not both. Give one."]
+        sizes = {"pipe_diameter": self.pipe_diameter, "pipe_length": self.pipe_length}
+        if self.equipment == "pipeline":
+            return [f"{key} is missing. A pipeline needs it." for key in sizes if not sizes[key]]
+        return [
+            f'{key} would be ignored. Remove it, or set equipment = "pipeline".'
+            for key, value in (sizes | {"hole_diameters": self.hole_diameters}).items()
+            if value
+        ]
+
+    def holes(self) -> list[tuple[float, float]]:
+        """The diameter [m] and frequency [/yr] of each hole in this equipment."""
+        if self.pipe_diameter and self.pipe_length:
+            per_metre = frequencies.pipeline(self.pipe_diameter)
+            sizes = self.hole_diameters or frequencies.PIPELINE_HOLES
+            return [(size, self.pipe_length * rate) for size, rate in zip(sizes, per_metre, strict=True)]
+        return list(frequencies.BY_HOLE[str(self.equipment)].items())
+
+
+class Population(Section):
+    """People who are always there: spread evenly over `vertices`, or all at a `position`."""
+
+    name: Name = ""
+    vertices: Annotated[tuple[Point, ...] | None, Polygon("The ground that they are on.")] = None
+    position: Annotated[Point | None, location("Where they are.")] = None
+    people: Annotated[float, Quantity("How many, on average.", "", 0, 1e7)]
+    indoors: Annotated[
+        float,
+        Quantity("The share under cover, who die only in the flame or from 35 kW/m².", "", 0, 1, "%"),
+    ] = 0.0
+
+    def faults(self) -> list[str]:
+        if (self.vertices is None) == (self.position is None):
+            return ["vertices or position is needed, and not both. Give one."]
+        return []
+
+
+class Study(Section):
+    """A site."""
+
+    key_synonyms: ClassVar = {"event": "events", "populations": "population"}
+
+    title: Title = ""
+    format_version: FormatVersion = 1
+    grid: Grid = Grid.model_construct()
+    site: Site = Site.model_construct()
+    wind_rose: WindRose | None = None
+    events: tuple[Event, ...]
+    population: tuple[Population, ...] = ()
