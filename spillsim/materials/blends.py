@@ -15,8 +15,7 @@ _BY_MASS = (
     "boiling_point",
     "k_beta",
     "absorption_coefficient",
-    "flame_emissive_power",
-    "flame_extinction",
+    "clear_radiative_fraction",
 )
 
 

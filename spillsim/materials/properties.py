@@ -17,8 +17,7 @@ class Fuel:
     max_burning_rate: float
     k_beta: float
     absorption_coefficient: float
-    flame_emissive_power: float
-    flame_extinction: float
+    clear_radiative_fraction: float
     smoke_diameter: float
     large_pool_burning_rate: float | None = None
     miscible: bool = False

@@ -15,6 +15,7 @@ SMOKE_EMISSIVE_POWER = 20.0
 _BASE_SHARE = 1 / 3
 _SMOKE_ON_BASE, _SMOKE_ON_TOP = 0.5, 1.5
 _MOST_RADIATED = 0.55
+_HOTTEST_FLAME = 1600.0
 
 
 @dataclass(frozen=True)
@@ -73,16 +74,20 @@ def _radiated_power(emitter: Emitter, air: Air) -> float:
 
 @emissive_power.register("two-zone", "this project", Range("diameter", 0.3, 80))
 def two_zone(emitter: Emitter, air: Air) -> Zones:
-    """A clear flame shines at E∞ (1 − exp(−κ S)) (Tf / 1073 K)⁴, S being its span. Smoke of
-    20 kW/m² hides a share 1 − exp(−c S / Ds) of it: c = 0.5 on the lowest third, and 1.5 above.
+    """A clear flame radiates a share χ of its heat from its surface, but no more than a grey body
+    at 1600 K. Smoke of 20 kW/m² hides 1 − exp(−c S / Ds) of it, where S is the span, and c is 0.5
+    on the lowest third and 1.5 above.
 
-    E∞, κ and Ds are the fuel's `flame_emissive_power`, `flame_extinction` and `smoke_diameter`.
-    The surface never radiates more than 55% of the heat released. Given a `radiative_fraction`,
-    the zones are scaled to radiate just that. The only model here that tells fuels apart.
+    χ and Ds are the fuel's `clear_radiative_fraction` and `smoke_diameter`, and the grey body's
+    emissivity is 1 − exp(−kβ S). The surface is that of the tilted, dragged flame, so wind moves
+    the power about but makes none. It never radiates over 55% of the heat released; given a
+    `radiative_fraction`, it radiates just that. The only model here that tells fuels apart.
     """
     fire, fuel = emitter.fire, emitter.fire.fuel
-    clear = fuel.flame_emissive_power * -math.expm1(-fuel.flame_extinction * fire.span)
-    clear *= (flame_temperature(air) / 1073) ** 4
+    clear = min(
+        fuel.clear_radiative_fraction * fire.heat_release_rate / (emitter.side_area + emitter.top_area),
+        STEFAN_BOLTZMANN * _HOTTEST_FLAME**4 * -math.expm1(-fuel.k_beta * fire.span),
+    )
     smoke = min(SMOKE_EMISSIVE_POWER, clear)
     powers = tuple(
         smoke + (clear - smoke) * math.exp(-cover * fire.span / fuel.smoke_diameter)

@@ -32,6 +32,16 @@ def pritchard_binding(fire: Fire, air: Air) -> float:
     return _from_tan_over_cos(0.666 * fire.froude(air) ** 0.333 * fire.reynolds(air) ** 0.117)
 
 
+@tilt.register("pritchard-binding-damped", "Pritchard and Binding (1992), adapted here", _MEASURED_WINDS)
+def pritchard_binding_damped(fire: Fire, air: Air) -> float:
+    """The `pritchard-binding` angle times tanh u*, with the air's density in u*.
+
+    The same in a fresh wind, but a flame stays nearly upright in a breeze slower than its own
+    buoyant speed, as the measured fluxes show.
+    """
+    return pritchard_binding(fire, air) * math.tanh(fire.wind_ratio(air.wind_speed, air.density))
+
+
 @tilt.register("aga", "American Gas Association (1974)", _MEASURED_WINDS)
 def aga(fire: Fire, air: Air) -> float:
     """cos θ = 1 / √u*, or upright if u* < 1; u* takes the wind at 1.6 m and the vapour's density.

@@ -69,12 +69,11 @@ class FuelSection(Section):
         Number, Quantity("a: how fast the liquid absorbs flame radiation.", "1/m", 10, 1e6)
     ] = None
     soot: Annotated[
-        str | None, Choice("The class that sets the next three.", library.soot_classes())
+        str | None, Choice("The class that sets the next two.", library.soot_classes())
     ] = None
-    flame_emissive_power: Annotated[
-        Number, Quantity("E∞, of a thick, clear flame.", "kW/m2", 5, 500, "W/m2")
+    clear_radiative_fraction: Annotated[
+        Number, Quantity("χ: the share of its heat that a smokeless flame radiates.", "", 0.01, 1, "%")
     ] = None
-    flame_extinction: Annotated[Number, Quantity("κ, of a clear flame.", "1/m", 0.01, 100)] = None
     smoke_diameter: Annotated[
         Number, Quantity("Ds: the size of fire that smoke starts to hide.", "m", 0.5, 1e6)
     ] = None

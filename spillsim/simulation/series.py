@@ -57,16 +57,23 @@ def histories(run: Run) -> dict[str, Any]:
     }
 
 
-def maxima(run: Run) -> dict[str, Any]:
-    history, thresholds = run.history, run.threshold_edges
-    key_flames = [flame for flame in run.flames.through(run.key_times) if flame]
+def pool_maxima(run: Run) -> dict[str, float]:
+    history = run.history
     return {
         "max_spread_area": history.peak("pool_area", run.end).pool_area,
         "max_spread_distance": history.peak("spread_distance", run.end).spread_distance,
         "max_heat_release_rate": history.peak("heat_release_rate", run.end).heat_release_rate,
-        "max_flame_length": max((flame.shape.length for flame in key_flames), default=0.0),
         "steady_burning_area": history.steady_burning_area,
         "burn_out_time": history.burn_out_time,
+    }
+
+
+def maxima(run: Run) -> dict[str, Any]:
+    thresholds = run.threshold_edges
+    key_flames = [flame for flame in run.flames.through(run.key_times) if flame]
+    return {
+        **pool_maxima(run),
+        "max_flame_length": max((flame.shape.length for flame in key_flames), default=0.0),
         "threshold": list(thresholds),
         "hazard_distance": [
             np.linalg.norm(edge - run.source, axis=1).max(initial=0.0) for edge in thresholds.values()

@@ -1,0 +1,197 @@
+"""Cases: a scenario, what was measured, where that is from, and the error allowed."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from spillsim.errors import ScenarioError
+from spillsim.scenario import names
+from spillsim.scenario.files import read_toml
+from spillsim.scenario.loading import build_changed, with_names
+from spillsim.scenario.readers import (
+    Choice,
+    Context,
+    File,
+    ListOf,
+    Quantity,
+    Reader,
+    Switch,
+    Table,
+    Text,
+    shown,
+)
+from spillsim.scenario.schema import FormatVersion, Scenario, Title
+from spillsim.scenario.sections import Builder, Section
+from spillsim.scenario.study import Changes
+from spillsim.scenario.targets import Name, Receiver
+from spillsim.validation.quantities import HEAT_FLUX, QUANTITIES, UNITS
+
+MEASUREMENT, CALCULATION = "measurement", "calculation"
+
+
+class ScenarioOrFile(Reader):
+    def accepts(self) -> str:
+        return "a scenario's sections, or the path of its file"
+
+    def read(self, value: Any, context: Context) -> Any:
+        return value if isinstance(value, Mapping) else File("").read(value, context)
+
+
+class Measurements(Reader):
+    def accepts(self) -> str:
+        return 'a table, such as `{ flame_length = "12 m" }`'
+
+    def read(self, value: Any, context: Context) -> dict[str, float]:
+        measured = {}
+        for written, item in Table("", '{ flame_length = "12 m" }').read(value, context).items():
+            name = names.match(written, QUANTITIES)
+            if name is None:
+                raise ValueError(f"has no {shown(written)}. {names.suggestion(written, QUANTITIES)}")
+            try:
+                measured[name] = Quantity("", UNITS[name], 1e-30, 1e30).read(item, context)
+            except ValueError as error:
+                raise ValueError(f"has {name} = {shown(item)}, which {error}") from None
+        return measured
+
+
+class Trial(Section):
+    """One fire of the series, or one period of a fire."""
+
+    name: Name = ""
+    fire: Annotated[str, Text("Shared by the periods of one fire.")] = ""
+    set: Changes = {}
+    burning_rate: Annotated[
+        float | None, Quantity("As measured, and given to the model.", "kg/(m2 s)", 1e-4, 1)
+    ] = None
+    measured: Annotated[dict[str, float], Measurements("The values to compare with.")] = {}
+    gauges: Annotated[
+        tuple[tuple[float, ...], ...],
+        ListOf(
+            "`[x, y, z, nx, ny, nz, flux]` in m and kW/m²; with no normal, facing the worst way.",
+            ListOf("", Quantity("", "", -2e7, 2e7), "[20, 0, 1, -1, 0, 0, 4.2]", 4, 7),
+            "[[20, 0, 1, -1, 0, 0, 4.2]]",
+        ),
+    ] = ()
+
+    def faults(self) -> list[str]:
+        if not self.measured and not self.gauges:
+            return ["measured or gauges is needed. Give something to compare with."]
+        return [
+            f"gauges holds {shown(gauge)}. Give 4 numbers, or 7 with a normal; the flux above 0."
+            for gauge in self.gauges
+            if len(gauge) not in (4, 7) or gauge[-1] <= 0 or (len(gauge) == 7 and not any(gauge[3:6]))
+        ]
+
+    @property
+    def quantities(self) -> list[str]:
+        return [*self.measured, *([HEAT_FLUX] if self.gauges else [])]
+
+
+Bound = float | None
+
+
+class Limit(Section):
+    """How wrong one quantity may be before `spillsim validate` fails."""
+
+    quantity: Annotated[str, Choice("What is limited.", UNITS)]
+    whole_group: Annotated[bool, Switch("Judge all the cases of this group together.")] = False
+    rms: Annotated[Bound, Quantity("The most for ln(predicted / measured).", "", 0, 10)] = None
+    bias: Annotated[
+        tuple[float, float] | None,
+        ListOf("The range for the geometric mean ratio.", Quantity("", "", 0, 100), "[0.8, 1.25]", 2, 2),
+    ] = None
+    within_factor_2: Annotated[Bound, Quantity("The least share of points.", "", 0, 1, "%")] = None
+    mean_error: Annotated[Bound, Quantity("The most, relative.", "", 0, 10)] = None
+    worst_error: Annotated[Bound, Quantity("The most, relative.", "", 0, 10)] = None
+    worst_difference: Annotated[Bound, Quantity("The most, in its own unit.", "", 0, 1e9)] = None
+
+    def faults(self) -> list[str]:
+        if self.as_table().keys() <= {"quantity", "whole_group"}:
+            return ["rms or another bound is needed. Give one, or the limit checks nothing."]
+        return []
+
+
+class CaseFile(Section):
+    """A series of experiments, or a published calculation."""
+
+    title: Title = ""
+    format_version: FormatVersion = 1
+    kind: Annotated[str, Choice("Kept apart in the results.", (MEASUREMENT, CALCULATION))] = MEASUREMENT
+    group: Annotated[str, Text("Cases that share it are also scored together.")] = ""
+    source: Annotated[str, Text("Whose figures these are.", 2000)]
+    note: Annotated[str, Text("What was assumed or left out.", 2000)] = ""
+    scenario: Annotated[Any, ScenarioOrFile("What the runs have in common.")]
+    limits: tuple[Limit, ...] = ()
+    runs: tuple[Trial, ...]
+
+
+@dataclass(frozen=True)
+class Case:
+    path: Path
+    file: CaseFile
+
+    @property
+    def title(self) -> str:
+        return self.file.title or self.path.stem
+
+    def scenario(self, trial: Trial, changes: Mapping[str, Any], given_rate: bool = True) -> Scenario:
+        """A trial's scenario, with its gauges as the last receivers."""
+        base, home = self.file.scenario, self.path.parent
+        raw, raw_home = (read_toml(base), base.parent) if isinstance(base, Path) else (base, home)
+        rate = {"models.burning_rate": trial.burning_rate} if given_rate and trial.burning_rate else {}
+        origin = f'{self.path}: run "{trial.name}"'
+        scenario = build_changed(raw, {**trial.set, **rate, **changes}, raw_home, origin, home)
+        gauges = tuple(
+            Receiver.model_construct(name=f"Gauge {number}", position=gauge[:3], facing=gauge[3:-1] or "max")
+            for number, gauge in enumerate(trial.gauges, 1)
+        )
+        return scenario.model_copy(update={"receivers": scenario.receivers + gauges})
+
+
+def _faults(case: Case) -> Iterator[str]:
+    measured = {name for trial in case.file.runs for name in trial.quantities}
+    if not case.file.runs:
+        yield f"{case.path}: runs is empty. Add a [[runs]] section."
+    for limit in case.file.limits:
+        if limit.quantity not in measured:
+            yield f'{case.path}: limits.quantity = "{limit.quantity}" is not measured. Remove it.'
+        if limit.whole_group and not case.file.group:
+            yield f"{case.path}: limits.whole_group needs a group. Name one at the top."
+    for trial in case.file.runs:
+        try:
+            scenario = case.scenario(trial, {})
+        except ScenarioError as error:
+            yield from error.problems
+            continue
+        for name in trial.measured:
+            if (needed := QUANTITIES[name].needs) and not getattr(scenario, needed):
+                yield f'{case.path}: run "{trial.name}" measures {name}. Add [[{needed}]] for it.'
+
+
+def load_case(path: Path) -> Case:
+    builder = Builder(CaseFile, Context(path.parent))
+    parts = builder.parts(read_toml(path))
+    builder.finish(str(path))
+    case = Case(path, CaseFile.model_construct(**parts | {"runs": with_names(parts["runs"], "Run")}))
+    if faults := list(_faults(case)):
+        raise ScenarioError(*faults)
+    return case
+
+
+def load_cases(place: Path) -> list[Case]:
+    """One case, or each in a folder. A scenario file that a case names is not itself a case."""
+    cases, problems = [], {}
+    for path in sorted(place.glob("*.toml")) if place.is_dir() else [place]:
+        try:
+            cases.append(load_case(path))
+        except ScenarioError as error:
+            problems[path.resolve()] = error.problems
+    for case in cases:
+        if isinstance(case.file.scenario, Path):
+            problems.pop(case.file.scenario.resolve(), None)
+    if problems:
+        raise ScenarioError(*(text for found in problems.values() for text in found))
+    if not cases:
+        raise ScenarioError(f"{place}: holds no cases. Name a folder of .toml files.")
+    return cases

@@ -1,0 +1,39 @@
+"""Predictions beside measurements."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from spillsim.simulation.run import Run
+from spillsim.validation.cases import Case, Trial
+from spillsim.validation.quantities import HEAT_FLUX, QUANTITIES, Results
+
+
+class Point(NamedTuple):
+    case: str
+    run: str
+    quantity: str
+    measured: float
+    predicted: float
+
+
+def compare_trial(
+    case: Case, trial: Trial, changes: Mapping[str, Any], given_rate: bool = True
+) -> list[Point]:
+    results = Results(Run(case.scenario(trial, changes, given_rate)))
+    rows = [(name, value, QUANTITIES[name].read(results)) for name, value in trial.measured.items()]
+    if trial.gauges:
+        fluxes = results.receivers["receiver_peak_heat_flux"][-len(trial.gauges) :]
+        rows += [(HEAT_FLUX, gauge[-1], flux) for gauge, flux in zip(trial.gauges, fluxes, strict=True)]
+    return [Point(case.title, trial.name, name, value, float(found)) for name, value, found in rows]
+
+
+def compare(
+    cases: Iterable[Case], changes: Mapping[str, Any] | None = None, given_rate: bool = True
+) -> list[Point]:
+    """Run every trial. Without `given_rate`, a measured burning rate is not handed to the model."""
+    return [
+        point
+        for case in cases
+        for trial in case.file.runs
+        for point in compare_trial(case, trial, changes or {}, given_rate)
+    ]

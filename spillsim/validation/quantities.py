@@ -1,0 +1,112 @@
+"""What a case can measure, and how each is read from a run's results."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spillsim import api
+from spillsim.risk import siting
+from spillsim.simulation import series
+from spillsim.simulation.run import Run
+
+
+class Results:
+    """The variables that `spillsim run` stores, each group worked out only if it is asked for."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+
+    @cached_property
+    def histories(self) -> dict[str, Any]:
+        return series.histories(self.run)
+
+    @cached_property
+    def receivers(self) -> dict[str, Any]:
+        return series.receivers(self.run)
+
+    @cached_property
+    def tanks(self) -> dict[str, Any]:
+        return siting.tanks(self.run)
+
+    def at_peak(self, name: str) -> float:
+        """A history's value in the frame that releases the most heat."""
+        return self.histories[name][int(np.argmax(self.histories["heat_release_rate"]))]
+
+    def pool(self, name: str) -> float:
+        return series.pool_maxima(self.run)[name]
+
+    def hazard_distance(self) -> float:
+        return series.maxima(self.run)["hazard_distance"][0]
+
+    def mean_burning_rate(self) -> float:
+        history = self.run.history
+        seconds = min(history.burn_out_time, self.run.end) - history.spill.ignition_time
+        return self.histories["mass_burned"][-1] / self.pool("max_spread_area") / seconds
+
+    def radiative_fraction(self) -> float:
+        return self.at_peak("radiated_power") / (self.at_peak("heat_release_rate") or np.inf)
+
+
+class Measurable(NamedTuple):
+    unit: str
+    meaning: str
+    read: Callable[[Results], float]
+    needs: str = ""
+
+
+def _at_peak(name: str, unit: str) -> Measurable:
+    return Measurable(unit, "At the fire's peak.", lambda results: results.at_peak(name))
+
+
+def _of_pool(name: str, unit: str) -> Measurable:
+    return Measurable(unit, "As in the result.", lambda results: results.pool(name))
+
+
+def _of_tank(name: str, unit: str) -> Measurable:
+    return Measurable(unit, "Of the first tank.", lambda results: results.tanks[name][0], "tanks")
+
+
+# Gauges give this quantity, which is the only one with several points in a run.
+HEAT_FLUX = "heat_flux"
+
+QUANTITIES = {
+    "max_spread_distance": _of_pool("max_spread_distance", "m"),
+    "max_spread_area": _of_pool("max_spread_area", "m2"),
+    "burn_out_time": _of_pool("burn_out_time", "s"),
+    "leak_rate": Measurable("kg/s", "The highest.", lambda r: max(r.histories["leak_rate"])),
+    "mass_released": Measurable("kg", "In all.", lambda r: r.histories["mass_released"][-1]),
+    "burning_rate": _at_peak("burning_rate", "kg/(m2 s)"),
+    "mean_burning_rate": Measurable(
+        "kg/(m2 s)", "Over the whole fire and its largest area.", Results.mean_burning_rate
+    ),
+    "heat_release_rate": _at_peak("heat_release_rate", "kW"),
+    "flame_length": _at_peak("flame_length", "m"),
+    "flame_tilt": _at_peak("flame_tilt", "deg"),
+    "flame_drag": _at_peak("flame_drag", "m"),
+    "emissive_power": Measurable(
+        "kW/m2", "The mean over the flame, at its peak.", lambda r: r.at_peak("mean_emissive_power")
+    ),
+    "radiative_fraction": Measurable("", "At the fire's peak.", Results.radiative_fraction),
+    "hazard_distance": Measurable("m", "To the lowest threshold.", Results.hazard_distance),
+    "distance_from_edge": Measurable(
+        "m",
+        "`hazard_distance` less `max_spread_distance`.",
+        lambda r: r.hazard_distance() - r.pool("max_spread_distance"),
+    ),
+    "thermal_dose": Measurable(
+        "", "The highest on the grid.", lambda r: api.maps(r.run, lambda *_: None)["thermal_dose"].max()
+    ),
+    "fatality_probability": Measurable(
+        "",
+        "The highest at the first receiver.",
+        lambda r: r.receivers["receiver_peak_fatality_probability"][0],
+        "receivers",
+    ),
+    "tank_heat_flux": _of_tank("tank_peak_heat_flux", "kW/m2"),
+    "time_to_failure": _of_tank("time_to_failure", "s"),
+    "escalation_probability": _of_tank("escalation_probability", ""),
+}
+
+UNITS = {HEAT_FLUX: "kW/m2"} | {name: item.unit for name, item in QUANTITIES.items()}
