@@ -60,7 +60,9 @@ def maps(run: Run, store: FrameStore) -> dict[str, Any]:
 
 def dataset_of(run: Run, mapped: dict[str, Any]) -> xr.Dataset:
     """The dataset as it is stored."""
-    return run_dataset(figures(run) | mapped | series.outlines(run), run.resolved, siting.all_cautions(run))
+    return run_dataset(
+        figures(run) | mapped | series.outlines(run), run.resolved, siting.all_cautions(run)
+    )
 
 
 def simulate_to_file(run: Run, path: Path, track: Tracker) -> xr.Dataset:
@@ -94,7 +96,9 @@ def simulate(scenario: Scenario) -> xr.Dataset:
     def store(frame: int, frame_flux: FloatArray, frame_fatality: FloatArray) -> None:
         flux[frame], fatality[frame] = frame_flux, frame_fatality
 
-    dataset = dataset_of(run, maps(run, store) | {"heat_flux": flux, "fatality_probability": fatality})
+    dataset = dataset_of(
+        run, maps(run, store) | {"heat_flux": flux, "fatality_probability": fatality}
+    )
     for caution in dataset.attrs["warnings"].splitlines():
         warnings.warn(caution, ModelWarning, stacklevel=2)
     return netcdf.decoded(dataset)

@@ -40,7 +40,10 @@ def random_scenario(seed):
             {"type": "constant", "rate": min(rate, 1e6), **sometimes(duration=duration)},
             {
                 "type": "table",
-                "points": [[t, min(rate, 1e6) * s] for t, s in zip(times, [1, 0, 0, 3, 0.2, pick([0, 1])], strict=True)],
+                "points": [
+                    [t, min(rate, 1e6) * s]
+                    for t, s in zip(times, [1, 0, 0, 3, 0.2, pick([0, 1])], strict=True)
+                ],
             },
             {
                 "type": "pipeline",
@@ -70,14 +73,22 @@ def random_scenario(seed):
     fuel = pick(library.fuels())
     values = library.fuels()[fuel].values
     floats = values["density"] < 990 and not values.get("miscible")
-    surfaces = [name for name, entry in library.surfaces().items() if floats or not entry.values.get("liquid")]
+    surfaces = [
+        name
+        for name, entry in library.surfaces().items()
+        if floats or not entry.values.get("liquid")
+    ]
     return {
         "fuel": {"name": fuel},
         "source": source,
         "containment": pick(walled if source["type"] == "pool" else [*walled, {}, {}]),
         "surface": {"type": pick(surfaces)},
         "ignition": sometimes(delay=spread(0.1, 3000)),
-        "weather": {**sometimes(wind_speed=spread(0.1, 30)), "wind_from": rng.uniform(0, 360), **sometimes(altitude=3000)},
+        "weather": {
+            **sometimes(wind_speed=spread(0.1, 30)),
+            "wind_from": rng.uniform(0, 360),
+            **sometimes(altitude=3000),
+        },
         "models": {
             **sometimes(preset=pick(PRESETS)),
             **{key: pick(family.models) for key, family in FAMILIES.items() if rng.random() < 0.15},

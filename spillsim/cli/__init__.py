@@ -1,4 +1,4 @@
-"""The `spillsim` command. Each module imports its machinery only when it runs, to keep help fast."""
+"""The `spillsim` command. Each module imports its machinery late, to keep help fast."""
 
 import os
 import signal

@@ -13,7 +13,10 @@ def _show(title: str, document: Any) -> None:
     from spillsim.output.wording import pretty_unit
     from spillsim.scenario.listing import listed
 
-    rows = [(key, f"{value} {pretty_unit(unit)}") for key, value, unit in listed(type(document), document.as_table())]
+    rows = [
+        (key, f"{value} {pretty_unit(unit)}")
+        for key, value, unit in listed(type(document), document.as_table())
+    ]
     terminal.show_table(title, ["Key", "Value"], rows, words=True)
 
 
@@ -33,12 +36,16 @@ def check(file: Path, changes: tuple[str, ...]) -> None:
         from spillsim.simulation.cautions import about_input
 
         if changes:
-            raise ScenarioError(f"{file}: --set is for scenarios. In a study, use an event's `set`.")
+            raise ScenarioError(
+                f"{file}: --set is for scenarios. In a study, use an event's `set`."
+            )
         site = load_site(file)
         _show(f"{file} is a valid study of {site.run_count} runs", site.study)
         rows = [(fire.name, f"{fire.frequency:.3g}") for fire in site.fires]
         terminal.show_table("Fires", ["Name", "Per year"], rows)
-        terminal.warn(dict.fromkeys(text for fire in site.fires for text in about_input(fire.scenario)))
+        terminal.warn(
+            dict.fromkeys(text for fire in site.fires for text in about_input(fire.scenario))
+        )
         return
 
     scenario = load_changed(file, options.parse_changes(changes))

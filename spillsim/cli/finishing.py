@@ -26,4 +26,6 @@ def show_result(
 
 def raise_failures(failures: Sequence[str]) -> None:
     if failures:
-        raise RunError("\n".join([*failures, "The numbers were kept. `spillsim render` redraws them."]))
+        raise RunError(
+            "\n".join([*failures, "The numbers were kept. `spillsim render` redraws them."])
+        )

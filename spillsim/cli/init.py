@@ -24,16 +24,26 @@ def _companions(example: Path) -> set[str]:
 @click.command(epilog=f"Examples: {', '.join(_examples())}.")
 @click.argument("example", default="tank-bund")
 @click.option(
-    "-o", "--output", type=options.PATH, default="scenario.toml", metavar="FILE", show_default=True, help="Where to write."
+    "-o",
+    "--output",
+    type=options.PATH,
+    default="scenario.toml",
+    metavar="FILE",
+    show_default=True,
+    help="Where to write.",
 )
 def init(example: str, output: Path) -> None:
     """Write a commented example to start from."""
     examples = _examples()
     name = names.match(example.removesuffix(".toml"), examples)
     if name is None:
-        raise ScenarioError(f'There is no example "{example}". {names.suggestion(example, examples)}')
+        raise ScenarioError(
+            f'There is no example "{example}". {names.suggestion(example, examples)}'
+        )
     source = examples[name]
-    copies = {output: source} | {output.parent / file: source.parent / file for file in sorted(_companions(source))}
+    copies = {output: source} | {
+        output.parent / file: source.parent / file for file in sorted(_companions(source))
+    }
     for target in copies:
         if target.exists():
             raise ScenarioError(f"{target} exists already. Move it, or name another place with -o.")
@@ -42,6 +52,8 @@ def init(example: str, output: Path) -> None:
             target.parent.mkdir(parents=True, exist_ok=True)
             target.write_bytes(original.read_bytes())
     except OSError as error:
-        raise RunError(f"Cannot write {target}: {error.strerror}. Name another place with -o.") from None
+        raise RunError(
+            f"Cannot write {target}: {error.strerror}. Name another place with -o."
+        ) from None
     verb = "study" if "[[events]]" in source.read_text(encoding="utf-8") else "run"
     click.echo(f"Wrote {', '.join(map(str, copies))}. Next: spillsim {verb} {output}")

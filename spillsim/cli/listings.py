@@ -23,7 +23,9 @@ def _show_material(name: str) -> None:
     synonyms = library.synonyms(entries)
     known = names.match(name, entries, synonyms)
     if known is None:
-        raise ScenarioError(f'"{name}" is not built in. {names.suggestion(name, entries, synonyms)}')
+        raise ScenarioError(
+            f'"{name}" is not built in. {names.suggestion(name, entries, synonyms)}'
+        )
     section = materials.FuelSection if known in library.fuels() else materials.SurfaceSection
     rows = [
         (key, f"{value} {pretty_unit(unit)}", entries[known].sources.get(key, ""))
@@ -72,6 +74,7 @@ def models() -> None:
     terminal.show_table("models.preset", ["Name", "Purpose"], rows, words=True)
     for key, family in EVERY_FAMILY.items():
         rows = [
-            [name, model.source, "; ".join(map(str, model.ranges))] for name, model in family.models.items()
+            [name, model.source, "; ".join(map(str, model.ranges))]
+            for name, model in family.models.items()
         ]
         terminal.show_table(key, ["Name", "Source", "Range"], rows, words=True)

@@ -9,7 +9,11 @@ import click
 PATH = click.Path(path_type=Path, readable=False)
 
 output = click.option(
-    "-o", "--output", type=PATH, metavar="DIR", help="Where to write. [default: outputs/<file stem>]"
+    "-o",
+    "--output",
+    type=PATH,
+    metavar="DIR",
+    help="Where to write. [default: outputs/<file stem>]",
 )
 changes = click.option(
     "--set",
@@ -22,7 +26,10 @@ no_plots = click.option("--no-plots", is_flag=True, help="Skip the pictures and 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON.")
 gif = click.option("--gif", is_flag=True, help="Make risk.gif in place of risk.mp4.")
 workers = click.option(
-    "--workers", type=click.IntRange(1, 1024), metavar="N", help="Processes. [default: one per core]"
+    "--workers",
+    type=click.IntRange(1, 1024),
+    metavar="N",
+    help="Processes. [default: one per core]",
 )
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 

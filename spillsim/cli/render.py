@@ -21,7 +21,9 @@ def render(result: Path, output: Path | None, gif: bool) -> None:
     folder = output or result.parent
     with netcdf.open_result(result) as dataset:
         bundle.refuse_to_mix(folder, result)
-        asked = json.loads(dataset.attrs.get("scenario", "{}")).get("output", {}).get("animation", "")
+        asked = (
+            json.loads(dataset.attrs.get("scenario", "{}")).get("output", {}).get("animation", "")
+        )
         with staged(folder) as staging, terminal.progress() as track:
             failures = bundle.write_drawings(dataset, staging, "gif" if gif else asked, track)
             names = staging.publish()

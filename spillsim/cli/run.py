@@ -15,7 +15,12 @@ from spillsim.cli import options
 @options.gif
 @options.as_json
 def run(
-    scenario: Path, output: Path | None, changes: tuple[str, ...], no_plots: bool, gif: bool, as_json: bool
+    scenario: Path,
+    output: Path | None,
+    changes: tuple[str, ...],
+    no_plots: bool,
+    gif: bool,
+    as_json: bool,
 ) -> None:
     """Simulate a scenario."""
     from spillsim.errors import ScenarioError

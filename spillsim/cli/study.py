@@ -15,7 +15,12 @@ from spillsim.cli import options
 @options.scheduler
 @options.as_json
 def study(
-    file: Path, output: Path | None, no_plots: bool, workers: int | None, scheduler: str | None, as_json: bool
+    file: Path,
+    output: Path | None,
+    no_plots: bool,
+    workers: int | None,
+    scheduler: str | None,
+    as_json: bool,
 ) -> None:
     """Work out a site's individual and societal risk. Resumes if interrupted."""
     from spillsim.cli import finishing, terminal

@@ -26,7 +26,9 @@ def _heading(column: str) -> str:
     metavar="KEY=A,B,C",
     help="A key and its values. Repeat it for every combination.",
 )
-@click.option("-o", "--output", type=options.PATH, metavar="DIR", help="[default: outputs/<stem>-sweep]")
+@click.option(
+    "-o", "--output", type=options.PATH, metavar="DIR", help="[default: outputs/<stem>-sweep]"
+)
 @options.changes
 @options.no_plots
 @options.workers
@@ -52,7 +54,11 @@ def sweep(
     keys = parse_variations(vary)
     jobs = variants(scenario, options.parse_changes(changes), keys)
     folder = options.folder_for(output, scenario, "-sweep")
-    with staged(folder) as staging, terminal.progress() as track, Workers(workers, scheduler) as team:
+    with (
+        staged(folder) as staging,
+        terminal.progress() as track,
+        Workers(workers, scheduler) as team,
+    ):
         advance, combinations, rows = track("Runs", len(jobs)), list(jobs), {}
         for number, row in team.results(row_of, list(jobs.values())):
             rows[combinations[number]] = row
@@ -64,7 +70,11 @@ def sweep(
             return value if type(value) in (int, float, str) else text
 
         table = [
-            [*map(as_cell, values), *(row.figures.get(name, math.nan) for name in columns), " ".join(row.warnings)]
+            [
+                *map(as_cell, values),
+                *(row.figures.get(name, math.nan) for name in columns),
+                " ".join(row.warnings),
+            ]
             for values, row in rows.items()
         ]
         staging.write("sweep.csv", csv_text([[*keys, *columns, "warnings"], *table]))
@@ -74,14 +84,19 @@ def sweep(
             title = jobs[combinations[0]].scenario.title or scenario.stem
             with style.house_style():
                 figures = {values: row.figures for values, row in rows.items()}
-                staging.write("sweep.png", style.png(sweep_picture.sweep_figure(title, list(keys), figures)))
+                staging.write(
+                    "sweep.png", style.png(sweep_picture.sweep_figure(title, list(keys), figures))
+                )
         names = staging.publish(["sweep.png"])
 
     shown = [name for name in columns if name.startswith(_ON_SCREEN)]
     terminal.show_table(
         "Variants",
         [*keys, *map(_heading, shown)],
-        [[*values, *(figure(row.figures.get(name, math.nan)) for name in shown)] for values, row in rows.items()],
+        [
+            [*values, *(figure(row.figures.get(name, math.nan)) for name in shown)]
+            for values, row in rows.items()
+        ],
     )
     terminal.warn(dict.fromkeys(warning for row in rows.values() for warning in row.warnings))
     terminal.written(folder, names)

@@ -1,3 +1,47 @@
+"""`spillsim validate`."""
+
+from pathlib import Path
+
 import click
+
+from spillsim.cli import options
+from spillsim.errors import RunError, ScenarioError
+from spillsim.resources import shipped_folder
+
+
 @click.command()
-def validate(): pass
+@click.argument("cases", type=options.PATH, metavar="[DIR]", required=False)
+@click.option(
+    "-o", "--output", type=options.PATH, metavar="DIR", help="[default: outputs/validation]"
+)
+@click.option(
+    "--full", is_flag=True, help="Also score each preset and refit the constants. Takes minutes."
+)
+def validate(cases: Path | None, output: Path | None, full: bool) -> None:
+    """Compare with the built-in experiments, or with your own cases."""
+    from spillsim.cli import terminal
+    from spillsim.output.folder import staged
+    from spillsim.validation import appraisal, bundle, tables, variations
+    from spillsim.validation.cases import load_cases
+    from spillsim.validation.comparison import compare
+
+    if full and cases:
+        raise ScenarioError("--full is for the built-in cases. Drop it, or drop DIR.")
+    loaded = load_cases(cases or shipped_folder("validation"))
+    folder = output or Path("outputs") / "validation"
+    with staged(folder) as staging, terminal.progress() as track:
+        points, extras, advance = [], {}, track("Cases", len(loaded))
+        for case in loaded:
+            points += compare([case])
+            advance()
+        findings = appraisal.appraise(loaded, points)
+        if full:
+            extras = tables.fit_tables(loaded, track)
+            extras["presets"] = tables.preset_table(variations.every_preset(loaded))
+        bundle.write_validation(staging, loaded, findings, extras)
+        names = staging.publish(bundle.PICTURES.values())
+    for table in (*map(tables.finding_table, findings), *extras.values()):
+        terminal.show_table(*table)
+    terminal.written(folder, names)
+    if failures := appraisal.failures(findings):
+        raise RunError("\n".join(["Past their limits:", *failures]))

@@ -12,6 +12,7 @@ import imageio_ffmpeg
 import numpy as np
 import xarray as xr
 from matplotlib.artist import Artist
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
 from spillsim.errors import RunError
@@ -46,7 +47,8 @@ class Animator:
         self._stills: dict[int, bytes] = dict.fromkeys(_evenly(self.frames, _MOST_STILLS), b"")
         # A map has only so many pixels, and a frame is quicker to read whole than strided.
         self._thin = {
-            axis: slice(None, None, math.ceil(dataset.sizes[axis] / _MOST_NODES_ACROSS)) for axis in "yx"
+            axis: slice(None, None, math.ceil(dataset.sizes[axis] / _MOST_NODES_ACROSS))
+            for axis in "yx"
         }
         self._dataset, thinned = dataset, dataset.isel(self._thin)
         self._times, self._outlines = dataset.elapsed.values, dataset.pool_outline.values
@@ -64,15 +66,23 @@ class Animator:
         }
         area_chart(panels["C"], dataset)
         self._cursor = panels["C"].axvline(0, color=RED, linewidth=1.5)
-        self._clock = panels["C"].text(1, 1.06, " ", transform=panels["C"].transAxes, ha="right", size=12)
+        self._clock = panels["C"].text(
+            1, 1.06, " ", transform=panels["C"].transAxes, ha="right", size=12
+        )
         self._moving: list[Artist] = [self._cursor, self._clock]
         self._pools = []
         for axes, field in zip((panels["A"], panels["B"]), self._fields.values(), strict=True):
             self._pools.append(maps.pool_line(axes, self._outlines[0], "Pool"))
             site = maps.draw_site(axes, dataset)
-            self._moving += [field.image, *field.contours, *site, self._pools[-1], *axes.spines.values()]
+            self._moving += [
+                field.image,
+                *field.contours,
+                *site,
+                self._pools[-1],
+                *axes.spines.values(),
+            ]
 
-        self._canvas: Any = self._figure.canvas
+        self._canvas = FigureCanvasAgg(self._figure)
         self._canvas.draw()
         self._figure.set_layout_engine("none")
         for artist in self._moving:

@@ -43,7 +43,9 @@ def write_exports(dataset: xr.Dataset, staging: Staging) -> None:
         staging.write(name, exports.contours_geojson(dataset))
 
 
-def write_drawings(dataset: xr.Dataset, staging: Staging, animation: str, track: Tracker) -> list[str]:
+def write_drawings(
+    dataset: xr.Dataset, staging: Staging, animation: str, track: Tracker
+) -> list[str]:
     """Draw the pictures, the animation and the report. Return what failed, without raising."""
     from spillsim.output import pictures, report, risk_pictures, style
     from spillsim.output.animation import Animator
@@ -68,7 +70,9 @@ def write_drawings(dataset: xr.Dataset, staging: Staging, animation: str, track:
             with attempt(name := f"risk.{animation}"):
                 animator = Animator(dataset)
                 try:
-                    animator.encode(staging.path(name), animation, track("Animation", len(animator.frames)))
+                    animator.encode(
+                        staging.path(name), animation, track("Animation", len(animator.frames))
+                    )
                 finally:
                     stills = animator.stills()
     with attempt("report.html"):

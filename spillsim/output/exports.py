@@ -80,6 +80,10 @@ def contours_geojson(dataset: xr.Dataset) -> str:
                 geometry = shapely.MultiPolygon([orient(part) for part in zone.geoms])
                 properties = {"quantity": name, "level": level, "units": dataset[name].units}
                 features.append(
-                    {"type": "Feature", "properties": properties, "geometry": geometry.__geo_interface__}
+                    {
+                        "type": "Feature",
+                        "properties": properties,
+                        "geometry": geometry.__geo_interface__,
+                    }
                 )
     return json.dumps({"type": "FeatureCollection", "features": features})

@@ -86,7 +86,9 @@ def staged(folder: Path) -> Iterator[Staging]:
         aside.mkdir(parents=True, exist_ok=True)
         lock.acquire(timeout=0)
     except Timeout:
-        raise RunError(f"Another spillsim is writing to {folder}. Wait, or use another -o.") from None
+        raise RunError(
+            f"Another spillsim is writing to {folder}. Wait, or use another -o."
+        ) from None
     except OSError as error:
         raise RunError(f"Cannot write to {folder}: {error.strerror}. Use another -o.") from None
     try:

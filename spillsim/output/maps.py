@@ -14,6 +14,7 @@ from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize
 from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, NullLocator
+from matplotlib.transforms import ScaledTranslation, Transform
 
 from spillsim.arrays import FloatArray
 from spillsim.output.exports import FATALITY_LEVELS
@@ -31,6 +32,11 @@ def _from_white(name: str, darkest: float) -> Colormap:
     return ListedColormap(1 + fade * (colours - 1))
 
 
+def _shifted(axes: Axes, right: float, up: float) -> Transform:
+    """The axes' own coordinates, moved by some points."""
+    return axes.transAxes + ScaledTranslation(right / 72, up / 72, axes.figure.dpi_scale_trans)
+
+
 def closed(outline: FloatArray) -> FloatArray:
     return np.vstack([outline, outline[:1]])
 
@@ -39,19 +45,31 @@ def frame_map(axes: Axes, dataset: xr.Dataset, title: str) -> None:
     x, y = dataset.x.values, dataset.y.values
     axes.set(xlim=x[[0, -1]], ylim=y[[0, -1]], xlabel="East [m]", ylabel="North [m]", title=title)
     axes.set_aspect("equal")
-    axes.xaxis.set_major_locator(MaxNLocator(3 if np.abs(x).max() > 1e5 else 6, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_locator(
+        MaxNLocator(3 if np.abs(x).max() > 1e5 else 6, steps=[1, 2, 5, 10])
+    )
 
 
 class FieldMap:
     """One quantity on a fixed colour scale, with contours. `show` sets the values."""
 
     def __init__(
-        self, axes: Axes, dataset: xr.Dataset, norm: Normalize, colours: Colormap, levels: dict[float, str]
+        self,
+        axes: Axes,
+        dataset: xr.Dataset,
+        norm: Normalize,
+        colours: Colormap,
+        levels: dict[float, str],
     ) -> None:
         self._x, self._y, self._levels = dataset.x.values, dataset.y.values, list(levels)
-        self._lowest = norm.vmin
+        self._lowest = norm.vmin or 0.0
         half_x, half_y = (self._x[1] - self._x[0]) / 2, (self._y[1] - self._y[0]) / 2
-        extent = self._x[0] - half_x, self._x[-1] + half_x, self._y[0] - half_y, self._y[-1] + half_y
+        extent = (
+            self._x[0] - half_x,
+            self._x[-1] + half_x,
+            self._y[0] - half_y,
+            self._y[-1] + half_y,
+        )
         self.image: AxesImage = axes.imshow(
             np.zeros((2, 2)), colours, norm, origin="lower", extent=extent, interpolation="bilinear"
         )
@@ -73,7 +91,7 @@ class FieldMap:
         bar = axes.figure.colorbar(self.image, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label=label)
         bar.set_ticks(ticks, labels=[f"{tick:g}" for tick in ticks])
         bar.ax.yaxis.set_minor_locator(NullLocator())
-        below = mpl.transforms.offset_copy(axes.transAxes, axes.get_figure(), y=-30, units="points")
+        below = _shifted(axes, 0, -30)
         axes.legend(
             handles=[*self.contours[:12], *others],
             loc="upper center",
@@ -106,7 +124,9 @@ def fatality_map(axes: Axes, dataset: xr.Dataset, title: str, others: list[Artis
 
 
 def pool_line(axes: Axes, outline: FloatArray, label: str) -> Line2D:
-    return axes.plot(*closed(outline).T, color=BLUE, linewidth=1.6, label=label, scalex=False, scaley=False)[0]
+    return axes.plot(
+        *closed(outline).T, color=BLUE, linewidth=1.6, label=label, scalex=False, scaley=False
+    )[0]
 
 
 def name_at(axes: Axes, name: object, place: Any, above: float = 0) -> Artist:
@@ -127,7 +147,9 @@ def draw_site(axes: Axes, dataset: xr.Dataset) -> list[Artist]:
     """Draw the wall, the tanks, the receivers, the source and the wind."""
     scenario = json.loads(dataset.attrs["scenario"])
     fixed: dict[str, Any] = {"scalex": False, "scaley": False}
-    drawn: list[Artist] = [*axes.plot(*closed(dataset.wall_outline.values).T, color=MUTED, lw=2.2, **fixed)]
+    drawn: list[Artist] = [
+        *axes.plot(*closed(dataset.wall_outline.values).T, color=MUTED, lw=2.2, **fixed)
+    ]
     for tank, outline in zip(scenario["tanks"], dataset.tank_outline.values, strict=True):
         drawn += axes.plot(*closed(outline).T, color=INK, linewidth=1.2, **fixed)
         if len(scenario["tanks"]) <= _MOST_LABELS:
@@ -144,21 +166,30 @@ def draw_site(axes: Axes, dataset: xr.Dataset) -> list[Artist]:
 
 def _draw_wind(axes: Axes, weather: dict[str, Any]) -> list[Artist]:
     """An arrow that flies with the wind, in the map's top left corner."""
-    corner: dict[str, Any] = {"xy": (0, 1), "xycoords": "axes fraction", "textcoords": "offset points"}
+    corner: dict[str, Any] = {
+        "xy": (0, 1),
+        "xycoords": "axes fraction",
+        "textcoords": "offset points",
+    }
     style: dict[str, Any] = {"fontsize": 8.5, "va": "center", "bbox": LABEL_BOX}
     if not weather["wind_speed"]:
         return [axes.annotate("Still air", xytext=(6, -12), **corner, **style)]
     text = f"Wind {weather['wind_speed']:.3g} m/s from {weather['wind_from']:g}°"
     downwind = 11 * heading(weather["wind_from"] + 180)
-    centre = mpl.transforms.offset_copy(axes.transAxes, axes.get_figure(), 17, -17, "points")
-    tip = mpl.transforms.offset_copy(centre, axes.get_figure(), *downwind, "points")
+    tip = _shifted(axes, 17 + downwind[0], downwind[1] - 17)
     arrow = axes.annotate(
         "",
         (0, 1),
         xytext=tuple(-2 * downwind),
         xycoords=tip,
         textcoords="offset points",
-        arrowprops={"arrowstyle": "-|>", "color": INK, "linewidth": 1.4, "shrinkA": 0, "shrinkB": 0},
+        arrowprops={
+            "arrowstyle": "-|>",
+            "color": INK,
+            "linewidth": 1.4,
+            "shrinkA": 0,
+            "shrinkB": 0,
+        },
         annotation_clip=False,
         gid="wind",
     )

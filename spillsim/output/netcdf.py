@@ -60,7 +60,12 @@ def frame_writer(
         variables = []
         for name, described in MOVIES.items():
             variable = file.createVariable(
-                name, "f4", ("time", "y", "x"), chunksizes=(1, *shape[1:]), fill_value=False, **_COMPRESSION
+                name,
+                "f4",
+                ("time", "y", "x"),
+                chunksizes=(1, *shape[1:]),
+                fill_value=False,
+                **_COMPRESSION,
             )
             variable.setncatts(described.attrs | attributes | {"coordinates": "elapsed"})
             variable.set_var_chunk_cache(size=1)  # each chunk is written once
@@ -79,7 +84,9 @@ def write(dataset: xr.Dataset, path: Path) -> None:
         if variable.dtype.kind in "fi"
     }
     with _as_disk_errors():
-        dataset.to_netcdf(path, mode="a" if path.exists() else "w", engine="netcdf4", encoding=encoding)
+        dataset.to_netcdf(
+            path, mode="a" if path.exists() else "w", engine="netcdf4", encoding=encoding
+        )
 
 
 def decoded(dataset: xr.Dataset) -> xr.Dataset:

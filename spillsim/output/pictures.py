@@ -26,7 +26,9 @@ def chart(axes: Axes, dataset: xr.Dataset, label: str, curves: list[tuple[str, A
     axes.set_ylim(0, highest * (1.35 if len(curves) > 1 else 1.1))
     if len(curves) > 1:
         names = [short(name, 22) for name, _ in curves]
-        axes.legend(lines, names, loc="upper right", ncols=2 if len(curves) < 5 else 3, columnspacing=1)
+        axes.legend(
+            lines, names, loc="upper right", ncols=2 if len(curves) < 5 else 3, columnspacing=1
+        )
     tidy_chart(axes)
 
 
@@ -37,7 +39,11 @@ def area_chart(axes: Axes, dataset: xr.Dataset) -> None:
     steady = float(dataset.steady_burning_area)
     if 0 < steady < axes.get_ylim()[1]:
         axes.axhline(steady, color=MUTED, linestyle="dashed", linewidth=1)
-        place = {"transform": axes.get_yaxis_transform(), "ha": "right", "va": "top"}
+        place: dict[str, Any] = {
+            "transform": axes.get_yaxis_transform(),
+            "ha": "right",
+            "va": "top",
+        }
         axes.text(0.995, 0.97 * steady, "steady area", color=MUTED, fontsize=8, **place)
 
 
@@ -45,7 +51,9 @@ def _target_curves(dataset: xr.Dataset) -> list[tuple[str, Any]]:
     curves = [
         (str(name), values)
         for kind in ("receiver", "tank")
-        for name, values in zip(dataset[kind].values, dataset[f"{kind}_heat_flux"].values.T, strict=True)
+        for name, values in zip(
+            dataset[kind].values, dataset[f"{kind}_heat_flux"].values.T, strict=True
+        )
     ]
     return sorted(curves, key=lambda curve: -curve[1].max())[:_MOST_CURVES]
 
@@ -58,9 +66,17 @@ def history_figure(dataset: xr.Dataset) -> Figure:
     chart(flow, dataset, "Fuel flow [kg/s]", [("Leaking", dataset.leak_rate), ("Burning", burned)])
     factor = dataset.heat_loss_factor.where(dataset.burning_area > 0, 0)
     chart(loss, dataset, "Burning rate, as a share of a deep pool's", [("", factor)])
-    power = [("Released", dataset.heat_release_rate / 1e3), ("Radiated", dataset.radiated_power / 1e3)]
+    power = [
+        ("Released", dataset.heat_release_rate / 1e3),
+        ("Radiated", dataset.radiated_power / 1e3),
+    ]
     chart(heat, dataset, "Heat [MW]", power)
-    chart(flame, dataset, "Flame [m]", [("Length", dataset.flame_length), ("Drag", dataset.flame_drag)])
+    chart(
+        flame,
+        dataset,
+        "Flame [m]",
+        [("Length", dataset.flame_length), ("Drag", dataset.flame_drag)],
+    )
     if targets := _target_curves(dataset):
         where = f"on {short(targets[0][0], 20)} " if len(targets) == 1 else ""
         chart(flux, dataset, f"Heat flux {where}[kW/m²]", targets)
@@ -90,7 +106,9 @@ def envelope_figure(dataset: xr.Dataset) -> Figure:
     """The largest flame and its smoke from the side, with the wind blowing left to right."""
     scenario = json.loads(dataset.attrs["scenario"])
     downwind = heading(scenario["weather"]["wind_from"] + 180)
-    pool, base = (dataset[f"largest_{name}_outline"].values @ downwind for name in ("pool", "flame"))
+    pool, base = (
+        dataset[f"largest_{name}_outline"].values @ downwind for name in ("pool", "flame")
+    )
     pool, base = pool - pool.max(), base - pool.max()
     largest = dataset.isel(time=int(np.argmax(dataset.burning_area.values)))
     tilt, length = np.radians(float(largest.flame_tilt)), float(largest.flame_length)
@@ -107,10 +125,19 @@ def envelope_figure(dataset: xr.Dataset) -> Figure:
         axes.plot(distance, smoke, color=MUTED)
     sides = [base.min(), base.max(), base.max() + lean, base.min() + lean]
     axes.fill(sides, floor + np.array([0, 0, rise, rise]), color=ORANGE, ec=RED, label="Flame")
-    axes.plot([pool.min(), 0], [floor, floor], color=BLUE, linewidth=5, label="Pool", solid_capstyle="butt")
+    axes.plot(
+        [pool.min(), 0],
+        [floor, floor],
+        color=BLUE,
+        linewidth=5,
+        label="Pool",
+        solid_capstyle="butt",
+    )
     if floor:
         axes.plot([pool.min(), pool.min(), 0, 0], [0, floor, floor, 0], color=INK, linewidth=1)
-    axes.set(ylim=(0, top), xlim=(1.15 * pool.min() - 0.05 * length, distance[-1]), ylabel="Height [m]")
+    axes.set(
+        ylim=(0, top), xlim=(1.15 * pool.min() - 0.05 * length, distance[-1]), ylabel="Height [m]"
+    )
     axes.set(xlabel="Downwind of the pool's edge [m]", title="The largest flame, from the side")
     axes.set_aspect("equal")
     figure.legend(loc="outside lower center", ncols=3)
@@ -118,4 +145,8 @@ def envelope_figure(dataset: xr.Dataset) -> Figure:
     return figure
 
 
-FIGURES = {"hazard.png": hazard_figure, "history.png": history_figure, "envelope.png": envelope_figure}
+FIGURES = {
+    "hazard.png": hazard_figure,
+    "history.png": history_figure,
+    "envelope.png": envelope_figure,
+}

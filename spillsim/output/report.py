@@ -37,7 +37,8 @@ def _embedded(data: bytes, kind: str) -> str:
 
 
 def _run_finding(data: xr.Dataset) -> str:
-    text = f"The pool reaches {figure(data.max_spread_area)} m², and the flame {figure(data.max_flame_length)} m."
+    area, length = figure(data.max_spread_area), figure(data.max_flame_length)
+    text = f"The pool reaches {area} m², and the flame {length} m."
     reached = data.hazard_distance[data.hazard_distance.values > 0]
     for distance in reached[sorted({0, len(reached) - 1})] if len(reached) else []:
         flux = float(distance.threshold)
@@ -49,7 +50,7 @@ def _study_finding(data: xr.Dataset) -> str:
     text = f"Individual risk is at most {float(data.max_individual_risk):.2e} per year."
     if data.max_individual_risk > 0:
         first = data.isel(event=int(data.event_share.values.argmax()))
-        text += f" The largest share of it, {float(first.event_share):.0%}, is from {first.event.item()}."
+        text += f" The largest share, {float(first.event_share):.0%}, is from {first.event.item()}."
     if data.population.size:
         text += f" The potential loss of life is {float(data.potential_loss_of_life):.2e} per year."
     return text
@@ -73,18 +74,35 @@ def _models(scenarios: Iterable[Mapping[str, Any]]) -> Table:
             else:
                 rows.append((step, f"{choice:g}", "A fixed value.", ""))
         rows.append(row("Probit", harm.probit.models[scenario["exposure"]["probit"]]))
-        rows += [row("Tank failure", vessels.time_to_failure.models[tank["type"]]) for tank in scenario["tanks"]]
-    return Table("", ["Step", "Model", "Equation", "Source"], [list(item) for item in dict.fromkeys(rows)])
+        rows += [
+            row("Tank failure", vessels.time_to_failure.models[tank["type"]])
+            for tank in scenario["tanks"]
+        ]
+    return Table(
+        "", ["Step", "Model", "Equation", "Source"], [list(item) for item in dict.fromkeys(rows)]
+    )
 
 
 def _accuracy(scenarios: Sequence[Mapping[str, Any]]) -> list[tuple[Table, list[str]]]:
     """For each preset in use, its validated errors and the keys changed from it."""
     scores = json.loads(SCORES.read_text(encoding="utf-8"))
-    header = ["Compared with", "Points", "Predicted / measured", "RMS of ln ratio", "Within a factor of 2"]
+    header = [
+        "Compared with",
+        "Points",
+        "Predicted / measured",
+        "RMS of ln ratio",
+        "Within a factor of 2",
+    ]
     result = []
     for preset in dict.fromkeys(scenario["models"]["preset"] for scenario in scenarios):
         rows = [
-            [name, str(score["points"]), f"{score['bias']:.2f}", f"{score['rms']:.2f}", f"{score['within_factor_2']:.0%}"]
+            [
+                name,
+                str(score["points"]),
+                f"{score['bias']:.2f}",
+                f"{score['rms']:.2f}",
+                f"{score['within_factor_2']:.0%}",
+            ]
             for name, score in scores[preset].items()
         ]
         changed = {
@@ -113,7 +131,9 @@ def report_html(
 
     largest = float(dataset.elapsed[dataset.heat_release_rate.values.argmax()]) if stills else 0.0
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
-    template = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    template = jinja2.Environment(
+        loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
     return template.get_template("report.html.j2").render(
         title=dataset.attrs["title"],
         version=dataset.attrs["spillsim_version"],

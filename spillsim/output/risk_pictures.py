@@ -28,10 +28,16 @@ def _draw_site(axes: Axes, dataset: xr.Dataset) -> None:
     for outline in dataset.wall_outline.values:
         axes.plot(*maps.closed(outline).T, color=MUTED, linewidth=1.6)
     axes.plot(*dataset.source_position.values.T, "+", color=INK)
-    for name, outline in zip(dataset.population.values, dataset.population_outline.values, strict=True):
+    for name, outline in zip(
+        dataset.population.values, dataset.population_outline.values, strict=True
+    ):
         is_point = not np.ptp(outline, axis=0).any()
-        axes.plot(*maps.closed(outline).T, color=BLUE, linewidth=1.5, marker="s" if is_point else "", ms=4)
-        maps.name_at(axes, name, (outline[:, 0].min() + np.ptp(outline[:, 0]) / 2, outline[:, 1].max()), 4)
+        axes.plot(
+            *maps.closed(outline).T, color=BLUE, linewidth=1.5, marker="s" if is_point else "", ms=4
+        )
+        maps.name_at(
+            axes, name, (outline[:, 0].min() + np.ptp(outline[:, 0]) / 2, outline[:, 1].max()), 4
+        )
 
 
 def _say(axes: Axes, text: str) -> None:
@@ -47,9 +53,13 @@ def risk_figure(dataset: xr.Dataset) -> Figure:
         steps = np.append(np.log10(levels), np.log10(levels[-1]) + 1)
         colours = colormaps["YlOrRd"](np.linspace(0.08, 0.8, len(levels)))
         axes.contourf(dataset.x, dataset.y, risk, steps, colors=colours)
-        axes.contour(dataset.x, dataset.y, risk, steps[:-1], colors=INK, linewidths=0.6, linestyles="solid")
+        axes.contour(
+            dataset.x, dataset.y, risk, steps[:-1], colors=INK, linewidths=0.6, linestyles="solid"
+        )
         key = [
-            Patch(facecolor=colour, edgecolor=INK, linewidth=0.6, label=f"above {power_of_ten(level)}")
+            Patch(
+                facecolor=colour, edgecolor=INK, linewidth=0.6, label=f"above {power_of_ten(level)}"
+            )
             for level, colour in zip(levels, colours, strict=True)
         ]
         axes.legend(handles=key[::-1], title="Per year", loc="upper left", bbox_to_anchor=(1.01, 1))
@@ -66,22 +76,37 @@ def events_figure(dataset: xr.Dataset) -> Figure:
     order = np.argsort(-dataset.event_share.values, kind="stable")[:_MOST_EVENTS]
     palette = [*SERIES[:8], *["#c4cad1"] * _MOST_EVENTS]
 
-    leader, most = np.zeros(dataset.individual_risk.shape, int), np.zeros(dataset.individual_risk.shape)
+    leader, most = (
+        np.zeros(dataset.individual_risk.shape, int),
+        np.zeros(dataset.individual_risk.shape),
+    )
     for event in range(dataset.sizes["event"]):
         risk = dataset.event_individual_risk[event].values
         leader[risk > most], most = event, np.maximum(risk, most)
     mapped = dataset.individual_risk.values >= dataset.risk_level.values.min(initial=np.inf)
     for colour, chosen in [*zip(palette, order[:8, None], strict=False), (palette[-1], None)]:
         led = ~np.isin(leader, order[:8]) if chosen is None else leader == chosen
-        left.contourf(dataset.x, dataset.y, (led & mapped) * 1.0, [0.5, 1.5], colors=[colour], alpha=0.55)
+        left.contourf(
+            dataset.x, dataset.y, (led & mapped) * 1.0, [0.5, 1.5], colors=[colour], alpha=0.55
+        )
     _draw_site(left, dataset)
     maps.frame_map(left, dataset, "The event that gives the most risk")
 
     rows = np.arange(len(order))
-    right.barh(rows, 100 * dataset.event_share.values[order], 0.65, color=palette[: len(order)], alpha=0.55)
+    right.barh(
+        rows, 100 * dataset.event_share.values[order], 0.65, color=palette[: len(order)], alpha=0.55
+    )
     if total := float(dataset.potential_loss_of_life):
         lives = 100 * dataset.event_loss_of_life.values[order] / total
-        right.plot(lives, rows, "D", color=INK, markersize=5, label="Share of the loss of life", clip_on=False)
+        right.plot(
+            lives,
+            rows,
+            "D",
+            color=INK,
+            markersize=5,
+            label="Share of the loss of life",
+            clip_on=False,
+        )
         right.legend(loc="lower right")
     right.set_yticks(rows, [short(name, 36) for name in dataset.event.values[order]], color=INK)
     right.set(ylim=(max(len(order), 6) - 0.5, -0.5), xlabel="%", title="Share of the mapped risk")
@@ -97,9 +122,23 @@ def societal_figure(dataset: xr.Dataset) -> Figure:
     if len(deaths):
         fewest = 10.0 ** min(np.floor(np.log10(deaths[-1])) - 1, -1)
         shown = frequency[deaths >= fewest]
-        low, high = 10 ** np.floor(np.log10(shown[-1]) - 0.3), 10 ** np.ceil(np.log10(shown[0]) + 0.1)
-        axes.step([min(fewest, deaths[0]), *deaths, deaths[-1]], [frequency[0], *frequency, low / 10], color=BLUE, where="pre", lw=2)
-        axes.set(xscale="log", yscale="log", xlim=(fewest, 10 ** np.ceil(np.log10(deaths[-1] * 1.1))), ylim=(low, high))
+        low, high = (
+            10 ** np.floor(np.log10(shown[-1]) - 0.3),
+            10 ** np.ceil(np.log10(shown[0]) + 0.1),
+        )
+        axes.step(
+            [min(fewest, deaths[0]), *deaths, deaths[-1]],
+            [frequency[0], *frequency, low / 10],
+            color=BLUE,
+            where="pre",
+            lw=2,
+        )
+        axes.set(
+            xscale="log",
+            yscale="log",
+            xlim=(fewest, 10 ** np.ceil(np.log10(deaths[-1] * 1.1))),
+            ylim=(low, high),
+        )
         label_decades(axes.xaxis)
         label_decades(axes.yaxis)
     else:
@@ -112,13 +151,20 @@ def growth_figure(dataset: xr.Dataset) -> Figure:
     figure = new_figure(dataset.attrs["title"], (7.5, 5))
     axes = figure.subplots()
     curves = {
-        "Individual risk, summed over the map": (dataset.individual_risk_by_time.sum(("y", "x")), BLUE),
+        "Individual risk, summed over the map": (
+            dataset.individual_risk_by_time.sum(("y", "x")),
+            BLUE,
+        ),
         "Potential loss of life": (dataset.loss_of_life_by_time, ORANGE),
     }
     for label, (values, colour) in curves.items():
         if values[-1] > 0:
-            axes.plot(dataset.elapsed, 100 * values / values[-1], "o-", color=colour, label=label, ms=4)
-    axes.set(xscale="log", ylim=(0, 105), xlabel="Time since the leak began [s]", ylabel="% of the total")
+            axes.plot(
+                dataset.elapsed, 100 * values / values[-1], "o-", color=colour, label=label, ms=4
+            )
+    axes.set(
+        xscale="log", ylim=(0, 105), xlabel="Time since the leak began [s]", ylabel="% of the total"
+    )
     axes.set_title("The risk that has arisen by each time")
     label_decades(axes.xaxis)
     if axes.lines:

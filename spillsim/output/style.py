@@ -16,7 +16,18 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 from spillsim.output.wording import power_of_ten
 
 INK, MUTED, BLUE, ORANGE, RED = "#1f2933", "#6b7785", "#1769aa", "#e07b00", "#b3261e"
-SERIES = (BLUE, ORANGE, "#2e8b57", RED, "#7b4fa3", "#8c6d4f", "#d6619f", "#00a0b0", MUTED, "#a0a000")
+SERIES = (
+    BLUE,
+    ORANGE,
+    "#2e8b57",
+    RED,
+    "#7b4fa3",
+    "#8c6d4f",
+    "#d6619f",
+    "#00a0b0",
+    MUTED,
+    "#a0a000",
+)
 
 _SETTINGS: dict[Any, Any] = {
     "text.parse_math": False,  # or a user's "$" would be read as TeX
@@ -29,7 +40,7 @@ _SETTINGS: dict[Any, Any] = {
     "axes.titlelocation": "left",
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-4, 8),
-    "axes.prop_cycle": mpl.cycler(color=SERIES),
+    "axes.prop_cycle": f"cycler(color={list(SERIES)})",
     "xtick.color": MUTED,
     "ytick.color": MUTED,
     "grid.color": "#e3e7eb",
@@ -67,7 +78,9 @@ def tidy_chart(axes: Any) -> None:
 def label_decades(axis: Axis) -> None:
     """Label a logarithmic axis without TeX."""
     axis.set_major_formatter(
-        FuncFormatter(lambda value, _: f"{value:g}" if 0.0099 < value < 1e5 else power_of_ten(value))
+        FuncFormatter(
+            lambda value, _: f"{value:g}" if 0.0099 < value < 1e5 else power_of_ten(value)
+        )
     )
     axis.set_minor_formatter(NullFormatter())
 

@@ -152,7 +152,10 @@ def separation_tables(data: xr.Dataset) -> list[Table]:
             [f"{flux:g}" for flux in data.criterion_heat_flux.values],
             *data[name].values.T,
         )
-        for name, origin in (("separation_from_source", "source"), ("separation_from_edge", "pool's edge"))
+        for name, origin in (
+            ("separation_from_source", "source"),
+            ("separation_from_edge", "pool's edge"),
+        )
         if data.criterion.size
     ]
 
@@ -163,7 +166,9 @@ def _per_year(values: Any) -> list[str]:
 
 def _study_tables(data: xr.Dataset) -> list[Table]:
     totals = [data.max_individual_risk.item(), data.potential_loss_of_life.item()]
-    names = ["Highest individual risk", "Potential loss of life"][: 2 if data.population.size else 1]
+    names = ["Highest individual risk", "Potential loss of life"][
+        : 2 if data.population.size else 1
+    ]
     return [
         _table("Site risk", ["Quantity", "Per year"], names, _per_year(totals[: len(names)])),
         _table(

@@ -20,7 +20,9 @@ def sweep_figure(
     every = dict.fromkeys(name for row in rows.values() for name in row)
     names = [name for name in every if name.startswith(("max_spread_area", "max_flame", "hazard"))]
     names = names[:_MOST_PANELS]
-    places = {value: index for index, value in enumerate(dict.fromkeys(values[0] for values in rows))}
+    places = {
+        value: index for index, value in enumerate(dict.fromkeys(values[0] for values in rows))
+    }
     curves = defaultdict(list)
     for values, row in rows.items():
         curves[", ".join(values[1:])].append((places[values[0]], row))
@@ -33,7 +35,9 @@ def sweep_figure(
             for curve in curves.values()
         ]
         labelled = list(places)[:: math.ceil(len(places) / 6)]
-        axes.set_xticks([places[value] for value in labelled], [short(value, 12) for value in labelled])
+        axes.set_xticks(
+            [places[value] for value in labelled], [short(value, 12) for value in labelled]
+        )
         axes.set(title=pretty_unit(name.replace("_", " ")), xlabel=keys[0])
         axes.set_ylim(0, 1.1 * axes.dataLim.y1 or 1)
         tidy_chart(axes)

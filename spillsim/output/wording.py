@@ -2,11 +2,12 @@
 
 import math
 import re
+from typing import SupportsFloat
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def figure(value: float, digits: int = 3) -> str:
+def figure(value: SupportsFloat, digits: int = 3) -> str:
     """A number to three significant figures, or to the unit if it has more."""
     value = float(value)
     if value == 0 or not math.isfinite(value):

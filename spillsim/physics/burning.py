@@ -14,6 +14,9 @@ SMALLEST_RADIATIVE_POOL = 0.2
 # A real layer that loses more heat than this goes out. Here it burns on, the cautious choice.
 LOWEST_HEAT_LOSS_FACTOR = 0.1
 
+# A wall this much [K] above the boiling point gives its heat back as bubbles. Typical; not fitted.
+_BOILING_SUPERHEAT = 30.0
+
 # Set between the LNG trenches (no rise at 5 m) and the Phoenix fire (the full rise at 21 m).
 _LARGE_POOL_SPAN = 12.0
 
@@ -123,8 +126,9 @@ def zhao2017(layer: Layer, air: Air) -> float:
 
     K is the layer's conductance, k/h × Pe / (exp(Pe) − 1), lowered by the fuel that rises through
     it. G = e / √(π t) is the substrate's, from its effusivity e and the mean time t under fire.
-    A solid heats up, so Cδ tends to 1. Water carries the heat away: G is infinite, and a thin slick
-    always burns slowly. A liquid that boils below ambient loses nothing. Use it for any spill.
+    Boiling keeps a solid within 30 K of the boiling point, so q_out ≤ G (ΔT + 30 K) and Cδ tends
+    to 1. Water carries the heat away: G is infinite, and a thin slick always burns slowly. A liquid
+    that boils below ambient loses nothing. Use it for any spill.
     """
     fuel = layer.fuel
     excess = fuel.boiling_point - air.temperature
@@ -138,7 +142,9 @@ def zhao2017(layer: Layer, air: Air) -> float:
     conductance = fuel.conductivity / depth * peclet / math.expm1(peclet)
     lost = feedback * transmitted + conductance * excess
     if not layer.surface.liquid:
-        lost /= 1 + conductance * math.sqrt(math.pi * layer.age) / layer.surface.effusivity
+        resistance = math.sqrt(math.pi * layer.age) / layer.surface.effusivity
+        most = (excess + _BOILING_SUPERHEAT) / (resistance + 1e-30)
+        lost = min(lost / (1 + conductance * resistance), most)
     return max(1 - lost / feedback, LOWEST_HEAT_LOSS_FACTOR)
 
 

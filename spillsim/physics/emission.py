@@ -85,7 +85,9 @@ def two_zone(emitter: Emitter, air: Air) -> Zones:
     """
     fire, fuel = emitter.fire, emitter.fire.fuel
     clear = min(
-        fuel.clear_radiative_fraction * fire.heat_release_rate / (emitter.side_area + emitter.top_area),
+        fuel.clear_radiative_fraction
+        * fire.heat_release_rate
+        / (emitter.side_area + emitter.top_area),
         STEFAN_BOLTZMANN * _HOTTEST_FLAME**4 * -math.expm1(-fuel.k_beta * fire.span),
     )
     smoke = min(SMOKE_EMISSIVE_POWER, clear)

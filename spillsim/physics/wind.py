@@ -32,7 +32,9 @@ def pritchard_binding(fire: Fire, air: Air) -> float:
     return _from_tan_over_cos(0.666 * fire.froude(air) ** 0.333 * fire.reynolds(air) ** 0.117)
 
 
-@tilt.register("pritchard-binding-damped", "Pritchard and Binding (1992), adapted here", _MEASURED_WINDS)
+@tilt.register(
+    "pritchard-binding-damped", "Pritchard and Binding (1992), adapted here", _MEASURED_WINDS
+)
 def pritchard_binding_damped(fire: Fire, air: Air) -> float:
     """The `pritchard-binding` angle times tanh u*, with the air's density in u*.
 

@@ -8,10 +8,11 @@ provided that the whole surface lies in front of the receiver.
 
 import math
 from collections.abc import Callable
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
@@ -19,17 +20,14 @@ Function = TypeVar("Function", bound=Callable[..., object])
 SKIN = 1e-7
 
 # acos(s) / sqrt(1 - s²) is smooth on [0, 1]; a polynomial (error < 1e-7) vectorises, acos does not.
-_C0, _C1, _C2, _C3, _C4, _C5, _C6, _C7, _C8, _C9 = (
-    np.polynomial.Chebyshev.interpolate(lambda s: np.arccos(s) / np.sqrt(1 - s * s), 9, [0, 1])
-    .convert(kind=np.polynomial.Polynomial)
-    .coef
-    / (2 * math.pi)
-)
+_SERIES = Chebyshev.interpolate(lambda s: np.arccos(s) / np.sqrt(1 - s * s), 9, [0, 1])
+_COEFFICIENTS = _SERIES.convert(kind=Polynomial).coef.astype(float) / (2 * math.pi)
+_C0, _C1, _C2, _C3, _C4, _C5, _C6, _C7, _C8, _C9 = _COEFFICIENTS
 
 
 def compiled(function: Function) -> Function:
     """Compile once, keep the machine code on disk, and let other threads run meanwhile."""
-    options = {"nogil": True, "fastmath": True, "error_model": "numpy"}
+    options: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "numpy"}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # no folder to keep it in, as in a read-only container

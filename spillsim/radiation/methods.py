@@ -22,7 +22,9 @@ class Irradiance(NamedTuple):
     in_flame: NDArray[np.bool_]
 
 
-radiation: Family[Callable[[Flame, FloatArray, FloatArray | None], Irradiance]] = Family("radiation")
+radiation: Family[Callable[[Flame, FloatArray, FloatArray | None], Irradiance]] = Family(
+    "radiation"
+)
 
 
 @radiation.register("solid-flame", "Lambert's contour integral")

@@ -35,7 +35,11 @@ class RunCache:
     def key(self, scenario: Scenario) -> str:
         inputs = {k: v for k, v in scenario.as_table().items() if k not in _NO_BEARING_ON_RISK}
         models = scenario.models
-        if not scenario.weather.wind_speed and isinstance(models.tilt, str) and isinstance(models.drag, str):
+        if (
+            not scenario.weather.wind_speed
+            and isinstance(models.tilt, str)
+            and isinstance(models.drag, str)
+        ):
             del inputs["weather"]["wind_from"]  # every calm is the same run
         return hashlib.sha256(self._shared + json.dumps(inputs).encode()).hexdigest()[:32]
 

@@ -48,7 +48,9 @@ class Crowd:
         return cls(
             np.column_stack([places, np.full(len(places), height)]),
             np.concatenate([np.empty(0), *(shares for _, shares in spreads)]),
-            np.repeat(np.arange(len(spreads)), [len(shares) for _, shares in spreads]).astype(np.intp),
+            np.repeat(np.arange(len(spreads)), [len(shares) for _, shares in spreads]).astype(
+                np.intp
+            ),
             np.array([group.people for group in population]),
             np.array([group.indoors for group in population]),
         )
@@ -57,7 +59,11 @@ class Crowd:
         """For each group, of values at the points."""
         return np.bincount(self.groups, self.shares * values, len(self.people)).astype(float)
 
-    def deaths(self, outdoors: FloatArray, overwhelmed: NDArray[np.bool_], clothed: bool) -> FloatArray:
+    def deaths(
+        self, outdoors: FloatArray, overwhelmed: NDArray[np.bool_], clothed: bool
+    ) -> FloatArray:
         """For each group. Cover and clothing help nobody who is `overwhelmed`."""
-        exposed = (1 - self.indoors[self.groups]) * (harm.PURPLE_BOOK_CLOTHED_SHARE if clothed else 1)
+        exposed = (1 - self.indoors[self.groups]) * (
+            harm.PURPLE_BOOK_CLOTHED_SHARE if clothed else 1
+        )
         return self.people * self.mean(np.where(overwhelmed, outdoors, exposed * outdoors))

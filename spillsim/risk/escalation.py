@@ -34,7 +34,7 @@ def _skin(tank: Neighbour, around: FloatArray, along: FloatArray) -> tuple[Float
     origin = np.array([*tank.position, tank.elevation + radius])
     if tank.shape == "sphere":
         outward, upward = np.sin(along * math.pi / 2), -np.cos(along * math.pi / 2)
-        offset, height = radius * outward, radius * upward
+        offset, height = np.multiply(radius, [outward, upward])
     elif tank.shape == "vertical":  # the shell, then the roof
         upward = (along > 1).astype(float)
         offset, height = radius * np.minimum(2 - along, 1), tank.top * np.minimum(along, 1) - radius
@@ -74,7 +74,9 @@ def hottest_flux(tank: Neighbour, flame: Flame | None, radiator: Radiator) -> fl
     return float(flux.max())
 
 
-def flux_history(tank: Neighbour, sequence: Sequence[Flame | None], radiator: Radiator) -> FloatArray:
+def flux_history(
+    tank: Neighbour, sequence: Sequence[Flame | None], radiator: Radiator
+) -> FloatArray:
     fluxes = {flame: hottest_flux(tank, flame, radiator) for flame in dict.fromkeys(sequence)}
     return np.array([fluxes[flame] for flame in sequence])
 

@@ -45,12 +45,16 @@ def _lethal_radius(run: Run, flame: Flame, height: float) -> float:
         return math.inf
     shape = flame.shape
     # Outside a circle this clear of the flame, the flux can only fall with distance.
-    body = np.linalg.norm(shape.base - shape.base_centre, axis=1).max() + np.hypot(*shape.axis[:2]) / 2
+    body = (
+        np.linalg.norm(shape.base - shape.base_centre, axis=1).max() + np.hypot(*shape.axis[:2]) / 2
+    )
     radii = (1.2 * body + 2 * abs(shape.elevation - height)) * _PROBE_RADII
     probes = (radii[:, None, None] * _PROBE_RING + [*shape.middle[:2], height]).reshape(-1, 3)
     flux = _PROBE_MARGIN * run.flames.radiator(flame, probes).flux
     dose = run.fatality.static_dose(flux, shape.distance_from_centre(probes))
-    lethal = (harm.fatality(dose, run.scenario.exposure.probit) > 0) | (flux >= harm.PURPLE_BOOK_LETHAL_FLUX)
+    lethal = (harm.fatality(dose, run.scenario.exposure.probit) > 0) | (
+        flux >= harm.PURPLE_BOOK_LETHAL_FLUX
+    )
     rings = np.flatnonzero(lethal.reshape(len(radii), -1).any(axis=1))
     return float(np.append(radii, math.inf)[rings[-1] + 1 if len(rings) else 0])
 

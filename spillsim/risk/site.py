@@ -50,7 +50,10 @@ class Site:
                 "wind_height": self.study.wind_rose.wind_height,
             }
             weather = fire.scenario.weather.model_copy(update=wind)
-            yield fire.scenario.model_copy(update={"weather": weather}), self.winds.shares[row, column]
+            yield (
+                fire.scenario.model_copy(update={"weather": weather}),
+                self.winds.shares[row, column],
+            )
 
 
 def _overruled(event: Event, has_rose: bool) -> Iterator[str]:
@@ -100,13 +103,17 @@ def load_site(path: Path) -> Site:
     if parts.get("events") == ():
         problems.append("events is empty. Add an [[events]] section.")
     for index, event in enumerate(parts.get("events", ())):
-        problems += [f"events[{index}].{text}" for text in _overruled(event, bool(parts.get("wind_rose")))]
+        problems += [
+            f"events[{index}].{text}" for text in _overruled(event, bool(parts.get("wind_rose")))
+        ]
         try:
             fires += _fires(event, path.parent)
         except ScenarioError as error:
             problems += error.within(f"events[{index}].scenario").problems
-    problems += checks.name_faults("events", fires)
-    problems += checks.name_faults("population", parts.get("population", ()))
+    problems += checks.name_faults("events.name", (fire.name for fire in fires))
+    problems += checks.name_faults(
+        "population.name", (group.name for group in parts.get("population", ()))
+    )
     try:
         winds = read_wind_rose(parts["wind_rose"].file) if parts.get("wind_rose") else None
     except ScenarioError as error:

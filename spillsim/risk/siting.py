@@ -18,7 +18,9 @@ def distances(run: Run) -> dict[str, Any]:
         for group in run.scenario.output.criteria
         for name, flux in CRITERIA[group].items()
     }
-    found = np.array([separation.separation(run, flux) for flux in fluxes.values()]).reshape(-1, 2, 3)
+    found = np.array([separation.separation(run, flux) for flux in fluxes.values()]).reshape(
+        -1, 2, 3
+    )
     smoke_distance, smoke_height = separation.smoke_envelope(run)
     return {
         "criterion": np.array(list(fluxes), str),
@@ -44,19 +46,24 @@ def _burning_tank(run: Run) -> tuple[shapely.Geometry, float]:
 def tanks(run: Run) -> dict[str, Any]:
     neighbours = run.scenario.tanks
     outcomes = escalation.escalation(neighbours, run.flames)
-    fluxes = [escalation.flux_history(tank, run.frame_flames, run.flames.radiator) for tank in neighbours]
+    fluxes = [
+        escalation.flux_history(tank, run.frame_flames, run.flames.radiator) for tank in neighbours
+    ]
     burning, diameter = _burning_tank(run)
     return {
         "tank": np.array([tank.name for tank in neighbours], str),
         "code": np.array(SPACING_CODES),
         "tank_heat_flux": np.array(fluxes).reshape(-1, len(run.frames)).T,
         "tank_peak_heat_flux": [
-            max(outcome.peak_flux, flux.max()) for outcome, flux in zip(outcomes, fluxes, strict=True)
+            max(outcome.peak_flux, flux.max())
+            for outcome, flux in zip(outcomes, fluxes, strict=True)
         ],
         "time_to_failure": [outcome.time_to_failure for outcome in outcomes],
         "escalation_probability": [outcome.probability for outcome in outcomes],
         "tank_gap": [burning.distance(shapely.Polygon(tank.outline())) for tank in neighbours],
-        "code_spacing": np.reshape([code_spacings(diameter, tank.diameter) for tank in neighbours], (-1, 3)),
+        "code_spacing": np.reshape(
+            [code_spacings(diameter, tank.diameter) for tank in neighbours], (-1, 3)
+        ),
     }
 
 

@@ -28,14 +28,18 @@ def _grid(site: Site, crowd: Crowd, workers: Workers) -> Grid:
     given = site.study.grid
     covering = [np.array([fire.scenario.source.position for fire in site.fires])]
     for fire in site.fires if given.x is None or given.y is None else ():
-        windiest = max((one for one, _ in site.in_each_wind(fire)), key=lambda one: one.weather.wind_speed)
+        windiest = max(
+            (one for one, _ in site.in_each_wind(fire)), key=lambda one: one.weather.wind_speed
+        )
         run = Run(windiest, workers.history(windiest))
         edge = zone_edges(run.flames, run.key_times, [_MAPPED_FLUX], given.height, run.source)
         around = np.concatenate([edge[_MAPPED_FLUX], run.largest_outline])
         reach = np.linalg.norm(around - run.source, axis=1).max()
         covering.append(run.source + reach * np.array([[-1, -1], [1, 1]]))
     fires = np.concatenate(covering)
-    near = np.abs(crowd.points[:, :2] - fires.mean(axis=0)).max(axis=1) < np.ptp(fires, axis=0).max()
+    near = (
+        np.abs(crowd.points[:, :2] - fires.mean(axis=0)).max(axis=1) < np.ptp(fires, axis=0).max()
+    )
     return planned_grid(given, np.concatenate([fires, crowd.points[near, :2]]))
 
 
@@ -50,7 +54,10 @@ def _runs(site: Site) -> Iterator[tuple[int, Scenario, float]]:
 
 
 def carry_out(
-    site: Site, workers: Workers, cache_folder: Path, track: Callable[[str, int], Callable[[], None]]
+    site: Site,
+    workers: Workers,
+    cache_folder: Path,
+    track: Callable[[str, int], Callable[[], None]],
 ) -> tuple[xr.Dataset, int]:
     """Return the study's dataset, and how many runs had to be done."""
     crowd = Crowd.of(site.study.population, site.study.grid.height)
@@ -72,7 +79,9 @@ def carry_out(
     totals = Totals(site, grid, crowd)
     for key, (number, scenario, share) in zip(keys, _runs(site), strict=True):
         if (stored := cache.load(key)) is None:
-            raise RunError(f'The run "{_label(site.fires[number].name, scenario)}" was lost. Rerun.')
+            raise RunError(
+                f'The run "{_label(site.fires[number].name, scenario)}" was lost. Rerun.'
+            )
         totals.add(number, share, stored)
     cache.keep_only(set(keys))
     return totals.dataset(), len(missing)

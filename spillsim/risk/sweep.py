@@ -55,7 +55,9 @@ def parse_variations(options: Sequence[str]) -> dict[str, list[str]]:
             raise ScenarioError(f"--vary {key} is given twice. List all its values in one.")
         variations[key] = _split_values(text)
     if (count := math.prod(map(len, variations.values()))) > limits.RUNS:
-        raise ScenarioError(f"--vary makes {count:,} runs, over the limit of {limits.RUNS:,}. Trim it.")
+        raise ScenarioError(
+            f"--vary makes {count:,} runs, over the limit of {limits.RUNS:,}. Trim it."
+        )
     return variations
 
 
@@ -63,13 +65,16 @@ def variants(
     path: Path, fixed: dict[str, Any], variations: dict[str, list[str]]
 ) -> dict[tuple[str, ...], Job]:
     """Every combination of the values, all checked before any is run."""
-    raw, jobs, problems = read_toml(path), {}, []
+    raw, jobs = read_toml(path), {}
+    problems: list[str] = []
     for values in itertools.product(*variations.values()):
         chosen = dict(zip(variations, values, strict=True))
         changes = fixed | {key: parse_value(value) for key, value in chosen.items()}
         try:
             scenario = build_changed(raw, changes, path.parent, str(path), Path())
-            jobs[values] = Job(", ".join(f"{key}={value}" for key, value in chosen.items()), scenario)
+            jobs[values] = Job(
+                ", ".join(f"{key}={value}" for key, value in chosen.items()), scenario
+            )
         except ScenarioError as error:
             problems += error.problems
     if problems:
@@ -85,8 +90,12 @@ def row_of(scenario: Scenario, history: PoolHistory) -> Row:
         figures[f"hazard_distance at {flux:g} kW/m2 [m]"] = distance
     for index, name in enumerate(readings["receiver"]):
         figures[f"peak_heat_flux: {name} [kW/m2]"] = readings["receiver_peak_heat_flux"][index]
-        figures[f"fatality_probability: {name}"] = readings["receiver_peak_fatality_probability"][index]
-    for tank, outcome in zip(scenario.tanks, escalation.escalation(scenario.tanks, run.flames), strict=True):
+        figures[f"fatality_probability: {name}"] = readings["receiver_peak_fatality_probability"][
+            index
+        ]
+    for tank, outcome in zip(
+        scenario.tanks, escalation.escalation(scenario.tanks, run.flames), strict=True
+    ):
         figures[f"time_to_failure: {tank.name} [s]"] = outcome.time_to_failure
         figures[f"escalation_probability: {tank.name}"] = outcome.probability
     warnings = run.physical_cautions() + escalation.cautions(scenario.tanks)

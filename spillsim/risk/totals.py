@@ -50,14 +50,18 @@ class Totals:
         fatality[:, among] = outcome.fatality[:, ~on_grid]
         overwhelmed[:, among] = outcome.overwhelmed[:, ~on_grid]
         clothed = isinstance(fire.scenario.exposure, PurpleBookExposure)
-        deaths = np.array([crowd.deaths(*now, clothed) for now in zip(fatality, overwhelmed, strict=True)])
+        deaths = np.array(
+            [crowd.deaths(*now, clothed) for now in zip(fatality, overwhelmed, strict=True)]
+        )
         self._lives[event] += frequency * deaths
         self._group_risk += frequency * crowd.mean(fatality[-1])
         if deaths[-1].sum() > 0 and frequency > 0:
             self._frequency_of[float(deaths[-1].sum())] += frequency
 
         self._end = max(self._end, outcome.end)
-        for warning in outcome.warnings:  # once for each event, though its figures vary with the wind
+        for (
+            warning
+        ) in outcome.warnings:  # once for each event, though its figures vary with the wind
             self._warnings.setdefault((event, re.sub(r"[\d.]+", "", warning)), warning)
 
     def _warning_lines(self, risk: FloatArray, levels: FloatArray) -> list[str]:
@@ -72,7 +76,11 @@ class Totals:
                 f"The risk is {rim:.1e} per year at the edge of the grid, so some contours run off "
                 "it. Widen grid.x and grid.y."
             )
-        if unseen := [fire.name for fire, row in zip(self._site.fires, self._by_event, strict=True) if fire.frequency and not row.any()]:
+        if unseen := [
+            fire.name
+            for fire, row in zip(self._site.fires, self._by_event, strict=True)
+            if fire.frequency and not row.any()
+        ]:
             lines.append(
                 f"{'; '.join(unseen)}: no risk at any node. If that is a surprise, check that the "
                 "grid is fine enough and covers the fire."
@@ -110,7 +118,9 @@ class Totals:
             "event_individual_risk": self._by_event.reshape(shape),
             "individual_risk_by_time": self._by_time.reshape(shape)[:stages],
             "risk_level": levels,
-            "risk_area": [(risk >= level).sum() * (x[1] - x[0]) * (y[1] - y[0]) for level in levels],
+            "risk_area": [
+                (risk >= level).sum() * (x[1] - x[0]) * (y[1] - y[0]) for level in levels
+            ],
             "fire_frequency": [fire.frequency for fire in site.fires],
             "event_share": self._by_event.sum(axis=1) / (risk.sum() or 1.0),
             **self._societal(stages),
@@ -121,7 +131,9 @@ class Totals:
         warnings = self._warning_lines(risk, levels)
         dataset = labelled(values, VARIABLES, study.site, study.title or "Site risk", warnings)
         dataset.attrs["study"] = json.dumps(study.as_table(), default=lambda path: path.name)
-        dataset.attrs["scenarios"] = json.dumps({fire.name: fire.scenario.as_table() for fire in site.fires})
+        dataset.attrs["scenarios"] = json.dumps(
+            {fire.name: fire.scenario.as_table() for fire in site.fires}
+        )
         return dataset
 
 
@@ -129,7 +141,9 @@ def _decades(highest: float) -> FloatArray:
     if highest <= 0:
         return np.empty(0)
     top = math.floor(math.log10(highest))
-    return np.array([float(f"1e{n}") for n in range(top, min(_LOWEST_DECADE - 1, top - _FEWEST_DECADES), -1)])
+    return np.array(
+        [float(f"1e{n}") for n in range(top, min(_LOWEST_DECADE - 1, top - _FEWEST_DECADES), -1)]
+    )
 
 
 def _wind_figures(site: Site) -> dict[str, Any]:
@@ -150,7 +164,9 @@ def _outlines(site: Site) -> dict[str, Any]:
     sources = [fire.scenario.source.position for fire in site.fires]
     walls = [
         containment.outline(source) if isinstance(containment, Walled) else np.array([source])
-        for source, containment in zip(sources, (fire.scenario.containment for fire in site.fires), strict=True)
+        for source, containment in zip(
+            sources, (fire.scenario.containment for fire in site.fires), strict=True
+        )
     ]
     groups = [np.array(group.vertices or [group.position]) for group in site.study.population]
     size = max(len(outline) for outline in walls + groups)

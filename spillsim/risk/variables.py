@@ -15,8 +15,12 @@ VARIABLES = {
     "wind_from": Variable("wind_from", "degree", "bearing that the wind blows from"),
     "wind_speed": Variable("wind_speed", "m s-1", "wind speed"),
     "individual_risk": Variable("y x", PER_YEAR, "individual risk of death"),
-    "event_individual_risk": Variable("event y x", PER_YEAR, "each event's part of the individual risk"),
-    "individual_risk_by_time": Variable("elapsed y x", PER_YEAR, "individual risk arisen by this time"),
+    "event_individual_risk": Variable(
+        "event y x", PER_YEAR, "each event's part of the individual risk"
+    ),
+    "individual_risk_by_time": Variable(
+        "elapsed y x", PER_YEAR, "individual risk arisen by this time"
+    ),
     "max_individual_risk": Variable("", PER_YEAR, "highest individual risk on the grid"),
     "risk_area": Variable("risk_level", "m2", "area of the grid at or above the risk"),
     "fire_frequency": Variable("event", PER_YEAR, "leak frequency times ignition probability"),
@@ -26,11 +30,19 @@ VARIABLES = {
     "event_loss_of_life": Variable("event", PER_YEAR, "expected deaths from the event"),
     "loss_of_life_by_time": Variable("elapsed", PER_YEAR, "expected deaths arisen by this time"),
     "people": Variable("population", "1", "number of people"),
-    "population_individual_risk": Variable("population", PER_YEAR, "mean individual risk, outdoors"),
-    "population_loss_of_life": Variable("population", PER_YEAR, "expected deaths in the population"),
-    "wind_probability": Variable("wind_from wind_speed", "1", "share of the time that the wind blows"),
+    "population_individual_risk": Variable(
+        "population", PER_YEAR, "mean individual risk, outdoors"
+    ),
+    "population_loss_of_life": Variable(
+        "population", PER_YEAR, "expected deaths in the population"
+    ),
+    "wind_probability": Variable(
+        "wind_from wind_speed", "1", "share of the time that the wind blows"
+    ),
     "impact_frequency": Variable(
-        "event wind_speed", PER_YEAR, "frequency of the fire in the two likeliest adjacent wind sectors"
+        "event wind_speed",
+        PER_YEAR,
+        "frequency of the fire in the two likeliest adjacent wind sectors",
     ),
     "source_position": Variable("event axis", "m", "x and y of the source"),
     "wall_outline": Variable("event vertex axis", "m", "x and y round the containment"),

@@ -100,7 +100,9 @@ class Workers:
     def _scheduler(self, runs: int) -> dict[str, Any]:
         if not self._options and self._count > 1 and (self._asked or runs > _FEW_RUNS):
             context = multiprocessing.get_context("spawn")
-            pool = self._stack.enter_context(ProcessPoolExecutor(self._count, context, _start_worker))
+            pool = self._stack.enter_context(
+                ProcessPoolExecutor(self._count, context, _start_worker)
+            )
             self._options = {"scheduler": "processes", "pool": pool, "chunksize": 1}
         return self._options or {"scheduler": "synchronous"}
 
@@ -116,7 +118,7 @@ class Workers:
     def results(
         self, work: Callable[[Scenario, PoolHistory], Any], jobs: Sequence[Job]
     ) -> Iterator[tuple[int, Any]]:
-        """Yield each job's number and result. A failure is raised once its batch has been yielded."""
+        """Yield each job's number and result. A failure is raised after the rest of its batch."""
         options, size = self._scheduler(len(jobs)), _RUNS_PER_WORKER * self._count
         for start in range(0, len(jobs), size):
             batch, tasks = jobs[start : start + size], []
@@ -125,7 +127,9 @@ class Workers:
                 if isinstance(history, Failure):
                     raise RunError(history.message)
                 task = partial(_guarded, label, work, scenario, history)
-                tasks.append(dask.delayed(task, name="run")(dask_key_name=f"run-{os.urandom(12).hex()}"))
+                tasks.append(
+                    dask.delayed(task, name="run")(dask_key_name=f"run-{os.urandom(12).hex()}")
+                )
             try:
                 results = dask.compute(*tasks, **options)
             except BrokenExecutor:

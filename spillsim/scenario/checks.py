@@ -2,7 +2,7 @@
 
 import inspect
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import shapely
@@ -78,18 +78,18 @@ def size_faults(time: Time, grid: Grid, most: int = limits.STORED_VALUES) -> Ite
         )
 
 
-def name_faults(key: str, items: Sequence[Any]) -> Iterator[str]:
-    for name, count in Counter(item.name for item in items).items():
+def name_faults(key: str, names: Iterable[str]) -> Iterator[str]:
+    for name, count in Counter(names).items():
         if name and count > 1:
-            yield f"{key}.name = {shown(name)} is used {count} times. Give each its own name."
+            yield f"{key} = {shown(name)} is used {count} times. Give each its own name."
 
 
 def _receivers_differ(receivers: tuple[Receiver, ...]) -> Iterator[str]:
-    return name_faults("receivers", receivers)
+    return name_faults("receivers.name", (receiver.name for receiver in receivers))
 
 
 def _tanks_differ(tanks: tuple[Neighbour, ...]) -> Iterator[str]:
-    return name_faults("tanks", tanks)
+    return name_faults("tanks.name", (tank.name for tank in tanks))
 
 
 def projection_faults(site: Site, near: Point) -> Iterator[str]:

@@ -5,7 +5,14 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from spillsim.catalogue import FAMILIES
 from spillsim.physics import harm
-from spillsim.physics.air import STANDARD_PRESSURE, Air, air_viscosity, gas_density, pressure_at, wind_at
+from spillsim.physics.air import (
+    STANDARD_PRESSURE,
+    Air,
+    air_viscosity,
+    gas_density,
+    pressure_at,
+    wind_at,
+)
 from spillsim.physics.presets import PRESETS, Choices
 from spillsim.scenario import limits
 from spillsim.scenario.readers import Bearing, Choice, Context, ListOf, Point, Quantity, location
@@ -99,7 +106,9 @@ class Models(Section):
     pressure_scaling: Annotated[
         Chosen, _model("pressure_scaling", "A factor on the burning rate.", "", 0.1, 2)
     ] = None
-    flame_length: Annotated[Chosen, _model("flame_length", "Along its axis.", "m", 0.01, 2e3)] = None
+    flame_length: Annotated[Chosen, _model("flame_length", "Along its axis.", "m", 0.01, 2e3)] = (
+        None
+    )
     tilt: Annotated[Chosen, _model("tilt", "From the vertical, downwind.", "deg", 0, 85)] = None
     drag: Annotated[Chosen, _model("drag", "Beyond the pool's edge.", "m", 0, 1000)] = None
     emissive_power: Annotated[
@@ -111,7 +120,9 @@ class Models(Section):
     soot_fraction: Annotated[
         float | None, Quantity("Of the surface, for `yellow-book`.", "", 0, 1, "%")
     ] = None
-    transmissivity: Annotated[Chosen, _model("transmissivity", "Of the air.", "", 0.01, 1, "%")] = None
+    transmissivity: Annotated[Chosen, _model("transmissivity", "Of the air.", "", 0.01, 1, "%")] = (
+        None
+    )
     radiation: Annotated[str | None, Choice("The method.", FAMILIES["radiation"].models)] = None
 
     def completed(self, context: Context) -> Self:

@@ -39,6 +39,8 @@ def listed(
             yield _row(prefix + key, value, reader) if reader else (prefix + key, value, "")
             continue
         for index, item in enumerate(value if is_list else [value]):
-            chosen = [one for one in variants if len(variants) == 1 or type_name(one) == item["type"]]
+            chosen = [
+                one for one in variants if len(variants) == 1 or type_name(one) == item["type"]
+            ]
             ordered = dict(sorted(item.items(), key=lambda pair: pair[0] != "type"))
             yield from listed(chosen[0], ordered, f"{key}[{index}]." if is_list else f"{key}.")

@@ -33,7 +33,9 @@ class FuelSection(Section):
 
     key_synonyms: ClassVar = {"type": "name", "latent_heat": "heat_of_vaporisation"}
 
-    name: Annotated[str, Text("One of `spillsim fuels`, or a label for your own fuel or blend.")] = ""
+    name: Annotated[
+        str, Text("One of `spillsim fuels`, or a label for your own fuel or blend.")
+    ] = ""
     components: Annotated[
         dict[str, float] | None,
         Table(
@@ -72,7 +74,8 @@ class FuelSection(Section):
         str | None, Choice("The class that sets the next two.", library.soot_classes())
     ] = None
     clear_radiative_fraction: Annotated[
-        Number, Quantity("χ: the share of its heat that a smokeless flame radiates.", "", 0.01, 1, "%")
+        Number,
+        Quantity("χ: the share of its heat that a smokeless flame radiates.", "", 0.01, 1, "%"),
     ] = None
     smoke_diameter: Annotated[
         Number, Quantity("Ds: the size of fire that smoke starts to hide.", "m", 0.5, 1e6)
@@ -156,9 +159,9 @@ class SurfaceSection(Section):
     ] = None
     conductivity: Annotated[Number, Quantity("Thermal, of a solid.", "W/(m K)", 0.01, 500)] = None
     density: Annotated[Number, Quantity("Of the solid or the water.", "kg/m3", 10, 2e4)] = None
-    specific_heat: Annotated[
-        Number, Quantity("Of a solid.", "J/(kg K)", 100, 1e4, "kJ/(kg K)")
-    ] = None
+    specific_heat: Annotated[Number, Quantity("Of a solid.", "J/(kg K)", 100, 1e4, "kJ/(kg K)")] = (
+        None
+    )
 
     def completed(self, context: Context) -> Self:
         values = library.surfaces()[self.type].values | self.as_table()

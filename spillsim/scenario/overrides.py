@@ -25,7 +25,9 @@ def parse_value(text: str) -> Any:
 def split_assignment(text: str, option: str) -> tuple[str, str]:
     key, equals, value = text.partition("=")
     if not equals or not key.strip():
-        raise ScenarioError(f'{option} {shown(text)} has no key. Write it like "weather.wind_speed=5".')
+        raise ScenarioError(
+            f'{option} {shown(text)} has no key. Write it like "weather.wind_speed=5".'
+        )
     return key.strip(), value
 
 
@@ -51,7 +53,9 @@ def _slot(holder: Any, part: str, key: str, synonyms: Mapping[str, str]) -> Any:
     )
 
 
-def with_changes(raw: Mapping[str, Any], changes: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+def with_changes(
+    raw: Mapping[str, Any], changes: Mapping[str, Any], folder: Path
+) -> dict[str, Any]:
     """A copy of `raw` with dotted keys set. A file among the changes is relative to `folder`."""
     result = copy.deepcopy(dict(raw))
     for key, value in flattened(changes):

@@ -14,7 +14,7 @@ from spillsim.scenario import limits, names, units
 
 Point = tuple[float, float]
 
-_COMPASS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE")
+_COMPASS: tuple[str, ...] = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE")
 _COMPASS += ("S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW")
 
 

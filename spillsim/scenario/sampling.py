@@ -24,7 +24,9 @@ class Time(Section):
 
     end: Annotated[Seconds, Quantity("By default, when the fire is out.", "s", 0.01, 3.2e7)] = None
     step: Annotated[Seconds, Quantity("Between stored frames.", "s", 1e-4, 3.2e7)] = None
-    fine_step: Annotated[Seconds, Quantity("A shorter step for the start.", "s", 1e-4, 3.2e7)] = None
+    fine_step: Annotated[Seconds, Quantity("A shorter step for the start.", "s", 1e-4, 3.2e7)] = (
+        None
+    )
     fine_until: Annotated[Seconds, Quantity("When `fine_step` ends.", "s", 0.01, 3.2e7)] = None
 
     def faults(self) -> list[str]:

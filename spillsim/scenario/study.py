@@ -30,7 +30,8 @@ class WindRose(Section):
     """Replaces each scenario's wind. Without it, each keeps its own."""
 
     file: Annotated[
-        Path, File("A CSV file: a row for each direction the wind is from, a column for each speed.")
+        Path,
+        File("A CSV file: a row for each direction the wind is from, a column for each speed."),
     ]
     wind_height: WindHeight = 10.0
 
@@ -87,7 +88,9 @@ class Event(Section):
         if self.pipe_diameter and self.pipe_length:
             per_metre = frequencies.pipeline(self.pipe_diameter)
             sizes = self.hole_diameters or frequencies.PIPELINE_HOLES
-            return [(size, self.pipe_length * rate) for size, rate in zip(sizes, per_metre, strict=True)]
+            return [
+                (size, self.pipe_length * rate) for size, rate in zip(sizes, per_metre, strict=True)
+            ]
         return list(frequencies.BY_HOLE[str(self.equipment)].items())
 
 
@@ -100,7 +103,9 @@ class Population(Section):
     people: Annotated[float, Quantity("How many, on average.", "", 0, 1e7)]
     indoors: Annotated[
         float,
-        Quantity("The share under cover, who die only in the flame or from 35 kW/m².", "", 0, 1, "%"),
+        Quantity(
+            "The share under cover, who die only in the flame or from 35 kW/m².", "", 0, 1, "%"
+        ),
     ] = 0.0
 
     def faults(self) -> list[str]:

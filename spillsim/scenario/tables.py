@@ -76,8 +76,10 @@ class Sheet:
 
 def _split(text: str, delimiter: str) -> dict[int, list[str]]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    rows = {}
     try:
-        rows = {reader.line_num: [cell.strip() for cell in row] for row in reader}
+        for row in reader:
+            rows[reader.line_num] = [cell.strip() for cell in row]
     except csv.Error:
         return {}
     return {line: row for line, row in rows.items() if any(row) and not row[0].startswith("#")}
@@ -86,7 +88,7 @@ def _split(text: str, delimiter: str) -> dict[int, list[str]]:
 def read_sheet(path: Path, is_header: Callable[[list[str]], bool], example: str) -> Sheet:
     """Read the table that starts at the first row for which `is_header` holds."""
     text = read_text(path)
-    found = []
+    found: list[tuple[int, int, int, dict[int, list[str]], str]] = []
     for delimiter in "\t;,":
         rows = _split(text, delimiter)
         start = next((line for line in list(rows)[:50] if is_header(rows[line][:200])), None)

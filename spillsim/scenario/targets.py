@@ -48,7 +48,8 @@ class Receiver(Section):
 
     name: Name = ""
     position: Annotated[
-        tuple[float, ...], ListOf("Its height is 1.5 m if left out.", COORDINATE, "[60, 0, 2]", 2, 3)
+        tuple[float, ...],
+        ListOf("Its height is 1.5 m if left out.", COORDINATE, "[60, 0, 2]", 2, 3),
     ]
     facing: Annotated[str | tuple[float, ...], Facing("The way that its surface faces.")] = "max"
 
@@ -73,7 +74,9 @@ class Neighbour(Section):
     diameter: TankDiameter
     height: Annotated[float | None, Quantity("A vertical tank's.", "m", 0.05, 100, "mm")] = None
     length: TankLength = None
-    bearing: Annotated[float | None, Bearing("Of a horizontal tank's axis; east by default.")] = None
+    bearing: Annotated[float | None, Bearing("Of a horizontal tank's axis; east by default.")] = (
+        None
+    )
     elevation: Annotated[float, Quantity("Of its bottom.", "m", 0, 200)] = 0.0
     volume: Annotated[float | None, Quantity("By default, its shape's.", "m3", 1e-5, 4e6)] = None
     exposure_point: Annotated[
@@ -90,9 +93,13 @@ class Neighbour(Section):
         if self.shape == "vertical" and self.height is None:
             faults.append("height is missing. Give the height of the vertical tank.")
         if self.shape != "vertical" and self.height not in (None, self.diameter):
-            faults.append(f'height = {self.height:g} m would be ignored by "{self.shape}". Remove it.')
+            faults.append(
+                f'height = {self.height:g} m would be ignored by "{self.shape}". Remove it.'
+            )
         if self.shape != "horizontal" and self.bearing is not None:
-            faults.append(f'bearing = {self.bearing:g} would be ignored by "{self.shape}". Remove it.')
+            faults.append(
+                f'bearing = {self.bearing:g} would be ignored by "{self.shape}". Remove it.'
+            )
         return faults
 
     @property

@@ -1,4 +1,4 @@
-"""Quantities written with units. Faults are raised as ValueError, worded to follow `key = value`."""
+"""Quantities written with units. A fault is a ValueError, worded to follow `key = value`."""
 
 import re
 import unicodedata

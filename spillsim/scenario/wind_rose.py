@@ -37,7 +37,9 @@ def _speed(cell: str, default_unit: str) -> float:
     text = re.sub(r"[\[(]\s*(%|percent|fraction|-)\s*[\])]", "", cell[:80])
     if _is_calm(text.strip()):
         return 0.0
-    parts = re.fullmatch(r"[^\W\d]*[\s=]*(?:speed )?(\d+(?:[.,]\d+)?)([^\d]*|\s*m s-1)", text.strip())
+    parts = re.fullmatch(
+        r"[^\W\d]*[\s=]*(?:speed )?(\d+(?:[.,]\d+)?)([^\d]*|\s*m s-1)", text.strip()
+    )
     if not parts:
         raise ValueError("is not one speed. Give the speed that stands for the whole column.")
     unit = parts[2].strip(" []()") or default_unit
@@ -48,9 +50,10 @@ def _is_header(row: list[str]) -> bool:
     cells = [cell for cell in row[1:] if cell and not is_total(cell)]
     if re.fullmatch(units.NUMBER, row[0]) or not cells:
         return False
-    return all(_is_calm(split_heading(cell)[0]) or re.match(r"[^\W\d]*[\s=]*(speed )?[<>≤≥]?\s*\d", cell) for cell in cells) and (
-        _bearing(row[0]) is None
-    )
+    return all(
+        _is_calm(split_heading(cell)[0]) or re.match(r"[^\W\d]*[\s=]*(speed )?[<>≤≥]?\s*\d", cell)
+        for cell in cells
+    ) and (_bearing(row[0]) is None)
 
 
 def _bearing(cell: str) -> float | None:
@@ -110,7 +113,9 @@ def read_wind_rose(path: Path) -> Winds:
     table[:, 0] += calm / len(bearings)
     total = table.sum()
     in_percent = any("%" in cell for row in sheet.rows.values() for cell in row)
-    if not any(abs(total / whole - 1) <= _ROUNDING for whole in ((100,) if in_percent else (1, 100))):
+    if not any(
+        abs(total / whole - 1) <= _ROUNDING for whole in ((100,) if in_percent else (1, 100))
+    ):
         raise ScenarioError(
             f"{path}: the shares add up to {total:g}. Make them add up to 100 (%) or to 1."
         )

@@ -43,7 +43,10 @@ def unused_models(scenario: Scenario) -> dict[str, str]:
         unused["pressure_scaling"] = "the burning rate has its own pressure term"
     if models.emissive_power != "yellow-book":
         unused["soot_fraction"] = 'the emissive power is not "yellow-book"'
-    if models.radiation == "solid-flame" and models.emissive_power not in emission.USE_RADIATIVE_FRACTION:
+    if (
+        models.radiation == "solid-flame"
+        and models.emissive_power not in emission.USE_RADIATIVE_FRACTION
+    ):
         unused["radiative_fraction"] = "the emissive power does not depend on it"
     return unused
 
@@ -85,7 +88,10 @@ def about_pool(history: PoolHistory, end: float) -> Iterator[str]:
     if terrain.wall is not None and not terrain.outside and not history.spill.established:
         depth = history.peak("mass_in_pool", end).mass_in_pool / history.spill.fuel.density
         if (depth := depth / terrain.inside.max_area) > _TALL_WALL:
-            yield f"The fuel stands {depth:.3g} m deep. Give containment.wall_height, or it cannot spill."
+            yield (
+                f"The fuel stands {depth:.3g} m deep, and no wall overflows unless "
+                "containment.wall_height is given."
+            )
     largest = history.peak("burning_area", end)
     if largest.heat_loss_factor <= burning.LOWEST_HEAT_LOSS_FACTOR * 1.001:
         yield "The layer is too thin for the heat-loss model: a real fire would probably go out."
@@ -100,9 +106,10 @@ def about_models(scenario: Scenario, flames: Flames, end: float) -> Iterator[str
     conditions, unused = _conditions(flame.fire, flames.air), unused_models(scenario)
     for key, family in FAMILIES.items():
         choice = getattr(scenario.models, key)
-        if isinstance(choice, str) and key not in unused:
-            if breaches := family.models[choice].breaches(conditions):
-                yield f'models.{key} = "{choice}" is outside its range: it {"; it ".join(breaches)}.'
+        if not isinstance(choice, str) or key in unused:
+            continue
+        if breaches := "; it ".join(family.models[choice].breaches(conditions)):
+            yield f'models.{key} = "{choice}" is outside its range: it {breaches}.'
     if scenario.models.radiation == "point-source":
         near = 2.5 * flame.fire.diameter
         yield f"The point source is outside its range within {near:.3g} m of the fire's centre."

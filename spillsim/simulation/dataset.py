@@ -36,7 +36,10 @@ def labelled(
     """A dataset of the values, described by the table, with what every stored file carries."""
     dataset = xr.Dataset({name: table[name].holding(item) for name, item in values.items()})
     for axis in {"x", "y"} & set(values):
-        dataset[axis].attrs |= {"axis": axis.upper(), "standard_name": f"projection_{axis}_coordinate"}
+        dataset[axis].attrs |= {
+            "axis": axis.upper(),
+            "standard_name": f"projection_{axis}_coordinate",
+        }
     if site.projection:
         for variable in dataset.data_vars.values():
             if "x" in variable.dims:
@@ -54,7 +57,9 @@ def labelled(
     return dataset
 
 
-def run_dataset(values: Mapping[str, Any], scenario: Scenario, warnings: Sequence[str]) -> xr.Dataset:
+def run_dataset(
+    values: Mapping[str, Any], scenario: Scenario, warnings: Sequence[str]
+) -> xr.Dataset:
     title = scenario.title or f"{scenario.fuel.name[:1].upper()}{scenario.fuel.name[1:]} fire"
     dataset = labelled(values, VARIABLES, scenario.site, title, warnings).set_coords("elapsed")
     dataset.attrs["scenario"] = json.dumps(scenario.as_table(), ensure_ascii=False)

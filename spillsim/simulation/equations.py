@@ -49,7 +49,9 @@ def grounds_of(spill: Spill) -> list[Ground]:
     return [spill.terrain.inside, *([spill.terrain.outside] if spill.terrain.outside else [])]
 
 
-def _extent(ground: Ground, mode: Mode, volume: float, front: float, min_depth: float) -> tuple[float, float]:
+def _extent(
+    ground: Ground, mode: Mode, volume: float, front: float, min_depth: float
+) -> tuple[float, float]:
     """A layer's area and reach."""
     if mode.regime is Regime.SPREADING:
         front = max(front, 1e-9)
@@ -68,7 +70,9 @@ def layer_states(
     shapes = []
     for layer, (ground, mode) in enumerate(zip(grounds_of(spill), modes, strict=True)):
         volume = max(state[slot(layer, VOLUME)], 0.0)
-        area, reach = _extent(ground, mode, volume, state[slot(layer, FRONT)], spill.surface.min_depth)
+        area, reach = _extent(
+            ground, mode, volume, state[slot(layer, FRONT)], spill.surface.min_depth
+        )
         alight = area if flame_reach >= reach else ground.area(max(flame_reach, 0.0))
         shapes.append((area, reach, volume / area if area else 0.0, alight))
         flame_reach -= ground.max_reach

@@ -1,5 +1,6 @@
 """The probability that someone dies, if their exposure starts at a given place and time."""
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 
@@ -66,6 +67,7 @@ class Fatality:
             return np.zeros(len(points))
         exposure, flux = self._exposure, irradiance.flux
         certain = caught(flame, points, irradiance)
+        dose: FloatArray
         if isinstance(exposure, PathExposure):
             dose = np.zeros(len(points))
             dose[~certain] = self._dose_on_the_way(exposure, time, flame, points[~certain])
@@ -82,7 +84,9 @@ class Fatality:
         exposure = self._exposure
         seconds: FloatArray | float
         if isinstance(exposure, EscapeExposure):
-            seconds = harm.escape_time(flux, distance, exposure.reaction_time, exposure.escape_speed)
+            seconds = harm.escape_time(
+                flux, distance, exposure.reaction_time, exposure.escape_speed
+            )
         elif isinstance(exposure, FixedExposure):
             seconds = exposure.duration
         else:
@@ -138,7 +142,7 @@ class _Away:
     def panels(self, flame: Flame) -> Iterator[tuple[float, float]]:
         """Stretches of the way, longer as the flux falls more slowly."""
         edges = 0.5 * _flame_size(flame) * (1.5 ** np.arange(_MOST_PANELS) - 1)
-        return zip(edges[:-1], edges[1:], strict=True)
+        return itertools.pairwise(edges)
 
     def place(self, who: NDArray[np.intp], distance: FloatArray) -> FloatArray:
         return self._points[who] + distance[:, None] * self._ways[who]

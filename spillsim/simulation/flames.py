@@ -40,7 +40,9 @@ class Flames:
             return None
         spill, models, air = self.history.spill, self._models, self.air
         footprint = spill.terrain.outline(state.burning_reach)
-        fire = Fire(spill.fuel, state.burning_area, outlines.perimeter(footprint), state.burning_rate)
+        fire = Fire(
+            spill.fuel, state.burning_area, outlines.perimeter(footprint), state.burning_rate
+        )
         shape = FlameShape(
             footprint,
             flame_length.evaluate(models.flame_length, fire, air),
@@ -55,7 +57,9 @@ class Flames:
             shape.length,
             shape.side_area,
             shape.top_area,
-            emission.radiative_fraction[fraction](fire, air) if isinstance(fraction, str) else fraction,
+            emission.radiative_fraction[fraction](fire, air)
+            if isinstance(fraction, str)
+            else fraction,
             models.soot_fraction,
         )
         if isinstance(models.emissive_power, str):
@@ -64,7 +68,9 @@ class Flames:
             zones = emission.Zones((models.emissive_power,))
         flame = Flame(shape, zones, emitter.radiated_by(zones), fire)
         if models.radiation == "point-source" and emitter.radiative_fraction:
-            return replace(flame, radiated_power=emitter.radiative_fraction * fire.heat_release_rate)
+            return replace(
+                flame, radiated_power=emitter.radiative_fraction * fire.heat_release_rate
+            )
         return flame
 
     def through(self, times: Iterable[float]) -> Iterator[Flame | None]:

@@ -144,7 +144,9 @@ class Terrain:
         """The largest length scale of a flame that stays inside the wall."""
         if self.wall is None:
             return math.inf
-        return SPAN_IN_WIDTHS * equivalent_width(self.inside.max_area, outlines.perimeter(self.wall))
+        return SPAN_IN_WIDTHS * equivalent_width(
+            self.inside.max_area, outlines.perimeter(self.wall)
+        )
 
     def outline(self, reach: float) -> FloatArray:
         """The footprint of a front this far from the source, counting on beyond the wall."""

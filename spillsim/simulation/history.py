@@ -168,7 +168,9 @@ class PoolHistory:
         states = self._until(end)
         times = np.array([state.time for state in states])
         sizes = np.sqrt([[state.burning_area, state.heat_release_rate] for state in states])
-        changes = np.abs(np.diff(sizes / np.maximum(sizes.max(axis=0), 1e-30), axis=0)).max(axis=1, initial=0)
+        changes = np.abs(np.diff(sizes / np.maximum(sizes.max(axis=0), 1e-30), axis=0)).max(
+            axis=1, initial=0
+        )
         travelled = np.append(0.0, np.cumsum(changes + 0.4 * np.diff(times) / (end or 1.0)))
         count = min(math.ceil(travelled[-1] / _KEY_SPACING), _MOST_KEYS)
         even = np.interp(np.linspace(0, travelled[-1], count + 1), travelled, times)

@@ -34,12 +34,16 @@ _GAP = 1e-6
 _SEED_SHARE = 1e-4
 
 
+# Takes a layer's state and its volume.
+Margin = Callable[[LayerState, float], float]
+
+
 class Exit(NamedTuple):
     """`margin` is positive until the layer has to change to regime `to`."""
 
     layer: int
     to: Regime
-    margin: Callable[[LayerState, float], float]
+    margin: Margin
 
 
 class Regimes:
@@ -86,7 +90,7 @@ class Regimes:
             for to, margin in self._margins(layer, fed[layer]).items()
         ]
 
-    def _margins(self, layer: int, fed: bool) -> dict[Regime, Callable[[LayerState, float], float]]:
+    def _margins(self, layer: int, fed: bool) -> dict[Regime, Margin]:
         spill, ground, regime = self._spill, self._grounds[layer], self.modes[layer].regime
         thinnest, wall = self._min_depth * (1 - _GAP), spill.terrain.wall_height
         flow_scale = self.seed_area / _SEED_SHARE * 1e-4  # a typical burning rate, m³/s
@@ -110,9 +114,7 @@ class Regimes:
             margins[Regime.BRIMMING] = room
         return margins
 
-    def _thin_margins(
-        self, layer: int, fed: bool
-    ) -> dict[Regime, Callable[[LayerState, float], float]]:
+    def _thin_margins(self, layer: int, fed: bool) -> dict[Regime, Margin]:
         spill, ground = self._spill, self._grounds[layer]
         if not fed:
             residue = RESIDUE_SHARE * self.largest_areas[layer]
@@ -125,7 +127,7 @@ class Regimes:
             demand = now.surplus / (self._min_depth * front_length)
             return max(1 - demand / speed, 1 - now.area / self.seed_area)
 
-        margins = {Regime.SPREADING: keeping_up}
+        margins: dict[Regime, Margin] = {Regime.SPREADING: keeping_up}
         if ground.max_area < math.inf:
             margins[Regime.FULL] = lambda now, volume: ground.max_area - now.area
         return margins

@@ -76,7 +76,9 @@ class Run:
 
     @property
     def threshold_edges(self) -> dict[float, FloatArray]:
-        return {flux: self.zone_edges[flux] for flux in sorted(self.scenario.output.flux_thresholds)}
+        return {
+            flux: self.zone_edges[flux] for flux in sorted(self.scenario.output.flux_thresholds)
+        }
 
     def worth_mapping(self) -> FloatArray:
         """Points that a map should hold: the fire, its zones, and whatever stands near them."""

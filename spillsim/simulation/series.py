@@ -32,7 +32,8 @@ def _flame_figures(flame: Flame) -> dict[str, float]:
         "flame_drag": shape.drag,
         "flame_tilt": shape.tilt,
         "emissive_power": brightest,
-        "mean_emissive_power": flame.zones.radiated(shape.side_area, shape.top_area) / shape.surface_area,
+        "mean_emissive_power": flame.zones.radiated(shape.side_area, shape.top_area)
+        / shape.surface_area,
         "radiated_power": flame.radiated_power,
     }
 
@@ -76,7 +77,8 @@ def maxima(run: Run) -> dict[str, Any]:
         "max_flame_length": max((flame.shape.length for flame in key_flames), default=0.0),
         "threshold": list(thresholds),
         "hazard_distance": [
-            np.linalg.norm(edge - run.source, axis=1).max(initial=0.0) for edge in thresholds.values()
+            np.linalg.norm(edge - run.source, axis=1).max(initial=0.0)
+            for edge in thresholds.values()
         ],
     }
 

@@ -9,7 +9,14 @@ from scipy.integrate import solve_ivp
 
 from spillsim.arrays import FloatArray
 from spillsim.errors import RunError
-from spillsim.simulation.equations import VOLUME, LayerState, Regime, derivatives, layer_states, slot
+from spillsim.simulation.equations import (
+    VOLUME,
+    LayerState,
+    Regime,
+    derivatives,
+    layer_states,
+    slot,
+)
 from spillsim.simulation.history import PoolHistory, Stretch
 from spillsim.simulation.regimes import Exit, Regimes
 from spillsim.simulation.spill import Spill
@@ -61,7 +68,12 @@ def _breaks(spill: Spill) -> list[float]:
 
 
 def _integrate(
-    dynamics: _Dynamics, regimes: Regimes, state: list[float], exits: list[Exit], end: float, stiff: bool
+    dynamics: _Dynamics,
+    regimes: Regimes,
+    state: list[float],
+    exits: list[Exit],
+    end: float,
+    stiff: bool,
 ) -> Any:
     spill = dynamics.spill
     volume = regimes.seed_area * spill.surface.min_depth

@@ -36,7 +36,9 @@ COORDINATES = {
 
 MOVIES = {
     "heat_flux": Variable("time y x", FLUX, "heat flux, worst orientation"),
-    "fatality_probability": Variable("time y x", "1", "probability of death if exposure starts now"),
+    "fatality_probability": Variable(
+        "time y x", "1", "probability of death if exposure starts now"
+    ),
 }
 
 VARIABLES = {
@@ -63,19 +65,27 @@ VARIABLES = {
     "peak_heat_flux": Variable("y x", FLUX, "highest heat flux"),
     "peak_fatality_probability": Variable("y x", "1", "highest probability of death"),
     # UDUNITS cannot write a fractional power, so the dose is the time at 1 kW/m² that equals it.
-    "thermal_dose": Variable("y x", "s", "thermal dose of someone who never moves, (kW/m2)^(4/3) s"),
+    "thermal_dose": Variable(
+        "y x", "s", "thermal dose of someone who never moves, (kW/m2)^(4/3) s"
+    ),
     "receiver_heat_flux": Variable("time receiver", FLUX, "heat flux on the receiver"),
     "receiver_fatality_probability": Variable("time receiver", "1", "probability of death there"),
     "receiver_peak_heat_flux": Variable("receiver", FLUX, "highest heat flux on the receiver"),
-    "receiver_peak_fatality_probability": Variable("receiver", "1", "highest probability of death there"),
-    "hazard_distance": Variable("threshold", "m", "farthest from the source that the flux is reached"),
+    "receiver_peak_fatality_probability": Variable(
+        "receiver", "1", "highest probability of death there"
+    ),
+    "hazard_distance": Variable(
+        "threshold", "m", "farthest from the source that the flux is reached"
+    ),
     "criterion_heat_flux": Variable("criterion", FLUX, "heat flux of the criterion"),
     "separation_from_source": Variable("criterion direction", "m", "separation from the source"),
     "separation_from_edge": Variable("criterion direction", "m", "separation from the pool's edge"),
     "flame_envelope": Variable("direction", "m", "reach of the flame's base from the source"),
     "smoke_height": Variable("smoke_distance", "m", "height of the underside of the smoke"),
     "tank_heat_flux": Variable("time tank", FLUX, "heat flux on the tank's most exposed point"),
-    "tank_peak_heat_flux": Variable("tank", FLUX, "highest heat flux on the tank in the whole fire"),
+    "tank_peak_heat_flux": Variable(
+        "tank", FLUX, "highest heat flux on the tank in the whole fire"
+    ),
     "time_to_failure": Variable("tank", "s", "time from ignition to failure; infinite if none"),
     "escalation_probability": Variable("tank", "1", "probability of escalation"),
     "tank_gap": Variable("tank", "m", "gap between the tank and the burning tank or largest pool"),

@@ -30,7 +30,9 @@ def _rays(shape: FlameShape, count: int) -> tuple[FloatArray, FloatArray]:
     Half fan out evenly from the corners and half are spaced evenly along the sides, so that they
     wrap a long trench as closely as a round pool.
     """
-    hull = shape.base if shape.convex else outlines.of_shape(shapely.Polygon(shape.base).convex_hull)
+    hull = (
+        shape.base if shape.convex else outlines.of_shape(shapely.Polygon(shape.base).convex_hull)
+    )
     bearings = np.radians(shape.lean_bearing + np.arange(count) * 360 / count)
     fan = np.column_stack([np.sin(bearings), np.cos(bearings)])
     ahead = (hull - shape.pool_centre) @ fan.T
@@ -127,7 +129,9 @@ def zone_edges(
     chosen = {max(candidates, key=lambda flame: flame.radiated_power)}
     if len(candidates) > 1:
         candidates += _fading_flames(flames, times, wanted)
-        rough = np.array([_edges(one, flames.radiator, wanted, height, _ROUGH) for one in candidates])
+        rough = np.array(
+            [_edges(one, flames.radiator, wanted, height, _ROUGH) for one in candidates]
+        )
         offsets = rough - source
         downwind = flames.air.wind_from + 180
         measures = [offsets @ outlines.heading(downwind + turn) for turn in (0, 90, 180, 270)]
@@ -135,6 +139,8 @@ def zone_edges(
             extents = np.nan_to_num(measure, nan=-np.inf).max(axis=2)
             best = extents.argmax(axis=0)[np.isfinite(extents.max(axis=0))]
             chosen |= {candidates[index] for index in best}
-    fine = [_edges(one, flames.radiator, wanted, height, _FINE) for one in candidates if one in chosen]
+    fine = [
+        _edges(one, flames.radiator, wanted, height, _FINE) for one in candidates if one in chosen
+    ]
     points = dict(zip(wanted.tolist(), np.concatenate(fine, axis=1), strict=True))
     return {level: edge[~np.isnan(edge[:, 0])] for level, edge in points.items()}

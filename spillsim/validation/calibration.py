@@ -8,6 +8,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from spillsim.arrays import FloatArray
+from spillsim.output.bundle import Tracker
 from spillsim.scenario.schema import Scenario
 from spillsim.validation.cases import Case, Trial
 from spillsim.validation.comparison import Point, compare_trial
@@ -17,6 +18,9 @@ from spillsim.validation.statistics import log_ratios
 # An emissive power depends on where its authors drew the flame's edge, so it counts for less than
 # the flux that a gauge felt.
 _EMISSIVE_POWER_WEIGHT = 1 / 3
+
+# Left free, the light fuels' χ would pass 0.9: more than any flame radiates.
+_MOST_CLEAR_FRACTION = 0.7
 
 
 class Constant(NamedTuple):
@@ -36,9 +40,9 @@ class Calibration:
 
 
 def _spread_residuals(points: Sequence[Point]) -> FloatArray:
-    """Squared, so that the fit is by fourth powers and keeps the worst test down."""
-    logs = log_ratios(points)
-    return 10 * logs * np.abs(logs)
+    """The fit is by cubes, between squares, which favour the mean error, and the worst case."""
+    logs = 10 * log_ratios(points)
+    return logs * np.sqrt(np.abs(logs))
 
 
 def _flame_residuals(points: Sequence[Point]) -> FloatArray:
@@ -130,13 +134,13 @@ def _best(
     def residuals(logs: FloatArray) -> FloatArray:
         return np.concatenate([calibration.residuals(one.points(values(logs))) for one in affected])
 
-    highest = 1 + np.log(np.where(is_share, np.minimum(0.999 / start[free], 10), 10))
+    highest = 1 + np.log(np.where(is_share, _MOST_CLEAR_FRACTION * 1.0001 / start[free], 10))
     bounds = 1 - np.log(10), highest
     found = least_squares(residuals, np.ones(len(free)), bounds=bounds, diff_step=2e-3, ftol=1e-4)
     return values(found.x)
 
 
-def fit(calibration: Calibration, cases: Sequence[Case], advance: Callable[[], None] | None = None) -> Fit:
+def fit(calibration: Calibration, cases: Sequence[Case], track: Tracker) -> Fit:
     subjects = [
         _Subject(case, trial, calibration.constants)
         for case in cases
@@ -150,14 +154,14 @@ def fit(calibration: Calibration, cases: Sequence[Case], advance: Callable[[], N
             shipped[index] = getattr(getattr(subject.scenario, section), name)
     refitted = _best(calibration, subjects, shipped, list(range(len(shipped))))
 
-    left_out = []
-    for fire in dict.fromkeys(subject.fire for subject in subjects):
+    left_out, fires = [], dict.fromkeys(subject.fire for subject in subjects)
+    advance = track(calibration.title, len(fires))
+    for fire in fires:
         held = [subject for subject in subjects if subject.fire == fire]
         kept = [subject for subject in subjects if subject.fire != fire]
         # A constant matters to this fire if any trial ties it to one of the fire's own.
         linked = {i for one in kept if one.keys.keys() & held[0].keys.keys() for i in one.keys}
         values = _best(calibration, kept, refitted, sorted(linked))
         left_out += [point for subject in held for point in subject.points(values)]
-        if advance:
-            advance()
+        advance()
     return Fit(shipped, refitted, left_out)

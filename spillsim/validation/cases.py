@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 from spillsim.errors import ScenarioError
 from spillsim.scenario import names
+from spillsim.scenario.checks import name_faults
 from spillsim.scenario.files import read_toml
 from spillsim.scenario.loading import build_changed, with_names
 from spillsim.scenario.readers import (
@@ -47,7 +48,9 @@ class Measurements(Reader):
         for written, item in Table("", '{ flame_length = "12 m" }').read(value, context).items():
             name = names.match(written, QUANTITIES)
             if name is None:
-                raise ValueError(f"has no {shown(written)}. {names.suggestion(written, QUANTITIES)}")
+                raise ValueError(
+                    f"has no {shown(written)}. {names.suggestion(written, QUANTITIES)}"
+                )
             try:
                 measured[name] = Quantity("", UNITS[name], 1e-30, 1e30).read(item, context)
             except ValueError as error:
@@ -80,7 +83,9 @@ class Trial(Section):
         return [
             f"gauges holds {shown(gauge)}. Give 4 numbers, or 7 with a normal; the flux above 0."
             for gauge in self.gauges
-            if len(gauge) not in (4, 7) or gauge[-1] <= 0 or (len(gauge) == 7 and not any(gauge[3:6]))
+            if len(gauge) not in (4, 7)
+            or gauge[-1] <= 0
+            or (len(gauge) == 7 and not any(gauge[3:6]))
         ]
 
     @property
@@ -99,7 +104,9 @@ class Limit(Section):
     rms: Annotated[Bound, Quantity("The most for ln(predicted / measured).", "", 0, 10)] = None
     bias: Annotated[
         tuple[float, float] | None,
-        ListOf("The range for the geometric mean ratio.", Quantity("", "", 0, 100), "[0.8, 1.25]", 2, 2),
+        ListOf(
+            "The range for the geometric mean ratio.", Quantity("", "", 0, 100), "[0.8, 1.25]", 2, 2
+        ),
     ] = None
     within_factor_2: Annotated[Bound, Quantity("The least share of points.", "", 0, 1, "%")] = None
     mean_error: Annotated[Bound, Quantity("The most, relative.", "", 0, 10)] = None
@@ -117,7 +124,9 @@ class CaseFile(Section):
 
     title: Title = ""
     format_version: FormatVersion = 1
-    kind: Annotated[str, Choice("Kept apart in the results.", (MEASUREMENT, CALCULATION))] = MEASUREMENT
+    kind: Annotated[str, Choice("Kept apart in the results.", (MEASUREMENT, CALCULATION))] = (
+        MEASUREMENT
+    )
     group: Annotated[str, Text("Cases that share it are also scored together.")] = ""
     source: Annotated[str, Text("Whose figures these are.", 2000)]
     note: Annotated[str, Text("What was assumed or left out.", 2000)] = ""
@@ -135,15 +144,21 @@ class Case:
     def title(self) -> str:
         return self.file.title or self.path.stem
 
-    def scenario(self, trial: Trial, changes: Mapping[str, Any], given_rate: bool = True) -> Scenario:
+    def scenario(
+        self, trial: Trial, changes: Mapping[str, Any], given_rate: bool = True
+    ) -> Scenario:
         """A trial's scenario, with its gauges as the last receivers."""
         base, home = self.file.scenario, self.path.parent
         raw, raw_home = (read_toml(base), base.parent) if isinstance(base, Path) else (base, home)
-        rate = {"models.burning_rate": trial.burning_rate} if given_rate and trial.burning_rate else {}
+        rate = (
+            {"models.burning_rate": trial.burning_rate} if given_rate and trial.burning_rate else {}
+        )
         origin = f'{self.path}: run "{trial.name}"'
         scenario = build_changed(raw, {**trial.set, **rate, **changes}, raw_home, origin, home)
         gauges = tuple(
-            Receiver.model_construct(name=f"Gauge {number}", position=gauge[:3], facing=gauge[3:-1] or "max")
+            Receiver.model_construct(
+                name=f"Gauge {number}", position=gauge[:3], facing=gauge[3:-1] or "max"
+            )
             for number, gauge in enumerate(trial.gauges, 1)
         )
         return scenario.model_copy(update={"receivers": scenario.receivers + gauges})
@@ -173,7 +188,8 @@ def load_case(path: Path) -> Case:
     builder = Builder(CaseFile, Context(path.parent))
     parts = builder.parts(read_toml(path))
     builder.finish(str(path))
-    case = Case(path, CaseFile.model_construct(**parts | {"runs": with_names(parts["runs"], "Run")}))
+    parts["runs"] = with_names(parts["runs"], "Run")
+    case = Case(path, CaseFile.model_construct(**parts))
     if faults := list(_faults(case)):
         raise ScenarioError(*faults)
     return case
@@ -190,6 +206,8 @@ def load_cases(place: Path) -> list[Case]:
     for case in cases:
         if isinstance(case.file.scenario, Path):
             problems.pop(case.file.scenario.resolve(), None)
+    if repeats := list(name_faults("title", [case.title for case in cases])):
+        problems[place] = tuple(f"{place}: {text}" for text in repeats)
     if problems:
         raise ScenarioError(*(text for found in problems.values() for text in found))
     if not cases:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
+from spillsim.errors import ScenarioError
 from spillsim.simulation.run import Run
 from spillsim.validation.cases import Case, Trial
 from spillsim.validation.quantities import HEAT_FLUX, QUANTITIES, Results
@@ -19,11 +20,17 @@ class Point(NamedTuple):
 def compare_trial(
     case: Case, trial: Trial, changes: Mapping[str, Any], given_rate: bool = True
 ) -> list[Point]:
-    results = Results(Run(case.scenario(trial, changes, given_rate)))
+    scenario = case.scenario(trial, changes, given_rate)
+    try:
+        results = Results(Run(scenario))
+    except ScenarioError as error:
+        raise error.within(f'{case.path}: run "{trial.name}"') from None
     rows = [(name, value, QUANTITIES[name].read(results)) for name, value in trial.measured.items()]
     if trial.gauges:
         fluxes = results.receivers["receiver_peak_heat_flux"][-len(trial.gauges) :]
-        rows += [(HEAT_FLUX, gauge[-1], flux) for gauge, flux in zip(trial.gauges, fluxes, strict=True)]
+        rows += [
+            (HEAT_FLUX, gauge[-1], flux) for gauge, flux in zip(trial.gauges, fluxes, strict=True)
+        ]
     return [Point(case.title, trial.name, name, value, float(found)) for name, value, found in rows]
 
 

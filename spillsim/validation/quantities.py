@@ -96,7 +96,9 @@ QUANTITIES = {
         lambda r: r.hazard_distance() - r.pool("max_spread_distance"),
     ),
     "thermal_dose": Measurable(
-        "", "The highest on the grid.", lambda r: api.maps(r.run, lambda *_: None)["thermal_dose"].max()
+        "",
+        "The highest on the grid.",
+        lambda r: api.maps(r.run, lambda *_: None)["thermal_dose"].max(),
     ),
     "fatality_probability": Measurable(
         "",

@@ -1,0 +1,120 @@
+"""Validation results as tables, for the terminal and the page."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from spillsim.output.bundle import Tracker
+from spillsim.output.summary import Table
+from spillsim.output.wording import figure
+from spillsim.validation import calibration, variations
+from spillsim.validation.appraisal import Finding
+from spillsim.validation.cases import MEASUREMENT, Case
+from spillsim.validation.comparison import Point, compare
+from spillsim.validation.statistics import Score, score
+
+_COLUMNS: dict[str, Callable[[Score], str]] = {
+    "Points": lambda found: str(found.points),
+    "Bias": lambda found: f"{found.bias:.2f}",
+    "Scatter": lambda found: f"{found.scatter:.2f}",
+    "RMS": lambda found: f"{found.rms:.3f}",
+    "Within ×2": lambda found: f"{found.within_factor_2:.1%}",
+    "Mean error": lambda found: f"{found.mean_error:.2%}",
+    "Worst error": lambda found: f"{found.worst_error:.2%}",
+}
+_SCATTER: tuple[str, ...] = ("Points", "Bias", "Scatter", "RMS", "Within ×2")
+_ERRORS = ("Mean error", "Worst error")
+
+
+def _cells(found: Score, columns: Sequence[str]) -> list[str]:
+    return [_COLUMNS[column](found) for column in columns]
+
+
+def _scores(title: str, first: str, rows: Mapping[str, Score], columns: Sequence[str]) -> Table:
+    cells = [[label, *_cells(found, columns)] for label, found in rows.items()]
+    return Table(title, [first, *columns], cells)
+
+
+def finding_table(finding: Finding) -> Table:
+    columns = _SCATTER if finding.kind == MEASUREMENT else (*_SCATTER[:3], "Within ×2", _ERRORS[1])
+    if finding.kind == MEASUREMENT and finding.quantity.startswith("max_spread"):
+        columns += _ERRORS
+    rows = [[one.label, *_cells(one.score, columns), one.word] for one in finding.verdicts]
+    return Table(f"{finding.quantity} ({finding.kind}s)", ["Case", *columns, "Limit"], rows)
+
+
+def _constants(fitted: calibration.Calibration, found: calibration.Fit) -> Table:
+    rows = [
+        [constant.label, figure(shipped), figure(refitted)]
+        for constant, shipped, refitted in zip(
+            fitted.constants, found.shipped, found.refitted, strict=True
+        )
+    ]
+    return Table(f"{fitted.title} constants", ["Constant", "In use", "Refitted now"], rows)
+
+
+def _spread(predictions: Mapping[str, list[Point]]) -> Table:
+    rows = [
+        [points[0].run, f"{points[0].measured:.2f}"]
+        + [f"{one.predicted:.2f} ({one.predicted / one.measured - 1:+.0%})" for one in points]
+        for points in zip(*predictions.values(), strict=True)
+    ]
+    for column in _ERRORS:
+        rows.append([column, "", *(_COLUMNS[column](score(one)) for one in predictions.values())])
+    return Table("Maximum spread [m]", ["", "Measured", *predictions], rows)
+
+
+def _spreading_tables(cases: Sequence[Case], fit: calibration.Fit) -> dict[str, Table]:
+    spills, pans = variations.named(cases, "heptane-spills", "mealy-gasoline-pans")
+    predictions = {
+        "Fitted": compare([spills]),
+        "Left out of the fit": fit.left_out,
+        "No heat loss": compare([spills], {"models.heat_loss": "none"}),
+    }
+    widths = {f"× {key}": found for key, found in variations.width_sensitivity(spills).items()}
+    depths = [
+        [f"{1e3 * depth:g}", *(figure(1e3 * rate) for rate in rates)]
+        for depth, rates in variations.rates_by_depth(pans).items()
+    ]
+    plant = [
+        [cell if isinstance(cell, str) else figure(cell) for cell in row.values()]
+        for row in variations.plant_scale()
+    ]
+    return {
+        "spread": _spread(predictions),
+        "spreading_constants": _constants(calibration.SPREADING, fit),
+        "widths": _scores("Other trench widths", "Width", widths, ("Bias", *_ERRORS)),
+        "depths": Table("Gasoline pans [g/m²/s]", ["Depth [mm]", "Measured", "Predicted"], depths),
+        "plant": Table(
+            "Burning area of a 10 kg/s leak [m²]",
+            ["Surface", "Fuel", "Steady, deep pool", "Largest", "After an hour"],
+            plant,
+        ),
+    }
+
+
+def _flame_tables(cases: Sequence[Case], fit: calibration.Fit) -> dict[str, Table]:
+    left_out = {"All outdoor gauges": score(variations.outdoor_fluxes(cases, fit.left_out))}
+    for case in variations.named(cases, *calibration.FLAME.cases):
+        for quantity in ("heat_flux", "emissive_power"):
+            points = [p for p in fit.left_out if (p.case, p.quantity) == (case.title, quantity)]
+            if points:
+                left_out[f"{case.title}: {quantity}"] = score(points)
+    return {
+        "flame_constants": _constants(calibration.FLAME, fit),
+        "left_out": _scores("Each fire left out of the fit", "Case", left_out, _SCATTER),
+    }
+
+
+def preset_table(scores: Mapping[str, Mapping[str, Score]]) -> Table:
+    rows = [
+        [preset, label, *_cells(by_label[label], _SCATTER)]
+        for label in next(iter(scores.values()))
+        for preset, by_label in scores.items()
+    ]
+    return Table("Presets", ["Preset", "Compared with", *_SCATTER], rows)
+
+
+def fit_tables(cases: Sequence[Case], track: Tracker) -> dict[str, Table]:
+    """Fit the constants again, with and without each fire. This takes minutes."""
+    spreading = calibration.fit(calibration.SPREADING, cases, track)
+    flame = calibration.fit(calibration.FLAME, cases, track)
+    return _spreading_tables(cases, spreading) | _flame_tables(cases, flame)
