@@ -1,5 +1,7 @@
 """The `spillsim` command. Each module imports its machinery late, to keep help fast."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -66,4 +68,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # an old code page must not choke on "²"
             stream.reconfigure(errors="replace")
+    # Sweeping the libraries' millions of objects costs a second, as they load and again at exit.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     commands(prog_name="spillsim")

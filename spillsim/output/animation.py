@@ -17,6 +17,7 @@ from PIL import Image
 
 from spillsim.errors import RunError
 from spillsim.output import maps
+from spillsim.output.blitting import FieldPainter, Overlay, Pixels
 from spillsim.output.pictures import area_chart
 from spillsim.output.style import RED, new_figure
 from spillsim.output.wording import clock, figure, time_unit
@@ -70,29 +71,27 @@ class Animator:
             1, 1.06, " ", transform=panels["C"].transAxes, ha="right", size=12
         )
         self._moving: list[Artist] = [self._cursor, self._clock]
-        self._pools = []
+        self._pools, on_top = [], []
         for axes, field in zip((panels["A"], panels["B"]), self._fields.values(), strict=True):
             self._pools.append(maps.pool_line(axes, self._outlines[0], "Pool"))
-            site = maps.draw_site(axes, dataset)
-            self._moving += [
-                field.image,
-                *field.contours,
-                *site,
-                self._pools[-1],
-                *axes.spines.values(),
-            ]
+            self._moving += [*field.contours, self._pools[-1]]
+            on_top += [*maps.draw_site(axes, dataset), *axes.spines.values()]
+        self._prepare_canvas(on_top)
 
-        self._canvas = FigureCanvasAgg(self._figure)
-        self._canvas.draw()
+    def _prepare_canvas(self, on_top: list[Artist]) -> None:
+        self._canvas = canvas = FigureCanvasAgg(self._figure)
+        canvas.draw()
         self._figure.set_layout_engine("none")
-        for artist in self._moving:
+        self._painters = [FieldPainter(field.image, canvas) for field in self._fields.values()]
+        self._overlay = Overlay(on_top, canvas)
+        for artist in (*self._moving, *on_top):
             artist.set_visible(False)
-        self._canvas.draw()
-        self._background = self._canvas.copy_from_bbox(self._figure.bbox)
+        canvas.draw()
+        self._background = canvas.copy_from_bbox(self._figure.bbox)
         for artist in self._moving:
             artist.set_visible(True)
 
-    def draw(self, frame: int) -> memoryview:
+    def draw(self, frame: int) -> Pixels:
         """The frame's pixels, as RGBA, valid until the next call."""
         for name, field in self._fields.items():
             field.show(self._dataset[name].variable[frame].values[tuple(self._thin.values())])
@@ -102,12 +101,15 @@ class Animator:
         area, heat = figure(self._areas[frame]), figure(self._heat[frame] / 1e3)
         self._clock.set_text(f"{area} m² alight, {heat} MW, at {clock(self._times[frame])}")
         self._canvas.restore_region(self._background)
+        pixels = np.asarray(self._canvas.buffer_rgba())
+        for painter in self._painters:
+            painter.paint(pixels)
         for artist in self._moving:
             self._figure.draw_artist(artist)
-        pixels = self._canvas.buffer_rgba()
+        self._overlay.lay_on(pixels)
         if self._stills.get(frame) == b"":
             still = io.BytesIO()
-            Image.fromarray(np.asarray(pixels)).convert("RGB").save(still, "JPEG", quality=80)
+            Image.fromarray(pixels).convert("RGB").save(still, "JPEG", quality=80)
             self._stills[frame] = still.getvalue()
         return pixels
 
@@ -128,7 +130,7 @@ class Animator:
         try:
             with suppress(BrokenPipeError):  # it has stopped, and will say why
                 for frame in self.frames:
-                    encoder.stdin.write(self.draw(frame))
+                    encoder.stdin.write(self.draw(frame).data)
                     advance()
         except BaseException:
             encoder.kill()

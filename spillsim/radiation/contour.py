@@ -14,30 +14,49 @@ import numba
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
+from spillsim.arrays import FloatArray
+
 Function = TypeVar("Function", bound=Callable[..., object])
+
+Vector = tuple[float, float, float]
+
+_OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "numpy"}
 
 # Points this close to the flame [m] count as inside it.
 SKIN = 1e-7
 
-# acos(s) / sqrt(1 - s²) is smooth on [0, 1]; a polynomial (error < 1e-7) vectorises, acos does not.
-_SERIES = Chebyshev.interpolate(lambda s: np.arccos(s) / np.sqrt(1 - s * s), 9, [0, 1])
-_COEFFICIENTS = _SERIES.convert(kind=Polynomial).coef.astype(float) / (2 * math.pi)
-_C0, _C1, _C2, _C3, _C4, _C5, _C6, _C7, _C8, _C9 = _COEFFICIENTS
+# From this many of its lengths away from its middle, an edge is distant: tan² θ < 1/4.
+DISTANT = 2.2
+
+
+def _polynomial(function: Callable[[FloatArray], FloatArray], degree: int, end: float) -> Any:
+    """The coefficients of function / 2π from 0 to `end`. A polynomial vectorises; acos does not."""
+    series = Chebyshev.interpolate(function, degree, [0, end])
+    return series.convert(kind=Polynomial).coef.astype(float) / (2 * math.pi)
+
+
+# Both are within 1e-7.
+_C0, _C1, _C2, _C3, _C4, _C5, _C6, _C7, _C8, _C9 = _polynomial(
+    lambda s: np.arccos(s) / np.sqrt(1 - s * s), 9, 1
+)
+_D0, _D1, _D2, _D3, _D4, _D5 = _polynomial(lambda t: np.arctan(np.sqrt(t)) / np.sqrt(t), 5, 0.25)
 
 
 def compiled(function: Function) -> Function:
     """Compile once, keep the machine code on disk, and let other threads run meanwhile."""
-    options: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "numpy"}
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # no folder to keep it in, as in a read-only container
-        return cast(Function, numba.njit(**options)(function))
+        return cast(Function, numba.njit(**_OPTIONS)(function))
 
 
-@numba.njit(inline="always")
-def edge_vector(
-    ax: float, ay: float, az: float, bx: float, by: float, bz: float
-) -> tuple[float, float, float]:
+def inlined(function: Function) -> Function:
+    """Compile as part of each caller, so that loops through it can become vector code."""
+    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+
+
+@inlined
+def edge_vector(ax: float, ay: float, az: float, bx: float, by: float, bz: float) -> Vector:
     """Return θ n / 2π for the edge from a to b, both measured from the receiver.
 
     Edges run anticlockwise as the receiver sees them; the sum then points at the surface.
@@ -49,3 +68,13 @@ def edge_vector(
     tail = _C5 + s * (_C6 + s * (_C7 + s * (_C8 + s * _C9)))
     scale = inverse * (_C0 + s * (_C1 + s * (_C2 + s * (_C3 + s * (_C4 + s * tail)))))
     return scale * (by * az - bz * ay), scale * (bz * ax - bx * az), scale * (bx * ay - by * ax)
+
+
+@inlined
+def distant_edge_vector(ax: float, ay: float, az: float, bx: float, by: float, bz: float) -> Vector:
+    """`edge_vector` for a distant edge, which needs no square roots."""
+    x, y, z = by * az - bz * ay, bz * ax - bx * az, bx * ay - by * ax
+    inverse = 1.0 / (ax * bx + ay * by + az * bz)
+    t = (x * x + y * y + z * z) * inverse * inverse  # tan² θ
+    scale = inverse * (_D0 + t * (_D1 + t * (_D2 + t * (_D3 + t * (_D4 + t * _D5)))))
+    return scale * x, scale * y, scale * z

@@ -9,115 +9,160 @@ import math
 import numpy as np
 
 from spillsim.arrays import FloatArray
-from spillsim.radiation.contour import SKIN, compiled, edge_vector
+from spillsim.radiation.contour import (
+    DISTANT,
+    SKIN,
+    Vector,
+    compiled,
+    distant_edge_vector,
+    edge_vector,
+    inlined,
+)
 
 BLOCK = 64
 UNSOLVED = -1.0
 
+# A block is one flat array with a row for each of these. Rows at fixed offsets cannot overlap, which
+# spares the compiler a check before every loop.
+_ROWS = 19
+(
+    X, Y, Z,  # the receiver
+    UPRIGHT_X, UPRIGHT_Y,  # where it would be, were the flame's lean sheared away
+    ABOVE, BELOW,  # 1 if it can see the top, or the underside
+    SEES,  # 1 if it can see the side in hand
+    FIRST, LAST,  # the corners at which its view of the sides begins and ends
+    CORNER_X, CORNER_Y,
+    SUM_X, SUM_Y, SUM_Z,  # its flux vector
+    NORMAL_X, NORMAL_Y, NORMAL_Z,
+    NEAREST,  # the least offset of the base along its normal
+) = range(0, _ROWS * BLOCK, BLOCK)  # fmt: skip
 
-@compiled
-def _add_edge(
-    start: tuple[float, float, float],
-    end: tuple[float, float, float],
-    points: FloatArray,
-    weight: FloatArray,
-    total: FloatArray,
-) -> None:
+
+@inlined
+def _add(block: FloatArray, i: int, a: Vector, b: Vector, power: float, distant: bool) -> None:
+    x, y, z = block[X + i], block[Y + i], block[Z + i]
+    rays = a[0] - x, a[1] - y, a[2] - z, b[0] - x, b[1] - y, b[2] - z
+    vx, vy, vz = distant_edge_vector(*rays) if distant else edge_vector(*rays)
+    block[SUM_X + i] += power * vx
+    block[SUM_Y + i] += power * vy
+    block[SUM_Z + i] += power * vz
+
+
+@inlined
+def _bounds(block: FloatArray, row: int) -> tuple[float, float]:
+    low = high = block[row]
     for i in range(BLOCK):
-        x, y, z = points[0, i], points[1, i], points[2, i]
-        vx, vy, vz = edge_vector(
-            start[0] - x, start[1] - y, start[2] - z, end[0] - x, end[1] - y, end[2] - z
-        )
-        total[0, i] += weight[i] * vx
-        total[1, i] += weight[i] * vy
-        total[2, i] += weight[i] * vz
+        low, high = min(low, block[row + i]), max(high, block[row + i])
+    return low, high
 
 
-@compiled
-def _add_tangents(
-    corners: FloatArray,
-    low: FloatArray,
-    high: FloatArray,
-    power: float,
-    points: FloatArray,
-    total: FloatArray,
-) -> None:
-    """Add, for each point, the line up the flame's side from its own corner of the base."""
-    lx, ly, lz, hx, hy, hz = low[0], low[1], low[2], high[0], high[1], high[2]
+@inlined
+def _gap(bounds: tuple[float, float], place: float) -> float:
+    return max(bounds[0] - place, place - bounds[1], 0.0)
+
+
+@inlined
+def _add_ring_edge(block: FloatArray, a: Vector, b: Vector, powers: Vector, distant: bool) -> None:
+    """`powers` are those of the side, the top and the underside that the edge bounds."""
     for i in range(BLOCK):
-        x, y, z = corners[0, i] - points[0, i], corners[1, i] - points[1, i], -points[2, i]
-        vx, vy, vz = edge_vector(x + lx, y + ly, z + lz, x + hx, y + hy, z + hz)
-        total[0, i] += power * vx
-        total[1, i] += power * vy
-        total[2, i] += power * vz
+        power = powers[0] * block[SEES + i]
+        power += powers[1] * block[ABOVE + i] - powers[2] * block[BELOW + i]
+        _add(block, i, a, b, power, distant)
 
 
-@compiled
-def _flux_vectors(
-    base: FloatArray,
-    pool: FloatArray,
-    rings: FloatArray,
-    powers: FloatArray,
-    points: FloatArray,
-    total: FloatArray,
-    faces_seen: FloatArray,
-) -> None:
-    count, zones = len(base), len(powers)
-    height = rings[zones, 2] - rings[0, 2]
-    lean_x, lean_y = rings[zones, 0] / height, rings[zones, 1] / height
-    upright_x, upright_y = np.empty(BLOCK), np.empty(BLOCK)
-    above, below = np.empty(BLOCK), np.empty(BLOCK)
-    seen, weight = np.zeros(BLOCK), np.empty(BLOCK)
-    first, last = np.zeros((2, BLOCK)), np.zeros((2, BLOCK))
+@inlined
+def _look_at_side(
+    block: FloatArray, corner: int, ax: float, ay: float, bx: float, by: float
+) -> int:
+    """Mark who sees the side from a to b, and return how many do."""
+    margin, viewers = SKIN * math.sqrt((bx - ax) ** 2 + (by - ay) ** 2), 0
     for i in range(BLOCK):
-        rise = points[2, i] - rings[0, 2]
-        upright_x[i] = points[0, i] - rise * lean_x
-        upright_y[i] = points[1, i] - rise * lean_y
-        above[i] = 1.0 if rise > height else 0.0
-        below[i] = 1.0 if rise < 0 and len(pool) > 0 else 0.0
-        faces_seen[i] = 0.0
-    total[:] = 0.0
+        x, y = block[UPRIGHT_X + i] - ax, block[UPRIGHT_Y + i] - ay
+        sees = (by - ay) * x - (bx - ax) * y > margin
+        change = (1.0 if sees else 0.0) - block[SEES + i]
+        block[FIRST + i] = max(block[FIRST + i], change * (corner + 1) - 1)
+        block[LAST + i] = max(block[LAST + i], -change * (corner + 1) - 1)
+        block[SEES + i] += change
+        viewers += sees
+    return viewers
 
-    for j in range(-1, count):  # the last face is visited twice, to start `seen`
-        ax, ay = base[j, 0], base[j, 1]
-        bx, by = base[(j + 1) % count, 0], base[(j + 1) % count, 1]
-        margin = SKIN * math.hypot(bx - ax, by - ay)
-        for i in range(BLOCK):
-            outward = (by - ay) * (upright_x[i] - ax) - (bx - ax) * (upright_y[i] - ay)
-            now = 1.0 if outward > margin else 0.0
-            begins, ends = now > seen[i], now < seen[i]
-            first[0, i] = ax if begins else first[0, i]
-            first[1, i] = ay if begins else first[1, i]
-            last[0, i] = ax if ends else last[0, i]
-            last[1, i] = ay if ends else last[1, i]
-            seen[i] = now
-            faces_seen[i] += now
-        if j < 0:
-            first[:] = 0.0
+
+@inlined
+def _add_rings(
+    block: FloatArray, base: FloatArray, rings: FloatArray, powers: FloatArray, caps: bool
+) -> None:
+    zones, box = len(powers), (_bounds(block, X), _bounds(block, Y), _bounds(block, Z))
+    _look_at_side(block, -1, base[-1, 0], base[-1, 1], base[0, 0], base[0, 1])
+    for j in range(len(base)):
+        following = j + 1 if j + 1 < len(base) else 0
+        ax, ay, bx, by = base[j, 0], base[j, 1], base[following, 0], base[following, 1]
+        if _look_at_side(block, j, ax, ay, bx, by) == 0 and not caps:
             continue
         for ring in range(zones + 1):
             upper = powers[ring] if ring < zones else 0.0
             lower = powers[ring - 1] if ring > 0 else 0.0
-            cap = lower if ring == zones else 0.0
-            underside = upper if ring == 0 else 0.0
-            needed = 0.0
+            bounded = upper - lower, lower if ring == zones else 0.0, upper if ring == 0 else 0.0
+            dx, dy, z = rings[ring, 0], rings[ring, 1], rings[ring, 2]
+            a, b = (ax + dx, ay + dy, z), (bx + dx, by + dy, z)
+            x, y = (ax + bx) / 2 + dx, (ay + by) / 2 + dy
+            squared = _gap(box[0], x) ** 2 + _gap(box[1], y) ** 2 + _gap(box[2], z) ** 2
+            # Two calls, so that each compiles to a loop with no branch in it.
+            if squared > DISTANT**2 * ((bx - ax) ** 2 + (by - ay) ** 2):
+                _add_ring_edge(block, a, b, bounded, True)
+            else:
+                _add_ring_edge(block, a, b, bounded, False)
+
+
+@inlined
+def _add_tangents(
+    block: FloatArray, base: FloatArray, rings: FloatArray, powers: FloatArray
+) -> None:
+    """Add the two lines up the flame that bound each receiver's view of it."""
+    for row, sign in ((FIRST, -1.0), (LAST, 1.0)):
+        for i in range(BLOCK):
+            corner = int(block[row + i])
+            block[CORNER_X + i], block[CORNER_Y + i] = base[corner, 0], base[corner, 1]
+        for zone in range(len(powers)):
+            lx, ly, lz = rings[zone, 0], rings[zone, 1], rings[zone, 2]
+            hx, hy, hz = rings[zone + 1, 0], rings[zone + 1, 1], rings[zone + 1, 2]
+            power = sign * powers[zone]
             for i in range(BLOCK):
-                weight[i] = (upper - lower) * seen[i] + cap * above[i] - underside * below[i]
-                needed += abs(weight[i])
-            if needed > 0:
-                dx, dy, z = rings[ring, 0], rings[ring, 1], rings[ring, 2]
-                _add_edge((ax + dx, ay + dy, z), (bx + dx, by + dy, z), points, weight, total)
+                x, y = block[CORNER_X + i], block[CORNER_Y + i]
+                _add(block, i, (x + lx, y + ly, lz), (x + hx, y + hy, hz), power, False)
 
-    for zone in range(zones):
-        _add_tangents(last, rings[zone], rings[zone + 1], powers[zone], points, total)
-        _add_tangents(first, rings[zone], rings[zone + 1], -powers[zone], points, total)
 
-    if below.sum() > 0:  # the fuel hides its own part of the underside
-        weight[:] = powers[0] * below
-        z = rings[0, 2]
-        for j in range(len(pool)):
-            start, end = (pool[j - 1, 0], pool[j - 1, 1], z), (pool[j, 0], pool[j, 1], z)
-            _add_edge(start, end, points, weight, total)
+@inlined
+def _sum_flux(
+    block: FloatArray, base: FloatArray, pool: FloatArray, rings: FloatArray, powers: FloatArray
+) -> None:
+    floor, height = rings[0, 2], rings[-1, 2] - rings[0, 2]
+    lean_x, lean_y = rings[-1, 0] / height, rings[-1, 1] / height
+    above = below = 0.0
+    for i in range(BLOCK):
+        rise = block[Z + i] - floor
+        block[UPRIGHT_X + i] = block[X + i] - rise * lean_x
+        block[UPRIGHT_Y + i] = block[Y + i] - rise * lean_y
+        block[ABOVE + i] = 1.0 if rise > height else 0.0
+        block[BELOW + i] = 1.0 if rise < 0 and len(pool) > 0 else 0.0
+        above, below = above + block[ABOVE + i], below + block[BELOW + i]
+        block[SEES + i] = block[SUM_X + i] = block[SUM_Y + i] = block[SUM_Z + i] = 0.0
+        block[FIRST + i] = block[LAST + i] = -1.0
+    _add_rings(block, base, rings, powers, above + below > 0)
+    _add_tangents(block, base, rings, powers)
+    for j in range(len(pool) if below else 0):  # the fuel hides its own part of the underside
+        start, end = (pool[j - 1, 0], pool[j - 1, 1], floor), (pool[j, 0], pool[j, 1], floor)
+        power = powers[0]
+        for i in range(BLOCK):
+            _add(block, i, start, end, power * block[BELOW + i], False)
+
+
+@inlined
+def _face_the_flux(block: FloatArray) -> None:
+    for i in range(BLOCK):
+        x, y, z = block[SUM_X + i], block[SUM_Y + i], block[SUM_Z + i]
+        scale = 1 / math.sqrt(x * x + y * y + z * z + 1e-200)
+        block[NORMAL_X + i], block[NORMAL_Y + i] = scale * x, scale * y
+        block[NORMAL_Z + i] = scale * z
 
 
 @compiled
@@ -131,35 +176,30 @@ def convex_flux(
     flux: FloatArray,
 ) -> None:
     """Fill `flux`, with UNSOLVED wherever a point needs the general method."""
-    block, total = np.empty((3, BLOCK)), np.empty((3, BLOCK))
-    faces_seen, nearest = np.empty(BLOCK), np.empty(BLOCK)
-    facing = np.empty((3, BLOCK))
-    bottom, top = rings[0], rings[-1]
+    block = np.empty(_ROWS * BLOCK)
+    floor, top_x, top_y, top_z = rings[0, 2], rings[-1, 0], rings[-1, 1], rings[-1, 2]
     for start in range(0, len(points), BLOCK):
         size = min(BLOCK, len(points) - start)
         for i in range(BLOCK):
-            for axis in range(3):
-                block[axis, i] = points[start + min(i, size - 1), axis]
-        _flux_vectors(base, pool, rings, powers, block, total, faces_seen)
+            j = start + min(i, size - 1)
+            block[X + i], block[Y + i], block[Z + i] = points[j, 0], points[j, 1], points[j, 2]
+            block[NEAREST + i] = 1e100
+        _sum_flux(block, base, pool, rings, powers)
 
-        for i in range(BLOCK):
-            length = math.sqrt(total[0, i] ** 2 + total[1, i] ** 2 + total[2, i] ** 2) + 1e-100
+        _face_the_flux(block)
+        for i in range(size if len(normals) else 0):
             for axis in range(3):
-                facing[axis, i] = total[axis, i] / length
-            nearest[i] = 1e100
-        if len(normals) > 0:
-            for i in range(size):
-                for axis in range(3):
-                    facing[axis, i] = normals[start + i, axis]
+                block[NORMAL_X + axis * BLOCK + i] = normals[start + i, axis]
         for j in range(len(base)):
             x, y = base[j, 0], base[j, 1]
             for i in range(BLOCK):
-                nearest[i] = min(nearest[i], facing[0, i] * x + facing[1, i] * y)
+                offset = block[NORMAL_X + i] * x + block[NORMAL_Y + i] * y
+                block[NEAREST + i] = min(block[NEAREST + i], offset)
 
         for i in range(size):
-            nx, ny, nz = facing[0, i], facing[1, i], facing[2, i]
-            along_axis = min(nz * bottom[2], nx * top[0] + ny * top[1] + nz * top[2])
-            plane = nx * block[0, i] + ny * block[1, i] + nz * block[2, i]
-            in_front = nearest[i] + along_axis >= plane - SKIN
-            received = max(nx * total[0, i] + ny * total[1, i] + nz * total[2, i], 0.0)
-            flux[start + i] = received if in_front and faces_seen[i] > 0 else UNSOLVED
+            nx, ny, nz = block[NORMAL_X + i], block[NORMAL_Y + i], block[NORMAL_Z + i]
+            along_axis = min(nz * floor, nx * top_x + ny * top_y + nz * top_z)
+            plane = nx * block[X + i] + ny * block[Y + i] + nz * block[Z + i]
+            in_front = block[NEAREST + i] + along_axis >= plane - SKIN
+            received = nx * block[SUM_X + i] + ny * block[SUM_Y + i] + nz * block[SUM_Z + i]
+            flux[start + i] = max(received, 0.0) if in_front and block[FIRST + i] >= 0 else UNSOLVED

@@ -6,10 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
-from spillsim.radiation.contour import SKIN, compiled, edge_vector
+from spillsim.radiation.contour import SKIN, Vector, compiled, edge_vector
 from spillsim.radiation.patches import clip, contains, facing_sides, strip_polygon, unhidden_sides
-
-Vector = tuple[float, float, float]
 
 # The columns of a row of `patches`: its vertices' range, emissive power and unclipped vector.
 START, SIZE, POWER, VX, VY, VZ = range(6)

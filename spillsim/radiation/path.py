@@ -5,22 +5,28 @@ import math
 import numpy as np
 
 from spillsim.arrays import FloatArray
-from spillsim.radiation.contour import compiled
+from spillsim.radiation.contour import compiled, inlined
 
-BLOCK = 256
+BLOCK = 128
+
+# The rows of a block. Single precision is twice as fast, and ample for the air's attenuation.
+X, Y, SQUARED = range(0, 3 * BLOCK, BLOCK)
+_ZERO, _ONE = np.float32(0), np.float32(1)
 
 
-@compiled
-def _nearer(outline: FloatArray, x: FloatArray, y: FloatArray, squared: FloatArray) -> None:
-    squared[:] = 1e100
+@inlined
+def _to_outline(outline: FloatArray, block: FloatArray) -> None:
+    for i in range(BLOCK):
+        block[SQUARED + i] = 1e30
     for j in range(len(outline)):
         ax, ay = outline[j - 1, 0], outline[j - 1, 1]
         ex, ey = outline[j, 0] - ax, outline[j, 1] - ay
-        inverse = 1.0 / (ex * ex + ey * ey)
+        inverse = _ONE / max(ex * ex + ey * ey, np.float32(1e-20))
         for i in range(BLOCK):
-            dx, dy = x[i] - ax, y[i] - ay
-            along = min(max((dx * ex + dy * ey) * inverse, 0.0), 1.0)
-            squared[i] = min(squared[i], (dx - along * ex) ** 2 + (dy - along * ey) ** 2)
+            dx, dy = block[X + i] - ax, block[Y + i] - ay
+            along = min(max((dx * ex + dy * ey) * inverse, _ZERO), _ONE)
+            dx, dy = dx - along * ex, dy - along * ey
+            block[SQUARED + i] = min(block[SQUARED + i], dx * dx + dy * dy)
 
 
 @compiled
@@ -31,20 +37,25 @@ def surface_distance(
 
     That section is where the flame's axis passes closest to the point.
     """
-    x, y, rise = np.zeros(BLOCK), np.zeros(BLOCK), np.zeros(BLOCK)
-    squared = np.empty(BLOCK)
+    outline = np.empty(base.shape, np.float32)
+    for j in range(len(base)):
+        outline[j, 0], outline[j, 1] = base[j, 0] - centre[0], base[j, 1] - centre[1]
+    block, rise = np.zeros(3 * BLOCK, np.float32), np.zeros(BLOCK)
     ax, ay, az = rings[-1, 0], rings[-1, 1], rings[-1, 2] - rings[0, 2]
     for start in range(0, len(points), BLOCK):
         size = min(BLOCK, len(points) - start)
         for i in range(size):
-            x[i], y[i] = points[start + i, 0], points[start + i, 1]
+            block[X + i] = points[start + i, 0] - centre[0]
+            block[Y + i] = points[start + i, 1] - centre[1]
             rise[i] = points[start + i, 2] - rings[0, 2]
-        _nearer(base, x, y, squared)
+        _to_outline(outline, block)
         for i in range(size):
-            out[start + i] = squared[i] + rise[i] ** 2
-            ahead = (x[i] - centre[0]) * ax + (y[i] - centre[1]) * ay + rise[i] * az
+            out[start + i] = block[SQUARED + i] + rise[i] ** 2
+            ahead = block[X + i] * ax + block[Y + i] * ay + rise[i] * az
             share = min(max(ahead / (ax * ax + ay * ay + az * az), 0.0), 1.0)
-            x[i], y[i], rise[i] = x[i] - share * ax, y[i] - share * ay, rise[i] - share * az
-        _nearer(base, x, y, squared)
+            block[X + i] -= share * ax
+            block[Y + i] -= share * ay
+            rise[i] -= share * az
+        _to_outline(outline, block)
         for i in range(size):
-            out[start + i] = math.sqrt(min(out[start + i], squared[i] + rise[i] ** 2))
+            out[start + i] = math.sqrt(min(out[start + i], block[SQUARED + i] + rise[i] ** 2))

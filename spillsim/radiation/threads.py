@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
 _FEWEST_POINTS = 4096
-_MOST_POINTS = 16384
+_MOST_POINTS = 32768
 _NAME = "spillsim-points"
 
 
@@ -30,6 +30,6 @@ def in_parallel(work: Callable[[slice], None], count: int) -> None:
     if count <= _FEWEST_POINTS or already_parallel or core_count() == 1:
         work(slice(0, count))
         return
-    size = min(max(-(-count // (2 * core_count())), _FEWEST_POINTS // 2), _MOST_POINTS)
+    size = min(max(-(-count // core_count()), _FEWEST_POINTS // 2), _MOST_POINTS)
     parts = [slice(start, start + size) for start in range(0, count, size)]
     list(_pool(os.getpid()).map(work, parts))

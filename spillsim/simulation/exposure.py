@@ -36,7 +36,9 @@ def caught(flame: Flame, points: FloatArray, irradiance: Irradiance) -> NDArray[
     x, above = points[near, 0], points[near, 2] - flame.shape.elevation
     near = near[(x >= west) & (x <= east) & (above >= 0) & (above <= _BODY_HEIGHT) & ~result[near]]
     if len(near):
-        result[near] = shapely.intersects_xy(shapely.Polygon(base), points[near, :2])
+        ground = shapely.polygons(base)
+        shapely.prepare(ground)
+        result[near] = shapely.intersects_xy(ground, points[near, :2])
     return result
 
 

@@ -1,0 +1,27 @@
+"""Print every figure as a Markdown table, and exit 1 if a target is missed."""
+
+import sys
+
+import click
+
+from benchmarks import kernel, study, whole_run
+
+_PARTS = {"kernel": kernel.run, "run": whole_run.run, "study": study.run}
+
+
+@click.command()
+@click.argument("parts", nargs=-1, type=click.Choice(list(_PARTS)))
+def main(parts: tuple[str, ...]) -> None:
+    """Measure some parts, or all of them. Keep the machine otherwise idle."""
+    click.echo("| What | Measured | Target |\n| --- | --- | --- |")
+    missed = False
+    for part in parts or _PARTS:
+        for result in _PARTS[part]():
+            verdict = "" if result.met else " MISSED"
+            click.echo(f"| {result.what} | {result.figure} | {result.target}{verdict} |")
+            missed |= not result.met
+    sys.exit(missed)
+
+
+if __name__ == "__main__":
+    main()
