@@ -68,7 +68,7 @@ def dataset_of(run: Run, mapped: dict[str, Any]) -> xr.Dataset:
 def simulate_to_file(run: Run, path: Path, track: Tracker) -> xr.Dataset:
     """Write a run frame by frame. The dataset returned has all but the frames."""
     x, y = run.grid.axes()
-    shape, advance = (len(run.frames), len(y), len(x)), track("Frames", len(run.frames))
+    shape, advance = (len(y), len(x)), track("Frames", len(run.frames))
     with netcdf.frame_writer(path, shape, map_attributes(run.scenario.site)) as write_frame:
 
         def store(frame: int, flux: FloatArray, fatality: FloatArray) -> None:

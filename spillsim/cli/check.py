@@ -20,7 +20,7 @@ def _show(title: str, document: Any) -> None:
     terminal.show_table(title, ["Key", "Value"], rows, words=True)
 
 
-@click.command()
+@click.command(short_help="Check a scenario or a study, and show its values.")
 @click.argument("file", type=options.PATH)
 @options.changes
 def check(file: Path, changes: tuple[str, ...]) -> None:

@@ -34,7 +34,7 @@ def _show_material(name: str) -> None:
     terminal.show_table(known, ["Property", "Value", "Source"], rows, words=True)
 
 
-@click.command()
+@click.command(short_help="List the fuels and surfaces, with their sources.")
 @click.argument("name", required=False)
 def fuels(name: str | None) -> None:
     """List the fuels and surfaces, or show one with the source of each value."""

@@ -8,7 +8,7 @@ import click
 from spillsim.cli import options
 
 
-@click.command()
+@click.command(short_help="Redraw the pictures of a stored result.")
 @click.argument("result", type=options.PATH)
 @click.option("-o", "--output", type=options.PATH, metavar="DIR", help="[default: beside RESULT]")
 @options.gif

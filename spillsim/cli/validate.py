@@ -6,7 +6,7 @@ import click
 
 from spillsim.cli import options
 from spillsim.errors import RunError, ScenarioError
-from spillsim.resources import shipped_folder
+from spillsim.resources import SCORES, shipped_folder
 
 
 @click.command()
@@ -36,10 +36,11 @@ def validate(cases: Path | None, output: Path | None, full: bool) -> None:
             advance()
         findings = appraisal.appraise(loaded, points)
         if full:
-            extras = tables.fit_tables(loaded, track)
-            extras["presets"] = tables.preset_table(variations.every_preset(loaded))
+            scores = variations.every_preset(loaded)
+            extras = tables.fit_tables(loaded, track) | {"presets": tables.preset_table(scores)}
+            staging.write(SCORES.name, bundle.scores_json(scores))
         bundle.write_validation(staging, loaded, findings, extras)
-        names = staging.publish(bundle.PICTURES.values())
+        names = staging.publish([SCORES.name, *bundle.PICTURES.values()])
     for table in (*map(tables.finding_table, findings), *extras.values()):
         terminal.show_table(*table)
     terminal.written(folder, names)

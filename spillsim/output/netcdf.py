@@ -51,11 +51,12 @@ class FrameWriter:
 
 @contextmanager
 def frame_writer(
-    path: Path, shape: tuple[int, int, int], attributes: dict[str, str]
+    path: Path, shape: tuple[int, int], attributes: dict[str, str]
 ) -> Iterator[FrameWriter]:
     """Start a file with the variables that are too big to hold. `write` adds the rest."""
     with _as_disk_errors(), netCDF4.Dataset(path, "w") as file, ThreadPoolExecutor(1) as thread:
-        for name, size in zip(("time", "y", "x"), shape, strict=True):
+        # CF lets only a record dimension come before such dimensions as `receiver`.
+        for name, size in zip(("time", "y", "x"), (None, *shape), strict=True):
             file.createDimension(name, size)
         variables = []
         for name, described in MOVIES.items():
@@ -63,7 +64,7 @@ def frame_writer(
                 name,
                 "f4",
                 ("time", "y", "x"),
-                chunksizes=(1, *shape[1:]),
+                chunksizes=(1, *shape),
                 fill_value=False,
                 **_COMPRESSION,
             )
@@ -76,13 +77,20 @@ def frame_writer(
         writer.wait()
 
 
+def _encoding(variable: xr.Variable) -> dict[str, Any]:
+    if variable.dtype.kind not in "fi":
+        return {"dtype": "S1"}  # CF keeps a variable named after its one dimension for numbers
+    encoding: dict[str, Any] = {"_FillValue": None}
+    if variable.size > 100:
+        encoding |= _COMPRESSION
+    if "time" in variable.dims and variable.size:
+        encoding["chunksizes"] = variable.shape
+    return encoding
+
+
 def write(dataset: xr.Dataset, path: Path) -> None:
     """Write a dataset, adding to the file if `frame_writer` has started it."""
-    encoding = {
-        name: {"_FillValue": None} | (_COMPRESSION if variable.size > 100 else {})
-        for name, variable in dataset.variables.items()
-        if variable.dtype.kind in "fi"
-    }
+    encoding = {name: _encoding(variable) for name, variable in dataset.variables.items()}
     with _as_disk_errors():
         dataset.to_netcdf(
             path, mode="a" if path.exists() else "w", engine="netcdf4", encoding=encoding

@@ -117,12 +117,12 @@ def envelope_figure(dataset: xr.Dataset) -> Figure:
 
     figure = new_figure(dataset.attrs["title"], (9, 5))
     axes = figure.subplots()
-    distance, smoke = dataset.smoke_distance.values, dataset.smoke_height.values
-    top = floor + 2.2 * max(rise, 0.01)
-    if np.isfinite(smoke).all():
-        top = max(top, 1.1 * smoke[len(smoke) // 2])
-        axes.fill_between(distance, smoke, max(top, smoke[-1]), color="#d5d9de", label="Smoke")
-        axes.plot(distance, smoke, color=MUTED)
+    across = 1.15 * pool.min() - 0.05 * length, dataset.smoke_distance.values[-1]
+    top = max(floor + 1.5 * rise, 0.42 * (across[1] - across[0]))
+    if length:
+        plume = base[[base.argmin(), base.argmax()]]
+        edges = [*plume, *(plume[::-1] + top * np.tan(tilt))]
+        axes.fill(edges, floor + np.array([0, 0, top, top]), color="#d5d9de", label="Smoke")
     sides = [base.min(), base.max(), base.max() + lean, base.min() + lean]
     axes.fill(sides, floor + np.array([0, 0, rise, rise]), color=ORANGE, ec=RED, label="Flame")
     axes.plot(
@@ -135,9 +135,7 @@ def envelope_figure(dataset: xr.Dataset) -> Figure:
     )
     if floor:
         axes.plot([pool.min(), pool.min(), 0, 0], [0, floor, floor, 0], color=INK, linewidth=1)
-    axes.set(
-        ylim=(0, top), xlim=(1.15 * pool.min() - 0.05 * length, distance[-1]), ylabel="Height [m]"
-    )
+    axes.set(xlim=across, ylim=(0, top), ylabel="Height [m]")
     axes.set(xlabel="Downwind of the pool's edge [m]", title="The largest flame, from the side")
     axes.set_aspect("equal")
     figure.legend(loc="outside lower center", ncols=3)

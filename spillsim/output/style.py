@@ -11,7 +11,7 @@ import matplotlib as mpl
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from spillsim.output.wording import power_of_ten
 
@@ -83,6 +83,9 @@ def label_decades(axis: Axis) -> None:
         )
     )
     axis.set_minor_formatter(NullFormatter())
+    low, high = axis.get_view_interval()
+    if high < 300 * low and low > 0.0099 and high < 1e5:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
 
 
 def png(figure: Figure) -> bytes:

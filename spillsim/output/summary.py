@@ -12,7 +12,7 @@ _RUN_SCALARS = {
     "max_spread_area": ("Largest pool", "m²"),
     "steady_burning_area": ("Steady burning area", "m²"),
     "max_spread_distance": ("Farthest spread", "m"),
-    "max_heat_release_rate": ("Peak heat release", "kW"),
+    "max_heat_release_rate": ("Peak heat release", "MW"),
     "max_flame_length": ("Longest flame", "m"),
     "burn_out_time": ("Fire out after", "s"),
 }
@@ -105,7 +105,7 @@ def headline_tables(data: xr.Dataset) -> list[Table]:
 
 def _run_tables(data: xr.Dataset) -> list[Table]:
     fire = [
-        [label, figure(data[name]), unit]
+        [label, figure(data[name] / (1e3 if unit == "MW" else 1)), unit]
         for name, (label, unit) in _RUN_SCALARS.items()
         if 0 < data[name] < math.inf
     ]

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from scipy.optimize import brentq
+
 from spillsim.materials.properties import Fuel, Surface
 from spillsim.physics.air import STANDARD_PRESSURE, Air
 from spillsim.physics.registry import Family, Range
@@ -16,6 +18,10 @@ LOWEST_HEAT_LOSS_FACTOR = 0.1
 
 # A wall this much [K] above the boiling point gives its heat back as bubbles. Typical; not fitted.
 _BOILING_SUPERHEAT = 30.0
+
+# A slick on mild water [K] is at least deep enough to burn at this share of a deep pool's rate, up
+# to a depth [m]. Chosen, not fitted: it gives oils the 2-3 mm that ITOPF says they need to burn.
+_MILD_WATER, _WEAKEST_SLICK, _THICKEST_SLICK = 293.15, 0.5, 0.01
 
 # Set between the LNG trenches (no rise at 5 m) and the Phoenix fire (the full rise at 21 m).
 _LARGE_POOL_SPAN = 12.0
@@ -130,12 +136,16 @@ def zhao2017(layer: Layer, air: Air) -> float:
     to 1. Water carries the heat away: G is infinite, and a thin slick always burns slowly. A liquid
     that boils below ambient loses nothing. Use it for any spill.
     """
+    return _kept_share(layer, air.temperature)
+
+
+def _kept_share(layer: Layer, temperature: float) -> float:
     fuel = layer.fuel
-    excess = fuel.boiling_point - air.temperature
+    excess = fuel.boiling_point - temperature
     if excess <= 0:
         return 1.0
     depth = max(layer.depth, 1e-7)
-    feedback = layer.pool_burning_rate * fuel.heat_of_gasification(air.temperature)
+    feedback = layer.pool_burning_rate * fuel.heat_of_gasification(temperature)
     transmitted = math.exp(-fuel.absorption_coefficient * depth)
     rising = layer.pool_burning_rate * (1 - transmitted)
     peclet = min(rising * fuel.specific_heat * depth / fuel.conductivity, 100.0)
@@ -146,6 +156,24 @@ def zhao2017(layer: Layer, air: Air) -> float:
         most = (excess + _BOILING_SUPERHEAT) / (resistance + 1e-30)
         lost = min(lost / (1 + conductance * resistance), most)
     return max(1 - lost / feedback, LOWEST_HEAT_LOSS_FACTOR)
+
+
+def thinnest_slick(fuel: Fuel, water: Surface) -> float:
+    """The least depth [m] of a burning slick: the water's own, or more for a less volatile fuel.
+
+    The water's depth was fitted to heptane. Diesel that thin would all but go out, and so cover ten
+    times its steady area, when a real fire keeps to the thicker part of its slick.
+    """
+
+    def surplus(depth: float) -> float:
+        layer = Layer(fuel, water, depth, 0.0, fuel.max_burning_rate)
+        return _kept_share(layer, _MILD_WATER) - _WEAKEST_SLICK
+
+    if surplus(water.min_depth) >= 0:
+        return water.min_depth
+    if surplus(_THICKEST_SLICK) <= 0:
+        return _THICKEST_SLICK
+    return round(brentq(surplus, water.min_depth, _THICKEST_SLICK), 5)
 
 
 @heat_loss.register("none")

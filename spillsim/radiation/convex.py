@@ -22,8 +22,8 @@ from spillsim.radiation.contour import (
 BLOCK = 64
 UNSOLVED = -1.0
 
-# A block is one flat array with a row for each of these. Rows at fixed offsets cannot overlap, which
-# spares the compiler a check before every loop.
+# A block is one flat array with a row for each of these. Rows at fixed offsets cannot overlap,
+# which spares the compiler a check before every loop.
 _ROWS = 19
 (
     X, Y, Z,  # the receiver

@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar, Self
 from spillsim.materials import library
 from spillsim.materials.blends import blend
 from spillsim.materials.properties import Fuel, Surface
+from spillsim.physics.burning import thinnest_slick
 from spillsim.scenario import names
 from spillsim.scenario.readers import Choice, Context, Quantity, Switch, Table, Text, shown
 from spillsim.scenario.sections import Section
@@ -112,8 +113,9 @@ class FuelSection(Section):
             values |= library.soot_classes()[self.soot].values
         values |= self.as_table()
         values["name"] = library_fuel(self.name) or self.name or "own fuel"
-        context.fuel_density = values["density"]
-        return self.model_copy(update={key: _as_float(item) for key, item in values.items()})
+        complete = self.model_copy(update={key: _as_float(item) for key, item in values.items()})
+        context.fuel = complete.properties
+        return complete
 
     def _starting_values(self) -> dict[str, Any]:
         if self.components:
@@ -147,7 +149,11 @@ def _as_float(value: Any) -> Any:
 
 
 class SurfaceSection(Section):
-    """What the fuel spreads on. It is level, and soaks up nothing."""
+    """What the fuel spreads on. It is level, and soaks up nothing.
+
+    On water, the default `min_depth` is raised for a fuel that would otherwise burn at less than
+    half its rate: to about 3 mm for diesel.
+    """
 
     key_synonyms: ClassVar = {"name": "type", "thermal_conductivity": "conductivity"}
 
@@ -165,8 +171,12 @@ class SurfaceSection(Section):
 
     def completed(self, context: Context) -> Self:
         values = library.surfaces()[self.type].values | self.as_table()
-        values.pop("liquid", None)
-        return self.model_copy(update={key: _as_float(item) for key, item in values.items()})
+        liquid = values.pop("liquid", False)
+        complete = self.model_copy(update={key: _as_float(item) for key, item in values.items()})
+        if liquid and self.min_depth is None and context.fuel:
+            depth = thinnest_slick(context.fuel, complete.properties)
+            return complete.model_copy(update={"min_depth": depth})
+        return complete
 
     @property
     def properties(self) -> Surface:

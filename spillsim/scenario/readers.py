@@ -10,6 +10,7 @@ from typing import Any
 import shapely
 from pydantic_core import core_schema
 
+from spillsim.materials.properties import Fuel
 from spillsim.scenario import limits, names, units
 
 Point = tuple[float, float]
@@ -23,7 +24,12 @@ class Context:
     """What a value's meaning can depend on."""
 
     folder: Path = field(default_factory=Path)
-    fuel_density: float = 800.0
+    fuel: Fuel | None = None
+
+    @property
+    def fuel_density(self) -> float:
+        """A typical one stands in when [fuel] is faulty, so that other faults can be found."""
+        return self.fuel.density if self.fuel else 800.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -81,12 +81,13 @@ def layer_states(
     inflow = leak_rate / spill.fuel.density
     states = []
     for layer, (area, reach, depth, alight) in enumerate(shapes):
-        burning = speed = 0.0
+        burning, speed, regime = 0.0, 0.0, modes[layer].regime
         if alight > 0:
             # The mean time under fire; as a pool shrinks, what is left is its oldest part.
             age = min(max(state[slot(layer, EXPOSURE)], 0.0) / alight, time - spill.ignition_time)
-            burning = alight * pool_rate * spill.heat_loss_factor(depth, age, pool_rate)
-        regime = modes[layer].regime
+            # A residue stands for scattered puddles, each still at the minimum depth.
+            felt = spill.surface.min_depth if regime is Regime.RESIDUE else depth
+            burning = alight * pool_rate * spill.heat_loss_factor(felt, age, pool_rate)
         if regime is Regime.SPREADING:
             speed = spreading.front_speed(depth, spill.fuel, spill.surface)
         regression = burning / spill.fuel.density

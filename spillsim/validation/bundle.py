@@ -15,6 +15,7 @@ from spillsim.validation.appraisal import Finding, failures
 from spillsim.validation.cases import CALCULATION, MEASUREMENT, Case
 from spillsim.validation.pictures import agreement_figure
 from spillsim.validation.quantities import UNITS
+from spillsim.validation.statistics import Score
 from spillsim.validation.tables import finding_table
 from spillsim.version import __version__
 
@@ -50,6 +51,19 @@ def _as_json(findings: Sequence[Finding], extras: Mapping[str, Table]) -> str:
         "tables": [table._asdict() for table in extras.values()],
     }
     return json.dumps(document, indent=1, allow_nan=False) + "\n"
+
+
+def scores_json(by_preset: Mapping[str, Mapping[str, Score]]) -> str:
+    """The presets' errors, in the form that the report quotes them from."""
+    quoted = "points", "bias", "rms", "within_factor_2"
+    document = {
+        preset: {
+            label: {key: round(getattr(found, key), 4) for key in quoted}
+            for label, found in scores.items()
+        }
+        for preset, scores in by_preset.items()
+    }
+    return json.dumps(document, indent=1) + "\n"
 
 
 def _escaped(text: str) -> str:
