@@ -56,8 +56,8 @@ class Animator:
         self._areas, self._heat = dataset.burning_area.values, dataset.heat_release_rate.values
         self._time_scale = time_unit(self._times[-1])[0]
 
-        self._figure = new_figure(dataset.attrs["title"], (_SIZE[0] / 100, _SIZE[1] / 100), dpi=100)
-        panels = self._figure.subplot_mosaic("AB;CC", height_ratios=(4, 1))
+        self.figure = new_figure(dataset.attrs["title"], (_SIZE[0] / 100, _SIZE[1] / 100), dpi=100)
+        panels = self.figure.subplot_mosaic("AB;CC", height_ratios=(4, 1))
         key = maps.site_key(dataset, "Pool")
         self._fields = {
             "heat_flux": maps.flux_map(panels["A"], thinned, "Heat flux", key),
@@ -79,15 +79,15 @@ class Animator:
         self._prepare_canvas(on_top)
 
     def _prepare_canvas(self, on_top: list[Artist]) -> None:
-        self._canvas = canvas = FigureCanvasAgg(self._figure)
+        self._canvas = canvas = FigureCanvasAgg(self.figure)
         canvas.draw()
-        self._figure.set_layout_engine("none")
+        self.figure.set_layout_engine("none")
         self._painters = [FieldPainter(field.image, canvas) for field in self._fields.values()]
         self._overlay = Overlay(on_top, canvas)
         for artist in (*self._moving, *on_top):
             artist.set_visible(False)
         canvas.draw()
-        self._background = canvas.copy_from_bbox(self._figure.bbox)
+        self._background = canvas.copy_from_bbox(self.figure.bbox)
         for artist in self._moving:
             artist.set_visible(True)
 
@@ -105,7 +105,7 @@ class Animator:
         for painter in self._painters:
             painter.paint(pixels)
         for artist in self._moving:
-            self._figure.draw_artist(artist)
+            self.figure.draw_artist(artist)
         self._overlay.lay_on(pixels)
         if self._stills.get(frame) == b"":
             still = io.BytesIO()

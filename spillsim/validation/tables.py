@@ -62,6 +62,17 @@ def _spread(predictions: Mapping[str, list[Point]]) -> Table:
     return Table("Maximum spread [m]", ["", "Measured", *predictions], rows)
 
 
+def _depths(pans: Case) -> Table:
+    cells = {
+        size: " / ".join(f"{1e3 * rate:.0f}" for rate in rates)
+        for size, rates in variations.rates_by_depth(pans).items()
+    }
+    sides, depths = (sorted(set(values)) for values in zip(*cells, strict=True))
+    rows = [[f"{side:g} m", *(cells.get((side, depth), "") for depth in depths)] for side in sides]
+    header = ["Pan", *(f"{1e3 * depth:g} mm" for depth in depths)]
+    return Table("Gasoline pans, measured / predicted [g/m²/s]", header, rows)
+
+
 def _spreading_tables(cases: Sequence[Case], fit: calibration.Fit) -> dict[str, Table]:
     spills, pans = variations.named(cases, "heptane-spills", "mealy-gasoline-pans")
     predictions = {
@@ -70,10 +81,6 @@ def _spreading_tables(cases: Sequence[Case], fit: calibration.Fit) -> dict[str, 
         "No heat loss": compare([spills], {"models.heat_loss": "none"}),
     }
     widths = {f"× {key}": found for key, found in variations.width_sensitivity(spills).items()}
-    depths = [
-        [f"{1e3 * depth:g}", *(figure(1e3 * rate) for rate in rates)]
-        for depth, rates in variations.rates_by_depth(pans).items()
-    ]
     plant = [
         [cell if isinstance(cell, str) else figure(cell) for cell in row.values()]
         for row in variations.plant_scale()
@@ -82,7 +89,7 @@ def _spreading_tables(cases: Sequence[Case], fit: calibration.Fit) -> dict[str, 
         "spread": _spread(predictions),
         "spreading_constants": _constants(calibration.SPREADING, fit),
         "widths": _scores("Other trench widths", "Width", widths, ("Bias", *_ERRORS)),
-        "depths": Table("Gasoline pans [g/m²/s]", ["Depth [mm]", "Measured", "Predicted"], depths),
+        "depths": _depths(pans),
         "plant": Table(
             "Burning area of a 10 kg/s leak [m²]",
             ["Surface", "Fuel", "Steady, deep pool", "Largest", "After an hour"],
@@ -106,11 +113,11 @@ def _flame_tables(cases: Sequence[Case], fit: calibration.Fit) -> dict[str, Tabl
 
 def preset_table(scores: Mapping[str, Mapping[str, Score]]) -> Table:
     rows = [
-        [preset, label, *_cells(by_label[label], _SCATTER)]
+        [label, preset, *_cells(by_label[label], _SCATTER)]
         for label in next(iter(scores.values()))
         for preset, by_label in scores.items()
     ]
-    return Table("Presets", ["Preset", "Compared with", *_SCATTER], rows)
+    return Table("Presets", ["Compared with", "Preset", *_SCATTER], rows)
 
 
 def fit_tables(cases: Sequence[Case], track: Tracker) -> dict[str, Table]:

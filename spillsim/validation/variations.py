@@ -58,15 +58,16 @@ def width_sensitivity(spills: Case) -> dict[float, Score]:
     return {factor: score(points(factor)) for factor in _WIDTH_FACTORS}
 
 
-def rates_by_depth(pans: Case) -> dict[float, tuple[float, float]]:
-    """For each depth [m], the mean measured and predicted burning rate."""
-    by_depth: dict[float, list[Point]] = defaultdict(list)
+def rates_by_depth(pans: Case) -> dict[tuple[float, float], tuple[float, float]]:
+    """For each side of pan and depth [m], the mean measured and predicted burning rate."""
+    found: dict[tuple[float, float], list[Point]] = defaultdict(list)
     for trial in pans.file.runs:
-        depth = pans.scenario(trial, {}).source.as_table()["depth"]
-        by_depth[depth] += compare_trial(pans, trial, {})
+        table = pans.scenario(trial, {}).as_table()
+        size = table["containment"]["width"], table["source"]["depth"]
+        found[size] += compare_trial(pans, trial, {})
     return {
-        depth: (fmean(one.measured for one in points), fmean(one.predicted for one in points))
-        for depth, points in sorted(by_depth.items())
+        size: (fmean(one.measured for one in points), fmean(one.predicted for one in points))
+        for size, points in sorted(found.items())
     }
 
 

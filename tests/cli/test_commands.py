@@ -1,0 +1,74 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import spillsim
+from tests.helpers import ROOT, cli
+
+EXAMPLES = sorted(path.stem for path in ROOT.glob("configs/*.toml"))
+
+
+@pytest.mark.parametrize("example", EXAMPLES)
+def test_each_example_is_written_whole_and_draws_no_warning(example):
+    cli("init", example, "-o", "new/mine.toml")
+    checked = cli("check", "new/mine.toml")
+    assert "is a valid" in checked.stdout
+    assert not checked.stderr
+
+
+def test_init_never_overwrites():
+    Path("scenario.toml").write_text("mine")
+    assert "exists already" in cli("init", status=2).stderr
+    assert Path("scenario.toml").read_text() == "mine"
+
+
+def test_check_prints_resolved_values_with_units(small_file):
+    printed = " ".join(cli("check", small_file, "--set", "source.rate=36 m3/h").stdout.split())
+    assert "source.rate 6.84 kg/s" in printed
+    assert "surface.min_depth 0.005 m" in printed
+
+
+def test_json_is_alone_on_stdout_and_warnings_are_on_stderr(small_file):
+    done = cli("run", small_file, "--no-plots", "--json", "--set", "time.end=20")
+    summary = json.loads(done.stdout)
+    assert summary == json.loads(Path("outputs/small/summary.json").read_text())
+    assert any("still growing" in warning for warning in summary["warnings"])
+    assert done.stderr.count("still growing") == 1
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["run", "missing.toml"],
+        ["run", "small.toml", "--set", "nonsense"],
+        ["render", "small.toml"],
+        ["study", "small.toml"],
+        ["validate", "small.toml"],
+        ["sweep", "small.toml", "--vary", "source.rate=1,-1"],
+        ["fuels", "water gas"],
+    ],
+)
+def test_bad_input_exits_2_and_writes_nothing(small_file, arguments):
+    assert cli(*arguments, status=2).stderr
+    assert not Path("outputs").exists()
+
+
+def test_listings_give_sources_and_ranges():
+    assert "Babrauskas" in cli("fuels").stdout
+    assert "NFPA 497" in cli("fuels", "n-Heptane").stdout
+    assert "Mudan and Croce (1988) diameter 1 to 80 m" in " ".join(cli("models").stdout.split())
+
+
+def test_help_imports_none_of_the_slow_libraries():
+    command = [sys.executable, "-X", "importtime", "-m", "spillsim", "--help"]
+    imported = subprocess.run(command, capture_output=True, text=True, check=True).stderr.split()
+    assert "click" in imported
+    assert not {"numpy", "pint", "numba", "xarray", "matplotlib", "pydantic"} & set(imported)
+
+
+def test_the_public_names():
+    functions = {"load_scenario", "open_result", "simulate"}
+    assert set(dir(spillsim)) == functions | {"ModelWarning", "ScenarioError", "__version__"}

@@ -1,0 +1,77 @@
+"""Short ways to build and run scenarios."""
+
+import json
+import sys
+from pathlib import Path
+
+import numpy as np
+from click.testing import CliRunner
+
+import spillsim
+from spillsim.cli import commands
+from spillsim.simulation.run import pool_history
+
+ROOT = Path(__file__).parents[1]
+COMMAND = [sys.executable, "-m", "spillsim"]
+GRAVITY = 9.80665
+HEPTANE_DENSITY = 684.0
+
+LEAK = {"fuel": {"name": "heptane"}, "source": {"type": "constant", "rate": 5, "duration": 60}}
+POOL = {
+    "fuel": {"name": "heptane"},
+    "source": {"type": "pool"},
+    "containment": {"type": "circle", "diameter": 10},
+    "time": {"end": 30, "step": 30},
+}
+COARSE = {"grid": {"x": [-40, 40], "y": [-40, 40], "spacing": 4}}
+SMALL = LEAK | COARSE | {"time": {"end": 80, "step": 20}}
+
+
+def load(base=LEAK, **sections):
+    return spillsim.load_scenario(base | sections)
+
+
+def simulate(base=LEAK, **sections):
+    return spillsim.simulate(load(COARSE | base, **sections))
+
+
+def history(base=LEAK, **sections):
+    return pool_history(load(base, **sections))
+
+
+def fluxes(points, facing="max", base=POOL, **sections):
+    """The peak flux at each point."""
+    receivers = [{"position": [float(x) for x in point], "facing": facing} for point in points]
+    return simulate(base, receivers=receivers, **sections).receiver_peak_heat_flux.values
+
+
+def heading(bearing):
+    return np.array([np.sin(np.radians(bearing)), np.cos(np.radians(bearing))])
+
+
+def _toml(value):
+    if isinstance(value, dict):
+        pairs = (f"{json.dumps(key)} = {_toml(item)}" for key, item in value.items())
+        return f"{{ {', '.join(pairs)} }}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_toml, value))}]"
+    return json.dumps(value, ensure_ascii=False)
+
+
+def write_toml(path, document):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    lines = (f"{key} = {_toml(value)}\n" for key, value in document.items())
+    path.write_text("".join(lines), encoding="utf-8")
+    return path
+
+
+def cli(*arguments, status=0):
+    """Run a command in this process, and check its exit status."""
+    result = CliRunner().invoke(commands, [str(argument) for argument in arguments])
+    assert result.exit_code == status, result.output
+    assert "Traceback" not in result.output
+    return result
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}

@@ -1,0 +1,88 @@
+"""No failure leaves half a result, or harms an earlier one."""
+
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import imageio_ffmpeg
+import pytest
+
+import spillsim
+from spillsim.output.folder import staged
+from tests.helpers import COMMAND, cli, contents
+
+OUT = Path("out")
+LONG = ["--set", "grid.spacing=0.05", "--set", "time.step=0.2"]
+
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and limits")
+
+
+@pytest.fixture
+def earlier(small_file):
+    cli("run", small_file, "-o", OUT, "--no-plots")
+    return contents(OUT)
+
+
+@posix_only
+@pytest.mark.parametrize("stop", ["SIGINT", "SIGTERM", "SIGKILL"])
+def test_a_run_stopped_while_writing(small_file, earlier, stop):
+    command = [*COMMAND, "run", small_file, "-o", OUT, *LONG]
+    process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
+    partial = OUT / ".staging" / "result.nc.part"
+    while process.poll() is None and not (partial.exists() and partial.stat().st_size > 1e5):
+        time.sleep(0.05)
+    process.send_signal(getattr(signal, stop))
+    log = process.communicate(timeout=120)[1]
+    assert stop == "SIGKILL" or (process.returncode, "Interrupted" in log) == (1, True), log
+    assert contents(OUT) == earlier
+    cli("run", small_file, "-o", OUT, "--no-plots")
+    assert {path.name for path in OUT.iterdir()} == set(earlier)
+
+
+@posix_only
+def test_a_full_disk(small_file, earlier):
+    import resource
+
+    def limit_files():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1_000_000, 1_000_000))
+
+    command = [*COMMAND, "run", small_file, "-o", OUT, "--set", "grid.spacing=0.1"]
+    done = subprocess.run(command, capture_output=True, text=True, preexec_fn=limit_files)
+    assert done.returncode == 1
+    assert "Cannot write to out" in done.stderr
+    assert "Traceback" not in done.stderr
+    assert contents(OUT) == earlier
+
+
+def test_a_folder_that_cannot_be_made(small_file):
+    assert "Cannot write" in cli("run", small_file, "-o", small_file / "out", status=1).stderr
+
+
+def test_a_folder_that_another_run_is_writing_to(small_file):
+    with staged(OUT):
+        assert "Another spillsim" in cli("run", small_file, "-o", OUT, status=1).stderr
+
+
+def test_a_failed_animation_keeps_the_numbers_and_drops_the_old_film(small_file, monkeypatch):
+    OUT.mkdir()
+    (OUT / "risk.mp4").write_text("old")
+    monkeypatch.setattr(imageio_ffmpeg, "get_ffmpeg_exe", lambda: sys.executable)
+    assert "risk.mp4 could not be made" in cli("run", small_file, "-o", OUT, status=1).stderr
+    assert not (OUT / "risk.mp4").exists()
+    with spillsim.open_result(OUT / "result.nc") as result:
+        assert result.mass_released[-1] == pytest.approx(300)
+
+
+def test_a_rerun_leaves_no_stale_picture_and_keeps_the_users_files(small_file):
+    OUT.mkdir()
+    for name in ("hazard.png", "risk.gif", "report.html", "hazard.geojson", "notes.txt"):
+        (OUT / name).write_text("old")
+    cli("run", small_file, "-o", OUT, "--no-plots")
+    assert set(contents(OUT)) == {"result.nc", "summary.json", "history.csv", "notes.txt"}
+
+
+def test_bad_input_touches_nothing(small_file, earlier):
+    cli("run", small_file, "-o", OUT, "--set", "source.rate=-1", status=2)
+    assert contents(OUT) == earlier

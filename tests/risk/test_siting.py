@@ -1,0 +1,87 @@
+"""Neighbouring tanks, separations and envelopes, for one scenario."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy.integrate import cumulative_trapezoid
+
+from tests.helpers import POOL, fluxes, heading, simulate
+
+TANK = {"position": [14, 0], "diameter": 10, "height": 8}
+VOLUME = math.pi * 25 * 8
+WINDY = {"wind_speed": 5, "wind_from": 270}
+
+
+def life(flux):
+    return np.exp(-1.128 * np.log(flux) - 2.66e-5 * VOLUME + 9.877)
+
+
+def test_the_near_shell_of_zhaos_first_scenario_has_23_kw():
+    result = simulate(
+        POOL,
+        source={"type": "pool", "elevation": 10},
+        containment={"type": "circle", "diameter": 20},
+        models={"preset": "zhao2022"},
+        tanks=[{"position": [26, 0], "diameter": 20, "height": 10}],
+    )
+    assert result.tank_peak_heat_flux.item() == pytest.approx(23, abs=0.6)
+    assert result.tank_gap.item() == pytest.approx(6, abs=0.02)
+    assert result.code_spacing.sel(code="GB 50074-2014").item() == pytest.approx(8)
+
+
+def test_under_a_leaning_flame_the_roof_is_the_most_exposed():
+    low = TANK | {"position": [16, 0], "height": 1}
+    found = simulate(POOL, weather=WINDY, tanks=[low]).tank_peak_heat_flux.item()
+    roof = fluxes([(x, 0, 1) for x in np.linspace(11, 21, 30)], "up", weather=WINDY).max()
+    shell = fluxes([(11, 0, z) for z in np.linspace(0, 1, 9)], "fire", weather=WINDY).max()
+    assert roof > shell
+    assert found == pytest.approx(roof, rel=0.01)
+
+
+@pytest.mark.parametrize("shape", [{"shape": "sphere"}, {"shape": "horizontal", "length": 9}])
+def test_a_round_vessel_turns_some_point_to_face_the_fire(shape):
+    vessel = {"type": "pressurised", "position": [0, 30], "diameter": 3} | shape
+    found = simulate(POOL, tanks=[vessel]).tank_peak_heat_flux.item()
+    assert found == pytest.approx(fluxes([(0, 28.55, 2)])[0], rel=0.01)
+
+
+def test_a_tank_fails_when_a_changing_flux_has_used_up_its_life():
+    rising = {"type": "table", "points": [[0, 1], [1200, 12]]}
+    result = simulate(source=rising, tanks=[TANK], time={"end": 1200, "step": 4})
+    flux = result.tank_heat_flux.values[:, 0] + 1e-9
+    used = cumulative_trapezoid(1 / life(flux), result.elapsed, initial=0)
+    assert used[-1] > 1
+    assert result.time_to_failure.item() == pytest.approx(np.interp(1, used, result.elapsed), 0.01)
+
+
+def test_a_fire_that_ends_first_causes_no_failure():
+    brief, lasting = (
+        simulate(POOL, source={"type": "pool", "depth": depth}, tanks=[TANK]) for depth in (0.01, 1)
+    )
+    assert (brief.time_to_failure.item(), brief.escalation_probability.item()) == (math.inf, 0)
+    steady = life(lasting.tank_peak_heat_flux.item())
+    assert lasting.time_to_failure.item() == pytest.approx(steady, rel=1e-3)
+
+
+def test_separations_bound_the_zone_in_each_direction():
+    weather = {"wind_speed": 5, "wind_from": 30}
+    grid = {"x": [-60, 60], "y": [-60, 60], "spacing": 0.25}
+    result = simulate(POOL, weather=weather, grid=grid)
+    row = result.sel(criterion="people: China")
+    x, y = np.meshgrid(result.x, result.y)
+    zone = np.stack([x, y], axis=-1)[result.peak_heat_flux.values >= 4.73]
+    reach = np.array([(zone @ heading(bearing)).max() for bearing in (210, 120, 30)])
+    assert row.direction.values.tolist() == ["downwind", "crosswind", "upwind"]
+    assert row.separation_from_source.values == pytest.approx(reach, abs=0.1)
+    assert row.separation_from_edge.values == pytest.approx(reach - 5, abs=0.1)
+    assert sorted(result.criterion_heat_flux.values) == [1.4, 4, 4.5, 4.73, 5, 12.5, 25, 31.5, 37.5]
+
+
+def test_the_envelopes_follow_the_drag_and_the_tilt():
+    result = simulate(POOL, weather=WINDY, models={"tilt": 37, "drag": 3})
+    assert result.flame_envelope.values == pytest.approx([8, 5, 5], abs=0.01)
+    # The PAFF appendix allows a building 66 m high at 50 m, on a line 37° from the vertical.
+    slope = np.gradient(result.smoke_height, result.smoke_distance)[-1]
+    assert 50 * slope == pytest.approx(66, abs=0.5)
+    assert result.smoke_height.sel(smoke_distance=slice(0, 3)).max() == 0

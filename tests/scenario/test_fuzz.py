@@ -1,0 +1,83 @@
+"""Whatever a reader is given, it returns a value or raises ScenarioError."""
+
+import json
+import tomllib
+from contextlib import suppress
+from pathlib import Path
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import spillsim
+from spillsim.risk.site import load_site
+from spillsim.scenario.listing import listed
+from spillsim.scenario.loading import build_changed
+from spillsim.scenario.schema import Scenario
+from spillsim.scenario.wind_rose import read_wind_rose
+from tests.helpers import LEAK, ROOT, load
+
+EXAMPLE = (ROOT / "configs" / "tank-bund.toml").read_text(encoding="utf-8")
+KEYS = [key for key, *_ in listed(Scenario, load(tomllib.loads(EXAMPLE)).as_table())]
+KEYS += [*Scenario.model_fields, "fuel.components", "site.crs", "grid.x", "time.fine_step"]
+
+UNIT_PARTS = [*"1259.,e-+*/^() %°", "m", "kg", "s", "degC", "barg", "dB", "pi", "inf", "K", "mol"]
+QUANTITIES = st.lists(st.sampled_from(UNIT_PARTS), max_size=9).map(lambda p: "1" + "".join(p))
+VALUES = st.recursive(
+    st.one_of(QUANTITIES, st.floats(), st.integers(), st.booleans(), st.text(), st.dates()),
+    lambda inner: st.lists(inner, max_size=4) | st.dictionaries(st.text(max_size=4), inner),
+    max_leaves=6,
+)
+CELLS = [*',;\t\n\n\n"%-. ', "0", "1", "50", "1e999", "nan", "N", "calm", "total", "[", "m/s"]
+ROWS = st.lists(st.sampled_from(CELLS), max_size=24).map("".join)
+
+
+def spliced(text):
+    data = text.encode()
+    edit = st.tuples(st.integers(0, len(data)), st.integers(0, 12), st.binary(max_size=4))
+    return edit.map(lambda e: data[: e[0]] + e[2] + data[e[0] + e[1] :])
+
+
+def check_is_finite(scenario):
+    assert json.loads(json.dumps(scenario.as_table(), allow_nan=False))
+
+
+@settings(max_examples=600)
+@given(st.dictionaries(st.sampled_from(KEYS), VALUES, min_size=1, max_size=2))
+def test_any_value_for_any_key(changes):
+    with suppress(spillsim.ScenarioError):
+        check_is_finite(build_changed(tomllib.loads(EXAMPLE), changes, Path(), "fuzz", Path()))
+
+
+@settings(max_examples=300)
+@given(st.binary(max_size=40) | spliced(EXAMPLE))
+def test_any_bytes_as_a_scenario(data):
+    Path("a.toml").write_bytes(data)
+    with suppress(spillsim.ScenarioError):
+        check_is_finite(spillsim.load_scenario("a.toml"))
+
+
+STUDY = (ROOT / "configs" / "tank-farm.toml").read_text(encoding="utf-8")
+
+
+@settings(max_examples=100)
+@given(spliced(STUDY.replace('"tank-farm/', f'"{ROOT.as_posix()}/configs/tank-farm/')))
+def test_any_damage_to_a_study(data):
+    Path("a.toml").write_bytes(data)
+    with suppress(spillsim.ScenarioError):
+        assert all(fire.frequency >= 0 for fire in load_site(Path("a.toml")).fires)
+
+
+@settings(max_examples=300)
+@given(st.sampled_from(["", "time [s],rate [kg/s]\n0,1\n", "t (h);q (gpm)\n"]), ROWS)
+def test_any_rate_table(start, rows):
+    Path("a.csv").write_text(start + rows)
+    with suppress(spillsim.ScenarioError):
+        check_is_finite(load(LEAK, source={"type": "table", "file": "a.csv"}))
+
+
+@settings(max_examples=300)
+@given(st.sampled_from(["", "from,", "from,2,5\n", "from;2\nW;50\n"]), ROWS)
+def test_any_wind_rose(start, rows):
+    Path("a.csv").write_text(start + rows)
+    with suppress(spillsim.ScenarioError):
+        assert abs(read_wind_rose(Path("a.csv")).shares.sum() - 1) < 1e-9

@@ -1,0 +1,36 @@
+import warnings
+
+import pytest
+
+import spillsim
+from tests.helpers import LEAK, POOL, simulate
+
+WIDE = {"grid": {"x": [-200, 200], "y": [-200, 200], "spacing": 20}}
+
+
+def test_the_six_line_scenario_fits_its_fire_and_warns_of_nothing():
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", spillsim.ModelWarning)
+        result = spillsim.simulate(spillsim.load_scenario(LEAK))
+    assert result.mass_burned[-1] == pytest.approx(300)
+    assert result.burn_out_time > 0.9 * result.elapsed[-1]
+    assert 1 < result.x[-1] / result.hazard_distance.max() < 1.3
+
+
+@pytest.mark.parametrize(
+    ("base", "sections", "words"),
+    [
+        (LEAK, {"grid": {"x": [-10, 10], "y": [-10, 10]}}, "runs off the edge of the grid"),
+        (LEAK, {"time": {"end": 10}}, "still growing"),
+        (LEAK, {"fuel": {"name": "LNG"}, "ignition": {"delay": 30}}, "flash fire"),
+        (LEAK, {"models": {"flame_length": "zhao2022"}}, "diameter up to 2.8 m"),
+        (LEAK, {"models": {"tilt": "none"}, "weather": {"wind_speed": 8}}, "models.tilt"),
+        (POOL, {"models": {"emissive_power": 50, "radiative_fraction": 0.2}}, "has no effect"),
+        (POOL, {"tanks": [{"position": [90, 0], "diameter": 80, "height": 20}]}, "volume"),
+    ],
+)
+def test_each_warning_comes_once_to_the_caller_and_in_the_result(base, sections, words):
+    with pytest.warns(spillsim.ModelWarning) as caught:
+        result = simulate(base | WIDE, **sections)
+    assert result.warnings.count(words) == 1
+    assert sum(words in str(warning.message) for warning in caught) == 1
