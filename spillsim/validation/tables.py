@@ -67,8 +67,8 @@ def _depths(pans: Case) -> Table:
         size: " / ".join(f"{1e3 * rate:.0f}" for rate in rates)
         for size, rates in variations.rates_by_depth(pans).items()
     }
-    sides, depths = (sorted(set(values)) for values in zip(*cells, strict=True))
-    rows = [[f"{side:g} m", *(cells.get((side, depth), "") for depth in depths)] for side in sides]
+    names, depths = sorted({pan for pan, _ in cells}), sorted({depth for _, depth in cells})
+    rows = [[pan, *(cells.get((pan, depth), "") for depth in depths)] for pan in names]
     header = ["Pan", *(f"{1e3 * depth:g} mm" for depth in depths)]
     return Table("Gasoline pans, measured / predicted [g/m²/s]", header, rows)
 

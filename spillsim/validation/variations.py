@@ -58,13 +58,13 @@ def width_sensitivity(spills: Case) -> dict[float, Score]:
     return {factor: score(points(factor)) for factor in _WIDTH_FACTORS}
 
 
-def rates_by_depth(pans: Case) -> dict[tuple[float, float], tuple[float, float]]:
-    """For each side of pan and depth [m], the mean measured and predicted burning rate."""
-    found: dict[tuple[float, float], list[Point]] = defaultdict(list)
+def rates_by_depth(pans: Case) -> dict[tuple[str, float], tuple[float, float]]:
+    """For each pan and depth [m], the mean measured and predicted burning rate."""
+    found: dict[tuple[str, float], list[Point]] = defaultdict(list)
     for trial in pans.file.runs:
         table = pans.scenario(trial, {}).as_table()
-        size = table["containment"]["width"], table["source"]["depth"]
-        found[size] += compare_trial(pans, trial, {})
+        pan = f"{table['containment']['width']:.2f} m, {table['surface']['type']}"
+        found[pan, table["source"]["depth"]] += compare_trial(pans, trial, {})
     return {
         size: (fmean(one.measured for one in points), fmean(one.predicted for one in points))
         for size, points in sorted(found.items())

@@ -56,7 +56,9 @@ def test_encodings_and_line_ends(tmp_path, encoding, newline):
 def test_names_and_units(key, written, expected):
     section, name = key.split(".")
     table = load(**{section: LEAK.get(section, {}) | {name: written}}).as_table()
-    assert table[section][name] == pytest.approx(expected, rel=1e-5)
+    assert table[section][name] == (
+        expected if isinstance(expected, str) else pytest.approx(expected, rel=1e-5)
+    )
 
 
 @pytest.mark.parametrize(("written", "pascals"), [("5 barg", 5e5), ("100 psig", 689475.7)])

@@ -1,0 +1,42 @@
+"""The manual's examples run, its links lead somewhere, and its generated pages are current."""
+
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from docs.generate import pages
+from tests.helpers import ROOT, cli
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+@pytest.mark.parametrize("name", ["README.md", "docs/tutorial.md", "docs/cases.md"])
+def test_the_examples_run(name, monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    text = (ROOT / name).read_text(encoding="utf-8")
+    for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
+        if language == "toml":
+            Path(code.split()[1]).write_text(code, encoding="utf-8")
+        elif language == "python":
+            subprocess.run([sys.executable, "-c", code], check=True)
+        elif language == "console":
+            for line in code.splitlines():
+                assert "Warning" not in cli(*shlex.split(line.removeprefix("$ spillsim"))).stderr
+    assert list(Path("outputs").glob("*/*.json"))
+
+
+def test_generated_pages_are_current():
+    for name, text in pages().items():
+        assert (ROOT / "docs" / name).read_text(encoding="utf-8") == text, "Run `make docs`."
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([\w./-]+)#?([\w-]*)\)", page.read_text("utf-8")):
+        assert (page.parent / target).is_file()
+        if anchor:
+            assert f"# {anchor.replace('-', ' ')}\n" in (page.parent / target).read_text().lower()
