@@ -23,7 +23,7 @@ class FieldPainter:
         self._colours = np.asarray(image.cmap(np.arange(256), bytes=True)).view(np.uint32)[:, 0]
 
     def paint(self, pixels: Pixels) -> None:
-        shares = np.ma.getdata(self._image.norm(np.ma.getdata(self._image.get_array())))
+        shares = np.asarray(self._image.norm(np.asarray(self._image.get_array())))
         rows, columns = shares.shape
         levels = Image.fromarray((255 * shares[::-1].clip(0, 1)).round().astype(np.uint8))
         nodes = 0.5, 0.5, columns - 0.5, rows - 0.5

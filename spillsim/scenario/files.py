@@ -17,6 +17,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 
+# Would be nonsense as Windows-1252: a word of another script, or a piece of UTF-8.
+_NOT_WESTERN = re.compile(rb"([\xa1-\xff])(?!\1)[\x80-\xff]{3}|[\xc2\xc3][\xa0-\xbf]")
+
 
 def _decode(data: bytes) -> str:
     for mark, encoding in _MARKS:
@@ -27,6 +30,8 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
+        if _NOT_WESTERN.search(data):
+            raise
         return data.decode("cp1252")
 
 
@@ -51,7 +56,7 @@ def read_text(path: Path) -> str:
     except UnicodeDecodeError:
         text = "\0"
     if "\0" in text:
-        raise ScenarioError(f"{path}: not a text file. Save it as plain text (TOML or CSV).")
+        raise ScenarioError(f"{path}: not text that can be read. Save it as TOML or CSV in UTF-8.")
     return re.sub("\r\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a")).replace("\xa0", " ")
 
 

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 
 _SPELLINGS = {"ized": "ised", "ization": "isation", "center": "centre", "gray": "grey", "ñ": "n"}
@@ -9,7 +10,7 @@ _SPELLINGS = {"ized": "ised", "ization": "isation", "center": "centre", "gray": 
 
 def simplified(name: str) -> str:
     """A name without its case, punctuation or regional spelling."""
-    name = name[:100].casefold()
+    name = unicodedata.normalize("NFKC", name[:100]).casefold()
     for variant, usual in _SPELLINGS.items():
         name = name.replace(variant, usual)
     return re.sub(r"[\s_\-–,.']", "", name)

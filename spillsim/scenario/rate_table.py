@@ -29,7 +29,7 @@ def _columns(row: list[str], *targets: str) -> list[int]:
 def read_rate_table(path: Path, context: Context) -> tuple[Point, ...]:
     """Pairs of time [s] and rate [kg/s]. The columns are told apart by their units."""
     sheet = read_sheet(
-        path, lambda row: bool(_columns(row, "s") and _columns(row, "kg/s", "m3/s")), _EXAMPLE
+        path, lambda row, _: bool(_columns(row, "s") and _columns(row, "kg/s", "m3/s")), _EXAMPLE
     )
     columns = _columns(sheet.header, "s") + _columns(sheet.header, "kg/s", "m3/s")
     if len(columns) > 2:

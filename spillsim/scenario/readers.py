@@ -15,6 +15,9 @@ from spillsim.scenario import limits, names, units
 
 Point = tuple[float, float]
 
+# Invisible, but part of the spelling in some scripts.
+_JOINERS = "\u200c\u200d"
+
 _COMPASS: tuple[str, ...] = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE")
 _COMPASS += ("S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW")
 
@@ -186,7 +189,8 @@ class Text(Reader):
         text = str(value)
         if len(text) > self.longest:
             raise ValueError(f"is longer than {self.longest} characters. Shorten it.")
-        return "".join(letter if letter.isprintable() else " " for letter in text).strip()
+        kept = (letter if letter.isprintable() or letter in _JOINERS else " " for letter in text)
+        return "".join(kept).strip()
 
 
 @dataclass(frozen=True, eq=False)

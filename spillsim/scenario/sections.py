@@ -75,8 +75,9 @@ class Builder:
             reader = reader_of(self.document, key)
             value: Any = None
             if key not in given and field.is_required():
+                heading = f"[[{key}]]" if is_list else f"[{key}]"
                 wanted = f"Give {reader.accepts()}." if reader else "Add this section."
-                self.problems.append(f"{key if reader else f'[{key}]'} is missing. {wanted}")
+                self.problems.append(f"{key if reader else heading} is missing. {wanted}")
             elif reader and key not in given:
                 value = field.get_default(call_default_factory=True)
             elif reader:

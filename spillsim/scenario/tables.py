@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import math
 import re
 from collections.abc import Callable
@@ -85,13 +86,17 @@ def _split(text: str, delimiter: str) -> dict[int, list[str]]:
     return {line: row for line, row in rows.items() if any(row) and not row[0].startswith("#")}
 
 
-def read_sheet(path: Path, is_header: Callable[[list[str]], bool], example: str) -> Sheet:
-    """Read the table that starts at the first row for which `is_header` holds."""
+def read_sheet(
+    path: Path, is_header: Callable[[list[str], list[str]], bool], example: str
+) -> Sheet:
+    """Read the table from the first row for which `is_header` holds, given it and the next."""
     text = read_text(path)
     found: list[tuple[int, int, int, dict[int, list[str]], str]] = []
     for delimiter in "\t;,":
         rows = _split(text, delimiter)
-        start = next((line for line in list(rows)[:50] if is_header(rows[line][:200])), None)
+        tops = [row[:200] for row in itertools.islice(rows.values(), 50)]
+        pairs = zip(rows, itertools.pairwise([*tops, []]), strict=False)
+        start = next((line for line, pair in pairs if is_header(*pair)), None)
         if start is not None:
             found.append((sum(map(bool, rows[start])), -len(found), start, rows, delimiter))
     if not found:

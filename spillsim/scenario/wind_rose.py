@@ -8,13 +8,13 @@ import numpy as np
 
 from spillsim.arrays import FloatArray
 from spillsim.errors import ScenarioError
-from spillsim.scenario import units
 from spillsim.scenario.conditions import WIND_SPEED
 from spillsim.scenario.readers import Bearing, Context, shown
-from spillsim.scenario.tables import Sheet, is_total, read_sheet, split_heading
+from spillsim.scenario.tables import Sheet, read_sheet, split_heading
 
 _EXAMPLE = "direction,2 m/s,5 m/s,10 m/s"
 _SPEED_UNIT = re.compile(r"\b(m/s|km/h|kph|mph|knots?|kts?|kn|ft/s)(?!\w)", re.IGNORECASE)
+_STARTS_LIKE_A_SPEED = re.compile(r"[^\W\d]{0,20}[\s=]{0,9}(speed )?[<>≤≥]?\s{0,9}\d")
 
 # Shares that were rounded for print may miss their total by this much.
 _ROUNDING = 0.015
@@ -46,14 +46,20 @@ def _speed(cell: str, default_unit: str) -> float:
     return WIND_SPEED.read(f"{parts[1].replace(',', '.')} {unit}", Context())
 
 
-def _is_header(row: list[str]) -> bool:
-    cells = [cell for cell in row[1:] if cell and not is_total(cell)]
-    if re.fullmatch(units.NUMBER, row[0]) or not cells:
-        return False
-    return all(
-        _is_calm(split_heading(cell)[0]) or re.match(r"[^\W\d]*[\s=]*(speed )?[<>≤≥]?\s*\d", cell)
-        for cell in cells
-    ) and (_bearing(row[0]) is None)
+def _names_a_speed(cell: str) -> bool:
+    return _is_calm(split_heading(cell)[0]) or bool(_STARTS_LIKE_A_SPEED.match(cell))
+
+
+def _direction_column(header: list[str], below: list[str]) -> int | None:
+    for column, (heading, cell) in enumerate(zip(header, below, strict=False)):
+        is_direction = _is_calm(cell) or _bearing(cell) is not None
+        if is_direction and not _names_a_speed(heading) and _bearing(heading) is None:
+            return column
+    return None
+
+
+def _is_header(row: list[str], below: list[str]) -> bool:
+    return any(map(_names_a_speed, row)) and _direction_column(row, below) is not None
 
 
 def _bearing(cell: str) -> float | None:
@@ -63,12 +69,12 @@ def _bearing(cell: str) -> float | None:
         return None
 
 
-def _speeds(sheet: Sheet) -> dict[int, float]:
+def _speeds(sheet: Sheet, corner: str) -> dict[int, float]:
     """The speed of each column that has one."""
-    stated = _SPEED_UNIT.search(sheet.header[0]) or _SPEED_UNIT.search(sheet.title)
+    stated = _SPEED_UNIT.search(corner) or _SPEED_UNIT.search(sheet.title)
     speeds: dict[int, float] = {}
     for column, cell in enumerate(sheet.header):
-        if column and cell and not is_total(cell):
+        if _names_a_speed(cell):
             try:
                 speed = _speed(cell, stated[0] if stated else "m/s")
                 if speed in speeds.values():
@@ -88,20 +94,22 @@ def _share(sheet: Sheet, line: int, cell: str) -> float:
 
 def read_wind_rose(path: Path) -> Winds:
     sheet = read_sheet(path, _is_header, _EXAMPLE)
-    if re.search(r"\b(to|towards?)\b", sheet.header[0], re.IGNORECASE):
-        sheet.problems.append(f"{path}: {shown(sheet.header[0])}: give where the wind blows from.")
-    speeds = _speeds(sheet)
+    directions = _direction_column(sheet.header, next(iter(sheet.rows.values()))) or 0
+    corner = sheet.header[directions]
+    if re.search(r"\b(to|towards?)\b", corner, re.IGNORECASE):
+        sheet.problems.append(f"{path}: {shown(corner)}: give where the wind blows from.")
+    speeds = _speeds(sheet, corner)
     rows: dict[float, list[float]] = {}
     calm = 0.0
     for line, row in sheet.rows.items():
         shares = [_share(sheet, line, row[column]) for column in speeds]
-        bearing = _bearing(row[0])
-        if _is_calm(row[0]):
+        bearing = _bearing(row[directions])
+        if _is_calm(row[directions]):
             calm += sum(shares)
         elif bearing is None:
-            sheet.fault(line, f'{shown(row[0])} is not a direction. Give degrees, or such as "NW".')
+            sheet.fault(line, f"{shown(row[directions])} is not a direction. Write 315, or NW.")
         elif bearing in rows:
-            sheet.fault(line, f"{shown(row[0])} repeats a direction. Merge the two rows.")
+            sheet.fault(line, f"{shown(row[directions])} repeats a direction. Merge the two rows.")
         else:
             rows[bearing] = shares
     sheet.finish()

@@ -20,7 +20,8 @@ FLAGS = [
 
 PROBE = """<script>
 addEventListener("load", () => {
-  const [slider, frame, clock] = ["slider", "frame", "clock"].map(id => document.getElementById(id));
+  const all = selector => [...document.querySelectorAll(selector)];
+  const [frame, slider, clock] = all("#frame, #slider, #clock");
   const shown = [0, slider.max].map(value => {
     slider.value = value;
     slider.dispatchEvent(new Event("input"));
@@ -28,9 +29,9 @@ addEventListener("load", () => {
   });
   const found = {
     shown, title: document.title,
-    headings: [...document.querySelectorAll("h2")].map(heading => heading.id),
-    pictures: [...document.images].filter(image => image !== frame).map(image => image.naturalWidth),
-    sources: [...document.querySelectorAll("[src], link")].map(item => (item.src || item.href).slice(0, 5)),
+    headings: all("h2").map(heading => heading.id),
+    pictures: all("img:not(#frame)").map(image => image.naturalWidth),
+    sources: all("[src], link").map(item => (item.src || item.href).slice(0, 5)),
     overflows: document.documentElement.scrollWidth > innerWidth,
   };
   document.body.textContent = JSON.stringify(found);

@@ -75,11 +75,13 @@ def test_all_faults_come_at_once_each_naming_the_file(tmp_path):
         (b"rate = 25 mm", "in quotes"),
         ("name = “heptane”".encode(), "straight quotes"),
         (b'file = "C:\\data\\x.csv"', "forward slashes"),
-        (b"PK\x03\x04\x00\x81\x8d", "not a text file"),
+        (b"PK\x03\x04\x00\x81\x8d", "UTF-8"),
+        ('title = "Резервуар"'.encode("cp1251"), "UTF-8"),
+        ('title = "Café"'.encode() + b" # \xb0C", "UTF-8"),
         (b"a = " + b"[" * 50_000, "nested too deeply"),
         (b"#" * 5_000_001, "limit"),
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_unreadable_files(tmp_path, data, words):
     (tmp_path / "a.toml").write_bytes(data)
