@@ -11,7 +11,7 @@ import xarray as xr
 from spillsim.arrays import FloatArray
 from spillsim.errors import ModelWarning, ScenarioError
 from spillsim.output import netcdf
-from spillsim.output.bundle import Tracker
+from spillsim.progress import Tracker
 from spillsim.risk import siting
 from spillsim.scenario import limits
 from spillsim.scenario.checks import size_faults

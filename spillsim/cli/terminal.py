@@ -12,6 +12,8 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemaining
 from rich.table import Column, Table
 from rich.text import Text
 
+from spillsim.progress import Tracker
+
 _WIDTH_OFF_SCREEN = 200
 
 
@@ -44,8 +46,7 @@ def written(folder: Path, names: Sequence[str]) -> None:
 
 
 @contextmanager
-def progress() -> Iterator[Callable[[str, int], Callable[[], None]]]:
-    """Yield a function that starts a bar from a label and a count, and returns its ticker."""
+def progress() -> Iterator[Tracker]:
     columns = "{task.description:<10}", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
     console = Console(stderr=True)
     with Progress(*columns, console=console, redirect_stdout=False, refresh_per_second=4) as bars:

@@ -1,6 +1,6 @@
 """The set of files that goes with a dataset."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -9,6 +9,7 @@ import xarray as xr
 from spillsim.errors import ScenarioError
 from spillsim.output import exports, summary
 from spillsim.output.folder import Staging
+from spillsim.progress import Tracker
 
 RUN_FILE, STUDY_FILE = "result.nc", "risk.nc"
 
@@ -17,9 +18,6 @@ _DRAWN = {
     STUDY_FILE: ("individual-risk.png", "events.png", "societal-risk.png", "risk-history.png"),
 }
 _EXPORTED = {RUN_FILE: ("history.csv", "hazard.geojson"), STUDY_FILE: ("risk.geojson",)}
-
-# Starts a progress bar from a label and a count, and returns the function that advances it.
-Tracker = Callable[[str, int], Callable[[], None]]
 
 
 def derived_files(result_file: str) -> tuple[str, ...]:

@@ -2,7 +2,7 @@
 
 import base64
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -57,8 +57,19 @@ def _study_finding(data: xr.Dataset) -> str:
 
 
 def _inputs(title: str, document: Any, table: Mapping[str, Any]) -> Table:
-    rows = [[key, value, pretty_unit(unit)] for key, value, unit in listed(document, table)]
-    return Table(title, ["Key", "Value", "Unit"], rows)
+    rows = [[key, f"{value} {pretty_unit(unit)}"] for key, value, unit in listed(document, table)]
+    return Table(title, ["Key", "Value"], rows)
+
+
+def _event_inputs(by_event: Mapping[str, Mapping[str, Any]]) -> Iterator[Table]:
+    """The first event in full, and how each other one differs from it."""
+    first, *others = (_inputs(name, Scenario, scenario) for name, scenario in by_event.items())
+    yield first
+    for table in others:
+        kept = {key for key, _ in table.rows}
+        rows = [row for row in table.rows if row not in first.rows]
+        rows += [[key, "not used"] for key, _ in first.rows if key not in kept]
+        yield Table(f"{table.title}: as {first.title}, but for", table.header, rows)
 
 
 def _models(scenarios: Iterable[Mapping[str, Any]]) -> Table:
@@ -123,7 +134,7 @@ def report_html(
         finding, by_event = _study_finding(dataset), json.loads(dataset.attrs["scenarios"])
         scenarios = list(by_event.values())
         inputs = [_inputs("Study", Study, json.loads(dataset.attrs["study"]))]
-        inputs += [_inputs(name, Scenario, scenario) for name, scenario in by_event.items()]
+        inputs += _event_inputs(by_event)
     else:
         finding, scenarios = _run_finding(dataset), [json.loads(dataset.attrs["scenario"])]
         inputs = [_inputs("", Scenario, scenarios[0])]

@@ -6,14 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
-from spillsim.radiation.contour import SKIN, Vector, compiled, edge_vector
-from spillsim.radiation.patches import clip, contains, facing_sides, strip_polygon, unhidden_sides
+from spillsim.radiation.contour import SKIN, Vector, compiled, edge_vector, inlined
+from spillsim.radiation.patches import clip, contains, strip_polygon
+from spillsim.radiation.visibility import empty_slabs, facing_sides, unhidden_sides
 
 # The columns of a row of `patches`: its vertices' range, emissive power and unclipped vector.
 START, SIZE, POWER, VX, VY, VZ = range(6)
 
 
-@compiled
+@inlined
 def _polygon_vector(polygon: FloatArray, size: int) -> Vector:
     x = y = z = 0.0
     for j in range(size):
@@ -63,9 +64,28 @@ def _climb(patches: FloatArray, vertices: FloatArray, normal: Vector, spare: Flo
 
 
 @compiled
+def _flux_if_compact(patches: FloatArray, vertices: FloatArray) -> float:
+    """The worst flux from a flame all within 45° of its flux vector; for any other, -1."""
+    x = y = z = 0.0
+    for p in range(len(patches)):
+        power = patches[p, POWER]
+        x, y, z = x + power * patches[p, VX], y + power * patches[p, VY], z + power * patches[p, VZ]
+    squared = x * x + y * y + z * z
+    for j in range(int(patches[-1, START] + patches[-1, SIZE]) if len(patches) else 0):
+        vx, vy, vz = vertices[j, 0], vertices[j, 1], vertices[j, 2]
+        along = x * vx + y * vy + z * vz
+        if along <= 0 or 2 * along * along < squared * (vx * vx + vy * vy + vz * vz):
+            return -1.0
+    return math.sqrt(squared)
+
+
+@compiled
 def _worst_flux(
     patches: FloatArray, vertices: FloatArray, convex: bool, spare: FloatArray
 ) -> float:
+    best = _flux_if_compact(patches, vertices)
+    if best >= 0:
+        return best
     best = _climb(patches, vertices, (0.0, 0.0, 0.0), spare)
     if convex:
         return best
@@ -78,7 +98,7 @@ def _worst_flux(
     return best
 
 
-@compiled
+@inlined
 def _finish_patch(
     patches: FloatArray, count: int, vertices: FloatArray, size: int, power: float, lean: Vector
 ) -> int:
@@ -119,7 +139,7 @@ def general_flux(
     lean = (rings[zones, 0] / height, rings[zones, 1] / height, 1.0)
     caps = len(base) + len(pool)
     corners, spare = np.empty((len(base), 2)), np.empty((2 * caps + 12, 3))
-    strips = np.empty((len(base), 8))
+    strips, slabs = np.empty((len(base), 8)), empty_slabs(0 if convex else len(base))
     patches, vertices = np.empty((0, 6)), np.empty((0, 3))
 
     for i in range(len(points)):
@@ -135,15 +155,16 @@ def general_flux(
             flux[i], inside[i] = powers[zone], True
             continue
 
+        x, y = x + 0.61 * SKIN, y + 0.37 * SKIN  # off any line that a side may lie along
         for j in range(len(base)):
             corners[j, 0], corners[j, 1] = base[j, 0] - x, base[j, 1] - y
         if convex:
             visible = facing_sides(corners, strips)
         else:
-            visible = unhidden_sides(corners, bottom, top, strips)
+            visible = unhidden_sides(corners, bottom, top, slabs, strips)
             while visible < 0:
                 strips = np.empty((2 * len(strips), 8))
-                visible = unhidden_sides(corners, bottom, top, strips)
+                visible = unhidden_sides(corners, bottom, top, slabs, strips)
         if len(patches) < len(strips) * zones + 2:
             patches = np.empty((len(strips) * zones + 2, 6))
             vertices = np.empty((6 * len(patches) + caps, 3))

@@ -1,6 +1,6 @@
 """Carrying out a study: plan its grid, do the runs that are missing, and add them up."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from spillsim.errors import RunError
+from spillsim.progress import Tracker
 from spillsim.risk.cache import RunCache
 from spillsim.risk.crowd import Crowd
 from spillsim.risk.outcome import outcome_of
@@ -57,7 +58,7 @@ def carry_out(
     site: Site,
     workers: Workers,
     cache_folder: Path,
-    track: Callable[[str, int], Callable[[], None]],
+    track: Tracker,
 ) -> tuple[xr.Dataset, int]:
     """Return the study's dataset, and how many runs had to be done."""
     crowd = Crowd.of(site.study.population, site.study.grid.height)

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
-from spillsim.output.bundle import Tracker
 from spillsim.output.summary import Table
 from spillsim.output.wording import figure
+from spillsim.progress import Tracker
 from spillsim.validation import calibration, variations
 from spillsim.validation.appraisal import Finding
 from spillsim.validation.cases import MEASUREMENT, Case
