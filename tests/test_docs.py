@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from docs.generate import pages
+from spillsim.catalogue import FAMILIES
 from tests.helpers import ROOT, cli
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -40,3 +41,8 @@ def test_links_lead_somewhere(page):
         assert (page.parent / target).is_file()
         if anchor:
             assert f"# {anchor.replace('-', ' ')}\n" in (page.parent / target).read_text().lower()
+
+
+def test_the_reference_spells_each_model_as_it_is_typed():
+    reference = pages()["scenario.md"]
+    assert all(f"`{name}`" in reference for family in FAMILIES.values() for name in family.models)

@@ -27,11 +27,10 @@ def check(file: Path, changes: tuple[str, ...]) -> None:
     """Check a scenario or a study, and print every value that it resolves to."""
     from spillsim.cli import terminal
     from spillsim.errors import ScenarioError
-    from spillsim.scenario import names
     from spillsim.scenario.files import read_toml
-    from spillsim.scenario.loading import load_changed
+    from spillsim.scenario.loading import is_study, load_changed
 
-    if any(names.match(key, ["events", "event"]) for key in read_toml(file)):
+    if is_study(read_toml(file)):
         from spillsim.risk.site import load_site
         from spillsim.simulation.cautions import about_input
 

@@ -18,6 +18,8 @@ def render(result: Path, output: Path | None, gif: bool) -> None:
     from spillsim.output import bundle, netcdf, summary
     from spillsim.output.folder import staged
 
+    inside = (result / name for name in (bundle.RUN_FILE, bundle.STUDY_FILE))
+    result = next((file for file in inside if file.is_file()), result)
     folder = output or result.parent
     with netcdf.open_result(result) as dataset:
         bundle.refuse_to_mix(folder, result)

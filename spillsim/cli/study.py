@@ -44,5 +44,6 @@ def study(
         if not no_plots:
             failures = bundle.write_drawings(dataset, staging, "", track)
         names = staging.publish(bundle.derived_files(bundle.STUDY_FILE))
-    terminal.note(f"{site.run_count} runs: {done} computed, {site.run_count - done} reused.")
+    rest = "; the rest match one of those, or were done before" if done < site.run_count else ""
+    terminal.note(f"{site.run_count} runs: {done} computed{rest}.")
     finishing.show_result(dataset, folder, names, failures, as_json)

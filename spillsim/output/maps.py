@@ -13,6 +13,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize
 from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, Polygon
 from matplotlib.ticker import MaxNLocator, NullLocator
 from matplotlib.transforms import ScaledTranslation, Transform
 
@@ -23,6 +24,12 @@ from spillsim.radiation.outline import heading
 
 _DASHES: tuple[Any, ...] = ("dotted", "dashed", "dashdot", "solid")
 _MOST_LABELS = 15
+_TANK: dict[str, Any] = {
+    "facecolor": "#00798c30",
+    "edgecolor": "#00798c",
+    "linewidth": 1.4,
+    "zorder": 2,
+}
 LABEL_BOX = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.75, "linewidth": 0}
 
 
@@ -143,6 +150,19 @@ def name_at(axes: Axes, name: object, place: Any, above: float = 0) -> Artist:
     )
 
 
+def _clear_of_each_other(axes: Axes, labels: list[Any]) -> list[Any]:
+    """The first labels, but for any that would be printed over another. Sizes are rough."""
+    across = max(np.ptp(axes.get_xlim()), np.ptp(axes.get_ylim()))
+    kept: list[Any] = []
+    for label in labels:
+        letters = [min(len(label[0]), 24) + min(len(other[0]), 24) for other in kept]
+        gaps = [np.abs(np.subtract(label[1], other[1])) / across for other in kept]
+        clear = (x > 0.009 * n or y > 0.045 for (x, y), n in zip(gaps, letters, strict=True))
+        if len(kept) < _MOST_LABELS and all(clear):
+            kept.append(label)
+    return kept
+
+
 def draw_site(axes: Axes, dataset: xr.Dataset) -> list[Artist]:
     """Draw the wall, the tanks, the receivers, the source and the wind."""
     scenario = json.loads(dataset.attrs["scenario"])
@@ -150,16 +170,13 @@ def draw_site(axes: Axes, dataset: xr.Dataset) -> list[Artist]:
     drawn: list[Artist] = [
         *axes.plot(*closed(dataset.wall_outline.values).T, color=MUTED, lw=2.2, **fixed)
     ]
-    for tank, outline in zip(scenario["tanks"], dataset.tank_outline.values, strict=True):
-        drawn += axes.plot(*closed(outline).T, color=INK, linewidth=1.2, **fixed)
-        if len(scenario["tanks"]) <= _MOST_LABELS:
-            drawn.append(name_at(axes, tank["name"], tank["position"]))
-    receivers = scenario["receivers"]
-    if receivers:
-        places = np.array([receiver["position"][:2] for receiver in receivers])
-        drawn += axes.plot(*places.T, "s", color=INK, markersize=4, **fixed)
-    if len(receivers) <= _MOST_LABELS:
-        drawn += [name_at(axes, item["name"], item["position"][:2], 5) for item in receivers]
+    for outline in dataset.tank_outline.values:
+        drawn.append(axes.add_artist(Polygon(outline, **_TANK)))
+    places = np.reshape([receiver["position"][:2] for receiver in scenario["receivers"]], (-1, 2))
+    drawn += axes.plot(*places.T, "s", color=INK, markersize=4, **fixed)
+    labels = [(tank["name"], tank["position"], 0) for tank in scenario["tanks"]]
+    labels += [(item["name"], item["position"][:2], 5) for item in scenario["receivers"]]
+    drawn += [name_at(axes, *label) for label in _clear_of_each_other(axes, labels)]
     drawn += axes.plot(*scenario["source"]["position"], "+", color=INK, markersize=7, **fixed)
     return drawn + _draw_wind(axes, scenario["weather"])
 
@@ -200,4 +217,6 @@ def site_key(dataset: xr.Dataset, pool_label: str) -> list[Artist]:
     key: list[Artist] = [Line2D([], [], color=BLUE, linewidth=1.6, label=pool_label)]
     if np.ptp(dataset.wall_outline.values, axis=0).any():
         key.append(Line2D([], [], color=MUTED, linewidth=2.2, label="Wall"))
+    if dataset.tank.size:
+        key.append(Patch(label="Tank", **_TANK))
     return key

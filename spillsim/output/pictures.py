@@ -23,12 +23,12 @@ def chart(axes: Axes, dataset: xr.Dataset, label: str, curves: list[tuple[str, A
     lines = [axes.plot(times, values, linewidth=1.7)[0] for _, values in curves]
     highest = max(float(np.max(values)) for _, values in curves) or 1.0
     axes.set(xlabel=f"Time [{unit}]", title=label, xlim=(0, times[-1]))
-    axes.set_ylim(0, highest * (1.35 if len(curves) > 1 else 1.1))
-    if len(curves) > 1:
-        names = [short(name, 22) for name, _ in curves]
-        axes.legend(
-            lines, names, loc="upper right", ncols=2 if len(curves) < 5 else 3, columnspacing=1
-        )
+    legend_rows = (len(curves) + 1) // 2 if len(curves) > 1 else 0
+    axes.set_ylim(0, highest * (1.1 + 0.14 * legend_rows))
+    if legend_rows:
+        names, size = [short(name, 18) for name, _ in curves], 9 if legend_rows == 1 else 8
+        legend = axes.legend(lines, names, loc="upper right", ncols=2, fontsize=size)
+        legend.set_in_layout(False)
     tidy_chart(axes)
 
 

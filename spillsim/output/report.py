@@ -151,6 +151,7 @@ def report_html(
         finding=finding,
         warnings=summary.warnings_of(dataset),
         tables=tables,
+        has_tanks=dataset.sizes.get("tank", 0) > 0,
         pictures=[(_embedded(data, "png"), _CAPTIONS[name]) for name, data in pictures.items()],
         stills=[(clock(time), _embedded(data, "jpeg")) for time, data in stills],
         first_still=min(range(len(stills)), key=lambda i: abs(stills[i][0] - largest), default=0),

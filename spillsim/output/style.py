@@ -57,8 +57,9 @@ def house_style() -> Iterator[None]:
 
 
 def short(label: object, width: int = 32) -> str:
-    text = str(label)
-    return text if len(text) <= width else text[: width - 1] + "…"
+    """Cut in the middle, since names often differ only at their ends."""
+    text, tail = str(label), width // 3
+    return text if len(text) <= width else f"{text[: width - tail - 1]}…{text[-tail:]}"
 
 
 def new_figure(title: str, size: tuple[float, float], dpi: int = 150) -> Figure:

@@ -127,9 +127,16 @@ def _run_tables(data: xr.Dataset) -> list[Table]:
         ),
         _table(
             "Neighbouring tanks",
-            ["Name", "Peak flux [kW/m²]", "Fails after [s]", "Probability of escalation"],
+            [
+                "Name",
+                "Peak flux [kW/m²]",
+                "In flame [s]",
+                "Fails after [s]",
+                "Probability of escalation",
+            ],
             data.tank.values,
             data.tank_peak_heat_flux.values,
+            data.flame_contact_time.values,
             _or("no failure", data.time_to_failure, math.inf),
             data.escalation_probability.values,
         ),

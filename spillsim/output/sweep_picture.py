@@ -8,37 +8,46 @@ from matplotlib.figure import Figure
 
 from spillsim.output.style import new_figure, short, tidy_chart
 from spillsim.output.wording import pretty_unit
+from spillsim.scenario import units
 
-_MOST_PANELS = 6
+_PLOTTED = ("max_spread_area", "max_flame", "hazard", "peak_heat", "time_to")
+_MOST_PANELS = 12
 _MOST_CURVES_NAMED = 20
+
+
+def _to_scale(values: Sequence[str]) -> tuple[dict[str, float], str] | None:
+    """Each value's number, and their unit, if they are all quantities in the same one."""
+    try:
+        numbers, written = zip(*map(units.split, values), strict=True)
+    except ValueError:
+        return None
+    return (dict(zip(values, numbers, strict=True)), written[0]) if len(set(written)) == 1 else None
 
 
 def sweep_figure(
     title: str, keys: Sequence[str], rows: Mapping[tuple[str, ...], Mapping[str, float]]
 ) -> Figure:
     """The first key runs along the axis; each combination of the others is a curve."""
-    every = dict.fromkeys(name for row in rows.values() for name in row)
-    names = [name for name in every if name.startswith(("max_spread_area", "max_flame", "hazard"))]
-    names = names[:_MOST_PANELS]
-    places = {
-        value: index for index, value in enumerate(dict.fromkeys(values[0] for values in rows))
-    }
+    finite = (name for row in rows.values() for name in row if math.isfinite(row[name]))
+    names = [name for name in dict.fromkeys(finite) if name.startswith(_PLOTTED)][:_MOST_PANELS]
+    firsts = list(dict.fromkeys(values[0] for values in rows))
+    scaled = _to_scale(firsts)
+    places, unit = scaled or ({value: float(index) for index, value in enumerate(firsts)}, "")
     curves = defaultdict(list)
-    for values, row in rows.items():
-        curves[", ".join(values[1:])].append((places[values[0]], row))
+    for values in sorted(rows, key=lambda values: places[values[0]]):
+        curves[", ".join(values[1:])].append((places[values[0]], rows[values]))
 
     figure = new_figure(title, (12, 1 + 3.2 * math.ceil(len(names) / 3)))
     for number, name in enumerate(names, 1):
-        axes = figure.add_subplot(math.ceil(len(names) / 3), 3, number)
-        lines = [
-            axes.plot([x for x, _ in curve], [row.get(name, math.nan) for _, row in curve], "o-")[0]
-            for curve in curves.values()
-        ]
-        labelled = list(places)[:: math.ceil(len(places) / 6)]
-        axes.set_xticks(
-            [places[value] for value in labelled], [short(value, 12) for value in labelled]
-        )
-        axes.set(title=pretty_unit(name.replace("_", " ")), xlabel=keys[0])
+        axes, lines = figure.add_subplot(math.ceil(len(names) / 3), 3, number), []
+        for curve in curves.values():
+            points = [(x, row.get(name, math.nan)) for x, row in curve]
+            lines += axes.plot(*zip(*points, strict=True), "o-" if scaled else "o")
+        if not scaled:
+            shown = firsts[:: math.ceil(len(firsts) / 6)]
+            axes.set_xticks([places[value] for value in shown], [short(one, 12) for one in shown])
+        axes.set_title(short(pretty_unit(name.replace("_", " ")), 42))
+        axes.set(xlabel=keys[0] + (f" [{unit}]" if unit else ""))
         axes.set_ylim(0, 1.1 * axes.dataLim.y1 or 1)
         tidy_chart(axes)
     if len(keys) > 1 and len(curves) <= _MOST_CURVES_NAMED:

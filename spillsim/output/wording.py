@@ -23,7 +23,7 @@ def power_of_ten(value: float) -> str:
 
 def pretty_unit(unit: str) -> str:
     """`kg/(m2 s)` as `kg/(m² s)`."""
-    return re.sub(r"(?<=[a-z])\d", lambda digit: digit[0].translate(_SUPERSCRIPTS), unit)
+    return re.sub(r"\bm[23]\b", lambda power: power[0].translate(_SUPERSCRIPTS), unit)
 
 
 def time_unit(longest: float) -> tuple[float, str]:

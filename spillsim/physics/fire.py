@@ -1,13 +1,16 @@
 """What a flame correlation knows of a burning pool."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from spillsim.materials.properties import Fuel
 from spillsim.physics.air import GRAVITY, Air, gas_density
 
 # Air reaches a long fire from its sides, so past this many widths more length adds no height.
 SPAN_IN_WIDTHS = 1.4
+
+# The most slender trench whose tilt and drag have been measured.
+LONGEST_IN_WIDTHS = 30
 
 
 def equal_area_diameter(area: float) -> float:
@@ -45,6 +48,14 @@ class Fire:
     def span(self) -> float:
         """The length scale of the flame: a compact fire's diameter, or 1.4 widths of a long one."""
         return min(self.diameter, SPAN_IN_WIDTHS * self.width)
+
+    @property
+    def local(self) -> "Fire":
+        """The fire or, of a very long one, a stretch. Its far ends cannot sway the flame here."""
+        length = LONGEST_IN_WIDTHS * self.width
+        if self.length <= length:
+            return self
+        return replace(self, area=length * self.width, perimeter=2 * (length + self.width))
 
     @property
     def heat_release_rate(self) -> float:

@@ -35,7 +35,7 @@ def thomas_span(fire: Fire, air: Air) -> float:
     which goes with the heat released, not the mass. The wind term is Moorhouse's.
     """
     as_hydrocarbon = fire.burning_rate * fire.fuel.heat_of_combustion / _HYDROCARBON_HEAT
-    wind = max(fire.wind_ratio(air.wind_speed, air.density), 1.0)
+    wind = max(fire.local.wind_ratio(air.wind_speed, air.density), 1.0)
     return 42 * fire.span * _fuel_flow(as_hydrocarbon, fire.span, air) ** 0.61 * wind**-0.044
 
 

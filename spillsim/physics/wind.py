@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from spillsim.physics.air import Air, wind_at
-from spillsim.physics.fire import Fire
+from spillsim.physics.fire import LONGEST_IN_WIDTHS, Fire
 from spillsim.physics.registry import Family, Range
 
 tilt: Family[Callable[[Fire, Air], float]] = Family("tilt")
@@ -39,8 +39,9 @@ def pritchard_binding_damped(fire: Fire, air: Air) -> float:
     """The `pritchard-binding` angle times tanh u*, with the air's density in u*.
 
     The same in a fresh wind, but a flame stays nearly upright in a breeze slower than its own
-    buoyant speed, as the measured fluxes show.
+    buoyant speed, as the measured fluxes show. A trench counts as at most 30 widths long.
     """
+    fire = fire.local
     return pritchard_binding(fire, air) * math.tanh(fire.wind_ratio(air.wind_speed, air.density))
 
 
@@ -89,13 +90,24 @@ def upright(fire: Fire, air: Air) -> float:
     return 0.0
 
 
-@drag.register("moorhouse", "Moorhouse (1982)", _MEASURED_WINDS)
+@drag.register(
+    "moorhouse", "Moorhouse (1982)", _MEASURED_WINDS, Range("length/width", high=LONGEST_IN_WIDTHS)
+)
 def moorhouse(fire: Fire, air: Air) -> float:
     """The base reaches D′ − D past the pool's downwind edge: D′ = 1.5 D (u² / g D)^0.069, ≥ D.
 
     Use it wherever people or plant stand close downwind. The upwind edge stays put.
     """
     return fire.diameter * max(1.5 * fire.froude(air) ** 0.069 - 1, 0.0)
+
+
+@drag.register("moorhouse-local", "Moorhouse (1982), adapted here", _MEASURED_WINDS)
+def moorhouse_local(fire: Fire, air: Air) -> float:
+    """As `moorhouse`, with a trench counted as at most 30 widths long.
+
+    The same for any other fire. It keeps the drag from growing with a trench's length.
+    """
+    return moorhouse(fire.local, air)
 
 
 @drag.register("none")

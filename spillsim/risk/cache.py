@@ -26,13 +26,13 @@ def _code_digest() -> bytes:
 
 
 class RunCache:
-    def __init__(self, folder: Path, grid: Grid, people: FloatArray) -> None:
+    def __init__(self, folder: Path, grid: Grid) -> None:
         self._folder = folder
-        shared = json.dumps(grid.as_table()).encode() + people.tobytes() + _code_digest()
+        shared = json.dumps(grid.as_table()).encode() + _code_digest()
         self._shared = hashlib.sha256(shared).digest()
         folder.mkdir(exist_ok=True)
 
-    def key(self, scenario: Scenario) -> str:
+    def key(self, scenario: Scenario, people: FloatArray) -> str:
         inputs = {k: v for k, v in scenario.as_table().items() if k not in _NO_BEARING_ON_RISK}
         models = scenario.models
         if (
@@ -41,7 +41,8 @@ class RunCache:
             and isinstance(models.drag, str)
         ):
             del inputs["weather"]["wind_from"]  # every calm is the same run
-        return hashlib.sha256(self._shared + json.dumps(inputs).encode()).hexdigest()[:32]
+        everything = self._shared + json.dumps(inputs).encode() + people.tobytes()
+        return hashlib.sha256(everything).hexdigest()[:32]
 
     def load(self, key: str) -> Outcome | None:
         """None if the run has not been done, or its file is damaged."""

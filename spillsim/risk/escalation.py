@@ -25,6 +25,7 @@ class Escalation(NamedTuple):
     peak_flux: float
     time_to_failure: float  # from ignition; infinite if the fire ends first
     probability: float
+    flame_contact: float  # for how long the flame touches the tank
 
 
 def _skin(tank: Neighbour, around: FloatArray, along: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -51,34 +52,35 @@ def _skin(tank: Neighbour, around: FloatArray, along: FloatArray) -> tuple[Float
     return points, outward[:, None] * radial + upward[:, None] * axis
 
 
-def hottest_flux(tank: Neighbour, flame: Flame | None, radiator: Radiator) -> float:
-    """The greatest flux [kW/m²] on the tank. Where it is in the flame, no smoke shields it."""
+def _exposure(tank: Neighbour, flame: Flame | None, radiator: Radiator) -> tuple[float, bool]:
+    """The greatest flux on the tank, and whether the flame touches it, with no smoke between."""
     if flame is None:
-        return 0.0
+        return 0.0, False
     toward = flame.shape.pool_centre - tank.position
     if tank.exposure_point == "centre":
         point = np.array([[*tank.position, flame.shape.elevation]])
         normal = np.append(toward, 1e-12)
-        return float(radiator(flame, point, normal[None] / np.linalg.norm(normal)).flux[0])
+        return float(radiator(flame, point, normal[None] / np.linalg.norm(normal)).flux[0]), False
 
     around, along = _AROUND.ravel() + math.atan2(toward[1], toward[0]), _ALONG.ravel()
     steps = np.array([math.pi / 6, 1 / 8])
     for _ in range(_ZOOMS + 1):
         flux, in_flame = radiator(flame, *_skin(tank, around, along))
         if in_flame.any():
-            return max(*flame.zones.powers, flame.zones.behind_smoke)
+            return max(*flame.zones.powers, flame.zones.behind_smoke), True
         best = flux.argmax()
         around = around[best] + steps[0] * _ZOOM_AROUND.ravel()
         along = along[best] + steps[1] * _ZOOM_ALONG.ravel()
         steps /= 3
-    return float(flux.max())
+    return float(flux.max()), False
 
 
-def flux_history(
+def exposure_history(
     tank: Neighbour, sequence: Sequence[Flame | None], radiator: Radiator
 ) -> FloatArray:
-    fluxes = {flame: hottest_flux(tank, flame, radiator) for flame in dict.fromkeys(sequence)}
-    return np.array([fluxes[flame] for flame in sequence])
+    """Two rows: the greatest flux [kW/m²] from each flame, and 1 where it touches the tank."""
+    found = {flame: _exposure(tank, flame, radiator) for flame in dict.fromkeys(sequence)}
+    return np.array([found[flame] for flame in sequence]).T
 
 
 def escalation(tanks: Sequence[Neighbour], flames: Flames) -> list[Escalation]:
@@ -92,13 +94,17 @@ def escalation(tanks: Sequence[Neighbour], flames: Flames) -> list[Escalation]:
     sequence = list(flames.through(times))
     results = []
     for tank in tanks:
-        flux = flux_history(tank, sequence, flames.radiator)
+        flux, touching = exposure_history(tank, sequence, flames.radiator)
         wear = 1 / vessels.time_to_failure[tank.type](flux, tank.capacity)
         used = cumulative_trapezoid(wear, times, initial=0)
         seconds = math.inf
         if used[-1] >= 1:
             seconds = float(np.interp(1, used, times)) - flames.history.spill.ignition_time
-        results.append(Escalation(flux.max(), seconds, vessels.escalation_probability(seconds)))
+        probability, contact = (
+            vessels.escalation_probability(seconds),
+            np.trapezoid(touching, times),
+        )
+        results.append(Escalation(flux.max(), seconds, probability, float(contact)))
     return results
 
 

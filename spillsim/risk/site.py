@@ -10,7 +10,7 @@ import numpy as np
 from spillsim.errors import ScenarioError
 from spillsim.scenario import checks, limits, names
 from spillsim.scenario.files import read_toml
-from spillsim.scenario.loading import build_changed, with_names
+from spillsim.scenario.loading import build_changed, is_study, with_names
 from spillsim.scenario.overrides import flattened
 from spillsim.scenario.readers import Context
 from spillsim.scenario.schema import Scenario
@@ -94,8 +94,10 @@ def _placement_faults(study: Study, fires: list[Fire]) -> Iterator[str]:
 
 def load_site(path: Path) -> Site:
     """Read a study and every file that it names. Raises ScenarioError, listing every fault."""
-    builder = Builder(Study, Context(path.parent))
-    parts = builder.parts(read_toml(path))
+    raw, builder = read_toml(path), Builder(Study, Context(path.parent))
+    if not is_study(raw) and any(names.match(key, ["fuel"]) for key in raw):
+        raise ScenarioError(f"{path}: this is a scenario, with no [[events]]. Use `spillsim run`.")
+    parts = builder.parts(raw)
     problems, fires, winds = builder.problems, [], None
     for key, noun in (("events", "Event"), ("population", "Population")):
         if key in parts:

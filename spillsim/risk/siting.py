@@ -47,7 +47,8 @@ def tanks(run: Run) -> dict[str, Any]:
     neighbours = run.scenario.tanks
     outcomes = escalation.escalation(neighbours, run.flames)
     fluxes = [
-        escalation.flux_history(tank, run.frame_flames, run.flames.radiator) for tank in neighbours
+        escalation.exposure_history(tank, run.frame_flames, run.flames.radiator)[0]
+        for tank in neighbours
     ]
     burning, diameter = _burning_tank(run)
     return {
@@ -58,6 +59,7 @@ def tanks(run: Run) -> dict[str, Any]:
             max(outcome.peak_flux, flux.max())
             for outcome, flux in zip(outcomes, fluxes, strict=True)
         ],
+        "flame_contact_time": [outcome.flame_contact for outcome in outcomes],
         "time_to_failure": [outcome.time_to_failure for outcome in outcomes],
         "escalation_probability": [outcome.probability for outcome in outcomes],
         "tank_gap": [burning.distance(shapely.Polygon(tank.outline())) for tank in neighbours],

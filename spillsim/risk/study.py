@@ -1,7 +1,6 @@
 """Carrying out a study: plan its grid, do the runs that are missing, and add them up."""
 
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -25,7 +24,7 @@ from spillsim.simulation.zones import zone_edges
 _MAPPED_FLUX = 4.0
 
 
-def _grid(site: Site, crowd: Crowd, workers: Workers) -> Grid:
+def _grid(site: Site, workers: Workers) -> Grid:
     given = site.study.grid
     covering = [np.array([fire.scenario.source.position for fire in site.fires])]
     for fire in site.fires if given.x is None or given.y is None else ():
@@ -38,10 +37,19 @@ def _grid(site: Site, crowd: Crowd, workers: Workers) -> Grid:
         reach = np.linalg.norm(around - run.source, axis=1).max()
         covering.append(run.source + reach * np.array([[-1, -1], [1, 1]]))
     fires = np.concatenate(covering)
-    near = (
-        np.abs(crowd.points[:, :2] - fires.mean(axis=0)).max(axis=1) < np.ptp(fires, axis=0).max()
-    )
-    return planned_grid(given, np.concatenate([fires, crowd.points[near, :2]]))
+    groups = [group.vertices or [group.position] for group in site.study.population]
+    people = np.array([corner for group in groups for corner in group]).reshape(-1, 2)
+    near = np.abs(people - fires.mean(axis=0)).max(axis=1) < np.ptp(fires, axis=0).max()
+    return planned_grid(given, np.concatenate([fires, people[near]]))
+
+
+def _crowds(site: Site) -> list[Crowd]:
+    """One for each fire; fires in the same place share it."""
+    places = [(fire.scenario.source.position, fire.scenario.containment) for fire in site.fires]
+    examples = dict(zip(places, site.fires, strict=True))
+    population, height = site.study.population, site.study.grid.height
+    made = {key: Crowd.near(fire.scenario, population, height) for key, fire in examples.items()}
+    return [made[place] for place in places]
 
 
 def _label(name: str, scenario: Scenario) -> str:
@@ -55,29 +63,25 @@ def _runs(site: Site) -> Iterator[tuple[int, Scenario, float]]:
 
 
 def carry_out(
-    site: Site,
-    workers: Workers,
-    cache_folder: Path,
-    track: Tracker,
+    site: Site, workers: Workers, cache_folder: Path, track: Tracker
 ) -> tuple[xr.Dataset, int]:
     """Return the study's dataset, and how many runs had to be done."""
-    crowd = Crowd.of(site.study.population, site.study.grid.height)
-    grid = _grid(site, crowd, workers)
-    cache = RunCache(cache_folder, grid, crowd.points)
+    grid, crowds = _grid(site, workers), _crowds(site)
+    cache = RunCache(cache_folder, grid)
 
     keys, missing = [], {}
     for number, scenario, _ in _runs(site):
-        keys.append(key := cache.key(scenario))
+        keys.append(key := cache.key(scenario, crowds[number].points))
         if key not in missing and cache.load(key) is None:
-            missing[key] = Job(_label(site.fires[number].name, scenario), scenario)
+            label = _label(site.fires[number].name, scenario)
+            missing[key] = Job(label, scenario, (grid, crowds[number].points))
     advance, pending = track("Runs", len(missing)), list(missing)
-    work = partial(outcome_of, grid=grid, people=crowd.points)
-    for number, outcome in workers.results(work, list(missing.values())):
+    for number, outcome in workers.results(outcome_of, list(missing.values())):
         cache.store(pending[number], outcome)
         advance()
 
     # Always added in one order, so that the sum is the same on any number of workers.
-    totals = Totals(site, grid, crowd)
+    totals = Totals(site, grid, crowds)
     for key, (number, scenario, share) in zip(keys, _runs(site), strict=True):
         if (stored := cache.load(key)) is None:
             raise RunError(

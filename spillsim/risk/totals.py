@@ -4,6 +4,7 @@ import json
 import math
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,13 +13,14 @@ import xarray as xr
 from spillsim.arrays import FloatArray
 from spillsim.risk.crowd import Crowd
 from spillsim.risk.outcome import STAGES, Outcome
-from spillsim.risk.site import Site
+from spillsim.risk.site import Fire, Site
 from spillsim.risk.variables import VARIABLES
 from spillsim.scenario.conditions import PurpleBookExposure
 from spillsim.scenario.containment import Walled
 from spillsim.scenario.sampling import Grid
 from spillsim.simulation import cautions
 from spillsim.simulation.dataset import labelled
+from spillsim.simulation.exposure import BODY_HEIGHT
 from spillsim.simulation.series import padded
 
 # Contours go down to this power of ten per year, or at least through this many.
@@ -26,18 +28,18 @@ _LOWEST_DECADE, _FEWEST_DECADES = -9, 3
 
 
 class Totals:
-    def __init__(self, site: Site, grid: Grid, crowd: Crowd) -> None:
-        self._site, self._grid, self._crowd = site, grid, crowd
+    def __init__(self, site: Site, grid: Grid, crowds: Sequence[Crowd]) -> None:
+        self._site, self._grid, self._crowds = site, grid, crowds
         self._by_event = np.zeros((len(site.fires), grid.node_count))
         self._by_time = np.zeros((len(STAGES), grid.node_count))
-        self._lives = np.zeros((len(site.fires), len(STAGES), len(crowd.people)))
-        self._group_risk = np.zeros(len(crowd.people))
+        self._lives = np.zeros((len(site.fires), len(STAGES), len(site.study.population)))
+        self._group_risk = np.zeros(len(site.study.population))
         self._frequency_of: dict[float, float] = defaultdict(float)
         self._warnings: dict[tuple[int, str], str] = {}
         self._end = 0.0
 
     def add(self, event: int, wind_probability: float, outcome: Outcome) -> None:
-        fire, crowd = self._site.fires[event], self._crowd
+        fire, crowd = self._site.fires[event], self._crowds[event]
         frequency, nodes = fire.frequency * wind_probability, self._grid.node_count
         on_grid = outcome.places < nodes
         risk = frequency * outcome.fatality[:, on_grid].astype(float)
@@ -59,9 +61,8 @@ class Totals:
             self._frequency_of[float(deaths[-1].sum())] += frequency
 
         self._end = max(self._end, outcome.end)
-        for (
-            warning
-        ) in outcome.warnings:  # once for each event, though its figures vary with the wind
+        # Once for each event, though its figures vary with the wind.
+        for warning in outcome.warnings:
             self._warnings.setdefault((event, re.sub(r"[\d.]+", "", warning)), warning)
 
     def _warning_lines(self, risk: FloatArray, levels: FloatArray) -> list[str]:
@@ -76,14 +77,11 @@ class Totals:
                 f"The risk is {rim:.1e} per year at the edge of the grid, so some contours run off "
                 "it. Widen grid.x and grid.y."
             )
-        if unseen := [
-            fire.name
-            for fire, row in zip(self._site.fires, self._by_event, strict=True)
-            if fire.frequency and not row.any()
-        ]:
+        fires = zip(self._site.fires, self._by_event.max(axis=1), strict=True)
+        if missed := [fire.name for fire, top in fires if _is_missed(fire, top, self._grid.height)]:
             lines.append(
-                f"{'; '.join(unseen)}: no risk at any node. If that is a surprise, check that the "
-                "grid is fine enough and covers the fire."
+                f"{'; '.join(missed)}: no node lies in the fire, so the map misses its highest "
+                "risk. Make grid.spacing finer, and check that the grid covers the source."
             )
         return lines
 
@@ -93,7 +91,7 @@ class Totals:
         final = self._lives[:, -1]
         return {
             "population": np.array([group.name for group in self._site.study.population], str),
-            "people": self._crowd.people,
+            "people": self._crowds[0].people,
             "population_individual_risk": self._group_risk,
             "population_loss_of_life": final.sum(axis=0),
             "event_loss_of_life": final.sum(axis=1),
@@ -135,6 +133,12 @@ class Totals:
             {fire.name: fire.scenario.as_table() for fire in site.fires}
         )
         return dataset
+
+
+def _is_missed(fire: Fire, highest: float, height: float) -> bool:
+    """Death is certain at the foot of a fire, so some node there should have all its frequency."""
+    is_level = height <= BODY_HEIGHT and not getattr(fire.scenario.source, "elevation", 0)
+    return is_level and highest < 0.5 * fire.frequency
 
 
 def _decades(highest: float) -> FloatArray:

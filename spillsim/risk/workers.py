@@ -28,6 +28,7 @@ _FEW_RUNS = 6
 class Job(NamedTuple):
     label: str
     scenario: Scenario
+    arguments: tuple[Any, ...] = ()  # given to the work after the scenario and its pool
 
 
 class Failure(NamedTuple):
@@ -115,18 +116,16 @@ class Workers:
             self._histories[key] = pool_history(scenario)
         return self._histories[key]
 
-    def results(
-        self, work: Callable[[Scenario, PoolHistory], Any], jobs: Sequence[Job]
-    ) -> Iterator[tuple[int, Any]]:
+    def results(self, work: Callable[..., Any], jobs: Sequence[Job]) -> Iterator[tuple[int, Any]]:
         """Yield each job's number and result. A failure is raised after the rest of its batch."""
         options, size = self._scheduler(len(jobs)), _RUNS_PER_WORKER * self._count
         for start in range(0, len(jobs), size):
             batch, tasks = jobs[start : start + size], []
-            for label, scenario in batch:
+            for label, scenario, arguments in batch:
                 history = _guarded(label, self.history, scenario)
                 if isinstance(history, Failure):
                     raise RunError(history.message)
-                task = partial(_guarded, label, work, scenario, history)
+                task = partial(_guarded, label, work, scenario, history, *arguments)
                 tasks.append(
                     dask.delayed(task, name="run")(dask_key_name=f"run-{os.urandom(12).hex()}")
                 )

@@ -8,6 +8,7 @@ from typing import Any
 import shapely
 
 from spillsim.errors import ScenarioError
+from spillsim.scenario import names
 from spillsim.scenario.checks import faults_between
 from spillsim.scenario.containment import Trench, Walled
 from spillsim.scenario.files import read_toml
@@ -46,7 +47,13 @@ def build_changed(
     return build_scenario(changed, home, origin)
 
 
+def is_study(raw: Mapping[str, Any]) -> bool:
+    return any(names.match(str(key), ["events", "event"]) for key in raw)
+
+
 def build_scenario(raw: Mapping[str, Any], folder: Path, origin: str) -> Scenario:
+    if is_study(raw):
+        raise ScenarioError(f"{origin}: this is a study, with [[events]]. Use `spillsim study`.")
     builder = Builder(Scenario, Context(folder))
     parts = builder.parts(raw)
     for key in ("receivers", "tanks"):

@@ -11,7 +11,7 @@ from spillsim.errors import ScenarioError
 from spillsim.scenario import names
 from spillsim.scenario.readers import shown
 from spillsim.scenario.schema import Scenario
-from spillsim.scenario.sections import variants_of
+from spillsim.scenario.sections import type_name, variants_of
 
 
 def parse_value(text: str) -> Any:
@@ -53,6 +53,22 @@ def _slot(holder: Any, part: str, key: str, synonyms: Mapping[str, str]) -> Any:
     )
 
 
+def _drop_keys_of_other_types(table: Any, section: str, original: Mapping[str, Any]) -> None:
+    """A section whose type is changed loses the file's keys that only its old type had."""
+    name = names.match(section, Scenario.model_fields)
+    variants = variants_of(Scenario, name)[0] if name else []
+    before = next((item for key, item in original.items() if names.match(key, [section])), None)
+    if len(variants) < 2 or not isinstance(before, Mapping):
+        return
+    chosen = next(value for key, value in table.items() if names.match(key, ["type"]))
+    for variant in variants:
+        if names.match(str(chosen), [type_name(variant), *variant.type_synonyms]):
+            foreign = {key for other in variants for key in other.model_fields}
+            for key in before:
+                if names.match(key, foreign - set(variant.model_fields)):
+                    table.pop(key, None)
+
+
 def with_changes(
     raw: Mapping[str, Any], changes: Mapping[str, Any], folder: Path
 ) -> dict[str, Any]:
@@ -71,4 +87,6 @@ def with_changes(
                 variants = variants_of(Scenario, section)[0]
                 synonyms = variants[0].key_synonyms if variants else {}
         holder[_slot(holder, last, key, synonyms)] = copy.deepcopy(value)
+        if names.simplified(last) == "type" and len(route) == 1:
+            _drop_keys_of_other_types(holder, route[0], raw)
     return result

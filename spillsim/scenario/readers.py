@@ -263,8 +263,13 @@ class Table(Reader):
     def read(self, value: Any, context: Context) -> dict[str, Any]:
         if not isinstance(value, Mapping):
             raise ValueError(f"should be a table, such as {self.example}.")
-        read = self.item.read if self.item else lambda item, _: item
-        return {str(key): read(item, context) for key, item in value.items()}
+        result = {str(key): item for key, item in value.items()}
+        for key, item in result.items():
+            try:
+                result[key] = self.item.read(item, context) if self.item else item
+            except ValueError as error:
+                raise ValueError(f"has {shown(key)} = {shown(item)}, which {error}") from None
+        return result
 
 
 COORDINATE = Quantity("", "m", -2e7, 2e7)

@@ -18,6 +18,7 @@ from spillsim.simulation.flames import Flames
 from spillsim.simulation.history import PoolHistory
 
 _TALL_WALL = 2.0
+_LONG_FIRE = 30.0  # m: running half of this takes about as long as reacting
 _AIR_HEAT_CAPACITY = 1.005  # kJ/kg/K
 
 
@@ -51,6 +52,16 @@ def unused_models(scenario: Scenario) -> dict[str, str]:
     return unused
 
 
+def _within_its_area(crs: str, position: tuple[float, float]) -> bool:
+    import pyproj
+
+    area = pyproj.CRS.from_user_input(crs).area_of_use
+    longitude, latitude = pyproj.Proj(crs)(*position, inverse=True)
+    if area is None or area.west > area.east:
+        return True
+    return area.west - 1 < longitude < area.east + 1 and area.south - 1 < latitude < area.north + 1
+
+
 def about_input(scenario: Scenario) -> Iterator[str]:
     """What can be said before anything is solved."""
     fuel, source = scenario.fuel, scenario.source
@@ -69,6 +80,11 @@ def about_input(scenario: Scenario) -> Iterator[str]:
         yield f"source.overpressure is only {source.overpressure:g} Pa. Is its unit missing?"
     if (hole := getattr(source, "hole_diameter", 0.0)) >= 1:
         yield f"source.hole_diameter is {hole:g} m, too wide for the orifice law. Check its unit."
+    if scenario.site.crs and not _within_its_area(scenario.site.crs, source.position):
+        yield (
+            f"source.position is outside the area that {scenario.site.crs[:40]} is for. Give "
+            "positions in that system, or use site.latitude and site.longitude."
+        )
     if isinstance(source, InstantaneousSource) and scenario.containment.type != "none":
         yield "The wave from a sudden release can surge over a wall. That is not modelled."
 
@@ -110,6 +126,12 @@ def about_models(scenario: Scenario, flames: Flames, end: float) -> Iterator[str
             continue
         if breaches := "; it ".join(family.models[choice].breaches(conditions)):
             yield f'models.{key} = "{choice}" is outside its range: it {breaches}.'
+    length = flame.fire.length
+    if scenario.exposure.type == "escape" and length > max(3 * flame.fire.width, _LONG_FIRE):
+        yield (
+            f'exposure.type = "escape" is for a compact fire, and this one is {length:.3g} m long. '
+            'It overstates deaths near the ends and understates them midway. Use "path".'
+        )
     if scenario.models.radiation == "point-source":
         near = 2.5 * flame.fire.diameter
         yield f"The point source is outside its range within {near:.3g} m of the fire's centre."

@@ -60,7 +60,9 @@ def labelled(
 def run_dataset(
     values: Mapping[str, Any], scenario: Scenario, warnings: Sequence[str]
 ) -> xr.Dataset:
-    title = scenario.title or f"{scenario.fuel.name[:1].upper()}{scenario.fuel.name[1:]} fire"
+    fuel = scenario.fuel.name
+    fuel = fuel.upper() if fuel in ("lng", "jp-4", "jp-5") else fuel[:1].upper() + fuel[1:]
+    title = scenario.title or f"{fuel} fire"
     dataset = labelled(values, VARIABLES, scenario.site, title, warnings).set_coords("elapsed")
     dataset.attrs["scenario"] = json.dumps(scenario.as_table(), ensure_ascii=False)
     dataset["phase"].attrs |= {

@@ -22,7 +22,7 @@ from spillsim.scenario.conditions import (
 from spillsim.simulation.flames import Flames
 
 # Someone whose head is this close [m] above the burning fuel is standing in it.
-_BODY_HEIGHT = 2.0
+BODY_HEIGHT = 2.0
 
 _GAUSS_NODES = 0.5 + np.array([-0.5, 0.5]) / math.sqrt(3)
 _MOST_PANELS = 60
@@ -34,7 +34,7 @@ def caught(flame: Flame, points: FloatArray, irradiance: Irradiance) -> NDArray[
     (west, south), (east, north) = base.min(axis=0), base.max(axis=0)
     near = np.flatnonzero((points[:, 1] >= south) & (points[:, 1] <= north))
     x, above = points[near, 0], points[near, 2] - flame.shape.elevation
-    near = near[(x >= west) & (x <= east) & (above >= 0) & (above <= _BODY_HEIGHT) & ~result[near]]
+    near = near[(x >= west) & (x <= east) & (above >= 0) & (above <= BODY_HEIGHT) & ~result[near]]
     if len(near):
         ground = shapely.polygons(base)
         shapely.prepare(ground)
@@ -133,13 +133,16 @@ def _flame_size(flame: Flame) -> float:
 
 
 class _Away:
-    """Straight lines from the centre of the fire."""
+    """Straight lines, square on to the nearest part of a band stretched round the flame's base."""
 
     def __init__(self, points: FloatArray, flame: Flame) -> None:
         self._points, self.lengths = points, np.full(len(points), math.inf)
-        self._ways = np.zeros_like(points)
-        self._ways[:, :2] = points[:, :2] - flame.shape.pool_centre + [1e-9, 0]
-        self._ways /= np.linalg.norm(self._ways, axis=1, keepdims=True)
+        hull, places = shapely.Polygon(flame.shape.base).convex_hull, points[:, :2]
+        ways = shapely.get_coordinates(shapely.shortest_line(hull.exterior, shapely.points(places)))
+        ways = ways[1::2] - ways[::2]
+        ways[shapely.contains_xy(hull, places)] *= -1  # in a bay, or under a raised fire
+        ways += 1e-9 * (places - flame.shape.pool_centre + [1e-9, 0])  # for those on the band
+        self._ways = np.pad(ways / np.linalg.norm(ways, axis=1, keepdims=True), ((0, 0), (0, 1)))
 
     def panels(self, flame: Flame) -> Iterator[tuple[float, float]]:
         """Stretches of the way, longer as the flux falls more slowly."""

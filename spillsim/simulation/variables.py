@@ -86,6 +86,7 @@ VARIABLES = {
     "tank_peak_heat_flux": Variable(
         "tank", FLUX, "highest heat flux on the tank in the whole fire"
     ),
+    "flame_contact_time": Variable("tank", "s", "time for which the flame touches the tank"),
     "time_to_failure": Variable("tank", "s", "time from ignition to failure; infinite if none"),
     "escalation_probability": Variable("tank", "1", "probability of escalation"),
     "tank_gap": Variable("tank", "m", "gap between the tank and the burning tank or largest pool"),

@@ -72,3 +72,8 @@ def test_help_imports_none_of_the_slow_libraries():
 def test_the_public_names():
     functions = {"load_scenario", "open_result", "simulate"}
     assert set(dir(spillsim)) == functions | {"ModelWarning", "ScenarioError", "__version__"}
+
+
+def test_a_file_given_to_the_wrong_command_is_sent_to_the_right_one(small_file):
+    assert "Use `spillsim run`" in cli("study", small_file, status=2).stderr
+    assert "Use `spillsim study`" in cli("run", ROOT / "configs/tank-farm.toml", status=2).stderr

@@ -102,7 +102,7 @@ def test_contours_lie_on_the_earth_at_the_hazard_distance(drawn):
 
 def test_the_animation_has_a_frame_for_each_time(drawn):
     assert imageio_ffmpeg.count_frames_and_secs(str(drawn[0] / "risk.mp4"))[0] == 5
-    cli("render", drawn[0] / "result.nc", "-o", "again", "--gif")
+    cli("render", drawn[0], "-o", "again", "--gif")
     with Image.open("again/risk.gif") as gif:
         assert gif.n_frames == 5
     assert Path("again/hazard.png").read_bytes() == (drawn[0] / "hazard.png").read_bytes()

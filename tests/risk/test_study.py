@@ -178,3 +178,27 @@ def test_a_sweep_tabulates_each_combination_as_a_run_would():
     assert float(rows[3]["hazard_distance at 4.73 kW/m2 [m]"]) == pytest.approx(distance, rel=1e-3)
     assert f"{distance:.1f}" in table
     assert Path("out/sweep.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_fire_finds_its_victims_in_a_town_of_any_size():
+    """At one person to 100 m², a flame covering 25π m² kills π/4 of them."""
+    towns = [
+        {
+            "vertices": [[-6, -6], [side, -6], [side, side], [-6, side]],
+            "people": (side + 6) ** 2 / 100,
+        }
+        for side in (10, 300, 5000)
+    ]
+    events = [{"scenario": "pan.toml", "frequency": 1, "set": {"models.emissive_power": 5}}]
+    write_toml(Path("site.toml"), COARSE | {"events": events, "population": towns})
+    summary = json.loads(cli("study", "site.toml", "--json", "--no-plots").stdout)
+    lost = [town["population_loss_of_life"] for town in summary["populations"]]
+    assert lost == pytest.approx([np.pi / 4] * 3, rel=0.02)
+
+
+def test_a_fire_that_falls_between_the_nodes_gets_a_warning():
+    small = {"source.position": [2, 2], "containment.diameter": 1}
+    events = [{"name": "Drip", "scenario": "pan.toml", "frequency": 1, "set": small}]
+    result, _ = carry_out(events=[*events, STUDY["events"][1]])
+    assert "Drip: no node lies in the fire" in result.warnings
+    assert "Pan" not in result.warnings

@@ -123,3 +123,13 @@ def test_wind_roses(tmp_path, text):
     winds = read_wind_rose(tmp_path / "wind.csv")
     assert (winds.bearings.tolist(), winds.speeds.tolist()) == ([0, 270], [2, 5])
     assert winds.shares.tolist() == [[0.125, 0.375], [0.5, 0]]
+
+
+def test_changing_a_type_drops_only_the_keys_that_it_cannot_use(tmp_path):
+    bund = {"type": "rectangle", "length": 9, "width": 3, "wall_height": 1}
+    file = write_toml(tmp_path / "a.toml", LEAK | {"containment": bund})
+    assert load_changed(file, {"containment.type": "none"}).containment.as_table() == {
+        "type": "none"
+    }
+    circle = load_changed(file, {"containment": {"diameter": 5, "type": "circle"}}).containment
+    assert circle.as_table() == {"type": "circle", "diameter": 5, "wall_height": 1}

@@ -26,6 +26,8 @@ def test_the_six_line_scenario_fits_its_fire_and_warns_of_nothing():
         (LEAK, {"models": {"flame_length": "zhao2022"}}, "diameter up to 2.8 m"),
         (LEAK, {"models": {"tilt": "none"}, "weather": {"wind_speed": 8}}, "models.tilt"),
         (POOL, {"models": {"emissive_power": 50, "radiative_fraction": 0.2}}, "has no effect"),
+        (POOL, {"containment": {"type": "trench", "length": 90, "width": 2}}, "compact fire"),
+        (POOL, {"site": {"crs": "EPSG:32631"}}, "outside the area"),
         (POOL, {"tanks": [{"position": [90, 0], "diameter": 80, "height": 20}]}, "volume"),
     ],
 )

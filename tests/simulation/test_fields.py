@@ -175,3 +175,20 @@ def test_an_unchanged_flame_is_worked_out_once(monkeypatch):
     monkeypatch.setattr(methods, "unattenuated_flux", counted)
     simulate(POOL, time={"end": 300, "step": 1})
     assert sizes.count(21 * 21) == 1
+
+
+def test_people_beside_a_long_trench_run_across_it_not_along_it():
+    places = [{"position": [x, 3]} for x in (60, 150, 240)]
+    sections = {"containment": TRENCH | {"length": 300}, "exposure": {"type": "path"}}
+    deaths = simulate(POOL, receivers=places, **sections).receiver_peak_fatality_probability.values
+    assert deaths[1] > 1e-4
+    assert deaths == pytest.approx(deaths[1], rel=0.02)
+
+
+def test_a_very_long_trench_has_the_flame_of_a_long_one():
+    long, longer = (
+        simulate(POOL, containment=TRENCH | {"length": length}, weather=WINDY).isel(time=0)
+        for length in (100, 2000)
+    )
+    for name in ("flame_length", "flame_tilt", "flame_drag"):
+        assert longer[name].item() == pytest.approx(long[name].item(), rel=1e-3)
