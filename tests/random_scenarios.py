@@ -83,7 +83,7 @@ def random_scenario(seed):
         "source": source,
         "containment": pick(walled if source["type"] == "pool" else [*walled, {}, {}]),
         "surface": {"type": pick(surfaces)},
-        "ignition": sometimes(delay=spread(0.1, 3000)),
+        "ignition": {} if source["type"] == "pool" else sometimes(delay=spread(0.1, 3000)),
         "weather": {
             **sometimes(wind_speed=spread(0.1, 30)),
             "wind_from": rng.uniform(0, 360),

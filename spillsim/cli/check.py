@@ -32,7 +32,7 @@ def check(file: Path, changes: tuple[str, ...]) -> None:
 
     if is_study(read_toml(file)):
         from spillsim.risk.site import load_site
-        from spillsim.simulation.cautions import about_input
+        from spillsim.scenario.doubts import doubts
 
         if changes:
             raise ScenarioError(
@@ -42,9 +42,7 @@ def check(file: Path, changes: tuple[str, ...]) -> None:
         _show(f"{file} is a valid study of {site.run_count} runs", site.study)
         rows = [(fire.name, f"{fire.frequency:.3g}") for fire in site.fires]
         terminal.show_table("Fires", ["Name", "Per year"], rows)
-        terminal.warn(
-            dict.fromkeys(text for fire in site.fires for text in about_input(fire.scenario))
-        )
+        terminal.warn(dict.fromkeys(text for fire in site.fires for text in doubts(fire.scenario)))
         return
 
     scenario = load_changed(file, options.parse_changes(changes))

@@ -36,7 +36,7 @@ class Zones:
 
     def scaled(self, factor: float) -> "Zones":
         powers = tuple(factor * power for power in self.powers)
-        return Zones(powers, self.shares, factor * self.behind_smoke)
+        return Zones(powers, self.shares, min(factor, 1.0) * self.behind_smoke)
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,8 @@ def _burning_tank(run: Run) -> tuple[shapely.Geometry, float]:
     """What the spacing codes measure from, and its diameter: the leaking tank, or else the pool."""
     source = run.scenario.source
     if isinstance(source, TankSource):
-        return shapely.Point(source.position).buffer(source.diameter / 2, 64), source.diameter
+        reach = max(source.diameter, source.length or 0.0) / 2  # a horizontal one may lie any way
+        return shapely.Point(source.position).buffer(reach, 64), source.diameter
     pool = shapely.Polygon(run.largest_outline)
     return pool, equal_area_diameter(pool.area)
 

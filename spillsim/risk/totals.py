@@ -155,7 +155,9 @@ def _wind_figures(site: Site) -> dict[str, Any]:
     if site.winds is None:
         return {}
     shares = site.winds.shares
-    pairs = shares + np.roll(shares, 1, axis=0) if len(shares) > 1 else shares
+    gaps = (site.winds.bearings - np.roll(site.winds.bearings, 1) - 1e-6) % 360
+    adjacent = gaps <= min(1.5 * gaps.min(), 90)
+    pairs = shares + adjacent[:, None] * np.roll(shares, 1, axis=0)
     return {
         "wind_from": site.winds.bearings,
         "wind_speed": site.winds.speeds,

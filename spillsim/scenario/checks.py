@@ -62,6 +62,14 @@ def _wall_holds(containment: Containment, surface: SurfaceSection) -> Iterator[s
         )
 
 
+def _pool_is_alight(source: Source, ignition: Ignition) -> Iterator[str]:
+    if isinstance(source, PoolSource) and ignition.delay:
+        yield (
+            f'ignition.delay = {ignition.delay:g} s contradicts source.type = "pool", which is '
+            'alight from the start. Remove it, or use type "instantaneous".'
+        )
+
+
 def _ignites_in_time(ignition: Ignition, time: Time) -> Iterator[str]:
     if time.end and ignition.delay >= time.end:
         yield (
@@ -130,6 +138,7 @@ _CHECKS: tuple[Callable[..., Iterator[str]], ...] = (
     _leak_inside,
     _pool_fits,
     _wall_holds,
+    _pool_is_alight,
     _ignites_in_time,
     _stored_size,
     _receivers_differ,

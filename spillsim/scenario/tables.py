@@ -49,7 +49,7 @@ class Sheet:
             for cell in cells
             if re.fullmatch(rf"[+-]?\d*[{mark}]\d+(?:[eE][+-]?\d+)?", cell)
             and not re.fullmatch(_THOUSANDS.format(f"[{mark}]"), cell)
-        } or {"," if self.delimiter == ";" and any("," in cell for cell in cells) else "."}
+        } or {"," if self.delimiter == ";" else "."}
 
     def fault(self, line: int, text: str) -> None:
         self.problems.append(f"{self.path}, line {line}: {text}")

@@ -100,6 +100,11 @@ class Neighbour(Section):
             faults.append(
                 f'bearing = {self.bearing:g} would be ignored by "{self.shape}". Remove it.'
             )
+        if not faults and self.volume and self.volume > 2 * self._enclosed:
+            faults.append(
+                f"volume = {self.volume:g} m³ does not fit in the tank, which encloses "
+                f"{self._enclosed:.3g} m³. Correct it, or leave it out."
+            )
         return faults
 
     @property
@@ -120,5 +125,9 @@ class Neighbour(Section):
 
     @property
     def capacity(self) -> float:
+        return self.volume or self._enclosed
+
+    @property
+    def _enclosed(self) -> float:
         size = self.shape, self.diameter, self.length or 0.0
-        return self.volume or float(discharge.tank_volume(*size, np.array(self.top)))
+        return float(discharge.tank_volume(*size, np.array(self.top)))

@@ -10,11 +10,13 @@ from spillsim.arrays import FloatArray
 from spillsim.errors import ScenarioError
 from spillsim.scenario.conditions import WIND_SPEED
 from spillsim.scenario.readers import Bearing, Context, shown
-from spillsim.scenario.tables import Sheet, read_sheet, split_heading
+from spillsim.scenario.tables import Sheet, is_total, read_sheet, split_heading
 
 _EXAMPLE = "direction,2 m/s,5 m/s,10 m/s"
 _SPEED_UNIT = re.compile(r"\b(m/s|km/h|kph|mph|knots?|kts?|kn|ft/s)(?!\w)", re.IGNORECASE)
 _STARTS_LIKE_A_SPEED = re.compile(r"[^\W\d]{0,20}[\s=]{0,9}(speed )?[<>≤≥]?\s{0,9}\d")
+_TOWARDS = re.compile(r"\b(towards?|blow(s|ing)? to)\b|\n.*\bto\b", re.IGNORECASE)
+_BEAUFORT = re.compile(r"\b(bft|beaufort|force ?\d)", re.IGNORECASE)
 
 # Shares that were rounded for print may miss their total by this much.
 _ROUNDING = 0.015
@@ -50,16 +52,39 @@ def _names_a_speed(cell: str) -> bool:
     return _is_calm(split_heading(cell)[0]) or bool(_STARTS_LIKE_A_SPEED.match(cell))
 
 
-def _direction_column(header: list[str], below: list[str]) -> int | None:
-    for column, (heading, cell) in enumerate(zip(header, below, strict=False)):
-        is_direction = _is_calm(cell) or _bearing(cell) is not None
-        if is_direction and not _names_a_speed(heading) and _bearing(heading) is None:
-            return column
-    return None
+def _is_direction(cell: str) -> bool:
+    return _is_calm(cell) or _bearing(cell) is not None
+
+
+def _may_head_directions(heading: str) -> bool:
+    return not (_names_a_speed(heading) or is_total(heading) or _is_direction(heading))
 
 
 def _is_header(row: list[str], below: list[str]) -> bool:
-    return any(map(_names_a_speed, row)) and _direction_column(row, below) is not None
+    pairs = zip(row, below, strict=False)
+    has_directions = any(_may_head_directions(top) and _is_direction(cell) for top, cell in pairs)
+    return has_directions and any(map(_names_a_speed, row))
+
+
+def _direction_column(sheet: Sheet) -> int:
+    """The one column of bearings. Row numbers and notes are passed over."""
+    found: dict[tuple[float | None, ...], int] = {}
+    for column, heading in enumerate(sheet.header):
+        cells = [row[column] for row in sheet.rows.values() if not _is_calm(row[column])]
+        bearings = tuple(_bearing(cell) for cell in cells)
+        counts = len(cells) > 1 and any(
+            bearings == tuple(range(first, first + len(cells))) for first in (0, 1)
+        )
+        has_bearings = not cells or any(bearing is not None for bearing in bearings)
+        if _may_head_directions(heading) and has_bearings and (not counts or len(cells) == 360):
+            found.setdefault(bearings, column)
+    if len(found) != 1:
+        headings = " and ".join(shown(sheet.header[column]) for column in found.values())
+        raise ScenarioError(
+            f"{sheet.path}: {f'{headings} are' if found else 'no column is'} taken for directions. "
+            f"Keep one column of bearings, and head each other one with a speed: `{_EXAMPLE}`."
+        )
+    return found.popitem()[1]
 
 
 def _bearing(cell: str) -> float | None:
@@ -94,10 +119,12 @@ def _share(sheet: Sheet, line: int, cell: str) -> float:
 
 def read_wind_rose(path: Path) -> Winds:
     sheet = read_sheet(path, _is_header, _EXAMPLE)
-    directions = _direction_column(sheet.header, next(iter(sheet.rows.values()))) or 0
+    directions = _direction_column(sheet)
     corner = sheet.header[directions]
-    if re.search(r"\b(to|towards?)\b", corner, re.IGNORECASE):
-        sheet.problems.append(f"{path}: {shown(corner)}: give where the wind blows from.")
+    if _TOWARDS.search(f"{sheet.title}\n{corner}"):
+        sheet.problems.append(f"{path}: gives where the wind blows to. Give where it blows from.")
+    if _BEAUFORT.search(" ".join([sheet.title, *sheet.header])):
+        sheet.problems.append(f"{path}: gives Beaufort forces. Head each column with a speed.")
     speeds = _speeds(sheet, corner)
     rows: dict[float, list[float]] = {}
     calm = 0.0

@@ -7,17 +7,18 @@ import numpy as np
 
 from spillsim.arrays import FloatArray
 from spillsim.catalogue import FAMILIES
-from spillsim.physics import burning, emission
+from spillsim.physics import burning
 from spillsim.physics.air import GRAVITY, Air
 from spillsim.physics.fire import Fire
-from spillsim.physics.presets import PRESETS
+from spillsim.scenario.conditions import FixedExposure
+from spillsim.scenario.doubts import unused_models
 from spillsim.scenario.sampling import Grid
 from spillsim.scenario.schema import Scenario
-from spillsim.scenario.sources import InstantaneousSource, TankSource
 from spillsim.simulation.flames import Flames
 from spillsim.simulation.history import PoolHistory
 
 _TALL_WALL = 2.0
+_BRIGHTEST_FLAME = 400.0
 _LONG_FIRE = 30.0  # m: running half of this takes about as long as reacting
 _AIR_HEAT_CAPACITY = 1.005  # kJ/kg/K
 
@@ -33,60 +34,6 @@ def _conditions(fire: Fire, air: Air) -> dict[str, float]:
         "pressure": air.pressure / 1e3,
         "fuel's max_burning_rate": fire.fuel.max_burning_rate,
     }
-
-
-def unused_models(scenario: Scenario) -> dict[str, str]:
-    """The keys of [models] that have no effect, each with the reason."""
-    models, unused = scenario.models.choices, {}
-    if not isinstance(models.burning_rate, str):
-        unused = dict.fromkeys(("heat_loss", "pressure_scaling"), "the burning rate is fixed")
-    elif models.burning_rate == "zhao2022":
-        unused["pressure_scaling"] = "the burning rate has its own pressure term"
-    if models.emissive_power != "yellow-book":
-        unused["soot_fraction"] = 'the emissive power is not "yellow-book"'
-    if (
-        models.radiation == "solid-flame"
-        and models.emissive_power not in emission.USE_RADIATIVE_FRACTION
-    ):
-        unused["radiative_fraction"] = "the emissive power does not depend on it"
-    return unused
-
-
-def _within_its_area(crs: str, position: tuple[float, float]) -> bool:
-    import pyproj
-
-    area = pyproj.CRS.from_user_input(crs).area_of_use
-    longitude, latitude = pyproj.Proj(crs)(*position, inverse=True)
-    if area is None or area.west > area.east:
-        return True
-    return area.west - 1 < longitude < area.east + 1 and area.south - 1 < latitude < area.north + 1
-
-
-def about_input(scenario: Scenario) -> Iterator[str]:
-    """What can be said before anything is solved."""
-    fuel, source = scenario.fuel, scenario.source
-    preset = PRESETS[scenario.models.preset].choices
-    for key, reason in unused_models(scenario).items():
-        if getattr(scenario.models, key) not in (getattr(preset, key), "none"):
-            yield f"models.{key} has no effect, because {reason}."
-    if borrowed := fuel.borrowed_properties():
-        yield f"Your own fuel has no {', '.join(borrowed)}, so defaults stand in. Give them."
-    if scenario.ignition.delay and fuel.properties.boiling_point <= scenario.weather.temperature:
-        yield (
-            f"Ignition is delayed, but {fuel.name} boils at this temperature. Evaporation, and the "
-            "flash fire or explosion of its vapour cloud, are not modelled and may reach further."
-        )
-    if isinstance(source, TankSource) and 0 < source.overpressure < 100:
-        yield f"source.overpressure is only {source.overpressure:g} Pa. Is its unit missing?"
-    if (hole := getattr(source, "hole_diameter", 0.0)) >= 1:
-        yield f"source.hole_diameter is {hole:g} m, too wide for the orifice law. Check its unit."
-    if scenario.site.crs and not _within_its_area(scenario.site.crs, source.position):
-        yield (
-            f"source.position is outside the area that {scenario.site.crs[:40]} is for. Give "
-            "positions in that system, or use site.latitude and site.longitude."
-        )
-    if isinstance(source, InstantaneousSource) and scenario.containment.type != "none":
-        yield "The wave from a sudden release can surge over a wall. That is not modelled."
 
 
 def about_pool(history: PoolHistory, end: float) -> Iterator[str]:
@@ -108,9 +55,29 @@ def about_pool(history: PoolHistory, end: float) -> Iterator[str]:
                 f"The fuel stands {depth:.3g} m deep, and no wall overflows unless "
                 "containment.wall_height is given."
             )
+    deepest = history.peak("pool_depth", end).pool_depth
+    if deepest > 1.05 * terrain.wall_height and not history.spill.release.initial_mass:
+        yield (
+            f"The fuel runs {deepest:.3g} m deep, above the wall, before it has covered the floor. "
+            "It would spill over near the leak, which is not modelled."
+        )
     largest = history.peak("burning_area", end)
     if largest.heat_loss_factor <= burning.LOWEST_HEAT_LOSS_FACTOR * 1.001:
         yield "The layer is too thin for the heat-loss model: a real fire would probably go out."
+
+
+def _about_exposure(scenario: Scenario, fire: Fire, history: PoolHistory) -> Iterator[str]:
+    exposure, life = scenario.exposure, history.burn_out_time - history.spill.ignition_time
+    if exposure.type == "escape" and fire.length > max(3 * fire.width, _LONG_FIRE):
+        yield (
+            f'exposure.type = "escape" is for a compact fire; this is {fire.length:.0f} m long. '
+            'It overstates deaths near the ends and understates them midway. Use "path".'
+        )
+    if isinstance(exposure, FixedExposure) and exposure.duration > life:
+        yield (
+            f"exposure.duration is longer than the fire, which lasts {life:.3g} s, so deaths are "
+            'overstated. Shorten it, or use exposure.type = "path" with that reaction_time.'
+        )
 
 
 def about_models(scenario: Scenario, flames: Flames, end: float) -> Iterator[str]:
@@ -126,12 +93,9 @@ def about_models(scenario: Scenario, flames: Flames, end: float) -> Iterator[str
             continue
         if breaches := "; it ".join(family.models[choice].breaches(conditions)):
             yield f'models.{key} = "{choice}" is outside its range: it {breaches}.'
-    length = flame.fire.length
-    if scenario.exposure.type == "escape" and length > max(3 * flame.fire.width, _LONG_FIRE):
-        yield (
-            f'exposure.type = "escape" is for a compact fire, and this one is {length:.3g} m long. '
-            'It overstates deaths near the ends and understates them midway. Use "path".'
-        )
+    if (brightest := max(flame.zones.powers)) > _BRIGHTEST_FLAME:
+        yield f"The flame emits {brightest:.0f} kW/m², more than any real one. Check [models]."
+    yield from _about_exposure(scenario, flame.fire, flames.history)
     if scenario.models.radiation == "point-source":
         near = 2.5 * flame.fire.diameter
         yield f"The point source is outside its range within {near:.3g} m of the fire's centre."

@@ -1,8 +1,7 @@
 """The probability that someone dies, if their exposure starts at a given place and time."""
 
-import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import shapely
@@ -20,12 +19,13 @@ from spillsim.scenario.conditions import (
     PurpleBookExposure,
 )
 from spillsim.simulation.flames import Flames
+from spillsim.simulation.ways import Away, Route
 
 # Someone whose head is this close [m] above the burning fuel is standing in it.
 BODY_HEIGHT = 2.0
 
 _GAUSS_NODES = 0.5 + np.array([-0.5, 0.5]) / math.sqrt(3)
-_MOST_PANELS = 60
+_MOST_WAITS = 60
 
 
 def caught(flame: Flame, points: FloatArray, irradiance: Irradiance) -> NDArray[np.bool_]:
@@ -99,7 +99,7 @@ class Fatality:
         self, exposure: PathExposure, start: float, flame: Flame, points: FloatArray
     ) -> FloatArray:
         """Sum the dose as people wait and then run. It is infinite for those who meet the flame."""
-        way = _Route(points, exposure.route) if exposure.route else _Away(points, flame)
+        way = Route(points, exposure.route) if exposure.route else Away(points, flame)
         dose, moving = np.zeros(len(points)), np.arange(len(points))
         speed, reaction = exposure.escape_speed, exposure.reaction_time
 
@@ -111,7 +111,7 @@ class Fatality:
                 dose[moving[caught(now, places, irradiance) & (np.asarray(seconds) > 0)]] = 1e30
             return irradiance.flux
 
-        waits = min(math.ceil(reaction / 5), _MOST_PANELS)
+        waits = min(math.ceil(reaction / 5), _MOST_WAITS)
         for panel in range(waits):
             for node in _GAUSS_NODES:
                 add(start + reaction * (panel + node) / waits, reaction / waits / 2, points)
@@ -126,54 +126,3 @@ class Fatality:
             exposed = way.lengths[moving] > far if exposure.route else flux > harm.SAFE_FLUX
             moving = moving[exposed & (dose[moving] < 1e30)]
         return dose
-
-
-def _flame_size(flame: Flame) -> float:
-    return max(min(math.sqrt(flame.shape.top_area), flame.shape.length), 1.0)
-
-
-class _Away:
-    """Straight lines, square on to the nearest part of a band stretched round the flame's base."""
-
-    def __init__(self, points: FloatArray, flame: Flame) -> None:
-        self._points, self.lengths = points, np.full(len(points), math.inf)
-        hull, places = shapely.Polygon(flame.shape.base).convex_hull, points[:, :2]
-        ways = shapely.get_coordinates(shapely.shortest_line(hull.exterior, shapely.points(places)))
-        ways = ways[1::2] - ways[::2]
-        ways[shapely.contains_xy(hull, places)] *= -1  # in a bay, or under a raised fire
-        ways += 1e-9 * (places - flame.shape.pool_centre + [1e-9, 0])  # for those on the band
-        self._ways = np.pad(ways / np.linalg.norm(ways, axis=1, keepdims=True), ((0, 0), (0, 1)))
-
-    def panels(self, flame: Flame) -> Iterator[tuple[float, float]]:
-        """Stretches of the way, longer as the flux falls more slowly."""
-        edges = 0.5 * _flame_size(flame) * (1.5 ** np.arange(_MOST_PANELS) - 1)
-        return itertools.pairwise(edges)
-
-    def place(self, who: NDArray[np.intp], distance: FloatArray) -> FloatArray:
-        return self._points[who] + distance[:, None] * self._ways[who]
-
-
-class _Route:
-    """From wherever each person stands, through the same waypoints."""
-
-    def __init__(self, points: FloatArray, waypoints: tuple[tuple[float, float], ...]) -> None:
-        self._points, self._waypoints = points, np.array(waypoints)
-        legs = np.linalg.norm(np.diff(self._waypoints, axis=0), axis=1)
-        self._marks = np.append(0.0, np.cumsum(legs))
-        self._approach = np.linalg.norm(self._waypoints[0] - points[:, :2], axis=1) + 1e-9
-        self.lengths = self._approach + self._marks[-1]
-
-    def panels(self, flame: Flame) -> Iterator[tuple[float, float]]:
-        longest = self.lengths.max(initial=1.0)
-        step = 0.5 * _flame_size(flame)
-        while longest > step * 4 * _MOST_PANELS:
-            step *= 2
-        return ((near, near + step) for near in np.arange(0, longest, step))
-
-    def place(self, who: NDArray[np.intp], distance: FloatArray) -> FloatArray:
-        places, approach = self._points[who], self._approach[who]
-        share = np.minimum(distance / approach, 1.0)
-        for axis in range(2):
-            target = np.interp(distance - approach, self._marks, self._waypoints[:, axis])
-            places[:, axis] += share * (target - places[:, axis])
-        return places

@@ -118,7 +118,7 @@ class Apron:
         return _Tabulated(reaches, lambda reach: self._grown(reach).area - self._floor.area)
 
     def _grown(self, reach: float) -> shapely.Geometry:
-        return self._floor.buffer(reach, quad_segs=outlines.CIRCLE_SIDES // 4)
+        return self._floor.buffer(reach, quad_segs=outlines.CIRCLE_SIDES // 8)
 
     def area(self, reach: float) -> float:
         return self._table.area(reach) if reach > 0 else 0.0
@@ -140,13 +140,16 @@ class Terrain:
     outside: Ground | None = None
 
     @cached_property
-    def widest_span(self) -> float:
-        """The largest length scale of a flame that stays inside the wall."""
+    def _perimeter(self) -> float:
+        return 0.0 if self.wall is None else outlines.perimeter(self.wall)
+
+    def widest_span(self, area: float) -> float:
+        """The length scale that the wall allows a flame, which grows with what has spilled over."""
         if self.wall is None:
             return math.inf
-        return SPAN_IN_WIDTHS * equivalent_width(
-            self.inside.max_area, outlines.perimeter(self.wall)
-        )
+        held = self.inside.max_area
+        margin = max(area - held, 0.0) / self._perimeter
+        return SPAN_IN_WIDTHS * (equivalent_width(held, self._perimeter) + 2 * margin)
 
     def outline(self, reach: float) -> FloatArray:
         """The footprint of a front this far from the source, counting on beyond the wall."""

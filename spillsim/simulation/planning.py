@@ -34,8 +34,7 @@ def natural_end(history: PoolHistory) -> float:
     """When the fire is out or, if it never is, when it has shown all that it will do."""
     spill = history.spill
     if spill.bottomless:
-        settled = history.time_to_reach(0.999, math.inf)
-        return max(spill.ignition_time + _STEADY_POOL_TIME, settled)
+        return _STEADY_POOL_TIME
     if spill.release.end_time >= NEVER:
         settled = 1.2 * history.time_to_reach(0.99, math.inf)
         return min(max(spill.ignition_time + _ENDLESS_LEAK_TIME, settled), history.last_time)

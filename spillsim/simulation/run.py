@@ -9,6 +9,7 @@ from spillsim.errors import ScenarioError
 from spillsim.physics.criteria import CRITERIA
 from spillsim.radiation.flame import Flame
 from spillsim.scenario.checks import size_faults
+from spillsim.scenario.doubts import doubts
 from spillsim.scenario.sampling import Grid
 from spillsim.scenario.schema import Scenario
 from spillsim.simulation import cautions
@@ -111,7 +112,7 @@ class Run:
 
     def physical_cautions(self) -> list[str]:
         return [
-            *cautions.about_input(self.scenario),
+            *doubts(self.scenario),
             *cautions.about_pool(self.history, self.end),
             *cautions.about_models(self.scenario, self.flames, self.end),
         ]

@@ -1,6 +1,6 @@
 """A run's histories, maxima and outlines, by the names that they are stored under."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,8 @@ from spillsim.arrays import FloatArray
 from spillsim.radiation.flame import Flame
 from spillsim.simulation.fields import Field, Gauges
 from spillsim.simulation.run import Run
+
+_READINGS_AROUND_PEAK = 32
 
 _FROM_POOL = (
     "leak_rate",
@@ -83,6 +85,15 @@ def maxima(run: Run) -> dict[str, Any]:
     }
 
 
+def _around_peaks(run: Run, gauges: Gauges, flux: FloatArray) -> Iterator[Field]:
+    """Closer readings, since the flux peaks sharply as a flame's edge passes."""
+    for index in set(flux.argmax(axis=0).tolist()):
+        before, after = run.times[np.clip([index - 1, index + 1], 0, len(run.times) - 1)]
+        times = np.linspace(before, after, _READINGS_AROUND_PEAK).tolist()
+        flames = {flame: time for time, flame in zip(times, run.flames.through(times), strict=True)}
+        yield from (gauges.read(time, flame) for flame, time in flames.items())
+
+
 def receivers(run: Run) -> dict[str, Any]:
     gauges = Gauges(run.scenario.receivers, run.flames, run.fatality)
     readings: list[Field] = []
@@ -91,12 +102,14 @@ def receivers(run: Run) -> dict[str, Any]:
         readings.append(gauges.read(time, flame) if changed else readings[-1])
     flux, fatality = np.array(readings).transpose(1, 0, 2)
     frames = np.searchsorted(run.times, run.frames)
+    readings += _around_peaks(run, gauges, flux)
+    peak_flux, peak_fatality = np.max(readings, axis=0)
     return {
         "receiver": np.array([receiver.name for receiver in run.scenario.receivers], str),
         "receiver_heat_flux": flux[frames],
         "receiver_fatality_probability": fatality[frames],
-        "receiver_peak_heat_flux": flux.max(axis=0),
-        "receiver_peak_fatality_probability": fatality.max(axis=0),
+        "receiver_peak_heat_flux": peak_flux,
+        "receiver_peak_fatality_probability": peak_fatality,
     }
 
 

@@ -54,8 +54,7 @@ class Spill:
         if not isinstance(self.models.burning_rate, str):
             return self.models.burning_rate
         diameter = equal_area_diameter(area)
-        confined = area <= self.terrain.inside.max_area
-        span = min(diameter, self.terrain.widest_span) if confined else diameter
+        span = min(diameter, self.terrain.widest_span(area))
         model = burning.burning_rate[self.models.burning_rate]
         return self._pressure_factor * model(burning.Pool(self.fuel, diameter, span), self.air)
 

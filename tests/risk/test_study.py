@@ -202,3 +202,9 @@ def test_a_fire_that_falls_between_the_nodes_gets_a_warning():
     result, _ = carry_out(events=[*events, STUDY["events"][1]])
     assert "Drip: no node lies in the fire" in result.warnings
     assert "Pan" not in result.warnings
+
+
+def test_opposite_winds_are_not_adjacent_sectors():
+    Path("wind.csv").write_text("from,5\nN,60\nS,40\n")
+    result, _ = carry_out(events=STUDY["events"][1:])
+    assert result.impact_frequency.item() == pytest.approx(0.6e-6)

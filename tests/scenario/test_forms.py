@@ -115,6 +115,7 @@ def test_rate_tables_beside_their_scenario(tmp_path, text):
         "Wind rose\n\nDirection;2;5;Total\nW;50;;50\nN;12,5;37,5;50\nTotal;62,5;37,5;100\n",
         "Angle (deg)\t7.2 km/h\t18 [km/h]\n360\t12.5%\t37.5 %\n-90\t50%\t0%\n",
         "Airport, 2019\n2 m/s,from,5 m/s,note\n12.5,N,37.5,rare\n50,W,0,\n",
+        "No.,Sector,Degrees,2 m/s,5 m/s\n1,N,360,12.5,37.5\n2,W,270,50,0\n",
         "from (km/h),18,7.2\nnorth,37.5,12.5\nwest,-,50\n",
     ],
 )

@@ -49,6 +49,7 @@ def dumped(amount):
         ({"fuel": {"name": "EDC"}, "surface": {"type": "water"}}, ["sinks"]),
         ({"ignition": {"delay": 100}, "time": {"end": 50}}, ["ignition.delay", "time.end"]),
         ({"receivers": [{"name": "A", "position": [1, 1]}] * 2}, ["receivers.name", "2 times"]),
+        (POOL | {"ignition": {"delay": 9}}, ["ignition.delay", "alight from the start"]),
         ({"grid": HUGE}, ["grid.spacing", "limit"]),
         ({"time": {"end": "1 d", "step": 0.01}}, ["time.step", "limit"]),
         ({"site": {"crs": "EPSG:4326"}}, ["site.crs", "not in metres"]),
@@ -97,6 +98,7 @@ def test_unreadable_files(tmp_path, data, words):
         ("time [s],rate [kg/s]\n0,1\n5,-1\n", "line 3"),
         ("time [s],rate [kg/s]\n5,1\n0,1\n", "goes back"),
         ('time [s],rate [kg/s]\n0,"1,500"\n5,1\n', "ambiguous"),
+        ("time [s];rate [kg/h]\n0;1.500\n60;2.500\n", "ambiguous"),
         ("time [s],rate [kg/s]\n0,1,5\n5,1,5\n", "more numbers than headings"),
     ],
 )
@@ -113,6 +115,10 @@ def test_faulty_rate_tables(tmp_path, text, words):
         ("from,2,5\n0,25,25\n360,25,25\n", "repeats a direction"),
         ("from,0-2,2-5\nN,50,50\n", "not one speed"),
         ("blowing towards,2,5\nN,50,50\n", "blows from"),
+        ("Where the wind blows to\ndirection,2,5\nN,50,50\n", "blows from"),
+        ("from,Bft 2,Bft 5\nN,50,50\n", "Beaufort"),
+        ("from,2,5,gale\nN,50,49,1\n", '"gale"'),
+        ("sector,2,5\n1,25,25\n2,25,25\n", "no column is taken for directions"),
     ],
 )
 def test_faulty_wind_roses(tmp_path, text, words):

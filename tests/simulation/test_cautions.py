@@ -5,6 +5,7 @@ import pytest
 import spillsim
 from tests.helpers import LEAK, POOL, simulate
 
+GUTTER = {"type": "trench", "length": 900, "width": 0.2, "wall_height": 0.01}
 WIDE = {"grid": {"x": [-200, 200], "y": [-200, 200], "spacing": 20}}
 
 
@@ -27,6 +28,10 @@ def test_the_six_line_scenario_fits_its_fire_and_warns_of_nothing():
         (LEAK, {"models": {"tilt": "none"}, "weather": {"wind_speed": 8}}, "models.tilt"),
         (POOL, {"models": {"emissive_power": 50, "radiative_fraction": 0.2}}, "has no effect"),
         (POOL, {"containment": {"type": "trench", "length": 90, "width": 2}}, "compact fire"),
+        (LEAK, {"exposure": {"type": "fixed", "duration": 900}}, "longer than the fire"),
+        (LEAK, {"containment": GUTTER}, "before it has covered the floor"),
+        (LEAK, {"surface": {"type": "water", "conductivity": 9}}, "has no effect"),
+        (POOL, {"models": {"radiative_fraction": 0.3, "flame_length": 1}}, "any real one"),
         (POOL, {"site": {"crs": "EPSG:32631"}}, "outside the area"),
         (POOL, {"tanks": [{"position": [90, 0], "diameter": 80, "height": 20}]}, "volume"),
     ],

@@ -192,3 +192,25 @@ def test_a_very_long_trench_has_the_flame_of_a_long_one():
     )
     for name in ("flame_length", "flame_tilt", "flame_drag"):
         assert longer[name].item() == pytest.approx(long[name].item(), rel=1e-3)
+
+
+def test_a_receivers_peak_as_the_flames_edge_passes_does_not_depend_on_the_frames():
+    spill = {"fuel": {"name": "diesel"}, "source": {"type": "instantaneous", "amount": "100 m3"}}
+    fine, rough = (
+        fluxes([(20, 0, 1.5)], base=spill, time={"end": 60, "step": step}) for step in (0.1, 60)
+    )
+    assert rough == pytest.approx(fine, rel=0.005)
+
+
+def test_the_burning_rate_is_continuous_as_lng_overtops_a_trench():
+    sections = {"containment": TRENCH | {"wall_height": 0.1}, "time": {"end": 90, "step": 0.25}}
+    result = simulate(fuel={"name": "LNG"}, source={"type": "constant", "rate": 100}, **sections)
+    rate = result.burning_rate.values[8:]
+    assert rate[-1] > 1.3 * rate[0]
+    assert np.abs(np.diff(rate)).max() < 0.03 * rate.max()
+
+
+def test_people_in_the_bay_of_a_concave_fire_run_out_of_it():
+    corners = [[0, 0], [100, 0], [100, 10], [10, 10], [10, 100], [0, 100]]
+    sections = {"containment": {"type": "polygon", "vertices": corners}, "fuel": {"name": "diesel"}}
+    assert death_at([40, 25], exposure={"type": "path"}, **sections)[1][0] < 0.01
