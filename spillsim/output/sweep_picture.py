@@ -2,15 +2,15 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
 from spillsim.output.style import new_figure, short, tidy_chart
+from spillsim.output.sweep_tables import HEADLINES, Figures
 from spillsim.output.wording import pretty_unit
 from spillsim.scenario import units
 
-_PLOTTED = ("max_spread_area", "max_flame", "hazard", "peak_heat", "time_to")
 _MOST_PANELS = 12
 _MOST_CURVES_NAMED = 20
 
@@ -24,12 +24,11 @@ def _to_scale(values: Sequence[str]) -> tuple[dict[str, float], str] | None:
     return (dict(zip(values, numbers, strict=True)), written[0]) if len(set(written)) == 1 else None
 
 
-def sweep_figure(
-    title: str, keys: Sequence[str], rows: Mapping[tuple[str, ...], Mapping[str, float]]
-) -> Figure:
+def sweep_figure(title: str, keys: Sequence[str], rows: Figures) -> Figure:
     """The first key runs along the axis; each combination of the others is a curve."""
     finite = (name for row in rows.values() for name in row if math.isfinite(row[name]))
-    names = [name for name in dict.fromkeys(finite) if name.startswith(_PLOTTED)][:_MOST_PANELS]
+    names = [name for name in dict.fromkeys(finite) if name.startswith(tuple(HEADLINES))]
+    names = names[:_MOST_PANELS]
     firsts = list(dict.fromkeys(values[0] for values in rows))
     scaled = _to_scale(firsts)
     places, unit = scaled or ({value: float(index) for index, value in enumerate(firsts)}, "")
@@ -39,7 +38,8 @@ def sweep_figure(
 
     figure = new_figure(title, (12, 1 + 3.2 * math.ceil(len(names) / 3)))
     for number, name in enumerate(names, 1):
-        axes, lines = figure.add_subplot(math.ceil(len(names) / 3), 3, number), []
+        first = next(iter(figure.axes), None)
+        axes, lines = figure.add_subplot(math.ceil(len(names) / 3), 3, number, sharex=first), []
         for curve in curves.values():
             points = [(x, row.get(name, math.nan)) for x, row in curve]
             lines += axes.plot(*zip(*points, strict=True), "o-" if scaled else "o")

@@ -2,7 +2,7 @@
 
 import typing
 from collections.abc import Mapping
-from typing import Any, ClassVar, Self, TypeVar
+from typing import Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -31,9 +31,6 @@ class Section(BaseModel):
     def as_table(self) -> dict[str, Any]:
         """Plain values that `build` reads back to an equal section."""
         return {key: _plain(value) for key, value in self if value is not None}
-
-
-AnySection = TypeVar("AnySection", bound=Section)
 
 
 def _plain(value: Any) -> Any:
