@@ -1,6 +1,7 @@
 """One self-contained HTML page for a run or a study."""
 
 import base64
+import itertools
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -61,15 +62,28 @@ def _inputs(title: str, document: Any, table: Mapping[str, Any]) -> Table:
     return Table(title, ["Key", "Value"], rows)
 
 
-def _event_inputs(by_event: Mapping[str, Mapping[str, Any]]) -> Iterator[Table]:
-    """The first event in full, and how each other one differs from it."""
-    first, *others = (_inputs(name, Scenario, scenario) for name, scenario in by_event.items())
-    yield first
-    for table in others:
+def _study_inputs(data: xr.Dataset) -> Iterator[Table]:
+    """The study, its winds, its first event in full, and how each later one differs."""
+    yield _inputs("Study", Study, json.loads(data.attrs["study"]))
+    events = json.loads(data.attrs["scenarios"])
+    if "wind_probability" in data:
+        rows = [
+            [f"{shares.wind_from.item():g}°", *(f"{100 * share:.3g}" for share in shares.values)]
+            for shares in data.wind_probability
+        ]
+        speeds = [f"{speed:.3g} m/s" for speed in data.wind_speed.values]
+        yield Table("Wind, % of the time", ["From", *speeds], rows)
+        for scenario in events.values():
+            weather = scenario["weather"].items()
+            scenario["weather"] = {key: item for key, item in weather if not key.startswith("wind")}
+    tables = [_inputs(name, Scenario, scenario) for name, scenario in events.items()]
+    yield tables[0]
+    for before, table in itertools.pairwise(tables):
         kept = {key for key, _ in table.rows}
-        rows = [row for row in table.rows if row not in first.rows]
-        rows += [[key, "not used"] for key, _ in first.rows if key not in kept]
-        yield Table(f"{table.title}: as {first.title}, but for", table.header, rows)
+        rows = [row for row in table.rows if row not in before.rows]
+        if dropped := [key for key, _ in before.rows if key not in kept]:
+            rows.append(["Not used", ", ".join(dropped)])
+        yield Table(f"{table.title}: as the last, but for", table.header, rows)
 
 
 def _models(scenarios: Iterable[Mapping[str, Any]]) -> Table:
@@ -131,10 +145,8 @@ def report_html(
 ) -> str:
     tables = summary.headline_tables(dataset)
     if summary.is_study(dataset):
-        finding, by_event = _study_finding(dataset), json.loads(dataset.attrs["scenarios"])
-        scenarios = list(by_event.values())
-        inputs = [_inputs("Study", Study, json.loads(dataset.attrs["study"]))]
-        inputs += _event_inputs(by_event)
+        finding, inputs = _study_finding(dataset), list(_study_inputs(dataset))
+        scenarios = list(json.loads(dataset.attrs["scenarios"]).values())
     else:
         finding, scenarios = _run_finding(dataset), [json.loads(dataset.attrs["scenario"])]
         inputs = [_inputs("", Scenario, scenarios[0])]

@@ -1,6 +1,7 @@
 """The look that every picture shares."""
 
 import io
+import math
 import textwrap
 import warnings
 from collections.abc import Iterator
@@ -76,16 +77,17 @@ def tidy_chart(axes: Any) -> None:
     axes.spines[["top", "right"]].set_visible(False)
 
 
+def _log_label(value: float, _: int) -> str:
+    is_decade = math.isclose(math.log10(value), round(math.log10(value)), abs_tol=1e-9)
+    return power_of_ten(value) if is_decade and not 0.0099 < value < 1e5 else f"{value:g}"
+
+
 def label_decades(axis: Axis) -> None:
     """Label a logarithmic axis without TeX."""
-    axis.set_major_formatter(
-        FuncFormatter(
-            lambda value, _: f"{value:g}" if 0.0099 < value < 1e5 else power_of_ten(value)
-        )
-    )
+    axis.set_major_formatter(FuncFormatter(_log_label))
     axis.set_minor_formatter(NullFormatter())
     low, high = axis.get_view_interval()
-    if high < 300 * low and low > 0.0099 and high < 1e5:
+    if high < 9 * low or 0.0099 < low < high < min(300 * low, 1e5):
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
 
 

@@ -42,7 +42,7 @@ def _panel(axes: Axes, finding: Finding) -> None:
     axes.set(xlabel="Measured" if finding.kind == "measurement" else "Published", ylabel="spillsim")
     for axis in (axes.xaxis, axes.yaxis):
         label_decades(axis)
-    names = [short(title, 30) for title in titles[:_MOST_NAMED]]
+    names = [short(title, 36) for title in titles[:_MOST_NAMED]]
     axes.legend(dots[:_MOST_NAMED], names, loc="upper left", fontsize=7, handletextpad=0)
     tidy_chart(axes)
 

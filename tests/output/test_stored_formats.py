@@ -24,6 +24,13 @@ def test_a_stored_result_opens_whole_and_redraws(name):
     assert "Findings" in Path("out/report.html").read_text(encoding="utf-8")
 
 
+def test_a_studys_report_shows_its_winds_and_not_those_that_they_replace():
+    cli("render", FORMAT_1 / "risk.nc", "-o", "out")
+    report = Path("out/report.html").read_text(encoding="utf-8")
+    assert "<td>270°</td><td>60</td>" in report
+    assert "weather.wind_speed" not in report
+
+
 def test_a_stored_scenario_still_runs_and_gives_every_variable():
     result = spillsim.simulate(spillsim.load_scenario(FORMAT_1 / "scenario.toml"))
     with spillsim.open_result(FORMAT_1 / "result.nc") as stored:
