@@ -1,5 +1,8 @@
 """What spillsim raises and warns with."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class ScenarioError(ValueError):
     """Input that cannot be used. `problems` holds one message for each fault found."""
@@ -14,6 +17,15 @@ class ScenarioError(ValueError):
     def within(self, origin: object) -> "ScenarioError":
         """The same faults, each headed by the file or the item that they were found in."""
         return ScenarioError(*(f"{origin}: {problem}" for problem in self.problems))
+
+
+@contextmanager
+def faults_within(origin: object) -> Iterator[None]:
+    """Head the faults raised in a block with the file or the item that they were found in."""
+    try:
+        yield
+    except ScenarioError as error:
+        raise error.within(origin) from None
 
 
 class RunError(RuntimeError):

@@ -10,13 +10,9 @@ from spillsim.cli import options
 
 def _show(title: str, document: Any) -> None:
     from spillsim.cli import terminal
-    from spillsim.output.wording import pretty_unit
-    from spillsim.scenario.listing import listed
+    from spillsim.output.inputs import input_rows
 
-    rows = [
-        (key, f"{value} {pretty_unit(unit)}")
-        for key, value, unit in listed(type(document), document.as_table())
-    ]
+    rows = input_rows(type(document), document.as_table())
     terminal.show_table(title, ["Key", "Value"], rows, words=True)
 
 
@@ -26,7 +22,7 @@ def _show(title: str, document: Any) -> None:
 def check(file: Path, changes: tuple[str, ...]) -> None:
     """Check a scenario or a study, and print every value that it resolves to."""
     from spillsim.cli import terminal
-    from spillsim.errors import ScenarioError
+    from spillsim.errors import ScenarioError, faults_within
     from spillsim.scenario.files import read_toml
     from spillsim.scenario.loading import is_study, load_changed
 
@@ -50,9 +46,7 @@ def check(file: Path, changes: tuple[str, ...]) -> None:
     from spillsim.risk.siting import all_cautions
     from spillsim.simulation.run import Run
 
-    try:
+    with faults_within(file):
         run = Run(scenario)
         _show(f"{file} is a valid scenario", run.resolved)
-    except ScenarioError as error:
-        raise error.within(file) from None
     terminal.warn(all_cautions(run))

@@ -15,9 +15,8 @@ def _show_material(name: str) -> None:
     from spillsim.cli import terminal
     from spillsim.errors import ScenarioError
     from spillsim.materials import library
-    from spillsim.output.wording import pretty_unit
+    from spillsim.output.inputs import input_rows
     from spillsim.scenario import materials, names
-    from spillsim.scenario.listing import listed
 
     entries = library.fuels() | library.surfaces()
     synonyms = library.synonyms(entries)
@@ -27,10 +26,8 @@ def _show_material(name: str) -> None:
             f'"{name}" is not built in. {names.suggestion(name, entries, synonyms)}'
         )
     section = materials.FuelSection if known in library.fuels() else materials.SurfaceSection
-    rows = [
-        (key, f"{value} {pretty_unit(unit)}", entries[known].sources.get(key, ""))
-        for key, value, unit in listed(section, entries[known].values)
-    ]
+    entry = entries[known]
+    rows = [[*row, entry.sources.get(row[0], "")] for row in input_rows(section, entry.values)]
     terminal.show_table(known, ["Property", "Value", "Source"], rows, words=True)
 
 

@@ -23,7 +23,7 @@ def run(
     as_json: bool,
 ) -> None:
     """Simulate a scenario."""
-    from spillsim.errors import ScenarioError
+    from spillsim.errors import faults_within
     from spillsim.scenario.loading import load_changed
 
     loaded = load_changed(scenario, options.parse_changes(changes))
@@ -38,10 +38,8 @@ def run(
     bundle.refuse_to_mix(folder, folder / bundle.RUN_FILE)
     with staged(folder) as staging, terminal.progress() as track:
         file = staging.path(bundle.RUN_FILE)
-        try:
+        with faults_within(scenario):
             dataset = api.simulate_to_file(Run(loaded), file, track)
-        except ScenarioError as error:
-            raise error.within(scenario) from None
         bundle.write_exports(dataset, staging)
         if not no_plots:
             with netcdf.open_result(file) as stored:

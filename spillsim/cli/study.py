@@ -24,7 +24,7 @@ def study(
 ) -> None:
     """Work out a site's individual and societal risk. Resumes if interrupted."""
     from spillsim.cli import finishing, terminal
-    from spillsim.errors import ScenarioError
+    from spillsim.errors import faults_within
     from spillsim.output import bundle, netcdf
     from spillsim.output.folder import staged
     from spillsim.risk.site import load_site
@@ -34,11 +34,8 @@ def study(
     site, folder, failures = load_site(file), options.folder_for(output, file), []
     bundle.refuse_to_mix(folder, folder / bundle.STUDY_FILE)
     with staged(folder) as staging, terminal.progress() as track:
-        with Workers(workers, scheduler) as team:
-            try:
-                dataset, done = carry_out(site, team, folder / ".runs", track)
-            except ScenarioError as error:
-                raise error.within(file) from None
+        with Workers(workers, scheduler) as team, faults_within(file):
+            dataset, done = carry_out(site, team, folder / ".runs", track)
         netcdf.write(dataset, staging.path(bundle.STUDY_FILE))
         bundle.write_exports(dataset, staging)
         if not no_plots:

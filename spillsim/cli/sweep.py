@@ -34,7 +34,7 @@ def sweep(
 ) -> None:
     """Compare variants of a scenario in one table."""
     from spillsim.cli import terminal
-    from spillsim.output import style, sweep_picture, sweep_tables
+    from spillsim.output import sweep_tables
     from spillsim.output.folder import staged
     from spillsim.risk.sweep import parse_variations, row_of, variants
     from spillsim.risk.workers import Workers
@@ -52,6 +52,8 @@ def sweep(
         warnings = [row.warnings for row in rows]
         staging.write("sweep.csv", sweep_tables.sweep_csv(keys, figures, warnings))
         if not no_plots:
+            from spillsim.output import style, sweep_picture
+
             title = next(iter(jobs.values())).scenario.title or scenario.stem
             with style.house_style():
                 picture = sweep_picture.sweep_figure(title, keys, figures)

@@ -73,7 +73,7 @@ class Animator:
         self._moving: list[Artist] = [self._cursor, self._clock]
         self._pools, on_top = [], []
         for axes, field in zip((panels["A"], panels["B"]), self._fields.values(), strict=True):
-            self._pools.append(maps.pool_line(axes, self._outlines[0], "Pool"))
+            self._pools.append(maps.pool_line(axes, self._outlines[0]))
             self._moving += [*field.contours, self._pools[-1]]
             on_top += [*maps.draw_site(axes, dataset), *axes.spines.values()]
         self._prepare_canvas(on_top)

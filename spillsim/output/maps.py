@@ -112,11 +112,12 @@ class FieldMap:
 def flux_map(axes: Axes, dataset: xr.Dataset, title: str, others: list[Artist]) -> FieldMap:
     thresholds = dataset.threshold.values.tolist()
     highest = max(float(dataset.peak_heat_flux.max()), thresholds[-1])
-    norm = LogNorm(min(0.4, thresholds[0] / 4), highest)
+    lowest = min(0.4, thresholds[0] / 4)
+    norm = LogNorm(lowest, highest)
     levels = {flux: f"{flux:g} kW/m²" for flux in thresholds}
     field = FieldMap(axes, dataset, norm, _from_white("YlOrRd", 0.92), levels)
     ticks = [n * 10.0**power for power in range(-3, 4) for n in (1, 2, 5)]
-    inside = [tick for tick in ticks if min(0.4, thresholds[0] / 4) <= tick <= highest]
+    inside = [tick for tick in ticks if lowest <= tick <= highest]
     field.add_key("Heat flux [kW/m²]", inside, others)
     frame_map(axes, dataset, title)
     return field
@@ -130,10 +131,8 @@ def fatality_map(axes: Axes, dataset: xr.Dataset, title: str, others: list[Artis
     return field
 
 
-def pool_line(axes: Axes, outline: FloatArray, label: str) -> Line2D:
-    return axes.plot(
-        *closed(outline).T, color=BLUE, linewidth=1.6, label=label, scalex=False, scaley=False
-    )[0]
+def pool_line(axes: Axes, outline: FloatArray) -> Line2D:
+    return axes.plot(*closed(outline).T, color=BLUE, linewidth=1.6, scalex=False, scaley=False)[0]
 
 
 def name_at(axes: Axes, name: object, place: Any, above: float = 0) -> Artist:

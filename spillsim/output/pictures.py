@@ -98,7 +98,7 @@ def hazard_figure(dataset: xr.Dataset) -> Figure:
     fatality.show(dataset.peak_fatality_probability.values)
     for axes in (left, right):
         maps.draw_site(axes, dataset)
-        maps.pool_line(axes, dataset.largest_pool_outline.values, "Largest pool")
+        maps.pool_line(axes, dataset.largest_pool_outline.values)
     return figure
 
 

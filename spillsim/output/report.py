@@ -12,13 +12,13 @@ import xarray as xr
 
 from spillsim.catalogue import FAMILIES
 from spillsim.output import summary
+from spillsim.output.inputs import input_rows
 from spillsim.output.summary import Table
-from spillsim.output.wording import clock, figure, pretty_unit
+from spillsim.output.wording import clock, figure
 from spillsim.physics import harm, vessels
 from spillsim.physics.presets import PRESETS
 from spillsim.physics.registry import Model
 from spillsim.resources import SCORES
-from spillsim.scenario.listing import listed
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.study import Study
 
@@ -58,8 +58,7 @@ def _study_finding(data: xr.Dataset) -> str:
 
 
 def _inputs(title: str, document: Any, table: Mapping[str, Any]) -> Table:
-    rows = [[key, f"{value} {pretty_unit(unit)}"] for key, value, unit in listed(document, table)]
-    return Table(title, ["Key", "Value"], rows)
+    return Table(title, ["Key", "Value"], input_rows(document, table))
 
 
 def _study_inputs(data: xr.Dataset) -> Iterator[Table]:

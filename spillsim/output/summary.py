@@ -45,12 +45,16 @@ def warnings_of(dataset: xr.Dataset) -> list[str]:
     return str(dataset.attrs["warnings"]).splitlines()
 
 
+def for_json(value: Any) -> Any:
+    """JSON has no infinity, so "never" is null."""
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
 def _plain(array: xr.DataArray) -> Any:
-    """A number, or numbers by label. JSON has no infinity, so "never" is null."""
+    """A number, or numbers by label."""
     if array.dims:
         return {str(item[array.dims[0]].item()): _plain(item) for item in array}
-    value = array.item()
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    return for_json(array.item())
 
 
 def summary(dataset: xr.Dataset) -> dict[str, Any]:

@@ -7,14 +7,14 @@ from typing import SupportsFloat
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def figure(value: SupportsFloat, digits: int = 3) -> str:
+def figure(value: SupportsFloat) -> str:
     """A number to three significant figures, or to the unit if it has more."""
     value = float(value)
     if value == 0 or not math.isfinite(value):
         return "0" if value == 0 else "–"
     if abs(value) < 1e-3:
-        return f"{value:.{digits - 1}e}"
-    return f"{value:.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+        return f"{value:.2e}"
+    return f"{value:.{max(2 - math.floor(math.log10(abs(value))), 0)}f}"
 
 
 def power_of_ten(value: float) -> str:

@@ -18,7 +18,6 @@ from spillsim.scenario.sampling import Grid
 from spillsim.scenario.schema import Scenario
 from spillsim.simulation.planning import planned_grid
 from spillsim.simulation.run import Run
-from spillsim.simulation.zones import zone_edges
 
 # The default grid covers this flux [kW/m²], at which someone who runs is all but safe.
 _MAPPED_FLUX = 4.0
@@ -32,13 +31,12 @@ def _grid(site: Site, workers: Workers) -> Grid:
             (one for one, _ in site.in_each_wind(fire)), key=lambda one: one.weather.wind_speed
         )
         run = Run(windiest, workers.history(windiest))
-        edge = zone_edges(run.flames, run.key_times, [_MAPPED_FLUX], given.height, run.source)
+        edge = run.edges_at([_MAPPED_FLUX], given.height)
         around = np.concatenate([edge[_MAPPED_FLUX], run.largest_outline])
         reach = np.linalg.norm(around - run.source, axis=1).max()
         covering.append(run.source + reach * np.array([[-1, -1], [1, 1]]))
     fires = np.concatenate(covering)
-    groups = [group.vertices or [group.position] for group in site.study.population]
-    people = np.array([corner for group in groups for corner in group]).reshape(-1, 2)
+    people = np.concatenate([np.empty((0, 2)), *(one.outline() for one in site.study.population)])
     near = np.abs(people - fires.mean(axis=0)).max(axis=1) < np.ptp(fires, axis=0).max()
     return planned_grid(given, np.concatenate([fires, people[near]]))
 

@@ -174,7 +174,7 @@ def _outlines(site: Site) -> dict[str, Any]:
             sources, (fire.scenario.containment for fire in site.fires), strict=True
         )
     ]
-    groups = [np.array(group.vertices or [group.position]) for group in site.study.population]
+    groups = [group.outline() for group in site.study.population]
     size = max(len(outline) for outline in walls + groups)
     return {
         "source_position": sources,

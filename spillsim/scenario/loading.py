@@ -7,7 +7,7 @@ from typing import Any
 
 import shapely
 
-from spillsim.errors import ScenarioError
+from spillsim.errors import ScenarioError, faults_within
 from spillsim.scenario import names
 from spillsim.scenario.checks import faults_between
 from spillsim.scenario.containment import Trench, Walled
@@ -32,18 +32,16 @@ def load_scenario(source: str | os.PathLike[str] | Mapping[str, Any]) -> Scenari
     return load_changed(Path(source), {})
 
 
-def load_changed(path: Path, changes: Mapping[str, Any], folder: Path = Path()) -> Scenario:
-    """Read a scenario with some keys changed. A file among the changes is relative to `folder`."""
-    return build_changed(read_toml(path), changes, path.parent, str(path), folder)
+def load_changed(path: Path, changes: Mapping[str, Any]) -> Scenario:
+    """Read a scenario with some keys changed. A changed path is relative to the working folder."""
+    return build_changed(read_toml(path), changes, path.parent, str(path), Path())
 
 
 def build_changed(
     raw: Mapping[str, Any], changes: Mapping[str, Any], home: Path, origin: str, folder: Path
 ) -> Scenario:
-    try:
+    with faults_within(origin):
         changed = with_changes(raw, changes, folder) if changes else raw
-    except ScenarioError as error:
-        raise error.within(origin) from None
     return build_scenario(changed, home, origin)
 
 

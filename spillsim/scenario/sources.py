@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar, Literal, Self
 import numpy as np
 
 from spillsim.arrays import FloatArray
-from spillsim.errors import ScenarioError
+from spillsim.errors import ScenarioError, faults_within
 from spillsim.physics import discharge
 from spillsim.physics.air import GRAVITY
 from spillsim.physics.discharge import Release
@@ -165,10 +165,8 @@ class TableSource(_Leak):
         label, points = "points", self.points or ()
         if self.file:
             label = f'file = "{self.file.name}"'
-            try:
+            with faults_within("file"):
                 points = rate_table.read_rate_table(self.file, context)
-            except ScenarioError as error:
-                raise error.within("file") from None
         if np.any(np.diff([time for time, _ in points]) < 0):
             raise ScenarioError(f"{label} goes back in time. Sort it by time.")
         table = self.model_copy(update={"file": None, "points": points})

@@ -3,6 +3,9 @@
 from pathlib import Path
 from typing import Annotated, Any, ClassVar
 
+import numpy as np
+
+from spillsim.arrays import FloatArray
 from spillsim.physics import frequencies
 from spillsim.scenario.conditions import WindHeight
 from spillsim.scenario.readers import (
@@ -112,6 +115,10 @@ class Population(Section):
         if (self.vertices is None) == (self.position is None):
             return ["vertices or position is needed, and not both. Give one."]
         return []
+
+    def outline(self) -> FloatArray:
+        """Of their ground; one point, if they are all at one."""
+        return np.array(self.vertices or [self.position])
 
 
 class Study(Section):

@@ -46,7 +46,7 @@ def about_pool(history: PoolHistory, end: float) -> Iterator[str]:
             f"{last_area:.4g} m² and {ever.heat_release_rate / 1e3:.4g} MW. The maxima and "
             "distances stop at the end time, so raise time.end."
         )
-    if history.peak("pool_area", end).pool_area > terrain.inside.max_area * (1 + 1e-6):
+    if area > terrain.inside.max_area * (1 + 1e-6):
         yield "The fuel overtops the wall. It is spread evenly all round the outside."
     if terrain.wall is not None and not terrain.outside and not history.spill.established:
         depth = history.peak("mass_in_pool", end).mass_in_pool / history.spill.fuel.density
@@ -67,7 +67,7 @@ def about_pool(history: PoolHistory, end: float) -> Iterator[str]:
 
 
 def _about_exposure(scenario: Scenario, fire: Fire, history: PoolHistory) -> Iterator[str]:
-    exposure, life = scenario.exposure, history.burn_out_time - history.spill.ignition_time
+    exposure, life = scenario.exposure, history.fire_duration
     if exposure.type == "escape" and fire.length > max(3 * fire.width, _LONG_FIRE):
         yield (
             f'exposure.type = "escape" is for a compact fire; this is {fire.length:.0f} m long. '

@@ -47,8 +47,6 @@ class Fatality:
 
     def __init__(self, exposure: Exposure, flames: Flames) -> None:
         self._exposure, self._flames = exposure, flames
-        history = flames.history
-        self._fire_duration = history.burn_out_time - history.spill.ignition_time
 
     @property
     def looks_ahead(self) -> bool:
@@ -92,7 +90,7 @@ class Fatality:
         elif isinstance(exposure, FixedExposure):
             seconds = exposure.duration
         else:
-            seconds = min(harm.PURPLE_BOOK_EXPOSURE, self._fire_duration)
+            seconds = min(harm.PURPLE_BOOK_EXPOSURE, self._flames.history.fire_duration)
         return harm.dose_rate(flux) * seconds
 
     def _dose_on_the_way(

@@ -89,6 +89,7 @@ class PoolHistory:
         self._starts = [float(stretch.steps[0]) for stretch in stretches]
         self.last_time = float(stretches[-1].steps[-1]) if stretches else 0.0
         self.burn_out_time = self.last_time if burned_out else math.inf
+        self.fire_duration = self.burn_out_time - spill.ignition_time
 
     def at(self, time: float) -> PoolState:
         if time >= self.burn_out_time:

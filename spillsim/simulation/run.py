@@ -1,5 +1,6 @@
 """One scenario, solved and ready to be sampled."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -44,6 +45,10 @@ class Run:
         return self.history.key_times(self.end)
 
     @cached_property
+    def key_flames(self) -> list[Flame | None]:
+        return list(self.flames.through(self.key_times))
+
+    @cached_property
     def times(self) -> FloatArray:
         """The frames and the key times together. Peaks and doses are taken over these."""
         return np.union1d(self.frames, self.key_times)
@@ -72,8 +77,10 @@ class Run:
         output = self.scenario.output
         levels = [*output.flux_thresholds]
         levels += [flux for name in output.criteria for flux in CRITERIA[name].values()]
-        height = self.scenario.grid.height
-        return zone_edges(self.flames, self.key_times, levels, height, self.source)
+        return self.edges_at(levels, self.scenario.grid.height)
+
+    def edges_at(self, levels: Sequence[float], height: float) -> dict[float, FloatArray]:
+        return zone_edges(self.flames, self.key_times, self.key_flames, levels, height, self.source)
 
     @property
     def threshold_edges(self) -> dict[float, FloatArray]:

@@ -1,6 +1,6 @@
 """A run's histories, maxima and outlines, by the names that they are stored under."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -27,35 +27,29 @@ _FROM_POOL = (
 )
 
 
-def _flame_figures(flame: Flame) -> dict[str, float]:
-    shape, brightest = flame.shape, max(flame.zones.powers)
-    return {
-        "flame_length": shape.length,
-        "flame_drag": shape.drag,
-        "flame_tilt": shape.tilt,
-        "emissive_power": brightest,
-        "mean_emissive_power": flame.zones.radiated(shape.side_area, shape.top_area)
-        / shape.surface_area,
-        "radiated_power": flame.radiated_power,
-    }
+def _mean_emissive_power(flame: Flame) -> float:
+    shape = flame.shape
+    return flame.zones.radiated(shape.side_area, shape.top_area) / shape.surface_area
 
 
-_FROM_FLAME = (
-    "flame_length",
-    "flame_drag",
-    "flame_tilt",
-    "emissive_power",
-    "mean_emissive_power",
-    "radiated_power",
-)
+_FROM_FLAME: dict[str, Callable[[Flame], float]] = {
+    "flame_length": lambda flame: flame.shape.length,
+    "flame_drag": lambda flame: flame.shape.drag,
+    "flame_tilt": lambda flame: flame.shape.tilt,
+    "emissive_power": lambda flame: max(flame.zones.powers),
+    "mean_emissive_power": _mean_emissive_power,
+    "radiated_power": lambda flame: flame.radiated_power,
+}
 
 
 def histories(run: Run) -> dict[str, Any]:
     states = [run.history.at(time) for time in run.frames.tolist()]
-    figures = [_flame_figures(flame) if flame else {} for flame in run.frame_flames]
     return {
         **{name: [float(getattr(state, name)) for state in states] for name in _FROM_POOL},
-        **{name: [float(row.get(name, 0)) for row in figures] for name in _FROM_FLAME},
+        **{
+            name: [float(read(flame)) if flame else 0.0 for flame in run.frame_flames]
+            for name, read in _FROM_FLAME.items()
+        },
         "phase": np.array([state.phase for state in states], np.int8),
     }
 
@@ -73,10 +67,10 @@ def pool_maxima(run: Run) -> dict[str, float]:
 
 def maxima(run: Run) -> dict[str, Any]:
     thresholds = run.threshold_edges
-    key_flames = [flame for flame in run.flames.through(run.key_times) if flame]
+    lengths = [flame.shape.length for flame in run.key_flames if flame]
     return {
         **pool_maxima(run),
-        "max_flame_length": max((flame.shape.length for flame in key_flames), default=0.0),
+        "max_flame_length": max(lengths, default=0.0),
         "threshold": list(thresholds),
         "hazard_distance": [
             np.linalg.norm(edge - run.source, axis=1).max(initial=0.0)

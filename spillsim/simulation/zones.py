@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
 from spillsim.radiation import outline as outlines
@@ -58,12 +59,12 @@ def _edges(
     shape = flame.shape
     corners, ways = _rays(shape, search.rays)
 
-    def place(ray: FloatArray, along: FloatArray) -> FloatArray:
-        index, along = ray.astype(int), along[..., None]
-        inward = np.minimum(along, 0) * (corners[index] - shape.pool_centre)
-        return corners[index] + inward + np.maximum(along, 0) * ways[index]
+    def place(ray: NDArray[np.intp], along: FloatArray) -> FloatArray:
+        along = along[..., None]
+        inward = np.minimum(along, 0) * (corners[ray] - shape.pool_centre)
+        return corners[ray] + inward + np.maximum(along, 0) * ways[ray]
 
-    def flux(ray: FloatArray, along: FloatArray) -> FloatArray:
+    def flux(ray: NDArray[np.intp], along: FloatArray) -> FloatArray:
         flat = place(ray, along).reshape(-1, 2)
         points = np.column_stack([flat, np.full(len(flat), height)])
         return radiator(flame, points).flux.reshape(along.shape)
@@ -75,7 +76,7 @@ def _edges(
     nearest = 0.02 * min(math.sqrt(shape.top_area), shape.length)
     inward_rungs = np.linspace(-1, 0, search.rungs // 4)
     ladder = np.append(inward_rungs, np.geomspace(nearest, farthest, search.rungs))
-    scan = flux(*np.meshgrid(np.arange(len(ways), dtype=float), ladder, indexing="ij"))
+    scan = flux(*np.meshgrid(np.arange(len(ways)), ladder, indexing="ij"))
 
     reached = scan[None, :, :-1] >= levels[:, None, None]
     level, ray = np.nonzero(reached.any(axis=2))
@@ -84,27 +85,28 @@ def _edges(
     inner_flux, outer_flux = scan[ray, rung], scan[ray, rung + 1]
     for _ in range(search.halvings if len(ray) else 0):
         middle = (inner + outer) / 2
-        middle_flux = flux(ray.astype(float), middle)
+        middle_flux = flux(ray, middle)
         hot = middle_flux >= levels[level]
         inner, inner_flux = np.where(hot, middle, inner), np.where(hot, middle_flux, inner_flux)
         outer, outer_flux = np.where(hot, outer, middle), np.where(hot, outer_flux, middle_flux)
     share = (inner_flux - levels[level]) / np.maximum(inner_flux - outer_flux, 1e-30)
     edges = np.full((len(levels), len(ways), 2), np.nan)
-    edges[level, ray] = place(ray.astype(float), inner + np.minimum(share, 1) * (outer - inner))
+    edges[level, ray] = place(ray, inner + np.minimum(share, 1) * (outer - inner))
     return edges
 
 
-def _fading_flames(flames: Flames, times: FloatArray, levels: FloatArray) -> list[Flame]:
+def _fading_flames(
+    flames: Flames, times: FloatArray, sequence: Sequence[Flame | None], levels: FloatArray
+) -> list[Flame]:
     """The flames at the moments when smoke dims the fire to just above a level.
 
     A level's zone vanishes at such a moment, often when it is at its largest.
     """
 
-    def brightness(time: float) -> float:
-        flame = flames.at(time)
+    def brightness(flame: Flame | None) -> float:
         return max(flame.zones.powers) if flame else 0.0
 
-    above = np.array([brightness(time) for time in times])[:, None] >= levels * 1.001
+    above = np.array([brightness(flame) for flame in sequence])[:, None] >= levels * 1.001
     found = []
     for step, level in np.argwhere(above[1:] != above[:-1])[:100]:
         bright, dim = times[step : step + 2][:: 1 if above[step, level] else -1]
@@ -112,23 +114,31 @@ def _fading_flames(flames: Flames, times: FloatArray, levels: FloatArray) -> lis
         if sizes[1] > sizes[0]:
             for _ in range(8):
                 middle = (bright + dim) / 2
-                hot = brightness(middle) >= levels[level] * 1.001
+                hot = brightness(flames.at(middle)) >= levels[level] * 1.001
                 bright, dim = (middle, dim) if hot else (bright, middle)
             found.append(flames.at(bright))
     return [flame for flame in found if flame]
 
 
 def zone_edges(
-    flames: Flames, times: FloatArray, levels: Sequence[float], height: float, source: FloatArray
+    flames: Flames,
+    times: FloatArray,
+    sequence: Sequence[Flame | None],
+    levels: Sequence[float],
+    height: float,
+    source: FloatArray,
 ) -> dict[float, FloatArray]:
-    """For each flux level, (n, 2) points on the edge of its zone; none if it is never reached."""
+    """For each flux level, (n, 2) points on the edge of its zone; none if it is never reached.
+
+    `sequence` holds the flame at each of `times`.
+    """
     wanted = np.unique(levels)
-    candidates = list(dict.fromkeys(flame for flame in flames.through(times) if flame))
+    candidates = list(dict.fromkeys(flame for flame in sequence if flame))
     if not candidates:
         return {level: np.empty((0, 2)) for level in levels}
     chosen = {max(candidates, key=lambda flame: flame.radiated_power)}
     if len(candidates) > 1:
-        candidates += _fading_flames(flames, times, wanted)
+        candidates += _fading_flames(flames, times, sequence, wanted)
         rough = np.array(
             [_edges(one, flames.radiator, wanted, height, _ROUGH) for one in candidates]
         )

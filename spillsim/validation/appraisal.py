@@ -11,7 +11,6 @@ from spillsim.validation.statistics import Score, breaches, score
 
 class Verdict(NamedTuple):
     label: str
-    is_group: bool
     score: Score
     limited: bool
     breaches: list[str]
@@ -40,7 +39,7 @@ def _verdict(label: str, is_group: bool, cases: Sequence[Case], points: Sequence
         if limit.quantity == points[0].quantity and limit.whole_group == is_group
     ]
     broken = [text for limit in limits for text in breaches(found, limit)]
-    return Verdict(label, is_group, found, bool(limits), broken)
+    return Verdict(label, found, bool(limits), broken)
 
 
 def _finding(kind: str, quantity: str, cases: Sequence[Case], every: Sequence[Point]) -> Finding:

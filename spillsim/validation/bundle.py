@@ -1,7 +1,6 @@
 """The files that a validation writes: JSON, pictures and a page."""
 
 import json
-import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,7 @@ import jinja2
 
 from spillsim.output import style
 from spillsim.output.folder import Staging
-from spillsim.output.summary import Table
+from spillsim.output.summary import Table, for_json
 from spillsim.validation.appraisal import Finding, failures
 from spillsim.validation.cases import CALCULATION, MEASUREMENT, Case
 from spillsim.validation.pictures import agreement_figure
@@ -23,11 +22,7 @@ PICTURES = {MEASUREMENT: "measurements.png", CALCULATION: "calculations.png"}
 
 
 def _finite(row: Mapping[str, Any]) -> dict[str, Any]:
-    """JSON has no infinity."""
-    return {
-        key: None if isinstance(value, float) and not math.isfinite(value) else value
-        for key, value in row.items()
-    }
+    return {key: for_json(value) for key, value in row.items()}
 
 
 def _as_json(findings: Sequence[Finding], extras: Mapping[str, Table]) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from spillsim.errors import ScenarioError
+from spillsim.errors import faults_within
 from spillsim.simulation.run import Run
 from spillsim.validation.cases import Case, Trial
 from spillsim.validation.quantities import HEAT_FLUX, QUANTITIES, Results
@@ -21,10 +21,8 @@ def compare_trial(
     case: Case, trial: Trial, changes: Mapping[str, Any], given_rate: bool = True
 ) -> list[Point]:
     scenario = case.scenario(trial, changes, given_rate)
-    try:
+    with faults_within(f'{case.path}: run "{trial.name}"'):
         results = Results(Run(scenario))
-    except ScenarioError as error:
-        raise error.within(f'{case.path}: run "{trial.name}"') from None
     rows = [(name, value, QUANTITIES[name].read(results)) for name, value in trial.measured.items()]
     if trial.gauges:
         fluxes = results.receivers["receiver_peak_heat_flux"][-len(trial.gauges) :]
