@@ -161,8 +161,8 @@ def _kept_share(layer: Layer, temperature: float) -> float:
 def thinnest_slick(fuel: Fuel, water: Surface) -> float:
     """The least depth [m] of a burning slick: the water's own, or more for a less volatile fuel.
 
-    The water's depth was fitted to heptane. Diesel that thin would all but go out, and so cover ten
-    times its steady area, when a real fire keeps to the thicker part of its slick.
+    The water's depth was fitted to heptane. Diesel that thin would all but go out, and so cover
+    many times its steady area, when a real fire keeps to the thicker part of its slick.
     """
 
     def surplus(depth: float) -> float:

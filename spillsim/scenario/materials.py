@@ -152,7 +152,7 @@ class SurfaceSection(Section):
     """What the fuel spreads on. It is level, and soaks up nothing.
 
     On water, the default `min_depth` is raised for a fuel that would otherwise burn at less than
-    half its rate: to about 3 mm for diesel.
+    half its rate: to about 2 mm for diesel.
     """
 
     key_synonyms: ClassVar = {"name": "type", "thermal_conductivity": "conductivity"}
