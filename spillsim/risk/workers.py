@@ -49,7 +49,7 @@ def _guarded(label: str, work: Callable[..., Any], *arguments: Any) -> Any:
     try:
         return work(*arguments)
     except Exception as error:
-        return Failure(f'The run "{label}" failed: {error or type(error).__name__}')
+        return Failure(f'The run "{label}" failed: {str(error) or type(error).__name__}')
 
 
 def _start_worker() -> None:

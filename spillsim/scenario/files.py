@@ -38,10 +38,12 @@ def _decode(data: bytes) -> str:
 def read_text(path: Path) -> str:
     """A file's text, with plain spaces and line ends."""
     try:
-        if path.is_dir():
-            raise ScenarioError(f"{path}: this is a folder. Name a file in it.")
+        if path.is_dir():  # Windows would report a lack of permission
+            raise IsADirectoryError
         with path.open("rb") as file:
             data = file.read(limits.FILE_BYTES + 1)
+    except IsADirectoryError:
+        raise ScenarioError(f"{path}: this is a folder. Name a file in it.") from None
     except FileNotFoundError:
         raise ScenarioError(f"{path}: no such file. Check its name and folder.") from None
     except (OSError, ValueError) as error:

@@ -11,7 +11,7 @@ from spillsim.errors import ScenarioError
 from spillsim.scenario import names
 from spillsim.scenario.readers import shown
 from spillsim.scenario.schema import Scenario
-from spillsim.scenario.sections import type_name, variants_of
+from spillsim.scenario.sections import Section, stated_type, type_name, type_synonyms, variants_of
 
 
 def parse_value(text: str) -> Any:
@@ -53,6 +53,13 @@ def _slot(holder: Any, part: str, key: str, synonyms: Mapping[str, str]) -> Any:
     )
 
 
+def _variant_of(table: Mapping[str, Any], variants: list[type[Section]]) -> type[Section] | None:
+    by_type = {type_name(item): item for item in variants}
+    given = stated_type(table)
+    name = names.match(str(given[0]), by_type, type_synonyms(variants)) if given else None
+    return by_type[name] if name else None
+
+
 def _drop_keys_of_other_types(table: Any, section: str, original: Mapping[str, Any]) -> None:
     """A section whose type is changed loses the file's keys that only its old type had."""
     name = names.match(section, Scenario.model_fields)
@@ -60,13 +67,13 @@ def _drop_keys_of_other_types(table: Any, section: str, original: Mapping[str, A
     before = next((item for key, item in original.items() if names.match(key, [section])), None)
     if len(variants) < 2 or not isinstance(before, Mapping):
         return
-    chosen = next(value for key, value in table.items() if names.match(key, ["type"]))
-    for variant in variants:
-        if names.match(str(chosen), [type_name(variant), *variant.type_synonyms]):
-            foreign = {key for other in variants for key in other.model_fields}
-            for key in before:
-                if names.match(key, foreign - set(variant.model_fields)):
-                    table.pop(key, None)
+    chosen = _variant_of(table, variants)
+    if chosen is None or chosen is _variant_of(before, variants):
+        return
+    foreign = {key for other in variants for key in other.model_fields} - set(chosen.model_fields)
+    for key in before:
+        if names.match(key, foreign):
+            table.pop(key, None)
 
 
 def with_changes(

@@ -55,6 +55,15 @@ def type_name(section: type[Section]) -> str:
     return str(section.model_fields["type"].default)
 
 
+def type_synonyms(variants: list[type[Section]]) -> dict[str, str]:
+    return {word: type_name(item) for item in variants for word in item.type_synonyms}
+
+
+def stated_type(raw: Mapping[Any, Any]) -> list[Any]:
+    """The section's `type` as written: a list, which is empty if there is none."""
+    return [value for key, value in raw.items() if names.match(str(key), ["type"])]
+
+
 class Builder:
     """Reads one document. `problems` gathers the faults, each starting with its key."""
 
@@ -147,14 +156,14 @@ class Builder:
         self, variants: list[type[Section]], raw: Mapping[Any, Any], where: str, needs_type: bool
     ) -> type[Section] | None:
         by_type = {type_name(item): item for item in variants} if len(variants) > 1 else {}
-        given = [value for key, value in raw.items() if names.match(str(key), ["type"])]
+        given = stated_type(raw)
         if not by_type or not (given or needs_type):
             return variants[0]
         if not given:
             self.problems.append(f"{where}.type is missing. Use one of: {', '.join(by_type)}.")
             return None
-        synonyms = {word: name for name, item in by_type.items() for word in item.type_synonyms}
-        return by_type.get(self._value(Choice("", by_type, synonyms), given[0], f"{where}.type"))
+        choice = Choice("", by_type, type_synonyms(variants))
+        return by_type.get(self._value(choice, given[0], f"{where}.type"))
 
     def _known_keys(
         self, section: type[Section], raw: Mapping[Any, Any], prefix: str, kin: list[type[Section]]

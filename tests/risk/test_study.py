@@ -117,6 +117,7 @@ def test_a_failed_run_is_named_and_the_rest_are_kept_for_the_next_try(by_hand, m
         patch.setattr(study, "outcome_of", failing)
         log = cli("study", "site.toml", "-o", "out", "--workers", 1, status=1).stderr
     assert "Pan, wind 8 m/s from 270°" in log
+    assert "failed: MemoryError" in log
     assert not Path("out/risk.nc").exists()
     result, log = carry_out()
     assert "1 computed" in log

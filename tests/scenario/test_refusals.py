@@ -5,6 +5,7 @@ import math
 import pytest
 
 import spillsim
+from spillsim.scenario.loading import load_changed
 from spillsim.scenario.wind_rose import read_wind_rose
 from tests.helpers import LEAK, POOL, load, write_toml
 
@@ -131,3 +132,15 @@ def test_frames_that_would_not_fit_in_memory_are_refused():
     scenario = load(grid=HUGE | {"spacing": 10}, time={"end": 300, "step": 1})
     with pytest.raises(spillsim.ScenarioError, match="spillsim run"):
         spillsim.simulate(scenario)
+
+
+def test_a_folder_is_refused_in_one_sentence(tmp_path):
+    with pytest.raises(spillsim.ScenarioError) as caught:
+        spillsim.load_scenario(tmp_path)
+    assert str(caught.value) == f"{tmp_path}: this is a folder. Name a file in it."
+
+
+def test_setting_the_type_that_a_section_has_hides_no_stray_key(tmp_path):
+    file = write_toml(tmp_path / "tank.toml", LEAK | {"source": TANK | {"rate": 5}})
+    with pytest.raises(spillsim.ScenarioError, match=r"source\.rate"):
+        load_changed(file, {"source.type": "tank"})
