@@ -8,19 +8,15 @@ provided that the whole surface lies in front of the receiver.
 
 import math
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any
 
-import numba
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
 from spillsim.arrays import FloatArray
-
-Function = TypeVar("Function", bound=Callable[..., object])
+from spillsim.compiling import inlined
 
 Vector = tuple[float, float, float]
-
-_OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "numpy"}
 
 # Points this close to the flame [m] count as inside it.
 SKIN = 1e-7
@@ -40,19 +36,6 @@ _C0, _C1, _C2, _C3, _C4, _C5, _C6, _C7, _C8, _C9 = _polynomial(
     lambda s: np.arccos(s) / np.sqrt(1 - s * s), 9, 1
 )
 _D0, _D1, _D2, _D3, _D4, _D5 = _polynomial(lambda t: np.arctan(np.sqrt(t)) / np.sqrt(t), 5, 0.25)
-
-
-def compiled(function: Function) -> Function:
-    """Compile once, keep the machine code on disk, and let other threads run meanwhile."""
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # no folder to keep it in, as in a read-only container
-        return cast(Function, numba.njit(**_OPTIONS)(function))
-
-
-def inlined(function: Function) -> Function:
-    """Compile as part of each caller, so that loops through it can become vector code."""
-    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
 
 
 @inlined

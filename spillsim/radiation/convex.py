@@ -9,15 +9,8 @@ import math
 import numpy as np
 
 from spillsim.arrays import FloatArray
-from spillsim.radiation.contour import (
-    DISTANT,
-    SKIN,
-    Vector,
-    compiled,
-    distant_edge_vector,
-    edge_vector,
-    inlined,
-)
+from spillsim.compiling import compiled, inlined
+from spillsim.radiation.contour import DISTANT, SKIN, Vector, distant_edge_vector, edge_vector
 
 BLOCK = 64
 UNSOLVED = -1.0

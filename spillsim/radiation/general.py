@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
-from spillsim.radiation.contour import SKIN, Vector, compiled, edge_vector, inlined
+from spillsim.compiling import compiled, inlined
+from spillsim.radiation.contour import SKIN, Vector, edge_vector
 from spillsim.radiation.patches import clip, contains, strip_polygon
 from spillsim.radiation.visibility import empty_slabs, facing_sides, unhidden_sides
 

@@ -1,7 +1,7 @@
 """Flat polygons, measured from a receiver: testing, cutting and making them."""
 
 from spillsim.arrays import FloatArray
-from spillsim.radiation.contour import compiled, inlined
+from spillsim.compiling import compiled, inlined
 from spillsim.radiation.visibility import A_HIGH, A_LOW, AX, AY, B_HIGH, B_LOW, BX, BY, UNLIMITED
 
 

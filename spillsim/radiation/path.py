@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from spillsim.arrays import FloatArray
-from spillsim.radiation.contour import compiled, inlined
+from spillsim.compiling import compiled, inlined
 
 BLOCK = 128
 
