@@ -1,9 +1,11 @@
 """Putting a set of files in place all together, or not at all."""
 
+import itertools
 import os
 import shutil
 import signal
 import threading
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -14,6 +16,10 @@ from spillsim.errors import RunError, ScenarioError
 
 _STAGING = ".staging"
 _SUFFIX = ".part"
+_EARLIER = ".earlier"
+
+# Pauses [s] before trying a move again: a virus scanner soon lets go of a file.
+_PAUSES = (0.05, 0.2)
 
 
 @contextmanager
@@ -32,6 +38,75 @@ def _uninterrupted() -> Iterator[None]:
             signal.signal(stop, handler)
     for number in held:
         signal.raise_signal(number)
+
+
+def _move(source: Path, target: Path) -> None:
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(pause)
+    source.replace(target)
+
+
+class _Swap:
+    """Moves into and out of a folder, which can be undone. Windows will not move an open file."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._done: list[tuple[Path, Path]] = []
+        self.refused: dict[str, OSError] = {}
+
+    def _places(self, name: str) -> tuple[Path, Path]:
+        return self._folder / name, self._folder / _STAGING / (name + _EARLIER)
+
+    def _attempt(self, name: str, source: Path, target: Path) -> bool:
+        try:
+            _move(source, target)
+        except OSError as error:
+            self.refused[name] = error
+            return False
+        self._done.append((source, target))
+        return True
+
+    def take_out(self, name: str) -> None:
+        place, aside = self._places(name)
+        if os.path.lexists(place) and not place.is_dir():
+            self._attempt(name, place, aside)
+
+    def put_in(self, name: str, staged: Path) -> None:
+        """Replace any earlier file in one step, if a second link can hold it for `undo`."""
+        place, aside = self._places(name)
+        try:
+            aside.hardlink_to(place)
+        except (OSError, NotImplementedError):
+            self.take_out(name)
+            if not self.refused:
+                self._attempt(name, staged, place)
+        else:
+            if self._attempt(name, staged, place):
+                self._done.insert(-1, (place, aside))
+
+    def undo(self) -> dict[str, Path]:
+        """Return where each file is that could not be moved back, by its name in `.staging`."""
+        stuck = {}
+        for source, target in reversed(self._done):
+            try:
+                _move(target, source)
+            except OSError:
+                stuck[source.name if target.parent == self._folder else target.name] = target
+        return stuck
+
+
+def _reason(file: Path, error: OSError) -> str:
+    if isinstance(error, IsADirectoryError):
+        return f"{file} is a folder. Move it, or choose another -o."
+    if isinstance(error, PermissionError):
+        return (
+            f"{file} is held open by another program, or is protected. Close it there: "
+            "in a notebook, call .close() on the dataset or restart the kernel."
+        )
+    return f"Cannot replace {file}: {error.strerror or error}."
 
 
 class Staging:
@@ -58,21 +133,50 @@ class Staging:
         """Move the files in, and return their names. `outdated` files go if they are not replaced.
 
         The first file written is the result, and is swapped in one step. Whatever was derived from
-        the old one goes before it, so that no moment shows old pictures beside new data.
+        the old one goes before it, so that no moment shows old pictures beside new data. If any
+        file cannot be moved, the old ones are put back, and the new ones kept in a subfolder.
         """
         moves = {name: self.path(name) for name in self._names}
+        swap, first = _Swap(self.folder), self._names[:1]
         for name, staged in moves.items():
             if (self.folder / name).is_dir():
-                raise RunError(f"{self.folder / name} is a folder. Move it, or choose another -o.")
-            with staged.open("rb+") as file:
+                swap.refused[name] = IsADirectoryError()
+            with suppress(PermissionError), staged.open("rb+") as file:
                 os.fsync(file.fileno())  # a full disk may show only now
         with _uninterrupted():
-            for name in {*outdated, *self._names[1:]} - set(self._names[:1]):
-                if not (self.folder / name).is_dir():
-                    (self.folder / name).unlink(missing_ok=True)
+            for name in sorted({*outdated, *self._names} - set(first)):
+                swap.take_out(name)
+            for name in first if swap.refused else ():
+                swap.take_out(name)  # only to name it too, if it is held
             for name, staged in moves.items():
-                staged.replace(self.folder / name)
+                if not swap.refused:
+                    swap.put_in(name, staged)
+            if swap.refused:
+                reasons = [_reason(self.folder / n, error) for n, error in swap.refused.items()]
+                raise RunError("\n".join([*reasons, self._keep_apart(swap.undo())]))
         return list(moves)
+
+    def _keep_apart(self, stuck: dict[str, Path]) -> str:
+        """Save what would go with the staging folder, and say where everything is."""
+        choices = (self.folder / f"unpublished-{number}" for number in itertools.count(1))
+        kept = next(folder for folder in choices if not folder.exists())
+        kept.mkdir()
+        files = {name: stuck.get(name + _SUFFIX, self.path(name)) for name in self._names}
+        files |= {name: file for name, file in stuck.items() if name.endswith(_EARLIER)}
+        for name, file in files.items():
+            try:
+                _move(file, kept / name)
+            except PermissionError:
+                shutil.copyfile(file, kept / name)
+        if stuck:
+            return (
+                f"{self.folder} could not be put back as it was, so do not rely on its files. The "
+                f"new ones are in {kept}, with any displaced earlier ones as *{_EARLIER}."
+            )
+        return (
+            f"The earlier files in {self.folder} are unchanged, and the new ones are in {kept}. "
+            "Use them there, or rerun."
+        )
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """No failure leaves half a result, or harms an earlier one."""
 
+import os
 import signal
 import subprocess
 import sys
@@ -10,6 +11,7 @@ import imageio_ffmpeg
 import pytest
 
 import spillsim
+from spillsim.errors import RunError
 from spillsim.output.folder import staged
 from tests.helpers import COMMAND, cli, contents
 
@@ -86,3 +88,65 @@ def test_a_rerun_leaves_no_stale_picture_and_keeps_the_users_files(small_file):
 def test_bad_input_touches_nothing(small_file, earlier):
     cli("run", small_file, "-o", OUT, "--set", "source.rate=-1", status=2)
     assert contents(OUT) == earlier
+
+
+def hold(monkeypatch, *files):
+    """As on Windows, a file that is open elsewhere cannot be moved, replaced or deleted."""
+    held = {file.resolve() for file in files}
+
+    def refusing(call):
+        def refuse(*paths, **options):
+            if held & {Path(path).resolve() for path in paths}:
+                raise PermissionError(13, "Access is denied")
+            return call(*paths, **options)
+
+        return refuse
+
+    for name in ("replace", "rename", "unlink", "remove"):
+        monkeypatch.setattr(os, name, refusing(getattr(os, name)))
+
+
+def test_a_result_held_by_a_notebook(small_file, earlier, monkeypatch):
+    rerun = "run", small_file, "-o", OUT, "--no-plots", "--set", "source.rate=10"
+    with monkeypatch.context() as patch:
+        hold(patch, OUT / "result.nc")
+        log = cli(*rerun, status=1).stderr
+    assert f"{OUT / 'result.nc'} is held open" in log
+    assert contents(OUT) == earlier
+    kept = OUT / "unpublished-1"
+    assert str(kept) in log
+    cli(*rerun)
+    assert set(contents(kept)) == set(earlier)
+    for folder in (kept, OUT):
+        with spillsim.open_result(folder / "result.nc") as result:
+            assert result.mass_released[-1] == pytest.approx(600)
+
+
+@pytest.mark.parametrize("has_links", [True, False])
+@pytest.mark.parametrize(
+    "held",
+    ["result.nc", "history.csv", "risk.mp4", "result.nc history.csv", ".staging/report.html.part"],
+)
+def test_any_held_file_leaves_the_old_set_and_the_new_set_whole(held, has_links, monkeypatch):
+    old = dict.fromkeys(["result.nc", "history.csv", "risk.mp4", "report.html"], b"old")
+    new = dict.fromkeys(["result.nc", "history.csv", "hazard.png", "report.html"], b"new")
+    OUT.mkdir()
+    for name, content in old.items():
+        (OUT / name).write_bytes(content)
+
+    def no_links(*_):
+        raise OSError("not on this file system")
+
+    if not has_links:
+        monkeypatch.setattr(Path, "hardlink_to", no_links)
+    hold(monkeypatch, *(OUT / name for name in held.split()))
+    with pytest.raises(RunError) as raised, staged(OUT) as staging:
+        for name, content in new.items():
+            staging.write(name, content)
+        staging.publish(["risk.mp4"])
+    named = [line.split()[0] for line in str(raised.value).splitlines() if "held open" in line]
+    assert {Path(file).name for file in named} == {
+        Path(name).name.removesuffix(".part") for name in held.split()
+    }
+    assert contents(OUT) == old
+    assert contents(OUT / "unpublished-1") == new
