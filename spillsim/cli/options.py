@@ -29,7 +29,7 @@ workers = click.option(
     "--workers",
     type=click.IntRange(1, 1024),
     metavar="N",
-    help="Processes. [default: one per core]",
+    help="Processes; Windows allows 61. [default: one per core]",
 )
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 

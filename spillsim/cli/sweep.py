@@ -36,18 +36,23 @@ def sweep(
     from spillsim.cli import terminal
     from spillsim.output import sweep_tables
     from spillsim.output.folder import staged
-    from spillsim.risk.sweep import parse_variations, row_of, variants
+    from spillsim.risk.sweep import Row, parse_variations, row_of, variants
     from spillsim.risk.workers import Workers
 
     variations = parse_variations(vary)
     keys, jobs = list(variations), variants(scenario, options.parse_changes(changes), variations)
     folder = options.folder_for(output, scenario, "-sweep")
     with staged(folder) as staging, terminal.progress() as track:
-        advance, rows = track("Runs", len(jobs)), []
+        advance = track("Runs", len(jobs))
+        finished: dict[int, Row] = {}
+
+        def keep(number: int, row: Row) -> None:
+            finished[number] = row
+            advance()
+
         with Workers(workers, scheduler) as team:
-            for _, row in team.results(row_of, list(jobs.values())):
-                rows.append(row)
-                advance()
+            team.run(row_of, list(jobs.values()), keep)
+        rows = [finished[number] for number in range(len(jobs))]
         figures = {values: row.figures for values, row in zip(jobs, rows, strict=True)}
         warnings = [row.warnings for row in rows]
         staging.write("sweep.csv", sweep_tables.sweep_csv(keys, figures, warnings))

@@ -5,11 +5,12 @@ import json
 import zipfile
 import zlib
 from collections.abc import Collection
-from functools import cache
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
+from spillsim import build
 from spillsim.arrays import FloatArray
 from spillsim.risk.outcome import Outcome
 from spillsim.scenario.sampling import Grid
@@ -18,17 +19,11 @@ from spillsim.scenario.schema import Scenario
 _NO_BEARING_ON_RISK = ("title", "grid", "site", "receivers", "tanks", "output")
 
 
-@cache
-def _code_digest() -> bytes:
-    """Changes with the package's source, so that a corrected model is never served stale."""
-    files = sorted(Path(__file__).parents[1].rglob("*.py"))
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).digest()
-
-
 class RunCache:
     def __init__(self, folder: Path, grid: Grid) -> None:
         self._folder = folder
-        shared = json.dumps(grid.as_table()).encode() + _code_digest()
+        # With the build in every key, a corrected model is never served stale.
+        shared = json.dumps([grid.as_table(), build.LOADED]).encode()
         self._shared = hashlib.sha256(shared).digest()
         folder.mkdir(exist_ok=True)
 
@@ -62,4 +57,5 @@ class RunCache:
     def keep_only(self, keys: Collection[str]) -> None:
         for file in self._folder.iterdir():
             if file.suffix in (".npz", ".part") and file.stem not in keys:
-                file.unlink()
+                with suppress(OSError):  # held open, on Windows; the next study will try again
+                    file.unlink()

@@ -10,7 +10,7 @@ from spillsim.errors import RunError
 from spillsim.progress import Tracker
 from spillsim.risk.cache import RunCache
 from spillsim.risk.crowd import Crowd
-from spillsim.risk.outcome import outcome_of
+from spillsim.risk.outcome import Outcome, outcome_of
 from spillsim.risk.site import Site
 from spillsim.risk.totals import Totals
 from spillsim.risk.workers import Job, Workers
@@ -74,9 +74,19 @@ def carry_out(
             label = _label(site.fires[number].name, scenario)
             missing[key] = Job(label, scenario, (grid, crowds[number].points))
     advance, pending = track("Runs", len(missing)), list(missing)
-    for number, outcome in workers.results(outcome_of, list(missing.values())):
+    kept: list[int] = []
+
+    def keep(number: int, outcome: Outcome) -> None:
         cache.store(pending[number], outcome)
+        kept.append(number)
         advance()
+
+    try:
+        workers.run(outcome_of, list(missing.values()), keep)
+    except RunError as error:
+        total = len(set(keys))
+        done = total - len(missing) + len(kept)
+        raise RunError(f"{error}\n{done} of {total} runs are kept; a rerun resumes.") from None
 
     # Always added in one order, so that the sum is the same on any number of workers.
     totals = Totals(site, grid, crowds)

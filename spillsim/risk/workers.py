@@ -1,20 +1,25 @@
-"""Running many scenarios through Dask, a bounded batch at a time."""
+"""Running many scenarios through Dask, a bounded number at a time."""
 
 import json
 import multiprocessing
 import os
 import signal
+import sys
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from functools import partial
+from itertools import islice, takewhile
 from typing import Any, NamedTuple, Self
 
-import dask
+import dask.local
+import dask.multiprocessing
 
+from spillsim import build
 from spillsim.errors import RunError, ScenarioError
 from spillsim.radiation.threads import core_count
+from spillsim.risk.cluster import Cluster
 from spillsim.scenario.schema import Scenario
 from spillsim.simulation.history import PoolHistory
 from spillsim.simulation.run import pool_history
@@ -23,6 +28,9 @@ _RUNS_PER_WORKER = 16
 
 # Starting processes takes longer than this many runs.
 _FEW_RUNS = 6
+
+# Windows cannot wait on more processes than this.
+_MOST_ON_WINDOWS = 61
 
 
 class Job(NamedTuple):
@@ -45,11 +53,25 @@ def _pool_inputs(scenario: Scenario) -> str:
 
 
 def _guarded(label: str, work: Callable[..., Any], *arguments: Any) -> Any:
-    """Return a failure rather than raise it, so that the batch's other runs are not lost."""
+    """Return a failure rather than raise it, so that the other runs under way are not lost."""
     try:
         return work(*arguments)
     except Exception as error:
         return Failure(f'The run "{label}" failed: {str(error) or type(error).__name__}')
+
+
+def _killed_workers(job: Job) -> Failure:
+    return Failure(
+        f'Each worker that took the run "{job.label}" died. '
+        "If memory ran out, give the workers more, or fewer threads."
+    )
+
+
+def _in_build(wanted: str, task: Callable[[], Any]) -> Any:
+    """A new process loads what is on disk, which may have changed since this one started."""
+    if wanted != build.LOADED:
+        return Failure("spillsim's files changed while it was running. Rerun.")
+    return task()
 
 
 def _start_worker() -> None:
@@ -71,41 +93,33 @@ class Workers:
         if count and scheduler:
             raise ScenarioError("--workers and --scheduler contradict each other. Give one.")
         self._asked, self._count, self._address = count, count or core_count(), scheduler
+        if sys.platform == "win32":
+            self._count = min(self._count, _MOST_ON_WINDOWS)
         self._stack = ExitStack()
-        self._options: dict[str, Any] = {}
+        self._cluster: Cluster | None = None
+        self._pool: ProcessPoolExecutor | None = None
         self._histories: dict[str, PoolHistory] = {}
 
     def __enter__(self) -> Self:
         if self._address:
-            self._connect(self._address)
+            self._cluster = self._stack.enter_context(Cluster(self._address))
         return self
 
     def __exit__(self, *raised: Any) -> None:
-        if raised[0] and "pool" in self._options:
+        if raised[0] and self._pool:
             for child in multiprocessing.active_children():
                 child.kill()
         self._stack.close()
 
-    def _connect(self, address: str) -> None:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise ScenarioError('--scheduler needs an extra: pip install ".[cluster]".') from None
-        try:
-            client = self._stack.enter_context(Client(address, timeout=10, set_as_default=False))
-            client.wait_for_workers(1, timeout=60)
-        except (OSError, ValueError) as error:
-            raise RunError(f"Cannot use the scheduler at {address}: {error}") from None
-        self._count, self._options = sum(client.nthreads().values()), {"scheduler": client}
-
-    def _scheduler(self, runs: int) -> dict[str, Any]:
-        if not self._options and self._count > 1 and (self._asked or runs > _FEW_RUNS):
+    def _local_scheduler(self, runs: int) -> Callable[..., Any]:
+        if not self._pool and self._count > 1 and (self._asked or runs > _FEW_RUNS):
             context = multiprocessing.get_context("spawn")
-            pool = self._stack.enter_context(
+            self._pool = self._stack.enter_context(
                 ProcessPoolExecutor(self._count, context, _start_worker)
             )
-            self._options = {"scheduler": "processes", "pool": pool, "chunksize": 1}
-        return self._options or {"scheduler": "synchronous"}
+        if not self._pool:
+            return dask.local.get_sync
+        return partial(dask.multiprocessing.get, pool=self._pool, chunksize=1, optimize_graph=False)
 
     def history(self, scenario: Scenario) -> PoolHistory:
         """The scenario's pool, solved again only if it differs from the last few."""
@@ -116,27 +130,51 @@ class Workers:
             self._histories[key] = pool_history(scenario)
         return self._histories[key]
 
-    def results(self, work: Callable[..., Any], jobs: Sequence[Job]) -> Iterator[tuple[int, Any]]:
-        """Yield each job's number and result. A failure is raised after the rest of its batch."""
-        options, size = self._scheduler(len(jobs)), _RUNS_PER_WORKER * self._count
-        for start in range(0, len(jobs), size):
-            batch, tasks = jobs[start : start + size], []
-            for label, scenario, arguments in batch:
-                history = _guarded(label, self.history, scenario)
-                if isinstance(history, Failure):
-                    raise RunError(history.message)
-                task = partial(_guarded, label, work, scenario, history, *arguments)
-                tasks.append(
-                    dask.delayed(task, name="run")(dask_key_name=f"run-{os.urandom(12).hex()}")
-                )
+    def run(
+        self, work: Callable[..., Any], jobs: Sequence[Job], keep: Callable[[int, Any], None]
+    ) -> None:
+        """Give each job's number and result to `keep` as it ends, in any order.
+
+        A failure is raised once the other runs under way have ended.
+        """
+        failures: dict[int, str] = {}
+
+        def task(job: Job) -> Callable[[], Any]:
+            history = _guarded(job.label, self.history, job.scenario)
+            if isinstance(history, Failure):
+                return partial(Failure, history.message)
+            return partial(_guarded, job.label, work, job.scenario, history, *job.arguments)
+
+        def ended(number: int, result: Any) -> None:
+            if isinstance(result, Failure):
+                failures[number] = result.message
+            else:
+                keep(number, result)
+
+        tasks = map(task, takewhile(lambda _: not failures, jobs))
+        if self._cluster:
+            with closing(self._cluster.results(tasks)) as results:
+                for number, result in results:
+                    ended(number, _killed_workers(jobs[number]) if result is None else result)
+        else:
+            self._run_here(tasks, jobs, ended)
+        if failures:
+            raise RunError("\n".join(dict.fromkeys(failures[n] for n in sorted(failures))))
+
+    def _run_here(
+        self,
+        tasks: Iterable[Callable[[], Any]],
+        jobs: Sequence[Job],
+        ended: Callable[[int, Any], None],
+    ) -> None:
+        compute, numbered = self._local_scheduler(len(jobs)), enumerate(tasks)
+        after_each = None, None, None, lambda key, result, *_: ended(key[1], result), None
+        while batch := dict(islice(numbered, _RUNS_PER_WORKER * self._count)):
+            graph = {("run", n): (partial(_in_build, build.LOADED, batch[n]),) for n in batch}
             try:
-                results = dask.compute(*tasks, **options)
+                compute(graph, list(graph), callbacks=[after_each])
             except BrokenExecutor:
                 raise RunError(
-                    f'A worker died among the runs from "{batch[0].label}" to "{batch[-1].label}". '
-                    "If memory ran out, use fewer --workers."
+                    f'A worker died among the runs from "{jobs[min(batch)].label}" to '
+                    f'"{jobs[max(batch)].label}". If memory ran out, use fewer --workers.'
                 ) from None
-            numbered = list(enumerate(results, start))
-            yield from (item for item in numbered if not isinstance(item[1], Failure))
-            if failures := [result.message for result in results if isinstance(result, Failure)]:
-                raise RunError("\n".join(failures))
