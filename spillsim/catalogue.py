@@ -18,6 +18,7 @@ _ALL: tuple[Family[Any], ...] = (
     emission.radiative_fraction,
     atmosphere.transmissivity,
     radiation,
+    vessels.escalation,
 )
 
 # By their key in [models].

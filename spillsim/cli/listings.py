@@ -22,9 +22,8 @@ def _show_material(name: str) -> None:
     synonyms = library.synonyms(entries)
     known = names.match(name, entries, synonyms)
     if known is None:
-        raise ScenarioError(
-            f'"{name}" is not built in. {names.suggestion(name, entries, synonyms)}'
-        )
+        hint = materials.suggestion(name, entries)
+        raise ScenarioError(f'"{name}" is not built in. {hint}')
     section = materials.FuelSection if known in library.fuels() else materials.SurfaceSection
     entry = entries[known]
     rows = [[*row, entry.sources.get(row[0], "")] for row in input_rows(section, entry.values)]

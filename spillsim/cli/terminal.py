@@ -15,10 +15,15 @@ from rich.text import Text
 from spillsim.progress import Tracker
 
 _WIDTH_OFF_SCREEN = 200
+_WIDTH_OF_PROSE = 100
 
 
 def show_table(
-    title: str, header: Sequence[str], rows: Iterable[Sequence[str]], words: bool = False
+    title: str,
+    header: Sequence[str],
+    rows: Iterable[Sequence[str]],
+    words: bool = False,
+    note: str = "",
 ) -> None:
     """Print a table whose columns after the first are numbers, unless they are `words`."""
     columns = [
@@ -29,7 +34,10 @@ def show_table(
     for row in rows:
         table.add_row(*map(Text, row))  # as Text, so that a name in brackets is not markup
     console = Console(width=None if sys.stdout.isatty() else _WIDTH_OFF_SCREEN)
-    console.print(Text(title, "bold"), table, "", sep="\n")
+    console.print(Text(title, "bold"), table, sep="\n")
+    if note:
+        console.print(Text(note, "italic"), width=min(console.width, _WIDTH_OF_PROSE))
+    console.print()
 
 
 def warn(warnings: Iterable[str]) -> None:

@@ -14,6 +14,7 @@ from spillsim.catalogue import FAMILIES
 from spillsim.output import summary
 from spillsim.output.inputs import input_rows
 from spillsim.output.summary import Table
+from spillsim.output.tank_notes import escalation_probit
 from spillsim.output.wording import clock, figure
 from spillsim.physics import harm, vessels
 from spillsim.physics.presets import PRESETS
@@ -92,6 +93,8 @@ def _models(scenarios: Iterable[Mapping[str, Any]]) -> Table:
     rows: list[tuple[str, ...]] = []
     for scenario in scenarios:
         for key, family in FAMILIES.items():
+            if key == "escalation" and not scenario["tanks"]:
+                continue
             choice, step = scenario["models"][key], key.replace("_", " ").capitalize()
             if isinstance(choice, str):
                 rows.append(row(step, family.models[choice]))
@@ -133,7 +136,9 @@ def _accuracy(scenarios: Sequence[Mapping[str, Any]]) -> list[tuple[Table, list[
             key
             for scenario in scenarios
             for key, usual in vars(PRESETS[preset].choices).items()
-            if scenario["models"]["preset"] == preset and scenario["models"][key] != usual
+            if scenario["models"]["preset"] == preset
+            and scenario["models"][key] != usual
+            and key != "escalation"
         }
         result.append((Table(f"Preset {preset}", header, rows), sorted(changed)))
     return result
@@ -151,6 +156,8 @@ def report_html(
         inputs = [_inputs("", Scenario, scenarios[0])]
         tables += summary.separation_tables(dataset)
 
+    for scenario in scenarios:
+        scenario["models"]["escalation"] = escalation_probit(scenario)
     largest = float(dataset.elapsed[dataset.heat_release_rate.values.argmax()]) if stills else 0.0
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     template = jinja2.Environment(
@@ -162,7 +169,6 @@ def report_html(
         finding=finding,
         warnings=summary.warnings_of(dataset),
         tables=tables,
-        has_tanks=dataset.sizes.get("tank", 0) > 0,
         pictures=[(_embedded(data, "png"), _CAPTIONS[name]) for name, data in pictures.items()],
         stills=[(clock(time), _embedded(data, "jpeg")) for time, data in stills],
         first_still=min(range(len(stills)), key=lambda i: abs(stills[i][0] - largest), default=0),

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import xarray as xr
 
+from spillsim.output.tank_notes import tank_notes
 from spillsim.output.wording import figure
 
 _RUN_SCALARS = {
@@ -29,12 +30,14 @@ _LISTS = {
     "f_n_curve": "fatalities",
 }
 _LABEL_DIMENSIONS = {"direction", "code", "wind_speed"}
+_DAY = 86400
 
 
 class Table(NamedTuple):
     title: str
     header: list[str]
     rows: list[list[str]]
+    note: str = ""
 
 
 def is_study(dataset: xr.Dataset) -> bool:
@@ -129,28 +132,43 @@ def _run_tables(data: xr.Dataset) -> list[Table]:
             data.receiver_peak_heat_flux.values,
             data.receiver_peak_fatality_probability.values,
         ),
-        _table(
-            "Neighbouring tanks",
-            [
-                "Name",
-                "Peak flux [kW/m²]",
-                "In flame [s]",
-                "Fails after [s]",
-                "Probability of escalation",
-            ],
-            data.tank.values,
-            data.tank_peak_heat_flux.values,
-            data.flame_contact_time.values,
-            _or("no failure", data.time_to_failure, math.inf),
-            data.escalation_probability.values,
-        ),
-        _table(
-            "Tank spacing [m], against the codes for floating-roof tanks",
-            ["Name", "Gap", *data.code.values.tolist()],
-            data.tank.values,
-            data.tank_gap.values,
-            *data.code_spacing.values.T,
-        ),
+        *_tank_tables(data),
+    ]
+
+
+def _tank_tables(data: xr.Dataset) -> list[Table]:
+    endless = data.burn_out_time == math.inf
+    verdicts = _table(
+        "Neighbouring tanks",
+        [
+            "Name",
+            "Peak flux [kW/m²]",
+            "In flame [s]",
+            "Fails after [s]",
+            "Probability of escalation",
+        ],
+        data.tank.values,
+        data.tank_peak_heat_flux.values,
+        [
+            "for as long as it burns" if endless and seconds > _DAY else seconds
+            for seconds in data.flame_contact_time.values
+        ],
+        _or("no failure", data.time_to_failure, math.inf),
+        data.escalation_probability.values,
+    )
+    codes = data.code_spacing.dropna("code", how="all")
+    title = "Tank spacing [m], against the codes for floating-roof tanks"
+    spacings = _table(
+        title if codes.size else "Tank spacing [m]",
+        ["Name", "Gap", *codes.code.values.tolist()],
+        data.tank.values,
+        data.tank_gap.values,
+        *codes.values.T,
+    )
+    blank = "The codes' spacings apply only between two atmospheric tanks."
+    return [
+        verdicts._replace(note=" ".join(tank_notes(data))),
+        spacings._replace(note=blank if data.code_spacing.isnull().any() else ""),
     ]
 
 

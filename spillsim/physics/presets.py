@@ -18,12 +18,14 @@ class Choices:
     soot_fraction: float = 0.8
     transmissivity: str | float = 1.0
     radiation: str = "solid-flame"
+    escalation: str = "landucci"
 
 
 @dataclass(frozen=True)
 class Preset:
     purpose: str
     choices: Choices
+    tank_threshold: float = 15.0  # kW/m², after Cozzani et al.; not confirmed in the original
 
 
 _YELLOW_BOOK = Choices(
@@ -60,7 +62,9 @@ PRESETS = {
             flame_length="zhao2022-tanks",
             emissive_power="grey-body",
             radiative_fraction="zhao2022",
+            escalation="zhao2022",
         ),
+        tank_threshold=0.0,
     ),
     "yellow-book": Preset("The TNO Yellow Book's pool fire, for oil products.", _YELLOW_BOOK),
     "nureg-1805": Preset(

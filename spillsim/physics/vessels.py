@@ -10,6 +10,7 @@ from spillsim.arrays import FloatArray
 from spillsim.physics.registry import Family, Range
 
 time_to_failure: Family[Callable[[FloatArray, float], FloatArray]] = Family("tanks.type")
+escalation: Family[Callable[[float], float]] = Family("escalation")
 
 
 @time_to_failure.register(
@@ -34,6 +35,27 @@ def pressurised(flux: FloatArray, volume: float) -> FloatArray:
     return np.maximum(flux, 1e-30) ** -0.947 * math.exp(8.835 * volume**0.032)
 
 
-def escalation_probability(seconds: float) -> float:
-    """Φ(Pr − 5) with Pr = 12.54 − 1.847 ln(ttf / s), from Zhao et al. (2022)."""
-    return float(ndtr(7.54 - 1.847 * math.log(seconds))) if math.isfinite(seconds) else 0.0
+@escalation.register("landucci", "Landucci et al. (2009); not confirmed in the original")
+def landucci(seconds: float) -> float:
+    """Pr = 9.25 − 1.847 ln(ttf / min).
+
+    The chance that a tank fails before cooling starts: 90% at 5 minutes and 10% at 20.
+    """
+    return 9.25 - 1.847 * math.log(seconds / 60)
+
+
+@escalation.register("zhao2022", "Zhao et al. (2022)")
+def zhao2022(seconds: float) -> float:
+    """Pr = 12.54 − 1.847 ln(ttf / s).
+
+    For reproducing that paper. It gives 0.01% for a tank that fails in 8 minutes, which is only
+    believable where help is certain and comes within a minute or two.
+    """
+    return 12.54 - 1.847 * math.log(seconds)
+
+
+def escalation_probability(probit: str, seconds: float) -> float:
+    """Φ(Pr − 5), for a tank that would fail this long after the fire starts."""
+    if not math.isfinite(seconds):
+        return 0.0
+    return float(ndtr(escalation[probit](max(seconds, 1e-9)) - 5))

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid
 
 from spillsim.arrays import FloatArray
 from spillsim.physics import vessels
 from spillsim.radiation import outline as outlines
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.methods import Radiator
+from spillsim.scenario.schema import Scenario
 from spillsim.scenario.targets import Neighbour
 from spillsim.simulation.flames import Flames
 
@@ -83,28 +83,44 @@ def exposure_history(
     return np.array([found[flame] for flame in sequence]).T
 
 
-def escalation(tanks: Sequence[Neighbour], flames: Flames) -> list[Escalation]:
+def _life_used(
+    tank: Neighbour, times: FloatArray, flux: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """Times, with those at which the flux crosses the tank's threshold, and ∫ dt / ttf to each."""
+    excess = flux - (tank.threshold or 0.0)
+    before = np.flatnonzero(excess[:-1] * excess[1:] < 0)
+    share = excess[before] / (excess[before] - excess[before + 1])
+    times = np.insert(times, before + 1, times[before] + share * np.diff(times)[before])
+    excess = np.insert(excess, before + 1, 0.0)
+    wear = 1 / vessels.time_to_failure[tank.type](excess + (tank.threshold or 0.0), tank.capacity)
+    harmful = np.minimum(excess[:-1], excess[1:]) >= 0
+    return times, np.append(0, np.cumsum(harmful * np.diff(times) * (wear[:-1] + wear[1:]) / 2))
+
+
+def _failure_time(tank: Neighbour, times: FloatArray, flux: FloatArray) -> float:
+    times, used = _life_used(tank, times, flux)
+    if used[-1] < 1:
+        return math.inf
+    last = int(np.searchsorted(used, 1))
+    return float(np.interp(1, used[last - 1 : last + 1], times[last - 1 : last + 1]))
+
+
+def escalation(scenario: Scenario, flames: Flames) -> list[Escalation]:
     """Follow each tank through the whole fire, past any end time.
 
     Each moment uses up dt / ttf(q) of the tank's life, which is exact for a steady flux.
     """
-    if not tanks:
+    if not scenario.tanks:
         return []
     times = flames.history.key_times()
     sequence = list(flames.through(times))
     results = []
-    for tank in tanks:
+    for tank in scenario.tanks:
         flux, touching = exposure_history(tank, sequence, flames.radiator)
-        wear = 1 / vessels.time_to_failure[tank.type](flux, tank.capacity)
-        used = cumulative_trapezoid(wear, times, initial=0)
-        seconds = math.inf
-        if used[-1] >= 1:
-            seconds = float(np.interp(1, used, times)) - flames.history.spill.ignition_time
-        probability, contact = (
-            vessels.escalation_probability(seconds),
-            np.trapezoid(touching, times),
-        )
-        results.append(Escalation(flux.max(), seconds, probability, float(contact)))
+        seconds = _failure_time(tank, times, flux) - scenario.ignition.delay
+        probability = vessels.escalation_probability(scenario.models.choices.escalation, seconds)
+        contact = float(np.trapezoid(touching, times))
+        results.append(Escalation(flux.max(), seconds, probability, contact))
     return results
 
 

@@ -3,12 +3,9 @@
 from typing import Any
 
 import numpy as np
-import shapely
 
-from spillsim.physics.criteria import CRITERIA, SPACING_CODES, code_spacings
-from spillsim.physics.fire import equal_area_diameter
-from spillsim.risk import escalation, separation
-from spillsim.scenario.sources import TankSource
+from spillsim.physics.criteria import CRITERIA, SPACING_CODES
+from spillsim.risk import escalation, separation, spacing
 from spillsim.simulation.run import Run
 
 
@@ -34,24 +31,13 @@ def distances(run: Run) -> dict[str, Any]:
     }
 
 
-def _burning_tank(run: Run) -> tuple[shapely.Geometry, float]:
-    """What the spacing codes measure from, and its diameter: the leaking tank, or else the pool."""
-    source = run.scenario.source
-    if isinstance(source, TankSource):
-        reach = max(source.diameter, source.length or 0.0) / 2  # a horizontal one may lie any way
-        return shapely.Point(source.position).buffer(reach, 64), source.diameter
-    pool = shapely.Polygon(run.largest_outline)
-    return pool, equal_area_diameter(pool.area)
-
-
 def tanks(run: Run) -> dict[str, Any]:
     neighbours = run.scenario.tanks
-    outcomes = escalation.escalation(neighbours, run.flames)
+    outcomes = escalation.escalation(run.scenario, run.flames)
     fluxes = [
         escalation.exposure_history(tank, run.frame_flames, run.flames.radiator)[0]
         for tank in neighbours
     ]
-    burning, diameter = _burning_tank(run)
     return {
         "tank": np.array([tank.name for tank in neighbours], str),
         "code": np.array(SPACING_CODES),
@@ -63,9 +49,9 @@ def tanks(run: Run) -> dict[str, Any]:
         "flame_contact_time": [outcome.flame_contact for outcome in outcomes],
         "time_to_failure": [outcome.time_to_failure for outcome in outcomes],
         "escalation_probability": [outcome.probability for outcome in outcomes],
-        "tank_gap": [burning.distance(shapely.Polygon(tank.outline())) for tank in neighbours],
+        "tank_gap": [spacing.gap(run.scenario, run.largest_outline, tank) for tank in neighbours],
         "code_spacing": np.reshape(
-            [code_spacings(diameter, tank.diameter) for tank in neighbours], (-1, 3)
+            [spacing.by_the_codes(run.scenario, tank) for tank in neighbours], (-1, 3)
         ),
     }
 

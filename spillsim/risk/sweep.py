@@ -94,7 +94,7 @@ def row_of(scenario: Scenario, history: PoolHistory) -> Row:
             index
         ]
     for tank, outcome in zip(
-        scenario.tanks, escalation.escalation(scenario.tanks, run.flames), strict=True
+        scenario.tanks, escalation.escalation(scenario, run.flames), strict=True
     ):
         figures[f"time_to_failure: {tank.name} [s]"] = outcome.time_to_failure
         figures[f"escalation_probability: {tank.name}"] = outcome.probability

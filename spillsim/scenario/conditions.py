@@ -124,8 +124,13 @@ class Models(Section):
         None
     )
     radiation: Annotated[str | None, Choice("The method.", FAMILIES["radiation"].models)] = None
+    escalation: Annotated[
+        str | None,
+        Choice("From a tank's time to failure to its probability.", FAMILIES["escalation"].models),
+    ] = None
 
     def completed(self, context: Context) -> Self:
+        context.preset = self.preset
         return self.model_copy(update=asdict(PRESETS[self.preset].choices) | self.as_table())
 
     @property

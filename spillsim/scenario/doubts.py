@@ -8,8 +8,16 @@ from spillsim.physics.fire import equal_area_diameter
 from spillsim.physics.presets import PRESETS
 from spillsim.radiation import outline
 from spillsim.scenario.containment import Trench, Walled
+from spillsim.scenario.leak_notes import table_notes
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.sources import InstantaneousSource, TankSource
+
+# The models that build in a shroud of smoke, and the smoke diameter [m] of a fuel that has none.
+_FOR_SOOTY_FUELS = {
+    "emissive_power": ("yellow-book", "mudan-croce", "shokri-beyler", 10.0),
+    "radiative_fraction": ("mcgrattan", "zhao2022"),
+}
+_CLEAN_FROM = 50.0
 
 
 def unused_models(scenario: Scenario) -> dict[str, str]:
@@ -47,11 +55,34 @@ def _about_fuel(scenario: Scenario) -> Iterator[str]:
     fuel = scenario.fuel
     if borrowed := fuel.borrowed_properties():
         yield f"Your own fuel has no {', '.join(borrowed)}, so defaults stand in. Give them."
-    if scenario.ignition.delay and fuel.properties.boiling_point <= scenario.weather.temperature:
+    air, properties = scenario.weather.temperature, fuel.properties
+    if scenario.ignition.delay and min(properties.flash_point, properties.boiling_point) <= air:
+        state = "boils at this temperature"
+        if properties.boiling_point > air:
+            state = "is above its flash point"
         yield (
-            f"Ignition is delayed, but {fuel.name} boils at this temperature. Evaporation, and the "
-            "flash fire or explosion of its vapour cloud, are not modelled and may reach further."
+            f"Ignition is delayed, but {fuel.name} {state}. Evaporation, and the flash fire or "
+            "explosion of its vapour cloud, are not modelled and may reach further."
         )
+
+
+def _about_soot(scenario: Scenario) -> Iterator[str]:
+    models, fuel = scenario.models, scenario.fuel
+    if fuel.soot != "light" and fuel.properties.smoke_diameter < _CLEAN_FROM:
+        return
+    unused = unused_models(scenario)
+    for key, choices in _FOR_SOOTY_FUELS.items():
+        choice = getattr(models, key)
+        is_cleared = choice == "yellow-book" and (models.soot_fraction or 0.0) < 0.5
+        if key == "emissive_power" and models.radiation == "point-source":
+            continue
+        if choice in choices and key not in unused and not is_cleared:
+            label = f'"{choice}"' if isinstance(choice, str) else f"{choice:g}"
+            yield (
+                f"models.{key} = {label} is for sooty fuels, such as oil products. {fuel.name} "
+                "burns with little smoke, so a large fire may reach twice as far as this gives. "
+                'Use models.preset = "recommended".'
+            )
 
 
 def _about_source(scenario: Scenario) -> Iterator[str]:
@@ -88,5 +119,12 @@ def _about_place(scenario: Scenario) -> Iterator[str]:
 
 def doubts(scenario: Scenario) -> Iterator[str]:
     """What can be said before anything is solved."""
-    for check in (_without_effect, _about_fuel, _about_source, _about_place):
+    for check in (
+        _without_effect,
+        _about_fuel,
+        _about_soot,
+        _about_source,
+        table_notes,
+        _about_place,
+    ):
         yield from check(scenario)

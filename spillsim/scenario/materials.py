@@ -1,5 +1,7 @@
 """The [fuel] and [surface] sections."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import fields
 from typing import Annotated, Any, ClassVar, Self
 
@@ -15,14 +17,25 @@ Number = float | None
 
 _NEEDED_FOR_OWN_FUEL = ("density", "heat_of_combustion", "max_burning_rate")
 
+# One letter turns a chemical into another, so a well-formed name is never taken for a typo.
+_ANOTHER_CHEMICAL = re.compile(
+    r"(meth|eth|prop|but|pent|hex|hept|oct|non|dec)(an|en|yn|yl|ylen|adien)(e|ol|al|one)$"
+    r"|(benzine?|benzol|benzyne|xylenol|acetal|acetene|naphthene|toluidine|gasohol|ketene)$"
+)
+
 
 def library_fuel(name: str) -> str | None:
     return names.match(name, library.fuels(), library.synonyms(library.fuels()))
 
 
+def suggestion(name: str, entries: Mapping[str, library.Entry]) -> str:
+    if _ANOTHER_CHEMICAL.search(names.simplified(name)):
+        return names.listing(entries)
+    return names.suggestion(name, entries, library.synonyms(entries))
+
+
 def _unknown_fuel(name: str) -> str:
-    offer = names.suggestion(name, library.fuels(), library.synonyms(library.fuels()))
-    return f"is not a built-in fuel. {offer}"
+    return f"is not a built-in fuel. {suggestion(name, library.fuels())}"
 
 
 class FuelSection(Section):

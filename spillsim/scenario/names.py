@@ -1,6 +1,5 @@
 """Matching names as people type them."""
 
-import difflib
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
@@ -26,9 +25,33 @@ def match(name: str, known: Iterable[str], synonyms: Mapping[str, str] | None = 
     return _by_simple(known, synonyms).get(simplified(name))
 
 
+def _slips(first: str, second: str) -> int:
+    """How many letters were added, dropped, changed or swapped."""
+    rows = [list(range(len(second) + 1))]
+    for i, letter in enumerate(first, 1):
+        row = [i]
+        for j, other in enumerate(second, 1):
+            ways = [row[-1] + 1, rows[-1][j] + 1, rows[-1][j - 1] + (letter != other)]
+            if i > 1 and j > 1 and (first[i - 2], letter) == (other, second[j - 2]):
+                ways.append(rows[-2][j - 2] + 1)
+            row.append(min(ways))
+        rows.append(row)
+    return rows[-1][-1]
+
+
+def _is_typo_of(typed: str, name: str) -> bool:
+    """A name that is merely like another, as styrene is like ethylene, means something else."""
+    allowed = 0 if len(name) < 4 else 1 if len(name) < 9 else 2
+    return re.findall(r"\d", typed) == re.findall(r"\d", name) and _slips(typed, name) <= allowed
+
+
+def listing(known: Iterable[str]) -> str:
+    return f"Use one of: {', '.join(known)}."
+
+
 def suggestion(name: str, known: Iterable[str], synonyms: Mapping[str, str] | None = None) -> str:
-    """A sentence that offers the nearest name, or else lists them all."""
-    known = list(known)
+    """A sentence that offers the one name that was mistyped, or else lists them all."""
+    known, typed = list(known), simplified(name)
     by_simple = _by_simple(known, synonyms)
-    near = difflib.get_close_matches(simplified(name), by_simple, n=1, cutoff=0.65)
-    return f'Did you mean "{by_simple[near[0]]}"?' if near else f"Use one of: {', '.join(known)}."
+    near = {item for simple, item in by_simple.items() if _is_typo_of(typed, simple)}
+    return f'Did you mean "{near.pop()}"?' if len(near) == 1 else listing(known)

@@ -28,6 +28,7 @@ class Context:
 
     folder: Path = field(default_factory=Path)
     fuel: Fuel | None = None
+    preset: str = "recommended"
 
     @property
     def fuel_density(self) -> float:

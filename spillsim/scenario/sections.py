@@ -10,6 +10,13 @@ from spillsim.errors import ScenarioError
 from spillsim.scenario import limits, names
 from spillsim.scenario.readers import Choice, Context, Reader, shown
 
+# Such a key describes whatever section it is in. Moved to another, it would mean something else.
+_OF_ANYTHING = frozenset(
+    {"temperature", "pressure", "altitude", "height", "width", "depth", "volume", "elevation"}
+    | {"duration", "delay", "rate", "amount", "spacing", "step", "end", "x", "y", "file"}
+    | {"threshold", "bearing", "vertices", "points", "viscosity", "density", "frequency", "tilt"}
+)
+
 
 class Section(BaseModel):
     """A table of a file. Each field is annotated with a Reader, or holds further sections."""
@@ -193,7 +200,7 @@ class Builder:
             for name in self.document.model_fields
             if any(key in item.model_fields for item in variants_of(self.document, name)[0])
         ]
-        if len(homes) == 1:
+        if len(homes) == 1 and key not in _OF_ANYTHING:
             return f"is in the wrong section. Move it to {homes[0]}."
         if key in self.document.model_fields:
             return "is in the wrong section. Move it above the first one."

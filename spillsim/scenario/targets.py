@@ -8,6 +8,7 @@ import numpy as np
 
 from spillsim.arrays import FloatArray
 from spillsim.physics import discharge, vessels
+from spillsim.physics.presets import PRESETS
 from spillsim.radiation import outline as outlines
 from spillsim.scenario.readers import (
     COORDINATE,
@@ -79,6 +80,16 @@ class Neighbour(Section):
     )
     elevation: Annotated[float, Quantity("Of its bottom.", "m", 0, 200)] = 0.0
     volume: Annotated[float | None, Quantity("By default, its shape's.", "m3", 1e-5, 4e6)] = None
+    threshold: Annotated[
+        float | None,
+        Quantity(
+            "It takes no harm below this flux: 15 kW/m² by default, 0 under the `zhao2022` preset.",
+            "kW/m2",
+            0,
+            200,
+            "W/m2",
+        ),
+    ] = None
     exposure_point: Annotated[
         str,
         Choice(
@@ -106,6 +117,11 @@ class Neighbour(Section):
                 f"{self._enclosed:.3g} m³. Correct it, or leave it out."
             )
         return faults
+
+    def completed(self, context: Context) -> Self:
+        if self.threshold is not None:
+            return self
+        return self.model_copy(update={"threshold": PRESETS[context.preset].tank_threshold})
 
     @property
     def axis_bearing(self) -> float:

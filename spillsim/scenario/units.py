@@ -5,6 +5,9 @@ import unicodedata
 from functools import cache
 from typing import Any
 
+from spillsim.errors import RunError
+from spillsim.scenario import unit_names
+
 NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 
 _LONGEST = 60
@@ -14,37 +17,25 @@ _PRODUCT = rf"{_FACTOR}(?:[*/]{_FACTOR})*"
 _TERM = rf"(?:{_FACTOR}|\({_PRODUCT}\))"
 _UNIT = re.compile(rf"(?:1/)?{_TERM}(?:[*/]{_TERM})*")
 
-# By lower case. Several of these mean something else to pint: C is a coulomb, bbl 31.5 gallons.
-_ALIASES = {
-    **dict.fromkeys(["c", "degc", "celsius", "oc"], "degC"),
-    **dict.fromkeys(["f", "degf", "fahrenheit"], "degF"),
-    **dict.fromkeys(["k", "degk", "kelvin"], "K"),
-    **dict.fromkeys(["bbl", "bbls", "barrel", "barrels"], "oil_barrel"),
-    **dict.fromkeys(["kt", "kts", "kn", "knots"], "knot"),
-    **dict.fromkeys(["h", "hr", "hrs"], "hour"),
-    **dict.fromkeys(["y", "yr", "a", "annum"], "year"),
-    **dict.fromkeys(["te", "tonnes"], "tonne"),
-    **dict.fromkeys(["kph", "kmh"], "(km/hour)"),
-    **{name.lower(): name for name in ["Pa", "kPa", "hPa", "MPa", "kW", "MW", "kJ", "MJ", "mmHg"]},
-    **{name: name for name in ["m", "mm", "cm", "km", "kg", "s", "min", "bar", "psi", "mph", "ft"]},
-    "gpm": "(gallon/minute)",
-    "lpm": "(liter/minute)",
-    "bpd": "(oil_barrel/day)",
-    "l": "liter",
-    "btu": "Btu",
-}
-_AMBIGUOUS = {
-    **dict.fromkeys(["ton", "tons", "mt"], '"tonne", "short_ton" or "long_ton"'),
-    **dict.fromkeys(["mbbl", "mmbbl"], '"bbl"'),
-}
-_REFERENCED_PRESSURE = re.compile(r"(m?bar|psi|[km]?pa)[ _]?\(?(g|a|gauge|abs)\)?", re.IGNORECASE)
+_REFERENCED_PRESSURE = re.compile(
+    r"(m?bar|psi|[hkm]?pa|atm|ksc|kgf?/cm\^?2)[ _-]?\(?(g|a|gauge|gage|abs|absolute)\)?",
+    re.IGNORECASE,
+)
+_GRAVITY_SCALE = re.compile(r"(?:(?:°|deg(?:ree)?s?) ?)?(API)(?: gravity)?|s\.?g\.?", re.IGNORECASE)
+_SPELT_OUT = ("feet", "inches", "stokes", "mmhg")
+_WATER_AT_60_F = 999.016  # kg/m³
 
 
 @cache
 def _registry() -> Any:
-    import pint
+    try:
+        import pint
 
-    return pint.UnitRegistry()
+        return pint.UnitRegistry()
+    except Exception as error:  # an old pint fails in several ways beside a new dependency
+        raise RunError(
+            f"The units library, pint, does not work ({error}). Run: pip install --upgrade pint"
+        ) from None
 
 
 def _plain(text: str) -> str:
@@ -75,31 +66,50 @@ def pressure_reference(unit: str) -> tuple[str, str | None]:
     return parts[1], "gauge" if parts[2].lower().startswith("g") else "absolute"
 
 
+def _is_full_name(word: str) -> bool:
+    """pint's symbols are no full names: its "dgal" is a dry gallon."""
+    found = _registry().parse_unit_name(word)
+    return any(
+        not prefix and (word.removesuffix("s") in (name, name[:-2] + "re") or word in _SPELT_OUT)
+        for prefix, name, _ in found
+    )
+
+
 def _name(word: re.Match[str]) -> str:
-    name = word[0].lower()
-    if name in _AMBIGUOUS:
-        raise ValueError(f'has the ambiguous unit "{word[0]}". Use {_AMBIGUOUS[name]}.')
-    return _ALIASES.get(name, word[0] if len(name) < 4 else name)
+    if name := unit_names.pint_name(word[0], _is_full_name):
+        return name
+    raise ValueError(f'has the unknown unit "{word[0]}". Check its spelling, or spell it out.')
+
+
+def _with_whole_denominator(text: str) -> str:
+    """People write `kJ/kg K` for `kJ/(kg K)`. A factor with a negative power means what it says."""
+    parts = re.split(r"(\(.*?\))", text)
+    below = False
+    for index in range(0, len(parts), 2):
+        above, slash, rest = ("", "", parts[index]) if below else parts[index].partition("/")
+        parts[index] = above + slash + re.sub(r"\*(?![^\W\d]+\^-)", "/", rest)
+        below = below or bool(slash)
+    return "".join(parts)
 
 
 def _expression(unit: str) -> str:
-    text = _plain(unit).replace("**", "^").replace("%", "percent")
-    text = re.sub(r"(?:°|\bdeg(?:rees?)?)\s*([CFK])\b", r"deg\1", text, flags=re.IGNORECASE)
-    text = re.sub(r"\s*\bper\s+", "/", text.replace("°", "deg"))
+    text = unit_names.with_phrases_joined(_plain(unit[: _LONGEST + 1]).replace("**", "^"))
+    text = re.sub(r"\s*\bper\s+", "/", text.replace("%", "percent").replace("°", "deg"), flags=re.I)
     text = re.sub(r"(?<=[^\W\d])(-?\d)", r"^\1", text)
     text = re.sub(r"\s*([*/^])\s*", r"\1", text)
-    text = re.sub(r"[\s·.]+", "*", text.rstrip("."))
+    text = re.sub(r"[\s·⋅.]+|-\s*(?=[^\W\d])|(?<=\d)(?=[^\W\d])", "*", text.rstrip("."))
     text = f"1{text}" if text.startswith("/") else text
     if len(unit) > _LONGEST or not _UNIT.fullmatch(text):
         raise ValueError('has a unit that cannot be read. Write it like "m3/h" or "kg/(m2 s)".')
-    return re.sub(r"[^\W\d]+", _name, text)
+    return re.sub(r"[^\W\d]+", _name, _with_whole_denominator(text))
 
 
 @cache
 def _parsed(unit: str) -> Any:
-    expression = _expression(unit)
+    registry = _registry()
+    expression = _expression("kg/m3" if _GRAVITY_SCALE.fullmatch(unit) else unit)
     try:
-        return _registry().parse_units(expression)
+        return registry.parse_units(expression)
     except Exception:  # pint raises half a dozen kinds
         raise ValueError(f'has the unknown unit "{unit}". Check its spelling.') from None
 
@@ -121,8 +131,11 @@ def convert(number: float, unit: str, target: str) -> float:
     """Convert between units that are `convertible`."""
     if unit == target:
         return number
+    if scale := _GRAVITY_SCALE.fullmatch(unit):
+        number = _WATER_AT_60_F * (141.5 / max(number + 131.5, 1e-9) if scale[1] else number)
+    given, wanted = _parsed(unit), _parsed(target)
     try:
-        converted = _registry().convert(number, _parsed(unit), _parsed(target))
+        converted = _registry().convert(number, given, wanted)
     except Exception:  # offset and logarithmic units in odd places
         raise ValueError(f"cannot be converted to {target}. Write it in {target}.") from None
     # Drops the conversion's rounding, so that "68 degF" and "20 degC" are the same number.

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -16,6 +18,7 @@ from spillsim.scenario.sampling import Grid
 from spillsim.scenario.schema import Scenario
 from spillsim.simulation.flames import Flames
 from spillsim.simulation.history import PoolHistory
+from spillsim.simulation.solver import solve_pool
 
 _TALL_WALL = 2.0
 _BRIGHTEST_FLAME = 400.0
@@ -64,6 +67,22 @@ def about_pool(history: PoolHistory, end: float) -> Iterator[str]:
     largest = history.peak("burning_area", end)
     if largest.heat_loss_factor <= burning.LOWEST_HEAT_LOSS_FACTOR * 1.001:
         yield "The layer is too thin for the heat-loss model: a real fire would probably go out."
+
+
+@lru_cache(maxsize=16)
+def about_ignition(history: PoolHistory, end: float) -> tuple[str, ...]:
+    """Why the least delay can give a smaller fire than none."""
+    spill, alight = history.spill, history.peak("burning_area", end).burning_area
+    if alight >= 0.95 * history.peak("pool_area", end).pool_area or not spill.ignition_time:
+        return ()
+    at_once = solve_pool(replace(spill, ignition_time=0.0), end).peak("burning_area", end)
+    if at_once.burning_area <= 1.05 * alight:
+        return ()
+    return (
+        f"After any delay the flame spreads from the source at {spill.flame_speed:.2g} m/s, and "
+        f"here it covers at most {alight:.4g} m². With ignition.delay = 0 the whole spill burns as "
+        f"it spreads, over up to {at_once.burning_area:.4g} m², which is the worse case.",
+    )
 
 
 def _about_exposure(scenario: Scenario, fire: Fire, history: PoolHistory) -> Iterator[str]:

@@ -121,6 +121,7 @@ class Run:
         return [
             *doubts(self.scenario),
             *cautions.about_pool(self.history, self.end),
+            *cautions.about_ignition(self.history, self.end),
             *cautions.about_models(self.scenario, self.flames, self.end),
         ]
 

@@ -90,7 +90,9 @@ VARIABLES = {
     "time_to_failure": Variable("tank", "s", "time from ignition to failure; infinite if none"),
     "escalation_probability": Variable("tank", "1", "probability of escalation"),
     "tank_gap": Variable("tank", "m", "gap between the tank and the burning tank or largest pool"),
-    "code_spacing": Variable("tank code", "m", "least gap between floating-roof tanks by the code"),
+    "code_spacing": Variable(
+        "tank code", "m", "least gap by the code; NaN but between atmospheric tanks"
+    ),
     "max_spread_area": Variable("", "m2", "largest pool area"),
     "steady_burning_area": Variable("", "m2", "area of deep pool that burns the highest leak rate"),
     "max_spread_distance": Variable("", "m", "farthest reach of the pool from the source"),

@@ -1,12 +1,15 @@
 """Neighbouring tanks, separations and envelopes, for one scenario."""
 
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy.integrate import cumulative_trapezoid
 
-from tests.helpers import POOL, fluxes, heading, simulate
+import spillsim
+from spillsim.physics.vessels import escalation_probability
+from tests.helpers import POOL, ROOT, cli, fluxes, heading, simulate, write_toml
 
 TANK = {"position": [14, 0], "diameter": 10, "height": 8}
 VOLUME = math.pi * 25 * 8
@@ -26,7 +29,7 @@ def test_the_near_shell_of_zhaos_first_scenario_has_23_kw():
         tanks=[{"position": [26, 0], "diameter": 20, "height": 10}],
     )
     assert result.tank_peak_heat_flux.item() == pytest.approx(23, abs=0.6)
-    assert result.tank_gap.item() == pytest.approx(6, abs=0.02)
+    assert result.tank_gap.item() == 6
     assert result.code_spacing.sel(code="GB 50074-2014").item() == pytest.approx(8)
 
 
@@ -46,11 +49,13 @@ def test_a_round_vessel_turns_some_point_to_face_the_fire(shape):
     assert found == pytest.approx(fluxes([(0, 28.55, 2)])[0], rel=0.01)
 
 
-def test_a_tank_fails_when_a_changing_flux_has_used_up_its_life():
+@pytest.mark.parametrize("threshold", [0, 25])
+def test_a_tank_fails_when_a_changing_flux_has_used_up_its_life(threshold):
     rising = {"type": "table", "points": [[0, 1], [1200, 12]]}
-    result = simulate(source=rising, tanks=[TANK], time={"end": 1200, "step": 4})
+    tank = TANK | {"threshold": threshold}
+    result = simulate(source=rising, tanks=[tank], time={"end": 1200, "step": 4})
     flux = result.tank_heat_flux.values[:, 0] + 1e-9
-    used = cumulative_trapezoid(1 / life(flux), result.elapsed, initial=0)
+    used = cumulative_trapezoid((flux > threshold) / life(flux), result.elapsed, initial=0)
     assert used[-1] > 1
     assert result.time_to_failure.item() == pytest.approx(np.interp(1, used, result.elapsed), 0.01)
 
@@ -93,3 +98,54 @@ def test_a_tank_in_the_flame_gets_the_clear_flames_flux_for_as_long_as_it_burns(
     result = simulate(POOL, source={"type": "pool", "depth": 0.05}, models=models, tanks=tanks)
     assert result.tank_peak_heat_flux[0] == 140
     assert result.flame_contact_time.values == pytest.approx([684, 0])
+
+
+def test_landuccis_probit_is_90_percent_at_5_minutes_and_10_at_20():
+    found = [escalation_probability("landucci", 60 * minutes) for minutes in (5, 8, 20)]
+    assert found == pytest.approx([0.90, 0.66, 0.10], abs=0.005)
+
+
+def test_the_example_tank_escalates_by_landucci_and_the_earlier_verdict_can_be_had():
+    table = spillsim.load_scenario(ROOT / "configs/tank-bund.toml").as_table()
+    table |= {"time": {"end": 10, "step": 10}, "grid": {"spacing": 10}}
+    for probit, constant, unit in (("landucci", 9.25, 60), ("zhao2022", 12.54, 1)):
+        result = simulate(table, models={"escalation": probit})
+        score = constant - 1.847 * math.log(result.time_to_failure.item() / unit) - 5
+        expected = math.erfc(-score / math.sqrt(2)) / 2
+        assert result.escalation_probability.item() == pytest.approx(expected)
+    assert table["models"]["escalation"] == "landucci"
+
+
+@pytest.mark.parametrize(
+    ("preset", "tank", "fails"),
+    [("recommended", {}, False), ("recommended", {"threshold": 0}, True), ("zhao2022", {}, True)],
+)
+def test_a_distant_tank_fails_only_if_it_has_no_threshold(preset, tank, fails):
+    distant = TANK | {"position": [60, 0]} | tank
+    result = simulate(POOL, models={"preset": preset}, tanks=[distant])
+    assert result.tank_peak_heat_flux.item() < 3
+    assert math.isfinite(result.time_to_failure.item()) == fails
+
+
+@pytest.mark.parametrize(
+    ("source", "kind", "spacing"),
+    [
+        ({"type": "pool", "elevation": 8}, "atmospheric", 20 / 6),
+        ({"type": "pool", "elevation": 8}, "pressurised", math.nan),
+        ({"type": "pool"}, "atmospheric", math.nan),
+    ],
+)
+def test_code_spacings_are_between_atmospheric_tanks_alone(source, kind, spacing):
+    result = simulate(POOL, source=source, tanks=[TANK | {"position": [9, 12], "type": kind}])
+    assert result.tank_gap.item() == 5
+    assert result.code_spacing.values[0, 0] == pytest.approx(spacing, nan_ok=True)
+
+
+def test_the_terminal_gives_the_reports_cautions():
+    path = write_toml(Path("fire.toml"), POOL | {"tanks": [TANK | {"position": [9, 0]}]})
+    printed = " ".join(cli("run", path, "-o", "out").stdout.split())
+    report = Path("out/report.html").read_text(encoding="utf-8")
+    for words in ("for as long as it burns", "Landucci", "no smoke between", "uncooled"):
+        assert words in printed
+        assert words in report
+    assert "604800" not in printed

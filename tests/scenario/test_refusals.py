@@ -94,7 +94,7 @@ def test_unreadable_files(tmp_path, data, words):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("time,rate\n0,1\n5,1\n", "no header row"),
+        ("time,rate\n0,1\n5,1\n", "No column gives a time"),
         ("time [s],rate [kg/s]\n0,1\n5,lots\n", "line 3"),
         ("time [s],rate [kg/s]\n0,1\n5,-1\n", "line 3"),
         ("time [s],rate [kg/s]\n5,1\n0,1\n", "goes back"),
@@ -114,7 +114,6 @@ def test_faulty_rate_tables(tmp_path, text, words):
     [
         ("from,2,5\nN,30,30\n", "add up to 60"),
         ("from,2,5\n0,25,25\n360,25,25\n", "repeats a direction"),
-        ("from,0-2,2-5\nN,50,50\n", "not one speed"),
         ("blowing towards,2,5\nN,50,50\n", "blows from"),
         ("Where the wind blows to\ndirection,2,5\nN,50,50\n", "blows from"),
         ("from,Bft 2,Bft 5\nN,50,50\n", "Beaufort"),

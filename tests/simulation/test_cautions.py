@@ -6,6 +6,7 @@ import spillsim
 from tests.helpers import LEAK, POOL, simulate
 
 GUTTER = {"type": "trench", "length": 900, "width": 0.2, "wall_height": 0.01}
+DIESEL = {"fuel": {"name": "diesel"}, "source": {"type": "instantaneous", "amount": "30 m3"}}
 WIDE = {"grid": {"x": [-200, 200], "y": [-200, 200], "spacing": 20}}
 
 
@@ -24,6 +25,10 @@ def test_the_six_line_scenario_fits_its_fire_and_warns_of_nothing():
         (LEAK, {"grid": {"x": [-10, 10], "y": [-10, 10]}}, "runs off the edge of the grid"),
         (LEAK, {"time": {"end": 10}}, "still growing"),
         (LEAK, {"fuel": {"name": "LNG"}, "ignition": {"delay": 30}}, "flash fire"),
+        (LEAK, {"fuel": {"name": "gasoline"}, "ignition": {"delay": 30}}, "vapour cloud"),
+        (POOL, {"fuel": {"name": "LNG"}, "models": {"preset": "yellow-book"}}, "for sooty fuels"),
+        (POOL, {"fuel": {"name": "LPG"}, "models": {"preset": "nureg-1805"}}, "for sooty fuels"),
+        (DIESEL, {"ignition": {"delay": 0.01}}, "the worse case"),
         (LEAK, {"models": {"flame_length": "zhao2022"}}, "diameter up to 2.8 m"),
         (LEAK, {"models": {"tilt": "none"}, "weather": {"wind_speed": 8}}, "models.tilt"),
         (POOL, {"models": {"emissive_power": 50, "radiative_fraction": 0.2}}, "has no effect"),
@@ -41,3 +46,8 @@ def test_each_warning_comes_once_to_the_caller_and_in_the_result(base, sections,
         result = simulate(base | WIDE, **sections)
     assert result.warnings.count(words) == 1
     assert sum(words in str(warning.message) for warning in caught) == 1
+
+
+def test_an_oil_below_its_flash_point_makes_no_vapour_cloud_and_suits_the_yellow_book():
+    sections = {"ignition": {"delay": 240}, "models": {"preset": "yellow-book"}}
+    assert simulate(LEAK | WIDE, fuel={"name": "diesel"}, **sections).warnings == ""
