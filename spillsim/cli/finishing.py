@@ -18,7 +18,7 @@ def show_result(
         click.echo(summary.summary_json(dataset), nl=False)
     else:
         for table in summary.headline_tables(dataset):
-            terminal.show_table(table.title, table.header, table.rows, note=table.note)
+            terminal.show_table(*table)
     terminal.warn(summary.warnings_of(dataset))
     terminal.written(folder, names)
     raise_failures(failures)

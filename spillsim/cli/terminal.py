@@ -22,8 +22,9 @@ def show_table(
     title: str,
     header: Sequence[str],
     rows: Iterable[Sequence[str]],
-    words: bool = False,
     note: str = "",
+    *,
+    words: bool = False,
 ) -> None:
     """Print a table whose columns after the first are numbers, unless they are `words`."""
     columns = [

@@ -105,7 +105,8 @@ class Cluster:
         self._client.status = "closed"  # or it would wait for a frozen scheduler again at exit
 
     def _start(self, call: Coroutine[Any, Any, Any]) -> futures.Future[Any]:
-        return asyncio.run_coroutine_threadsafe(call, self._client.loop.asyncio_loop)
+        loop: Any = self._client.loop
+        return asyncio.run_coroutine_threadsafe(call, loop.asyncio_loop)
 
     async def _listen(self) -> None:
         """Note each sign of life. A frozen worker stays listed, but its heartbeat stops."""

@@ -1,7 +1,6 @@
 """The [fuel] and [surface] sections."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import fields
 from typing import Annotated, Any, ClassVar, Self
 
@@ -28,7 +27,7 @@ def library_fuel(name: str) -> str | None:
     return names.match(name, library.fuels(), library.synonyms(library.fuels()))
 
 
-def suggestion(name: str, entries: Mapping[str, library.Entry]) -> str:
+def suggestion(name: str, entries: dict[str, library.Entry]) -> str:
     if _ANOTHER_CHEMICAL.search(names.simplified(name)):
         return names.listing(entries)
     return names.suggestion(name, entries, library.synonyms(entries))

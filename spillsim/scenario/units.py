@@ -22,7 +22,6 @@ _REFERENCED_PRESSURE = re.compile(
     re.IGNORECASE,
 )
 _GRAVITY_SCALE = re.compile(r"(?:(?:°|deg(?:ree)?s?) ?)?(API)(?: gravity)?|s\.?g\.?", re.IGNORECASE)
-_SPELT_OUT = ("feet", "inches", "stokes", "mmhg")
 _WATER_AT_60_F = 999.016  # kg/m³
 
 
@@ -68,11 +67,9 @@ def pressure_reference(unit: str) -> tuple[str, str | None]:
 
 def _is_full_name(word: str) -> bool:
     """pint's symbols are no full names: its "dgal" is a dry gallon."""
-    found = _registry().parse_unit_name(word)
-    return any(
-        not prefix and (word.removesuffix("s") in (name, name[:-2] + "re") or word in _SPELT_OUT)
-        for prefix, name, _ in found
-    )
+    names = [name for prefix, name, _ in _registry().parse_unit_name(word) if not prefix]
+    spellings = {*names, *(name.removesuffix("er") + "re" for name in names)}
+    return bool(names) and ("_" in word or bool({word, word.removesuffix("s")} & spellings))
 
 
 def _name(word: re.Match[str]) -> str:

@@ -21,7 +21,7 @@ def test_another_chemical_is_not_taken_for_a_typo(name):
 
 
 @pytest.mark.parametrize(
-    ("typed", "meant"), [("deisel", "diesel"), ("gasolene", "gasoline"), ("heptan", "heptane")]
+    ("typed", "meant"), [("deisel", "diesel"), ("gasolin", "gasoline"), ("heptan", "heptane")]
 )
 def test_a_typo_gets_its_name(typed, meant):
     assert f'Did you mean "{meant}"?' in refusal(fuel={"name": typed})
