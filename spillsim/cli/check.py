@@ -16,6 +16,28 @@ def _show(title: str, document: Any) -> None:
     terminal.show_table(title, ["Key", "Value"], rows, words=True)
 
 
+def _show_winds(winds: Any) -> None:
+    from spillsim.cli import terminal
+
+    blows = winds.speeds > 0  # calms have no direction, so they get a row of their own
+    rows = [
+        [f"{bearing:g}°", *(f"{100 * share:.2f}" for share in (*shares, shares.sum()))]
+        for bearing, shares in zip(winds.bearings, winds.shares[:, blows], strict=True)
+    ]
+    speeds = [f"{speed:.3g}" for speed in winds.speeds[blows]]
+    rows.append(["Calm", *[""] * len(speeds), f"{100 * winds.calm:.2f}"])
+    terminal.show_table("Wind, % of the time at each speed in m/s", ["From", *speeds, "All"], rows)
+    terminal.show_table("The wind as understood", ["Figure", "Value"], winds.summary(), words=True)
+
+
+def _show_leak(title: str, scenario: Any) -> None:
+    from spillsim.cli import terminal
+    from spillsim.scenario.leak_notes import leak_summary
+
+    if rows := leak_summary(scenario):
+        terminal.show_table(title, ["Figure", "Value"], rows, words=True)
+
+
 @click.command(short_help="Check a scenario or a study, and show its values.")
 @click.argument("file", type=options.PATH)
 @options.changes
@@ -38,6 +60,12 @@ def check(file: Path, changes: tuple[str, ...]) -> None:
         _show(f"{file} is a valid study of {site.run_count} runs", site.study)
         rows = [(fire.name, f"{fire.frequency:.3g}") for fire in site.fires]
         terminal.show_table("Fires", ["Name", "Per year"], rows)
+        for fire in site.fires:
+            if fire.scenario.source.type == "table":
+                _show_leak(f"The leak of {fire.name} as understood", fire.scenario)
+        if site.winds:
+            _show_winds(site.winds)
+        terminal.warn(site.notes)
         terminal.warn(dict.fromkeys(text for fire in site.fires for text in doubts(fire.scenario)))
         return
 
@@ -49,4 +77,5 @@ def check(file: Path, changes: tuple[str, ...]) -> None:
     with faults_within(file):
         run = Run(scenario)
         _show(f"{file} is a valid scenario", run.resolved)
+    _show_leak("The leak as understood", scenario)
     terminal.warn(all_cautions(run))

@@ -1,7 +1,7 @@
 """A study file, expanded into its fires and their winds."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +15,12 @@ from spillsim.scenario.overrides import flattened
 from spillsim.scenario.readers import Context
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.sections import Builder
-from spillsim.scenario.study import Event, Study
-from spillsim.scenario.wind_rose import Winds, read_wind_rose
+from spillsim.scenario.study import Event, Study, WindRose
+from spillsim.scenario.wind_rose import read_wind_rose
+from spillsim.scenario.winds import Winds
+
+# A pipe's bore may be this much less than its nominal size.
+_FULL_BORE = 0.8
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,24 @@ class Site:
     def run_count(self) -> int:
         return len(self.fires) * (int(np.count_nonzero(self.winds.shares)) if self.winds else 1)
 
+    @property
+    def notes(self) -> list[str]:
+        """Warnings about the study as a whole."""
+        pipelines = [event for event in self.study.events if event.equipment == "pipeline"]
+        lacking = [event for event in pipelines if not self._has_rupture(event)]
+        return [*(self.winds.warnings if self.winds else ()), *map(_no_rupture, lacking)]
+
+    def _has_rupture(self, pipeline: Event) -> bool:
+        """Whether its largest hole, or another event at the same place, opens the full bore."""
+        sources = {fire.name: fire.scenario.source for fire in self.fires}
+        leak = sources[_fire_name(pipeline, max(pipeline.holes())[0])]
+        others = [leak, *(sources[event.name] for event in self.study.events if event.frequency)]
+        return any(
+            other.position == leak.position
+            and getattr(other, "hole_diameter", 0) >= _FULL_BORE * (pipeline.pipe_diameter or 0)
+            for other in others
+        )
+
     def in_each_wind(self, fire: Fire) -> Iterator[tuple[Scenario, float]]:
         """The fire's scenario in each wind that blows, with that wind's probability."""
         if self.winds is None or self.study.wind_rose is None:
@@ -54,6 +76,33 @@ class Site:
                 fire.scenario.model_copy(update={"weather": weather}),
                 self.winds.shares[row, column],
             )
+
+
+def _fire_name(event: Event, hole: float) -> str:
+    return f"{event.name}, {1e3 * hole:g} mm"
+
+
+def _no_rupture(event: Event) -> str:
+    largest = max(diameter for diameter, _ in event.holes())
+    return (
+        f'"{event.name}": the pipeline frequencies hold no rupture; the largest hole is '
+        f"{1e3 * largest:g} mm. Add a rupture as another [[events]], with the same scenario and "
+        f'position, its own frequency, and set = {{ "source.hole_diameter" = '
+        f'"{1e3 * (event.pipe_diameter or 0):g} mm" }}.'
+    )
+
+
+def _read_rose(rose: WindRose) -> tuple[WindRose, Winds]:
+    """The winds, and their section with the height that their file gives."""
+    winds = read_wind_rose(rose.file, rose.speed_unit)
+    if winds.height is None:
+        return rose, winds
+    if "wind_height" in rose.model_fields_set and abs(winds.height / rose.wind_height - 1) > 0.01:
+        raise ScenarioError(
+            f"{rose.file}: gives the wind at {winds.height:g} m, but wind_rose.wind_height is "
+            f"{rose.wind_height:g} m. Remove that key, or correct the file."
+        )
+    return rose.model_copy(update={"wind_height": winds.height}), winds
 
 
 def _overruled(event: Event, has_rose: bool) -> Iterator[str]:
@@ -77,7 +126,7 @@ def _fires(event: Event, folder: Path) -> list[Fire]:
         return [Fire(event.name, scenario({}), event.frequency * event.ignition_probability)]
     return [
         Fire(
-            f"{event.name}, {1e3 * hole:g} mm",
+            _fire_name(event, hole),
             scenario({"source.hole_diameter": hole}),
             frequency * event.ignition_probability,
         )
@@ -89,7 +138,10 @@ def _placement_faults(study: Study, fires: list[Fire]) -> Iterator[str]:
     for fire in fires:
         if fire.scenario.site.projection not in (None, study.site.projection):
             yield f'[site] differs between "{fire.name}" and the study. Give it in the study alone.'
-    yield from checks.projection_faults(study.site, fires[0].scenario.source.position)
+    for place in dict.fromkeys(fire.scenario.source.position for fire in fires):
+        if faults := list(checks.projection_faults(study.site, place)):
+            yield from faults
+            return
 
 
 def load_site(path: Path) -> Site:
@@ -117,7 +169,8 @@ def load_site(path: Path) -> Site:
         "population.name", (group.name for group in parts.get("population", ()))
     )
     try:
-        winds = read_wind_rose(parts["wind_rose"].file) if parts.get("wind_rose") else None
+        if parts.get("wind_rose"):
+            parts["wind_rose"], winds = _read_rose(parts["wind_rose"])
     except ScenarioError as error:
         problems += error.within("wind_rose.file").problems
     builder.finish(str(path))
@@ -125,7 +178,10 @@ def load_site(path: Path) -> Site:
     if not parts["site"].projection:
         placed = (fire.scenario.site for fire in fires if fire.scenario.site.projection)
         parts["site"] = next(placed, parts["site"])
-    site = Site(Study.model_construct(**parts), fires, winds)
+    # Each fire needs the site, which turns its winds from true north.
+    where = {"site": parts["site"]}
+    sited = [replace(fire, scenario=fire.scenario.model_copy(update=where)) for fire in fires]
+    site = Site(Study.model_construct(**parts), sited, winds)
     problems += _placement_faults(site.study, fires)
     if site.run_count > limits.RUNS:
         problems.append(

@@ -35,13 +35,12 @@ def _decode(data: bytes) -> str:
         return data.decode("cp1252")
 
 
-def read_text(path: Path) -> str:
-    """A file's text, with plain spaces and line ends."""
+def read_bytes(path: Path, most: int) -> bytes:
     try:
         if path.is_dir():  # Windows would report a lack of permission
             raise IsADirectoryError
         with path.open("rb") as file:
-            data = file.read(limits.FILE_BYTES + 1)
+            data = file.read(most + 1)
     except IsADirectoryError:
         raise ScenarioError(f"{path}: this is a folder. Name a file in it.") from None
     except FileNotFoundError:
@@ -49,10 +48,15 @@ def read_text(path: Path) -> str:
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", error)
         raise ScenarioError(f"{path}: cannot be read ({reason}). Check the path.") from None
-    if len(data) > limits.FILE_BYTES:
+    if len(data) > most:
         raise ScenarioError(
-            f"{path}: larger than the limit of {limits.FILE_BYTES:,} bytes. Is it the right file?"
+            f"{path}: larger than the limit of {most:,} bytes. Is it the right file?"
         )
+    return data
+
+
+def as_text(path: Path, data: bytes) -> str:
+    """A file's text, with plain spaces and line ends."""
     try:
         text = _decode(data)
     except UnicodeDecodeError:
@@ -60,6 +64,10 @@ def read_text(path: Path) -> str:
     if "\0" in text:
         raise ScenarioError(f"{path}: not text that can be read. Save it as TOML or CSV in UTF-8.")
     return re.sub("\r\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a")).replace("\xa0", " ")
+
+
+def read_text(path: Path) -> str:
+    return as_text(path, read_bytes(path, limits.FILE_BYTES))
 
 
 def _toml_remedy(message: str, line: str) -> str:

@@ -1,7 +1,10 @@
 """The largest inputs accepted. Past them, spillsim refuses before it allocates anything."""
 
 FILE_BYTES = 5_000_000
+TABLE_BYTES = 100_000_000
+TABLE_CELLS = 20_000_000
 TABLE_ROWS = 10_000
+RECORD_ROWS = 600_000
 VERTICES = 1_000
 LIST_ITEMS = 2_000
 TEXT_CHARACTERS = 300
@@ -12,8 +15,11 @@ VALUES_IN_MEMORY = 500_000_000
 RUNS = 100_000
 
 DESCRIPTIONS = {
-    "Bytes in a TOML or CSV file": FILE_BYTES,
-    "Rows in a CSV file": TABLE_ROWS,
+    "Bytes in a TOML file": FILE_BYTES,
+    "Bytes in a CSV file, or in a workbook once unpacked": TABLE_BYTES,
+    "Cells in a CSV file or a workbook": TABLE_CELLS,
+    "Rows in a rate table or a wind rose": TABLE_ROWS,
+    "Rows in a record of the wind": RECORD_ROWS,
     "Vertices of a polygon or a route": VERTICES,
     "Receivers, tanks, events, populations or thresholds": LIST_ITEMS,
     "Characters in a name or a title": TEXT_CHARACTERS,

@@ -142,14 +142,16 @@ class ConstantSource(_Leak):
 
 
 class TableSource(_Leak):
-    """A rate that is linear between rows, and zero outside them. Repeat a time to make a step."""
+    """A rate that is linear between rows, and zero after them. Repeat a time to make a step."""
 
     type: Literal["table"] = "table"
-    file: Annotated[Path | None, File("A CSV file headed like `time [s],rate [L/min]`.")] = None
+    file: Annotated[
+        Path | None, File("A CSV or xlsx file headed like `time [s],rate [L/min]`.")
+    ] = None
     points: Annotated[
         tuple[Point, ...] | None,
         ListOf(
-            "Times and rates, in place of `file`.",
+            "Times and rates, in place of `file`. Either way, time starts with the leak.",
             Pair("", rate_table.TIME, rate_table.RATE, '["1 min", "5 kg/s"]'),
             '[[0, 5], ["1 min", 0]]',
             most=limits.TABLE_ROWS,
@@ -174,9 +176,16 @@ class TableSource(_Leak):
             raise ScenarioError(f"{label} releases nothing. Give a rate at two or more times.")
         return table
 
+    @property
+    def clock_start(self) -> float:
+        """What the table's own clock reads [s] when the leak starts."""
+        points = self.points or ()
+        return points[rate_table.first_row_of_leak(points)][0]
+
     def release(self, density: float) -> Release:
-        times, rates = np.array(self.points).T
-        return Release(times, rates).isolated_at(self.duration)
+        points = self.points or ()
+        times, rates = np.array(points[rate_table.first_row_of_leak(points) :]).T
+        return Release(times - times[0], rates).isolated_at(self.duration)
 
 
 class InstantaneousSource(_Source):

@@ -21,6 +21,7 @@ from spillsim.scenario.readers import (
 from spillsim.scenario.sampling import Grid, Site
 from spillsim.scenario.schema import FormatVersion, Title
 from spillsim.scenario.sections import Section
+from spillsim.scenario.speed_units import SpeedUnit
 from spillsim.scenario.targets import Name
 
 Changes = Annotated[
@@ -34,8 +35,11 @@ class WindRose(Section):
 
     file: Annotated[
         Path,
-        File("A CSV file: a row for each direction the wind is from, a column for each speed."),
+        File("A table of directions and speeds, or an hourly record: CSV, xlsx or WAsP `.tab`."),
     ]
+    speed_unit: Annotated[
+        str | None, SpeedUnit("For a file that does not say. Without it, m/s is assumed.")
+    ] = None
     wind_height: WindHeight = 10.0
 
 
