@@ -153,6 +153,7 @@ def read_rate_table(path: Path, context: Context) -> tuple[Point, ...]:
     first = next(iter(sheet.rows))
     if merged := _with_units(sheet.header, sheet.rows[first]):
         sheet.header = merged
+    if merged or not any(cell.strip("-[]()") for cell in sheet.rows[first]):
         sheet.set_aside(first)
     for line, row in reversed(list(sheet.rows.items())):  # a footer
         if any(_is_value(cell) or cell[:1].isdigit() for cell in row):

@@ -97,7 +97,8 @@ class Sheet:
             raise self.refusal(f"has {len(self.rows):,} rows. Give 1 to {most:,}.")
 
     def fault(self, line: int, text: str) -> None:
-        self.problems.append(f"{self.path}, {self.place} {line}: {text}")
+        if (problem := f"{self.path}, {self.place} {line}: {text}") not in self.problems:
+            self.problems.append(problem)
         if len(self.problems) > _MOST_FAULTS:
             self.finish()
 
@@ -110,7 +111,10 @@ class Sheet:
                 return math.nan
         if is_number(cell) and abs(value := float(cell.replace(",", ".").replace("−", "-"))) < 1e99:
             return value
-        self.fault(line, f"{shown(cell)} is not a number. Give one, with its unit in the header.")
+        remedy = "Give one, with its unit in the header."
+        if re.fullmatch(r"\d{1,3}([,. ']\d{3})+([,.]\d+)?", cell):
+            remedy = "Drop any thousands separator."
+        self.fault(line, f"{shown(cell)} is not a number. {remedy}")
         return math.nan
 
     def finish(self) -> None:

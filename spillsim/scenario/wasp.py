@@ -7,7 +7,7 @@ from spillsim.scenario.conditions import WIND_SPEED
 from spillsim.scenario.tables import Contents, Sheet, is_number
 from spillsim.scenario.winds import ROUNDING, Tally
 
-_LAYOUT = (
+LAYOUT = (
     "A WAsP table has a title; latitude, longitude and height; the number of sectors, a speed "
     "factor and a direction offset; the sectors' percentages; then a row for each upper speed."
 )
@@ -48,14 +48,14 @@ def read_wasp(path: Path, text: str, given_unit: str | None) -> Tally:
     numbers = [[sheet.number(line, cell) for cell in row] for line, row in rows.items()]
     sheet.finish()
     if len(numbers) < 4:
-        raise sheet.refusal(f"ends before its first speed. {_LAYOUT}")
+        raise sheet.refusal(f"ends before its first speed. {LAYOUT}")
     (_, _, height, *_), (count, factor, offset, *kind), percentages, *classes = numbers
     for line, row in zip(list(rows)[2:], numbers[2:], strict=True):
         wanted = count + (row is not percentages)
         if len(row) != wanted or min(row) < 0:
-            raise sheet.refusal(f"line {line} should hold {wanted:g} numbers from 0 up. {_LAYOUT}")
+            raise sheet.refusal(f"line {line} should hold {wanted:g} numbers from 0 up. {LAYOUT}")
     if any(kind) or factor <= 0 or not 0.1 <= height <= 300:
-        raise sheet.refusal(f"line 2 or 3 has a height, factor or flag out of range. {_LAYOUT}")
+        raise sheet.refusal(f"line 2 or 3 has a height, factor or flag out of range. {LAYOUT}")
     if abs(sum(percentages) / 100 - 1) > ROUNDING:
         raise sheet.refusal(f"the sectors add up to {sum(percentages):g}. Make them add up to 100.")
     stated = speed_units.units_in([title], bare=True)
@@ -67,7 +67,7 @@ def read_wasp(path: Path, text: str, given_unit: str | None) -> Tally:
     tops = [factor * row[0] for row in classes]
     bottoms = [0.0, *tops[:-1]]
     if tops != sorted(set(tops)):
-        raise sheet.refusal(f"its upper speeds do not rise from row to row. {_LAYOUT}")
+        raise sheet.refusal(f"its upper speeds do not rise from row to row. {LAYOUT}")
 
     tally = Tally(path, height=height)
     for sector, percentage in enumerate(percentages):

@@ -28,7 +28,7 @@ _BELOW = re.compile(
     rf"{_WORD}(?:<=?|under|below|less than|up to|l[te]) ?{_N}|{_N} (?:and|or) (?:less|below|under)",
     re.I,
 )
-_WEATHER = re.compile(rf"({_STABILITY})[ /_-]*{_N}|{_N}[ /_-]*({_STABILITY})")
+_WEATHER = re.compile(rf"({_STABILITY})[ /_-]*{_N}|{_N}[ /_-]*({_STABILITY})", re.I)
 _ONE = re.compile(rf"(?:(?!(?:max|min|top)\b){_WORD}){_N}", re.I)
 _BEAUFORT = re.compile(r"\b(bft|bf|beaufort|force)(?![a-z])", re.I)
 _SCALE = re.compile(
@@ -53,7 +53,7 @@ class SpeedClass(NamedTuple):
 def _limits(text: str) -> SpeedClass | None:
     if parts := _WEATHER.fullmatch(text):
         speed = float(parts[2] or parts[3])
-        return SpeedClass(speed, speed, stability=parts[1] or parts[4])
+        return SpeedClass(speed, speed, stability=(parts[1] or parts[4]).upper())
     if parts := _RANGE.fullmatch(text):
         low, high = float(parts[1]), float(parts[2])
         is_open = high in _NO_LIMIT and high > 2 * low
@@ -95,8 +95,13 @@ def _check_not_a_scale(sheet: Sheet, heading: str, bare: dict[str, SpeedClass]) 
     ):
         raise sheet.refusal("gives Beaufort forces, which are not speeds. Give speeds instead.")
     nearby = [] if speed_units.units_in([heading]) else words
-    if (are_whole and any(map(_SCALE.search, words[1:]))) or (
-        count_up and any(map(_SCALE.search, nearby + ([] if has_unit else sheet.prose)))
+    # F1, F2, F3 are forces or bins: weather classes would not all share a letter.
+    letters = {item.stability for item in bare.values()}
+    is_coded = count_up and len(values) > 2 and len(letters) == 1 and all(letters) and not has_unit
+    if (
+        is_coded
+        or (are_whole and any(map(_SCALE.search, words[1:])))
+        or (count_up and any(map(_SCALE.search, nearby + ([] if has_unit else sheet.prose))))
     ):
         raise sheet.refusal(
             f"{shown(list(bare))} are numbers on a scale, not speeds. Give each class its speed "

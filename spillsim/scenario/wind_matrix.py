@@ -52,7 +52,7 @@ def _weather(row: list[str]) -> str:
     """The weather class of a row that starts with a stability and a speed, in either order."""
     label = " ".join(row[:2])
     found = class_of(label) if all(row[:2]) else None
-    return label if found and found.stability in row[:2] else ""
+    return label if found and found.stability in map(str.upper, row[:2]) else ""
 
 
 def _join_weather(sheet: Sheet) -> None:
@@ -64,7 +64,8 @@ def _join_weather(sheet: Sheet) -> None:
 
 def is_matrix_header(row: list[str], below: list[list[str]]) -> bool:
     is_narrower = len(below) > 1 and sum(map(bool, row)) < sum(map(bool, below[0]))
-    if is_narrower and is_matrix_header(below[0], below[1:]):
+    has_bare_speed = any(names_a_speed(cell) and not cell[0].isalpha() for cell in row)
+    if is_narrower and not has_bare_speed and is_matrix_header(below[0], below[1:]):
         return False  # a title such as "Station 12, knots"
     if _has_directions_across(row):
         labels = (_weather(cells) or next(filter(None, cells)) for cells in below if any(cells))
