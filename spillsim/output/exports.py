@@ -6,13 +6,14 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-import contourpy
 import numpy as np
 import shapely
 import xarray as xr
 from shapely.geometry.polygon import orient
 
 from spillsim.arrays import FloatArray
+from spillsim.output import antimeridian
+from spillsim.output.regions import region, risk_regions
 from spillsim.output.summary import is_study
 
 FATALITY_LEVELS = (0.01, 0.5, 0.99)
@@ -46,16 +47,6 @@ def history_csv(dataset: xr.Dataset) -> str:
     return csv_text([list(columns), *zip(*columns.values(), strict=True)])
 
 
-def _zone(field: xr.DataArray, level: float) -> shapely.MultiPolygon:
-    tracer = contourpy.contour_generator(field.x, field.y, field.values, fill_type="OuterOffset")
-    parts = []
-    for points, offsets in zip(*tracer.filled(level, np.inf), strict=True):
-        shell, *holes = np.split(np.asarray(points), np.asarray(offsets)[1:-1])
-        if len(shell) >= 4:
-            parts.append(shapely.Polygon(shell, [hole for hole in holes if len(hole) >= 4]))
-    return shapely.MultiPolygon(parts)
-
-
 def contours_geojson(dataset: xr.Dataset) -> str:
     """The ground above each level, in longitude and latitude as RFC 7946 requires."""
     import pyproj
@@ -66,24 +57,22 @@ def contours_geojson(dataset: xr.Dataset) -> str:
         return np.column_stack(projection.transform(*points.T)).round(9)
 
     if is_study(dataset):
-        wanted = {"individual_risk": dataset.risk_level.values.tolist()}
+        zones = {("individual_risk", level): zone for level, zone in risk_regions(dataset).items()}
     else:
         wanted = {
             "peak_heat_flux": dataset.threshold.values.tolist(),
             "peak_fatality_probability": list(FATALITY_LEVELS),
         }
+        zones = {
+            (name, level): region(dataset[name], level)
+            for name, levels in wanted.items()
+            for level in levels
+        }
     features = []
-    for name, levels in wanted.items():
-        for level in levels:
-            zone = shapely.transform(_zone(dataset[name], level), to_degrees)
-            if not zone.is_empty:
-                geometry = shapely.MultiPolygon([orient(part) for part in zone.geoms])
-                properties = {"quantity": name, "level": level, "units": dataset[name].units}
-                features.append(
-                    {
-                        "type": "Feature",
-                        "properties": properties,
-                        "geometry": geometry.__geo_interface__,
-                    }
-                )
+    for (name, level), zone in zones.items():
+        whole = shapely.transform(zone, to_degrees).geoms
+        if parts := [orient(part) for one in whole for part in antimeridian.cut(one)]:
+            properties = {"quantity": name, "level": level, "units": dataset[name].units}
+            geometry = shapely.MultiPolygon(parts).__geo_interface__
+            features.append({"type": "Feature", "properties": properties, "geometry": geometry})
     return json.dumps({"type": "FeatureCollection", "features": features})

@@ -20,6 +20,7 @@ from matplotlib.transforms import ScaledTranslation, Transform
 from spillsim.arrays import FloatArray
 from spillsim.output.exports import FATALITY_LEVELS
 from spillsim.output.style import BLUE, INK, MUTED, short
+from spillsim.output.wording import setting
 from spillsim.radiation.outline import heading
 
 _DASHES: tuple[Any, ...] = ("dotted", "dashed", "dashdot", "solid")
@@ -48,9 +49,21 @@ def closed(outline: FloatArray) -> FloatArray:
     return np.vstack([outline, outline[:1]])
 
 
+def _is_turned(dataset: xr.Dataset) -> bool:
+    return bool(dataset.get("true_north", 0))
+
+
+def downwind_of(dataset: xr.Dataset) -> FloatArray:
+    """The way that a run's wind blows, in x and y. Where none is stored, it was never turned."""
+    given = json.loads(dataset.attrs["scenario"])["weather"]["wind_from"]
+    return heading(float(dataset.get("grid_wind_from", given)) + 180)
+
+
 def frame_map(axes: Axes, dataset: xr.Dataset, title: str) -> None:
     x, y = dataset.x.values, dataset.y.values
-    axes.set(xlim=x[[0, -1]], ylim=y[[0, -1]], xlabel="East [m]", ylabel="North [m]", title=title)
+    east, north = ("Grid east", "Grid north") if _is_turned(dataset) else ("East", "North")
+    axes.set(xlim=x[[0, -1]], ylim=y[[0, -1]], title=title)
+    axes.set(xlabel=f"{east} [m]", ylabel=f"{north} [m]")
     axes.set_aspect("equal")
     axes.xaxis.set_major_locator(
         MaxNLocator(3 if np.abs(x).max() > 1e5 else 6, steps=[1, 2, 5, 10])
@@ -114,7 +127,7 @@ def flux_map(axes: Axes, dataset: xr.Dataset, title: str, others: list[Artist]) 
     highest = max(float(dataset.peak_heat_flux.max()), thresholds[-1])
     lowest = min(0.4, thresholds[0] / 4)
     norm = LogNorm(lowest, highest)
-    levels = {flux: f"{flux:g} kW/m²" for flux in thresholds}
+    levels = {flux: f"{setting(flux)} kW/m²" for flux in thresholds}
     field = FieldMap(axes, dataset, norm, _from_white("YlOrRd", 0.92), levels)
     ticks = [n * 10.0**power for power in range(-3, 4) for n in (1, 2, 5)]
     inside = [tick for tick in ticks if lowest <= tick <= highest]
@@ -177,27 +190,17 @@ def draw_site(axes: Axes, dataset: xr.Dataset) -> list[Artist]:
     labels += [(item["name"], item["position"][:2], 5) for item in scenario["receivers"]]
     drawn += [name_at(axes, *label) for label in _clear_of_each_other(axes, labels)]
     drawn += axes.plot(*scenario["source"]["position"], "+", color=INK, markersize=7, **fixed)
-    return drawn + _draw_wind(axes, scenario["weather"])
+    return drawn + _draw_wind(axes, dataset, scenario) + draw_north(axes, dataset)
 
 
-def _draw_wind(axes: Axes, weather: dict[str, Any]) -> list[Artist]:
-    """An arrow that flies with the wind, in the map's top left corner."""
-    corner: dict[str, Any] = {
-        "xy": (0, 1),
-        "xycoords": "axes fraction",
-        "textcoords": "offset points",
-    }
-    style: dict[str, Any] = {"fontsize": 8.5, "va": "center", "bbox": LABEL_BOX}
-    if not weather["wind_speed"]:
-        return [axes.annotate("Still air", xytext=(6, -12), **corner, **style)]
-    text = f"Wind {weather['wind_speed']:.3g} m/s from {weather['wind_from']:g}°"
-    downwind = 11 * heading(weather["wind_from"] + 180)
-    tip = _shifted(axes, 17 + downwind[0], downwind[1] - 17)
-    arrow = axes.annotate(
+def _arrow(axes: Axes, corner: tuple[int, int], way: FloatArray, name: str) -> Artist:
+    """An arrow just inside a corner of the map."""
+    middle = 17 - 34 * np.array(corner)
+    return axes.annotate(
         "",
-        (0, 1),
-        xytext=tuple(-2 * downwind),
-        xycoords=tip,
+        corner,
+        xytext=tuple(-22 * way),
+        xycoords=_shifted(axes, *(middle + 11 * way)),
         textcoords="offset points",
         arrowprops={
             "arrowstyle": "-|>",
@@ -207,8 +210,43 @@ def _draw_wind(axes: Axes, weather: dict[str, Any]) -> list[Artist]:
             "shrinkB": 0,
         },
         annotation_clip=False,
-        gid="wind",
+        gid=name,
     )
+
+
+def draw_north(axes: Axes, dataset: xr.Dataset) -> list[Artist]:
+    """An arrow to true north in the bottom left corner, if that is not straight up."""
+    if not _is_turned(dataset):
+        return []
+    label = axes.annotate(
+        "True north",
+        (0, 0),
+        xytext=(33, 17),
+        xycoords="axes fraction",
+        textcoords="offset points",
+        fontsize=8.5,
+        va="center",
+        bbox=LABEL_BOX,
+    )
+    return [_arrow(axes, (0, 0), heading(float(dataset.true_north)), "north"), label]
+
+
+def _draw_wind(axes: Axes, dataset: xr.Dataset, scenario: dict[str, Any]) -> list[Artist]:
+    """An arrow that flies with the wind, in the map's top left corner."""
+    weather, site = scenario["weather"], scenario.get("site", {})
+    corner: dict[str, Any] = {
+        "xy": (0, 1),
+        "xycoords": "axes fraction",
+        "textcoords": "offset points",
+    }
+    style: dict[str, Any] = {"fontsize": 8.5, "va": "center", "bbox": LABEL_BOX}
+    if not weather["wind_speed"]:
+        return [axes.annotate("Still air", xytext=(6, -12), **corner, **style)]
+    text = f"Wind {weather['wind_speed']:.3g} m/s from {setting(weather['wind_from'])}°"
+    if "crs" in site or _is_turned(dataset):
+        is_true = "true_north" in dataset and site.get("wind_north") != "grid"
+        text += " (true)" if is_true else " (grid)"
+    arrow = _arrow(axes, (0, 1), downwind_of(dataset), "wind")
     return [arrow, axes.annotate(text, xytext=(33, -17), **corner, **style)]
 
 

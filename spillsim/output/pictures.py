@@ -10,8 +10,7 @@ from matplotlib.figure import Figure
 
 from spillsim.output import maps
 from spillsim.output.style import BLUE, INK, MUTED, ORANGE, RED, new_figure, short, tidy_chart
-from spillsim.output.wording import time_unit
-from spillsim.radiation.outline import heading
+from spillsim.output.wording import setting, time_unit
 
 _MOST_CURVES = 8
 
@@ -92,7 +91,8 @@ def hazard_figure(dataset: xr.Dataset) -> Figure:
     left, right = figure.subplots(1, 2)
     key = maps.site_key(dataset, "Largest pool")
     height = json.loads(dataset.attrs["scenario"])["grid"]["height"]
-    flux = maps.flux_map(left, dataset, f"Highest heat flux, {height:g} m above the ground", key)
+    title = f"Highest heat flux, {setting(height)} m above the ground"
+    flux = maps.flux_map(left, dataset, title, key)
     flux.show(dataset.peak_heat_flux.values)
     fatality = maps.fatality_map(right, dataset, "Highest probability of death", key)
     fatality.show(dataset.peak_fatality_probability.values)
@@ -105,7 +105,7 @@ def hazard_figure(dataset: xr.Dataset) -> Figure:
 def envelope_figure(dataset: xr.Dataset) -> Figure:
     """The largest flame and its smoke from the side, with the wind blowing left to right."""
     scenario = json.loads(dataset.attrs["scenario"])
-    downwind = heading(scenario["weather"]["wind_from"] + 180)
+    downwind = maps.downwind_of(dataset)
     pool, base = (
         dataset[f"largest_{name}_outline"].values @ downwind for name in ("pool", "flame")
     )

@@ -3,19 +3,21 @@
 import base64
 import itertools
 import json
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import jinja2
 import xarray as xr
+from markupsafe import Markup, escape
 
 from spillsim.catalogue import FAMILIES
 from spillsim.output import summary
 from spillsim.output.inputs import input_rows
 from spillsim.output.summary import Table
 from spillsim.output.tank_notes import escalation_probit
-from spillsim.output.wording import clock, figure
+from spillsim.output.wording import clock, figure, setting
 from spillsim.physics import harm, vessels
 from spillsim.physics.presets import PRESETS
 from spillsim.physics.registry import Model
@@ -38,13 +40,19 @@ def _embedded(data: bytes, kind: str) -> str:
     return f"data:image/{kind};base64,{base64.b64encode(data).decode()}"
 
 
+def _unbroken(text: str) -> Markup:
+    """Text whose numbers stay whole, since a browser would break 1.00e-04 at its hyphen."""
+    safe = str(escape(text))
+    return Markup(re.sub(r"\d[\d.]*e[-+]\d+", r'<span class="whole">\g<0></span>', safe))
+
+
 def _run_finding(data: xr.Dataset) -> str:
     area, length = figure(data.max_spread_area), figure(data.max_flame_length)
     text = f"The pool reaches {area} m², and the flame {length} m."
     reached = data.hazard_distance[data.hazard_distance.values > 0]
     for distance in reached[sorted({0, len(reached) - 1})] if len(reached) else []:
-        flux = float(distance.threshold)
-        text += f" A heat flux of {flux:g} kW/m² reaches {figure(distance)} m from the source."
+        flux = setting(distance.threshold)
+        text += f" A heat flux of {flux} kW/m² reaches {figure(distance)} m from the source."
     return text
 
 
@@ -64,7 +72,8 @@ def _inputs(title: str, document: Any, table: Mapping[str, Any]) -> Table:
 
 def _study_inputs(data: xr.Dataset) -> Iterator[Table]:
     """The study, its winds, its first event in full, and how each later one differs."""
-    yield _inputs("Study", Study, json.loads(data.attrs["study"]))
+    study = json.loads(data.attrs["study"])
+    yield _inputs("Study", Study, study)
     events = json.loads(data.attrs["scenarios"])
     if "wind_probability" in data:
         rows = [
@@ -72,7 +81,9 @@ def _study_inputs(data: xr.Dataset) -> Iterator[Table]:
             for shares in data.wind_probability
         ]
         speeds = [f"{speed:.3g} m/s" for speed in data.wind_speed.values]
-        yield Table("Wind, % of the time", ["From", *speeds], rows)
+        site = study.get("site", {})
+        is_grid = site.get("wind_north") == "grid" or ("crs" in site and "true_north" not in data)
+        yield Table("Wind, % of the time", ["From (grid)" if is_grid else "From", *speeds], rows)
         for scenario in events.values():
             weather = scenario["weather"].items()
             scenario["weather"] = {key: item for key, item in weather if not key.startswith("wind")}
@@ -163,6 +174,7 @@ def report_html(
     template = jinja2.Environment(
         loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
+    template.filters["unbroken"] = _unbroken
     return template.get_template("report.html.j2").render(
         title=dataset.attrs["title"],
         version=dataset.attrs["spillsim_version"],

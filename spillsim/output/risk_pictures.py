@@ -5,9 +5,12 @@ import xarray as xr
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
+from shapely.geometry.polygon import orient
 
 from spillsim.output import maps
+from spillsim.output.regions import risk_regions
 from spillsim.output.style import (
     BLUE,
     INK,
@@ -20,6 +23,7 @@ from spillsim.output.style import (
     tidy_chart,
 )
 from spillsim.output.wording import power_of_ten
+from spillsim.risk.levels import reaches
 
 _MOST_EVENTS = 20
 
@@ -28,6 +32,7 @@ def _draw_site(axes: Axes, dataset: xr.Dataset) -> None:
     for outline in dataset.wall_outline.values:
         axes.plot(*maps.closed(outline).T, color=MUTED, linewidth=1.6)
     axes.plot(*dataset.source_position.values.T, "+", color=INK)
+    maps.draw_north(axes, dataset)
     for name, outline in zip(
         dataset.population.values, dataset.population_outline.values, strict=True
     ):
@@ -49,17 +54,15 @@ def risk_figure(dataset: xr.Dataset) -> Figure:
     axes = figure.subplots()
     levels = np.sort(dataset.risk_level.values)
     if len(levels):
-        risk = np.log10(np.maximum(dataset.individual_risk.values, levels[0] / 1e3))
-        steps = np.append(np.log10(levels), np.log10(levels[-1]) + 1)
         colours = colormaps["YlOrRd"](np.linspace(0.08, 0.8, len(levels)))
-        axes.contourf(dataset.x, dataset.y, risk, steps, colors=colours)
-        axes.contour(
-            dataset.x, dataset.y, risk, steps[:-1], colors=INK, linewidths=0.6, linestyles="solid"
-        )
+        regions = risk_regions(dataset)
+        for level, colour in zip(levels, colours, strict=True):
+            parts = map(orient, regions[level].geoms)  # so that holes are left unpainted
+            rings = [ring for part in parts for ring in (part.exterior, *part.interiors)]
+            path = Path.make_compound_path(*(Path(ring.coords, closed=True) for ring in rings))
+            axes.add_artist(PathPatch(path, facecolor=colour, edgecolor=INK, linewidth=0.6))
         key = [
-            Patch(
-                facecolor=colour, edgecolor=INK, linewidth=0.6, label=f"above {power_of_ten(level)}"
-            )
+            Patch(facecolor=colour, edgecolor=INK, linewidth=0.6, label=f"≥ {power_of_ten(level)}")
             for level, colour in zip(levels, colours, strict=True)
         ]
         axes.legend(handles=key[::-1], title="Per year", loc="upper left", bbox_to_anchor=(1.01, 1))
@@ -83,7 +86,7 @@ def events_figure(dataset: xr.Dataset) -> Figure:
     for event in range(dataset.sizes["event"]):
         risk = dataset.event_individual_risk[event].values
         leader[risk > most], most = event, np.maximum(risk, most)
-    mapped = dataset.individual_risk.values >= dataset.risk_level.values.min(initial=np.inf)
+    mapped = reaches(dataset.individual_risk.values, dataset.risk_level.values.min(initial=np.inf))
     for colour, chosen in [*zip(palette, order[:8, None], strict=False), (palette[-1], None)]:
         led = ~np.isin(leader, order[:8]) if chosen is None else leader == chosen
         left.contourf(

@@ -7,8 +7,7 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 
 from spillsim.output.style import new_figure, short, tidy_chart
-from spillsim.output.sweep_tables import HEADLINES, Figures
-from spillsim.output.wording import pretty_unit
+from spillsim.output.sweep_tables import HEADLINES, Figures, is_unreached, readable
 from spillsim.scenario import units
 
 _MOST_PANELS = 12
@@ -26,6 +25,10 @@ def _to_scale(values: Sequence[str]) -> tuple[dict[str, float], str] | None:
 
 def sweep_figure(title: str, keys: Sequence[str], rows: Figures) -> Figure:
     """The first key runs along the axis; each combination of the others is a curve."""
+    rows = {
+        values: {name: value for name, value in row.items() if not is_unreached(name, value)}
+        for values, row in rows.items()
+    }
     finite = (name for row in rows.values() for name in row if math.isfinite(row[name]))
     names = [name for name in dict.fromkeys(finite) if name.startswith(tuple(HEADLINES))]
     names = names[:_MOST_PANELS]
@@ -46,7 +49,7 @@ def sweep_figure(title: str, keys: Sequence[str], rows: Figures) -> Figure:
         if not scaled:
             shown = firsts[:: math.ceil(len(firsts) / 6)]
             axes.set_xticks([places[value] for value in shown], [short(one, 12) for one in shown])
-        axes.set_title(short(pretty_unit(name.replace("_", " ")), 42))
+        axes.set_title(short(readable(name).replace("_", " "), 42))
         axes.set(xlabel=keys[0] + (f" [{unit}]" if unit else ""))
         axes.set_ylim(0, 1.1 * axes.dataLim.y1 or 1)
         tidy_chart(axes)

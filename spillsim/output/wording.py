@@ -17,6 +17,13 @@ def figure(value: SupportsFloat) -> str:
     return f"{value:.{max(2 - math.floor(math.log10(abs(value))), 0)}f}"
 
 
+def setting(value: SupportsFloat) -> str:
+    """An input as it was typed, or to three figures if a change of unit left it with many."""
+    value = float(value)
+    typed = float(f"{value:.4g}")
+    return f"{typed if math.isclose(typed, value, rel_tol=1e-7) else float(f'{value:.3g}'):g}"
+
+
 def power_of_ten(value: float) -> str:
     return "10" + str(round(math.log10(value))).translate(_SUPERSCRIPTS)
 

@@ -16,7 +16,7 @@ from spillsim.risk.outcome import Outcome
 from spillsim.scenario.sampling import Grid
 from spillsim.scenario.schema import Scenario
 
-_NO_BEARING_ON_RISK = ("title", "grid", "site", "receivers", "tanks", "output")
+_NO_BEARING_ON_RISK = ("title", "grid", "receivers", "tanks", "output")
 
 
 class RunCache:

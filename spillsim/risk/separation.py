@@ -12,6 +12,9 @@ DIRECTIONS = ("downwind", "crosswind", "upwind")
 
 _SMOKE_POINTS = 41
 
+# Less than this [m] is what rounding leaves when two edges coincide.
+_ROUNDING = 1e-6
+
 
 def _extents(run: Run, points: FloatArray) -> FloatArray:
     """How far some points reach from the source: downwind, to each side, and upwind."""
@@ -21,7 +24,8 @@ def _extents(run: Run, points: FloatArray) -> FloatArray:
 
 
 def _wider_side(extents: FloatArray) -> FloatArray:
-    return np.maximum([extents[0], max(extents[1:3]), extents[3]], 0.0)
+    reach = np.array([extents[0], max(extents[1:3]), extents[3]])
+    return np.where(reach > _ROUNDING, reach, 0.0)
 
 
 def _flame_base(run: Run) -> FloatArray:

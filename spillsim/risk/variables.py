@@ -12,7 +12,14 @@ VARIABLES = {
     "population": Variable("population", "1", "name of the population"),
     "fatalities": Variable("fatalities", "1", "expected number of deaths, N"),
     "risk_level": Variable("risk_level", PER_YEAR, "power of ten of individual risk"),
-    "wind_from": Variable("wind_from", "degree", "bearing that the wind blows from"),
+    "wind_from": Variable(
+        "wind_from",
+        "degree",
+        "bearing that the wind blows from; from true north, unless site.wind_north is grid",
+    ),
+    "true_north": Variable(
+        "", "degree", "bearing of true north from the y axis, at the first event; needs a site"
+    ),
     "wind_speed": Variable("wind_speed", "m s-1", "wind speed"),
     "individual_risk": Variable("y x", PER_YEAR, "individual risk of death"),
     "event_individual_risk": Variable(

@@ -11,6 +11,7 @@ from spillsim.scenario import limits
 from spillsim.scenario.conditions import Ignition
 from spillsim.scenario.containment import Containment, NoContainment, Trench, Walled
 from spillsim.scenario.materials import FuelSection, SurfaceSection
+from spillsim.scenario.projections import distortion
 from spillsim.scenario.readers import Point, shown
 from spillsim.scenario.sampling import Grid, Site, Time
 from spillsim.scenario.sources import PoolSource, Source
@@ -114,14 +115,17 @@ def projection_faults(site: Site, near: Point) -> Iterator[str]:
         if not crs.is_projected or crs.axis_info[0].unit_conversion_factor != 1:
             yield f"{start} is not in metres. Use a UTM zone, or site.latitude and longitude."
             return
-        projection = pyproj.Proj(crs)
-        factors = projection.get_factors(*projection(*near, inverse=True))
+        stretch = distortion(site.projection, *near[:2]).stretch
     except pyproj.exceptions.ProjError:
         yield f'{start} is not a known system. Write it like "EPSG:32631".'
         return
-    directions = {axis.direction for axis in crs.axis_info[:2]}
-    stretch = max(abs(factors.meridional_scale - 1), abs(factors.parallel_scale - 1))
-    if not stretch < 0.01 or directions != {"east", "north"}:
+    # In either order. A polar system's axes have these names, but run along meridians.
+    axes = crs.axis_info[:2]
+    directions, names = {axis.direction for axis in axes}, {axis.name.lower() for axis in axes}
+    is_upright = directions == {"east", "north"} or (
+        len(directions) == 1 and names == {"easting", "northing"}
+    )
+    if not (stretch < 0.01 and is_upright):
         yield f"{start} distorts distances or directions at {shown(near)}. Use the site's UTM zone."
 
 

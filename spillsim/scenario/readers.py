@@ -135,8 +135,10 @@ class OfFuel(Quantity):
 
 @dataclass(frozen=True, eq=False)
 class Bearing(Reader):
+    north: str = "grid north (the y axis)"
+
     def accepts(self) -> str:
-        return 'degrees clockwise from north, or a point such as "NW"'
+        return f'degrees clockwise from {self.north}, or a point such as "NW"'
 
     def unit_label(self) -> str:
         return "deg"

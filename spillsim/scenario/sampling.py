@@ -8,6 +8,7 @@ import numpy as np
 from spillsim.arrays import FloatArray
 from spillsim.physics.criteria import CRITERIA
 from spillsim.scenario import limits
+from spillsim.scenario.projections import distortion
 from spillsim.scenario.readers import COORDINATE, Choice, ListOf, Point, Quantity, Text
 from spillsim.scenario.sections import Section
 from spillsim.scenario.targets import HEAD_HEIGHT
@@ -112,9 +113,17 @@ class Site(Section):
         float | None, Quantity("Of x = y = 0, in place of `crs`; WGS 84.", "deg", -89, 89)
     ] = None
     longitude: Annotated[float | None, Quantity("Goes with `latitude`.", "deg", -180, 180)] = None
+    wind_north: Annotated[
+        str | None,
+        Choice("The north that wind bearings are from; true by default.", ("true", "grid")),
+    ] = None
 
     def faults(self) -> list[str]:
-        given = set(self.as_table())
+        given = set(self.as_table()) - {"wind_north"}
+        if self.wind_north and not given:
+            return [
+                "wind_north would be ignored, as the site is not placed. Remove it, or add crs."
+            ]
         if given not in (set(), {"crs"}, {"latitude", "longitude"}):
             return ["crs, or else latitude and longitude, place the site. Give one or the other."]
         return []
@@ -124,6 +133,10 @@ class Site(Section):
         if self.latitude is None:
             return self.crs
         return f"+proj=tmerc +lat_0={self.latitude} +lon_0={self.longitude} +datum=WGS84 +units=m"
+
+    def true_north(self, place: Point) -> float:
+        """The bearing of true north at a place, clockwise from the y axis."""
+        return distortion(self.projection, *place[:2]).true_north if self.projection else 0.0
 
 
 class Output(Section):

@@ -1,7 +1,9 @@
 """A scenario: one leak, in one weather."""
 
+from dataclasses import replace
 from typing import Annotated, ClassVar
 
+from spillsim.physics.air import Air
 from spillsim.scenario.conditions import EscapeExposure, Exposure, Ignition, Models, Weather
 from spillsim.scenario.containment import Containment, NoContainment
 from spillsim.scenario.materials import FuelSection, SurfaceSection
@@ -39,3 +41,10 @@ class Scenario(Section):
     receivers: tuple[Receiver, ...] = ()
     tanks: tuple[Neighbour, ...] = ()
     output: Output = Output.model_construct()
+
+    @property
+    def air(self) -> Air:
+        """The weather's air, with its wind as a bearing from the y axis, like all the geometry."""
+        air, site = self.weather.air, self.site
+        turn = 0.0 if site.wind_north == "grid" else site.true_north(self.source.position)
+        return replace(air, wind_from=(air.wind_from + turn) % 360)

@@ -19,10 +19,10 @@ def map_attributes(site: Site) -> dict[str, str]:
     return {"grid_mapping": "crs"} if site.projection else {}
 
 
-def _grid_mapping(projection: str) -> xr.Variable:
-    import pyproj
+def _grid_mapping(projection: str, dataset: xr.Dataset) -> xr.Variable:
+    from spillsim.simulation.grid_mapping import grid_mapping
 
-    attributes = pyproj.CRS.from_user_input(projection).to_cf()
+    attributes = grid_mapping(projection, dataset.x.values, dataset.y.values)
     return xr.Variable((), np.int32(0), attributes | {"units": "1", "long_name": "map projection"})
 
 
@@ -44,7 +44,7 @@ def labelled(
         for variable in dataset.data_vars.values():
             if "x" in variable.dims:
                 variable.attrs |= map_attributes(site)
-        dataset["crs"] = _grid_mapping(site.projection)
+        dataset["crs"] = _grid_mapping(site.projection, dataset)
     dataset.attrs = {
         "Conventions": "CF-1.11",
         "title": title,
@@ -63,6 +63,9 @@ def run_dataset(
     fuel = scenario.fuel.name
     fuel = fuel.upper() if fuel in ("lng", "jp-4", "jp-5") else fuel[:1].upper() + fuel[1:]
     title = scenario.title or f"{fuel} fire"
+    if scenario.site.projection:
+        north = scenario.site.true_north(scenario.source.position)
+        values = {**values, "true_north": north, "grid_wind_from": scenario.air.wind_from}
     dataset = labelled(values, VARIABLES, scenario.site, title, warnings).set_coords("elapsed")
     dataset.attrs["scenario"] = json.dumps(scenario.as_table(), ensure_ascii=False)
     dataset["phase"].attrs |= {

@@ -26,7 +26,7 @@ class Flames:
     """One pool's flames, in one weather."""
 
     def __init__(self, scenario: Scenario, history: PoolHistory) -> None:
-        self.history, self.air = history, scenario.weather.air
+        self.history, self.air = history, scenario.air
         self._models = scenario.models.choices
         self.radiator = Radiator(self._models.radiation, self._models.transmissivity, self.air)
         source = scenario.source

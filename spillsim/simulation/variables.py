@@ -23,8 +23,8 @@ FLUX = "kW m-2"
 
 COORDINATES = {
     "elapsed": Variable("time", "s", "time since the leak began"),
-    "x": Variable("x", "m", "distance east"),
-    "y": Variable("y", "m", "distance north"),
+    "x": Variable("x", "m", "distance toward grid east"),
+    "y": Variable("y", "m", "distance toward grid north"),
     "threshold": Variable("threshold", FLUX, "heat flux threshold"),
     "receiver": Variable("receiver", "1", "name of the receiver"),
     "tank": Variable("tank", "1", "name of the neighbouring tank"),
@@ -99,6 +99,12 @@ VARIABLES = {
     "max_heat_release_rate": Variable("", "kW", "highest heat release rate"),
     "max_flame_length": Variable("", "m", "longest flame"),
     "burn_out_time": Variable("", "s", "time at which the fire is out; infinite if not in a week"),
+    "true_north": Variable(
+        "", "degree", "bearing of true north from the y axis, at the source; needs a site"
+    ),
+    "grid_wind_from": Variable(
+        "", "degree", "bearing that the wind blows from, from the y axis; needs a site"
+    ),
     "pool_outline": Variable("time vertex axis", "m", "x and y round the pool; the last repeats"),
     "flame_outline": Variable("time vertex axis", "m", "x and y round the flame's base"),
     "largest_pool_outline": Variable("vertex axis", "m", "x and y round the largest pool"),
