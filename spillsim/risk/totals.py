@@ -12,6 +12,7 @@ import xarray as xr
 
 from spillsim.arrays import FloatArray
 from spillsim.risk.crowd import Crowd
+from spillsim.risk.levels import ROUNDING, reaches
 from spillsim.risk.outcome import STAGES, Outcome
 from spillsim.risk.site import Fire, Site
 from spillsim.risk.variables import VARIABLES
@@ -70,6 +71,7 @@ class Totals:
         for (event, _), warning in self._warnings.items():
             events[warning].append(self._site.fires[event].name)
         lines = [f"{'; '.join(names)}: {warning}" for warning, names in events.items()]
+        lines += self._site.notes
         lines += cautions.about_spacing(self._site.study.grid)
         rim = max(risk[[0, -1]].max(), risk[:, [0, -1]].max())
         if len(levels) and rim >= levels.min():
@@ -117,7 +119,7 @@ class Totals:
             "individual_risk_by_time": self._by_time.reshape(shape)[:stages],
             "risk_level": levels,
             "risk_area": [
-                (risk >= level).sum() * (x[1] - x[0]) * (y[1] - y[0]) for level in levels
+                reaches(risk, level).sum() * (x[1] - x[0]) * (y[1] - y[0]) for level in levels
             ],
             "fire_frequency": [fire.frequency for fire in site.fires],
             "event_share": self._by_event.sum(axis=1) / (risk.sum() or 1.0),
@@ -125,6 +127,9 @@ class Totals:
             **_wind_figures(site),
             **_outlines(site),
         }
+        if site.study.site.projection:
+            first = site.fires[0].scenario.source.position
+            values["true_north"] = site.study.site.true_north(first)
         study = site.study.model_copy(update={"grid": self._grid})
         warnings = self._warning_lines(risk, levels)
         dataset = labelled(values, VARIABLES, study.site, study.title or "Site risk", warnings)
@@ -144,7 +149,7 @@ def _is_missed(fire: Fire, highest: float, height: float) -> bool:
 def _decades(highest: float) -> FloatArray:
     if highest <= 0:
         return np.empty(0)
-    top = math.floor(math.log10(highest))
+    top = math.floor(math.log10(highest / (1 - ROUNDING)))
     return np.array(
         [float(f"1e{n}") for n in range(top, min(_LOWEST_DECADE - 1, top - _FEWEST_DECADES), -1)]
     )
