@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import xarray as xr
 
 from spillsim.output.tank_notes import tank_notes
-from spillsim.output.wording import figure
+from spillsim.output.wording import figure, setting
 
 _RUN_SCALARS = {
     "max_spread_area": ("Largest pool", "m²"),
@@ -122,7 +122,7 @@ def _run_tables(data: xr.Dataset) -> list[Table]:
         _table(
             "Hazard distances",
             ["Heat flux [kW/m²]", "From the source [m]"],
-            [f"{flux:g}" for flux in data.threshold.values],
+            map(setting, data.threshold.values),
             _or("not reached", data.hazard_distance, 0),
         ),
         _table(
@@ -179,7 +179,7 @@ def separation_tables(data: xr.Dataset) -> list[Table]:
             ["Criterion", "kW/m²", *(way.title() for way in data.direction.values.tolist())],
             data.criterion.values,
             [f"{flux:g}" for flux in data.criterion_heat_flux.values],
-            *data[name].values.T,
+            *data[name].values.T.round(3),
         )
         for name, origin in (
             ("separation_from_source", "source"),
@@ -202,7 +202,7 @@ def _study_tables(data: xr.Dataset) -> list[Table]:
         _table("Site risk", ["Quantity", "Per year"], names, _per_year(totals[: len(names)])),
         _table(
             "Ground at risk",
-            ["Individual risk above [/yr]", "Area [m²]"],
+            ["Individual risk at least [/yr]", "Area [m²]"],
             [f"{level:.0e}" for level in data.risk_level.values],
             data.risk_area.values,
         ),

@@ -37,7 +37,9 @@ class Weather(Section):
 
     wind_speed: Annotated[float, WIND_SPEED] = 0.0
     wind_height: WindHeight = 10.0
-    wind_from: Annotated[float, Bearing("A west wind, 270, leans the flame east.")] = 270.0
+    wind_from: Annotated[
+        float, Bearing("A west wind, 270, leans the flame east.", north="true north")
+    ] = 270.0
     temperature: Annotated[float, Quantity("Of the air.", "K", 200, 340, "degC")] = 293.15
     pressure: Annotated[
         float | None,
