@@ -12,11 +12,13 @@ EXAMPLES = sorted(path.stem for path in ROOT.glob("configs/*.toml"))
 
 
 @pytest.mark.parametrize("example", EXAMPLES)
-def test_each_example_is_written_whole_and_draws_no_warning(example):
+def test_each_example_is_written_whole_and_draws_no_needless_warning(example):
     cli("init", example, "-o", "new/mine.toml")
     checked = cli("check", "new/mine.toml")
     assert "is a valid" in checked.stdout
-    assert not checked.stderr
+    expected = ["vapour cloud"] if example == "pipeline" else []  # its gasoline lies unlit
+    assert len(checked.stderr.splitlines()) == len(expected)
+    assert all(words in checked.stderr for words in expected)
 
 
 def test_init_never_overwrites():

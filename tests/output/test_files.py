@@ -2,8 +2,6 @@
 
 import csv
 import json
-import subprocess
-import sys
 from pathlib import Path
 
 import imageio_ffmpeg
@@ -13,6 +11,7 @@ import pyproj
 import pytest
 import shapely
 import xarray as xr
+from compliance_checker.runner import CheckSuite, ComplianceChecker
 from PIL import Image
 
 import spillsim
@@ -22,13 +21,12 @@ from spillsim.output.style import house_style
 from tests.conftest import AWKWARD_NAME
 from tests.helpers import COARSE, POOL, cli, heading, simulate, write_toml
 
-CHECKER = Path(sys.executable).with_name("compliance-checker")
-
 
 def check_cf(path):
-    command = [CHECKER, "--test", "cf:1.11", "--criteria", "strict", path]
-    checked = subprocess.run(command, capture_output=True, text=True)
-    assert checked.returncode == 0, checked.stdout + checked.stderr
+    CheckSuite.load_all_available_checkers()
+    passed, failed_to_run = ComplianceChecker.run_checker(str(path), ["cf:1.11"], 0, "strict")
+    assert passed
+    assert not failed_to_run
     with netCDF4.Dataset(path) as file:
         for name, variable in file.variables.items():
             assert {"units", "long_name"} <= set(variable.ncattrs()), name
