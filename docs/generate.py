@@ -18,16 +18,16 @@ from spillsim.catalogue import EVERY_FAMILY
 from spillsim.output.summary import Table
 from spillsim.output.wording import pretty_unit
 from spillsim.physics.presets import PRESETS
+from spillsim.reading import limits
+from spillsim.reading.sections import Section, reader_of, type_name, variants_of
 from spillsim.resources import SCORES
-from spillsim.risk import variables as study_variables
-from spillsim.scenario import limits
 from spillsim.scenario.schema import Scenario
-from spillsim.scenario.sections import Section, reader_of, type_name, variants_of
 from spillsim.scenario.study import Study
 from spillsim.simulation import variables as run_variables
-from spillsim.validation.bundle import markdown
+from spillsim.study import variables as study_variables
 from spillsim.validation.cases import CaseFile
 from spillsim.validation.quantities import QUANTITIES
+from spillsim.validation.result_files import markdown
 
 DOCS = Path(__file__).parent
 

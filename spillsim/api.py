@@ -9,17 +9,16 @@ import numpy as np
 import xarray as xr
 
 from spillsim.arrays import FloatArray
+from spillsim.effects.fields import Extremes, fields_through, trapezoid_weights
 from spillsim.errors import ModelWarning, ScenarioError
 from spillsim.output import netcdf
 from spillsim.progress import Tracker
-from spillsim.risk import siting
-from spillsim.scenario import limits
+from spillsim.reading import limits
 from spillsim.scenario.checks import size_faults
 from spillsim.scenario.loading import load_scenario
 from spillsim.scenario.schema import Scenario
-from spillsim.simulation import series
+from spillsim.simulation import series, siting
 from spillsim.simulation.dataset import map_attributes, run_dataset
-from spillsim.simulation.fields import Extremes, fields_through, trapezoid_weights
 from spillsim.simulation.run import Run
 
 # Takes a frame's number, and its flux and fatality as (y, x).
@@ -61,7 +60,7 @@ def maps(run: Run, store: FrameStore) -> dict[str, Any]:
 def dataset_of(run: Run, mapped: dict[str, Any]) -> xr.Dataset:
     """The dataset as it is stored."""
     return run_dataset(
-        figures(run) | mapped | series.outlines(run), run.resolved, siting.all_cautions(run)
+        figures(run) | mapped | series.outlines(run), run.resolved, siting.all_warnings(run)
     )
 
 

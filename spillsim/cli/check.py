@@ -45,37 +45,39 @@ def check(file: Path, changes: tuple[str, ...]) -> None:
     """Check a scenario or a study, and print every value that it resolves to."""
     from spillsim.cli import terminal
     from spillsim.errors import ScenarioError, faults_within
-    from spillsim.scenario.files import read_toml
+    from spillsim.reading.files import read_toml
     from spillsim.scenario.loading import is_study, load_changed
 
     if is_study(read_toml(file)):
-        from spillsim.risk.site import load_site
-        from spillsim.scenario.doubts import doubts
+        from spillsim.scenario.input_warnings import input_warnings
+        from spillsim.study.plan import load_plan
 
         if changes:
             raise ScenarioError(
                 f"{file}: --set is for scenarios. In a study, use an event's `set`."
             )
-        site = load_site(file)
-        _show(f"{file} is a valid study of {site.run_count} runs", site.study)
-        rows = [(fire.name, f"{fire.frequency:.3g}") for fire in site.fires]
+        plan = load_plan(file)
+        _show(f"{file} is a valid study of {plan.run_count} runs", plan.study)
+        rows = [(fire.name, f"{fire.frequency:.3g}") for fire in plan.fires]
         terminal.show_table("Fires", ["Name", "Per year"], rows)
-        for fire in site.fires:
+        for fire in plan.fires:
             if fire.scenario.source.type == "table":
                 _show_leak(f"The leak of {fire.name} as understood", fire.scenario)
-        if site.winds:
-            _show_winds(site.winds)
-        terminal.warn(site.notes)
-        terminal.warn(dict.fromkeys(text for fire in site.fires for text in doubts(fire.scenario)))
+        if plan.winds:
+            _show_winds(plan.winds)
+        terminal.warn(plan.notes)
+        terminal.warn(
+            dict.fromkeys(text for fire in plan.fires for text in input_warnings(fire.scenario))
+        )
         return
 
     scenario = load_changed(file, options.parse_changes(changes))
 
-    from spillsim.risk.siting import all_cautions
     from spillsim.simulation.run import Run
+    from spillsim.simulation.siting import all_warnings
 
     with faults_within(file):
         run = Run(scenario)
         _show(f"{file} is a valid scenario", run.resolved)
     _show_leak("The leak as understood", scenario)
-    terminal.warn(all_cautions(run))
+    terminal.warn(all_warnings(run))

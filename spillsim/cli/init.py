@@ -7,8 +7,8 @@ import click
 
 from spillsim.cli import options
 from spillsim.errors import RunError, ScenarioError
+from spillsim.reading import names
 from spillsim.resources import shipped_folder
-from spillsim.scenario import names
 
 
 def _examples() -> dict[str, Path]:

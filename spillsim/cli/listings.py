@@ -16,7 +16,8 @@ def _show_material(name: str) -> None:
     from spillsim.errors import ScenarioError
     from spillsim.materials import library
     from spillsim.output.inputs import input_rows
-    from spillsim.scenario import materials, names
+    from spillsim.reading import names
+    from spillsim.scenario import materials
 
     entries = library.fuels() | library.surfaces()
     synonyms = library.synonyms(entries)

@@ -14,21 +14,21 @@ from spillsim.cli import options
 @options.gif
 def render(result: Path, output: Path | None, gif: bool) -> None:
     """Redraw the pictures, animation and report of a result.nc or risk.nc."""
-    from spillsim.cli import finishing, terminal
-    from spillsim.output import bundle, netcdf, summary
+    from spillsim.cli import results, terminal
+    from spillsim.output import netcdf, result_files, summary
     from spillsim.output.folder import staged
 
-    inside = (result / name for name in (bundle.RUN_FILE, bundle.STUDY_FILE))
+    inside = (result / name for name in (result_files.RUN_FILE, result_files.STUDY_FILE))
     result = next((file for file in inside if file.is_file()), result)
     folder = output or result.parent
     with netcdf.open_result(result) as dataset:
-        bundle.refuse_to_mix(folder, result)
+        result_files.refuse_to_mix(folder, result)
         asked = (
             json.loads(dataset.attrs.get("scenario", "{}")).get("output", {}).get("animation", "")
         )
         with staged(folder) as staging, terminal.progress() as track:
-            failures = bundle.write_drawings(dataset, staging, "gif" if gif else asked, track)
+            failures = result_files.write_drawings(dataset, staging, "gif" if gif else asked, track)
             names = staging.publish()
         terminal.warn(summary.warnings_of(dataset))
     terminal.written(folder, names)
-    finishing.raise_failures(failures)
+    results.raise_failures(failures)

@@ -29,21 +29,21 @@ def run(
     loaded = load_changed(scenario, options.parse_changes(changes))
 
     from spillsim import api
-    from spillsim.cli import finishing, terminal
-    from spillsim.output import bundle, netcdf
+    from spillsim.cli import results, terminal
+    from spillsim.output import netcdf, result_files
     from spillsim.output.folder import staged
     from spillsim.simulation.run import Run
 
     folder, failures = options.folder_for(output, scenario), []
-    bundle.refuse_to_mix(folder, folder / bundle.RUN_FILE)
+    result_files.refuse_to_mix(folder, folder / result_files.RUN_FILE)
     with staged(folder) as staging, terminal.progress() as track:
-        file = staging.path(bundle.RUN_FILE)
+        file = staging.path(result_files.RUN_FILE)
         with faults_within(scenario):
             dataset = api.simulate_to_file(Run(loaded), file, track)
-        bundle.write_exports(dataset, staging)
+        result_files.write_exports(dataset, staging)
         if not no_plots:
             with netcdf.open_result(file) as stored:
                 animation = "gif" if gif else loaded.output.animation
-                failures = bundle.write_drawings(stored, staging, animation, track)
-        names = staging.publish(bundle.derived_files(bundle.RUN_FILE))
-    finishing.show_result(dataset, folder, names, failures, as_json)
+                failures = result_files.write_drawings(stored, staging, animation, track)
+        names = staging.publish(result_files.derived_files(result_files.RUN_FILE))
+    results.show_result(dataset, folder, names, failures, as_json)

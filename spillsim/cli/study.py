@@ -23,24 +23,24 @@ def study(
     as_json: bool,
 ) -> None:
     """Work out a site's individual and societal risk. Resumes if interrupted."""
-    from spillsim.cli import finishing, terminal
+    from spillsim.cli import results, terminal
     from spillsim.errors import faults_within
-    from spillsim.output import bundle, netcdf
+    from spillsim.output import netcdf, result_files
     from spillsim.output.folder import staged
-    from spillsim.risk.site import load_site
-    from spillsim.risk.study import carry_out
-    from spillsim.risk.workers import Workers
+    from spillsim.study.plan import load_plan
+    from spillsim.study.running import carry_out
+    from spillsim.study.workers import Workers
 
-    site, folder, failures = load_site(file), options.folder_for(output, file), []
-    bundle.refuse_to_mix(folder, folder / bundle.STUDY_FILE)
+    plan, folder, failures = load_plan(file), options.folder_for(output, file), []
+    result_files.refuse_to_mix(folder, folder / result_files.STUDY_FILE)
     with staged(folder) as staging, terminal.progress() as track:
         with Workers(workers, scheduler) as team, faults_within(file):
-            dataset, done = carry_out(site, team, folder / ".runs", track)
-        netcdf.write(dataset, staging.path(bundle.STUDY_FILE))
-        bundle.write_exports(dataset, staging)
+            dataset, done = carry_out(plan, team, folder / ".runs", track)
+        netcdf.write(dataset, staging.path(result_files.STUDY_FILE))
+        result_files.write_exports(dataset, staging)
         if not no_plots:
-            failures = bundle.write_drawings(dataset, staging, "", track)
-        names = staging.publish(bundle.derived_files(bundle.STUDY_FILE))
-    rest = "; the rest match one of those, or were done before" if done < site.run_count else ""
-    terminal.note(f"{site.run_count} runs: {done} computed{rest}.")
-    finishing.show_result(dataset, folder, names, failures, as_json)
+            failures = result_files.write_drawings(dataset, staging, "", track)
+        names = staging.publish(result_files.derived_files(result_files.STUDY_FILE))
+    rest = "; the rest match one of those, or were done before" if done < plan.run_count else ""
+    terminal.note(f"{plan.run_count} runs: {done} computed{rest}.")
+    results.show_result(dataset, folder, names, failures, as_json)

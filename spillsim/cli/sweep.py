@@ -36,8 +36,8 @@ def sweep(
     from spillsim.cli import terminal
     from spillsim.output import sweep_tables
     from spillsim.output.folder import staged
-    from spillsim.risk.sweep import Row, parse_variations, row_of, variants
-    from spillsim.risk.workers import Workers
+    from spillsim.study.sweep import Row, parse_variations, row_of, variants
+    from spillsim.study.workers import Workers
 
     variations = parse_variations(vary)
     keys, jobs = list(variations), variants(scenario, options.parse_changes(changes), variations)

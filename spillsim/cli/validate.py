@@ -21,7 +21,7 @@ def validate(cases: Path | None, output: Path | None, full: bool) -> None:
     """Compare with the built-in experiments, or with your own cases."""
     from spillsim.cli import terminal
     from spillsim.output.folder import staged
-    from spillsim.validation import appraisal, bundle, tables, variations
+    from spillsim.validation import result_files, tables, variations, verdicts
     from spillsim.validation.cases import load_cases
     from spillsim.validation.comparison import compare
 
@@ -34,15 +34,15 @@ def validate(cases: Path | None, output: Path | None, full: bool) -> None:
         for case in loaded:
             points += compare([case])
             advance()
-        findings = appraisal.appraise(loaded, points)
+        findings = verdicts.appraise(loaded, points)
         if full:
             scores = variations.every_preset(loaded)
             extras = tables.fit_tables(loaded, track) | {"presets": tables.preset_table(scores)}
-            staging.write(SCORES.name, bundle.scores_json(scores))
-        bundle.write_validation(staging, loaded, findings, extras)
-        names = staging.publish([SCORES.name, *bundle.PICTURES.values()])
+            staging.write(SCORES.name, result_files.scores_json(scores))
+        result_files.write_validation(staging, loaded, findings, extras)
+        names = staging.publish([SCORES.name, *result_files.PICTURES.values()])
     for table in (*map(tables.finding_table, findings), *extras.values()):
         terminal.show_table(*table)
     terminal.written(folder, names)
-    if failures := appraisal.failures(findings):
+    if failures := verdicts.failures(findings):
         raise RunError("\n".join(["Past their limits:", *failures]))

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from spillsim.output.wording import pretty_unit
-from spillsim.scenario.listing import listed
-from spillsim.scenario.sections import Section
+from spillsim.reading.listing import listed
+from spillsim.reading.sections import Section
 
 
 def input_rows(section: type[Section], table: Mapping[str, Any]) -> list[list[str]]:

@@ -7,7 +7,7 @@ import xarray as xr
 from scipy.ndimage import binary_dilation
 
 from spillsim.arrays import FloatArray
-from spillsim.risk.levels import ROUNDING, reaches
+from spillsim.study.levels import ROUNDING, reaches
 
 
 def polygons(shape: shapely.Geometry) -> list[shapely.Polygon]:

@@ -23,7 +23,7 @@ from spillsim.output.style import (
     tidy_chart,
 )
 from spillsim.output.wording import power_of_ten
-from spillsim.risk.levels import reaches
+from spillsim.study.levels import reaches
 
 _MOST_EVENTS = 20
 

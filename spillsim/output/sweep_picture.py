@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from spillsim.output.style import new_figure, short, tidy_chart
 from spillsim.output.sweep_tables import HEADLINES, Figures, is_unreached, readable
-from spillsim.scenario import units
+from spillsim.reading import units
 
 _MOST_PANELS = 12
 _MOST_CURVES_NAMED = 20

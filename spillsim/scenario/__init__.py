@@ -1,1 +1,1 @@
-"""The schema, units, and reading files as people save them."""
+"""The schema: a module for each group of sections."""

@@ -7,12 +7,12 @@ from typing import Any
 
 import shapely
 
-from spillsim.scenario import limits
+from spillsim.reading import limits
+from spillsim.reading.readers import Point, shown
 from spillsim.scenario.conditions import Ignition
 from spillsim.scenario.containment import Containment, NoContainment, Trench, Walled
 from spillsim.scenario.materials import FuelSection, SurfaceSection
 from spillsim.scenario.projections import distortion
-from spillsim.scenario.readers import Point, shown
 from spillsim.scenario.sampling import Grid, Site, Time
 from spillsim.scenario.sources import PoolSource, Source
 from spillsim.scenario.targets import Neighbour, Receiver

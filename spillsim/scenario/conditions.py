@@ -14,11 +14,11 @@ from spillsim.physics.air import (
     wind_at,
 )
 from spillsim.physics.presets import PRESETS, Choices
-from spillsim.scenario import limits
-from spillsim.scenario.readers import Bearing, Choice, Context, ListOf, Point, Quantity, location
-from spillsim.scenario.sections import Section
+from spillsim.reading import limits
+from spillsim.reading.readers import Bearing, Choice, Context, ListOf, Point, Quantity, location
+from spillsim.reading.sections import Section
+from spillsim.reading.wind.speed_units import WIND_SPEED
 
-WIND_SPEED = Quantity("At `wind_height`.", "m/s", 0, 60, "km/h")
 WindHeight = Annotated[float, Quantity("At which the wind speed was measured.", "m", 0.1, 300)]
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from spillsim.arrays import FloatArray
 from spillsim.radiation import outline
-from spillsim.scenario.readers import Bearing, Point, Polygon, Quantity, location
-from spillsim.scenario.sections import Section
+from spillsim.reading.readers import Bearing, Point, Polygon, Quantity, location
+from spillsim.reading.sections import Section
 
 Length = Annotated[float, Quantity("Its length.", "m", 0.05, 2e4, "mm")]
 Width = Annotated[float, Quantity("Its width.", "m", 0.05, 2e4, "mm")]

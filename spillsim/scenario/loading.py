@@ -8,14 +8,14 @@ from typing import Any
 import shapely
 
 from spillsim.errors import ScenarioError, faults_within
-from spillsim.scenario import names
+from spillsim.reading import names
+from spillsim.reading.files import read_toml
+from spillsim.reading.readers import Context
+from spillsim.reading.sections import Builder
 from spillsim.scenario.checks import faults_between
 from spillsim.scenario.containment import Trench, Walled
-from spillsim.scenario.files import read_toml
 from spillsim.scenario.overrides import with_changes
-from spillsim.scenario.readers import Context
 from spillsim.scenario.schema import Scenario
-from spillsim.scenario.sections import Builder
 from spillsim.scenario.sources import PoolSource
 
 

@@ -8,9 +8,9 @@ from spillsim.materials import library
 from spillsim.materials.blends import blend
 from spillsim.materials.properties import Fuel, Surface
 from spillsim.physics.burning import thinnest_slick
-from spillsim.scenario import names
-from spillsim.scenario.readers import Choice, Context, Quantity, Switch, Table, Text, shown
-from spillsim.scenario.sections import Section
+from spillsim.reading import names
+from spillsim.reading.readers import Choice, Context, Quantity, Switch, Table, Text, shown
+from spillsim.reading.sections import Section
 
 Number = float | None
 

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from spillsim.errors import ScenarioError
-from spillsim.scenario import names
-from spillsim.scenario.readers import shown
+from spillsim.reading import names
+from spillsim.reading.readers import shown
+from spillsim.reading.sections import Section, stated_type, type_name, type_synonyms, variants_of
 from spillsim.scenario.schema import Scenario
-from spillsim.scenario.sections import Section, stated_type, type_name, type_synonyms, variants_of
 
 
 def parse_value(text: str) -> Any:

@@ -7,10 +7,10 @@ import numpy as np
 
 from spillsim.arrays import FloatArray
 from spillsim.physics.criteria import CRITERIA
-from spillsim.scenario import limits
+from spillsim.reading import limits
+from spillsim.reading.readers import COORDINATE, Choice, ListOf, Point, Quantity, Text
+from spillsim.reading.sections import Section
 from spillsim.scenario.projections import distortion
-from spillsim.scenario.readers import COORDINATE, Choice, ListOf, Point, Quantity, Text
-from spillsim.scenario.sections import Section
 from spillsim.scenario.targets import HEAD_HEIGHT
 
 Seconds = float | None

@@ -4,12 +4,12 @@ from dataclasses import replace
 from typing import Annotated, ClassVar
 
 from spillsim.physics.air import Air
+from spillsim.reading.readers import Quantity, Text
+from spillsim.reading.sections import Section
 from spillsim.scenario.conditions import EscapeExposure, Exposure, Ignition, Models, Weather
 from spillsim.scenario.containment import Containment, NoContainment
 from spillsim.scenario.materials import FuelSection, SurfaceSection
-from spillsim.scenario.readers import Quantity, Text
 from spillsim.scenario.sampling import Grid, Output, Site, Time
-from spillsim.scenario.sections import Section
 from spillsim.scenario.sources import Source
 from spillsim.scenario.targets import Neighbour, Receiver
 from spillsim.version import FORMAT_VERSION

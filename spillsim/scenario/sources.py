@@ -10,8 +10,8 @@ from spillsim.errors import ScenarioError, faults_within
 from spillsim.physics import discharge
 from spillsim.physics.air import GRAVITY
 from spillsim.physics.discharge import Release
-from spillsim.scenario import limits, rate_table
-from spillsim.scenario.readers import (
+from spillsim.reading import limits, rate_table
+from spillsim.reading.readers import (
     Choice,
     Context,
     File,
@@ -22,7 +22,7 @@ from spillsim.scenario.readers import (
     Quantity,
     location,
 )
-from spillsim.scenario.sections import Section
+from spillsim.reading.sections import Section
 
 TankShape = Annotated[
     str,

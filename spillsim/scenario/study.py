@@ -7,8 +7,7 @@ import numpy as np
 
 from spillsim.arrays import FloatArray
 from spillsim.physics import frequencies
-from spillsim.scenario.conditions import WindHeight
-from spillsim.scenario.readers import (
+from spillsim.reading.readers import (
     Choice,
     File,
     ListOf,
@@ -18,10 +17,11 @@ from spillsim.scenario.readers import (
     Table,
     location,
 )
+from spillsim.reading.sections import Section
+from spillsim.reading.wind.speed_units import SpeedUnit
+from spillsim.scenario.conditions import WindHeight
 from spillsim.scenario.sampling import Grid, Site
 from spillsim.scenario.schema import FormatVersion, Title
-from spillsim.scenario.sections import Section
-from spillsim.scenario.speed_units import SpeedUnit
 from spillsim.scenario.targets import Name
 
 Changes = Annotated[

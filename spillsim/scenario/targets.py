@@ -10,7 +10,7 @@ from spillsim.arrays import FloatArray
 from spillsim.physics import discharge, vessels
 from spillsim.physics.presets import PRESETS
 from spillsim.radiation import outline as outlines
-from spillsim.scenario.readers import (
+from spillsim.reading.readers import (
     COORDINATE,
     Bearing,
     Choice,
@@ -22,7 +22,7 @@ from spillsim.scenario.readers import (
     Text,
     location,
 )
-from spillsim.scenario.sections import Section
+from spillsim.reading.sections import Section
 from spillsim.scenario.sources import TankDiameter, TankLength, TankShape, length_faults
 
 HEAD_HEIGHT = 1.5

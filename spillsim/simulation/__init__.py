@@ -1,1 +1,1 @@
-"""From a scenario to the history of its pool, its flames and their fields."""
+"""One run: its frames, its grid and its dataset."""

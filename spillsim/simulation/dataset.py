@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from spillsim.pool.history import Phase
 from spillsim.scenario.sampling import Site
 from spillsim.scenario.schema import Scenario
-from spillsim.simulation.history import Phase
 from spillsim.simulation.variables import VARIABLES, Variable
 from spillsim.version import FORMAT_VERSION, __version__
 

@@ -7,8 +7,8 @@ import numpy as np
 from spillsim.arrays import FloatArray
 from spillsim.errors import ScenarioError
 from spillsim.physics.discharge import NEVER
+from spillsim.pool.history import PoolHistory
 from spillsim.scenario.sampling import Grid, Time
-from spillsim.simulation.history import PoolHistory
 
 _FRAMES = 150
 _FINE_FRAMES = 40

@@ -6,21 +6,21 @@ from functools import cached_property
 import numpy as np
 
 from spillsim.arrays import FloatArray
+from spillsim.effects.exposure import Fatality
+from spillsim.effects.zones import zone_edges
 from spillsim.errors import ScenarioError
+from spillsim.fire.flames import Flames
 from spillsim.physics.criteria import CRITERIA
+from spillsim.pool.history import PoolHistory
+from spillsim.pool.layer.solver import solve_pool
+from spillsim.pool.layer.spill import spill_of
 from spillsim.radiation.flame import Flame
 from spillsim.scenario.checks import size_faults
-from spillsim.scenario.doubts import doubts
+from spillsim.scenario.input_warnings import input_warnings
 from spillsim.scenario.sampling import Grid
 from spillsim.scenario.schema import Scenario
-from spillsim.simulation import cautions
-from spillsim.simulation.exposure import Fatality
-from spillsim.simulation.flames import Flames
-from spillsim.simulation.history import PoolHistory
+from spillsim.simulation import run_warnings
 from spillsim.simulation.planning import planned_grid, planned_time
-from spillsim.simulation.solver import solve_pool
-from spillsim.simulation.spill import spill_of
-from spillsim.simulation.zones import zone_edges
 
 
 def pool_history(scenario: Scenario) -> PoolHistory:
@@ -69,7 +69,7 @@ class Run:
     @cached_property
     def largest_outline(self) -> FloatArray:
         reach = self.history.peak("spread_distance", self.end).spread_distance
-        return self.history.spill.terrain.outline(max(reach, 1e-4))
+        return self.history.spill.floor.outline(max(reach, 1e-4))
 
     @cached_property
     def zone_edges(self) -> dict[float, FloatArray]:
@@ -99,7 +99,7 @@ class Run:
         for tank in scenario.tanks:
             size = max(tank.diameter, tank.length or 0.0) / 2
             others.append(np.array(tank.position) + size * np.array([[-1, -1], [1, 1]]))
-        if (wall := self.history.spill.terrain.wall) is not None:
+        if (wall := self.history.spill.floor.wall) is not None:
             others.append(wall)
         reach = 2.5 * np.linalg.norm(fire - self.source, axis=1).max()
         near = [item for item in others if np.linalg.norm(item - self.source, axis=1).max() < reach]
@@ -117,17 +117,17 @@ class Run:
         """The scenario with nothing left open."""
         return self.scenario.model_copy(update={"time": self.time, "grid": self.grid})
 
-    def physical_cautions(self) -> list[str]:
+    def physical_warnings(self) -> list[str]:
         return [
-            *doubts(self.scenario),
-            *cautions.about_pool(self.history, self.end),
-            *cautions.about_ignition(self.history, self.end),
-            *cautions.about_models(self.scenario, self.flames, self.end),
+            *input_warnings(self.scenario),
+            *run_warnings.about_pool(self.history, self.end),
+            *run_warnings.about_ignition(self.history, self.end),
+            *run_warnings.about_models(self.scenario, self.flames, self.end),
         ]
 
-    def cautions(self) -> list[str]:
+    def warnings(self) -> list[str]:
         return [
-            *self.physical_cautions(),
-            *cautions.about_spacing(self.scenario.grid),
-            *cautions.about_grid(self.grid, self.threshold_edges),
+            *self.physical_warnings(),
+            *run_warnings.about_spacing(self.scenario.grid),
+            *run_warnings.about_grid(self.grid, self.threshold_edges),
         ]

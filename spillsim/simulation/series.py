@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from spillsim.arrays import FloatArray
+from spillsim.effects.fields import Field, Gauges
 from spillsim.radiation.flame import Flame
-from spillsim.simulation.fields import Field, Gauges
 from spillsim.simulation.run import Run
 
 _READINGS_AROUND_PEAK = 32
@@ -114,9 +114,9 @@ def padded(outlines: Sequence[FloatArray], size: int) -> FloatArray:
 
 def outlines(run: Run) -> dict[str, Any]:
     """What does not exist is stored as a single point, at the source."""
-    terrain, nothing = run.history.spill.terrain, run.source[None]
+    floor, nothing = run.history.spill.floor, run.source[None]
     reaches = [run.history.at(time).spread_distance for time in run.frames.tolist()]
-    pools = {reach: terrain.outline(reach) if reach > 1e-4 else nothing for reach in set(reaches)}
+    pools = {reach: floor.outline(reach) if reach > 1e-4 else nothing for reach in set(reaches)}
     many = {
         "pool_outline": [pools[reach] for reach in reaches],
         "flame_outline": [flame.shape.base if flame else nothing for flame in run.frame_flames],
@@ -125,7 +125,7 @@ def outlines(run: Run) -> dict[str, Any]:
     single = {
         "largest_pool_outline": run.largest_outline,
         "largest_flame_outline": run.largest_flame.shape.base if run.largest_flame else nothing,
-        "wall_outline": nothing if terrain.wall is None else terrain.wall,
+        "wall_outline": nothing if floor.wall is None else floor.wall,
     }
     size = max(len(outline) for group in (*many.values(), single.values()) for outline in group)
     return {name: padded(group, size) for name, group in many.items()} | {

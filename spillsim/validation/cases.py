@@ -6,11 +6,9 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from spillsim.errors import ScenarioError
-from spillsim.scenario import names
-from spillsim.scenario.checks import name_faults
-from spillsim.scenario.files import read_toml
-from spillsim.scenario.loading import build_changed, with_names
-from spillsim.scenario.readers import (
+from spillsim.reading import names
+from spillsim.reading.files import read_toml
+from spillsim.reading.readers import (
     Choice,
     Context,
     File,
@@ -22,8 +20,10 @@ from spillsim.scenario.readers import (
     Text,
     shown,
 )
+from spillsim.reading.sections import Builder, Section
+from spillsim.scenario.checks import name_faults
+from spillsim.scenario.loading import build_changed, with_names
 from spillsim.scenario.schema import FormatVersion, Scenario, Title
-from spillsim.scenario.sections import Builder, Section
 from spillsim.scenario.study import Changes
 from spillsim.scenario.targets import Name, Receiver
 from spillsim.validation.quantities import HEAT_FLUX, QUANTITIES, UNITS

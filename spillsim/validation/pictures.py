@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 from spillsim.output.style import INK, label_decades, new_figure, short, tidy_chart
 from spillsim.output.wording import pretty_unit
-from spillsim.validation.appraisal import Finding
 from spillsim.validation.quantities import UNITS
+from spillsim.validation.verdicts import Finding
 
 _ACROSS = 3
 _MOST_NAMED = 10

@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spillsim import api
-from spillsim.risk import siting
-from spillsim.simulation import series
+from spillsim.simulation import series, siting
 from spillsim.simulation.run import Run
 
 

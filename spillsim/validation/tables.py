@@ -6,10 +6,10 @@ from spillsim.output.summary import Table
 from spillsim.output.wording import figure
 from spillsim.progress import Tracker
 from spillsim.validation import calibration, variations
-from spillsim.validation.appraisal import Finding
 from spillsim.validation.cases import MEASUREMENT, Case
 from spillsim.validation.comparison import Point, compare
 from spillsim.validation.statistics import Score, score
+from spillsim.validation.verdicts import Finding
 
 _COLUMNS: dict[str, Callable[[Score], str]] = {
     "Points": lambda found: str(found.points),

@@ -3,8 +3,8 @@
 import pytest
 
 import spillsim
+from spillsim.reading.wind.rose import read_wind_rose
 from spillsim.scenario.loading import load_changed
-from spillsim.scenario.wind_rose import read_wind_rose
 from tests.helpers import HEPTANE_DENSITY, LEAK, ROOT, load, write_toml
 
 TEXT = """title = "Café"

@@ -5,8 +5,8 @@ import math
 import pytest
 
 import spillsim
+from spillsim.reading.wind.rose import read_wind_rose
 from spillsim.scenario.loading import load_changed
-from spillsim.scenario.wind_rose import read_wind_rose
 from tests.helpers import LEAK, POOL, load, write_toml
 
 TANK = {"type": "tank", "diameter": 10, "liquid_level": 8, "hole_diameter": "25 mm"}

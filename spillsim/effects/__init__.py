@@ -1,0 +1,1 @@
+"""What a fire does: flux fields, zones, exposure, separation and tanks."""

@@ -1,0 +1,126 @@
+"""The probability that someone dies, if their exposure starts at a given place and time."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from spillsim.arrays import FloatArray
+from spillsim.effects.escape_routes import Away, Route
+from spillsim.fire.flames import Flames
+from spillsim.physics import harm
+from spillsim.radiation.flame import Flame
+from spillsim.radiation.methods import Irradiance
+from spillsim.scenario.conditions import (
+    EscapeExposure,
+    Exposure,
+    FixedExposure,
+    PathExposure,
+    PurpleBookExposure,
+)
+
+# Someone whose head is this close [m] above the burning fuel is standing in it.
+BODY_HEIGHT = 2.0
+
+_GAUSS_NODES = 0.5 + np.array([-0.5, 0.5]) / math.sqrt(3)
+_MOST_WAITS = 60
+
+
+def caught(flame: Flame, points: FloatArray, irradiance: Irradiance) -> NDArray[np.bool_]:
+    """Who is in the flame, or standing in the fire with their head clear of it."""
+    base, result = flame.shape.base, irradiance.in_flame.copy()
+    (west, south), (east, north) = base.min(axis=0), base.max(axis=0)
+    near = np.flatnonzero((points[:, 1] >= south) & (points[:, 1] <= north))
+    x, above = points[near, 0], points[near, 2] - flame.shape.elevation
+    near = near[(x >= west) & (x <= east) & (above >= 0) & (above <= BODY_HEIGHT) & ~result[near]]
+    if len(near):
+        ground = shapely.polygons(base)
+        shapely.prepare(ground)
+        result[near] = shapely.intersects_xy(ground, points[near, :2])
+    return result
+
+
+class Fatality:
+    """One exposure model, applied to one fire."""
+
+    def __init__(self, exposure: Exposure, flames: Flames) -> None:
+        self._exposure, self._flames = exposure, flames
+
+    @property
+    def looks_ahead(self) -> bool:
+        """Whether the answer depends on what the fire does later."""
+        return isinstance(self._exposure, PathExposure)
+
+    def differs(self, sequence: Sequence[Flame | None], index: int) -> bool:
+        """Whether one moment of a sequence can give another answer than the moment before."""
+        if index == 0 or sequence[index] is not sequence[index - 1]:
+            return True
+        never_changes = self._flames.history.spill.bottomless
+        return self.looks_ahead and not never_changes and sequence[index] is not None
+
+    def __call__(
+        self, time: float, flame: Flame | None, points: FloatArray, irradiance: Irradiance
+    ) -> FloatArray:
+        if flame is None:
+            return np.zeros(len(points))
+        exposure, flux = self._exposure, irradiance.flux
+        certain = caught(flame, points, irradiance)
+        dose: FloatArray
+        if isinstance(exposure, PathExposure):
+            dose = np.zeros(len(points))
+            dose[~certain] = self._dose_on_the_way(exposure, time, flame, points[~certain])
+        else:
+            dose = self.static_dose(flux, flame.shape.distance_from_centre(points))
+        if isinstance(exposure, PurpleBookExposure):
+            certain |= flux >= harm.PURPLE_BOOK_LETHAL_FLUX
+        probability = harm.fatality(dose, exposure.probit)
+        probability[certain] = 1.0
+        return probability
+
+    def static_dose(self, flux: FloatArray, distance: FloatArray) -> FloatArray:
+        """The dose by the models that hold the fire as it is."""
+        exposure = self._exposure
+        seconds: FloatArray | float
+        if isinstance(exposure, EscapeExposure):
+            seconds = harm.escape_time(
+                flux, distance, exposure.reaction_time, exposure.escape_speed
+            )
+        elif isinstance(exposure, FixedExposure):
+            seconds = exposure.duration
+        else:
+            seconds = min(harm.PURPLE_BOOK_EXPOSURE, self._flames.history.fire_duration)
+        return harm.dose_rate(flux) * seconds
+
+    def _dose_on_the_way(
+        self, exposure: PathExposure, start: float, flame: Flame, points: FloatArray
+    ) -> FloatArray:
+        """Sum the dose as people wait and then run. It is infinite for those who meet the flame."""
+        way = Route(points, exposure.route) if exposure.route else Away(points, flame)
+        dose, moving = np.zeros(len(points)), np.arange(len(points))
+        speed, reaction = exposure.escape_speed, exposure.reaction_time
+
+        def add(time: float, seconds: FloatArray | float, places: FloatArray) -> FloatArray:
+            now = self._flames.at(time)
+            irradiance = self._flames.radiator(now, places)
+            dose[moving] += harm.dose_rate(irradiance.flux) * seconds
+            if now:
+                dose[moving[caught(now, places, irradiance) & (np.asarray(seconds) > 0)]] = 1e30
+            return irradiance.flux
+
+        waits = min(math.ceil(reaction / 5), _MOST_WAITS)
+        for panel in range(waits):
+            for node in _GAUSS_NODES:
+                add(start + reaction * (panel + node) / waits, reaction / waits / 2, points)
+
+        for near, far in way.panels(flame):
+            if not len(moving):
+                break
+            covered = np.clip(way.lengths[moving] - near, 0.0, far - near)
+            for node in _GAUSS_NODES:
+                time = start + reaction + (near + node * (far - near)) / speed
+                flux = add(time, covered / speed / 2, way.place(moving, near + node * covered))
+            exposed = way.lengths[moving] > far if exposure.route else flux > harm.SAFE_FLUX
+            moving = moving[exposed & (dose[moving] < 1e30)]
+        return dose

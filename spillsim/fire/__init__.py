@@ -1,0 +1,1 @@
+"""The flames that stand on a footprint."""

@@ -1,0 +1,1 @@
+"""Where the fuel is, and how fast it burns, through time."""

@@ -1,0 +1,1 @@
+"""The pool as a layer of uniform depth on level ground."""

@@ -1,0 +1,175 @@
+"""How a pool's area and outline follow from the reach of its front, on each kind of ground."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+import shapely
+
+from spillsim.arrays import FloatArray
+from spillsim.physics.fire import SPAN_IN_WIDTHS, equivalent_width
+from spillsim.pool.layer.geodesic import GeodesicDisc
+from spillsim.radiation import outline as outlines
+from spillsim.reading.readers import Point
+from spillsim.scenario.containment import CircularBund, Containment, Trench, Walled
+
+
+class Ground(Protocol):
+    max_reach: float
+    max_area: float
+
+    def area(self, reach: float) -> float: ...
+
+    def reach(self, area: float) -> float: ...
+
+    def outline(self, reach: float) -> FloatArray: ...
+
+
+class Disc:
+    """Open ground, or a round bund with the leak at its centre."""
+
+    def __init__(self, centre: Point, radius: float = math.inf) -> None:
+        self._centre = np.array(centre)
+        self.max_reach, self.max_area = radius, self.area(radius)
+
+    def area(self, reach: float) -> float:
+        return math.pi * reach * reach
+
+    def reach(self, area: float) -> float:
+        return math.sqrt(area / math.pi)
+
+    def outline(self, reach: float) -> FloatArray:
+        return outlines.circle(self._centre, reach)
+
+
+class Channel:
+    """A trench, wetted across its whole width from one end."""
+
+    def __init__(self, start: Point, trench: Trench) -> None:
+        self._start, self._trench = start, trench
+        self.max_reach, self.max_area = trench.length, trench.length * trench.width
+
+    def area(self, reach: float) -> float:
+        return self._trench.width * reach
+
+    def reach(self, area: float) -> float:
+        return area / self._trench.width
+
+    def outline(self, reach: float) -> FloatArray:
+        return self._trench.model_copy(update={"length": reach}).outline(self._start)
+
+
+class _Tabulated:
+    """Area against reach by interpolation, each the exact inverse of the other."""
+
+    def __init__(self, reaches: FloatArray, area_at: Callable[[float], float]) -> None:
+        roots = np.sqrt([area_at(reach) for reach in reaches])
+        self._reaches = np.append(0.0, reaches)
+        self._roots = np.append(0.0, np.maximum.accumulate(roots))
+        self._roots += 1e-9 * self._roots[1] * np.arange(len(self._roots))  # strictly rising
+
+    def area(self, reach: float) -> float:
+        return float(np.interp(reach, self._reaches, self._roots)) ** 2
+
+    def reach(self, area: float) -> float:
+        return float(np.interp(math.sqrt(area), self._roots, self._reaches))
+
+
+class Bund(_Tabulated):
+    """The floor of a bund. The front follows the walls and goes round their corners."""
+
+    def __init__(self, source: Point, wall: FloatArray) -> None:
+        self._source, self._wall = np.array(source), wall
+        self._disc = GeodesicDisc(wall - self._source)
+        self.max_reach = self._disc.farthest
+        to_wall = self._disc.floor.exterior.distance(shapely.Point(0, 0))
+        first = min(max(to_wall, 1e-2 * self.max_reach), 0.999 * self.max_reach)
+        reaches = first + (self.max_reach - first) * np.linspace(0, 1, 48) ** 1.5
+        reaches[-1] = self.max_reach
+        super().__init__(reaches, lambda reach: self._covered(reach).area)
+        self.max_area = self.area(self.max_reach)
+
+    def _covered(self, reach: float) -> shapely.Geometry:
+        return self._disc.floor if reach >= self.max_reach else self._disc.within(reach)
+
+    def outline(self, reach: float) -> FloatArray:
+        if reach >= self.max_reach:
+            return self._wall
+        covered = self._covered(reach)
+        if covered.area == 0:  # a first drop, on the wall itself
+            return outlines.circle(self._source, reach)
+        return self._source + outlines.of_shape(covered)
+
+
+class Apron:
+    """The ground outside a wall, wetted evenly by what spills over it."""
+
+    max_reach = max_area = math.inf
+
+    def __init__(self, wall: FloatArray) -> None:
+        self._floor = shapely.Polygon(wall)
+
+    @cached_property
+    def _table(self) -> _Tabulated:
+        reaches = np.geomspace(1e-4, 1e6, 240)
+        return _Tabulated(reaches, lambda reach: self._grown(reach).area - self._floor.area)
+
+    def _grown(self, reach: float) -> shapely.Geometry:
+        return self._floor.buffer(reach, quad_segs=outlines.CIRCLE_SIDES // 8)
+
+    def area(self, reach: float) -> float:
+        return self._table.area(reach) if reach > 0 else 0.0
+
+    def reach(self, area: float) -> float:
+        return self._table.reach(area) if area > 0 else 0.0
+
+    def outline(self, reach: float) -> FloatArray:
+        return outlines.of_shape(self._grown(reach))
+
+
+@dataclass(frozen=True, eq=False)
+class Floor:
+    """The ground inside the containment and, if its wall can be overtopped, outside."""
+
+    inside: Ground
+    wall: FloatArray | None = None
+    wall_height: float = math.inf
+    outside: Ground | None = None
+
+    @cached_property
+    def _perimeter(self) -> float:
+        return 0.0 if self.wall is None else outlines.perimeter(self.wall)
+
+    def widest_span(self, area: float) -> float:
+        """The length scale that the wall allows a flame, which grows with what has spilled over."""
+        if self.wall is None:
+            return math.inf
+        held = self.inside.max_area
+        margin = max(area - held, 0.0) / self._perimeter
+        return SPAN_IN_WIDTHS * (equivalent_width(held, self._perimeter) + 2 * margin)
+
+    def outline(self, reach: float) -> FloatArray:
+        """The footprint of a front this far from the source, counting on beyond the wall."""
+        beyond = reach - self.inside.max_reach
+        if self.outside and beyond > 1e-4:
+            return self.outside.outline(beyond)
+        return self.inside.outline(min(reach, self.inside.max_reach))
+
+
+def floor_of(containment: Containment, source: Point) -> Floor:
+    if not isinstance(containment, Walled):
+        return Floor(Disc(source))
+    wall = containment.outline(source)
+    inside: Ground
+    if isinstance(containment, Trench):
+        inside = Channel(source, containment)
+    elif isinstance(containment, CircularBund) and containment.position in (None, source):
+        inside = Disc(source, containment.diameter / 2)
+    else:
+        inside = Bund(source, wall)
+    if containment.wall_height is None:
+        return Floor(inside, wall)
+    return Floor(inside, wall, containment.wall_height, Apron(wall))

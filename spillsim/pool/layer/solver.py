@@ -1,0 +1,136 @@
+"""Integrating the pool's equations, one smooth stretch at a time."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.integrate import solve_ivp
+
+from spillsim.arrays import FloatArray
+from spillsim.errors import RunError
+from spillsim.pool.history import PoolHistory, Stretch
+from spillsim.pool.layer.equations import (
+    VOLUME,
+    LayerState,
+    Regime,
+    derivatives,
+    layer_states,
+    slot,
+)
+from spillsim.pool.layer.regimes import Exit, Regimes
+from spillsim.pool.layer.spill import Spill
+
+# A fire that has not gone out is followed for a week [s], or to the end time if that is later.
+HORIZON = 7 * 86400.0
+
+_TOLERANCE = 1e-7
+_MOST_STRETCHES = 200_000
+
+# A thin layer settles in about a minute, so over longer times [s] its equation is stiff.
+_EXPLICIT_SPAN = 1800.0
+
+
+class _Dynamics:
+    """The equations while the modes and the slope of the leak rate stay the same."""
+
+    def __init__(self, spill: Spill, regimes: Regimes, start: float) -> None:
+        self.spill, self.modes, self.start = spill, tuple(regimes.modes), start
+        self.rate, self.slope, self.until = spill.release.piece(start)
+        self._last: tuple[Any, list[LayerState]] = (None, [])
+
+    def leak_rate(self, time: float) -> float:
+        return max(self.rate + self.slope * (time - self.start), 0.0)
+
+    def layers(self, time: float, state: FloatArray) -> list[LayerState]:
+        key = time, state.tolist()
+        if key != self._last[0]:  # the solver asks again for each event
+            self._last = key, layer_states(self.spill, self.modes, *key, self.leak_rate(time))
+        return self._last[1]
+
+    def __call__(self, time: float, state: FloatArray) -> list[float]:
+        return derivatives(self.spill, self.modes, self.layers(time, state), self.leak_rate(time))
+
+    def event(self, way: Exit) -> Callable[[float, FloatArray], float]:
+        def margin(time: float, state: FloatArray) -> float:
+            return way.margin(self.layers(time, state)[way.layer], state[slot(way.layer, VOLUME)])
+
+        margin.terminal, margin.direction = True, -1  # type: ignore[attr-defined]
+        return margin
+
+
+def _breaks(spill: Spill) -> list[float]:
+    """The times at which burning starts, and at which it starts outside the wall."""
+    if spill.ignition_time == 0:
+        return []
+    crossing = spill.floor.inside.max_reach / spill.flame_speed
+    return [spill.ignition_time, spill.ignition_time + crossing]
+
+
+def _integrate(
+    dynamics: _Dynamics,
+    regimes: Regimes,
+    state: list[float],
+    exits: list[Exit],
+    end: float,
+    stiff: bool,
+) -> Any:
+    spill = dynamics.spill
+    volume = regimes.seed_area * spill.surface.min_depth
+    scales = [volume * spill.fuel.density] * 2
+    scales += [volume, 1e-3 * math.sqrt(regimes.seed_area), regimes.seed_area] * len(regimes.modes)
+    span = end - dynamics.start
+    with np.errstate(over="ignore", invalid="ignore"):  # Radau probes entries that have no effect
+        solution = solve_ivp(
+            dynamics,
+            (dynamics.start, end),
+            np.array(state),
+            method="Radau" if stiff else "RK45",
+            events=[dynamics.event(way) for way in exits],
+            dense_output=True,
+            rtol=_TOLERANCE,
+            atol=1e3 * _TOLERANCE * np.array(scales),
+            first_step=min(span, 1.0 if stiff else 1e-3),
+            # Or a level could rise past the wall and fall again within one exact step.
+            max_step=spill.release.end_time / 100 if dynamics.slope else math.inf,
+        )
+    if not solution.success:
+        raise RunError(f"The pool's equations failed at {solution.t[-1]:g} s: {solution.message}")
+    return solution
+
+
+def solve_pool(spill: Spill, end_time: float | None = None) -> PoolHistory:
+    """Follow a pool until it has burned out, or to the horizon."""
+    horizon = max(HORIZON + spill.ignition_time, end_time or 0.0)
+    regimes = Regimes(spill)
+    state, time, settled_since = regimes.start(), 0.0, 0.0
+    leak_end, breaks = spill.release.end_time, _breaks(spill)
+    stretches: list[Stretch] = []
+    for _ in range(_MOST_STRETCHES):
+        if time >= horizon or all(mode.regime is Regime.DRY for mode in regimes.modes):
+            return PoolHistory(spill, stretches, state, burned_out=time < horizon)
+        dynamics = _Dynamics(spill, regimes, time)
+        for index, layer in enumerate(dynamics.layers(time, np.array(state))):
+            regimes.largest_areas[index] = max(regimes.largest_areas[index], layer.area)
+        exits = regimes.exits(leaking=time < leak_end)
+        due = next((way for way in exits if dynamics.event(way)(time, np.array(state)) < 0), None)
+        if due is None:
+            stiff_from = settled_since + _EXPLICIT_SPAN
+            stops = [horizon, dynamics.until, stiff_from, *breaks]
+            end = min(stop for stop in stops if stop > time)
+            stiff = time >= stiff_from and end - time > 60
+            solution = _integrate(dynamics, regimes, state, exits, end, stiff)
+            if solution.t[-1] > time:
+                stretches.append(Stretch(solution.t, solution.sol, dynamics.modes))
+            for index, mode in enumerate(dynamics.modes):
+                if mode.regime is Regime.THIN:
+                    largest = solution.y[slot(index, VOLUME)].max() / spill.surface.min_depth
+                    regimes.largest_areas[index] = max(regimes.largest_areas[index], largest)
+            time, state = float(solution.t[-1]), solution.y[:, -1].tolist()
+            hits = zip(exits, solution.t_events or [], strict=True)
+            due = next((way for way, times in hits if len(times)), None)
+        if due:
+            regimes.take(due, dynamics.layers(time, np.array(state))[due.layer], state)
+        if due or time in breaks:
+            settled_since = time
+    raise RunError(f"The pool changes its regime without end at {time:g} s.")

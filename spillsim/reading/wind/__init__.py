@@ -1,0 +1,1 @@
+"""Wind roses and records, in the layouts that weather services export."""

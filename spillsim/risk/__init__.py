@@ -1,1 +1,0 @@
-"""Escalation, separation, frequencies, and individual and societal risk."""

@@ -1,0 +1,130 @@
+"""Warnings about input that is valid, but may not mean what its author thinks."""
+
+from collections.abc import Iterator
+
+from spillsim.materials import library
+from spillsim.physics import emission
+from spillsim.physics.fire import equal_area_diameter
+from spillsim.physics.presets import PRESETS
+from spillsim.radiation import outline
+from spillsim.scenario.containment import Trench, Walled
+from spillsim.scenario.leak_notes import table_notes
+from spillsim.scenario.schema import Scenario
+from spillsim.scenario.sources import InstantaneousSource, TankSource
+
+# The models that build in a shroud of smoke, and the smoke diameter [m] of a fuel that has none.
+_FOR_SOOTY_FUELS = {
+    "emissive_power": ("yellow-book", "mudan-croce", "shokri-beyler", 10.0),
+    "radiative_fraction": ("mcgrattan", "zhao2022"),
+}
+_CLEAN_FROM = 50.0
+
+
+def unused_models(scenario: Scenario) -> dict[str, str]:
+    """The keys of [models] that have no effect, each with the reason."""
+    models, unused = scenario.models.choices, {}
+    if not isinstance(models.burning_rate, str):
+        unused = dict.fromkeys(("heat_loss", "pressure_scaling"), "the burning rate is fixed")
+    elif models.burning_rate == "zhao2022":
+        unused["pressure_scaling"] = "the burning rate has its own pressure term"
+    if models.emissive_power != "yellow-book":
+        unused["soot_fraction"] = 'the emissive power is not "yellow-book"'
+    uses_fraction = models.emissive_power in emission.USE_RADIATIVE_FRACTION
+    if models.radiation == "solid-flame" and not uses_fraction:
+        unused["radiative_fraction"] = "the emissive power does not depend on it"
+    return unused
+
+
+def _without_effect(scenario: Scenario) -> Iterator[str]:
+    fuel, surface, models = scenario.fuel, scenario.surface, scenario.models
+    preset = PRESETS[models.preset].choices
+    for key, reason in unused_models(scenario).items():
+        if getattr(models, key) not in (getattr(preset, key), "none"):
+            yield f"models.{key} has no effect, because {reason}."
+    built_in = library.fuels().get(fuel.name)
+    is_changed = built_in and fuel.max_burning_rate != built_in.values["max_burning_rate"]
+    if is_changed and models.burning_rate not in ("babrauskas", "large-pool"):
+        yield f"fuel.max_burning_rate has no effect on models.burning_rate = {models.burning_rate}."
+    usual = library.surfaces()[surface.type].values
+    for key in ("conductivity", "specific_heat") if surface.properties.liquid else ():
+        if getattr(surface, key) != usual[key]:
+            yield f"surface.{key} has no effect, because water carries all the heat away."
+
+
+def _about_fuel(scenario: Scenario) -> Iterator[str]:
+    fuel = scenario.fuel
+    if borrowed := fuel.borrowed_properties():
+        yield f"Your own fuel has no {', '.join(borrowed)}, so defaults stand in. Give them."
+    air, properties = scenario.weather.temperature, fuel.properties
+    if scenario.ignition.delay and min(properties.flash_point, properties.boiling_point) <= air:
+        state = "boils at this temperature"
+        if properties.boiling_point > air:
+            state = "is above its flash point"
+        yield (
+            f"Ignition is delayed, but {fuel.name} {state}. Evaporation, and the flash fire or "
+            "explosion of its vapour cloud, are not modelled and may reach further."
+        )
+
+
+def _about_soot(scenario: Scenario) -> Iterator[str]:
+    models, fuel = scenario.models, scenario.fuel
+    if fuel.soot != "light" and fuel.properties.smoke_diameter < _CLEAN_FROM:
+        return
+    unused = unused_models(scenario)
+    for key, choices in _FOR_SOOTY_FUELS.items():
+        choice = getattr(models, key)
+        is_cleared = choice == "yellow-book" and (models.soot_fraction or 0.0) < 0.5
+        if key == "emissive_power" and models.radiation == "point-source":
+            continue
+        if choice in choices and key not in unused and not is_cleared:
+            label = f'"{choice}"' if isinstance(choice, str) else f"{choice:g}"
+            yield (
+                f"models.{key} = {label} is for sooty fuels, such as oil products. {fuel.name} "
+                "burns with little smoke, so a large fire may reach twice as far as this gives. "
+                'Use models.preset = "recommended".'
+            )
+
+
+def _about_source(scenario: Scenario) -> Iterator[str]:
+    source, containment = scenario.source, scenario.containment
+    if isinstance(source, TankSource) and 0 < source.overpressure < 100:
+        yield f"source.overpressure is only {source.overpressure:g} Pa. Is its unit missing?"
+    if (hole := getattr(source, "hole_diameter", 0.0)) >= 1:
+        yield f"source.hole_diameter is {hole:g} m, too wide for the orifice law. Check its unit."
+    if not isinstance(containment, Walled):
+        return
+    if isinstance(source, InstantaneousSource):
+        yield "The wave from a sudden release can surge over a wall. That is not modelled."
+    room = equal_area_diameter(outline.area(containment.outline(source.position)))
+    is_bund = not isinstance(containment, Trench)
+    if isinstance(source, TankSource) and is_bund and source.diameter > 1.01 * room:
+        yield "The tank is wider than its containment. Check both sizes."
+
+
+def _about_place(scenario: Scenario) -> Iterator[str]:
+    if not (crs := scenario.site.crs):
+        return
+    import pyproj
+
+    area = pyproj.CRS.from_user_input(crs).area_of_use
+    if area is None or area.west > area.east:
+        return
+    east, north = pyproj.Proj(crs)(*scenario.source.position, inverse=True)
+    if not (area.west - 1 < east < area.east + 1 and area.south - 1 < north < area.north + 1):
+        yield (
+            f"source.position is outside the area that {crs[:40]} is for. Give positions in that "
+            "system, or use site.latitude and site.longitude."
+        )
+
+
+def input_warnings(scenario: Scenario) -> Iterator[str]:
+    """What can be said before anything is solved."""
+    for check in (
+        _without_effect,
+        _about_fuel,
+        _about_soot,
+        _about_source,
+        table_notes,
+        _about_place,
+    ):
+        yield from check(scenario)

@@ -1,0 +1,140 @@
+"""Warnings about a run: models outside their ranges, and what the result leaves out."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from spillsim.arrays import FloatArray
+from spillsim.catalogue import FAMILIES
+from spillsim.fire.flames import Flames
+from spillsim.physics import burning
+from spillsim.physics.air import GRAVITY, Air
+from spillsim.physics.fire import Fire
+from spillsim.pool.history import PoolHistory
+from spillsim.pool.layer.solver import solve_pool
+from spillsim.scenario.conditions import FixedExposure
+from spillsim.scenario.input_warnings import unused_models
+from spillsim.scenario.sampling import Grid
+from spillsim.scenario.schema import Scenario
+
+_TALL_WALL = 2.0
+_BRIGHTEST_FLAME = 400.0
+_LONG_FIRE = 30.0  # m: running half of this takes about as long as reacting
+_AIR_HEAT_CAPACITY = 1.005  # kJ/kg/K
+
+
+def _conditions(fire: Fire, air: Air) -> dict[str, float]:
+    """The quantities that a model's range can name."""
+    buoyancy = air.density * _AIR_HEAT_CAPACITY * air.temperature * math.sqrt(GRAVITY)
+    return {
+        "diameter": fire.diameter,
+        "length/width": fire.length / fire.width,
+        "Q*": fire.heat_release_rate / (buoyancy * fire.diameter**2.5),
+        "wind speed": air.wind_speed,
+        "pressure": air.pressure / 1e3,
+        "fuel's max_burning_rate": fire.fuel.max_burning_rate,
+    }
+
+
+def about_pool(history: PoolHistory, end: float) -> Iterator[str]:
+    floor = history.spill.floor
+    so_far, ever = (history.peak("heat_release_rate", time) for time in (end, math.inf))
+    area, last_area = (history.peak("pool_area", time).pool_area for time in (end, math.inf))
+    if ever.heat_release_rate > 1.05 * so_far.heat_release_rate or last_area > 1.02 * area:
+        yield (
+            f"The fire is still growing at the end time, {end:g} s, or grows again later: to "
+            f"{last_area:.4g} m² and {ever.heat_release_rate / 1e3:.4g} MW. The maxima and "
+            "distances stop at the end time, so raise time.end."
+        )
+    if area > floor.inside.max_area * (1 + 1e-6):
+        yield "The fuel overtops the wall. It is spread evenly all round the outside."
+    if floor.wall is not None and not floor.outside and not history.spill.established:
+        depth = history.peak("mass_in_pool", end).mass_in_pool / history.spill.fuel.density
+        if (depth := depth / floor.inside.max_area) > _TALL_WALL:
+            yield (
+                f"The fuel stands {depth:.3g} m deep, and no wall overflows unless "
+                "containment.wall_height is given."
+            )
+    deepest = history.peak("pool_depth", end).pool_depth
+    if deepest > 1.05 * floor.wall_height and not history.spill.release.initial_mass:
+        yield (
+            f"The fuel runs {deepest:.3g} m deep, above the wall, before it has covered the floor. "
+            "It would spill over near the leak, which is not modelled."
+        )
+    largest = history.peak("burning_area", end)
+    if largest.heat_loss_factor <= burning.LOWEST_HEAT_LOSS_FACTOR * 1.001:
+        yield "The layer is too thin for the heat-loss model: a real fire would probably go out."
+
+
+@lru_cache(maxsize=16)
+def about_ignition(history: PoolHistory, end: float) -> tuple[str, ...]:
+    """Why the least delay can give a smaller fire than none."""
+    spill, alight = history.spill, history.peak("burning_area", end).burning_area
+    if alight >= 0.95 * history.peak("pool_area", end).pool_area or not spill.ignition_time:
+        return ()
+    at_once = solve_pool(replace(spill, ignition_time=0.0), end).peak("burning_area", end)
+    if at_once.burning_area <= 1.05 * alight:
+        return ()
+    return (
+        f"After any delay the flame spreads from the source at {spill.flame_speed:.2g} m/s, and "
+        f"here it covers at most {alight:.4g} m². With ignition.delay = 0 the whole spill burns as "
+        f"it spreads, over up to {at_once.burning_area:.4g} m², which is the worse case.",
+    )
+
+
+def _about_exposure(scenario: Scenario, fire: Fire, history: PoolHistory) -> Iterator[str]:
+    exposure, life = scenario.exposure, history.fire_duration
+    if exposure.type == "escape" and fire.length > max(3 * fire.width, _LONG_FIRE):
+        yield (
+            f'exposure.type = "escape" is for a compact fire; this is {fire.length:.0f} m long. '
+            'It overstates deaths near the ends and understates them midway. Use "path".'
+        )
+    if isinstance(exposure, FixedExposure) and exposure.duration > life:
+        yield (
+            f"exposure.duration is longer than the fire, which lasts {life:.3g} s, so deaths are "
+            'overstated. Shorten it, or use exposure.type = "path" with that reaction_time.'
+        )
+
+
+def about_models(scenario: Scenario, flames: Flames, end: float) -> Iterator[str]:
+    """Judged at the fire's peak, since every spill passes through the smallest sizes."""
+    flame = flames.on(flames.history.peak("heat_release_rate", end))
+    if flame is None or flame.fire is None:
+        yield "No flame larger than a millimetre forms before the end time."
+        return
+    conditions, unused = _conditions(flame.fire, flames.air), unused_models(scenario)
+    for key, family in FAMILIES.items():
+        choice = getattr(scenario.models, key)
+        if not isinstance(choice, str) or key in unused:
+            continue
+        if breaches := "; it ".join(family.models[choice].breaches(conditions)):
+            yield f'models.{key} = "{choice}" is outside its range: it {breaches}.'
+    if (brightest := max(flame.zones.powers)) > _BRIGHTEST_FLAME:
+        yield f"The flame emits {brightest:.0f} kW/m², more than any real one. Check [models]."
+    yield from _about_exposure(scenario, flame.fire, flames.history)
+    if scenario.models.radiation == "point-source":
+        near = 2.5 * flame.fire.diameter
+        yield f"The point source is outside its range within {near:.3g} m of the fire's centre."
+
+
+def about_grid(grid: Grid, edges: dict[float, FloatArray]) -> Iterator[str]:
+    axes = grid.axes()
+    low, high = (np.array([axis[end] for axis in axes]) for end in (0, -1))
+    cut = [f"{level:g}" for level, edge in edges.items() if ((edge < low) | (edge > high)).any()]
+    if cut:
+        yield (
+            f"The zone above {', '.join(cut)} kW/m² runs off the edge of the grid. The hazard "
+            "distances are still right; widen grid.x and grid.y to map it all."
+        )
+
+
+def about_spacing(given: Grid) -> Iterator[str]:
+    for key, ends in (("x", given.x), ("y", given.y)):
+        if ends and given.spacing:
+            cells = (ends[1] - ends[0]) / given.spacing
+            if abs(cells - round(cells)) > 1e-6:
+                used = (ends[1] - ends[0]) / math.ceil(cells)
+                yield f"grid.spacing does not divide grid.{key}, so {used:.4g} m is used there."

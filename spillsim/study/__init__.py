@@ -1,0 +1,1 @@
+"""Many fires: events, winds, people, workers and sweeps."""

@@ -1,0 +1,63 @@
+"""Finished runs, kept on disk by what went into them, so that a study can resume."""
+
+import hashlib
+import json
+import zipfile
+import zlib
+from collections.abc import Collection
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from spillsim import build
+from spillsim.arrays import FloatArray
+from spillsim.scenario.sampling import Grid
+from spillsim.scenario.schema import Scenario
+from spillsim.study.lethality import Lethality
+
+_NO_BEARING_ON_RISK = ("title", "grid", "receivers", "tanks", "output")
+
+
+class RunCache:
+    def __init__(self, folder: Path, grid: Grid) -> None:
+        self._folder = folder
+        # With the build in every key, a corrected model is never served stale.
+        shared = json.dumps([grid.as_table(), build.LOADED]).encode()
+        self._shared = hashlib.sha256(shared).digest()
+        folder.mkdir(exist_ok=True)
+
+    def key(self, scenario: Scenario, people: FloatArray) -> str:
+        inputs = {k: v for k, v in scenario.as_table().items() if k not in _NO_BEARING_ON_RISK}
+        models = scenario.models
+        if (
+            not scenario.weather.wind_speed
+            and isinstance(models.tilt, str)
+            and isinstance(models.drag, str)
+        ):
+            del inputs["weather"]["wind_from"]  # every calm is the same run
+        everything = self._shared + json.dumps(inputs).encode() + people.tobytes()
+        return hashlib.sha256(everything).hexdigest()[:32]
+
+    def load(self, key: str) -> Lethality | None:
+        """None if the run has not been done, or its file is damaged."""
+        try:
+            with (self._folder / f"{key}.npz").open("rb") as file, np.load(file) as stored:
+                places, fatality, overwhelmed, end, warnings = (
+                    stored[n] for n in Lethality._fields
+                )
+        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error):
+            return None
+        return Lethality(places, fatality, overwhelmed, float(end), warnings.tolist())
+
+    def store(self, key: str, outcome: Lethality) -> None:
+        partial = self._folder / f"{key}.part"
+        with partial.open("wb") as file:
+            np.savez_compressed(file, **outcome._asdict())
+        partial.replace(partial.with_suffix(".npz"))
+
+    def keep_only(self, keys: Collection[str]) -> None:
+        for file in self._folder.iterdir():
+            if file.suffix in (".npz", ".part") and file.stem not in keys:
+                with suppress(OSError):  # held open, on Windows; the next study will try again
+                    file.unlink()

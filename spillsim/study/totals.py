@@ -1,0 +1,188 @@
+"""Individual and societal risk, summed run by run."""
+
+import json
+import math
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from spillsim.arrays import FloatArray
+from spillsim.effects.exposure import BODY_HEIGHT
+from spillsim.scenario.conditions import PurpleBookExposure
+from spillsim.scenario.containment import Walled
+from spillsim.scenario.sampling import Grid
+from spillsim.simulation import run_warnings
+from spillsim.simulation.dataset import labelled
+from spillsim.simulation.series import padded
+from spillsim.study.lethality import STAGES, Lethality
+from spillsim.study.levels import ROUNDING, reaches
+from spillsim.study.plan import Fire, Plan
+from spillsim.study.population import People
+from spillsim.study.variables import VARIABLES
+
+# Contours go down to this power of ten per year, or at least through this many.
+_LOWEST_DECADE, _FEWEST_DECADES = -9, 3
+
+
+class Totals:
+    def __init__(self, plan: Plan, grid: Grid, people: Sequence[People]) -> None:
+        self._plan, self._grid, self._people = plan, grid, people
+        self._by_event = np.zeros((len(plan.fires), grid.node_count))
+        self._by_time = np.zeros((len(STAGES), grid.node_count))
+        self._lives = np.zeros((len(plan.fires), len(STAGES), len(plan.study.population)))
+        self._group_risk = np.zeros(len(plan.study.population))
+        self._frequency_of: dict[float, float] = defaultdict(float)
+        self._warnings: dict[tuple[int, str], str] = {}
+        self._end = 0.0
+
+    def add(self, event: int, wind_probability: float, outcome: Lethality) -> None:
+        fire, persons = self._plan.fires[event], self._people[event]
+        frequency, nodes = fire.frequency * wind_probability, self._grid.node_count
+        on_grid = outcome.places < nodes
+        risk = frequency * outcome.fatality[:, on_grid].astype(float)
+        self._by_time[:, outcome.places[on_grid]] += risk
+        self._by_event[event, outcome.places[on_grid]] += risk[-1]
+
+        fatality = np.zeros((len(STAGES), len(persons.points)))
+        overwhelmed = np.zeros(fatality.shape, bool)
+        among = outcome.places[~on_grid] - nodes
+        fatality[:, among] = outcome.fatality[:, ~on_grid]
+        overwhelmed[:, among] = outcome.overwhelmed[:, ~on_grid]
+        clothed = isinstance(fire.scenario.exposure, PurpleBookExposure)
+        deaths = np.array(
+            [persons.deaths(*now, clothed) for now in zip(fatality, overwhelmed, strict=True)]
+        )
+        self._lives[event] += frequency * deaths
+        self._group_risk += frequency * persons.mean(fatality[-1])
+        if deaths[-1].sum() > 0 and frequency > 0:
+            self._frequency_of[float(deaths[-1].sum())] += frequency
+
+        self._end = max(self._end, outcome.end)
+        # Once for each event, though its figures vary with the wind.
+        for warning in outcome.warnings:
+            self._warnings.setdefault((event, re.sub(r"[\d.]+", "", warning)), warning)
+
+    def _warning_lines(self, risk: FloatArray, levels: FloatArray) -> list[str]:
+        events = defaultdict(list)
+        for (event, _), warning in self._warnings.items():
+            events[warning].append(self._plan.fires[event].name)
+        lines = [f"{'; '.join(names)}: {warning}" for warning, names in events.items()]
+        lines += self._plan.notes
+        lines += run_warnings.about_spacing(self._plan.study.grid)
+        rim = max(risk[[0, -1]].max(), risk[:, [0, -1]].max())
+        if len(levels) and rim >= levels.min():
+            lines.append(
+                f"The risk is {rim:.1e} per year at the edge of the grid, so some contours run off "
+                "it. Widen grid.x and grid.y."
+            )
+        fires = zip(self._plan.fires, self._by_event.max(axis=1), strict=True)
+        if missed := [fire.name for fire, top in fires if _is_missed(fire, top, self._grid.height)]:
+            lines.append(
+                f"{'; '.join(missed)}: no node lies in the fire, so the map misses its highest "
+                "risk. Make grid.spacing finer, and check that the grid covers the source."
+            )
+        return lines
+
+    def _societal(self, stages: int) -> dict[str, Any]:
+        deaths = sorted(self._frequency_of)
+        frequencies = np.array([self._frequency_of[number] for number in deaths])
+        final = self._lives[:, -1]
+        return {
+            "population": np.array([group.name for group in self._plan.study.population], str),
+            "people": self._people[0].people,
+            "population_individual_risk": self._group_risk,
+            "population_loss_of_life": final.sum(axis=0),
+            "event_loss_of_life": final.sum(axis=1),
+            "potential_loss_of_life": final.sum(),
+            "loss_of_life_by_time": self._lives.sum(axis=(0, 2))[:stages],
+            "fatalities": np.array(deaths),
+            "exceedance_frequency": np.cumsum(frequencies[::-1])[::-1],
+        }
+
+    def dataset(self) -> xr.Dataset:
+        plan, (x, y) = self._plan, self._grid.axes()
+        shape, stages = (-1, len(y), len(x)), int(np.searchsorted(STAGES, self._end)) + 1
+        risk = self._by_event.sum(axis=0).reshape(shape[1:])
+        levels = _decades(risk.max())
+        values = {
+            "x": x,
+            "y": y,
+            "elapsed": np.minimum(STAGES[:stages], self._end),
+            "event": np.array([fire.name for fire in plan.fires], str),
+            "individual_risk": risk,
+            "max_individual_risk": risk.max(),
+            "event_individual_risk": self._by_event.reshape(shape),
+            "individual_risk_by_time": self._by_time.reshape(shape)[:stages],
+            "risk_level": levels,
+            "risk_area": [
+                reaches(risk, level).sum() * (x[1] - x[0]) * (y[1] - y[0]) for level in levels
+            ],
+            "fire_frequency": [fire.frequency for fire in plan.fires],
+            "event_share": self._by_event.sum(axis=1) / (risk.sum() or 1.0),
+            **self._societal(stages),
+            **_wind_figures(plan),
+            **_outlines(plan),
+        }
+        if plan.study.site.projection:
+            first = plan.fires[0].scenario.source.position
+            values["true_north"] = plan.study.site.true_north(first)
+        study = plan.study.model_copy(update={"grid": self._grid})
+        warnings = self._warning_lines(risk, levels)
+        dataset = labelled(values, VARIABLES, study.site, study.title or "Site risk", warnings)
+        dataset.attrs["study"] = json.dumps(study.as_table(), default=lambda path: path.name)
+        dataset.attrs["scenarios"] = json.dumps(
+            {fire.name: fire.scenario.as_table() for fire in plan.fires}
+        )
+        return dataset
+
+
+def _is_missed(fire: Fire, highest: float, height: float) -> bool:
+    """Death is certain at the foot of a fire, so some node there should have all its frequency."""
+    is_level = height <= BODY_HEIGHT and not getattr(fire.scenario.source, "elevation", 0)
+    return is_level and highest < 0.5 * fire.frequency
+
+
+def _decades(highest: float) -> FloatArray:
+    if highest <= 0:
+        return np.empty(0)
+    top = math.floor(math.log10(highest / (1 - ROUNDING)))
+    return np.array(
+        [float(f"1e{n}") for n in range(top, min(_LOWEST_DECADE - 1, top - _FEWEST_DECADES), -1)]
+    )
+
+
+def _wind_figures(plan: Plan) -> dict[str, Any]:
+    """The rose, and the impact frequency as the PAFF appendix defines it."""
+    if plan.winds is None:
+        return {}
+    shares = plan.winds.shares
+    gaps = (plan.winds.bearings - np.roll(plan.winds.bearings, 1) - 1e-6) % 360
+    adjacent = gaps <= min(1.5 * gaps.min(), 90)
+    pairs = shares + adjacent[:, None] * np.roll(shares, 1, axis=0)
+    return {
+        "wind_from": plan.winds.bearings,
+        "wind_speed": plan.winds.speeds,
+        "wind_probability": shares,
+        "impact_frequency": np.outer([fire.frequency for fire in plan.fires], pairs.max(axis=0)),
+    }
+
+
+def _outlines(plan: Plan) -> dict[str, Any]:
+    sources = [fire.scenario.source.position for fire in plan.fires]
+    walls = [
+        containment.outline(source) if isinstance(containment, Walled) else np.array([source])
+        for source, containment in zip(
+            sources, (fire.scenario.containment for fire in plan.fires), strict=True
+        )
+    ]
+    groups = [group.outline() for group in plan.study.population]
+    size = max(len(outline) for outline in walls + groups)
+    return {
+        "source_position": sources,
+        "wall_outline": padded(walls, size),
+        "population_outline": padded(groups, size),
+    }
