@@ -9,8 +9,8 @@ from benchmarks.facet_sum import FacetFlame, leaning, ring
 from benchmarks.measuring import Result, best_time
 from spillsim.physics.emission import Zones
 from spillsim.radiation import outline
-from spillsim.radiation.flame import Flame, FlameShape
 from spillsim.radiation.kernel import unattenuated_flux
+from spillsim.radiation.prism import FlameShape, Prism
 from spillsim.scenario.sampling import Grid
 
 POINTS = Grid.model_construct(x=(-100, 100), y=(-100, 100), spacing=1.0).points()
@@ -21,8 +21,8 @@ _GAUGE = {"i_size": 0.2, "j_size": 0.2, "i_resolution": 1, "j_resolution": 1}
 _L_SHAPE = np.array([[-10, -10], [10, -10], [10, 0], [0, 0], [0, 10], [-10, 10.0]])
 
 
-def _flame(footprint: np.ndarray, zones: Zones, drag: float = 0.0) -> Flame:
-    return Flame(FlameShape(footprint, 30, 45, 90, drag), zones)
+def _flame(footprint: np.ndarray, zones: Zones, drag: float = 0.0) -> Prism:
+    return Prism(FlameShape(footprint, 30, 45, 90, drag), zones)
 
 
 @cache
@@ -32,7 +32,7 @@ def facet_sum_speed() -> float:
     return len(POINTS) / best_time(lambda: baseline.view_factors(POINTS))
 
 
-def _speed(flame: Flame) -> float:
+def _speed(flame: Prism) -> float:
     return len(POINTS) / best_time(lambda: unattenuated_flux(flame, POINTS), 30)
 
 

@@ -20,7 +20,7 @@ from spillsim.output.wording import pretty_unit
 from spillsim.physics.presets import PRESETS
 from spillsim.reading import limits
 from spillsim.reading.sections import Section, reader_of, type_name, variants_of
-from spillsim.resources import SCORES
+from spillsim.resources import FLAME_ERRORS, SCORES
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.study import Study
 from spillsim.simulation import variables as run_variables
@@ -125,7 +125,9 @@ def main() -> None:
         (DOCS / name).write_text(text, encoding="utf-8")
     if "--quick" not in sys.argv:
         names = "validation.md", "measurements.png", "calculations.png"
-        places = {name: DOCS / name for name in names} | {SCORES.name: SCORES}
+        places = {name: DOCS / name for name in names} | {
+            file.name: file for file in (SCORES, FLAME_ERRORS)
+        }
         _copy_outputs(["validate", "--full"], places)
         for command, example, name in (
             ("run", "tank-bund", "hazard.png"),

@@ -19,6 +19,7 @@ from spillsim.scenario.loading import load_scenario
 from spillsim.scenario.schema import Scenario
 from spillsim.simulation import series, siting
 from spillsim.simulation.dataset import map_attributes, run_dataset
+from spillsim.simulation.outlines import outlines
 from spillsim.simulation.run import Run
 
 # Takes a frame's number, and its flux and fatality as (y, x).
@@ -60,7 +61,7 @@ def maps(run: Run, store: FrameStore) -> dict[str, Any]:
 def dataset_of(run: Run, mapped: dict[str, Any]) -> xr.Dataset:
     """The dataset as it is stored."""
     return run_dataset(
-        figures(run) | mapped | series.outlines(run), run.resolved, siting.all_warnings(run)
+        figures(run) | mapped | outlines(run), run.resolved, siting.all_warnings(run)
     )
 
 

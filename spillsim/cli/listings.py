@@ -7,6 +7,7 @@ _FUEL_COLUMNS = {
     "heat_of_combustion": ("MJ/kg", 1e6),
     "max_burning_rate": ("m″∞ kg/m²/s", 1.0),
     "k_beta": ("kβ 1/m", 1.0),
+    "soot_yield": ("Soot yield", 1.0),
     "flash_point": ("Flash K", 1.0),
 }
 
@@ -28,6 +29,9 @@ def _show_material(name: str) -> None:
     section = materials.FuelSection if known in library.fuels() else materials.SurfaceSection
     entry = entries[known]
     rows = [[*row, entry.sources.get(row[0], "")] for row in input_rows(section, entry.values)]
+    for key, value in input_rows(section, entry.revised.values) if entry.revised else ():
+        assert entry.revised
+        rows.append([f"{key}, as recommended", value, entry.revised.sources[key]])
     terminal.show_table(known, ["Property", "Value", "Source"], rows, words=True)
 
 
@@ -44,13 +48,15 @@ def fuels(name: str | None) -> None:
     rows = [
         [
             fuel,
-            *(f"{entry.values[key] / scale:.4g}" for key, (_, scale) in _FUEL_COLUMNS.items()),
-            entry.sources["max_burning_rate"].split(",")[0],
+            *(
+                f"{entry.values_for(True)[key] / scale:.4g}"
+                for key, (_, scale) in _FUEL_COLUMNS.items()
+            ),
             ", ".join(entry.synonyms[:3]),
         ]
         for fuel, entry in library.fuels().items()
     ]
-    header = ["Name", *(label for label, _ in _FUEL_COLUMNS.values()), "Source of m″∞", "Also"]
+    header = ["Name", *(label for label, _ in _FUEL_COLUMNS.values()), "Also"]
     terminal.show_table("Fuels", header, rows, words=True)
     rows = [
         [surface, f"{1e3 * entry.values['min_depth']:g}", entry.sources["min_depth"]]

@@ -6,7 +6,7 @@ import click
 
 from spillsim.cli import options
 from spillsim.errors import RunError, ScenarioError
-from spillsim.resources import SCORES, shipped_folder
+from spillsim.resources import FLAME_ERRORS, SCORES, shipped_folder
 
 
 @click.command()
@@ -21,7 +21,7 @@ def validate(cases: Path | None, output: Path | None, full: bool) -> None:
     """Compare with the built-in experiments, or with your own cases."""
     from spillsim.cli import terminal
     from spillsim.output.folder import staged
-    from spillsim.validation import result_files, tables, variations, verdicts
+    from spillsim.validation import flame_fit, result_files, tables, variations, verdicts
     from spillsim.validation.cases import load_cases
     from spillsim.validation.comparison import compare
 
@@ -37,10 +37,14 @@ def validate(cases: Path | None, output: Path | None, full: bool) -> None:
         findings = verdicts.appraise(loaded, points)
         if full:
             scores = variations.every_preset(loaded)
-            extras = tables.fit_tables(loaded, track) | {"presets": tables.preset_table(scores)}
+            flame = flame_fit.fit(loaded, track)
+            extras = tables.fit_tables(loaded, flame, track) | {
+                "presets": tables.preset_table(scores)
+            }
+            staging.write(FLAME_ERRORS.name, flame.errors_json())
             staging.write(SCORES.name, result_files.scores_json(scores))
         result_files.write_validation(staging, loaded, findings, extras)
-        names = staging.publish([SCORES.name, *result_files.PICTURES.values()])
+        names = staging.publish([SCORES.name, FLAME_ERRORS.name, *result_files.PICTURES.values()])
     for table in (*map(tables.finding_table, findings), *extras.values()):
         terminal.show_table(*table)
     terminal.written(folder, names)

@@ -56,9 +56,9 @@ def _exposure(tank: Neighbour, flame: Flame | None, radiator: Radiator) -> tuple
     """The greatest flux on the tank, and whether the flame touches it, with no smoke between."""
     if flame is None:
         return 0.0, False
-    toward = flame.shape.pool_centre - tank.position
+    toward = flame.centre_felt_from(np.array([tank.position]))[0] - tank.position
     if tank.exposure_point == "centre":
-        point = np.array([[*tank.position, flame.shape.elevation]])
+        point = np.array([[*tank.position, flame.main.elevation]])
         normal = np.append(toward, 1e-12)
         return float(radiator(flame, point, normal[None] / np.linalg.norm(normal)).flux[0]), False
 
@@ -67,7 +67,7 @@ def _exposure(tank: Neighbour, flame: Flame | None, radiator: Radiator) -> tuple
     for _ in range(_ZOOMS + 1):
         flux, in_flame = radiator(flame, *_skin(tank, around, along))
         if in_flame.any():
-            return max(*flame.zones.powers, flame.zones.behind_smoke), True
+            return max(flame.brightest, *(part.zones.behind_smoke for part in flame.parts)), True
         best = flux.argmax()
         around = around[best] + steps[0] * _ZOOM_AROUND.ravel()
         along = along[best] + steps[1] * _ZOOM_ALONG.ravel()

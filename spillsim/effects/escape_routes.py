@@ -9,6 +9,7 @@ import shapely
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
+from spillsim.radiation import outline as outlines
 from spillsim.radiation.flame import Flame
 
 _MOST_PANELS = 60
@@ -21,7 +22,7 @@ def _toward(line: shapely.Geometry, places: FloatArray) -> FloatArray:
 
 
 def _flame_size(flame: Flame) -> float:
-    return max(min(math.sqrt(flame.shape.top_area), flame.shape.length), 1.0)
+    return max(min(math.sqrt(flame.main.top_area), flame.length), 1.0)
 
 
 class Away:
@@ -29,15 +30,17 @@ class Away:
 
     def __init__(self, points: FloatArray, flame: Flame) -> None:
         self._points, self.lengths = points, np.full(len(points), math.inf)
-        base, places = shapely.Polygon(flame.shape.base), points[:, :2]
+        base, places = flame.ground, points[:, :2]
         hull = base.convex_hull
         ways = -_toward(hull.exterior, places)
         ways[shapely.contains_xy(hull, places)] *= -1  # under a raised fire
-        for bay in [] if flame.shape.convex else shapely.get_parts(hull.difference(base)):
+        for bay in outlines.polygons(hull.difference(base)):
+            if not (within := shapely.contains_xy(bay, places)).any():
+                continue
             mouth = bay.boundary.difference(base.buffer(1e-6 * math.sqrt(base.area)))
-            if (within := shapely.contains_xy(bay, places)).any() and not mouth.is_empty:
+            if not mouth.is_empty:
                 ways[within] = _toward(mouth, places[within])
-        ways += 1e-9 * (places - flame.shape.pool_centre + [1e-9, 0])  # for those on an edge
+        ways += 1e-9 * (places - flame.main.pool_centre + [1e-9, 0])  # for those on an edge
         self._ways = np.pad(ways / np.linalg.norm(ways, axis=1, keepdims=True), ((0, 0), (0, 1)))
 
     def panels(self, flame: Flame) -> Iterator[tuple[float, float]]:

@@ -1,6 +1,7 @@
 """The probability that someone dies, if their exposure starts at a given place and time."""
 
 import math
+import threading
 from collections.abc import Sequence
 
 import numpy as np
@@ -27,18 +28,20 @@ BODY_HEIGHT = 2.0
 _GAUSS_NODES = 0.5 + np.array([-0.5, 0.5]) / math.sqrt(3)
 _MOST_WAITS = 60
 
+# A prepared shape builds its index on first use, which two threads must not do together.
+_ONE_AT_A_TIME = threading.Lock()
+
 
 def caught(flame: Flame, points: FloatArray, irradiance: Irradiance) -> NDArray[np.bool_]:
     """Who is in the flame, or standing in the fire with their head clear of it."""
-    base, result = flame.shape.base, irradiance.in_flame.copy()
-    (west, south), (east, north) = base.min(axis=0), base.max(axis=0)
+    result = irradiance.in_flame.copy()
+    (west, south), (east, north) = flame.hull.min(axis=0), flame.hull.max(axis=0)
     near = np.flatnonzero((points[:, 1] >= south) & (points[:, 1] <= north))
-    x, above = points[near, 0], points[near, 2] - flame.shape.elevation
+    x, above = points[near, 0], points[near, 2] - flame.main.elevation + flame.main.ground_level
     near = near[(x >= west) & (x <= east) & (above >= 0) & (above <= BODY_HEIGHT) & ~result[near]]
     if len(near):
-        ground = shapely.polygons(base)
-        shapely.prepare(ground)
-        result[near] = shapely.intersects_xy(ground, points[near, :2])
+        with _ONE_AT_A_TIME:
+            result[near] = shapely.intersects_xy(flame.ground, points[near, :2])
     return result
 
 
@@ -72,7 +75,7 @@ class Fatality:
             dose = np.zeros(len(points))
             dose[~certain] = self._dose_on_the_way(exposure, time, flame, points[~certain])
         else:
-            dose = self.static_dose(flux, flame.shape.distance_from_centre(points))
+            dose = self.static_dose(flux, flame.distance_from_centre(points))
         if isinstance(exposure, PurpleBookExposure):
             certain |= flux >= harm.PURPLE_BOOK_LETHAL_FLUX
         probability = harm.fatality(dose, exposure.probit)

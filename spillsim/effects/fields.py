@@ -35,7 +35,7 @@ def field_at(
     if flame and fatality.looks_ahead:  # it builds later flames, which is best done once
         work(slice(None))
     elif flame:
-        in_parallel(work, len(points))
+        in_parallel(work, len(points), costly=not flame.is_simple)
     return field
 
 
@@ -92,8 +92,13 @@ class Gauges:
     def read(self, time: float, flame: Flame | None) -> Field:
         if flame is None or not len(self.points):
             return Field(np.zeros(len(self.points)), np.zeros(len(self.points)))
+        irradiance = self.irradiance(flame)
+        return Field(irradiance.flux, self._fatality(time, flame, self.points, irradiance))
+
+    def irradiance(self, flame: Flame) -> Irradiance:
         normals = self._normals.copy()
-        normals[self._to_fire, :2] = flame.shape.pool_centre - self.points[self._to_fire, :2]
+        watching = self.points[self._to_fire]
+        normals[self._to_fire, :2] = flame.centre_felt_from(watching) - watching[:, :2]
         normals[self._to_fire, 2] = 0.0
         normals[np.linalg.norm(normals, axis=1) < 1e-9] = (1, 0, 0)  # on the axis, any way will do
         normals /= np.linalg.norm(normals, axis=1, keepdims=True)
@@ -103,4 +108,4 @@ class Gauges:
             if chosen.any():
                 part = self._flames.radiator(flame, self.points[chosen], facing)
                 irradiance.flux[chosen], irradiance.in_flame[chosen] = part
-        return Field(irradiance.flux, self._fatality(time, flame, self.points, irradiance))
+        return irradiance

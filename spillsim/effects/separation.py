@@ -38,7 +38,7 @@ class Separations:
 
     @property
     def _flame_base(self) -> FloatArray:
-        return self.flame.shape.base if self.flame else np.empty((0, 2))
+        return self.flame.corners if self.flame else np.empty((0, 2))
 
     def of_zone(self, zone: FloatArray, height: float) -> tuple[FloatArray, FloatArray]:
         """From the source, and from the pool's edge.
@@ -46,7 +46,7 @@ class Separations:
         Nothing belongs in a fire, so they always clear the base of a flame that reaches the zone's
         height, even if smoke keeps its surface below the flux.
         """
-        if self.flame and self.flame.shape.elevation <= height:
+        if self.flame and self.flame.main.elevation - self.flame.main.ground_level <= height:
             zone = np.concatenate([zone, self._flame_base])
         extents = self._extents(zone)
         return _wider_side(extents), _wider_side(extents - self._extents(self.pool))
@@ -64,7 +64,7 @@ def smoke_envelope(flame: Flame | None) -> tuple[FloatArray, FloatArray]:
     """
     if flame is None:
         return np.linspace(0, 1, _SMOKE_POINTS), np.full(_SMOKE_POINTS, math.inf)
-    shape = flame.shape
+    shape = flame.main
     distances = np.linspace(0, shape.drag + 3 * shape.length, _SMOKE_POINTS)
     beyond = np.maximum(distances - shape.drag, 0.0)
     if shape.tilt == 0:

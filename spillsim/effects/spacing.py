@@ -9,6 +9,7 @@ import shapely
 from spillsim.arrays import FloatArray
 from spillsim.physics.criteria import SPACING_CODES, code_spacings
 from spillsim.physics.fire import equal_area_diameter
+from spillsim.pool.footprint import Footprint
 from spillsim.radiation.outline import CIRCLE_SIDES
 from spillsim.scenario.containment import CircularBund
 from spillsim.scenario.schema import Scenario
@@ -33,9 +34,10 @@ def _plan(outline: FloatArray) -> _Plan:
     return _Plan(polygon)
 
 
-def gap(scenario: Scenario, pool: FloatArray, tank: Neighbour) -> float:
+def gap(scenario: Scenario, pool: Footprint, tank: Neighbour) -> float:
     """From the leaking tank, or else from the largest pool."""
-    source, near, far = scenario.source, _plan(pool), _plan(tank.outline())
+    source, near, far = scenario.source, _plan(pool.outline), _plan(tank.outline())
+    near = near if len(pool.polygons) == 1 else _Plan(pool.shape)
     if isinstance(source, TankSource):
         reach = max(source.diameter, source.length or 0.0) / 2  # a horizontal one may lie any way
         near = _Plan(shapely.Point(source.position), reach)

@@ -5,13 +5,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
 from spillsim.fire.flames import Flames
 from spillsim.radiation import outline as outlines
-from spillsim.radiation.flame import Flame, FlameShape
+from spillsim.radiation.flame import Flame
 from spillsim.radiation.methods import Radiator
 
 
@@ -25,15 +24,13 @@ _ROUGH = _Search(rays=8, rungs=16, halvings=4)
 _FINE = _Search(rays=72, rungs=40, halvings=7)
 
 
-def _rays(shape: FlameShape, count: int) -> tuple[FloatArray, FloatArray]:
+def _rays(flame: Flame, count: int) -> tuple[FloatArray, FloatArray]:
     """Starts on the hull of a flame's base, and outward directions: 2 × `count` of each.
 
     Half fan out evenly from the corners and half are spaced evenly along the sides, so that they
     wrap a long trench as closely as a round pool.
     """
-    hull = (
-        shape.base if shape.convex else outlines.of_shape(shapely.Polygon(shape.base).convex_hull)
-    )
+    hull, shape = flame.hull, flame.main
     bearings = np.radians(shape.lean_bearing + np.arange(count) * 360 / count)
     fan = np.column_stack([np.sin(bearings), np.cos(bearings)])
     ahead = (hull - shape.pool_centre) @ fan.T
@@ -56,12 +53,13 @@ def _edges(
 
     Each ray runs from the pool's centre to its start on the hull, and then straight out.
     """
-    shape = flame.shape
-    corners, ways = _rays(shape, search.rays)
+    shape = flame.main
+    corners, ways = _rays(flame, search.rays)
+    centres = flame.centre_felt_from(corners)
 
     def place(ray: NDArray[np.intp], along: FloatArray) -> FloatArray:
         along = along[..., None]
-        inward = np.minimum(along, 0) * (corners[ray] - shape.pool_centre)
+        inward = np.minimum(along, 0) * (corners[ray] - centres[ray])
         return corners[ray] + inward + np.maximum(along, 0) * ways[ray]
 
     def flux(ray: NDArray[np.intp], along: FloatArray) -> FloatArray:
@@ -70,9 +68,10 @@ def _edges(
         return radiator(flame, points).flux.reshape(along.shape)
 
     # No more than half of a flame's surface can face a receiver.
-    power = max(max(flame.zones.powers) * shape.surface_area, flame.radiated_power)
-    farthest = math.sqrt(power / (2 * math.pi * levels.min())) + 2 * shape.length
-    farthest += 2 * np.ptp(shape.base, axis=0).max()
+    power = sum(max(part.zones.powers) * part.shape.surface_area for part in flame.parts)
+    power = max(power, flame.radiated_power)
+    farthest = math.sqrt(power / (2 * math.pi * levels.min())) + 2 * flame.length
+    farthest += 2 * np.ptp(flame.hull, axis=0).max()
     nearest = 0.02 * min(math.sqrt(shape.top_area), shape.length)
     inward_rungs = np.linspace(-1, 0, search.rungs // 4)
     ladder = np.append(inward_rungs, np.geomspace(nearest, farthest, search.rungs))
@@ -104,7 +103,7 @@ def _fading_flames(
     """
 
     def brightness(flame: Flame | None) -> float:
-        return max(flame.zones.powers) if flame else 0.0
+        return flame.brightest if flame else 0.0
 
     above = np.array([brightness(flame) for flame in sequence])[:, None] >= levels * 1.001
     found = []

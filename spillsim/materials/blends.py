@@ -1,11 +1,11 @@
 """The properties of a blend, from those of its components."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from spillsim.arrays import FloatArray
-from spillsim.materials.library import fuels
 
 _BY_MASS = (
     "heat_of_combustion",
@@ -16,17 +16,18 @@ _BY_MASS = (
     "k_beta",
     "absorption_coefficient",
     "clear_radiative_fraction",
+    "soot_yield",
 )
 
 
-def blend(mass_fractions: dict[str, float]) -> dict[str, Any]:
-    """Mix built-in fuels. The regression rate follows Grumer et al. (1961): y = Σ nᵢ yᵢ.
+def blend(components: Sequence[tuple[dict[str, Any], float]]) -> dict[str, Any]:
+    """Mix fuels by mass. The regression rate follows Grumer et al. (1961): y = Σ nᵢ yᵢ.
 
     nᵢ is a mole fraction. The rule does not describe the fire's start and end, when the most and
     the least volatile components burn alone.
     """
-    parts = [fuels()[name].values for name in mass_fractions]
-    mass = np.array(list(mass_fractions.values()))
+    parts = [values for values, _ in components]
+    mass = np.array([share for _, share in components], float)
     mass /= mass.sum()
 
     def each(key: str) -> FloatArray:
@@ -43,6 +44,11 @@ def blend(mass_fractions: dict[str, float]) -> dict[str, Any]:
         "flash_point": each("flash_point").min(),
         "smoke_diameter": 1 / (mass @ (1 / each("smoke_diameter"))),
     }
+    if any("large_pool_burning_rate" in part for part in parts):
+        large = np.array(
+            [one.get("large_pool_burning_rate", one["max_burning_rate"]) for one in parts]
+        )
+        mixed["large_pool_burning_rate"] = density * moles @ (large / each("density")) / moles.sum()
     dissolving = mass @ np.array([part.get("miscible", False) for part in parts])
     return {key: float(value) for key, value in mixed.items()} | {
         "miscible": bool(dissolving >= 0.5)

@@ -6,12 +6,20 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from spillsim.materials.blends import blend
+
 
 @dataclass(frozen=True)
 class Entry:
     values: dict[str, Any]
     sources: dict[str, str]
     synonyms: tuple[str, ...]
+    revised: "Entry | None" = (
+        None  # what replaces some values, under the `local-width` burning rate
+    )
+
+    def values_for(self, revised: bool) -> dict[str, Any]:
+        return self.values | (self.revised.values if revised and self.revised else {})
 
 
 @cache
@@ -20,15 +28,17 @@ def _read(name: str) -> dict[str, Any]:
 
 
 def _entry(citations: dict[str, str], *tables: dict[str, Any]) -> Entry:
-    values, sources = {}, {}
+    values, sources, revised = {}, {}, None
     for table in tables:
         for key, item in table.items():
-            if isinstance(item, dict):
+            if key == "revised":
+                revised = _entry(citations, item)
+            elif isinstance(item, dict):
                 values.update(item)
                 sources.update(dict.fromkeys(item, citations[key]))
             elif key != "synonyms":
                 values[key] = item
-    return Entry(values, sources, tuple(tables[-1].get("synonyms", ())))
+    return Entry(values, sources, tuple(tables[-1].get("synonyms", ())), revised)
 
 
 def _fuel(table: dict[str, Any]) -> Entry:
@@ -38,7 +48,16 @@ def _fuel(table: dict[str, Any]) -> Entry:
 
 @cache
 def fuels() -> dict[str, Entry]:
-    return {name: _fuel(table) for name, table in _read("fuels.toml")["fuels"].items()}
+    data = _read("fuels.toml")
+    found = {name: _fuel(table) for name, table in data["fuels"].items()}
+    for name, table in data["blends"].items():
+        parts = [
+            (found[part].values_for(True), share) for part, share in table["components"].items()
+        ]
+        values = blend(parts)
+        sources = dict.fromkeys(values, data["sources"]["blend"])
+        found[name] = Entry(values | {"soot": table["soot"]}, sources, tuple(table["synonyms"]))
+    return found
 
 
 @cache

@@ -19,8 +19,14 @@ class Fuel:
     absorption_coefficient: float
     clear_radiative_fraction: float
     smoke_diameter: float
+    soot_yield: float
+    temperature: float | None = None
     large_pool_burning_rate: float | None = None
     miscible: bool = False
+
+    def temperature_in(self, air: float) -> float:
+        """Its own, or else the air's."""
+        return air if self.temperature is None else self.temperature
 
     def heat_of_gasification(self, temperature: float) -> float:
         """The heat [J/kg] that warms the liquid from `temperature` and boils it."""

@@ -144,8 +144,16 @@ def fatality_map(axes: Axes, dataset: xr.Dataset, title: str, others: list[Artis
     return field
 
 
+def boundary(dataset: xr.Dataset, name: str) -> FloatArray:
+    """Closed lines round every part of a pool; in an older result, round its only one."""
+    if f"{name}_boundary" in dataset:
+        return dataset[f"{name}_boundary"].values
+    outline = dataset[f"{name}_outline"].values
+    return np.concatenate([outline, outline[..., :1, :]], axis=-2)
+
+
 def pool_line(axes: Axes, outline: FloatArray) -> Line2D:
-    return axes.plot(*closed(outline).T, color=BLUE, linewidth=1.6, scalex=False, scaley=False)[0]
+    return axes.plot(*outline.T, color=BLUE, linewidth=1.6, scalex=False, scaley=False)[0]
 
 
 def name_at(axes: Axes, name: object, place: Any, above: float = 0) -> Artist:

@@ -5,14 +5,19 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from spillsim.output import maps
 from spillsim.output.style import BLUE, INK, MUTED, ORANGE, RED, new_figure, short, tidy_chart
+from spillsim.output.wording import figure as figure_text
 from spillsim.output.wording import setting, time_unit
 
 _MOST_CURVES = 8
+_PEOPLES_LIMIT = 5.0
+_STIPPLE = "#1f293355"
 
 
 def chart(axes: Axes, dataset: xr.Dataset, label: str, curves: list[tuple[str, Any]]) -> None:
@@ -85,6 +90,21 @@ def history_figure(dataset: xr.Dataset) -> Figure:
     return figure
 
 
+def _draw_likely_range(axes: Axes, dataset: xr.Dataset) -> list[Artist]:
+    """Stipple where the edge may lie of the zone that is nearest to people's limit."""
+    if "flux_uncertainty_factor" not in dataset:
+        return []
+    zone = dataset.sel(threshold=_PEOPLES_LIMIT, method="nearest")
+    flux, factor = float(zone.threshold), float(dataset.flux_uncertainty_factor)
+    field, levels = dataset.peak_heat_flux, [flux / factor, flux * factor]
+    band = axes.contourf(field.x, field.y, field, levels, colors="none", hatches=[".."], zorder=1)
+    band.set_edgecolor(_STIPPLE)
+    band.set_linewidth(0)
+    low, high = figure_text(zone.hazard_distance_low), figure_text(zone.hazard_distance_high)
+    label = f"{setting(flux)} may reach {low} to {high} m"
+    return [Patch(facecolor="none", edgecolor=_STIPPLE, hatch="..", linewidth=0, label=label)]
+
+
 def hazard_figure(dataset: xr.Dataset) -> Figure:
     tallness = np.ptp(dataset.y.values) / np.ptp(dataset.x.values)
     figure = new_figure(dataset.attrs["title"], (12, 2 + 4.3 * np.clip(tallness, 0.3, 1.4)))
@@ -92,13 +112,13 @@ def hazard_figure(dataset: xr.Dataset) -> Figure:
     key = maps.site_key(dataset, "Largest pool")
     height = json.loads(dataset.attrs["scenario"])["grid"]["height"]
     title = f"Highest heat flux, {setting(height)} m above the ground"
-    flux = maps.flux_map(left, dataset, title, key)
+    flux = maps.flux_map(left, dataset, title, key + _draw_likely_range(left, dataset))
     flux.show(dataset.peak_heat_flux.values)
     fatality = maps.fatality_map(right, dataset, "Highest probability of death", key)
     fatality.show(dataset.peak_fatality_probability.values)
     for axes in (left, right):
         maps.draw_site(axes, dataset)
-        maps.pool_line(axes, dataset.largest_pool_outline.values)
+        maps.pool_line(axes, maps.boundary(dataset, "largest_pool"))
     return figure
 
 

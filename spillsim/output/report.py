@@ -26,7 +26,8 @@ from spillsim.scenario.schema import Scenario
 from spillsim.scenario.study import Study
 
 _CAPTIONS = {
-    "hazard.png": "The worst that each place sees at any time, for a surface facing the worst way.",
+    "hazard.png": "The worst that each place sees at any time, for a surface facing the worst way. "
+    "The dotted band is where one threshold's edge may really lie.",
     "history.png": "How the pool and the fire develop.",
     "envelope.png": "Smoke is taken to follow the line of the flame's leaning face.",
     "individual-risk.png": "The yearly chance of death for someone outdoors at each place, always.",
@@ -52,7 +53,13 @@ def _run_finding(data: xr.Dataset) -> str:
     reached = data.hazard_distance[data.hazard_distance.values > 0]
     for distance in reached[sorted({0, len(reached) - 1})] if len(reached) else []:
         flux = setting(distance.threshold)
-        text += f" A heat flux of {flux} kW/m² reaches {figure(distance)} m from the source."
+        text += f" A heat flux of {flux} kW/m² reaches {figure(distance)} m from the source"
+        if "hazard_distance_low" in data:
+            low, high = (
+                data[f"hazard_distance_{end}"].sel(threshold=flux) for end in ("low", "high")
+            )
+            text += f" ({figure(low)} to {figure(high)} m, given the model's error)"
+        text += "."
     return text
 
 

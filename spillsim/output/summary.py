@@ -119,12 +119,7 @@ def _run_tables(data: xr.Dataset) -> list[Table]:
     fire.append(["Flame's base reaches", figure(data.flame_envelope.max()), "m"])
     return [
         Table("The fire", ["Quantity", "Value", "Unit"], fire),
-        _table(
-            "Hazard distances",
-            ["Heat flux [kW/m²]", "From the source [m]"],
-            map(setting, data.threshold.values),
-            _or("not reached", data.hazard_distance, 0),
-        ),
+        _hazard_table(data),
         _table(
             "Receivers",
             ["Name", "Peak flux [kW/m²]", "Probability of death"],
@@ -134,6 +129,28 @@ def _run_tables(data: xr.Dataset) -> list[Table]:
         ),
         *_tank_tables(data),
     ]
+
+
+def _hazard_table(data: xr.Dataset) -> Table:
+    wanted = {
+        "hazard_distance": "From the source [m]",
+        "hazard_distance_low": "Low [m]",
+        "hazard_distance_high": "High [m]",
+    }
+    columns = {name: label for name, label in wanted.items() if name in data}
+    table = _table(
+        "Hazard distances",
+        ["Heat flux [kW/m²]", *columns.values()],
+        [setting(flux) for flux in data.threshold.values],
+        *(_or("not reached", data[name], 0) for name in columns),
+    )
+    if "flux_uncertainty_factor" not in data:
+        return table
+    return table._replace(
+        note=f"Nine measured fluxes in ten should lie within a factor of "
+        f"{float(data.flux_uncertainty_factor):.1f} of those predicted. Low and high are the "
+        "distances at the two ends of that range."
+    )
 
 
 def _tank_tables(data: xr.Dataset) -> list[Table]:

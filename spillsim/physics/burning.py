@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from scipy.optimize import brentq
 
 from spillsim.materials.properties import Fuel, Surface
 from spillsim.physics.air import STANDARD_PRESSURE, Air
+from spillsim.physics.fire import SPAN_IN_WIDTHS
 from spillsim.physics.registry import Family, Range
 
 # Below this diameter [m] convection takes over from radiation, and the rate stops falling.
@@ -25,6 +26,9 @@ _MILD_WATER, _WEAKEST_SLICK, _THICKEST_SLICK = 293.15, 0.5, 0.01
 
 # Set between the LNG trenches (no rise at 5 m) and the Phoenix fire (the full rise at 21 m).
 _LARGE_POOL_SPAN = 12.0
+
+# The diameter of a channel 8 widths long, the longest of the heptane spills that fix the heat loss.
+_MOST_SPANS = math.sqrt(4 * 8 / math.pi) / SPAN_IN_WIDTHS
 
 
 @dataclass(frozen=True)
@@ -75,6 +79,17 @@ def large_pool(pool: Pool, air: Air) -> float:
     fuel = pool.fuel
     gain = (fuel.large_pool_burning_rate or fuel.max_burning_rate) / fuel.max_burning_rate - 1
     return babrauskas(pool, air) * (1 - gain * math.expm1(-((pool.span / _LARGE_POOL_SPAN) ** 2)))
+
+
+@burning_rate.register("local-width", "Babrauskas (1983), extended here", Range("diameter", 0.2))
+def local_width(pool: Pool, air: Air) -> float:
+    """As `large-pool`, at each local width of the pool, with a channel counted as at most 8 widths
+    long, and with the fuel's revised constants where it has them.
+
+    The table's rates for oils are a quarter too low, and for alcohols come from small pans.
+    `spillsim fuels NAME` shows both sets.
+    """
+    return large_pool(replace(pool, diameter=min(pool.diameter, _MOST_SPANS * pool.span)), air)
 
 
 @burning_rate.register("burgess", "Burgess et al. (1962)", Range("diameter", 1))
@@ -145,7 +160,7 @@ def _kept_share(layer: Layer, temperature: float) -> float:
     if excess <= 0:
         return 1.0
     depth = max(layer.depth, 1e-7)
-    feedback = layer.pool_burning_rate * fuel.heat_of_gasification(temperature)
+    feedback = layer.pool_burning_rate * fuel.heat_of_gasification(fuel.temperature_in(temperature))
     transmitted = math.exp(-fuel.absorption_coefficient * depth)
     rising = layer.pool_burning_rate * (1 - transmitted)
     peclet = min(rising * fuel.specific_heat * depth / fuel.conductivity, 100.0)

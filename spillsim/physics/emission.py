@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from spillsim.physics import soot
 from spillsim.physics.air import Air
 from spillsim.physics.fire import Fire
 from spillsim.physics.registry import Family, Range
+from spillsim.physics.soot import SMOKE_EMISSIVE_POWER
 
 STEFAN_BOLTZMANN = 5.670374e-11  # kW/m²/K⁴
-SMOKE_EMISSIVE_POWER = 20.0
 
 # The two-zone flame's structure was chosen, not fitted. The fitted constants are in fuels.toml.
 _BASE_SHARE = 1 / 3
@@ -28,6 +29,7 @@ class Zones:
     powers: tuple[float, ...]
     shares: tuple[float, ...] = (1.0,)
     behind_smoke: float = 0.0
+    bright_within: bool = False  # whether all points in it get its brightest zone's power
 
     def radiated(self, side_area: float, top_area: float) -> float:
         """The power [kW] that leaves a flame's sides and top."""
@@ -36,7 +38,7 @@ class Zones:
 
     def scaled(self, factor: float) -> "Zones":
         powers = tuple(factor * power for power in self.powers)
-        return Zones(powers, self.shares, min(factor, 1.0) * self.behind_smoke)
+        return replace(self, powers=powers, behind_smoke=min(factor, 1.0) * self.behind_smoke)
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,10 @@ class Emitter:
     top_area: float
     radiative_fraction: float | None = None
     soot_fraction: float = 0.0
+    tilt: float = 0.0
+    drag: float = 0.0
+    surface_model: str = "two-zone"  # whose power is radiated, if there is no radiative fraction
+    constants: soot.FlameConstants = soot.FITTED
 
     def radiated_by(self, zones: Zones) -> float:
         return zones.radiated(self.side_area, self.top_area)
@@ -58,7 +64,7 @@ emissive_power: Family[Callable[[Emitter, Air], Zones]] = Family("emissive_power
 radiative_fraction: Family[Callable[[Fire, Air], float | None]] = Family("radiative_fraction")
 
 # The emissive-power models that the radiative fraction bears on.
-USE_RADIATIVE_FRACTION = ("two-zone", "munoz", "yellow-book")
+USE_RADIATIVE_FRACTION = ("soot-yield", "two-zone", "munoz", "yellow-book")
 
 
 def flame_temperature(air: Air) -> float:
@@ -68,8 +74,35 @@ def flame_temperature(air: Air) -> float:
 
 def _radiated_power(emitter: Emitter, air: Air) -> float:
     if emitter.radiative_fraction is None:
-        return emitter.radiated_by(two_zone(emitter, air))
+        return emitter.radiated_by(emissive_power[emitter.surface_model](emitter, air))
     return emitter.radiative_fraction * emitter.fire.heat_release_rate
+
+
+def typical_areas(fire: Fire, length: float, tilt: float, drag: float) -> tuple[float, float]:
+    """Of a flame's sides and top [m²], averaged over the directions of the wind."""
+    upright = math.cos(math.radians(tilt))
+    sides = length * (fire.perimeter * (1 + upright) / 2 + 2 * drag * upright)
+    return sides, fire.area + drag * fire.perimeter / math.pi
+
+
+@emissive_power.register("soot-yield", "this project", Range("diameter", 0.3, 80))
+def soot_yield(emitter: Emitter, air: Air) -> Zones:
+    """A clear flame has E = E∞ (1 − exp(−k (y / 0.04)ⁿ S √(Q″ / 2 MW/m²) − χ Q / (A E∞))), for a
+    soot yield y, a thickness S and a surface A. Smoke of 20 kW/m² hides all but a length
+    h = h₀ exp(−y / y₁) (p₀ / p)³ + 0.5 L exp(−y / 0.01), with y at most 0.14, which shows in a
+    base 3 m longer than that.
+
+    Gases radiate a share of the heat; soot radiates as a grey body, so brightness belongs to the
+    flame's thickness. The bright base does not shrink as the fire grows. It never radiates much
+    over two thirds of the heat released; given a `radiative_fraction`, it radiates just that.
+    """
+    fire, length = emitter.fire, emitter.length
+    surface = sum(typical_areas(fire.local, length, emitter.tilt, emitter.drag))
+    base, smoke, clear, share = soot.brightness(fire.local, air, length, surface, emitter.constants)
+    zones = Zones((base, smoke), (share, 1 - share), clear, bright_within=True)
+    if emitter.radiative_fraction:
+        return zones.scaled(_radiated_power(emitter, air) / emitter.radiated_by(zones))
+    return zones
 
 
 @emissive_power.register("two-zone", "this project", Range("diameter", 0.3, 80))
@@ -81,7 +114,8 @@ def two_zone(emitter: Emitter, air: Air) -> Zones:
     χ and Ds are the fuel's `clear_radiative_fraction` and `smoke_diameter`, and the grey body's
     emissivity is 1 − exp(−kβ S). The surface is that of the tilted, dragged flame, so wind moves
     the power about but makes none. It never radiates over 55% of the heat released; given a
-    `radiative_fraction`, it radiates just that. The only model here that tells fuels apart.
+    `radiative_fraction`, it radiates just that. It is up to three times too dim for fuels that it
+    was not fitted to, and its base dims with size.
     """
     fire, fuel = emitter.fire, emitter.fire.fuel
     clear = min(
@@ -150,6 +184,11 @@ def grey_body(emitter: Emitter, air: Air) -> Zones:
     """
     emissivity = -math.expm1(-emitter.fire.fuel.k_beta * emitter.fire.diameter)
     return Zones((emissivity * STEFAN_BOLTZMANN * flame_temperature(air) ** 4,))
+
+
+@radiative_fraction.register("soot-yield", "this project")
+def from_soot_yield_flame(fire: Fire, air: Air) -> None:
+    """η is whatever the surface of the `soot-yield` flame emits."""
 
 
 @radiative_fraction.register("two-zone", "this project")

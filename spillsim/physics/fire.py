@@ -9,6 +9,10 @@ from spillsim.physics.air import GRAVITY, Air, gas_density
 # Air reaches a long fire from its sides, so past this many widths more length adds no height.
 SPAN_IN_WIDTHS = 1.4
 
+# The same for `thomas-width` and `soot-yield`. Chosen so that a square keeps its equal-area
+# diameter, and a trench's flame is as near the measured ones as that allows.
+THICKNESS_IN_WIDTHS = 1.2
+
 # The most slender trench whose tilt and drag have been measured.
 LONGEST_IN_WIDTHS = 30
 
@@ -48,6 +52,11 @@ class Fire:
     def span(self) -> float:
         """The length scale of the flame: a compact fire's diameter, or 1.4 widths of a long one."""
         return min(self.diameter, SPAN_IN_WIDTHS * self.width)
+
+    @property
+    def thickness(self) -> float:
+        """A compact fire's diameter, or 1.2 widths of a long one."""
+        return min(self.diameter, THICKNESS_IN_WIDTHS * self.width)
 
     @property
     def local(self) -> "Fire":

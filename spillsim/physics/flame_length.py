@@ -26,17 +26,31 @@ def _between(start: float, end: float, share: float) -> float:
     return start + (end - start) * share * share * (3 - 2 * share)
 
 
-@flame_length.register("thomas-span", "Thomas (1963), adapted here", Range("diameter", 0.1, 100))
-def thomas_span(fire: Fire, air: Air) -> float:
-    """L = 42 S (m″ ΔHc / (44 MJ/kg ρa √(g S)))^0.61 u*^−0.044, where the span S is the diameter,
-    or 1.4 widths if that is less.
+def _thomas_by_heat(fire: Fire, air: Air, size: float) -> float:
+    as_hydrocarbon = fire.burning_rate * fire.fuel.heat_of_combustion / _HYDROCARBON_HEAT
+    wind = max(fire.local.wind_ratio(air.wind_speed, air.density), 1.0)
+    return 42 * size * _fuel_flow(as_hydrocarbon, size, air) ** 0.61 * wind**-0.044
+
+
+@flame_length.register("thomas-width", "Thomas (1963), adapted here", Range("diameter", 0.1, 100))
+def thomas_width(fire: Fire, air: Air) -> float:
+    """L = 42 S (m″ ΔHc / (44 MJ/kg ρa √(g S)))^0.61 u*^−0.044, where S is 1.2 times the pool's
+    local width, or its diameter if that is less.
 
     Thomas's law for any footprint and fuel. A flame is as long as it takes to draw in its air,
     which goes with the heat released, not the mass. The wind term is Moorhouse's.
     """
-    as_hydrocarbon = fire.burning_rate * fire.fuel.heat_of_combustion / _HYDROCARBON_HEAT
-    wind = max(fire.local.wind_ratio(air.wind_speed, air.density), 1.0)
-    return 42 * fire.span * _fuel_flow(as_hydrocarbon, fire.span, air) ** 0.61 * wind**-0.044
+    return _thomas_by_heat(fire, air, fire.thickness)
+
+
+@flame_length.register("thomas-span", "Thomas (1963), adapted here", Range("diameter", 0.1, 100))
+def thomas_span(fire: Fire, air: Air) -> float:
+    """As `thomas-width`, with one span S for the whole pool: 1.4 times the width of the rectangle
+    that has its area and perimeter, or its diameter if that is less.
+
+    It goes with `two-zone`. A narrow channel shortens the whole flame, so keep it to plain shapes.
+    """
+    return _thomas_by_heat(fire, air, fire.span)
 
 
 @flame_length.register("heskestad", "Heskestad (1983)", COMPACT, _STRONG_ENOUGH)

@@ -38,16 +38,16 @@ _YELLOW_BOOK = Choices(
 
 PRESETS = {
     "recommended": Preset(
-        "The closest to measurements. Accounts for wind, smoke, altitude and the pool's shape.",
+        "The closest to measurements. Accounts for wind, soot, altitude and the pool's width.",
         Choices(
-            burning_rate="large-pool",
+            burning_rate="local-width",
             heat_loss="zhao2017",
             pressure_scaling="wieser",
-            flame_length="thomas-span",
+            flame_length="thomas-width",
             tilt="pritchard-binding-damped",
-            drag="moorhouse-local",
-            emissive_power="two-zone",
-            radiative_fraction="two-zone",
+            drag="moorhouse-held",
+            emissive_power="soot-yield",
+            radiative_fraction="soot-yield",
             transmissivity="wayne",
         ),
     ),

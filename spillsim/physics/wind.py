@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from spillsim.physics.air import Air, wind_at
+from spillsim.physics.air import GRAVITY, Air, wind_at
 from spillsim.physics.fire import LONGEST_IN_WIDTHS, Fire
 from spillsim.physics.registry import Family, Range
 
@@ -11,6 +11,7 @@ tilt: Family[Callable[[Fire, Air], float]] = Family("tilt")
 drag: Family[Callable[[Fire, Air], float]] = Family("drag")
 
 STEEPEST_TILT = 85.0
+_FROUDE_OF_MOST_DRAG = (1.5 * (1 - 0.069)) ** (-1 / 0.069)
 _MEASURED_WINDS = Range("wind speed", high=15)
 
 
@@ -108,6 +109,16 @@ def moorhouse_local(fire: Fire, air: Air) -> float:
     The same for any other fire. It keeps the drag from growing with a trench's length.
     """
     return moorhouse(fire.local, air)
+
+
+@drag.register("moorhouse-held", "Moorhouse (1982), adapted here", _MEASURED_WINDS)
+def moorhouse_held(fire: Fire, air: Air) -> float:
+    """As `moorhouse-local`, with D counted as at most 127 u² / g, where that drag is greatest.
+
+    Moorhouse's falls to nothing for a larger pool, which would make a larger fire safer downwind.
+    """
+    size = min(fire.local.diameter, air.wind_speed**2 / (GRAVITY * _FROUDE_OF_MOST_DRAG))
+    return size * (1.5 * max(fire.local.froude(air), _FROUDE_OF_MOST_DRAG) ** 0.069 - 1)
 
 
 @drag.register("none")

@@ -1,31 +1,20 @@
-"""A solved pool, which can be read at any time."""
+"""A solved pool, which can be read at any time: all that a flame knows of spreading."""
 
-import bisect
 import math
-from collections.abc import Callable, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize_scalar
 
 from spillsim.arrays import FloatArray
-from spillsim.pool.layer.equations import (
-    BURNED,
-    RELEASED,
-    VOLUME,
-    LayerState,
-    Mode,
-    Regime,
-    layer_states,
-    slot,
-)
-from spillsim.pool.layer.spill import Spill
+from spillsim.pool.footprint import Footprint
+from spillsim.pool.spill import Spill
 
-# A layer is steady while what comes in and what burns differ by less than this share.
-_STEADY_IMBALANCE = 0.02
+# A pool is steady while what comes in and what goes differ by less than this share.
+STEADY_IMBALANCE = 0.02
 
 # Key times lie about this far apart in the fire's size, as a share of its largest.
 _KEY_SPACING = 0.04
@@ -40,15 +29,9 @@ class Phase(IntEnum):
     BURN_OUT = 4
 
 
-class Stretch(NamedTuple):
-    steps: FloatArray
-    solution: Callable[[float], FloatArray]
-    modes: tuple[Mode, ...]
-
-
 @dataclass(frozen=True)
 class PoolState:
-    """SI units. A reach runs from the source along the ground, and on past an overtopped wall."""
+    """SI units. A layer's reach runs along the ground, and on past an overtopped wall."""
 
     time: float
     mass_released: float
@@ -66,83 +49,38 @@ class PoolState:
     phase: Phase = Phase.NO_POOL
 
 
-def _phase(modes: Sequence[Mode], layers: Sequence[LayerState]) -> Phase:
-    """The phase of the outermost layer that has fuel."""
-    wet = [(mode.regime, layer) for mode, layer in zip(modes, layers, strict=True) if layer.area]
-    if not wet:
-        return Phase.SPREADING if layers[0].surplus > 0 else Phase.NO_POOL
-    regime, layer = wet[-1]
-    if regime is Regime.RESIDUE:
-        return Phase.BURN_OUT if len(wet) == 1 else Phase.SHRINKING
-    if regime is not Regime.THIN:
-        return Phase.SPREADING if regime is Regime.SPREADING else Phase.STEADY
-    if abs(layer.surplus) <= _STEADY_IMBALANCE * layer.regression:
-        return Phase.STEADY
-    return Phase.SPREADING if layer.surplus > 0 else Phase.SHRINKING
-
-
-class PoolHistory:
-    def __init__(
-        self, spill: Spill, stretches: list[Stretch], last: Sequence[float], burned_out: bool
-    ) -> None:
-        self.spill, self._stretches, self._last = spill, stretches, last
-        self._starts = [float(stretch.steps[0]) for stretch in stretches]
-        self.last_time = float(stretches[-1].steps[-1]) if stretches else 0.0
-        self.burn_out_time = self.last_time if burned_out else math.inf
+class PoolHistory(ABC):
+    def __init__(self, spill: Spill, last_time: float, burned_out: bool) -> None:
+        self.spill, self.last_time = spill, last_time
+        self.burn_out_time = last_time if burned_out else math.inf
         self.fire_duration = self.burn_out_time - spill.ignition_time
 
-    def at(self, time: float) -> PoolState:
-        if time >= self.burn_out_time:
-            return PoolState(time, self._last[RELEASED], self._last[BURNED])
-        spill, time = self.spill, min(time, self.last_time)
-        stretch = self._stretches[bisect.bisect_right(self._starts, time) - 1]
-        state = stretch.solution(time).tolist()
-        leak_rate = max(spill.release.piece(time)[0], 0.0)
-        layers = layer_states(spill, stretch.modes, time, state, leak_rate)
+    @abstractmethod
+    def at(self, time: float) -> PoolState: ...
 
-        mass = spill.fuel.density * sum(state[slot(layer, VOLUME)] for layer in range(len(layers)))
-        # Near zero, interpolation can leave either mass a trace below it, at the other's expense.
-        burned = state[BURNED]
-        mass, burned = max(mass + min(burned, 0.0), 0.0), max(burned + min(mass, 0.0), 0.0)
-        area = sum(layer.area for layer in layers)
-        alight = sum(layer.burning_area for layer in layers)
-        burning = sum(layer.regression for layer in layers) * spill.fuel.density
-        reach = layers[0].reach
-        if len(layers) > 1 and layers[1].area:
-            reach = spill.floor.inside.max_reach + layers[1].reach
-        rate = burning / alight if alight else 0.0
-        return PoolState(
-            time,
-            mass_released=max(state[RELEASED], 0.0),
-            mass_burned=burned,
-            mass_in_pool=mass,
-            leak_rate=burning if spill.bottomless else leak_rate,
-            pool_area=area,
-            pool_depth=mass / spill.fuel.density / area if area else 0.0,
-            spread_distance=reach,
-            burning_area=alight,
-            burning_reach=min(reach, spill.flame_reach(time)),
-            burning_rate=rate,
-            heat_loss_factor=min(rate / spill.pool_burning_rate(alight), 1.0) if rate else 1.0,
-            heat_release_rate=burning * spill.fuel.heat_of_combustion / 1e3,
-            phase=_phase(stretch.modes, layers),
-        )
+    @abstractmethod
+    def wetted(self, state: PoolState) -> Footprint | None: ...
+
+    @abstractmethod
+    def alight(self, state: PoolState) -> Footprint | None: ...
+
+    @abstractmethod
+    def warnings(self, end: float) -> Iterator[str]:
+        """What this kind of pool leaves out, up to a time."""
 
     @property
-    def overtopped(self) -> bool:
-        return any(stretch.modes[0].regime is Regime.BRIMMING for stretch in self._stretches)
+    @abstractmethod
+    def steady_burning_area(self) -> float: ...
 
     @property
-    def steady_burning_area(self) -> float:
-        room = math.inf if self.overtopped else self.spill.floor.inside.max_area
-        return min(self.spill.steady_area, room)
-
-    @cached_property
+    @abstractmethod
     def _samples(self) -> list[PoolState]:
-        """The state at each of the solver's steps, halfway between them, and at the last moment."""
-        steps = np.concatenate([[0.0], *(stretch.steps for stretch in self._stretches)])
-        times = np.concatenate([steps, (steps[1:] + steps[:-1]) / 2, np.nextafter(steps[-1:], 0)])
-        return [self.at(time) for time in np.unique(times).tolist()]
+        """States close enough together to show every change."""
+
+    @property
+    def _corners(self) -> list[float]:
+        """The times at which the pool changes its behaviour abruptly."""
+        return []
 
     def _until(self, end: float) -> list[PoolState]:
         return [state for state in self._samples if state.time < end] + [self.at(end)]
@@ -177,11 +115,7 @@ class PoolHistory:
         even = np.interp(np.linspace(0, travelled[-1], count + 1), travelled, times)
 
         corners = [self.spill.ignition_time, np.nextafter(self.burn_out_time, 0), end]
-        corners += [
-            float(now.steps[0])
-            for before, now in zip(self._stretches, self._stretches[1:], strict=False)
-            if before.modes != now.modes
-        ][:_MOST_KEYS]
+        corners += self._corners[:_MOST_KEYS]
         corners += [self.peak(name, end).time for name in ("burning_area", "heat_release_rate")]
         keys = np.unique(np.concatenate([even, corners]))
         return keys[keys <= end]

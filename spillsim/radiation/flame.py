@@ -1,85 +1,98 @@
-"""A solid flame: a sheared prism on the pool's outline, in zones of uniform emissive power."""
+"""A solid flame: one or more prisms, which may touch, overlap and hide one another."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import shapely
 
 from spillsim.arrays import FloatArray
-from spillsim.physics.emission import Zones
 from spillsim.physics.fire import Fire
 from spillsim.radiation import outline as outlines
-
-
-@dataclass(frozen=True, eq=False)
-class FlameShape:
-    """Lengths in m. The flame leans `tilt` degrees from the vertical toward `lean_bearing`."""
-
-    footprint: FloatArray
-    length: float
-    tilt: float = 0.0
-    lean_bearing: float = 0.0
-    drag: float = 0.0
-    elevation: float = 0.0
-
-    @cached_property
-    def base(self) -> FloatArray:
-        """The footprint, stretched downwind by the drag."""
-        shift = self.drag * outlines.heading(self.lean_bearing)
-        return np.ascontiguousarray(outlines.swept(self.footprint, shift), dtype=float)
-
-    @cached_property
-    def axis(self) -> FloatArray:
-        tilt = math.radians(self.tilt)
-        lean = math.sin(tilt) * outlines.heading(self.lean_bearing)
-        return self.length * np.array([*lean, math.cos(tilt)])
-
-    @cached_property
-    def convex(self) -> bool:
-        return outlines.is_convex(self.base)
-
-    @cached_property
-    def pool_centre(self) -> FloatArray:
-        return outlines.centroid(self.footprint)
-
-    @cached_property
-    def base_centre(self) -> FloatArray:
-        return outlines.centroid(self.base)
-
-    @property
-    def middle(self) -> FloatArray:
-        return np.array([*self.base_centre, self.elevation]) + self.axis / 2
-
-    def distance_from_centre(self, points: FloatArray) -> FloatArray:
-        """The distance over the ground from the pool's centre."""
-        x, y = self.pool_centre
-        return np.sqrt((points[:, 0] - x) ** 2 + (points[:, 1] - y) ** 2)
-
-    @cached_property
-    def side_area(self) -> float:
-        sides = outlines.edges(self.base)
-        upright = np.hypot(*sides.T) * self.axis[2]
-        return float(np.hypot(upright, outlines.cross(sides, self.axis)).sum())
-
-    @cached_property
-    def top_area(self) -> float:
-        return outlines.area(self.base)
-
-    @property
-    def surface_area(self) -> float:
-        return self.side_area + self.top_area
+from spillsim.radiation.prism import FlameShape, Prism
+from spillsim.radiation.solids import Solids, solids_of
 
 
 @dataclass(frozen=True, eq=False)
 class Flame:
-    shape: FlameShape
-    zones: Zones
-    radiated_power: float = 0.0  # kW
-    fire: Fire | None = None
+    """The first part stands on the widest ground, where the fire is `fire`."""
+
+    parts: tuple[Prism, ...]
+    fire: Fire
+
+    @property
+    def main(self) -> FlameShape:
+        return self.parts[0].shape
+
+    @property
+    def is_simple(self) -> bool:
+        """Whether it is one prism with a level base, whose view factors have a closed form."""
+        return len(self.parts) == 1 and not any(self.main.slope)
 
     @cached_property
-    def rings(self) -> FloatArray:
-        """The shift (x, y) and the height of the base's outline where each zone starts or ends."""
-        along = np.concatenate([[0.0], np.cumsum(self.zones.shares)])
-        return along[:, None] * self.shape.axis + [0.0, 0.0, self.shape.elevation]
+    def radiated_power(self) -> float:
+        """In kW."""
+        return sum(part.radiated_power for part in self.parts)
+
+    @cached_property
+    def brightest(self) -> float:
+        """The highest emissive power of its surface [kW/m²]."""
+        return max(max(part.zones.powers) for part in self.parts)
+
+    @cached_property
+    def length(self) -> float:
+        return max(part.shape.length for part in self.parts)
+
+    @cached_property
+    def corners(self) -> FloatArray:
+        """Of every part's base."""
+        return np.concatenate([part.shape.base for part in self.parts])
+
+    @cached_property
+    def overhang(self) -> FloatArray:
+        """The corners of every part's base and top, seen from above."""
+        tops = [part.shape.base + part.shape.axis[:2] for part in self.parts]
+        return np.concatenate([self.corners, *tops])
+
+    @cached_property
+    def hull(self) -> FloatArray:
+        is_convex = len(self.parts) == 1 and self.main.convex
+        return self.main.base if is_convex else outlines.hull(self.corners)
+
+    @cached_property
+    def ground(self) -> shapely.Geometry:
+        """All that its base covers."""
+        bases = [shapely.Polygon(part.shape.base) for part in self.parts]
+        covered = bases[0] if len(bases) == 1 else shapely.union_all(bases)
+        shapely.prepare(covered)
+        return covered
+
+    @cached_property
+    def outline(self) -> FloatArray:
+        """Of the largest piece of `ground`."""
+        return self.main.base if len(self.parts) == 1 else outlines.of_shape(self.ground)
+
+    @cached_property
+    def solids(self) -> Solids:
+        return solids_of(self.parts)
+
+    def _felt(self, points: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """The parts' centres, and each point's distance from each and share of heat from it."""
+        centres = np.array([part.shape.pool_centre for part in self.parts])
+        powers, areas = np.array([(one.radiated_power, one.shape.top_area) for one in self.parts]).T
+        squared = (points[:, :1] - centres[:, 0]) ** 2 + (points[:, 1:2] - centres[:, 1]) ** 2
+        heat = powers / (squared + areas)
+        return centres, np.sqrt(squared), heat / heat.sum(axis=1, keepdims=True)
+
+    def centre_felt_from(self, points: FloatArray) -> FloatArray:
+        """The centre of the fire; of the parts that heat a point most, if there are several."""
+        centres, _, shares = self._felt(points)
+        return shares @ centres
+
+    def distance_from_centre(self, points: FloatArray) -> FloatArray:
+        """Over the ground, with several parts weighed as in `centre_felt_from`."""
+        if len(self.parts) == 1:
+            x, y = self.main.pool_centre
+            return np.sqrt((points[:, 0] - x) ** 2 + (points[:, 1] - y) ** 2)
+        _, distances, shares = self._felt(points)
+        return (shares * distances).sum(axis=1)

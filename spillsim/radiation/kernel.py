@@ -1,13 +1,13 @@
-"""The heat flux from a solid flame through clear air: the one entry to the compiled code."""
+"""The heat flux from one prism with a level base, through clear air."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
 from spillsim.radiation.convex import UNSOLVED, convex_flux
-from spillsim.radiation.flame import Flame
 from spillsim.radiation.general import general_flux
 from spillsim.radiation.path import surface_distance
+from spillsim.radiation.prism import Prism
 from spillsim.radiation.threads import in_parallel
 
 _NO_NORMALS = np.empty((0, 3))
@@ -15,7 +15,7 @@ _NO_UNDERSIDE = np.empty((0, 2))
 
 
 def unattenuated_flux(
-    flame: Flame, points: FloatArray, normals: FloatArray | None = None
+    flame: Prism, points: FloatArray, normals: FloatArray | None = None
 ) -> tuple[FloatArray, NDArray[np.bool_]]:
     """Return emissive power × view factor [kW/m²] at (n, 3) points, and which are in the flame.
 
@@ -24,8 +24,7 @@ def unattenuated_flux(
     shape = flame.shape
     points = np.ascontiguousarray(points, dtype=float)
     facing = _NO_NORMALS if normals is None else np.ascontiguousarray(normals, dtype=float)
-    overhangs = shape.elevation > 0 and shape.drag > 0
-    pool = np.ascontiguousarray(shape.footprint, dtype=float) if overhangs else _NO_UNDERSIDE
+    pool = np.ascontiguousarray(shape.footprint, dtype=float) if shape.overhangs else _NO_UNDERSIDE
     powers = np.array(flame.zones.powers, dtype=float)
     prism, convex = (shape.base, pool, flame.rings, powers), shape.convex
     flux, inside = np.full(len(points), UNSOLVED), np.zeros(len(points), bool)
@@ -39,7 +38,7 @@ def unattenuated_flux(
     return np.minimum(flux, powers.max(), out=flux), inside
 
 
-def path_length(flame: Flame, points: FloatArray) -> FloatArray:
+def path_length(flame: Prism, points: FloatArray) -> FloatArray:
     """The distance [m] from the flame's surface to each of (n, 3) points outside it."""
     points = np.ascontiguousarray(points, dtype=float)
     geometry = flame.shape.base, flame.rings, flame.shape.base_centre

@@ -14,6 +14,7 @@ from spillsim.physics.air import Air
 from spillsim.physics.registry import Family
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.kernel import path_length, unattenuated_flux
+from spillsim.radiation.sweep import swept_flux
 from spillsim.radiation.threads import in_parallel
 
 
@@ -22,33 +23,48 @@ class Irradiance(NamedTuple):
     in_flame: NDArray[np.bool_]
 
 
-radiation: Family[Callable[[Flame, FloatArray, FloatArray | None], Irradiance]] = Family(
-    "radiation"
-)
+# Each takes a flame, points, their normals, and the share of each part's heat that gets to each.
+Method = Callable[[Flame, FloatArray, FloatArray | None, FloatArray], Irradiance]
+radiation: Family[Method] = Family("radiation")
 
 
 @radiation.register("solid-flame", "Lambert's contour integral")
-def solid_flame(flame: Flame, points: FloatArray, normals: FloatArray | None) -> Irradiance:
+def solid_flame(
+    flame: Flame, points: FloatArray, normals: FloatArray | None, gains: FloatArray
+) -> Irradiance:
     """q = τ Σ E F over the zones of a sheared prism on the pool's real outline.
 
-    The view factors F are exact at any distance and orientation. In the flame, q = E.
+    The view factors F are exact at any distance and orientation. In the flame, q = E. Where a flame
+    has several parts, the brightest in each direction counts, and F is summed numerically.
     """
-    return Irradiance(*unattenuated_flux(flame, points, normals))
+    if flame.is_simple:
+        flux, inside = unattenuated_flux(flame.parts[0], points, normals)
+        within = flame.brightest if flame.parts[0].zones.bright_within else flux
+        return Irradiance(np.where(inside, within, flux * gains[0]), inside)
+    result = Irradiance(np.empty(len(points)), np.empty(len(points), bool))
+    facing = np.empty((0, 3)) if normals is None else np.ascontiguousarray(normals, float)
+    swept_flux(*flame.solids, gains, points, facing, *result)
+    return Irradiance(np.minimum(result.flux, flame.brightest), result.in_flame)
 
 
 @radiation.register("point-source", "Modak (1977)")
-def point_source(flame: Flame, points: FloatArray, normals: FloatArray | None) -> Irradiance:
+def point_source(
+    flame: Flame, points: FloatArray, normals: FloatArray | None, gains: FloatArray
+) -> Irradiance:
     """q = τ η Q cos φ / (4 π r²) from the middle of the flame, and never more than E.
 
     For screening, beyond about 2.5 diameters from the fire's centre. Closer in, it is unreliable.
     """
-    rays = flame.shape.middle - points
-    distance = np.maximum(np.linalg.norm(rays, axis=1), 1e-9)
-    flux = flame.radiated_power / (4 * math.pi * distance**2)
-    if normals is not None:
-        flux *= np.maximum((rays * normals).sum(axis=1) / distance, 0.0)
-    solid, inside = unattenuated_flux(flame, points, normals)
-    return Irradiance(np.where(inside, solid, np.minimum(flux, max(flame.zones.powers))), inside)
+    total = np.zeros(len(points))
+    for part, gain in zip(flame.parts, gains, strict=True):
+        rays = part.shape.middle - points
+        distance = np.maximum(np.linalg.norm(rays, axis=1), 1e-9)
+        flux = part.radiated_power / (4 * math.pi * distance**2)
+        if normals is not None:
+            flux *= np.maximum((rays * normals).sum(axis=1) / distance, 0.0)
+        total += gain * np.minimum(flux, max(part.zones.powers))
+    solid, inside = solid_flame(flame, points, normals, gains)
+    return Irradiance(np.where(inside, solid, np.minimum(total, flame.brightest)), inside)
 
 
 @dataclass(frozen=True)
@@ -66,21 +82,22 @@ class Radiator:
         result = Irradiance(np.zeros(len(points)), np.zeros(len(points), bool))
         if flame is None:
             return result
+        points = np.ascontiguousarray(points, float)
 
         def work(part: slice) -> None:
             facing = None if normals is None else normals[part]
-            flux, inside = radiation[self.method](flame, points[part], facing)
-            result.flux[part] = np.where(inside, flux, flux * self._crossing(flame, points[part]))
-            result.in_flame[part] = inside
+            gains = self._crossing(flame, points[part])
+            found = radiation[self.method](flame, points[part], facing, gains)
+            result.flux[part], result.in_flame[part] = found
 
-        in_parallel(work, len(points))
+        in_parallel(work, len(points), costly=not flame.is_simple)
         return result
 
-    def _crossing(self, flame: Flame, points: FloatArray) -> FloatArray | float:
+    def _crossing(self, flame: Flame, points: FloatArray) -> FloatArray:
         if not isinstance(self.transmissivity, str):
-            return self.transmissivity
+            return np.full((len(flame.parts), len(points)), self.transmissivity)
         if self.transmissivity in atmosphere.FROM_POOL_CENTRE:
-            path = flame.shape.distance_from_centre(points)
+            paths = [np.hypot(*(points[:, :2] - part.shape.pool_centre).T) for part in flame.parts]
         else:
-            path = path_length(flame, points)
-        return atmosphere.transmissivity[self.transmissivity](path, self.air)
+            paths = [path_length(part, points) for part in flame.parts]
+        return atmosphere.transmissivity[self.transmissivity](np.array(paths), self.air)

@@ -88,3 +88,23 @@ def swept(outline: FloatArray, shift: FloatArray) -> FloatArray:
     solid = bands[shapely.area(bands) > 1e-9 * area(outline)]
     whole = shapely.union_all([shapely.Polygon(outline), *solid])
     return of_shape(whole.buffer(1e-8 * math.sqrt(whole.area), join_style="mitre"))
+
+
+def polygons(shape: shapely.Geometry) -> list[shapely.Polygon]:
+    """The parts of any shape that have an area."""
+    if isinstance(shape, shapely.Polygon):
+        return [shape] if shape.area > 0 else []
+    return [found for part in getattr(shape, "geoms", ()) for found in polygons(part)]
+
+
+def rings(polygon: shapely.Polygon) -> list[FloatArray]:
+    """Its outline, then its holes, which run clockwise."""
+    found = [shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(polygon)]
+    return [
+        ring if (area(ring) > 0) == (index == 0) else ring[::-1].copy()
+        for index, ring in enumerate(found)
+    ]
+
+
+def hull(points: FloatArray) -> FloatArray:
+    return rings(shapely.convex_hull(shapely.linestrings(points)))[0]

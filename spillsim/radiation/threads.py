@@ -24,12 +24,13 @@ def _pool(process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(core_count(), thread_name_prefix=_NAME)
 
 
-def in_parallel(work: Callable[[slice], None], count: int) -> None:
+def in_parallel(work: Callable[[slice], None], count: int, costly: bool = False) -> None:
     """Call `work` on consecutive slices of `count` points, on all cores if they are many."""
     already_parallel = threading.current_thread().name.startswith(_NAME)
-    if count <= _FEWEST_POINTS or already_parallel or core_count() == 1:
+    fewest = _FEWEST_POINTS // 16 if costly else _FEWEST_POINTS
+    if count <= fewest or already_parallel or core_count() == 1:
         work(slice(0, count))
         return
-    size = min(max(-(-count // core_count()), _FEWEST_POINTS // 2), _MOST_POINTS)
+    size = min(max(-(-count // core_count()), fewest // 2), _MOST_POINTS)
     parts = [slice(start, start + size) for start in range(0, count, size)]
     list(_pool(os.getpid()).map(work, parts))

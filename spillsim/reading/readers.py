@@ -29,6 +29,7 @@ class Context:
     folder: Path = field(default_factory=Path)
     fuel: Fuel | None = None
     preset: str = "recommended"
+    revised_rates: bool = True
 
     @property
     def fuel_density(self) -> float:

@@ -78,11 +78,16 @@ class Builder:
         self.document, self.context = document, context
         self.problems: list[str] = []
 
-    def parts(self, raw: Any) -> dict[str, Any]:
-        """The document's top-level values, leaving out those that could not be read."""
+    def parts(self, raw: Any, first: str = "") -> dict[str, Any]:
+        """The document's top-level values, leaving out those that could not be read.
+
+        They are read in order, but for the `first`, which others depend on.
+        """
         given = self._known_keys(self.document, raw, "", [])
         parts: dict[str, Any] = {}
-        for key, field in self.document.model_fields.items():
+        for key, field in sorted(
+            self.document.model_fields.items(), key=lambda one: one[0] != first
+        ):
             count = len(self.problems)
             variants, is_list = variants_of(self.document, key)
             reader = reader_of(self.document, key)

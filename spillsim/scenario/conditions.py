@@ -31,7 +31,7 @@ class Ignition(Section):
 
 
 class Weather(Section):
-    """The air. The fuel and the ground start at its temperature."""
+    """The air. The ground starts at its temperature, and so by default does the fuel."""
 
     key_synonyms: ClassVar = {"humidity": "relative_humidity", "wind_direction": "wind_from"}
 
@@ -133,7 +133,9 @@ class Models(Section):
 
     def completed(self, context: Context) -> Self:
         context.preset = self.preset
-        return self.model_copy(update=asdict(PRESETS[self.preset].choices) | self.as_table())
+        complete = self.model_copy(update=asdict(PRESETS[self.preset].choices) | self.as_table())
+        context.revised_rates = complete.burning_rate == "local-width"
+        return complete
 
     @property
     def choices(self) -> Choices:

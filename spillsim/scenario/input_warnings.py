@@ -12,12 +12,12 @@ from spillsim.scenario.leak_notes import table_notes
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.sources import InstantaneousSource, TankSource
 
-# The models that build in a shroud of smoke, and the smoke diameter [m] of a fuel that has none.
+# The models that build in a shroud of smoke, and the soot yield of a fuel that makes little.
 _FOR_SOOTY_FUELS = {
     "emissive_power": ("yellow-book", "mudan-croce", "shokri-beyler", 10.0),
     "radiative_fraction": ("mcgrattan", "zhao2022"),
 }
-_CLEAN_FROM = 50.0
+_CLEAN_YIELD = 0.03
 
 
 def unused_models(scenario: Scenario) -> dict[str, str]:
@@ -42,8 +42,21 @@ def _without_effect(scenario: Scenario) -> Iterator[str]:
         if getattr(models, key) not in (getattr(preset, key), "none"):
             yield f"models.{key} has no effect, because {reason}."
     built_in = library.fuels().get(fuel.name)
-    is_changed = built_in and fuel.max_burning_rate != built_in.values["max_burning_rate"]
-    if is_changed and models.burning_rate not in ("babrauskas", "large-pool"):
+    if given := " and ".join(f"fuel.{key}" for key in fuel.own_two_zone_constants()):
+        if "two-zone" not in (models.emissive_power, models.radiative_fraction):
+            yield f'Only models.emissive_power = "two-zone" reads {given}.'
+        elif models.flame_length == "thomas-width":
+            yield (
+                f"The two-zone flame is used, for {given}. The default flame is nearer the "
+                "measurements, and takes fuel.soot_yield."
+            )
+    rates = (
+        [built_in.values_for(flag)["max_burning_rate"] for flag in (False, True)]
+        if built_in
+        else []
+    )
+    is_changed = rates and fuel.max_burning_rate not in rates
+    if is_changed and models.burning_rate not in ("babrauskas", "large-pool", "local-width"):
         yield f"fuel.max_burning_rate has no effect on models.burning_rate = {models.burning_rate}."
     usual = library.surfaces()[surface.type].values
     for key in ("conductivity", "specific_heat") if surface.properties.liquid else ():
@@ -55,7 +68,14 @@ def _about_fuel(scenario: Scenario) -> Iterator[str]:
     fuel = scenario.fuel
     if borrowed := fuel.borrowed_properties():
         yield f"Your own fuel has no {', '.join(borrowed)}, so defaults stand in. Give them."
-    air, properties = scenario.weather.temperature, fuel.properties
+    properties = fuel.properties
+    warmth = properties.temperature_in(scenario.weather.temperature)
+    if (fuel.temperature or 0) > properties.boiling_point + 1:
+        yield (
+            "fuel.temperature is above the boiling point, so some of the leak flashes or sprays. "
+            "That is not modelled: it all lands, at its boiling point."
+        )
+    air = max(warmth, scenario.weather.temperature)  # the ground warms a cold spill
     if scenario.ignition.delay and min(properties.flash_point, properties.boiling_point) <= air:
         state = "boils at this temperature"
         if properties.boiling_point > air:
@@ -68,7 +88,7 @@ def _about_fuel(scenario: Scenario) -> Iterator[str]:
 
 def _about_soot(scenario: Scenario) -> Iterator[str]:
     models, fuel = scenario.models, scenario.fuel
-    if fuel.soot != "light" and fuel.properties.smoke_diameter < _CLEAN_FROM:
+    if fuel.properties.soot_yield > _CLEAN_YIELD and fuel.soot != "light":
         return
     unused = unused_models(scenario)
     for key, choices in _FOR_SOOTY_FUELS.items():

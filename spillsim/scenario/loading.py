@@ -13,6 +13,7 @@ from spillsim.reading.files import read_toml
 from spillsim.reading.readers import Context
 from spillsim.reading.sections import Builder
 from spillsim.scenario.checks import faults_between
+from spillsim.scenario.conditions import Models
 from spillsim.scenario.containment import Trench, Walled
 from spillsim.scenario.overrides import with_changes
 from spillsim.scenario.schema import Scenario
@@ -53,13 +54,14 @@ def build_scenario(raw: Mapping[str, Any], folder: Path, origin: str) -> Scenari
     if is_study(raw):
         raise ScenarioError(f"{origin}: this is a study, with [[events]]. Use `spillsim study`.")
     builder = Builder(Scenario, Context(folder))
-    parts = builder.parts(raw)
+    parts = builder.parts(raw, first="models")
     for key in ("receivers", "tanks"):
         if key in parts:
             parts[key] = with_names(parts[key], key[:-1].title())
     builder.problems.extend(faults_between(parts))
     builder.finish(origin)
     _centre_pool(parts)
+    _keep_two_zone(parts, raw)
     return Scenario.model_construct(**parts)
 
 
@@ -69,6 +71,18 @@ def with_names(items: tuple[Any, ...], noun: str) -> tuple[Any, ...]:
         item if item.name else item.model_copy(update={"name": f"{noun} {number}"})
         for number, item in enumerate(items, 1)
     )
+
+
+def _keep_two_zone(parts: dict[str, Any], raw: Mapping[str, Any]) -> None:
+    """A fuel that sets the two-zone flame's constants gets that flame, unless one is named."""
+    models = parts["models"]
+    written = next(
+        (item for key, item in raw.items() if names.match(key, ["models", "model"])), None
+    )
+    named = {names.match(str(key), Models.model_fields) for key in written or ()}
+    if parts["fuel"].own_two_zone_constants() and models.preset == "recommended":
+        keys = {"emissive_power", "radiative_fraction"} - named
+        parts["models"] = models.model_copy(update=dict.fromkeys(keys, "two-zone"))
 
 
 def _centre_pool(parts: dict[str, Any]) -> None:

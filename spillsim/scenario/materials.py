@@ -1,5 +1,6 @@
 """The [fuel] and [surface] sections."""
 
+import math
 import re
 from dataclasses import fields
 from typing import Annotated, Any, ClassVar, Self
@@ -8,6 +9,7 @@ from spillsim.materials import library
 from spillsim.materials.blends import blend
 from spillsim.materials.properties import Fuel, Surface
 from spillsim.physics.burning import thinnest_slick
+from spillsim.physics.soot import yield_from_smoke_point
 from spillsim.reading import names
 from spillsim.reading.readers import Choice, Context, Quantity, Switch, Table, Text, shown
 from spillsim.reading.sections import Section
@@ -19,7 +21,7 @@ _NEEDED_FOR_OWN_FUEL = ("density", "heat_of_combustion", "max_burning_rate")
 # One letter turns a chemical into another, so a well-formed name is never taken for a typo.
 _ANOTHER_CHEMICAL = re.compile(
     r"(meth|eth|prop|but|pent|hex|hept|oct|non|dec)(an|en|yn|yl|ylen|adien)(e|ol|al|one)$"
-    r"|(benzine?|benzol|benzyne|xylenol|acetal|acetene|naphthene|toluidine|gasohol|ketene)$"
+    r"|(benzine?|benzol|benzyne|xylenol|acetal|acetene|naphthene|toluidine|ketene)$"
 )
 
 
@@ -41,7 +43,8 @@ class FuelSection(Section):
     """A built-in fuel, a blend, or your own. Any property given overrides the built-in one.
 
     Your own fuel needs `density`, `heat_of_combustion` and `max_burning_rate`; it takes the rest
-    from heptane, with no size effect, and warns of that.
+    from heptane, with no size effect, and warns of that. Give its `soot_yield` or `smoke_point`
+    too.
     """
 
     key_synonyms: ClassVar = {"type": "name", "latent_heat": "heat_of_vaporisation"}
@@ -83,19 +86,34 @@ class FuelSection(Section):
     absorption_coefficient: Annotated[
         Number, Quantity("a: how fast the liquid absorbs flame radiation.", "1/m", 10, 1e6)
     ] = None
+    temperature: Annotated[
+        Number, Quantity("As it leaks; the air's by default.", "K", 90, 800, "degC")
+    ] = None
+    soot_yield: Annotated[
+        Number,
+        Quantity(
+            "Soot per fuel burned in a well-ventilated fire: 0.037 for heptane.", "", 0, 0.3, "%"
+        ),
+    ] = None
+    smoke_point: Annotated[
+        Number, Quantity("By ASTM D1322. Sets `soot_yield`.", "m", 0.004, 0.5, "mm")
+    ] = None
     soot: Annotated[
-        str | None, Choice("The class that sets the next two.", library.soot_classes())
+        str | None,
+        Choice("A class, which sets a typical yield and the next two.", library.soot_classes()),
     ] = None
     clear_radiative_fraction: Annotated[
         Number,
-        Quantity("χ: the share of its heat that a smokeless flame radiates.", "", 0.01, 1, "%"),
+        Quantity("χ, of the `two-zone` flame, which it selects.", "", 0.01, 1, "%"),
     ] = None
     smoke_diameter: Annotated[
-        Number, Quantity("Ds: the size of fire that smoke starts to hide.", "m", 0.5, 1e6)
+        Number, Quantity("Ds, of the `two-zone` flame, which it selects.", "m", 0.5, 1e6)
     ] = None
     miscible: Annotated[bool | None, Switch("Whether it dissolves in water.")] = None
 
     def faults(self) -> list[str]:
+        if self.smoke_point and self.soot_yield is not None:
+            return ["smoke_point and soot_yield both set the sootiness. Keep one."]
         if self.components is not None:
             return self._blend_faults(self.components)
         if library_fuel(self.name) or all(getattr(self, key) for key in _NEEDED_FOR_OWN_FUEL):
@@ -118,27 +136,41 @@ class FuelSection(Section):
         return faults
 
     def completed(self, context: Context) -> Self:
-        values = self._starting_values()
+        values = self._starting_values(context.revised_rates and self.max_burning_rate is None)
         if self.max_burning_rate is not None:
             values.pop("large_pool_burning_rate", None)
-        if self.soot:
+        if self.soot and (self.soot != values.get("soot") or not library_fuel(self.name)):
             values |= library.soot_classes()[self.soot].values
-        values |= self.as_table()
+        if self.smoke_point:
+            values["soot_yield"] = round(yield_from_smoke_point(self.smoke_point), 5)
+        values |= self.as_table() | {"smoke_point": None}
         values["name"] = library_fuel(self.name) or self.name or "own fuel"
         complete = self.model_copy(update={key: _as_float(item) for key, item in values.items()})
         context.fuel = complete.properties
         return complete
 
-    def _starting_values(self) -> dict[str, Any]:
+    def _starting_values(self, revised: bool) -> dict[str, Any]:
         if self.components:
-            shares: dict[str, float] = {}
-            for name, share in self.components.items():
-                known = str(library_fuel(name))
-                shares[known] = shares.get(known, 0.0) + share
-            return blend(shares)
+            parts = [
+                (library.fuels()[str(library_fuel(name))], share)
+                for name, share in self.components.items()
+            ]
+            values = blend([(entry.values_for(revised), share) for entry, share in parts])
+            return values if revised else values | {"large_pool_burning_rate": None}
         known_name = library_fuel(self.name)
         entry = library.fuels()[known_name] if known_name else library.custom_fuel()
-        return {"miscible": False, **entry.values}
+        return {"miscible": False, **entry.values_for(revised)}
+
+    def own_two_zone_constants(self) -> list[str]:
+        """Those of the two-zone flame's constants that are neither the fuel's nor its class's."""
+        usual = [self._starting_values(False), library.soot_classes()[self.soot or "none"].values]
+        return [
+            key
+            for key in ("clear_radiative_fraction", "smoke_diameter")
+            if not any(
+                math.isclose(getattr(self, key), one[key]) for one in usual[: 1 + bool(self.soot)]
+            )
+        ]
 
     def borrowed_properties(self) -> list[str]:
         """The properties of a user's own fuel that are still those it started from."""
@@ -147,7 +179,13 @@ class FuelSection(Section):
         start = library.custom_fuel().values
         return [
             key
-            for key in ("boiling_point", "flash_point", "heat_of_vaporisation", "k_beta")
+            for key in (
+                "boiling_point",
+                "flash_point",
+                "heat_of_vaporisation",
+                "k_beta",
+                "soot_yield",
+            )
             if getattr(self, key) == start[key]
         ]
 

@@ -61,7 +61,11 @@ def run_dataset(
     values: Mapping[str, Any], scenario: Scenario, warnings: Sequence[str]
 ) -> xr.Dataset:
     fuel = scenario.fuel.name
-    fuel = fuel.upper() if fuel in ("lng", "jp-4", "jp-5") else fuel[:1].upper() + fuel[1:]
+    fuel = (
+        fuel.upper()
+        if fuel in ("lng", "jp-4", "jp-5", "mek", "mtbe")
+        else fuel[:1].upper() + fuel[1:]
+    )
     title = scenario.title or f"{fuel} fire"
     if scenario.site.projection:
         north = scenario.site.true_north(scenario.source.position)

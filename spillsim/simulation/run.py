@@ -10,10 +10,13 @@ from spillsim.effects.exposure import Fatality
 from spillsim.effects.zones import zone_edges
 from spillsim.errors import ScenarioError
 from spillsim.fire.flames import Flames
+from spillsim.fire.uncertainty import flux_uncertainty_factor
 from spillsim.physics.criteria import CRITERIA
-from spillsim.pool.history import PoolHistory
+from spillsim.pool.footprint import Footprint
+from spillsim.pool.history import PoolHistory, PoolState
 from spillsim.pool.layer.solver import solve_pool
 from spillsim.pool.layer.spill import spill_of
+from spillsim.radiation import outline as outlines
 from spillsim.radiation.flame import Flame
 from spillsim.scenario.checks import size_faults
 from spillsim.scenario.input_warnings import input_warnings
@@ -67,15 +70,26 @@ class Run:
         return self.flames.on(self.history.peak("burning_area", self.end))
 
     @cached_property
-    def largest_outline(self) -> FloatArray:
-        reach = self.history.peak("spread_distance", self.end).spread_distance
-        return self.history.spill.floor.outline(max(reach, 1e-4))
+    def largest_pool(self) -> Footprint:
+        found = self.history.wetted(self.history.peak("pool_area", self.end))
+        return found or Footprint([[outlines.circle(self.source, 1e-4)]])
+
+    @cached_property
+    def frame_states(self) -> list[PoolState]:
+        return [self.history.at(time) for time in self.frames.tolist()]
+
+    @cached_property
+    def uncertainty(self) -> float:
+        guessed = "soot_yield" in self.scenario.fuel.borrowed_properties()
+        return round(flux_uncertainty_factor(self.flames, self.end, guessed), 3)
 
     @cached_property
     def zone_edges(self) -> dict[float, FloatArray]:
-        """The edge of the zone of each threshold, and of each criterion's flux."""
+        """The edge of the zone of each threshold, of its bounds, and of each criterion's flux."""
         output = self.scenario.output
         levels = [*output.flux_thresholds]
+        levels += [flux * self.uncertainty for flux in output.flux_thresholds]
+        levels += [flux / self.uncertainty for flux in output.flux_thresholds]
         levels += [flux for name in output.criteria for flux in CRITERIA[name].values()]
         return self.edges_at(levels, self.scenario.grid.height)
 
@@ -90,16 +104,16 @@ class Run:
 
     def worth_mapping(self) -> FloatArray:
         """Points that a map should hold: the fire, its zones, and whatever stands near them."""
-        scenario, pool = self.scenario, self.largest_outline
+        scenario, pool = self.scenario, self.largest_pool.corners
         around = [pool + 0.5 * (pool - pool.mean(axis=0)), *self.threshold_edges.values()]
         if flame := self.largest_flame:
-            around += [flame.shape.base, flame.shape.base + flame.shape.axis[:2]]
+            around.append(flame.overhang)
         fire = np.concatenate(around)
         others = [np.array(receiver.position[:2])[None] for receiver in scenario.receivers]
         for tank in scenario.tanks:
             size = max(tank.diameter, tank.length or 0.0) / 2
             others.append(np.array(tank.position) + size * np.array([[-1, -1], [1, 1]]))
-        if (wall := self.history.spill.floor.wall) is not None:
+        if (wall := self.history.spill.wall) is not None:
             others.append(wall)
         reach = 2.5 * np.linalg.norm(fire - self.source, axis=1).max()
         near = [item for item in others if np.linalg.norm(item - self.source, axis=1).max() < reach]

@@ -14,13 +14,15 @@ from spillsim.physics import burning
 from spillsim.physics.air import GRAVITY, Air
 from spillsim.physics.fire import Fire
 from spillsim.pool.history import PoolHistory
+from spillsim.pool.layer.history import LayerHistory
 from spillsim.pool.layer.solver import solve_pool
 from spillsim.scenario.conditions import FixedExposure
 from spillsim.scenario.input_warnings import unused_models
 from spillsim.scenario.sampling import Grid
 from spillsim.scenario.schema import Scenario
 
-_TALL_WALL = 2.0
+_OXYGENATED, _LITTLE_SOOT = 37e6, 0.035  # J/kg; a yield
+_LARGEST_ALCOHOL_FIRE = 3.0
 _BRIGHTEST_FLAME = 400.0
 _LONG_FIRE = 30.0  # m: running half of this takes about as long as reacting
 _AIR_HEAT_CAPACITY = 1.005  # kJ/kg/K
@@ -40,7 +42,6 @@ def _conditions(fire: Fire, air: Air) -> dict[str, float]:
 
 
 def about_pool(history: PoolHistory, end: float) -> Iterator[str]:
-    floor = history.spill.floor
     so_far, ever = (history.peak("heat_release_rate", time) for time in (end, math.inf))
     area, last_area = (history.peak("pool_area", time).pool_area for time in (end, math.inf))
     if ever.heat_release_rate > 1.05 * so_far.heat_release_rate or last_area > 1.02 * area:
@@ -49,21 +50,7 @@ def about_pool(history: PoolHistory, end: float) -> Iterator[str]:
             f"{last_area:.4g} m² and {ever.heat_release_rate / 1e3:.4g} MW. The maxima and "
             "distances stop at the end time, so raise time.end."
         )
-    if area > floor.inside.max_area * (1 + 1e-6):
-        yield "The fuel overtops the wall. It is spread evenly all round the outside."
-    if floor.wall is not None and not floor.outside and not history.spill.established:
-        depth = history.peak("mass_in_pool", end).mass_in_pool / history.spill.fuel.density
-        if (depth := depth / floor.inside.max_area) > _TALL_WALL:
-            yield (
-                f"The fuel stands {depth:.3g} m deep, and no wall overflows unless "
-                "containment.wall_height is given."
-            )
-    deepest = history.peak("pool_depth", end).pool_depth
-    if deepest > 1.05 * floor.wall_height and not history.spill.release.initial_mass:
-        yield (
-            f"The fuel runs {deepest:.3g} m deep, above the wall, before it has covered the floor. "
-            "It would spill over near the leak, which is not modelled."
-        )
+    yield from history.warnings(end)
     largest = history.peak("burning_area", end)
     if largest.heat_loss_factor <= burning.LOWEST_HEAT_LOSS_FACTOR * 1.001:
         yield "The layer is too thin for the heat-loss model: a real fire would probably go out."
@@ -72,6 +59,8 @@ def about_pool(history: PoolHistory, end: float) -> Iterator[str]:
 @lru_cache(maxsize=16)
 def about_ignition(history: PoolHistory, end: float) -> tuple[str, ...]:
     """Why the least delay can give a smaller fire than none."""
+    if not isinstance(history, LayerHistory):
+        return ()
     spill, alight = history.spill, history.peak("burning_area", end).burning_area
     if alight >= 0.95 * history.peak("pool_area", end).pool_area or not spill.ignition_time:
         return ()
@@ -102,7 +91,7 @@ def _about_exposure(scenario: Scenario, fire: Fire, history: PoolHistory) -> Ite
 def about_models(scenario: Scenario, flames: Flames, end: float) -> Iterator[str]:
     """Judged at the fire's peak, since every spill passes through the smallest sizes."""
     flame = flames.on(flames.history.peak("heat_release_rate", end))
-    if flame is None or flame.fire is None:
+    if flame is None:
         yield "No flame larger than a millimetre forms before the end time."
         return
     conditions, unused = _conditions(flame.fire, flames.air), unused_models(scenario)
@@ -112,8 +101,17 @@ def about_models(scenario: Scenario, flames: Flames, end: float) -> Iterator[str
             continue
         if breaches := "; it ".join(family.models[choice].breaches(conditions)):
             yield f'models.{key} = "{choice}" is outside its range: it {breaches}.'
-    if (brightest := max(flame.zones.powers)) > _BRIGHTEST_FLAME:
+    if (brightest := flame.brightest) > _BRIGHTEST_FLAME:
         yield f"The flame emits {brightest:.0f} kW/m², more than any real one. Check [models]."
+    fuel = flame.fire.fuel
+    is_oxygenated = fuel.heat_of_combustion < _OXYGENATED and fuel.soot_yield < _LITTLE_SOOT
+    if is_oxygenated and flame.fire.thickness > _LARGEST_ALCOHOL_FIRE:
+        yield (
+            f"Little data covers a large fire of {scenario.fuel.name}. Alcohols and their like "
+            "were "
+            "compared only up to 1 m, and large ones make too little smoke to dim them: they can "
+            "radiate more than gasoline."
+        )
     yield from _about_exposure(scenario, flame.fire, flames.history)
     if scenario.models.radiation == "point-source":
         near = 2.5 * flame.fire.diameter

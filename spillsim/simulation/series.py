@@ -1,6 +1,6 @@
-"""A run's histories, maxima and outlines, by the names that they are stored under."""
+"""A run's histories, maxima and receivers, by the names that they are stored under."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -27,23 +27,23 @@ _FROM_POOL = (
 )
 
 
-def _mean_emissive_power(flame: Flame) -> float:
-    shape = flame.shape
-    return flame.zones.radiated(shape.side_area, shape.top_area) / shape.surface_area
+def mean_emissive_power(flame: Flame) -> float:
+    powers = [one.zones.radiated(one.shape.side_area, one.shape.top_area) for one in flame.parts]
+    return sum(powers) / sum(part.shape.surface_area for part in flame.parts)
 
 
 _FROM_FLAME: dict[str, Callable[[Flame], float]] = {
-    "flame_length": lambda flame: flame.shape.length,
-    "flame_drag": lambda flame: flame.shape.drag,
-    "flame_tilt": lambda flame: flame.shape.tilt,
-    "emissive_power": lambda flame: max(flame.zones.powers),
-    "mean_emissive_power": _mean_emissive_power,
+    "flame_length": lambda flame: flame.length,
+    "flame_drag": lambda flame: flame.main.drag,
+    "flame_tilt": lambda flame: flame.main.tilt,
+    "emissive_power": lambda flame: flame.brightest,
+    "mean_emissive_power": mean_emissive_power,
     "radiated_power": lambda flame: flame.radiated_power,
 }
 
 
 def histories(run: Run) -> dict[str, Any]:
-    states = [run.history.at(time) for time in run.frames.tolist()]
+    states = run.frame_states
     return {
         **{name: [float(getattr(state, name)) for state in states] for name in _FROM_POOL},
         **{
@@ -66,16 +66,20 @@ def pool_maxima(run: Run) -> dict[str, float]:
 
 
 def maxima(run: Run) -> dict[str, Any]:
-    thresholds = run.threshold_edges
-    lengths = [flame.shape.length for flame in run.key_flames if flame]
+    thresholds = np.sort(np.unique(run.scenario.output.flux_thresholds))
+
+    def reach(fluxes: FloatArray) -> list[float]:
+        edges = (run.zone_edges[flux] for flux in fluxes.tolist())
+        return [np.linalg.norm(edge - run.source, axis=1).max(initial=0.0) for edge in edges]
+
     return {
         **pool_maxima(run),
-        "max_flame_length": max(lengths, default=0.0),
-        "threshold": list(thresholds),
-        "hazard_distance": [
-            np.linalg.norm(edge - run.source, axis=1).max(initial=0.0)
-            for edge in thresholds.values()
-        ],
+        "max_flame_length": max((flame.length for flame in run.key_flames if flame), default=0.0),
+        "flux_uncertainty_factor": run.uncertainty,
+        "threshold": thresholds,
+        "hazard_distance": reach(thresholds),
+        "hazard_distance_low": reach(thresholds * run.uncertainty),
+        "hazard_distance_high": reach(thresholds / run.uncertainty),
     }
 
 
@@ -104,30 +108,4 @@ def receivers(run: Run) -> dict[str, Any]:
         "receiver_fatality_probability": fatality[frames],
         "receiver_peak_heat_flux": peak_flux,
         "receiver_peak_fatality_probability": peak_fatality,
-    }
-
-
-def padded(outlines: Sequence[FloatArray], size: int) -> FloatArray:
-    rows = [np.pad(outline, ((0, size - len(outline)), (0, 0)), "edge") for outline in outlines]
-    return np.array(rows).reshape(-1, size, 2)
-
-
-def outlines(run: Run) -> dict[str, Any]:
-    """What does not exist is stored as a single point, at the source."""
-    floor, nothing = run.history.spill.floor, run.source[None]
-    reaches = [run.history.at(time).spread_distance for time in run.frames.tolist()]
-    pools = {reach: floor.outline(reach) if reach > 1e-4 else nothing for reach in set(reaches)}
-    many = {
-        "pool_outline": [pools[reach] for reach in reaches],
-        "flame_outline": [flame.shape.base if flame else nothing for flame in run.frame_flames],
-        "tank_outline": [tank.outline() for tank in run.scenario.tanks],
-    }
-    single = {
-        "largest_pool_outline": run.largest_outline,
-        "largest_flame_outline": run.largest_flame.shape.base if run.largest_flame else nothing,
-        "wall_outline": nothing if floor.wall is None else floor.wall,
-    }
-    size = max(len(outline) for group in (*many.values(), single.values()) for outline in group)
-    return {name: padded(group, size) for name, group in many.items()} | {
-        name: padded([outline], size)[0] for name, outline in single.items()
     }

@@ -16,7 +16,7 @@ def distances(run: Run) -> dict[str, Any]:
         for name, flux in CRITERIA[group].items()
     }
     around = separation.Separations(
-        run.source, run.flames.air.wind_from, run.largest_flame, run.largest_outline
+        run.source, run.flames.air.wind_from, run.largest_flame, run.largest_pool.corners
     )
     height = run.scenario.grid.height
     found = np.reshape(
@@ -53,7 +53,7 @@ def tanks(run: Run) -> dict[str, Any]:
         "flame_contact_time": [outcome.flame_contact for outcome in outcomes],
         "time_to_failure": [outcome.time_to_failure for outcome in outcomes],
         "escalation_probability": [outcome.probability for outcome in outcomes],
-        "tank_gap": [spacing.gap(run.scenario, run.largest_outline, tank) for tank in neighbours],
+        "tank_gap": [spacing.gap(run.scenario, run.largest_pool, tank) for tank in neighbours],
         "code_spacing": np.reshape(
             [spacing.by_the_codes(run.scenario, tank) for tank in neighbours], (-1, 3)
         ),

@@ -51,7 +51,7 @@ VARIABLES = {
     "burning_rate": Variable("time", "kg m-2 s-1", "burning rate"),
     "heat_loss_factor": Variable("time", "1", "burning rate as a share of a deep pool's"),
     "heat_release_rate": Variable("time", "kW", "heat release rate"),
-    "flame_length": Variable("time", "m", "flame length along its axis"),
+    "flame_length": Variable("time", "m", "length along its axis of the flame's longest part"),
     "flame_drag": Variable("time", "m", "flame drag beyond the pool's edge"),
     "flame_tilt": Variable("time", "degree", "flame tilt from the vertical"),
     "emissive_power": Variable("time", FLUX, "emissive power of the flame's brightest zone"),
@@ -76,6 +76,15 @@ VARIABLES = {
     ),
     "hazard_distance": Variable(
         "threshold", "m", "farthest from the source that the flux is reached"
+    ),
+    "flux_uncertainty_factor": Variable(
+        "", "1", "nine measured fluxes in ten should lie within this factor of the predicted one"
+    ),
+    "hazard_distance_low": Variable(
+        "threshold", "m", "hazard distance, if the flux is that factor less"
+    ),
+    "hazard_distance_high": Variable(
+        "threshold", "m", "hazard distance, if the flux is that factor more"
     ),
     "criterion_heat_flux": Variable("criterion", FLUX, "heat flux of the criterion"),
     "separation_from_source": Variable("criterion direction", "m", "separation from the source"),
@@ -105,7 +114,17 @@ VARIABLES = {
     "grid_wind_from": Variable(
         "", "degree", "bearing that the wind blows from, from the y axis; needs a site"
     ),
-    "pool_outline": Variable("time vertex axis", "m", "x and y round the pool; the last repeats"),
+    "pool_outline": Variable(
+        "time vertex axis", "m", "x and y round the pool's largest part; the last repeats"
+    ),
+    "pool_boundary": Variable(
+        "time boundary_vertex axis",
+        "m",
+        "x and y round every part and hole of the pool; NaN ends each",
+    ),
+    "largest_pool_boundary": Variable(
+        "boundary_vertex axis", "m", "the same, for the largest pool"
+    ),
     "flame_outline": Variable("time vertex axis", "m", "x and y round the flame's base"),
     "largest_pool_outline": Variable("vertex axis", "m", "x and y round the largest pool"),
     "largest_flame_outline": Variable("vertex axis", "m", "x and y round the largest flame's base"),

@@ -43,15 +43,14 @@ def _lethal_radius(run: Run, flame: Flame, height: float) -> float:
     """Nobody dies further than this from the middle of the flame."""
     if run.fatality.looks_ahead:
         return math.inf
-    shape = flame.shape
     # Outside a circle this clear of the flame, the flux can only fall with distance.
-    body = (
-        np.linalg.norm(shape.base - shape.base_centre, axis=1).max() + np.hypot(*shape.axis[:2]) / 2
-    )
-    radii = (1.2 * body + 2 * abs(shape.elevation - height)) * _PROBE_RADII
-    probes = (radii[:, None, None] * _PROBE_RING + [*shape.middle[:2], height]).reshape(-1, 3)
+    middle = flame.main.middle[:2]
+    body = np.linalg.norm(flame.overhang - middle, axis=1).max()
+    lift = flame.main.elevation - flame.main.ground_level
+    radii = (1.2 * body + 2 * abs(lift - height)) * _PROBE_RADII
+    probes = (radii[:, None, None] * _PROBE_RING + [*middle, height]).reshape(-1, 3)
     flux = _PROBE_MARGIN * run.flames.radiator(flame, probes).flux
-    dose = run.fatality.static_dose(flux, shape.distance_from_centre(probes))
+    dose = run.fatality.static_dose(flux, flame.distance_from_centre(probes))
     lethal = (harm.fatality(dose, run.scenario.exposure.probit) > 0) | (
         flux >= harm.PURPLE_BOOK_LETHAL_FLUX
     )
@@ -79,7 +78,7 @@ def lethality_of(
         close_stages_before(time)
         if flame is None or not run.fatality.differs(run.sequence, index):
             continue
-        radius, (east, north, _) = _lethal_radius(run, flame, grid.height), flame.shape.middle
+        radius, (east, north, _) = _lethal_radius(run, flame, grid.height), flame.main.middle
         near = np.flatnonzero(((x - east) ** 2 + (y - north) ** 2 <= radius**2) & ~settled)
         places = points[near]
         irradiance = run.flames.radiator(flame, places)

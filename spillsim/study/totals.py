@@ -17,7 +17,7 @@ from spillsim.scenario.containment import Walled
 from spillsim.scenario.sampling import Grid
 from spillsim.simulation import run_warnings
 from spillsim.simulation.dataset import labelled
-from spillsim.simulation.series import padded
+from spillsim.simulation.outlines import padded
 from spillsim.study.lethality import STAGES, Lethality
 from spillsim.study.levels import ROUNDING, reaches
 from spillsim.study.plan import Fire, Plan

@@ -1,4 +1,4 @@
-"""The fitted constants: what they were fitted to, how, and how well they do on fires left out."""
+"""Fitting the constants that are scenario keys, and their errors on fires left out."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -12,15 +12,7 @@ from spillsim.progress import Tracker
 from spillsim.scenario.schema import Scenario
 from spillsim.validation.cases import Case, Trial
 from spillsim.validation.comparison import Point, compare_trial
-from spillsim.validation.quantities import HEAT_FLUX
 from spillsim.validation.statistics import log_ratios
-
-# An emissive power depends on where its authors drew the flame's edge, so it counts for less than
-# the flux that a gauge felt.
-_EMISSIVE_POWER_WEIGHT = 1 / 3
-
-# Left free, the light fuels' χ would pass 0.9: more than any flame radiates.
-_MOST_CLEAR_FRACTION = 0.7
 
 
 class Constant(NamedTuple):
@@ -45,21 +37,14 @@ def _spread_residuals(points: Sequence[Point]) -> FloatArray:
     return logs * np.sqrt(np.abs(logs))
 
 
-def _flame_residuals(points: Sequence[Point]) -> FloatArray:
-    """A trial's gauges together count as one."""
-    fluxes = log_ratios([point for point in points if point.quantity == HEAT_FLUX])
-    powers = log_ratios([point for point in points if point.quantity == "emissive_power"])
-    return np.append(fluxes / np.sqrt(len(fluxes) or 1), _EMISSIVE_POWER_WEIGHT * powers)
-
-
 def _on(surface: str) -> Constant:
     label = f"Least depth on {surface} [m]"
     return Constant(label, "surface.min_depth", lambda scenario: scenario.surface.type == surface)
 
 
-def _of_soot(symbol: str, key: str, *classes: str) -> Constant:
-    label = f"{symbol}, soot class {' and '.join(classes)}"
-    return Constant(label, f"fuel.{key}", lambda scenario: scenario.fuel.soot in classes)
+def _of_fuel(label: str, key: str, *fuels: str) -> Constant:
+    label = f"{label}, {' and '.join(fuels)}"
+    return Constant(label, f"fuel.{key}", lambda scenario: scenario.fuel.name in fuels)
 
 
 SPREADING = Calibration(
@@ -73,27 +58,16 @@ SPREADING = Calibration(
     _spread_residuals,
 )
 
-FLAME = Calibration(
-    "Flame",
+OIL_RATES = Calibration(
+    "Oil rates",
+    ("oil-burning-rates",),
     (
-        "montoir-lng",
-        "phoenix-lng",
-        "trench-lng",
-        "sandia-ethane-ethylene",
-        "certec-diesel",
-        "nist-small-pools",
-        "nfpa-lpg",
-        "nfpa-liquids",
+        _of_fuel("m″∞ [kg/m²/s]", "max_burning_rate", "gasoline"),
+        _of_fuel("m″∞ [kg/m²/s]", "max_burning_rate", "diesel"),
+        _of_fuel("m″∞ [kg/m²/s]", "max_burning_rate", "crude-oil"),
+        _of_fuel("kβ [1/m]", "k_beta", "diesel", "crude-oil"),
     ),
-    (
-        _of_soot("χ", "clear_radiative_fraction", "none"),
-        _of_soot("χ", "clear_radiative_fraction", "methane"),
-        _of_soot("χ", "clear_radiative_fraction", "light"),
-        _of_soot("Ds [m]", "smoke_diameter", "light"),
-        _of_soot("χ", "clear_radiative_fraction", "moderate", "heavy"),
-        _of_soot("Ds [m]", "smoke_diameter", "heavy"),
-    ),
-    _flame_residuals,
+    log_ratios,
 )
 
 
@@ -107,7 +81,10 @@ class _Subject:
         self._seen: dict[tuple[float, ...], list[Point]] = {}
 
     def points(self, values: FloatArray) -> list[Point]:
-        changes = {key: float(values[index]) for index, key in self.keys.items()}
+        # A given burning rate would bring back the table's kβ, so the one in use is given too.
+        changes = {"fuel.k_beta": self.scenario.fuel.k_beta} | {
+            key: float(values[index]) for index, key in self.keys.items()
+        }
         if (setting := tuple(changes.values())) not in self._seen:
             self._seen[setting] = compare_trial(self.case, self.trial, changes)
         return self._seen[setting]
@@ -124,7 +101,6 @@ def _best(
 ) -> FloatArray:
     """Fit the `free` constants, each to within a factor of 10 of its start."""
     affected = [subject for subject in subjects if subject.keys.keys() & set(free)]
-    is_share = np.array([calibration.constants[i].key.endswith("fraction") for i in free])
 
     def values(logs: FloatArray) -> FloatArray:
         result = start.copy()
@@ -134,8 +110,7 @@ def _best(
     def residuals(logs: FloatArray) -> FloatArray:
         return np.concatenate([calibration.residuals(one.points(values(logs))) for one in affected])
 
-    highest = 1 + np.log(np.where(is_share, _MOST_CLEAR_FRACTION * 1.0001 / start[free], 10))
-    bounds = 1 - np.log(10), highest
+    bounds = 1 - np.log(10), 1 + np.log(10)
     found = least_squares(residuals, np.ones(len(free)), bounds=bounds, diff_step=2e-3, ftol=1e-4)
     return values(found.x)
 

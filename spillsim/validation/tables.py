@@ -4,8 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 
 from spillsim.output.summary import Table
 from spillsim.output.wording import figure
+from spillsim.physics.soot import FITTED
 from spillsim.progress import Tracker
-from spillsim.validation import calibration, variations
+from spillsim.validation import calibration, flame_fit, variations
 from spillsim.validation.cases import MEASUREMENT, Case
 from spillsim.validation.comparison import Point, compare
 from spillsim.validation.statistics import Score, score
@@ -98,16 +99,32 @@ def _spreading_tables(cases: Sequence[Case], fit: calibration.Fit) -> dict[str, 
     }
 
 
-def _flame_tables(cases: Sequence[Case], fit: calibration.Fit) -> dict[str, Table]:
-    left_out = {"All outdoor gauges": score(variations.outdoor_fluxes(cases, fit.left_out))}
-    for case in variations.named(cases, *calibration.FLAME.cases):
-        for quantity in ("heat_flux", "emissive_power"):
-            points = [p for p in fit.left_out if (p.case, p.quantity) == (case.title, quantity)]
-            if points:
-                left_out[f"{case.title}: {quantity}"] = score(points)
+def _flame_tables(cases: Sequence[Case], fit: flame_fit.FlameFit) -> dict[str, Table]:
+    fires = {
+        "All outdoor gauges": score(fit.fires_left_out),
+        "The same, predicting the burning rate": score(fit.with_predicted_rate),
+    }
+    for case in cases:
+        if points := [point for point in fit.fires_left_out if point.case == case.title]:
+            fires[case.title] = score(points)
+    fuels = [
+        [fuel, *_cells(score(left_out), ("Points", "Bias", "RMS")), f"{score(fitted).bias:.2f}"]
+        for fuel, (fitted, left_out) in fit.by_fuel.items()
+    ]
+    constants = [
+        [f"`{name}`", figure(shipped), figure(refitted)]
+        for name, shipped, refitted in zip(FITTED._fields, FITTED, fit.refitted, strict=True)
+    ]
     return {
-        "flame_constants": _constants(calibration.FLAME, fit),
-        "left_out": _scores("Each fire left out of the fit", "Case", left_out, _SCATTER),
+        "fires_left_out": _scores("Each fire left out of the fit", "Fires", fires, _SCATTER),
+        "fuels_left_out": Table(
+            "Each fuel left out of the fit",
+            ["Fuel", "Points", "Bias", "RMS", "Bias as fitted"],
+            fuels,
+        ),
+        "flame_constants": Table(
+            "Flame constants", ["Constant", "In use", "Refitted now"], constants
+        ),
     }
 
 
@@ -120,8 +137,19 @@ def preset_table(scores: Mapping[str, Mapping[str, Score]]) -> Table:
     return Table("Presets", ["Compared with", "Preset", *_SCATTER], rows)
 
 
-def fit_tables(cases: Sequence[Case], track: Tracker) -> dict[str, Table]:
-    """Fit the constants again, with and without each fire. This takes minutes."""
+def fit_tables(
+    cases: Sequence[Case], flame: flame_fit.FlameFit, track: Tracker
+) -> dict[str, Table]:
+    """Fit the other constants again, with and without each fire. This takes minutes."""
     spreading = calibration.fit(calibration.SPREADING, cases, track)
-    flame = calibration.fit(calibration.FLAME, cases, track)
-    return _spreading_tables(cases, spreading) | _flame_tables(cases, flame)
+    oils = calibration.fit(calibration.OIL_RATES, cases, track)
+    others = {
+        "Oil burning rates": score(oils.left_out),
+        "Spread of heptane spills": score(spreading.left_out),
+    }
+    return {
+        **_flame_tables(cases, flame),
+        "others_left_out": _scores("Each fire left out", "Quantity", others, _SCATTER + _ERRORS),
+        "oil_constants": _constants(calibration.OIL_RATES, oils),
+        **_spreading_tables(cases, spreading),
+    }

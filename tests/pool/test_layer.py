@@ -81,14 +81,14 @@ def test_an_unlit_spill_ends_at_its_volume_over_the_least_depth(surface, contain
     ground = {"surface": {"type": surface, "min_depth": "4 mm"}, "containment": containment}
     pool = history(source=dumped(0.5), **ground, **UNLIT)
     assert pool.at(80000).pool_area == pytest.approx(0.5 / 0.004, rel=1e-4)
-    outline = pool.spill.floor.outline(pool.at(80000).spread_distance)
+    outline = pool.wetted(pool.at(80000)).outline
     assert shapely.Polygon(outline).area == pytest.approx(0.5 / 0.004, rel=0.01)
 
 
 def test_a_pool_follows_its_wall_round_a_corner():
     bund = {"type": "polygon", "vertices": L_SHAPE[::-1]}
     pool = history(source=dumped(0.6), containment=bund, **UNLIT)
-    wetted = shapely.Polygon(pool.spill.floor.outline(pool.at(80000).spread_distance))
+    wetted = pool.wetted(pool.at(80000)).shape
     assert shapely.Polygon(L_SHAPE).buffer(1e-3).contains(wetted)
     # 88 of its 120 m² fill the first arm; the rest runs about 8 m up the second.
     assert wetted.contains(shapely.Point(18, 9))

@@ -7,8 +7,8 @@ import shapely
 from benchmarks.facet_sum import FacetFlame, leaning
 from spillsim.physics.emission import Zones
 from spillsim.radiation import outline
-from spillsim.radiation.flame import Flame, FlameShape
 from spillsim.radiation.kernel import path_length, unattenuated_flux
+from spillsim.radiation.prism import FlameShape, Prism
 from tests.random_scenarios import star_polygon
 
 
@@ -89,7 +89,7 @@ def test_convex_flames_match_a_fine_facet_sum(seed):
     shape = random_shape(rng, convex=True)
     fine = np.array(shapely.Polygon(shape.base).segmentize(0.15).exterior.coords[:-1])
     axis = leaning(shape.length, shape.tilt, shape.lean_bearing)
-    facets, flame = FacetFlame(fine, axis, 200, shape.elevation), Flame(shape, Zones((1.0,)))
+    facets, flame = FacetFlame(fine, axis, 200, shape.elevation), Prism(shape, Zones((1.0,)))
     points, normal = points_round(rng, shape, 25, 0, 1), unit_vectors(rng, 1)
     found = unattenuated_flux(flame, points, normal.repeat(len(points), axis=0))[0]
     assert found == pytest.approx(facets.view_factors(points, normal[0]), rel=0.01, abs=1e-5)
@@ -107,7 +107,7 @@ def test_any_flame_matches_ray_casting_from_above_below_and_in_its_bays(seed):
         shape = random_shape(rng, convex=False, drag=4.0, elevation=6.0)
         hull = outline.of_shape(shapely.Polygon(shape.footprint).convex_hull)
         shape = FlameShape(hull, shape.length, shape.tilt, shape.lean_bearing, 4.0, 6.0)
-    flame = Flame(shape, Zones((1.0, 0.4), (0.3, 0.7)))
+    flame = Prism(shape, Zones((1.0, 0.4), (0.3, 0.7)))
     points = points_round(rng, shape, 5, -0.5 if shape.elevation else 0, 1.6)
     normals = shape.middle - points + 8 * unit_vectors(rng, len(points))
     normals /= np.linalg.norm(normals, axis=1, keepdims=True)
@@ -120,7 +120,7 @@ def test_any_flame_matches_ray_casting_from_above_below_and_in_its_bays(seed):
 def test_no_orientation_beats_the_worst_and_none_exceeds_the_emissive_power(seed):
     rng = np.random.default_rng(seed)
     shape = random_shape(rng, convex=seed % 2)
-    flame = Flame(shape, Zones((100.0, 30.0), (0.3, 0.7)))
+    flame = Prism(shape, Zones((100.0, 30.0), (0.3, 0.7)))
     corners = np.pad(shape.base, ((0, 0), (0, 1)), constant_values=shape.elevation)
     on_skin = [corners + share * shape.axis for share in (0, 0.3, 1)]
     points = np.vstack([*on_skin, [shape.middle], rng.uniform([-25, -25, 0], 35, (300, 3))])
@@ -134,7 +134,7 @@ def test_no_orientation_beats_the_worst_and_none_exceeds_the_emissive_power(seed
 
 def test_a_flame_sends_out_the_power_that_its_surface_emits():
     shape = FlameShape(outline.circle(np.zeros(2), 5), 20, 50, 70, drag=3)
-    flame = Flame(shape, Zones((100.0, 30.0), (0.3, 0.7)))
+    flame = Prism(shape, Zones((100.0, 30.0), (0.3, 0.7)))
     height = np.linspace(-1, 1, 40001)[1::2]
     angle = np.arange(len(height)) * np.pi * (3 - np.sqrt(5))
     ways = np.column_stack([*np.sqrt(1 - height**2) * [np.cos(angle), np.sin(angle)], height])
@@ -144,7 +144,7 @@ def test_a_flame_sends_out_the_power_that_its_surface_emits():
 
 def test_many_points_at_once_agree_with_a_few_at_a_time():
     rng = np.random.default_rng(0)
-    flame = Flame(random_shape(rng, convex=True), Zones((100.0, 30.0), (0.3, 0.7)))
+    flame = Prism(random_shape(rng, convex=True), Zones((100.0, 30.0), (0.3, 0.7)))
     x, y = np.meshgrid(*[np.linspace(-300, 300, 150)] * 2)
     points = np.column_stack([x.ravel(), y.ravel(), np.full(x.size, 7.0)])
     some = rng.choice(len(points), 200)
@@ -154,6 +154,6 @@ def test_many_points_at_once_agree_with_a_few_at_a_time():
 
 def test_the_path_through_air_runs_from_the_flames_surface_even_on_map_coordinates():
     centre = np.array([5e5, 6e6])
-    flame = Flame(FlameShape(outline.rectangle(centre, 10, 4, 90), 20), Zones((1.0,)))
+    flame = Prism(FlameShape(outline.rectangle(centre, 10, 4, 90), 20), Zones((1.0,)))
     offsets = np.array([[25, 0, 5], [0, -2.5, 15], [8, 6, 0]])
     assert path_length(flame, offsets + np.append(centre, 0)) == pytest.approx([20, 0.5, 5], 1e-5)

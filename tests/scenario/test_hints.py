@@ -14,7 +14,18 @@ def refusal(**sections):
 
 @pytest.mark.parametrize(
     "name",
-    ["xylenol", "propene", "propanal", "hexene", "heptanol", "benzine", "jp-6", "lox", "tar"],
+    [
+        "xylenol",
+        "styrol",
+        "propene",
+        "propanal",
+        "hexene",
+        "heptanol",
+        "benzine",
+        "jp-6",
+        "lox",
+        "tar",
+    ],
 )
 def test_another_chemical_is_not_taken_for_a_typo(name):
     assert "Did you mean" not in refusal(fuel={"name": name})

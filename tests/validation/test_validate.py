@@ -72,7 +72,8 @@ def test_the_errors_that_the_report_quotes_are_current(shipped):
 
 
 def test_the_papers_upright_flame_scores_as_an_independent_calculation_found(shipped):
-    found = next(iter(variations.preset_scores(shipped, "zhao2017").values()))
+    first = [case for case in shipped if case.path.stem != "sandia-isopentane"]
+    found = next(iter(variations.preset_scores(first, "zhao2017").values()))
     assert (found.points, round(found.rms, 2), round(found.within_factor_2, 2)) == (488, 0.76, 0.61)
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from spillsim.physics import spreading
 from spillsim.pool.layer.ground import Ground
-from spillsim.pool.layer.spill import Spill
+from spillsim.pool.layer.spill import LayerSpill
 
 # The state vector: two masses [kg], then three entries for each layer.
 RELEASED, BURNED = 0, 1
@@ -45,7 +45,7 @@ class LayerState(NamedTuple):
     front_speed: float = 0.0
 
 
-def grounds_of(spill: Spill) -> list[Ground]:
+def grounds_of(spill: LayerSpill) -> list[Ground]:
     return [spill.floor.inside, *([spill.floor.outside] if spill.floor.outside else [])]
 
 
@@ -63,7 +63,7 @@ def _extent(
 
 
 def layer_states(
-    spill: Spill, modes: Sequence[Mode], time: float, state: Sequence[float], leak_rate: float
+    spill: LayerSpill, modes: Sequence[Mode], time: float, state: Sequence[float], leak_rate: float
 ) -> list[LayerState]:
     """What each layer is doing at one moment."""
     flame_reach = spill.flame_reach(time)
@@ -98,7 +98,7 @@ def layer_states(
 
 
 def derivatives(
-    spill: Spill, modes: Sequence[Mode], layers: Sequence[LayerState], leak_rate: float
+    spill: LayerSpill, modes: Sequence[Mode], layers: Sequence[LayerState], leak_rate: float
 ) -> list[float]:
     burning = spill.fuel.density * sum(layer.regression for layer in layers)
     if spill.bottomless:

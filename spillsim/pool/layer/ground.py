@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Protocol
 
@@ -11,10 +11,13 @@ import shapely
 
 from spillsim.arrays import FloatArray
 from spillsim.physics.fire import SPAN_IN_WIDTHS, equivalent_width
+from spillsim.pool.footprint import Footprint
 from spillsim.pool.layer.geodesic import GeodesicDisc
 from spillsim.radiation import outline as outlines
 from spillsim.reading.readers import Point
 from spillsim.scenario.containment import CircularBund, Containment, Trench, Walled
+
+_MOST_REMEMBERED = 1000
 
 
 class Ground(Protocol):
@@ -26,6 +29,9 @@ class Ground(Protocol):
     def reach(self, area: float) -> float: ...
 
     def outline(self, reach: float) -> FloatArray: ...
+
+    def width(self, reach: float) -> float | None:
+        """Of the pool, if it is the same throughout."""
 
 
 class Disc:
@@ -44,6 +50,9 @@ class Disc:
     def outline(self, reach: float) -> FloatArray:
         return outlines.circle(self._centre, reach)
 
+    def width(self, reach: float) -> float:
+        return 2 * reach
+
 
 class Channel:
     """A trench, wetted across its whole width from one end."""
@@ -60,6 +69,9 @@ class Channel:
 
     def outline(self, reach: float) -> FloatArray:
         return self._trench.model_copy(update={"length": reach}).outline(self._start)
+
+    def width(self, reach: float) -> float:
+        return min(reach, self._trench.width)
 
 
 class _Tabulated:
@@ -85,7 +97,7 @@ class Bund(_Tabulated):
         self._source, self._wall = np.array(source), wall
         self._disc = GeodesicDisc(wall - self._source)
         self.max_reach = self._disc.farthest
-        to_wall = self._disc.floor.exterior.distance(shapely.Point(0, 0))
+        self._to_wall = to_wall = self._disc.floor.exterior.distance(shapely.Point(0, 0))
         first = min(max(to_wall, 1e-2 * self.max_reach), 0.999 * self.max_reach)
         reaches = first + (self.max_reach - first) * np.linspace(0, 1, 48) ** 1.5
         reaches[-1] = self.max_reach
@@ -102,6 +114,9 @@ class Bund(_Tabulated):
         if covered.area == 0:  # a first drop, on the wall itself
             return outlines.circle(self._source, reach)
         return self._source + outlines.of_shape(covered)
+
+    def width(self, reach: float) -> float | None:
+        return 2 * reach if reach < self._to_wall else None
 
 
 class Apron:
@@ -129,6 +144,9 @@ class Apron:
     def outline(self, reach: float) -> FloatArray:
         return outlines.of_shape(self._grown(reach))
 
+    def width(self, reach: float) -> None:
+        return None
+
 
 @dataclass(frozen=True, eq=False)
 class Floor:
@@ -138,6 +156,7 @@ class Floor:
     wall: FloatArray | None = None
     wall_height: float = math.inf
     outside: Ground | None = None
+    _recent: dict[float, Footprint] = field(default_factory=dict, init=False)
 
     @cached_property
     def _perimeter(self) -> float:
@@ -151,12 +170,33 @@ class Floor:
         margin = max(area - held, 0.0) / self._perimeter
         return SPAN_IN_WIDTHS * (equivalent_width(held, self._perimeter) + 2 * margin)
 
-    def outline(self, reach: float) -> FloatArray:
-        """The footprint of a front this far from the source, counting on beyond the wall."""
+    def is_uniform(self, area: float) -> bool:
+        """Whether a pool of this area has one width throughout."""
+        return not isinstance(self.inside, Bund) and area <= self.inside.max_area * (1 + 1e-9)
+
+    def telling_fronts(self) -> list[tuple[float, float]]:
+        """Areas with their reaches, close enough together to follow the pool's changing shape."""
+        inside, reaches = self.inside, self.inside.max_reach * np.linspace(0.1, 1, 16) ** 2
+        fronts = [(inside.area(reach), reach) for reach in reaches.tolist()]
+        for beyond in np.geomspace(0.02, 500, 12).tolist() if self.outside else ():
+            assert self.outside
+            fronts.append((inside.max_area + self.outside.area(beyond), inside.max_reach + beyond))
+        return fronts
+
+    def footprint(self, reach: float) -> Footprint:
+        """Of a front this far from the source, counting on beyond the wall."""
+        if (found := self._recent.get(reach)) is None:  # each wind of a study asks again
+            if len(self._recent) > _MOST_REMEMBERED:
+                self._recent.clear()
+            found = self._recent[reach] = self._footprint(reach)
+        return found
+
+    def _footprint(self, reach: float) -> Footprint:
         beyond = reach - self.inside.max_reach
         if self.outside and beyond > 1e-4:
-            return self.outside.outline(beyond)
-        return self.inside.outline(min(reach, self.inside.max_reach))
+            return Footprint([[self.outside.outline(beyond)]])
+        reach = min(reach, self.inside.max_reach)
+        return Footprint([[self.inside.outline(reach)]], self.inside.width(reach))
 
 
 def floor_of(containment: Containment, source: Point) -> Floor:

@@ -18,7 +18,7 @@ from spillsim.pool.layer.equations import (
     grounds_of,
     slot,
 )
-from spillsim.pool.layer.spill import Spill
+from spillsim.pool.layer.spill import LayerSpill
 
 # An area that follows the volume decays for ever. At this share of its largest it stops shrinking,
 # and what is left burns away.
@@ -49,7 +49,7 @@ class Exit(NamedTuple):
 class Regimes:
     """The mode of each layer, and the changes between modes."""
 
-    def __init__(self, spill: Spill) -> None:
+    def __init__(self, spill: LayerSpill) -> None:
         self._spill, self._grounds = spill, grounds_of(spill)
         self._min_depth = spill.surface.min_depth
         self.modes = [Mode(Regime.DRY)] * len(self._grounds)

@@ -9,7 +9,6 @@ from scipy.integrate import solve_ivp
 
 from spillsim.arrays import FloatArray
 from spillsim.errors import RunError
-from spillsim.pool.history import PoolHistory, Stretch
 from spillsim.pool.layer.equations import (
     VOLUME,
     LayerState,
@@ -18,11 +17,10 @@ from spillsim.pool.layer.equations import (
     layer_states,
     slot,
 )
+from spillsim.pool.layer.history import LayerHistory, Stretch
 from spillsim.pool.layer.regimes import Exit, Regimes
-from spillsim.pool.layer.spill import Spill
-
-# A fire that has not gone out is followed for a week [s], or to the end time if that is later.
-HORIZON = 7 * 86400.0
+from spillsim.pool.layer.spill import LayerSpill
+from spillsim.pool.spill import HORIZON
 
 _TOLERANCE = 1e-7
 _MOST_STRETCHES = 200_000
@@ -34,7 +32,7 @@ _EXPLICIT_SPAN = 1800.0
 class _Dynamics:
     """The equations while the modes and the slope of the leak rate stay the same."""
 
-    def __init__(self, spill: Spill, regimes: Regimes, start: float) -> None:
+    def __init__(self, spill: LayerSpill, regimes: Regimes, start: float) -> None:
         self.spill, self.modes, self.start = spill, tuple(regimes.modes), start
         self.rate, self.slope, self.until = spill.release.piece(start)
         self._last: tuple[Any, list[LayerState]] = (None, [])
@@ -59,7 +57,7 @@ class _Dynamics:
         return margin
 
 
-def _breaks(spill: Spill) -> list[float]:
+def _breaks(spill: LayerSpill) -> list[float]:
     """The times at which burning starts, and at which it starts outside the wall."""
     if spill.ignition_time == 0:
         return []
@@ -99,7 +97,7 @@ def _integrate(
     return solution
 
 
-def solve_pool(spill: Spill, end_time: float | None = None) -> PoolHistory:
+def solve_pool(spill: LayerSpill, end_time: float | None = None) -> LayerHistory:
     """Follow a pool until it has burned out, or to the horizon."""
     horizon = max(HORIZON + spill.ignition_time, end_time or 0.0)
     regimes = Regimes(spill)
@@ -108,7 +106,7 @@ def solve_pool(spill: Spill, end_time: float | None = None) -> PoolHistory:
     stretches: list[Stretch] = []
     for _ in range(_MOST_STRETCHES):
         if time >= horizon or all(mode.regime is Regime.DRY for mode in regimes.modes):
-            return PoolHistory(spill, stretches, state, burned_out=time < horizon)
+            return LayerHistory(spill, stretches, state, burned_out=time < horizon)
         dynamics = _Dynamics(spill, regimes, time)
         for index, layer in enumerate(dynamics.layers(time, np.array(state))):
             regimes.largest_areas[index] = max(regimes.largest_areas[index], layer.area)

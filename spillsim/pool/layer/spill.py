@@ -1,68 +1,41 @@
-"""Everything that decides a pool's history. Wind is not among it."""
+"""A spill on a level floor, where its area decides its shape."""
 
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
 from scipy.optimize import brentq
 
-from spillsim.materials.properties import Fuel, Surface
-from spillsim.physics import burning, spreading
-from spillsim.physics.air import Air
-from spillsim.physics.discharge import Release
+from spillsim.arrays import FloatArray
 from spillsim.physics.fire import equal_area_diameter
-from spillsim.physics.presets import Choices
 from spillsim.pool.layer.ground import Floor, floor_of
+from spillsim.pool.spill import Spill, spill_fields
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.sources import PoolSource
 
 
 @dataclass(frozen=True, eq=False)
-class Spill:
-    fuel: Fuel
-    surface: Surface
-    air: Air
-    models: Choices
+class LayerSpill(Spill):
     floor: Floor
-    release: Release
-    ignition_time: float
-    established: bool = False
-
-    @property
-    def bottomless(self) -> bool:
-        """Whether this is an established pool with no depth, fed as fast as it burns."""
-        return self.established and not self.release.initial_mass
 
     @cached_property
-    def flame_speed(self) -> float:
-        return spreading.flame_spread_speed(self.fuel, self.air.temperature)
-
-    def flame_reach(self, time: float) -> float:
-        """How far from the source the flame could have got."""
-        if self.ignition_time == 0:
-            return math.inf
-        return self.flame_speed * max(time - self.ignition_time, 0.0)
-
-    @cached_property
-    def _pressure_factor(self) -> float:
-        if self.models.burning_rate == "zhao2022":  # it has a pressure term of its own
-            return 1.0
-        return burning.pressure_scaling.evaluate(self.models.pressure_scaling, self.air)
+    def _narrowing(self) -> tuple[FloatArray, FloatArray]:
+        """Equal-area diameters, and the burning rate at each as a share of a round pool's."""
+        fronts = self.floor.telling_fronts()
+        diameters = [equal_area_diameter(area) for area, _ in fronts]
+        shares = [
+            self.mean_local_rate(self.floor.footprint(reach)) / self.deep_rate(size, size)
+            for size, (_, reach) in zip(diameters, fronts, strict=True)
+        ]
+        return np.array([0.0, *diameters]), np.array([1.0, *shares])
 
     def pool_burning_rate(self, area: float) -> float:
         """Of a deep pool [kg/m²/s]."""
-        if not isinstance(self.models.burning_rate, str):
-            return self.models.burning_rate
         diameter = equal_area_diameter(area)
-        span = min(diameter, self.floor.widest_span(area))
-        model = burning.burning_rate[self.models.burning_rate]
-        return self._pressure_factor * model(burning.Pool(self.fuel, diameter, span), self.air)
-
-    def heat_loss_factor(self, depth: float, age: float, pool_burning_rate: float) -> float:
-        if self.bottomless or not isinstance(self.models.burning_rate, str):
-            return 1.0
-        layer = burning.Layer(self.fuel, self.surface, depth, age, pool_burning_rate)
-        return burning.heat_loss.evaluate(self.models.heat_loss, layer, self.air)
+        if self.models.burning_rate == "local-width" and not self.floor.is_uniform(area):
+            return self.deep_rate(diameter, diameter) * float(np.interp(diameter, *self._narrowing))
+        return self.deep_rate(diameter, min(diameter, self.floor.widest_span(area)))
 
     @cached_property
     def steady_area(self) -> float:
@@ -79,21 +52,8 @@ class Spill:
         return math.exp(log_area)
 
 
-def spill_of(scenario: Scenario) -> Spill:
-    fuel, source = scenario.fuel.properties, scenario.source
-    floor = floor_of(scenario.containment, source.position)
-    if isinstance(source, PoolSource):
+def spill_of(scenario: Scenario) -> LayerSpill:
+    floor = floor_of(scenario.containment, scenario.source.position)
+    if isinstance(scenario.source, PoolSource):
         floor = replace(floor, wall_height=math.inf, outside=None)
-        release = Release(initial_mass=(source.depth or 0) * floor.inside.max_area * fuel.density)
-    else:
-        release = source.release(fuel.density)
-    return Spill(
-        fuel,
-        scenario.surface.properties,
-        replace(scenario.weather.air, wind_speed=0.0, wind_from=0.0),
-        scenario.models.choices,
-        floor,
-        release,
-        scenario.ignition.delay,
-        established=isinstance(source, PoolSource),
-    )
+    return LayerSpill(**spill_fields(scenario, floor.inside.max_area), floor=floor)
