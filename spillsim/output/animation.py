@@ -96,7 +96,7 @@ class Animator:
         for name, field in self._fields.items():
             field.show(self._dataset[name].variable[frame].values[tuple(self._thin.values())])
         for line in self._pools:
-            line.set_data(*self._outlines[frame].T)
+            line.set_data(*maps.broken_line(self._outlines[frame]))
         self._cursor.set_xdata([self._times[frame] / self._time_scale] * 2)
         area, heat = figure(self._areas[frame]), figure(self._heat[frame] / 1e3)
         self._clock.set_text(f"{area} m² alight, {heat} MW, at {clock(self._times[frame])}")

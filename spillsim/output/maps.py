@@ -144,16 +144,33 @@ def fatality_map(axes: Axes, dataset: xr.Dataset, title: str, others: list[Artis
     return field
 
 
+def rings_of(line: FloatArray) -> list[FloatArray]:
+    """The closed rings of a stored boundary, each of which ends where it is back at its start."""
+    rings = []
+    while len(line) > 1 and (line != line[0]).any():
+        ends = np.flatnonzero((line[1:] == line[0]).all(axis=1))
+        rings.append(line[: ends[0] + 2] if len(ends) else closed(line))
+        line = line[len(rings[-1]) :]
+    return rings
+
+
 def boundary(dataset: xr.Dataset, name: str) -> FloatArray:
-    """Closed lines round every part of a pool; in an older result, round its only one."""
-    if f"{name}_boundary" in dataset:
-        return dataset[f"{name}_boundary"].values
-    outline = dataset[f"{name}_outline"].values
-    return np.concatenate([outline, outline[..., :1, :]], axis=-2)
+    """Of every part of a pool; in an older result, of its only one."""
+    return dataset[
+        f"{name}_boundary" if f"{name}_boundary" in dataset else f"{name}_outline"
+    ].values
+
+
+def broken_line(stored: FloatArray) -> FloatArray:
+    """The x and the y of a boundary, with a NaN between its rings."""
+    gap = np.full((1, 2), np.nan)
+    return np.concatenate([gap, *(part for ring in rings_of(stored) for part in (ring, gap))]).T
 
 
 def pool_line(axes: Axes, outline: FloatArray) -> Line2D:
-    return axes.plot(*outline.T, color=BLUE, linewidth=1.6, scalex=False, scaley=False)[0]
+    return axes.plot(*broken_line(outline), color=BLUE, linewidth=1.6, scalex=False, scaley=False)[
+        0
+    ]
 
 
 def name_at(axes: Axes, name: object, place: Any, above: float = 0) -> Artist:

@@ -56,7 +56,8 @@ def _run_finding(data: xr.Dataset) -> str:
         text += f" A heat flux of {flux} kW/m² reaches {figure(distance)} m from the source"
         if "hazard_distance_low" in data:
             low, high = (
-                data[f"hazard_distance_{end}"].sel(threshold=flux) for end in ("low", "high")
+                data[f"hazard_distance_{end}"].sel(threshold=distance.threshold)
+                for end in ("low", "high")
             )
             text += f" ({figure(low)} to {figure(high)} m, given the model's error)"
         text += "."

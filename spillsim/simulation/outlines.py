@@ -16,10 +16,9 @@ def padded(outlines: Sequence[FloatArray], size: int) -> FloatArray:
     return rows
 
 
-def joined(lines: Sequence[FloatArray], closed: bool = True) -> FloatArray:
-    """Many lines as one, with a NaN after each."""
-    gap = np.full((1, 2), np.nan)
-    return np.concatenate([np.vstack([line, line[: int(closed)], gap]) for line in lines] or [gap])
+def joined(rings: Sequence[FloatArray]) -> FloatArray:
+    """Many rings as one line. Each ends where it is back at its start."""
+    return np.concatenate([np.vstack([ring, ring[:1]]) for ring in rings])
 
 
 def _of_one_size(
@@ -47,6 +46,6 @@ def outlines(run: Run) -> dict[str, Any]:
         },
     )
     return largest | _of_one_size(
-        {"pool_boundary": [joined(pool.rings if pool else []) for pool in pools]},
+        {"pool_boundary": [joined(pool.rings if pool else [nothing]) for pool in pools]},
         {"largest_pool_boundary": joined(run.largest_pool.rings)},
     )

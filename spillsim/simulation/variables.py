@@ -120,7 +120,7 @@ VARIABLES = {
     "pool_boundary": Variable(
         "time boundary_vertex axis",
         "m",
-        "x and y round every part and hole of the pool; NaN ends each",
+        "x and y round every part and hole of the pool; each ends at its start",
     ),
     "largest_pool_boundary": Variable(
         "boundary_vertex axis", "m", "the same, for the largest pool"

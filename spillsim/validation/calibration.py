@@ -78,7 +78,7 @@ class _Subject:
         self.case, self.trial, self.scenario = case, trial, case.scenario(trial, {})
         self.fire = case.title, trial.fire or trial.name
         self.keys = {i: item.key for i, item in enumerate(constants) if item.applies(self.scenario)}
-        self._seen: dict[tuple[float, ...], list[Point]] = {}
+        self._seen: dict[tuple[float | None, ...], list[Point]] = {}
 
     def points(self, values: FloatArray) -> list[Point]:
         # A given burning rate would bring back the table's kβ, so the one in use is given too.

@@ -75,7 +75,7 @@ class _Subject:
 def _best(subjects: Sequence[_Subject], start: FlameConstants) -> FlameConstants:
     def constants(logs: FloatArray) -> FlameConstants:
         # From 1, so that the fit's relative steps are not zero.
-        return FlameConstants(*(start * np.exp(logs - 1)).tolist())
+        return FlameConstants(*(np.array(start) * np.exp(logs - 1)).tolist())
 
     def residuals(logs: FloatArray) -> FloatArray:
         return np.concatenate([one.residuals(constants(logs)) for one in subjects])

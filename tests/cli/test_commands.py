@@ -59,7 +59,8 @@ def test_bad_input_exits_2_and_writes_nothing(small_file, arguments):
 
 
 def test_listings_give_sources_and_ranges():
-    assert "Babrauskas" in cli("fuels").stdout
+    assert "isopropanol" in cli("fuels").stdout
+    assert "Babrauskas" in cli("fuels", "petrol").stdout
     assert "NFPA 497" in cli("fuels", "n-Heptane").stdout
     assert "Mudan and Croce (1988) diameter 1 to 80 m" in " ".join(cli("models").stdout.split())
 

@@ -121,7 +121,7 @@ def test_escape_fixed_and_purple_book_exposures():
     _, fixed = death_at([7, 0], exposure={"type": "fixed", "duration": 12})
     assert fixed == pytest.approx(eisenberg(flux ** (4 / 3) * 12), rel=1e-6)
 
-    flux, purple = death_at([12, 0], exposure={"type": "purple-book"})
+    flux, purple = death_at([15, 0], exposure={"type": "purple-book"})
     assert purple == pytest.approx(norm.cdf(-41.38 + 2.56 * np.log((1e3 * flux) ** (4 / 3) * 20)))
     flux, purple = death_at([6, 0], exposure={"type": "purple-book"})
     assert flux[0] > 35
@@ -138,7 +138,13 @@ def test_a_path_sums_the_dose_through_a_growing_fire(route):
     """Against small steps along the same way."""
     growing = {"type": "table", "points": [[0, 2], [100, 12]]}
     exposure = {"type": "path", "reaction_time": 10, "escape_speed": 1, "route": route}
-    sections = {"source": growing, "time": {"end": 100, "step": 50}, "exposure": exposure}
+    dim = {"emissive_power": 70}
+    sections = {
+        "models": dim,
+        "source": growing,
+        "time": {"end": 100, "step": 50},
+        "exposure": exposure,
+    }
     _, found = death_at([7, 0], LEAK, grid={"x": [0, 1], "y": [0, 1], "spacing": 1}, **sections)
 
     flames, dose = Run(load(**sections)).flames, 0.0

@@ -25,7 +25,7 @@ def test_pure_fuels_obey_troutons_rule():
     for name, entry in library.fuels().items():
         fuel = entry.values
         entropy = fuel["heat_of_vaporisation"] * fuel["molar_mass"] / fuel["boiling_point"]
-        assert 70 < entropy < (115 if name.endswith("anol") else 101), name
+        assert 70 < entropy < (115 if name.endswith(("anol", "e85")) else 101), name
 
 
 def test_an_override_changes_only_that_property():
