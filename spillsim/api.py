@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from spillsim.arrays import FloatArray
-from spillsim.effects.fields import Extremes, fields_through, trapezoid_weights
+from spillsim.effects.fields import Extremes, Mapper, trapezoid_weights
 from spillsim.errors import ModelWarning, ScenarioError
 from spillsim.output import netcdf
 from spillsim.progress import Tracker
@@ -41,10 +41,9 @@ def figures(run: Run) -> dict[str, Any]:
 def maps(run: Run, store: FrameStore) -> dict[str, Any]:
     """Hand each frame to `store` as it is made, and return the maps that sum them up."""
     x, y = run.grid.axes()
-    points, shape = run.grid.points(), (len(y), len(x))
-    extremes = Extremes.of_nothing(len(points))
+    shape, extremes = (len(y), len(x)), Extremes.of_nothing(len(y) * len(x))
     frame_numbers = {time: number for number, time in enumerate(run.frames.tolist())}
-    fields = fields_through(run.times, run.sequence, points, run.flames, run.fatality)
+    fields = Mapper(run.grid, run.flames, run.fatality).through(run.times, run.sequence)
     for time, seconds, field in zip(run.times, trapezoid_weights(run.times), fields, strict=True):
         extremes.add(field, seconds)
         if time in frame_numbers:

@@ -27,6 +27,7 @@ BODY_HEIGHT = 2.0
 
 _GAUSS_NODES = 0.5 + np.array([-0.5, 0.5]) / math.sqrt(3)
 _MOST_WAITS = 60
+_FLUX_LADDER = np.geomspace(0.1, 30, 40)
 
 # A prepared shape builds its index on first use, which two threads must not do together.
 _ONE_AT_A_TIME = threading.Lock()
@@ -70,17 +71,29 @@ class Fatality:
             return np.zeros(len(points))
         exposure, flux = self._exposure, irradiance.flux
         certain = caught(flame, points, irradiance)
-        dose: FloatArray
         if isinstance(exposure, PathExposure):
-            dose = np.zeros(len(points))
-            dose[~certain] = self._dose_on_the_way(exposure, time, flame, points[~certain])
+            open_to_harm = np.flatnonzero(~certain)
+            dose = self._dose_on_the_way(exposure, time, flame, points[open_to_harm])
         else:
-            dose = self.static_dose(flux, flame.distance_from_centre(points))
+            open_to_harm = np.flatnonzero(flux > self._harmless_flux(flame, points))
+            distance = flame.distance_from_centre(points[open_to_harm])
+            dose = self.static_dose(flux[open_to_harm].astype(float), distance)
         if isinstance(exposure, PurpleBookExposure):
             certain |= flux >= harm.PURPLE_BOOK_LETHAL_FLUX
-        probability = harm.fatality(dose, exposure.probit)
+        probability = np.zeros(len(points))
+        probability[open_to_harm] = harm.fatality(dose, exposure.probit)
         probability[certain] = 1.0
         return probability
+
+    def _harmless_flux(self, flame: Flame, points: FloatArray) -> float:
+        """No less than this kills anyone at the points. It spares work on most of a large grid."""
+        if len(points) < 1000:
+            return 0.0
+        x, y = points[:, 0], points[:, 1]
+        corners = np.array([(x.min(), y.min()), (x.max(), y.max())])
+        farthest = np.hypot(*np.abs(corners[:, None] - flame.hull).max(axis=(0, 1)))
+        deadly = harm.fatality(self.static_dose(_FLUX_LADDER, farthest), self._exposure.probit) > 0
+        return float(_FLUX_LADDER[~deadly].max(initial=0.0))
 
     def static_dose(self, flux: FloatArray, distance: FloatArray) -> FloatArray:
         """The dose by the models that hold the fire as it is."""

@@ -1,5 +1,6 @@
 """Heat flux and fatality at fixed points, through time."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -8,12 +9,21 @@ import numpy as np
 
 from spillsim.arrays import FloatArray
 from spillsim.effects.exposure import Fatality
+from spillsim.effects.refinement import FEWEST_NODES, Marks, refined
 from spillsim.fire.flames import Flames
 from spillsim.physics import harm
+from spillsim.radiation import outline as outlines
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.methods import Irradiance
-from spillsim.radiation.threads import in_parallel
+from spillsim.radiation.threads import in_turn
+from spillsim.scenario.sampling import Grid
 from spillsim.scenario.targets import Receiver
+
+# Fluxes are interpolated in their logarithm, after adding this [kW/m²].
+_FAINT = 0.01
+
+# Fourth differences. A flame of several parts is itself summed less smoothly than the first.
+_EXACT_TOLERANCE, _SUMMED_TOLERANCE = 0.009, 0.08
 
 
 class Field(NamedTuple):
@@ -21,37 +31,49 @@ class Field(NamedTuple):
     fatality: FloatArray
 
 
-def field_at(
-    time: float, flame: Flame | None, points: FloatArray, flames: Flames, fatality: Fatality
-) -> Field:
-    """The field for the worst orientation."""
-    field = Field(np.zeros(len(points), np.float32), np.zeros(len(points), np.float32))
+class Mapper:
+    """The fields of one run on one grid, for the worst orientation."""
 
-    def work(part: slice) -> None:
-        irradiance = flames.radiator(flame, points[part])
-        field.flux[part] = irradiance.flux
-        field.fatality[part] = fatality(time, flame, points[part], irradiance)
+    def __init__(self, grid: Grid, flames: Flames, fatality: Fatality) -> None:
+        self._grid, self._radiator, self._fatality = grid, flames.radiator, fatality
+        self._axes, self.points = grid.axes(), grid.points()
+        self._spacing = min(axis[1] - axis[0] for axis in self._axes)
 
-    if flame and fatality.looks_ahead:  # it builds later flames, which is best done once
-        work(slice(None))
-    elif flame:
-        in_parallel(work, len(points), costly=not flame.is_simple)
-    return field
+    def _at_height(self, places: FloatArray) -> FloatArray:
+        return np.column_stack([places, np.full(len(places), self._grid.height)])
 
+    def irradiance(self, flame: Flame) -> Irradiance:
+        if len(self.points) < FEWEST_NODES:
+            return self._radiator(flame, self.points)
 
-def fields_through(
-    times: FloatArray,
-    sequence: Sequence[Flame | None],
-    points: FloatArray,
-    flames: Flames,
-    fatality: Fatality,
-) -> Iterator[Field]:
-    """The field of each flame in a sequence: the same object while nothing has changed."""
-    field = None
-    for index, (time, flame) in enumerate(zip(times.tolist(), sequence, strict=True)):
-        if field is None or fatality.differs(sequence, index):
-            field = field_at(time, flame, points, flames, fatality)
-        yield field
+        def logarithm(places: FloatArray) -> tuple[FloatArray, Marks]:
+            flux, in_flame = self._radiator(flame, self._at_height(places))
+            return np.log(flux + _FAINT), in_flame
+
+        # A narrow part could lie between the coarse nodes unseen.
+        rings = [part.shape.base for part in flame.parts] if len(flame.parts) > 1 else []
+        details = outlines.along(rings, self._spacing, flame.main.pool_centre)
+        tolerance = _EXACT_TOLERANCE if flame.is_simple else _SUMMED_TOLERANCE
+        logs, in_flame = refined(logarithm, *self._axes, details, tolerance)
+        flux = np.clip(np.exp(logs).ravel() - np.float32(_FAINT), 0, flame.brightest)
+        return Irradiance(flux, in_flame.ravel())
+
+    def field(self, time: float, flame: Flame | None) -> Field:
+        if flame is None:
+            return Field(*np.zeros((2, len(self.points)), np.float32))
+        irradiance = self.irradiance(flame)
+        fatality = self._fatality(time, flame, self.points, irradiance)
+        return Field(irradiance.flux.astype(np.float32), fatality.astype(np.float32))
+
+    def through(self, times: FloatArray, sequence: Sequence[Flame | None]) -> Iterator[Field]:
+        """The field of each flame in a sequence: the same object while nothing has changed."""
+        fresh = [self._fatality.differs(sequence, index) for index in range(len(sequence))]
+        moments = itertools.compress(zip(times.tolist(), sequence, strict=True), fresh)
+        fields = in_turn(lambda moment: self.field(*moment), list(moments))
+        for is_fresh in fresh:
+            if is_fresh:
+                field = next(fields)
+            yield field
 
 
 @dataclass
@@ -69,7 +91,7 @@ class Extremes:
     def add(self, field: Field, seconds: float) -> None:
         np.maximum(self.flux, field.flux, out=self.flux)
         np.maximum(self.fatality, field.fatality, out=self.fatality)
-        self.dose += harm.dose_rate(field.flux) * np.float64(seconds)
+        self.dose += harm.dose_rate(field.flux) * np.float32(seconds)
 
 
 def trapezoid_weights(times: FloatArray) -> FloatArray:

@@ -108,3 +108,10 @@ def rings(polygon: shapely.Polygon) -> list[FloatArray]:
 
 def hull(points: FloatArray) -> FloatArray:
     return rings(shapely.convex_hull(shapely.linestrings(points)))[0]
+
+
+def along(outlines: list[FloatArray], spacing: float, *others: FloatArray) -> FloatArray:
+    """Points at most `spacing` apart round some outlines, and any other points."""
+    lines = [shapely.linestrings(np.vstack([outline, outline[:1]])) for outline in outlines]
+    points = shapely.get_coordinates(shapely.segmentize(lines, spacing))
+    return np.vstack([points, *others])

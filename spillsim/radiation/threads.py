@@ -2,9 +2,14 @@
 
 import os
 import threading
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 _FEWEST_POINTS = 4096
 _MOST_POINTS = 32768
@@ -34,3 +39,21 @@ def in_parallel(work: Callable[[slice], None], count: int, costly: bool = False)
     size = min(max(-(-count // core_count()), fewest // 2), _MOST_POINTS)
     parts = [slice(start, start + size) for start in range(0, count, size)]
     list(_pool(os.getpid()).map(work, parts))
+
+
+def in_turn(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
+    """The results in order, worked out on all cores and only a few ahead."""
+    if len(items) < 2 * core_count() or core_count() == 1:
+        yield from map(work, items)
+        return
+    waiting: deque[Future[Result]] = deque()
+    try:
+        for item in items:
+            waiting.append(_pool(os.getpid()).submit(work, item))
+            if len(waiting) > core_count():
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
+    finally:
+        for future in waiting:
+            future.cancel()

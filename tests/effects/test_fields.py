@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
+from spillsim.effects.fields import Mapper
 from spillsim.radiation import methods
 from spillsim.simulation.run import Run
 from tests.helpers import LEAK, POOL, fluxes, heading, load, simulate
@@ -220,3 +221,26 @@ def test_people_in_the_bay_of_a_concave_fire_run_out_of_it():
     corners = [[0, 0], [100, 0], [100, 10], [10, 10], [10, 100], [0, 100]]
     sections = {"containment": {"type": "polygon", "vertices": corners}, "fuel": {"name": "diesel"}}
     assert death_at([40, 25], exposure={"type": "path"}, **sections)[1][0] < 0.01
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_an_interpolated_map_is_within_half_a_percent_of_exact_values(seed):
+    rng = np.random.default_rng(seed)
+    size, spacing = rng.uniform(1, 25, 2), rng.uniform(0.5, 3)
+    run = Run(
+        load(
+            POOL,
+            source={"type": "pool", "elevation": float(rng.choice([0, 0, 9]))},
+            containment={"type": "rectangle", "length": size[0], "width": size[1], "bearing": 20},
+            weather={"wind_speed": rng.uniform(0, 9), "wind_from": rng.uniform(0, 360)},
+            grid={
+                "x": [-70.3 * spacing, 60 * spacing],
+                "y": [-40 * spacing, 77 * spacing],
+                "spacing": spacing,
+            },
+        )
+    )
+    mapper, flame = Mapper(run.grid, run.flames, run.fatality), run.flames.at(0)
+    exact, found = run.flames.radiator(flame, mapper.points), mapper.irradiance(flame)
+    assert found.flux == pytest.approx(exact.flux, rel=0.005, abs=1e-4)
+    assert (found.in_flame == exact.in_flame).all()

@@ -25,7 +25,7 @@ def test_every_result_is_sound(seed):
     for name, values in result.variables.items():
         if values.dtype.kind == "f" and name not in SIGNED:
             assert not np.isnan(values).any(), name
-            assert name.endswith("outline") or (values >= 0).all(), name
+            assert name.endswith(("outline", "boundary")) or (values >= 0).all(), name
     assert result.fatality_probability.max() <= 1
     assert (result.heat_flux.max(("y", "x")) <= result.emissive_power * (1 + 1e-4)).all()
     assert (result.burning_area <= result.pool_area * (1 + 1e-9)).all()

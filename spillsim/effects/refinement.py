@@ -1,0 +1,74 @@
+"""A smooth field on a grid, from exact values at only those nodes that need them.
+
+The grid is halved three times from a coarse one. Each new node is interpolated by cubics, unless
+the fourth differences nearby show that this could be wrong by more than an eighth of the tolerance.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spillsim.arrays import FloatArray
+
+Marks = NDArray[np.bool_]
+
+# Takes (n, 2) places. Returns their values, and which of them must never be interpolated near.
+Exact = Callable[[FloatArray], tuple[FloatArray, Marks]]
+
+_COARSEST = 8
+
+# On a smaller grid, every node is worked out.
+FEWEST_NODES = 3000
+
+
+def _halved(values: FloatArray) -> FloatArray:
+    """Twice as many rows, less the first and the last, which have no neighbour for their cubic."""
+    finer = np.empty((2 * len(values) - 5, values.shape[1]), values.dtype)
+    finer[::2] = values[1:-1]
+    finer[1::2] = 0.5625 * (values[1:-2] + values[2:-1]) - 0.0625 * (values[:-3] + values[3:])
+    return finer
+
+
+def _spread(marks: Marks) -> Marks:
+    """The marks on the rows of `_halved`: a new row has those of the two beside it."""
+    finer = np.empty((2 * len(marks) - 5, marks.shape[1]), bool)
+    finer[::2], finer[1::2] = marks[1:-1], marks[1:-2] | marks[2:-1]
+    return finer
+
+
+def _rough(values: FloatArray, tolerance: float) -> Marks:
+    rough = np.empty(values.shape, bool)
+    fourth = values[:-4] + values[4:] - 4 * (values[1:-3] + values[3:-1]) + 6 * values[2:-2]
+    rough[2:-2] = np.abs(fourth) > tolerance
+    rough[:2], rough[-2:] = rough[2], rough[-3]
+    rough[1:-1] |= rough[2:] & rough[:-2]  # a fourth difference can pass through zero
+    return rough
+
+
+def refined(
+    exact: Exact, x: FloatArray, y: FloatArray, details: FloatArray, tolerance: float
+) -> tuple[FloatArray, Marks]:
+    """The values and marks of every node, as (y, x). Nodes round the `details` are always exact."""
+    counts = [-(-(len(axis) - 1) // _COARSEST) + 5 for axis in (x, y)]
+    step = _COARSEST * np.array([x[1] - x[0], y[1] - y[0]])
+    corner = np.array([x[0], y[0]]) - 2 * step
+    rows, columns = np.indices(counts[::-1]).reshape(2, -1)
+    found, held = exact(corner + step * np.column_stack([columns, rows]))
+    values, marks = found.astype(np.float32).reshape(counts[::-1]), held.reshape(counts[::-1])
+    for _ in range(3):
+        rough = _rough(values, tolerance) | _rough(values.T, tolerance).T | marks
+        cells = np.floor((details - corner) / step).astype(int)
+        cells = cells[((cells >= 0) & (cells < np.array(rough.shape[::-1]) - 1)).all(axis=1)]
+        for up, right in ((0, 0), (0, 1), (1, 0), (1, 1)):
+            rough[cells[:, 1] + up, cells[:, 0] + right] = True
+        corner, step, kept = corner + step, step / 2, marks[1:-1, 1:-1]
+        values, wanted = _halved(_halved(values.T).T), _spread(_spread(rough.T).T)
+        marks, wanted[::2, ::2] = np.zeros(values.shape, bool), False
+        marks[::2, ::2] = kept
+        rows, columns = np.divmod(np.flatnonzero(wanted), wanted.shape[1])
+        if len(rows):
+            found, held = exact(corner + step * np.column_stack([columns, rows]))
+            values[rows, columns], marks[rows, columns] = found, held
+    inner = np.s_[2 : 2 + len(y), 2 : 2 + len(x)]
+    return values[inner], marks[inner]
