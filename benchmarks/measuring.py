@@ -5,9 +5,10 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
+from unittest import mock
 
 import psutil
 
@@ -31,6 +32,12 @@ def best_time(work: Callable[[], object], repeats: int = 3) -> float:
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+@contextmanager
+def one_core() -> Iterator[None]:
+    with mock.patch.dict(os.environ, SPILLSIM_THREADS="1"):
+        yield
 
 
 def command_cost(*arguments: str | os.PathLike[str]) -> Cost:

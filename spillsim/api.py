@@ -59,9 +59,7 @@ def maps(run: Run, store: FrameStore) -> dict[str, Any]:
 
 def dataset_of(run: Run, mapped: dict[str, Any]) -> xr.Dataset:
     """The dataset as it is stored."""
-    return run_dataset(
-        figures(run) | mapped | outlines(run), run.resolved, siting.all_warnings(run)
-    )
+    return run_dataset(figures(run) | mapped | outlines(run), run.resolved, run.warnings())
 
 
 def simulate_to_file(run: Run, path: Path, track: Tracker) -> xr.Dataset:

@@ -74,10 +74,9 @@ def check(file: Path, changes: tuple[str, ...]) -> None:
     scenario = load_changed(file, options.parse_changes(changes))
 
     from spillsim.simulation.run import Run
-    from spillsim.simulation.siting import all_warnings
 
     with faults_within(file):
         run = Run(scenario)
         _show(f"{file} is a valid scenario", run.resolved)
     _show_leak("The leak as understood", scenario)
-    terminal.warn(all_warnings(run))
+    terminal.warn(run.warnings())

@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -34,15 +35,22 @@ _ONE_AT_A_TIME = threading.Lock()
 
 
 def caught(flame: Flame, points: FloatArray, irradiance: Irradiance) -> NDArray[np.bool_]:
-    """Who is in the flame, or standing in the fire with their head clear of it."""
+    """Who is in the flame, or standing in the fire with their head clear of it.
+
+    Nobody is, inside a solid, where there is no flux.
+    """
     result = irradiance.in_flame.copy()
-    (west, south), (east, north) = flame.hull.min(axis=0), flame.hull.max(axis=0)
-    near = np.flatnonzero((points[:, 1] >= south) & (points[:, 1] <= north))
-    x, above = points[near, 0], points[near, 2] - flame.main.elevation + flame.main.ground_level
-    near = near[(x >= west) & (x <= east) & (above >= 0) & (above <= BODY_HEIGHT) & ~result[near]]
-    if len(near):
-        with _ONE_AT_A_TIME:
-            result[near] = shapely.intersects_xy(flame.ground, points[near, :2])
+    for fire in flame.fires:
+        (west, south), (east, north) = fire.hull.min(axis=0), fire.hull.max(axis=0)
+        near = np.flatnonzero((points[:, 1] >= south) & (points[:, 1] <= north))
+        x, above = points[near, 0], points[near, 2] - fire.main.elevation + fire.main.ground_level
+        is_level = (above >= 0) & (above <= BODY_HEIGHT)
+        near = near[
+            (x >= west) & (x <= east) & is_level & (irradiance.flux[near] > 0) & ~result[near]
+        ]
+        if len(near):
+            with _ONE_AT_A_TIME:
+                result[near] = shapely.intersects_xy(fire.ground, points[near, :2])
     return result
 
 
@@ -51,6 +59,7 @@ class Fatality:
 
     def __init__(self, exposure: Exposure, flames: Flames) -> None:
         self._exposure, self._flames = exposure, flames
+        self._clear_air = replace(flames.radiator, bodies=())
 
     @property
     def looks_ahead(self) -> bool:
@@ -61,7 +70,7 @@ class Fatality:
         """Whether one moment of a sequence can give another answer than the moment before."""
         if index == 0 or sequence[index] is not sequence[index - 1]:
             return True
-        never_changes = self._flames.history.spill.bottomless
+        never_changes = self._flames.history.spill.bottomless and not self._flames.tank_fires
         return self.looks_ahead and not never_changes and sequence[index] is not None
 
     def __call__(
@@ -106,7 +115,7 @@ class Fatality:
         elif isinstance(exposure, FixedExposure):
             seconds = exposure.duration
         else:
-            seconds = min(harm.PURPLE_BOOK_EXPOSURE, self._flames.history.fire_duration)
+            seconds = min(harm.PURPLE_BOOK_EXPOSURE, self._flames.duration)
         return harm.dose_rate(flux) * seconds
 
     def _dose_on_the_way(
@@ -125,6 +134,12 @@ class Fatality:
                 dose[moving[caught(now, places, irradiance) & (np.asarray(seconds) > 0)]] = 1e30
             return irradiance.flux
 
+        def is_safe(time: float, places: FloatArray, flux: FloatArray) -> NDArray[np.bool_]:
+            """A shadow is no place to stop: the way may lead out of it, or be inside a solid."""
+            if self._flames.radiator.bodies:
+                flux = self._clear_air(self._flames.at(time), places).flux
+            return flux <= harm.SAFE_FLUX
+
         waits = min(math.ceil(reaction / 5), _MOST_WAITS)
         for panel in range(waits):
             for node in _GAUSS_NODES:
@@ -136,7 +151,8 @@ class Fatality:
             covered = np.clip(way.lengths[moving] - near, 0.0, far - near)
             for node in _GAUSS_NODES:
                 time = start + reaction + (near + node * (far - near)) / speed
-                flux = add(time, covered / speed / 2, way.place(moving, near + node * covered))
-            exposed = way.lengths[moving] > far if exposure.route else flux > harm.SAFE_FLUX
+                places = way.place(moving, near + node * covered)
+                flux = add(time, covered / speed / 2, places)
+            exposed = way.lengths[moving] > far if exposure.route else ~is_safe(time, places, flux)
             moving = moving[exposed & (dose[moving] < 1e30)]
         return dose

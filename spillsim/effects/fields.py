@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ _FAINT = 0.01
 
 # Fourth differences. A flame of several parts is itself summed less smoothly than the first.
 _EXACT_TOLERANCE, _SUMMED_TOLERANCE = 0.009, 0.08
+_SHADOW_TOLERANCE = 0.04
 
 
 class Field(NamedTuple):
@@ -38,25 +40,49 @@ class Mapper:
         self._grid, self._radiator, self._fatality = grid, flames.radiator, fatality
         self._axes, self.points = grid.axes(), grid.points()
         self._spacing = min(axis[1] - axis[0] for axis in self._axes)
+        self._enclosed = self._radiator.enclosed(self.points)
+        plans = [body.plan() for body in self._radiator.bodies]
+        self._edges = outlines.along(plans, self._spacing)
+        self._steady = {fire.flame for fire in flames.tank_fires}
+        self._of_tank_fire = cache(self._of_one_fire)
 
     def _at_height(self, places: FloatArray) -> FloatArray:
         return np.column_stack([places, np.full(len(places), self._grid.height)])
 
+    def _of_one_fire(self, fire: Flame) -> Irradiance:
+        def logarithm(places: FloatArray) -> tuple[FloatArray, Marks]:
+            flux, in_flame = self._radiator.unshaded(fire, self._at_height(places))
+            return np.log(flux + _FAINT), in_flame
+
+        def share(places: FloatArray) -> tuple[FloatArray, Marks]:
+            shares = self._radiator.unshaded_share(fire, self._at_height(places))
+            return shares, np.zeros(len(places), bool)
+
+        # A narrow part could lie between the coarse nodes unseen.
+        rings = [part.shape.base for part in fire.parts] if len(fire.parts) > 1 else []
+        details = outlines.along(rings, self._spacing, fire.main.pool_centre)
+        tolerance = _EXACT_TOLERANCE if fire.is_simple else _SUMMED_TOLERANCE
+        logs, in_flame = refined(logarithm, *self._axes, details, tolerance)
+        flux = np.clip(np.exp(logs).ravel() - np.float32(_FAINT), 0, fire.brightest)
+        if self._radiator.bodies:
+            flux *= (
+                refined(share, *self._axes, self._edges, _SHADOW_TOLERANCE)[0].ravel().clip(0, 1)
+            )
+            flux[self._enclosed], in_flame = 0, in_flame.ravel() & ~self._enclosed
+        return Irradiance(flux, in_flame.ravel())
+
     def irradiance(self, flame: Flame) -> Irradiance:
         if len(self.points) < FEWEST_NODES:
             return self._radiator(flame, self.points)
-
-        def logarithm(places: FloatArray) -> tuple[FloatArray, Marks]:
-            flux, in_flame = self._radiator(flame, self._at_height(places))
-            return np.log(flux + _FAINT), in_flame
-
-        # A narrow part could lie between the coarse nodes unseen.
-        rings = [part.shape.base for part in flame.parts] if len(flame.parts) > 1 else []
-        details = outlines.along(rings, self._spacing, flame.main.pool_centre)
-        tolerance = _EXACT_TOLERANCE if flame.is_simple else _SUMMED_TOLERANCE
-        logs, in_flame = refined(logarithm, *self._axes, details, tolerance)
-        flux = np.clip(np.exp(logs).ravel() - np.float32(_FAINT), 0, flame.brightest)
-        return Irradiance(flux, in_flame.ravel())
+        fields = [
+            self._of_tank_fire(one) if one in self._steady else self._of_one_fire(one)
+            for one in flame.fires
+        ]
+        if len(fields) == 1:
+            return fields[0]
+        return Irradiance(
+            np.sum([one.flux for one in fields], 0), np.any([one.in_flame for one in fields], 0)
+        )
 
     def field(self, time: float, flame: Flame | None) -> Field:
         if flame is None:

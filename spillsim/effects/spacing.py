@@ -37,7 +37,7 @@ def _plan(outline: FloatArray) -> _Plan:
 def gap(scenario: Scenario, pool: Footprint, tank: Neighbour) -> float:
     """From the leaking tank, or else from the largest pool."""
     source, near, far = scenario.source, _plan(pool.outline), _plan(tank.outline())
-    near = near if len(pool.polygons) == 1 else _Plan(pool.shape)
+    near = near if len(pool.rings) == 1 else _Plan(pool.shape)
     if isinstance(source, TankSource):
         reach = max(source.diameter, source.length or 0.0) / 2  # a horizontal one may lie any way
         near = _Plan(shapely.Point(source.position), reach)

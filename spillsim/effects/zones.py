@@ -23,6 +23,9 @@ class _Search(NamedTuple):
 _ROUGH = _Search(rays=8, rungs=16, halvings=4)
 _FINE = _Search(rays=72, rungs=40, halvings=7)
 
+# Heat gets between obstacles in narrow beams, and over them to patches of ground beyond.
+_SHADED = _Search(rays=180, rungs=64, halvings=7)
+
 
 def _rays(flame: Flame, count: int) -> tuple[FloatArray, FloatArray]:
     """Starts on the hull of a flame's base, and outward directions: 2 × `count` of each.
@@ -148,8 +151,9 @@ def zone_edges(
             extents = np.nan_to_num(measure, nan=-np.inf).max(axis=2)
             best = extents.argmax(axis=0)[np.isfinite(extents.max(axis=0))]
             chosen |= {candidates[index] for index in best}
+    search = _SHADED if flames.radiator.bodies or flames.tank_fires else _FINE
     fine = [
-        _edges(one, flames.radiator, wanted, height, _FINE) for one in candidates if one in chosen
+        _edges(one, flames.radiator, wanted, height, search) for one in candidates if one in chosen
     ]
     points = dict(zip(wanted.tolist(), np.concatenate(fine, axis=1), strict=True))
     return {level: edge[~np.isnan(edge[:, 0])] for level, edge in points.items()}

@@ -1,9 +1,15 @@
-"""A pool's flames through time."""
+"""A run's flames through time: the spill's, and those of any tanks that it sets alight."""
 
+import copy
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
+import numpy as np
+
+from spillsim.arrays import FloatArray
 from spillsim.fire.builder import FlameBuilder
+from spillsim.fire.shielding import bodies_of
+from spillsim.fire.tank_fires import TankFire
 from spillsim.pool.history import PoolHistory, PoolState
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.methods import Radiator
@@ -15,6 +21,7 @@ _SMALLEST_AREA = 1e-6
 
 # A flame is reused until the fire's size or burning rate has moved by this share.
 _UNCHANGED = 1e-5
+_MOST_REMEMBERED = 3000
 
 
 class Flames:
@@ -23,17 +30,63 @@ class Flames:
     def __init__(self, scenario: Scenario, history: PoolHistory) -> None:
         self.history, self.air = history, scenario.air
         models, source = scenario.models.choices, scenario.source
-        self.radiator = Radiator(models.radiation, models.transmissivity, self.air)
+        self.radiator = Radiator(
+            models.radiation, models.transmissivity, self.air, bodies_of(scenario)
+        )
         elevation = source.elevation if isinstance(source, PoolSource) else 0.0
         self.builder = FlameBuilder(history.spill, models, self.air, elevation)
 
+        self.tank_fires: tuple[TankFire, ...] = ()
+        self._lit: dict[tuple[float, ...], Flame | None] = {}
+        self._joined: dict[tuple[Flame, ...], Flame | None] = {}
+
+    def with_tank_fires(self, fires: Sequence[TankFire]) -> "Flames":
+        other = copy.copy(self)
+        other.tank_fires = tuple(fires)
+        return other
+
+    @property
+    def duration(self) -> float:
+        """From ignition until the last fire is out."""
+        ends = [self.history.burn_out_time, *(fire.end for fire in self.tank_fires)]
+        return max(ends) - self.history.spill.ignition_time
+
+    def key_times(self, end: float = math.inf) -> FloatArray:
+        """The pool's, and the moments either side of each tank fire's start and end."""
+        changes = np.array([(fire.start, fire.end) for fire in self.tank_fires]).ravel()
+        times = np.concatenate([self.history.key_times(end), changes, np.nextafter(changes, 0)])
+        if self.tank_fires and self.history.burn_out_time < math.inf:
+            times = np.append(times, self.history.burn_out_time)
+        return np.unique(times[times <= end])
+
     def at(self, time: float) -> Flame | None:
-        return self.on(self.history.at(time))
+        return self._with_tanks(self.on(self.history.at(time)), time)
+
+    def _with_tanks(self, spill: Flame | None, time: float) -> Flame | None:
+        alight = [fire.flame for fire in self.tank_fires if fire.start <= time < fire.end]
+        if not alight:
+            return spill
+        fires = (spill, *alight) if spill else tuple(alight)
+        if fires not in self._joined:
+            self._joined[fires] = Flame.of_all(fires)
+        return self._joined[fires]
 
     def on(self, state: PoolState, builder: FlameBuilder | None = None) -> Flame | None:
+        """The spill's own flame."""
+        if builder:
+            return self._built(state, builder)
+        key = _fire_key(state)
+        if key not in self._lit:
+            if len(self._lit) > _MOST_REMEMBERED:
+                self._lit.clear()
+            self._lit[key] = flame = self._built(state, self.builder)
+            return flame
+        return self._lit[key]
+
+    def _built(self, state: PoolState, builder: FlameBuilder) -> Flame | None:
         if state.burning_area < _SMALLEST_AREA or not (footprint := self.history.alight(state)):
             return None
-        return (builder or self.builder).flame(footprint, state.burning_area, state.burning_rate)
+        return builder.flame(footprint, state.burning_area, state.burning_rate)
 
     def through(self, times: Iterable[float]) -> Iterator[Flame | None]:
         """The flame at each time: the same object for as long as the fire is unchanged."""
@@ -42,11 +95,13 @@ class Flames:
             state = self.history.at(float(time))
             if built_on is None or not _same_fire(state, built_on):
                 built_on, flame = state, self.on(state)
-            yield flame
+            yield self._with_tanks(flame, time)
+
+
+def _fire_key(state: PoolState) -> tuple[float, ...]:
+    return state.burning_area, state.burning_reach, state.burning_rate
 
 
 def _same_fire(first: PoolState, second: PoolState) -> bool:
-    return all(
-        math.isclose(getattr(first, name), getattr(second, name), rel_tol=_UNCHANGED)
-        for name in ("burning_area", "burning_reach", "burning_rate")
-    )
+    pairs = zip(_fire_key(first), _fire_key(second), strict=True)
+    return all(math.isclose(*pair, rel_tol=_UNCHANGED) for pair in pairs)

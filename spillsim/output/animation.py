@@ -71,10 +71,12 @@ class Animator:
             1, 1.06, " ", transform=panels["C"].transAxes, ha="right", size=12
         )
         self._moving: list[Artist] = [self._cursor, self._clock]
-        self._pools, on_top = [], []
+        self._pools, self._tank_fires, on_top = [], [], []
         for axes, field in zip((panels["A"], panels["B"]), self._fields.values(), strict=True):
             self._pools.append(maps.pool_line(axes, self._outlines[0]))
-            self._moving += [*field.contours, self._pools[-1]]
+            fires = maps.burning_tanks(axes, dataset)
+            self._tank_fires += fires
+            self._moving += [*field.contours, self._pools[-1], *(fire[0] for fire in fires)]
             on_top += [*maps.draw_site(axes, dataset), *axes.spines.values()]
         self._prepare_canvas(on_top)
 
@@ -97,6 +99,8 @@ class Animator:
             field.show(self._dataset[name].variable[frame].values[tuple(self._thin.values())])
         for line in self._pools:
             line.set_data(*maps.broken_line(self._outlines[frame]))
+        for tank, start, end in self._tank_fires:
+            tank.set_visible(bool(start <= self._times[frame] < end))
         self._cursor.set_xdata([self._times[frame] / self._time_scale] * 2)
         area, heat = figure(self._areas[frame]), figure(self._heat[frame] / 1e3)
         self._clock.set_text(f"{area} m² alight, {heat} MW, at {clock(self._times[frame])}")

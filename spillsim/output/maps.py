@@ -19,22 +19,17 @@ from matplotlib.transforms import ScaledTranslation, Transform
 
 from spillsim.arrays import FloatArray
 from spillsim.output.exports import FATALITY_LEVELS
+from spillsim.output.site_drawing import BURNING, draw_things, things_key
 from spillsim.output.style import BLUE, INK, MUTED, short
 from spillsim.output.wording import setting
 from spillsim.radiation.outline import heading
 
 _DASHES: tuple[Any, ...] = ("dotted", "dashed", "dashdot", "solid")
 _MOST_LABELS = 15
-_TANK: dict[str, Any] = {
-    "facecolor": "#00798c30",
-    "edgecolor": "#00798c",
-    "linewidth": 1.4,
-    "zorder": 2,
-}
 LABEL_BOX = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.75, "linewidth": 0}
 
 
-def _from_white(name: str, darkest: float) -> Colormap:
+def from_white(name: str, darkest: float) -> Colormap:
     colours = mpl.colormaps[name](np.linspace(0, darkest, 256))
     fade = np.minimum(np.arange(256) / 30, 1)[:, None]
     return ListedColormap(1 + fade * (colours - 1))
@@ -128,7 +123,7 @@ def flux_map(axes: Axes, dataset: xr.Dataset, title: str, others: list[Artist]) 
     lowest = min(0.4, thresholds[0] / 4)
     norm = LogNorm(lowest, highest)
     levels = {flux: f"{setting(flux)} kW/m²" for flux in thresholds}
-    field = FieldMap(axes, dataset, norm, _from_white("YlOrRd", 0.92), levels)
+    field = FieldMap(axes, dataset, norm, from_white("YlOrRd", 0.92), levels)
     ticks = [n * 10.0**power for power in range(-3, 4) for n in (1, 2, 5)]
     inside = [tick for tick in ticks if lowest <= tick <= highest]
     field.add_key("Heat flux [kW/m²]", inside, others)
@@ -138,7 +133,7 @@ def flux_map(axes: Axes, dataset: xr.Dataset, title: str, others: list[Artist]) 
 
 def fatality_map(axes: Axes, dataset: xr.Dataset, title: str, others: list[Artist]) -> FieldMap:
     levels = {level: f"{level:.0%}" for level in FATALITY_LEVELS}
-    field = FieldMap(axes, dataset, Normalize(0, 1), _from_white("RdPu", 0.7), levels)
+    field = FieldMap(axes, dataset, Normalize(0, 1), from_white("RdPu", 0.7), levels)
     field.add_key("Probability of death", [0, 0.25, 0.5, 0.75, 1], others)
     frame_map(axes, dataset, title)
     return field
@@ -201,17 +196,16 @@ def _clear_of_each_other(axes: Axes, labels: list[Any]) -> list[Any]:
 
 
 def draw_site(axes: Axes, dataset: xr.Dataset) -> list[Artist]:
-    """Draw the wall, the tanks, the receivers, the source and the wind."""
+    """Draw the containment, what stands on the site, the receivers, the source and the wind."""
     scenario = json.loads(dataset.attrs["scenario"])
     fixed: dict[str, Any] = {"scalex": False, "scaley": False}
     drawn: list[Artist] = [
         *axes.plot(*closed(dataset.wall_outline.values).T, color=MUTED, lw=2.2, **fixed)
     ]
-    for outline in dataset.tank_outline.values:
-        drawn.append(axes.add_artist(Polygon(outline, **_TANK)))
+    things, labels = draw_things(axes, scenario)
+    drawn += things
     places = np.reshape([receiver["position"][:2] for receiver in scenario["receivers"]], (-1, 2))
     drawn += axes.plot(*places.T, "s", color=INK, markersize=4, **fixed)
-    labels = [(tank["name"], tank["position"], 0) for tank in scenario["tanks"]]
     labels += [(item["name"], item["position"][:2], 5) for item in scenario["receivers"]]
     drawn += [name_at(axes, *label) for label in _clear_of_each_other(axes, labels)]
     drawn += axes.plot(*scenario["source"]["position"], "+", color=INK, markersize=7, **fixed)
@@ -278,7 +272,23 @@ def _draw_wind(axes: Axes, dataset: xr.Dataset, scenario: dict[str, Any]) -> lis
 def site_key(dataset: xr.Dataset, pool_label: str) -> list[Artist]:
     key: list[Artist] = [Line2D([], [], color=BLUE, linewidth=1.6, label=pool_label)]
     if np.ptp(dataset.wall_outline.values, axis=0).any():
-        key.append(Line2D([], [], color=MUTED, linewidth=2.2, label="Wall"))
-    if dataset.tank.size:
-        key.append(Patch(label="Tank", **_TANK))
-    return key
+        key.append(Line2D([], [], color=MUTED, linewidth=2.2, label="Containment"))
+    if np.isfinite(dataset.get("tank_ignition_time", np.inf)).any():
+        key.append(Patch(label="Tank on fire", **BURNING))
+    return key + things_key(json.loads(dataset.attrs["scenario"]))
+
+
+def burning_tanks(axes: Axes, dataset: xr.Dataset) -> list[tuple[Artist, float, float]]:
+    """Draw each tank that catches fire. Return it with the times at which it starts and is out."""
+    if "tank_ignition_time" not in dataset:
+        return []
+    fires = (
+        dataset.tank_outline.values,
+        dataset.tank_ignition_time.values,
+        dataset.tank_burn_out_time.values,
+    )
+    return [
+        (axes.add_artist(Polygon(outline, **BURNING)), start, end)
+        for outline, start, end in zip(*fires, strict=True)
+        if start <= dataset.elapsed[-1]
+    ]

@@ -1,6 +1,7 @@
 """The still pictures of a run."""
 
 import json
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from matplotlib.patches import Patch
 
 from spillsim.output import maps
 from spillsim.output.style import BLUE, INK, MUTED, ORANGE, RED, new_figure, short, tidy_chart
+from spillsim.output.tank_picture import skin_figure
 from spillsim.output.wording import figure as figure_text
 from spillsim.output.wording import setting, time_unit
 
@@ -117,6 +119,7 @@ def hazard_figure(dataset: xr.Dataset) -> Figure:
     fatality = maps.fatality_map(right, dataset, "Highest probability of death", key)
     fatality.show(dataset.peak_fatality_probability.values)
     for axes in (left, right):
+        maps.burning_tanks(axes, dataset)
         maps.draw_site(axes, dataset)
         maps.pool_line(axes, maps.boundary(dataset, "largest_pool"))
     return figure
@@ -163,8 +166,9 @@ def envelope_figure(dataset: xr.Dataset) -> Figure:
     return figure
 
 
-FIGURES = {
+FIGURES: dict[str, Callable[[xr.Dataset], Figure | None]] = {
     "hazard.png": hazard_figure,
     "history.png": history_figure,
     "envelope.png": envelope_figure,
+    "tanks.png": skin_figure,
 }

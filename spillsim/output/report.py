@@ -29,6 +29,7 @@ _CAPTIONS = {
     "hazard.png": "The worst that each place sees at any time, for a surface facing the worst way. "
     "The dotted band is where one threshold's edge may really lie.",
     "history.png": "How the pool and the fire develop.",
+    "tanks.png": "The highest flux on each tank's wall, unrolled and seen from outside.",
     "envelope.png": "Smoke is taken to follow the line of the flame's leaning face.",
     "individual-risk.png": "The yearly chance of death for someone outdoors at each place, always.",
     "events.png": "Which events the risk comes from.",
@@ -156,8 +157,8 @@ def _accuracy(scenarios: Sequence[Mapping[str, Any]]) -> list[tuple[Table, list[
             for scenario in scenarios
             for key, usual in vars(PRESETS[preset].choices).items()
             if scenario["models"]["preset"] == preset
-            and scenario["models"][key] != usual
-            and key != "escalation"
+            and scenario["models"].get(key, usual) != usual
+            and key not in ("escalation", "shielding")
         }
         result.append((Table(f"Preset {preset}", header, rows), sorted(changed)))
     return result

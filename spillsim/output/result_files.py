@@ -14,7 +14,7 @@ from spillsim.progress import Tracker
 RUN_FILE, STUDY_FILE = "result.nc", "risk.nc"
 
 _DRAWN = {
-    RUN_FILE: ("hazard.png", "history.png", "envelope.png", "risk.mp4", "risk.gif"),
+    RUN_FILE: ("hazard.png", "history.png", "envelope.png", "tanks.png", "risk.mp4", "risk.gif"),
     STUDY_FILE: ("individual-risk.png", "events.png", "societal-risk.png", "risk-history.png"),
 }
 _EXPORTED = {RUN_FILE: ("history.csv", "hazard.geojson"), STUDY_FILE: ("risk.geojson",)}
@@ -62,8 +62,9 @@ def write_drawings(
     with style.house_style():
         for name, draw in (risk_pictures if is_study else pictures).FIGURES.items():
             with attempt(name):
-                drawn[name] = style.png(draw(dataset))
-                staging.write(name, drawn[name])
+                if figure := draw(dataset):
+                    drawn[name] = style.png(figure)
+                    staging.write(name, drawn[name])
         if not is_study:
             with attempt(name := f"risk.{animation}"):
                 animator = Animator(dataset)

@@ -4,10 +4,11 @@ import json
 import math
 from typing import Any, NamedTuple
 
+import numpy as np
 import xarray as xr
 
 from spillsim.output.tank_notes import tank_notes
-from spillsim.output.wording import figure, setting
+from spillsim.output.wording import clock, figure, setting
 
 _RUN_SCALARS = {
     "max_spread_area": ("Largest pool", "m²"),
@@ -31,6 +32,9 @@ _LISTS = {
 }
 _LABEL_DIMENSIONS = {"direction", "code", "wind_speed"}
 _DAY = 86400
+_UNCONFIRMED_COOLING = (
+    "The defaults of 8 kW/m² and 2 L/min/m² are common practice, not confirmed in a source."
+)
 
 
 class Table(NamedTuple):
@@ -153,6 +157,44 @@ def _hazard_table(data: xr.Dataset) -> Table:
     )
 
 
+def _chain_table(data: xr.Dataset) -> Table:
+    order = np.argsort(data.tank_ignition_time.values, kind="stable")
+    alight = data.isel(tank=order[: int(np.isfinite(data.tank_ignition_time).sum())])
+    causes = alight.tank_failure_cause.values
+    before = np.append(1.0, data.escalation_probability.values)[causes]
+    return _table(
+        "Timeline of tank fires",
+        [
+            "Tank",
+            "Catches fire at",
+            "Heated most by",
+            "Probability of this step",
+            "Of getting so far",
+        ],
+        alight.tank.values,
+        [clock(time) for time in alight.tank_ignition_time.values],
+        np.append("the spill", data.tank.values)[causes].tolist(),
+        np.minimum(alight.escalation_probability.values / np.maximum(before, 1e-300), 1),
+        alight.escalation_probability.values,
+    )._replace(note="The maps and distances assume that every one of these fires starts.")
+
+
+def _cooling_table(data: xr.Dataset) -> Table:
+    output, hot = (
+        json.loads(data.attrs["scenario"])["output"],
+        data.isel(tank=data.tank_cooling_area > 0),
+    )
+    rate, threshold = 6e4 * output["cooling_rate"], output["cooling_threshold"]
+    is_default = math.isclose(rate, 2) or threshold == 8
+    return _table(
+        f"Cooling, at {setting(rate)} L/min/m² above {setting(threshold)} kW/m²",
+        ["Tank", "Area [m²]", "Water [L/min]"],
+        hot.tank.values,
+        hot.tank_cooling_area.values,
+        6e4 * hot.tank_cooling_water.values,
+    )._replace(note=_UNCONFIRMED_COOLING if is_default else "")
+
+
 def _tank_tables(data: xr.Dataset) -> list[Table]:
     endless = data.burn_out_time == math.inf
     verdicts = _table(
@@ -185,6 +227,7 @@ def _tank_tables(data: xr.Dataset) -> list[Table]:
     blank = "The codes' spacings apply only between two atmospheric tanks."
     return [
         verdicts._replace(note=" ".join(tank_notes(data))),
+        *((_chain_table(data), _cooling_table(data)) if "tank_cooling_area" in data else ()),
         spacings._replace(note=blank if data.code_spacing.isnull().any() else ""),
     ]
 

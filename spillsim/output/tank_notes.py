@@ -28,12 +28,13 @@ def escalation_probit(scenario: Mapping[str, Any]) -> str:
 def tank_notes(data: xr.Dataset) -> Iterator[str]:
     scenario = json.loads(data.attrs["scenario"])
     if (data.time_to_failure < math.inf).any():
-        yield "Times to failure are for bare, uncooled tanks."
+        yield "Times to failure are for bare, uncooled tanks, but for any protection given."
         yield _PROBITS[escalation_probit(scenario)]
     if data.flame_contact_time.any():
-        yield "A tank that the flame touches gets the clear flame's flux, with no smoke between."
+        yield "A tank well inside the flame gets the clear flame's flux, with no smoke between."
     for tank, flux in zip(scenario["tanks"], data.tank_peak_heat_flux.values, strict=True):
         threshold = tank.get("threshold", 0.0)
+        flux *= 1 - tank.get("flux_reduction", 0.0)
         if _NEAR_THRESHOLD * threshold <= flux < threshold:
             yield (
                 f"{tank['name']} gets {figure(flux)} kW/m², only just under the {threshold:g} "

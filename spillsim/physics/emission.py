@@ -18,6 +18,9 @@ _SMOKE_ON_BASE, _SMOKE_ON_TOP = 0.5, 1.5
 _MOST_RADIATED = 0.55
 _HOTTEST_FLAME = 1600.0
 
+# Typical of large objects inside pool fires, which cool the flame beside them; not fitted.
+_ENGULFING_FLUX = 150.0
+
 
 @dataclass(frozen=True)
 class Zones:
@@ -99,7 +102,9 @@ def soot_yield(emitter: Emitter, air: Air) -> Zones:
     fire, length = emitter.fire, emitter.length
     surface = sum(typical_areas(fire.local, length, emitter.tilt, emitter.drag))
     base, smoke, clear, share = soot.brightness(fire.local, air, length, surface, emitter.constants)
-    zones = Zones((base, smoke), (share, 1 - share), clear, bright_within=True)
+    zones = Zones(
+        (base, smoke), (share, 1 - share), min(clear, _ENGULFING_FLUX), bright_within=True
+    )
     if emitter.radiative_fraction:
         return zones.scaled(_radiated_power(emitter, air) / emitter.radiated_by(zones))
     return zones

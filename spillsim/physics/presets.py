@@ -19,6 +19,7 @@ class Choices:
     transmissivity: str | float = 1.0
     radiation: str = "solid-flame"
     escalation: str = "landucci"
+    shielding: str = "obstacles"
 
 
 @dataclass(frozen=True)

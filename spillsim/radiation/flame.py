@@ -1,5 +1,6 @@
 """A solid flame: one or more prisms, which may touch, overlap and hide one another."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -19,6 +20,18 @@ class Flame:
 
     parts: tuple[Prism, ...]
     fire: Fire
+    separate: tuple["Flame", ...] = ()
+
+    @classmethod
+    def of_all(cls, fires: Sequence["Flame"]) -> "Flame | None":
+        """Separate fires, as one."""
+        if len(fires) < 2:
+            return fires[0] if fires else None
+        return cls(tuple(part for one in fires for part in one.parts), fires[0].fire, tuple(fires))
+
+    @property
+    def fires(self) -> tuple["Flame", ...]:
+        return self.separate or (self,)
 
     @property
     def main(self) -> FlameShape:

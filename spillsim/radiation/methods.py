@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,8 @@ from spillsim.physics.air import Air
 from spillsim.physics.registry import Family
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.kernel import path_length, unattenuated_flux
+from spillsim.radiation.obstacles import Body, Obstacles, obstacles_of
+from spillsim.radiation.shadows import find_enclosed, unshaded_share
 from spillsim.radiation.sweep import swept_flux
 from spillsim.radiation.threads import in_parallel
 
@@ -67,31 +70,85 @@ def point_source(
     return Irradiance(np.where(inside, solid, np.minimum(total, flame.brightest)), inside)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Radiator:
-    """A radiation method and the air that it works through."""
+    """A radiation method, and the air and the obstacles that it works through.
+
+    Points are (n, 3). Each is on a unit normal or, without `normals`, faces the worst way.
+    """
 
     method: str
     transmissivity: str | float
     air: Air
+    bodies: tuple[Body, ...] = ()
+
+    @cached_property
+    def _obstacles(self) -> Obstacles:
+        return obstacles_of(self.bodies)
+
+    def without(self, name: str) -> "Radiator":
+        return replace(self, bodies=tuple(body for body in self.bodies if body.name != name))
 
     def __call__(
-        self, flame: Flame | None, points: FloatArray, normals: FloatArray | None = None
+        self,
+        flame: Flame | None,
+        points: FloatArray,
+        normals: FloatArray | None = None,
+        indoors: bool = False,
     ) -> Irradiance:
-        """The flux at (n, 3) points, on unit `normals` or, without them, the worst way."""
-        result = Irradiance(np.zeros(len(points)), np.zeros(len(points), bool))
-        if flame is None:
-            return result
+        """Separate fires add. Nothing reaches into a solid, unless what falls on it is wanted, for
+        people `indoors`.
+        """
+        flux, in_flame = np.zeros(len(points)), np.zeros(len(points), bool)
+        for fire in flame.fires if flame else ():
+            clear = self.unshaded(fire, points, normals)
+            flux += (
+                clear.flux * self.unshaded_share(fire, points, normals)
+                if self.bodies
+                else clear.flux
+            )
+            in_flame |= clear.in_flame
+        if self.bodies and not indoors:
+            enclosed = self.enclosed(points)
+            flux[enclosed], in_flame[enclosed] = 0.0, False
+        return Irradiance(flux, in_flame)
+
+    def unshaded(
+        self, fire: Flame, points: FloatArray, normals: FloatArray | None = None
+    ) -> Irradiance:
+        """Of one fire."""
+        result = Irradiance(np.empty(len(points)), np.empty(len(points), bool))
         points = np.ascontiguousarray(points, float)
 
         def work(part: slice) -> None:
             facing = None if normals is None else normals[part]
-            gains = self._crossing(flame, points[part])
-            found = radiation[self.method](flame, points[part], facing, gains)
+            gains = self._crossing(fire, points[part])
+            found = radiation[self.method](fire, points[part], facing, gains)
             result.flux[part], result.in_flame[part] = found
 
-        in_parallel(work, len(points), costly=not flame.is_simple)
+        in_parallel(work, len(points), costly=not fire.is_simple)
         return result
+
+    def unshaded_share(
+        self, fire: Flame, points: FloatArray, normals: FloatArray | None = None
+    ) -> FloatArray:
+        """Of one fire's flux."""
+        shares, points = np.empty(len(points)), np.ascontiguousarray(points, float)
+        facing = np.empty((0, 3)) if normals is None else np.ascontiguousarray(normals, float)
+        scene = *fire.solids, *self._obstacles
+        in_parallel(
+            lambda part: unshaded_share(*scene, points[part], facing[part], shares[part]),
+            len(points),
+            costly=True,
+        )
+        return shares
+
+    def enclosed(self, points: FloatArray) -> NDArray[np.bool_]:
+        """Which points are inside a solid."""
+        found = np.zeros(len(points), bool)
+        if self.bodies:
+            find_enclosed(*self._obstacles, np.ascontiguousarray(points, float), found)
+        return found
 
     def _crossing(self, flame: Flame, points: FloatArray) -> FloatArray:
         if not isinstance(self.transmissivity, str):

@@ -48,7 +48,7 @@ _WIDEST, _OF_FLAME, _OF_SOLID = 0.07, 1 / 24, 1 / 4
 _FEW_CORNERS, _CLOSE = 8, 0.2
 MARKS_EACH = 4 + 2 * _FEW_CORNERS
 
-_MOST_VECTORS = 4096
+MOST_VECTORS = 4096
 
 
 @inlined
@@ -151,7 +151,7 @@ def swept_flux(
     views, seen = np.empty((len(table), VIEW_SIZE)), np.empty(len(table), np.int64)
     placed, faces = np.empty(corners.shape), np.empty((len(corners), 6))
     marks, cuts = np.empty(MARKS_EACH * len(table)), np.empty((2 * len(corners) + 2, 5))
-    spans, vectors = np.empty((REGIONS * len(table), 3)), np.empty((_MOST_VECTORS, 3))
+    spans, vectors = np.empty((REGIONS * len(table), 3)), np.empty((MOST_VECTORS, 3))
     regions = np.empty((REGIONS, 2))
     for i in range(len(points)):
         eye = points[i, 0], points[i, 1], points[i, 2]

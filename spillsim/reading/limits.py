@@ -7,6 +7,8 @@ TABLE_ROWS = 10_000
 RECORD_ROWS = 600_000
 VERTICES = 1_000
 LIST_ITEMS = 2_000
+OBSTACLES = 500
+OBSTACLE_VERTICES = 10_000
 TEXT_CHARACTERS = 300
 GRID_NODES = 5_000_000
 FRAMES = 20_000
@@ -22,6 +24,8 @@ DESCRIPTIONS = {
     "Rows in a record of the wind": RECORD_ROWS,
     "Vertices of a polygon or a route": VERTICES,
     "Receivers, tanks, events, populations or thresholds": LIST_ITEMS,
+    "Obstacles": OBSTACLES,
+    "Vertices of all obstacles together": OBSTACLE_VERTICES,
     "Characters in a name or a title": TEXT_CHARACTERS,
     "Grid nodes": GRID_NODES,
     "Frames": FRAMES,

@@ -28,6 +28,7 @@ class Context:
 
     folder: Path = field(default_factory=Path)
     fuel: Fuel | None = None
+    fuel_name: str = ""
     preset: str = "recommended"
     revised_rates: bool = True
 

@@ -54,6 +54,7 @@ def variants_of(section: type[Section], key: str) -> tuple[list[type[Section]], 
     """The sections that a key may hold, and whether it holds a list of them."""
     annotation = section.model_fields[key].annotation
     options = typing.get_args(annotation) or (annotation,)
+    options = tuple(item for option in options for item in typing.get_args(option) or (option,))
     found = [item for item in options if isinstance(item, type) and issubclass(item, Section)]
     return found, typing.get_origin(annotation) is tuple
 
@@ -127,7 +128,9 @@ class Builder:
         if len(tables) > limits.LIST_ITEMS:
             self.problems.append(f"{key} has over {limits.LIST_ITEMS:,} items. Split the file.")
             return ()
-        return tuple(self._section(variants, item, f"{key}[{i}]") for i, item in enumerate(tables))
+        return tuple(
+            self._section(variants, item, f"{key}[{i}]", True) for i, item in enumerate(tables)
+        )
 
     def _section(
         self, variants: list[type[Section]], raw: Any, where: str, needs_type: bool = False

@@ -12,7 +12,9 @@ from spillsim.reading.readers import Point, shown
 from spillsim.scenario.conditions import Ignition
 from spillsim.scenario.containment import Containment, NoContainment, Trench, Walled
 from spillsim.scenario.materials import FuelSection, SurfaceSection
+from spillsim.scenario.obstacles import Obstacle
 from spillsim.scenario.projections import distortion
+from spillsim.scenario.room import standing_on_floor
 from spillsim.scenario.sampling import Grid, Site, Time
 from spillsim.scenario.sources import PoolSource, Source
 from spillsim.scenario.targets import Neighbour, Receiver
@@ -101,6 +103,40 @@ def _tanks_differ(tanks: tuple[Neighbour, ...]) -> Iterator[str]:
     return name_faults("tanks.name", (tank.name for tank in tanks))
 
 
+def obstacle_faults(obstacles: tuple[Obstacle, ...]) -> Iterator[str]:
+    yield from name_faults("obstacles.name", (obstacle.name for obstacle in obstacles))
+    if len(obstacles) > limits.OBSTACLES:
+        yield f"obstacles has over {limits.OBSTACLES} items. Leave out those far from the fire."
+    if (count := sum(len(obstacle.vertices) for obstacle in obstacles)) > limits.OBSTACLE_VERTICES:
+        yield (
+            f"obstacles have {count:,} vertices, over the limit of {limits.OBSTACLE_VERTICES:,}. "
+            "Simplify their outlines."
+        )
+
+
+def _leak_is_clear(source: Source, obstacles: tuple[Obstacle, ...]) -> Iterator[str]:
+    is_placed = not isinstance(source, PoolSource) or "position" in source.model_fields_set
+    for obstacle in obstacles if is_placed else ():
+        is_under = getattr(source, "elevation", 0.0) >= obstacle.height
+        if obstacle.shape.distance(shapely.Point(source.position)) < 1e-3 and not is_under:
+            yield (
+                f"source.position = {shown(source.position)} is within the {obstacle.type} "
+                f"{shown(obstacle.name)}. Move one of them: fires indoors are not modelled."
+            )
+
+
+def _floor_is_left(
+    source: Source,
+    containment: Containment,
+    tanks: tuple[Neighbour, ...],
+    obstacles: tuple[Obstacle, ...],
+) -> Iterator[str]:
+    if isinstance(containment, Walled) and (tanks or obstacles):
+        floor = shapely.Polygon(containment.outline(source.position))
+        if floor.difference(standing_on_floor(source, tanks, obstacles)).area < 0.02 * floor.area:
+            yield "tanks and obstacles cover the containment's whole floor. Check their sizes."
+
+
 def projection_faults(site: Site, near: Point) -> Iterator[str]:
     if site.projection is None:
         return
@@ -147,6 +183,9 @@ _CHECKS: tuple[Callable[..., Iterator[str]], ...] = (
     _stored_size,
     _receivers_differ,
     _tanks_differ,
+    obstacle_faults,
+    _leak_is_clear,
+    _floor_is_left,
     _projection_fits,
 )
 

@@ -130,6 +130,14 @@ class Models(Section):
         str | None,
         Choice("From a tank's time to failure to its probability.", FAMILIES["escalation"].models),
     ] = None
+    shielding: Annotated[
+        str | None,
+        Choice(
+            "What casts shadows. `all` adds tanks and the containment's wall, for which many "
+            "regulators allow no credit.",
+            ("obstacles", "all", "none"),
+        ),
+    ] = None
 
     def completed(self, context: Context) -> Self:
         context.preset = self.preset

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import fields
+from dataclasses import dataclass, fields
 from typing import Annotated, Any, ClassVar, Self
 
 from spillsim.materials import library
@@ -37,6 +37,20 @@ def suggestion(name: str, entries: dict[str, library.Entry]) -> str:
 
 def _unknown_fuel(name: str) -> str:
     return f"is not a built-in fuel. {suggestion(name, library.fuels())}"
+
+
+@dataclass(frozen=True, eq=False)
+class FuelName(Text):
+    def accepts(self) -> str:
+        return "one of `spillsim fuels`"
+
+    def read(self, value: Any, context: Context) -> str:
+        name = super().read(value, context)
+        if known := library_fuel(name):
+            return known
+        if context.fuel_name == name:
+            return name
+        raise ValueError(_unknown_fuel(name))
 
 
 class FuelSection(Section):
@@ -146,7 +160,7 @@ class FuelSection(Section):
         values |= self.as_table() | {"smoke_point": None}
         values["name"] = library_fuel(self.name) or self.name or "own fuel"
         complete = self.model_copy(update={key: _as_float(item) for key, item in values.items()})
-        context.fuel = complete.properties
+        context.fuel, context.fuel_name = complete.properties, complete.name
         return complete
 
     def _starting_values(self, revised: bool) -> dict[str, Any]:

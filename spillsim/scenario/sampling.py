@@ -159,4 +159,24 @@ class Output(Section):
             '["people"]',
         ),
     ] = tuple(CRITERIA)
+    cooling_threshold: Annotated[
+        float,
+        Quantity(
+            "A tank needs cooling above it. The default is common practice, unconfirmed.",
+            "kW/m2",
+            0.01,
+            1000,
+            "W/m2",
+        ),
+    ] = 8.0
+    cooling_rate: Annotated[
+        float,
+        Quantity(
+            "Water for that area. The default, 2 L/min/m², is also unconfirmed.",
+            "m/s",
+            1e-6,
+            2e-3,
+            "L/min/m2",
+        ),
+    ] = 2e-3 / 60
     animation: Annotated[str, Choice("Its format.", ("mp4", "gif"))] = "mp4"

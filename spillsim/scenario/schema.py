@@ -9,6 +9,7 @@ from spillsim.reading.sections import Section
 from spillsim.scenario.conditions import EscapeExposure, Exposure, Ignition, Models, Weather
 from spillsim.scenario.containment import Containment, NoContainment
 from spillsim.scenario.materials import FuelSection, SurfaceSection
+from spillsim.scenario.obstacles import Obstacle
 from spillsim.scenario.sampling import Grid, Output, Site, Time
 from spillsim.scenario.sources import Source
 from spillsim.scenario.targets import Neighbour, Receiver
@@ -23,7 +24,12 @@ FormatVersion = Annotated[
 class Scenario(Section):
     """Made by `load_scenario`. Its values are in SI units, degrees and kW/m²."""
 
-    key_synonyms: ClassVar = {"receiver": "receivers", "tank": "tanks", "model": "models"}
+    key_synonyms: ClassVar = {
+        "receiver": "receivers",
+        "tank": "tanks",
+        "obstacle": "obstacles",
+        "model": "models",
+    }
 
     title: Title = ""
     format_version: FormatVersion = 1
@@ -40,6 +46,7 @@ class Scenario(Section):
     site: Site = Site.model_construct()
     receivers: tuple[Receiver, ...] = ()
     tanks: tuple[Neighbour, ...] = ()
+    obstacles: tuple[Obstacle, ...] = ()
     output: Output = Output.model_construct()
 
     @property

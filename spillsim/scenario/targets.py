@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
 import numpy as np
+import shapely
 
 from spillsim.arrays import FloatArray
 from spillsim.physics import discharge, vessels
@@ -23,6 +24,7 @@ from spillsim.reading.readers import (
     location,
 )
 from spillsim.reading.sections import Section
+from spillsim.scenario.materials import FuelName
 from spillsim.scenario.sources import TankDiameter, TankLength, TankShape, length_faults
 
 HEAD_HEIGHT = 1.5
@@ -59,7 +61,7 @@ class Receiver(Section):
 
 
 class Neighbour(Section):
-    """A tank that the fire may cause to fail."""
+    """A tank that the fire may cause to fail. One that holds the source is the leaking tank."""
 
     name: Name = ""
     type: Annotated[
@@ -90,6 +92,13 @@ class Neighbour(Section):
             "W/m2",
         ),
     ] = None
+    fuel: Annotated[
+        str | None, FuelName("With one, its failure starts a fire on its top, as if it were full.")
+    ] = None
+    flux_reduction: Annotated[
+        float, Quantity("The share of the flux that its cooling removes.", "", 0, 1, "%")
+    ] = 0.0
+    fire_resistance: Annotated[float, Quantity("Added to its time to failure.", "s", 0, 6e5)] = 0.0
     exposure_point: Annotated[
         str,
         Choice(
@@ -133,6 +142,14 @@ class Neighbour(Section):
         if self.length:
             return outlines.rectangle(centre, self.length, self.diameter, self.axis_bearing)
         return outlines.circle(centre, self.diameter / 2)
+
+    def holds(self, place: Point) -> bool:
+        return bool(shapely.contains_xy(shapely.Polygon(self.outline()), *place))
+
+    @property
+    def is_on_ground(self) -> bool:
+        """Whether its whole bottom is, so that no fuel can run under it."""
+        return self.shape == "vertical" and not self.elevation
 
     @property
     def top(self) -> float:

@@ -1,6 +1,7 @@
 """Frames and a grid that fit the fire, wherever the scenario leaves them open."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -41,8 +42,8 @@ def natural_end(history: PoolHistory) -> float:
     return max(history.last_time, 0.01)
 
 
-def planned_time(given: Time, history: PoolHistory) -> Time:
-    end = given.end or natural_end(history)
+def planned_time(given: Time, history: PoolHistory, tank_ignitions: Sequence[float] = ()) -> Time:
+    end = given.end or max([natural_end(history), *(1.25 * time for time in tank_ignitions)])
     step = given.step or min(_round_step(end / _FRAMES), end)
     end = given.end or step * math.ceil(end / step - 1e-9)
     plan = {"end": end, "step": step}

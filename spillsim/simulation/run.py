@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from spillsim.arrays import FloatArray
+from spillsim.effects.escalation import Chain
 from spillsim.effects.exposure import Fatality
 from spillsim.effects.zones import zone_edges
 from spillsim.errors import ScenarioError
@@ -36,16 +37,20 @@ class Run:
     def __init__(self, scenario: Scenario, history: PoolHistory | None = None) -> None:
         self.scenario = scenario
         self.history = history or pool_history(scenario)
-        self.flames = Flames(scenario, self.history)
+        self.spill_flames = Flames(scenario, self.history)
+        self.chain = Chain(scenario, self.spill_flames)
+        self.flames = self.chain.flames
         self.fatality = Fatality(scenario.exposure, self.flames)
-        self.time = planned_time(scenario.time, self.history)
+        self.time = planned_time(
+            scenario.time, self.history, [fire.start for fire in self.flames.tank_fires]
+        )
         self.frames = self.time.frames()
         self.end = float(self.frames[-1])
         self.source = np.array(scenario.source.position)
 
     @cached_property
     def key_times(self) -> FloatArray:
-        return self.history.key_times(self.end)
+        return self.flames.key_times(self.end)
 
     @cached_property
     def key_flames(self) -> list[Flame | None]:
@@ -63,7 +68,11 @@ class Run:
 
     @cached_property
     def frame_flames(self) -> list[Flame | None]:
-        return [self.sequence[index] for index in np.searchsorted(self.times, self.frames)]
+        """The spill's own."""
+        sequence = (
+            list(self.spill_flames.through(self.times)) if self.flames.tank_fires else self.sequence
+        )
+        return [sequence[index] for index in np.searchsorted(self.times, self.frames)]
 
     @cached_property
     def largest_flame(self) -> Flame | None:
@@ -113,6 +122,7 @@ class Run:
         for tank in scenario.tanks:
             size = max(tank.diameter, tank.length or 0.0) / 2
             others.append(np.array(tank.position) + size * np.array([[-1, -1], [1, 1]]))
+        others += [obstacle.outline() for obstacle in scenario.obstacles]
         if (wall := self.history.spill.wall) is not None:
             others.append(wall)
         reach = 2.5 * np.linalg.norm(fire - self.source, axis=1).max()
@@ -135,6 +145,7 @@ class Run:
         return [
             *input_warnings(self.scenario),
             *run_warnings.about_pool(self.history, self.end),
+            *run_warnings.about_site(self.scenario, self.flames, self.largest_pool, self.end),
             *run_warnings.about_ignition(self.history, self.end),
             *run_warnings.about_models(self.scenario, self.flames, self.end),
         ]
@@ -142,6 +153,7 @@ class Run:
     def warnings(self) -> list[str]:
         return [
             *self.physical_warnings(),
+            *self.chain.warnings(),
             *run_warnings.about_spacing(self.scenario.grid),
             *run_warnings.about_grid(self.grid, self.threshold_edges),
         ]

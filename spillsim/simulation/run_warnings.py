@@ -13,6 +13,7 @@ from spillsim.fire.flames import Flames
 from spillsim.physics import burning
 from spillsim.physics.air import GRAVITY, Air
 from spillsim.physics.fire import Fire
+from spillsim.pool.footprint import Footprint
 from spillsim.pool.history import PoolHistory
 from spillsim.pool.layer.history import LayerHistory
 from spillsim.pool.layer.solver import solve_pool
@@ -72,6 +73,23 @@ def about_ignition(history: PoolHistory, end: float) -> tuple[str, ...]:
         f"here it covers at most {alight:.4g} m². With ignition.delay = 0 the whole spill burns as "
         f"it spreads, over up to {at_once.burning_area:.4g} m², which is the worse case.",
     )
+
+
+def about_site(scenario: Scenario, flames: Flames, pool: Footprint, end: float) -> Iterator[str]:
+    if late := [scenario.tanks[fire.tank].name for fire in flames.tank_fires if fire.start > end]:
+        yield (
+            f"{', '.join(late)} would catch fire after the end time, {end:g} s. The maps and "
+            "distances leave that out, so raise time.end."
+        )
+    if not isinstance(flames.history, LayerHistory) or flames.builder.elevation:
+        return
+    inner = pool.shape.buffer(-1e-3) if scenario.obstacles else None
+    if crossed := [one.name for one in scenario.obstacles if one.shape.intersects(inner)]:
+        yield (
+            f"The pool spreads through {', '.join(crossed)}. For obstacles to steer the fuel, "
+            "add a "
+            "[terrain] section, even an empty one."
+        )
 
 
 def _about_exposure(scenario: Scenario, fire: Fire, history: PoolHistory) -> Iterator[str]:

@@ -74,7 +74,10 @@ def maxima(run: Run) -> dict[str, Any]:
 
     return {
         **pool_maxima(run),
-        "max_flame_length": max((flame.length for flame in run.key_flames if flame), default=0.0),
+        "max_flame_length": max(
+            (flame.length for flame in run.spill_flames.through(run.key_times) if flame),
+            default=0.0,
+        ),
         "flux_uncertainty_factor": run.uncertainty,
         "threshold": thresholds,
         "hazard_distance": reach(thresholds),

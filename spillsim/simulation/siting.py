@@ -1,12 +1,17 @@
 """A run's siting answers, by the names that they are stored under."""
 
+import math
 from typing import Any
 
 import numpy as np
 
-from spillsim.effects import escalation, separation, spacing
+from spillsim.arrays import FloatArray
+from spillsim.effects import separation, spacing
+from spillsim.effects.tank_heat import SKIN_BEARINGS, SKIN_PLACES
 from spillsim.physics.criteria import CRITERIA, SPACING_CODES
 from spillsim.simulation.run import Run
+
+_HOTTEST_FLAMES, _OTHER_FLAMES = 4, 8
 
 
 def distances(run: Run) -> dict[str, Any]:
@@ -35,17 +40,28 @@ def distances(run: Run) -> dict[str, Any]:
     }
 
 
-def tanks(run: Run) -> dict[str, Any]:
-    neighbours = run.scenario.tanks
-    outcomes = escalation.escalation(run.scenario, run.flames)
-    fluxes = [
-        escalation.exposure_history(tank, run.frame_flames, run.flames.radiator)[0]
-        for tank in neighbours
+def _cooling(run: Run, number: int) -> tuple[FloatArray, float]:
+    """The map of a tank's skin, and its area above the cooling threshold, over the whole fire."""
+    flames, heat = run.chain.felt_by(number), run.chain.heat[number]
+    sequence = [flame for flame in dict.fromkeys(flames.through(flames.key_times())) if flame]
+    # The flames that heat it most, and others from all through the fire.
+    order = np.argsort(-heat.history([*sequence, None])[0, :-1])
+    telling = [
+        *(sequence[n] for n in order[:_HOTTEST_FLAMES]),
+        *sequence[:: len(sequence) // _OTHER_FLAMES + 1],
     ]
+    flux, areas = heat.skin(dict.fromkeys(telling))
+    return flux, float(areas[flux > run.scenario.output.cooling_threshold].sum())
+
+
+def tank_verdicts(run: Run) -> dict[str, Any]:
+    numbers, chain = range(len(run.scenario.tanks)), run.chain
+    outcomes = [chain.escalation(number) for number in numbers]
+    fluxes = [chain.heat[n].history(list(chain.felt_by(n).through(run.times)))[0] for n in numbers]
+    frames = np.searchsorted(run.times, run.frames)
     return {
-        "tank": np.array([tank.name for tank in neighbours], str),
-        "code": np.array(SPACING_CODES),
-        "tank_heat_flux": np.array(fluxes).reshape(-1, len(run.frames)).T,
+        "tank": np.array([tank.name for tank in run.scenario.tanks], str),
+        "tank_heat_flux": np.array(fluxes).reshape(-1, len(run.times)).T[frames],
         "tank_peak_heat_flux": [
             max(outcome.peak_flux, flux.max())
             for outcome, flux in zip(outcomes, fluxes, strict=True)
@@ -53,12 +69,28 @@ def tanks(run: Run) -> dict[str, Any]:
         "flame_contact_time": [outcome.flame_contact for outcome in outcomes],
         "time_to_failure": [outcome.time_to_failure for outcome in outcomes],
         "escalation_probability": [outcome.probability for outcome in outcomes],
-        "tank_gap": [spacing.gap(run.scenario, run.largest_pool, tank) for tank in neighbours],
-        "code_spacing": np.reshape(
-            [spacing.by_the_codes(run.scenario, tank) for tank in neighbours], (-1, 3)
-        ),
+        "tank_failure_cause": np.array([outcome.cause + 1 for outcome in outcomes], np.int32),
     }
 
 
-def all_warnings(run: Run) -> list[str]:
-    return run.warnings() + escalation.warnings(run.scenario.tanks)
+def tanks(run: Run) -> dict[str, Any]:
+    scenario, numbers = run.scenario, range(len(run.scenario.tanks))
+    fires, cooling = [run.chain.own_fire(n) for n in numbers], [_cooling(run, n) for n in numbers]
+    areas = np.array([area for _, area in cooling])
+    return tank_verdicts(run) | {
+        "tank_ignition_time": [fire.start if fire else math.inf for fire in fires],
+        "tank_burn_out_time": [fire.end if fire else math.inf for fire in fires],
+        "tank_cooling_area": areas,
+        "tank_cooling_water": areas * scenario.output.cooling_rate,
+        "skin_bearing": SKIN_BEARINGS,
+        "skin_place": SKIN_PLACES,
+        "tank_skin_heat_flux": np.reshape(
+            np.array([flux for flux, _ in cooling], np.float32),
+            (-1, len(SKIN_PLACES), len(SKIN_BEARINGS)),
+        ),
+        "code": np.array(SPACING_CODES),
+        "tank_gap": [spacing.gap(scenario, run.largest_pool, tank) for tank in scenario.tanks],
+        "code_spacing": np.reshape(
+            [spacing.by_the_codes(scenario, tank) for tank in scenario.tanks], (-1, 3)
+        ),
+    }

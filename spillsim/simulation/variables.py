@@ -28,6 +28,12 @@ COORDINATES = {
     "threshold": Variable("threshold", FLUX, "heat flux threshold"),
     "receiver": Variable("receiver", "1", "name of the receiver"),
     "tank": Variable("tank", "1", "name of the neighbouring tank"),
+    "skin_bearing": Variable(
+        "skin_bearing", "degree", "bearing from a tank's axis; from the top, for a horizontal tank"
+    ),
+    "skin_place": Variable(
+        "skin_place", "1", "place along a tank's profile, 0 to 2; a vertical tank's wall is 0 to 1"
+    ),
     "code": Variable("code", "1", "tank spacing code"),
     "criterion": Variable("criterion", "1", "set and name of the siting criterion"),
     "direction": Variable("direction", "1", "direction relative to the wind"),
@@ -98,6 +104,20 @@ VARIABLES = {
     "flame_contact_time": Variable("tank", "s", "time for which the flame touches the tank"),
     "time_to_failure": Variable("tank", "s", "time from ignition to failure; infinite if none"),
     "escalation_probability": Variable("tank", "1", "probability of escalation"),
+    "tank_failure_cause": Variable(
+        "tank", "1", "number, from 1, of the burning tank that fails it; 0 for the spill"
+    ),
+    "tank_ignition_time": Variable(
+        "tank", "s", "time since the leak began at which its top catches fire; infinite if never"
+    ),
+    "tank_burn_out_time": Variable("tank", "s", "time at which that fire is out"),
+    "tank_cooling_area": Variable(
+        "tank", "m2", "area of wall and roof ever above the cooling threshold"
+    ),
+    "tank_cooling_water": Variable("tank", "m3 s-1", "water to cool that area"),
+    "tank_skin_heat_flux": Variable(
+        "tank skin_place skin_bearing", FLUX, "highest heat flux on the tank's skin"
+    ),
     "tank_gap": Variable("tank", "m", "gap between the tank and the burning tank or largest pool"),
     "code_spacing": Variable(
         "tank code", "m", "least gap by the code; NaN but between atmospheric tanks"

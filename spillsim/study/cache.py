@@ -16,7 +16,7 @@ from spillsim.scenario.sampling import Grid
 from spillsim.scenario.schema import Scenario
 from spillsim.study.lethality import Lethality
 
-_NO_BEARING_ON_RISK = ("title", "grid", "receivers", "tanks", "output")
+_NO_BEARING_ON_RISK = ("title", "grid", "receivers", "output")
 
 
 class RunCache:
@@ -43,12 +43,10 @@ class RunCache:
         """None if the run has not been done, or its file is damaged."""
         try:
             with (self._folder / f"{key}.npz").open("rb") as file, np.load(file) as stored:
-                places, fatality, overwhelmed, end, warnings = (
-                    stored[n] for n in Lethality._fields
-                )
+                *arrays, end, warnings = (stored[n] for n in Lethality._fields)
         except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error):
             return None
-        return Lethality(places, fatality, overwhelmed, float(end), warnings.tolist())
+        return Lethality._make([*arrays, float(end), warnings.tolist()])
 
     def store(self, key: str, outcome: Lethality) -> None:
         partial = self._folder / f"{key}.part"

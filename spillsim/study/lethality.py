@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
-from spillsim.effects.exposure import caught
+from spillsim.effects.exposure import Fatality, caught
+from spillsim.fire.flames import Flames
 from spillsim.physics import harm
 from spillsim.pool.history import PoolHistory
 from spillsim.radiation.flame import Flame
@@ -25,14 +26,18 @@ _PROBE_RADII = 1.25 ** np.arange(10)
 # Covers the flux between the probes.
 _PROBE_MARGIN = 1.5
 
+_Stages = list[tuple[NDArray[np.intp], FloatArray, NDArray[np.bool_]]]
+
 
 class Lethality(NamedTuple):
-    """`fatality` is the peak so far, by stage, at the `places` where it is not zero.
+    """`fatality` is the peak so far, by length of the chain of tank fires and by stage, at the
+    `places` where it is not zero.
 
     Places are numbered through the grid, row by row, and then through the people's points.
     """
 
     places: NDArray[np.intp]
+    shares: FloatArray  # the probability of each length
     fatality: FloatArray
     overwhelmed: NDArray[np.bool_]
     end: float
@@ -46,10 +51,12 @@ def _lethal_radius(run: Run, flame: Flame, height: float) -> float:
     # Outside a circle this clear of the flame, the flux can only fall with distance.
     middle = flame.main.middle[:2]
     body = np.linalg.norm(flame.overhang - middle, axis=1).max()
-    lift = flame.main.elevation - flame.main.ground_level
+    lift = max(part.shape.elevation - part.shape.ground_level for part in flame.parts)
     radii = (1.2 * body + 2 * abs(lift - height)) * _PROBE_RADII
     probes = (radii[:, None, None] * _PROBE_RING + [*middle, height]).reshape(-1, 3)
-    flux = _PROBE_MARGIN * run.flames.radiator(flame, probes).flux
+    flux = _PROBE_MARGIN * np.sum(
+        [run.flames.radiator.unshaded(fire, probes).flux for fire in flame.fires], 0
+    )
     dose = run.fatality.static_dose(flux, flame.distance_from_centre(probes))
     lethal = (harm.fatality(dose, run.scenario.exposure.probit) > 0) | (
         flux >= harm.PURPLE_BOOK_LETHAL_FLUX
@@ -58,41 +65,62 @@ def _lethal_radius(run: Run, flame: Flame, height: float) -> float:
     return float(np.append(radii, math.inf)[rings[-1] + 1 if len(rings) else 0])
 
 
-def lethality_of(
-    scenario: Scenario, history: PoolHistory, grid: Grid, people: FloatArray
-) -> Lethality:
-    run = Run(scenario, history)
-    points = np.concatenate([grid.points(), people])
+def _peaks(run: Run, flames: Flames, since: float, grid: Grid, people: FloatArray) -> _Stages:
+    """From a time on, with these flames."""
+    points, fatality = (
+        np.concatenate([grid.points(), people]),
+        Fatality(run.scenario.exposure, flames),
+    )
     x, y = np.ascontiguousarray(points[:, :2].T)
     peak, overwhelmed = np.zeros(len(points), np.float32), np.zeros(len(points), bool)
     # Points that can get no worse. People's points stay open, since shelter matters there.
     settled, on_grid = np.zeros(len(points), bool), len(points) - len(people)
-    stages: list[tuple[NDArray[np.intp], FloatArray, NDArray[np.bool_]]] = []
+    stages: _Stages = []
 
     def close_stages_before(time: float) -> None:
         while len(stages) < len(STAGES) and STAGES[len(stages)] < time:
             harmed = np.flatnonzero(peak)
             stages.append((harmed, peak[harmed], overwhelmed[harmed]))
 
-    for index, (time, flame) in enumerate(zip(run.times.tolist(), run.sequence, strict=True)):
+    times = run.times[run.times >= since]
+    sequence = list(flames.through(times))
+    for index, (time, flame) in enumerate(zip(times.tolist(), sequence, strict=True)):
         close_stages_before(time)
-        if flame is None or not run.fatality.differs(run.sequence, index):
+        if flame is None or not fatality.differs(sequence, index):
             continue
         radius, (east, north, _) = _lethal_radius(run, flame, grid.height), flame.main.middle
         near = np.flatnonzero(((x - east) ** 2 + (y - north) ** 2 <= radius**2) & ~settled)
         places = points[near]
-        irradiance = run.flames.radiator(flame, places)
-        peak[near] = np.maximum(peak[near], run.fatality(time, flame, places, irradiance))
+        # Whoever is in a building gets what falls on it, and so does the map there.
+        irradiance = flames.radiator(flame, places, indoors=True)
+        peak[near] = np.maximum(peak[near], fatality(time, flame, places, irradiance))
         settled[:on_grid] = peak[:on_grid] == 1
         if len(near) and near[-1] >= on_grid:
             lethal = irradiance.flux >= harm.PURPLE_BOOK_LETHAL_FLUX
             overwhelmed[near] |= lethal | caught(flame, places, irradiance)
     close_stages_before(math.inf)
+    return stages
 
-    harmed = stages[-1][0]
-    fatality = np.zeros((len(STAGES), len(harmed)), np.float32)
+
+def lethality_of(
+    scenario: Scenario, history: PoolHistory, grid: Grid, people: FloatArray
+) -> Lethality:
+    run = Run(scenario, history)
+    lengths = run.chain.lengths()
+    starts = [0.0, *(fire.start for fire in run.flames.tank_fires)]
+    found = [
+        _peaks(run, flames, start, grid, people)
+        for (_, flames), start in zip(lengths, starts, strict=True)
+    ]
+    harmed = np.unique(np.concatenate([stages[-1][0] for stages in found]))
+    fatality = np.zeros((len(found), len(STAGES), len(harmed)), np.float32)
     flags = np.zeros(fatality.shape, bool)
-    for stage, (where, values, marks) in enumerate(stages):
-        columns = np.searchsorted(harmed, where)
-        fatality[stage, columns], flags[stage, columns] = values, marks
-    return Lethality(harmed, fatality, flags, run.end, run.physical_warnings())
+    for length, stages in enumerate(found):
+        for stage, (where, values, marks) in enumerate(stages):
+            columns = np.searchsorted(harmed, where)
+            fatality[length, stage, columns], flags[length, stage, columns] = values, marks
+    # A longer chain does all that a shorter one does.
+    fatality, flags = np.maximum.accumulate(fatality), np.logical_or.accumulate(flags)
+    shares = np.array([share for share, _ in lengths])
+    warnings = run.physical_warnings() + list(run.chain.warnings())
+    return Lethality(harmed, shares, fatality, flags, run.end, warnings)

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from spillsim.effects import escalation
 from spillsim.errors import ScenarioError
 from spillsim.pool.history import PoolHistory
 from spillsim.reading import limits
@@ -93,10 +92,9 @@ def row_of(scenario: Scenario, history: PoolHistory) -> Row:
         figures[f"fatality_probability: {name}"] = readings["receiver_peak_fatality_probability"][
             index
         ]
-    for tank, outcome in zip(
-        scenario.tanks, escalation.escalation(scenario, run.flames), strict=True
-    ):
+    for number, tank in enumerate(scenario.tanks):
+        outcome = run.chain.escalation(number)
         figures[f"time_to_failure: {tank.name} [s]"] = outcome.time_to_failure
         figures[f"escalation_probability: {tank.name}"] = outcome.probability
-    warnings = run.physical_warnings() + escalation.warnings(scenario.tanks)
+    warnings = run.physical_warnings() + list(run.chain.warnings())
     return Row({name: float(value) for name, value in figures.items()}, warnings)

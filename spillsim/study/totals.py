@@ -40,6 +40,13 @@ class Totals:
         self._end = 0.0
 
     def add(self, event: int, wind_probability: float, outcome: Lethality) -> None:
+        for length, share in enumerate(outcome.shares):
+            chain = outcome._replace(
+                fatality=outcome.fatality[length], overwhelmed=outcome.overwhelmed[length]
+            )
+            self._add_chain(event, wind_probability * share, chain)
+
+    def _add_chain(self, event: int, wind_probability: float, outcome: Lethality) -> None:
         fire, persons = self._plan.fires[event], self._people[event]
         frequency, nodes = fire.frequency * wind_probability, self._grid.node_count
         on_grid = outcome.places < nodes

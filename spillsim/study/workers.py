@@ -47,6 +47,7 @@ def _pool_inputs(scenario: Scenario) -> str:
     """Equal for scenarios whose pools are the same."""
     table = scenario.as_table()
     inputs = [table[key] for key in ("fuel", "source", "surface", "containment", "ignition")]
+    inputs += [table["obstacles"], table["tanks"]]
     inputs += [table["weather"][key] for key in ("temperature", "pressure")]
     inputs += [table["models"][key] for key in ("burning_rate", "heat_loss", "pressure_scaling")]
     return json.dumps([*inputs, scenario.time.end])

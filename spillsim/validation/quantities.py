@@ -27,7 +27,7 @@ class Results:
 
     @cached_property
     def tanks(self) -> dict[str, Any]:
-        return siting.tanks(self.run)
+        return siting.tank_verdicts(self.run)
 
     def at_peak(self, name: str) -> float:
         """A history's value in the frame that releases the most heat."""

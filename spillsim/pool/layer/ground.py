@@ -91,17 +91,21 @@ class _Tabulated:
 
 
 class Bund(_Tabulated):
-    """The floor of a bund. The front follows the walls and goes round their corners."""
+    """The floor of a bund. The front follows the walls and goes round their corners.
 
-    def __init__(self, source: Point, wall: FloatArray) -> None:
+    Tanks and buildings take their area from it, but do not hold the front up.
+    """
+
+    def __init__(self, source: Point, wall: FloatArray, taken: shapely.Geometry) -> None:
         self._source, self._wall = np.array(source), wall
+        solids = shapely.transform(taken, lambda points: points - self._source)
         self._disc = GeodesicDisc(wall - self._source)
         self.max_reach = self._disc.farthest
         self._to_wall = to_wall = self._disc.floor.exterior.distance(shapely.Point(0, 0))
         first = min(max(to_wall, 1e-2 * self.max_reach), 0.999 * self.max_reach)
         reaches = first + (self.max_reach - first) * np.linspace(0, 1, 48) ** 1.5
         reaches[-1] = self.max_reach
-        super().__init__(reaches, lambda reach: self._covered(reach).area)
+        super().__init__(reaches, lambda reach: self._covered(reach).difference(solids).area)
         self.max_area = self.area(self.max_reach)
 
     def _covered(self, reach: float) -> shapely.Geometry:
@@ -156,6 +160,7 @@ class Floor:
     wall: FloatArray | None = None
     wall_height: float = math.inf
     outside: Ground | None = None
+    taken: shapely.Geometry = field(default_factory=shapely.Polygon)
     _recent: dict[float, Footprint] = field(default_factory=dict, init=False)
 
     @cached_property
@@ -199,17 +204,19 @@ class Floor:
         return Footprint([[self.inside.outline(reach)]], self.inside.width(reach))
 
 
-def floor_of(containment: Containment, source: Point) -> Floor:
+def floor_of(containment: Containment, source: Point, solids: shapely.Geometry) -> Floor:
     if not isinstance(containment, Walled):
         return Floor(Disc(source))
     wall = containment.outline(source)
+    taken = shapely.MultiPolygon(outlines.polygons(solids.intersection(shapely.Polygon(wall))))
+    is_round = isinstance(containment, CircularBund) and containment.position in (None, source)
     inside: Ground
-    if isinstance(containment, Trench):
+    if isinstance(containment, Trench) and taken.is_empty:
         inside = Channel(source, containment)
-    elif isinstance(containment, CircularBund) and containment.position in (None, source):
+    elif isinstance(containment, CircularBund) and is_round and taken.is_empty:
         inside = Disc(source, containment.diameter / 2)
     else:
-        inside = Bund(source, wall)
+        inside = Bund(source, wall, taken)
     if containment.wall_height is None:
-        return Floor(inside, wall)
-    return Floor(inside, wall, containment.wall_height, Apron(wall))
+        return Floor(inside, wall, taken=taken)
+    return Floor(inside, wall, containment.wall_height, Apron(wall), taken)

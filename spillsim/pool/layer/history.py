@@ -123,9 +123,14 @@ class LayerHistory(PoolHistory):
         return self.spill.floor.footprint(reach) if reach >= _SMALLEST_REACH else None
 
     def wetted(self, state: PoolState) -> Footprint | None:
-        return self._within(state.spread_distance)
+        found, taken = self._within(state.spread_distance), self.spill.floor.taken
+        if found and found.shape.intersects(taken):
+            left = Footprint.of_shape(found.shape.difference(taken))
+            return left if left.polygons else found
+        return found
 
     def alight(self, state: PoolState) -> Footprint | None:
+        """With the tanks in it, since the flames round a tank join above it."""
         return self._within(state.burning_reach)
 
     def warnings(self, end: float) -> Iterator[str]:

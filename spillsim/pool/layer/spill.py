@@ -11,6 +11,7 @@ from spillsim.arrays import FloatArray
 from spillsim.physics.fire import equal_area_diameter
 from spillsim.pool.layer.ground import Floor, floor_of
 from spillsim.pool.spill import Spill, spill_fields
+from spillsim.scenario.room import standing_on_floor
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.sources import PoolSource
 
@@ -53,7 +54,8 @@ class LayerSpill(Spill):
 
 
 def spill_of(scenario: Scenario) -> LayerSpill:
-    floor = floor_of(scenario.containment, scenario.source.position)
+    solids = standing_on_floor(scenario.source, scenario.tanks, scenario.obstacles)
+    floor = floor_of(scenario.containment, scenario.source.position, solids)
     if isinstance(scenario.source, PoolSource):
         floor = replace(floor, wall_height=math.inf, outside=None)
     return LayerSpill(**spill_fields(scenario, floor.inside.max_area), floor=floor)

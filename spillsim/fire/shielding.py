@@ -1,0 +1,74 @@
+"""What casts shadows on a site."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from spillsim.arrays import FloatArray
+from spillsim.radiation import outline as outlines
+from spillsim.radiation.obstacles import FOOTED, Body
+from spillsim.scenario.containment import CircularBund, Walled
+from spillsim.scenario.obstacles import Building
+from spillsim.scenario.schema import Scenario
+from spillsim.scenario.targets import Neighbour
+
+# A round vessel is a stack of this many upright slices.
+_SLICES = 8
+
+
+def tank_body_name(tank: Neighbour) -> str:
+    return f"tank {tank.name}"
+
+
+def _topped(plan: FloatArray, top: float) -> FloatArray:
+    return np.column_stack([plan, np.full(len(plan), top)])
+
+
+def _tank_bodies(tank: Neighbour) -> Iterator[Body]:
+    name, centre, radius = tank_body_name(tank), np.array([tank.position]), tank.diameter / 2
+    if tank.shape == "vertical":
+        yield Body(
+            name, _topped(centre, tank.elevation + tank.top), True, radius, tank.elevation or FOOTED
+        )
+        return
+    for index in range(_SLICES):
+        low, high = (tank.elevation + tank.diameter * n / _SLICES for n in (index, index + 1))
+        half = radius * math.sqrt(1 - ((2 * index + 1) / _SLICES - 1) ** 2)
+        if tank.length:
+            plan = outlines.rectangle(centre[0], tank.length, 2 * half, tank.axis_bearing)
+            yield Body(name, _topped(plan, high), True, 0.0, low)
+        else:
+            yield Body(name, _topped(centre, high), True, half, low)
+
+
+def _containment_bodies(scenario: Scenario) -> Iterator[Body]:
+    containment, source = scenario.containment, scenario.source
+    if not isinstance(containment, Walled):
+        return
+    wall, elevation = containment.outline(source.position), getattr(source, "elevation", 0.0)
+    if elevation and isinstance(containment, CircularBund):  # the tank under a fire on its top
+        centre = np.array([containment.position or source.position])
+        yield Body("containment", _topped(centre, elevation), True, containment.diameter / 2)
+    if containment.wall_height:
+        ring = np.vstack([wall, wall[:1]])
+        yield Body("containment", _topped(ring, elevation + containment.wall_height), False)
+
+
+def bodies_of(scenario: Scenario) -> tuple[Body, ...]:
+    """The leaking tank casts none: its spill starts at its centre here, and it would hide that."""
+    shielding, bodies = scenario.models.shielding, []
+    if shielding != "none":
+        bodies += [
+            Body(
+                f"obstacle {one.name}",
+                _topped(one.outline(), one.height),
+                isinstance(one, Building),
+            )
+            for one in scenario.obstacles
+        ]
+    if shielding == "all":
+        others = [tank for tank in scenario.tanks if not tank.holds(scenario.source.position)]
+        bodies += [body for tank in others for body in _tank_bodies(tank)]
+        bodies += _containment_bodies(scenario)
+    return tuple(bodies)

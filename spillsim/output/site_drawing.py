@@ -1,0 +1,73 @@
+"""What stands on a site, as maps draw it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Circle, Patch, Polygon
+
+from spillsim.output.style import INK, ORANGE, RED
+from spillsim.radiation import outline as outlines
+
+TANK: dict[str, Any] = {
+    "facecolor": "#00798c30",
+    "edgecolor": "#00798c",
+    "linewidth": 1.4,
+    "zorder": 2,
+}
+BURNING: dict[str, Any] = {"facecolor": ORANGE, "edgecolor": RED, "linewidth": 1.6, "zorder": 2}
+_LEAKING: dict[str, Any] = TANK | {"linestyle": "dashed", "facecolor": "none"}
+_BUILDING: dict[str, Any] = {"facecolor": "#9aa5b1", "edgecolor": INK, "linewidth": 1, "zorder": 2}
+_WALL: dict[str, Any] = {"color": INK, "linewidth": 3, "solid_capstyle": "butt"}
+
+# A label's text, its place, and how many points above that it stands.
+Label = tuple[str, Any, int]
+
+
+def tank_plan(tank: Mapping[str, Any]) -> Any:
+    centre = np.array(tank["position"])
+    if "length" in tank:
+        return outlines.rectangle(centre, tank["length"], tank["diameter"], tank.get("bearing", 90))
+    return outlines.circle(centre, tank["diameter"] / 2)
+
+
+def _leaking_diameter(scenario: Mapping[str, Any]) -> float:
+    source = scenario.get("source", {})
+    return float(max(source.get("diameter", 0.0), source.get("length", 0.0)))
+
+
+def draw_things(axes: Axes, scenario: Mapping[str, Any]) -> tuple[list[Artist], list[Label]]:
+    """Draw the tanks and obstacles of a scenario or a study, as it is stored."""
+    drawn: list[Artist] = []
+    labels: list[Label] = []
+    for tank in scenario.get("tanks", ()):
+        drawn.append(axes.add_artist(Polygon(tank_plan(tank), **TANK)))
+        labels.append((tank["name"], tank["position"], 0))
+    if diameter := _leaking_diameter(scenario):
+        drawn.append(
+            axes.add_artist(Circle(scenario["source"]["position"], diameter / 2, **_LEAKING))
+        )
+    for obstacle in scenario.get("obstacles", ()):
+        corners = np.array(obstacle["vertices"])
+        if obstacle["type"] == "building":
+            drawn.append(axes.add_artist(Polygon(corners, **_BUILDING)))
+        else:
+            drawn.append(axes.add_artist(Line2D(*corners.T, **_WALL)))
+        labels.append(
+            (obstacle["name"], corners[corners[:, 1] == corners[:, 1].max()].mean(axis=0), 4)
+        )
+    return drawn, labels
+
+
+def things_key(scenario: Mapping[str, Any]) -> list[Artist]:
+    kinds = {obstacle["type"] for obstacle in scenario.get("obstacles", ())}
+    key = [
+        (bool(scenario.get("tanks")), Patch(label="Tank", **TANK)),
+        (bool(_leaking_diameter(scenario)), Patch(label="Leaking tank", **_LEAKING)),
+        ("building" in kinds, Patch(label="Building", **_BUILDING)),
+        ("wall" in kinds, Line2D([], [], label="Wall or kerb", **_WALL)),
+    ]
+    return [handle for is_drawn, handle in key if is_drawn]
