@@ -42,7 +42,8 @@ def _compiled_sources_digest() -> str:
     waiting = [
         name
         for name, source in sources.items()
-        if name.endswith(".py") and (b"@compiled" in source or b"@inlined" in source)
+        if name.endswith(".py")
+        and any(mark in source for mark in (b"@compiled", b"@allocating", b"@inlined"))
     ]
     while waiting:
         if (name := waiting.pop()) in sources and name not in found:
@@ -87,14 +88,26 @@ class _Cache(FunctionCache):
         self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
 
 
-def compiled(function: Function) -> Function:
-    """Compile once, keep the machine code on disk, and let other threads run meanwhile."""
-    dispatcher: Any = numba.njit(**_OPTIONS)(function)
+def _kept(function: Function, counts_references: bool) -> Function:
+    dispatcher: Any = numba.njit(_nrt=counts_references, **_OPTIONS)(function)
     with suppress(RuntimeError):  # no folder to keep it in, as in a read-only container
         dispatcher._cache = _Cache(function)
     return cast(Function, dispatcher)
 
 
+def compiled(function: Function) -> Function:
+    """Compile once, keep the machine code on disk, and let other threads run meanwhile.
+
+    It may make no arrays: counting references to them would cost more than most kernels' work.
+    """
+    return _kept(function, False)
+
+
+def allocating(function: Function) -> Function:
+    """As `compiled`, for a function that makes arrays."""
+    return _kept(function, True)
+
+
 def inlined(function: Function) -> Function:
     """Compile as part of each caller, so that loops through it can become vector code."""
-    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(forceinline=True, _nrt=False, **_OPTIONS)(function))

@@ -11,6 +11,7 @@ import numpy as np
 from spillsim.arrays import FloatArray
 from spillsim.effects.exposure import Fatality
 from spillsim.effects.refinement import FEWEST_NODES, Marks, refined
+from spillsim.effects.shadow_maps import ShadowMaps
 from spillsim.fire.flames import Flames
 from spillsim.physics import harm
 from spillsim.radiation import outline as outlines
@@ -25,7 +26,6 @@ _FAINT = 0.01
 
 # Fourth differences. A flame of several parts is itself summed less smoothly than the first.
 _EXACT_TOLERANCE, _SUMMED_TOLERANCE = 0.009, 0.08
-_SHADOW_TOLERANCE = 0.04
 
 
 class Field(NamedTuple):
@@ -40,9 +40,7 @@ class Mapper:
         self._grid, self._radiator, self._fatality = grid, flames.radiator, fatality
         self._axes, self.points = grid.axes(), grid.points()
         self._spacing = min(axis[1] - axis[0] for axis in self._axes)
-        self._enclosed = self._radiator.enclosed(self.points)
-        plans = [body.plan() for body in self._radiator.bodies]
-        self._edges = outlines.along(plans, self._spacing)
+        self._shadows = ShadowMaps(grid, self._radiator) if self._radiator.bodies else None
         self._steady = {fire.flame for fire in flames.tank_fires}
         self._of_tank_fire = cache(self._of_one_fire)
 
@@ -54,22 +52,15 @@ class Mapper:
             flux, in_flame = self._radiator.unshaded(fire, self._at_height(places))
             return np.log(flux + _FAINT), in_flame
 
-        def share(places: FloatArray) -> tuple[FloatArray, Marks]:
-            shares = self._radiator.unshaded_share(fire, self._at_height(places))
-            return shares, np.zeros(len(places), bool)
-
         # A narrow part could lie between the coarse nodes unseen.
         rings = [part.shape.base for part in fire.parts] if len(fire.parts) > 1 else []
         details = outlines.along(rings, self._spacing, fire.main.pool_centre)
         tolerance = _EXACT_TOLERANCE if fire.is_simple else _SUMMED_TOLERANCE
         logs, in_flame = refined(logarithm, *self._axes, details, tolerance)
         flux = np.clip(np.exp(logs).ravel() - np.float32(_FAINT), 0, fire.brightest)
-        if self._radiator.bodies:
-            flux *= (
-                refined(share, *self._axes, self._edges, _SHADOW_TOLERANCE)[0].ravel().clip(0, 1)
-            )
-            flux[self._enclosed], in_flame = 0, in_flame.ravel() & ~self._enclosed
-        return Irradiance(flux, in_flame.ravel())
+        if self._shadows is None:
+            return Irradiance(flux, in_flame.ravel())
+        return Irradiance(flux * self._shadows(fire), in_flame.ravel() & ~self._shadows.enclosed)
 
     def irradiance(self, flame: Flame) -> Irradiance:
         if len(self.points) < FEWEST_NODES:
@@ -93,6 +84,9 @@ class Mapper:
 
     def through(self, times: FloatArray, sequence: Sequence[Flame | None]) -> Iterator[Field]:
         """The field of each flame in a sequence: the same object while nothing has changed."""
+        if self._shadows and len(self.points) >= FEWEST_NODES:
+            fires = dict.fromkeys(flame.fires[0] for flame in sequence if flame)
+            self._shadows.foresee([fire for fire in fires if fire not in self._steady])
         fresh = [self._fatality.differs(sequence, index) for index in range(len(sequence))]
         moments = itertools.compress(zip(times.tolist(), sequence, strict=True), fresh)
         fields = in_turn(lambda moment: self.field(*moment), list(moments))

@@ -10,12 +10,12 @@ from spillsim.arrays import FloatArray
 from spillsim.fire.shielding import tank_body_name
 from spillsim.radiation import outline as outlines
 from spillsim.radiation.flame import Flame
-from spillsim.radiation.methods import Radiator
+from spillsim.radiation.methods import Irradiance, Radiator
 from spillsim.radiation.prism import Prism
 from spillsim.scenario.targets import Neighbour
 
 # A coarse net over the whole tank, then finer ones about the hottest point so far.
-_AROUND, _ALONG = np.meshgrid(np.arange(12) * math.pi / 6, np.linspace(0, 2, 17))
+_AROUND, _ALONG = np.meshgrid(np.arange(12) * math.pi / 6, np.linspace(0, 2, 9))
 _ZOOM_AROUND, _ZOOM_ALONG = np.meshgrid(*[np.linspace(-1, 1, 5)] * 2)
 _ZOOMS = 3
 
@@ -81,6 +81,24 @@ class TankHeat:
         self._tank, self._radiator = tank, radiator.without(tank_body_name(tank))
         self._found: dict[Flame | None, tuple[float, bool]] = {None: (0.0, False)}
 
+    def _irradiance(self, flame: Flame, points: FloatArray, normals: FloatArray) -> Irradiance:
+        """Sparing the points that have their backs to the whole flame."""
+        found = Irradiance(np.zeros(len(points)), np.zeros(len(points), bool))
+        ahead = np.full(len(points), -np.inf)
+        for part in flame.parts:
+            x, y, radius = (
+                *part.shape.base_centre,
+                np.hypot(*(part.shape.base - part.shape.base_centre).T).max(),
+            )
+            reach = radius * (np.hypot(*normals[:, :2].T) + np.hypot(*part.shape.slope))
+            reach += np.maximum(normals @ part.shape.axis, 0)
+            ahead = np.maximum(
+                ahead, reach + (normals * ([x, y, part.shape.elevation] - points)).sum(axis=1)
+            )
+        lit = ahead >= 0
+        found.flux[lit], found.in_flame[lit] = self._radiator(flame, points[lit], normals[lit])
+        return found
+
     def _most_exposed(self, flame: Flame) -> tuple[float, bool]:
         """The greatest flux on the tank, and whether the flame touches it."""
         tank = self._tank
@@ -94,10 +112,10 @@ class TankHeat:
             return float(flux[0]), False
 
         around, along = _AROUND.ravel() + math.atan2(toward[1], toward[0]), _ALONG.ravel()
-        steps, outside, inside = np.array([math.pi / 6, 1 / 8]), 0.0, []
+        steps, outside, inside = np.array([math.pi / 6, 1 / 4]), 0.0, []
         for _ in range(_ZOOMS + 1):
             points, normals = _skin(tank, around, along)
-            flux, in_flame = self._radiator(flame, points, normals)
+            flux, in_flame = self._irradiance(flame, points, normals)
             inside.append(points[in_flame])
             best = np.where(in_flame, 0.0, flux).argmax()
             outside = max(outside, 0.0 if in_flame[best] else float(flux[best]))
@@ -123,7 +141,7 @@ class TankHeat:
         points, normals = _skin(self._tank, around, along)
         highest = np.zeros(len(points))
         for flame in flames:
-            flux, in_flame = self._radiator(flame, points, normals)
+            flux, in_flame = self._irradiance(flame, points, normals)
             if in_flame.any():
                 flux[in_flame] = _engulfed_flux(
                     flame, points[in_flame], flux[~in_flame].max(initial=0.0)

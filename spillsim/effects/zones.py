@@ -1,7 +1,8 @@
 """The edge of the ground that ever receives a given flux, found by root finding along rays."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +25,7 @@ _ROUGH = _Search(rays=8, rungs=16, halvings=4)
 _FINE = _Search(rays=72, rungs=40, halvings=7)
 
 # Heat gets between obstacles in narrow beams, and over them to patches of ground beyond.
-_SHADED = _Search(rays=180, rungs=64, halvings=7)
+_SHADED = _Search(rays=180, rungs=40, halvings=5)
 
 
 def _rays(flame: Flame, count: int) -> tuple[FloatArray, FloatArray]:
@@ -122,6 +123,16 @@ def _fading_flames(
     return [flame for flame in found if flame]
 
 
+def _fewest_that_reach(extents: FloatArray) -> Iterator[int]:
+    """Rows that between them come within a thousandth of the greatest in every column."""
+    extents = extents[:, np.isfinite(extents.max(axis=0))]
+    enough = extents >= extents.max(axis=0) - 1e-3 * np.abs(extents.max(axis=0))
+    while enough.size:
+        best = int(enough.sum(axis=1).argmax())
+        enough = enough[:, ~enough[best]]
+        yield best
+
+
 def zone_edges(
     flames: Flames,
     times: FloatArray,
@@ -141,17 +152,17 @@ def zone_edges(
     chosen = {max(candidates, key=lambda flame: flame.radiated_power)}
     if len(candidates) > 1:
         candidates += _fading_flames(flames, times, sequence, wanted)
-        rough = np.array(
-            [_edges(one, flames.radiator, wanted, height, _ROUGH) for one in candidates]
+        clear_air = replace(flames.radiator, bodies=())
+        offsets = (
+            np.array([_edges(one, clear_air, wanted, height, _ROUGH) for one in candidates])
+            - source
         )
-        offsets = rough - source
         downwind = flames.air.wind_from + 180
         measures = [offsets @ outlines.heading(downwind + turn) for turn in (0, 90, 180, 270)]
-        for measure in (np.linalg.norm(offsets, axis=3), *measures):
-            extents = np.nan_to_num(measure, nan=-np.inf).max(axis=2)
-            best = extents.argmax(axis=0)[np.isfinite(extents.max(axis=0))]
-            chosen |= {candidates[index] for index in best}
-    search = _SHADED if flames.radiator.bodies or flames.tank_fires else _FINE
+        reaches = np.stack([np.linalg.norm(offsets, axis=3), *measures], axis=1)
+        extents = np.nan_to_num(reaches, nan=-np.inf).max(axis=3).reshape(len(candidates), -1)
+        chosen |= {candidates[index] for index in _fewest_that_reach(extents)}
+    search = _SHADED if flames.radiator.bodies else _FINE
     fine = [
         _edges(one, flames.radiator, wanted, height, search) for one in candidates if one in chosen
     ]

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from spillsim.arrays import FloatArray
-from spillsim.compiling import compiled
+from spillsim.compiling import allocating, compiled
 
 # A disc counts for its diameter times this power of the share of it that is fuel. Flames then merge
 # gradually as the gap between them closes, from about a third of their width. Chosen, not fitted.
@@ -24,7 +24,7 @@ def _places(length: float, spacing: float) -> int:
     return 1 + 2 * int(length / (2 * spacing)) if length > 0 else 0
 
 
-@compiled
+@allocating
 def touching_discs(edges: FloatArray, spacing: float) -> FloatArray:
     """The discs that span the footprint from many places along its edges.
 

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from spillsim.arrays import FloatArray
-from spillsim.compiling import compiled, inlined
+from spillsim.compiling import allocating, inlined
 from spillsim.radiation.contour import DISTANT, SKIN, Vector, distant_edge_vector, edge_vector
 
 BLOCK = 64
@@ -158,7 +158,7 @@ def _face_the_flux(block: FloatArray) -> None:
         block[NORMAL_Z + i] = scale * z
 
 
-@compiled
+@allocating
 def convex_flux(
     base: FloatArray,
     pool: FloatArray,

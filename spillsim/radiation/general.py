@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
-from spillsim.compiling import compiled, inlined
+from spillsim.compiling import allocating, compiled, inlined
 from spillsim.radiation.contour import SKIN, Vector, edge_vector
 from spillsim.radiation.patches import clip, contains, strip_polygon
 from spillsim.radiation.visibility import empty_slabs, facing_sides, unhidden_sides
@@ -122,7 +122,7 @@ def _write_cap(outline: FloatArray, x: float, y: float, z: float, polygon: Float
     return len(outline)
 
 
-@compiled
+@allocating
 def general_flux(
     base: FloatArray,
     pool: FloatArray,

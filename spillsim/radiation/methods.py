@@ -16,8 +16,8 @@ from spillsim.physics.registry import Family
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.kernel import path_length, unattenuated_flux
 from spillsim.radiation.obstacles import Body, Obstacles, obstacles_of
-from spillsim.radiation.shadows import find_enclosed, unshaded_share
-from spillsim.radiation.sweep import swept_flux
+from spillsim.radiation.shadows import find_enclosed, find_unshaded_shares
+from spillsim.radiation.sweep import room_for, swept_flux
 from spillsim.radiation.threads import in_parallel
 
 
@@ -46,7 +46,7 @@ def solid_flame(
         return Irradiance(np.where(inside, within, flux * gains[0]), inside)
     result = Irradiance(np.empty(len(points)), np.empty(len(points), bool))
     facing = np.empty((0, 3)) if normals is None else np.ascontiguousarray(normals, float)
-    swept_flux(*flame.solids, gains, points, facing, *result)
+    swept_flux(*flame.solids[:2], gains, points, facing, *result, room_for(flame.solids))
     return Irradiance(np.minimum(result.flux, flame.brightest), result.in_flame)
 
 
@@ -102,11 +102,11 @@ class Radiator:
         flux, in_flame = np.zeros(len(points)), np.zeros(len(points), bool)
         for fire in flame.fires if flame else ():
             clear = self.unshaded(fire, points, normals)
-            flux += (
-                clear.flux * self.unshaded_share(fire, points, normals)
-                if self.bodies
-                else clear.flux
-            )
+            if self.bodies:
+                lit = np.flatnonzero(clear.flux)
+                facing = None if normals is None else normals[lit]
+                clear.flux[lit] *= self.unshaded_share(fire, points[lit], facing)
+            flux += clear.flux
             in_flame |= clear.in_flame
         if self.bodies and not indoors:
             enclosed = self.enclosed(points)
@@ -135,9 +135,9 @@ class Radiator:
         """Of one fire's flux."""
         shares, points = np.empty(len(points)), np.ascontiguousarray(points, float)
         facing = np.empty((0, 3)) if normals is None else np.ascontiguousarray(normals, float)
-        scene = *fire.solids, *self._obstacles
+        scene = fire.solids, self._obstacles
         in_parallel(
-            lambda part: unshaded_share(*scene, points[part], facing[part], shares[part]),
+            lambda part: find_unshaded_shares(*scene, points[part], facing[part], shares[part]),
             len(points),
             costly=True,
         )

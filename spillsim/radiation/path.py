@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from spillsim.arrays import FloatArray
-from spillsim.compiling import compiled, inlined
+from spillsim.compiling import allocating, inlined
 
 BLOCK = 128
 
@@ -29,7 +29,7 @@ def _to_outline(outline: FloatArray, block: FloatArray) -> None:
             block[SQUARED + i] = min(block[SQUARED + i], dx * dx + dy * dy)
 
 
-@compiled
+@allocating
 def surface_distance(
     base: FloatArray, rings: FloatArray, centre: FloatArray, points: FloatArray, out: FloatArray
 ) -> None:

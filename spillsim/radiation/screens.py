@@ -55,6 +55,34 @@ def holds(body: FloatArray, sides: FloatArray, eye: Vector) -> bool:
     return inside
 
 
+@inlined
+def any_between(bodies: FloatArray, sides: FloatArray, eye: Vector, circle: Vector) -> bool:
+    """Whether anything may stand in the wedge from the eye to a circle round the flame."""
+    x, y, radius = circle[0] - eye[0], circle[1] - eye[1], circle[2]
+    distance = math.sqrt(x * x + y * y)
+    if distance <= radius:
+        return True
+    c, s, sine = x / distance, y / distance, radius / distance
+    cosine = math.sqrt(1 - sine * sine)
+    for k in range(len(bodies)):
+        x, y, size = bodies[k, BODY_X] - eye[0], bodies[k, BODY_Y] - eye[1], bodies[k, RADIUS]
+        ahead = c * x + s * y
+        if (
+            -size < ahead < distance + radius + size
+            and abs(c * y - s * x) * cosine - ahead * sine < size
+        ):
+            if bodies[k, FIRST_SIDE] == bodies[k, LAST_SIDE]:
+                return True
+            for j in range(int(bodies[k, FIRST_SIDE]), int(bodies[k, LAST_SIDE])):
+                # A side hides nothing if the eye and the whole circle are on one side of its line.
+                ex, ey = sides[j, BX] - sides[j, AX], sides[j, BY] - sides[j, AY]
+                here = ex * (eye[1] - sides[j, AY]) - ey * (eye[0] - sides[j, AX])
+                there = ex * (circle[1] - sides[j, AY]) - ey * (circle[0] - sides[j, AX])
+                if here * there < 0 or there * there < radius * radius * (ex * ex + ey * ey):
+                    return True
+    return False
+
+
 @compiled
 def gather(
     bodies: FloatArray,
@@ -109,7 +137,8 @@ def gather(
                 or max(ly * ax - lx * ay, ly * bx - lx * by) < 0
             ):
                 continue
-            if before * (ax * by - ay * bx) <= 0:  # its outline turns back here
+            is_end = sides[j, AX] == sides[j, BX] and sides[j, AY] == sides[j, BY]
+            if is_end or before * (ax * by - ay * bx) <= 0:  # its outline turns back here
                 edge = math.atan2(ay, ax)
                 if right < edge < left:
                     marked = insert(marks, marked, edge)
@@ -123,7 +152,7 @@ def gather(
 
 @inlined
 def _screen(screens: FloatArray, count: int, distance: float, bottom: float, top: float) -> int:
-    if distance <= 0:
+    if distance <= 1e-6:  # a receiver on a wall is in front of it
         return count
     screens[count, LOW] = direction(distance, bottom) if bottom > FOOTED / 2 else -1.0
     screens[count, HIGH], screens[count, DEPTH] = direction(distance, top), distance - _TOUCHING

@@ -168,6 +168,8 @@ def section(
     inverse, count = -1 / across, 0
     for f in range(first, first + int(views[number, FACES])):
         a, b = ux * faces[f, 1] - uy * faces[f, 0], ux * faces[f, 4] - uy * faces[f, 3]
+        if a * (a + across) > 0 and b * (b + across) > 0 and a * b > 0:
+            continue
         start, end = (
             max(min(a * inverse, b * inverse), 0.0),
             min(max(a * inverse, b * inverse), 1.0),

@@ -1,14 +1,16 @@
 """The share of a flame's flux that gets past obstacles, by the same sweep as `sweep.py`."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
 from spillsim.compiling import compiled, inlined
-from spillsim.radiation.obstacles import BODY_X, BODY_Y, RADIUS
-from spillsim.radiation.screens import DEPTH, gather, holds, screens_along
+from spillsim.radiation.contour import Vector
+from spillsim.radiation.obstacles import BODY_X, BODY_Y, RADIUS, Obstacles
+from spillsim.radiation.screens import DEPTH, any_between, gather, holds, screens_along
 from spillsim.radiation.sections import (
     FAR,
     FAR_HEIGHT,
@@ -18,10 +20,9 @@ from spillsim.radiation.sections import (
     REGION,
     REGIONS,
     UPPER,
-    VIEW_SIZE,
     section,
 )
-from spillsim.radiation.solids import LOWER_POWER, UPPER_POWER
+from spillsim.radiation.solids import LOWER_POWER, UPPER_POWER, Solids
 from spillsim.radiation.spans import (
     HIGH,
     LOW,
@@ -32,16 +33,19 @@ from spillsim.radiation.spans import (
     received,
 )
 from spillsim.radiation.sweep import (
-    MARKS_EACH,
-    MOST_VECTORS,
+    Room,
     columns_between,
+    first_column,
     look_round,
+    next_column,
+    room_for,
     span_regions,
     turned,
 )
 
-# Errors of the sum cancel in a share, so its columns can be this much wider.
-_COARSER = 1.8
+# The sweep's columns are multiplied by these. Most of its error cancels in a share, but where an
+# obstacle stands in the flame, the line on which they meet falls between columns.
+_USUAL, _WHERE_CUT = 0.4, 2.0
 
 
 @inlined
@@ -62,82 +66,131 @@ def _behind(cuts: FloatArray, c: int, screens: FloatArray, count: int, hidden: F
     return hiding
 
 
-@compiled
-def unshaded_share(
+class _Shade(NamedTuple):
+    """More arrays to work in."""
+
+    near: FloatArray
+    screens: FloatArray
+    hidden: FloatArray
+    shown: FloatArray
+    passing: FloatArray
+
+
+@inlined
+def _add_solid(
     table: FloatArray,
-    corners: FloatArray,
-    bodies: FloatArray,
-    sides: FloatArray,
+    k: int,
+    pieces: int,
+    screening: int,
+    counts: tuple[int, int],
+    room: Room,
+    shade: _Shade,
+) -> tuple[int, int, bool]:
+    """Add a solid's spans in one column, and those that show. Say if a screen stands within it."""
+    (count, showing), cuts, screens, hidden = counts, room.cuts, shade.screens, shade.hidden
+    span_regions(cuts, pieces, room.regions)
+    nearest, farthest, hiding, is_cut = 1e30, 0.0, 0, False
+    for c in range(pieces):
+        nearest, farthest = min(nearest, cuts[c, NEAR]), max(farthest, cuts[c, FAR])
+    for s in range(screening):
+        if screens[s, DEPTH] <= nearest:
+            hiding = put(hidden, hiding, screens[s, LOW], screens[s, HIGH], 0.0)
+        elif screens[s, DEPTH] < farthest:
+            is_cut = True
+    for region in range(REGIONS):
+        low, high = room.regions[region, 0], room.regions[region, 1]
+        if low < high:
+            power = table[k, UPPER_POWER if region == UPPER else LOWER_POWER]
+            count = put(room.spans, count, low, high, power)
+            if not is_cut:
+                showing = put_unhidden(shade.shown, showing, (low, high, power), hidden, hiding)
+    is_within = False
+    for c in range(pieces if is_cut else 0):
+        start = direction(cuts[c, NEAR], cuts[c, NEAR_HEIGHT])
+        end = direction(cuts[c, FAR], cuts[c, FAR_HEIGHT])
+        power = table[k, UPPER_POWER if cuts[c, REGION] == UPPER else LOWER_POWER]
+        hiding = _behind(cuts, c, screens, screening, hidden)
+        span, is_within = (min(start, end), max(start, end), power), is_within or hiding > 0
+        showing = put_unhidden(shade.shown, showing, span, hidden, hiding)
+    return count, showing, is_within
+
+
+@compiled
+def _share(
+    table: FloatArray,
+    marked: int,
+    listed: int,
+    normal: Vector,
+    fineness: float,
+    room: Room,
+    shade: _Shade,
+) -> tuple[float, bool]:
+    marks, views, seen = room.marks, room.views, room.seen
+    whole, found, passed, is_cut = marks[marked - 1] - marks[0], 0, 0, False
+    for m in range(marked - 1):
+        solids, columns = columns_between(marks[m], marks[m + 1], whole, views, seen)
+        columns = math.ceil(columns * fineness)
+        width = (marks[m + 1] - marks[m]) / max(columns, 1)
+        way, step = first_column(marks[m], width)
+        for _ in range(columns):
+            way, count, showing = next_column(way, step), 0, 0
+            screening = screens_along(shade.near, listed, way, shade.screens)
+            for n in range(solids):
+                pieces = section(table, views, seen[n], room.placed, room.faces, way, room.cuts)
+                count, showing, is_within = _add_solid(
+                    table, seen[n], pieces, screening, (count, showing), room, shade
+                )
+                is_cut |= is_within
+            column = way[0], way[1], width
+            found = add_brightest(room.vectors, found, room.spans, count, column, normal)
+            passed = add_brightest(shade.passing, passed, shade.shown, showing, column, normal)
+    clear = received(room.vectors, found, normal, whole > 2.0 and len(table) > 1)
+    share = received(shade.passing, passed, normal, whole > 2.0) / clear if clear > 0 else 1.0
+    return (share if share < 1 - 1e-6 else 1.0), is_cut
+
+
+@compiled
+def _shares(
+    solids: Solids,
+    obstacles: Obstacles,
+    points: FloatArray,
+    normals: FloatArray,
+    shares: FloatArray,
+    room: Room,
+    shade: _Shade,
+) -> None:
+    (table, corners, circle), (bodies, sides), marks = solids, obstacles, room.marks
+    for i in range(len(points)):
+        shares[i], eye = 1.0, (points[i, 0], points[i, 1], points[i, 2])
+        if not any_between(bodies, sides, eye, circle):
+            continue
+        toward, within, marked = look_round(
+            table, corners, eye, room.views, room.placed, room.faces, marks
+        )
+        reach = 0.0
+        for k in range(len(table)):
+            reach = max(reach, room.views[k, FARTHEST])
+        sector = marks[0], marks[marked - 1], reach
+        listed, marked = gather(bodies, sides, eye, toward, sector, shade.near, marks, marked)
+        if within == 0 and listed > 0:
+            normal = turned(normals, i, toward)
+            shares[i], is_cut = _share(table, marked, listed, normal, _USUAL, room, shade)
+            if is_cut:
+                shares[i], is_cut = _share(table, marked, listed, normal, _WHERE_CUT, room, shade)
+
+
+def find_unshaded_shares(
+    solids: Solids,
+    obstacles: Obstacles,
     points: FloatArray,
     normals: FloatArray,
     shares: FloatArray,
 ) -> None:
     """Fill `shares`. From inside a body, that one hides nothing."""
-    views, seen = np.empty((len(table), VIEW_SIZE)), np.empty(len(table), np.int64)
-    placed, faces = np.empty(corners.shape), np.empty((len(corners), 6))
-    most = len(sides) + 3 * len(bodies)
-    marks, cuts = np.empty(MARKS_EACH * len(table) + most), np.empty((2 * len(corners) + 2, 5))
-    near, screens, hidden = np.empty((most, 8)), np.empty((most, 3)), np.empty((most, 3))
-    spans, shown = np.empty((REGIONS * len(table), 3)), np.empty((4 * len(cuts) + most, 3))
-    vectors, passing = np.empty((MOST_VECTORS, 3)), np.empty((MOST_VECTORS, 3))
-    regions = np.empty((REGIONS, 2))
-    for i in range(len(points)):
-        shares[i], eye = 1.0, (points[i, 0], points[i, 1], points[i, 2])
-        toward, within, marked = look_round(table, corners, eye, views, placed, faces, marks)
-        reach, whole = 0.0, marks[marked - 1] - marks[0]
-        for k in range(len(table)):
-            reach = max(reach, views[k, FARTHEST])
-        sector = marks[0], marks[marked - 1], reach
-        listed, marked = gather(bodies, sides, eye, toward, sector, near, marks, marked)
-        if within > 0 or listed == 0:
-            continue
-        normal, found, passed, is_shaded = turned(normals, i, toward), 0, 0, False
-        for m in range(marked - 1):
-            solids, columns = columns_between(marks[m], marks[m + 1], whole, views, seen)
-            columns = math.ceil(columns / _COARSER)
-            width = (marks[m + 1] - marks[m]) / max(columns, 1)
-            for column in range(columns):
-                angle = marks[m] + (column + 0.5) * width
-                way, count, showing = (math.cos(angle), math.sin(angle)), 0, 0
-                screening = screens_along(near, listed, way, screens)
-                for n in range(solids):
-                    k = seen[n]
-                    pieces = section(table, views, k, placed, faces, way, cuts)
-                    span_regions(cuts, pieces, regions)
-                    nearest, farthest, hiding, is_cut = 1e30, 0.0, 0, False
-                    for c in range(pieces):
-                        nearest, farthest = min(nearest, cuts[c, NEAR]), max(farthest, cuts[c, FAR])
-                    for s in range(screening):
-                        if screens[s, DEPTH] <= nearest:
-                            hiding = put(hidden, hiding, screens[s, LOW], screens[s, HIGH], 0.0)
-                        elif screens[s, DEPTH] < farthest:
-                            is_cut = True
-                    for region in range(REGIONS):
-                        low, high = regions[region, 0], regions[region, 1]
-                        power = table[k, UPPER_POWER if region == UPPER else LOWER_POWER]
-                        count = put(spans, count, low, high, power)
-                        if not is_cut:
-                            showing = put_unhidden(
-                                shown, showing, (low, high, power), hidden, hiding
-                            )
-                    # An obstacle stands beside or in the flame, so each cut is tested by itself.
-                    for c in range(pieces if is_cut else 0):
-                        start = direction(cuts[c, NEAR], cuts[c, NEAR_HEIGHT])
-                        end = direction(cuts[c, FAR], cuts[c, FAR_HEIGHT])
-                        power = table[k, UPPER_POWER if cuts[c, REGION] == UPPER else LOWER_POWER]
-                        hiding = _behind(cuts, c, screens, screening, hidden)
-                        span = min(start, end), max(start, end), power
-                        showing = put_unhidden(shown, showing, span, hidden, hiding)
-                    is_shaded |= screening > 0
-                found = add_brightest(vectors, found, spans, count, (way[0], way[1], width), normal)
-                passed = add_brightest(
-                    passing, passed, shown, showing, (way[0], way[1], width), normal
-                )
-        if is_shaded:
-            all_round = whole > 2.0 and len(table) > 1
-            clear = received(vectors, found, normal, all_round)
-            share = received(passing, passed, normal, whole > 2.0) / clear if clear > 0 else 1.0
-            shares[i] = share if share < 1 - 1e-6 else 1.0
+    most = len(obstacles.sides) + 3 * len(obstacles.bodies)
+    room = room_for(solids, most)
+    sizes = (most, 8), (most, 3), (most, 3), (4 * len(room.cuts) + most, 3), room.vectors.shape
+    _shares(solids, obstacles, points, normals, shares, room, _Shade(*map(np.empty, sizes)))
 
 
 @compiled

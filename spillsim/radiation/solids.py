@@ -24,13 +24,14 @@ from spillsim.radiation.prism import Prism
 ) = range(16)  # fmt: skip
 
 # An outline may lose corners that stand out by less than this share of its width.
-_DETAIL = 0.004
+_DETAIL = 0.006
 _SLACK = 0.002
 
 
 class Solids(NamedTuple):
     table: FloatArray
     corners: FloatArray  # (x, y, z)
+    circle: tuple[float, float, float]  # the centre and radius of one round them all, from above
 
 
 def _plain(outline: FloatArray) -> FloatArray:
@@ -58,4 +59,9 @@ def solids_of(parts: Sequence[Prism]) -> Solids:
             zones = powers[0], powers[-1], part.zones.shares[0], within
             rows.append([*ranges, *plane, *shape.axis, *zones, number])
             count += len(level)
-    return Solids(np.array(rows, float), np.concatenate(corners))
+    plan = np.concatenate(
+        [one.shape.base + up * one.shape.axis[:2] for one in parts for up in (0, 1)]
+    )
+    x, y = (plan.min(axis=0) + plan.max(axis=0)) / 2
+    circle = float(x), float(y), float(np.hypot(plan[:, 0] - x, plan[:, 1] - y).max())
+    return Solids(np.array(rows, float), np.concatenate(corners), circle)

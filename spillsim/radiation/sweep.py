@@ -6,6 +6,7 @@ clear to hide a bright one behind it, and nothing is brighter for having another
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,6 +39,7 @@ from spillsim.radiation.solids import (
     LOWER_POWER,
     PART,
     UPPER_POWER,
+    Solids,
 )
 from spillsim.radiation.spans import add_brightest, direction, put, received
 
@@ -46,9 +48,38 @@ _WIDEST, _OF_FLAME, _OF_SOLID = 0.07, 1 / 24, 1 / 4
 
 # A solid that has few corners, and half fills this angle, starts a new column at each of them.
 _FEW_CORNERS, _CLOSE = 8, 0.2
-MARKS_EACH = 4 + 2 * _FEW_CORNERS
+_MARKS_EACH = 4 + 2 * _FEW_CORNERS
 
-MOST_VECTORS = 4096
+_MOST_VECTORS = 4096
+
+
+class Room(NamedTuple):
+    """Arrays to work in."""
+
+    views: FloatArray
+    seen: NDArray[np.int64]
+    placed: FloatArray
+    faces: FloatArray
+    marks: FloatArray
+    cuts: FloatArray
+    regions: FloatArray
+    spans: FloatArray
+    vectors: FloatArray
+
+
+def room_for(solids: Solids, more_marks: int = 0) -> Room:
+    count, corners = len(solids.table), len(solids.corners)
+    return Room(
+        np.empty((count, VIEW_SIZE)),
+        np.empty(count, np.int64),
+        np.empty((corners, 3)),
+        np.empty((corners, 6)),
+        np.empty(_MARKS_EACH * count + more_marks),
+        np.empty((2 * corners + 2, 5)),
+        np.empty((REGIONS, 2)),
+        np.empty((REGIONS * count, 3)),
+        np.empty((_MOST_VECTORS, 3)),
+    )
 
 
 @inlined
@@ -118,6 +149,18 @@ def columns_between(
 
 
 @inlined
+def first_column(right: float, width: float) -> tuple[tuple[float, float], tuple[float, float]]:
+    """The direction one column before the first, and the turn between columns."""
+    start = right - width / 2
+    return (math.cos(start), math.sin(start)), (math.cos(width), math.sin(width))
+
+
+@inlined
+def next_column(way: tuple[float, float], step: tuple[float, float]) -> tuple[float, float]:
+    return way[0] * step[0] - way[1] * step[1], way[1] * step[0] + way[0] * step[1]
+
+
+@inlined
 def span_regions(cuts: FloatArray, count: int, regions: FloatArray) -> None:
     """Find the lowest and highest direction that each region of a convex solid fills."""
     for region in range(REGIONS):
@@ -146,13 +189,10 @@ def swept_flux(
     normals: FloatArray,
     flux: FloatArray,
     inside: NDArray[np.bool_],
+    room: Room,
 ) -> None:
     """Fill `flux` and `inside`. `gains[part, point]` is the share that crosses the air."""
-    views, seen = np.empty((len(table), VIEW_SIZE)), np.empty(len(table), np.int64)
-    placed, faces = np.empty(corners.shape), np.empty((len(corners), 6))
-    marks, cuts = np.empty(MARKS_EACH * len(table)), np.empty((2 * len(corners) + 2, 5))
-    spans, vectors = np.empty((REGIONS * len(table), 3)), np.empty((MOST_VECTORS, 3))
-    regions = np.empty((REGIONS, 2))
+    views, seen, placed, faces, marks, cuts, regions, spans, vectors = room
     for i in range(len(points)):
         eye = points[i, 0], points[i, 1], points[i, 2]
         toward, within, marked = look_round(table, corners, eye, views, placed, faces, marks)
@@ -160,9 +200,9 @@ def swept_flux(
         for m in range(marked - 1):
             solids, columns = columns_between(marks[m], marks[m + 1], whole, views, seen)
             width = (marks[m + 1] - marks[m]) / max(columns, 1)
-            for column in range(columns):
-                angle = marks[m] + (column + 0.5) * width
-                way, count = (math.cos(angle), math.sin(angle)), 0
+            way, step = first_column(marks[m], width)
+            for _ in range(columns):
+                way, count = next_column(way, step), 0
                 for n in range(solids):
                     k = seen[n]
                     pieces = section(table, views, k, placed, faces, way, cuts)

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
-from spillsim.compiling import compiled, inlined
+from spillsim.compiling import allocating, compiled, inlined
 
 # The columns of a row of `strips`: a piece of one side, and the heights between which it shows.
 AX, AY, BX, BY, A_LOW, B_LOW, A_HIGH, B_HIGH = range(8)
@@ -35,7 +35,7 @@ class Slabs(NamedTuple):
     depths: FloatArray
 
 
-@inlined
+@allocating
 def empty_slabs(size: int) -> Slabs:
     numbers, pairs = np.arange(size), (size, size)
     return Slabs(
@@ -98,7 +98,8 @@ def _sort_corners(corners: FloatArray, slabs: Slabs) -> None:
 @compiled
 def _sort_sides(corners: FloatArray, slabs: Slabs) -> None:
     order, ranks, _, ways, counts, sides, depths = slabs
-    counts[:] = 0
+    for slab in range(len(counts)):
+        counts[slab] = 0
     for j in range(len(corners)):
         sine = ways[j - 1, 0] * ways[j, 1] - ways[j - 1, 1] * ways[j, 0]
         if abs(sine) < 1e-13:  # edge on

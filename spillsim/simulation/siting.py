@@ -11,7 +11,7 @@ from spillsim.effects.tank_heat import SKIN_BEARINGS, SKIN_PLACES
 from spillsim.physics.criteria import CRITERIA, SPACING_CODES
 from spillsim.simulation.run import Run
 
-_HOTTEST_FLAMES, _OTHER_FLAMES = 4, 8
+_HOTTEST_FLAMES, _OTHER_FLAMES = 3, 4
 
 
 def distances(run: Run) -> dict[str, Any]:
@@ -54,18 +54,22 @@ def _cooling(run: Run, number: int) -> tuple[FloatArray, float]:
     return flux, float(areas[flux > run.scenario.output.cooling_threshold].sum())
 
 
+def _flux_in_frames(run: Run, number: int) -> FloatArray:
+    """Between the key times, which follow the whole fire closely, it is interpolated."""
+    flames = run.chain.felt_by(number)
+    times = flames.key_times()
+    flux = run.chain.heat[number].history(list(flames.through(times)))[0]
+    return np.interp(run.frames, times, flux)
+
+
 def tank_verdicts(run: Run) -> dict[str, Any]:
     numbers, chain = range(len(run.scenario.tanks)), run.chain
     outcomes = [chain.escalation(number) for number in numbers]
-    fluxes = [chain.heat[n].history(list(chain.felt_by(n).through(run.times)))[0] for n in numbers]
-    frames = np.searchsorted(run.times, run.frames)
+    fluxes = [_flux_in_frames(run, number) for number in numbers]
     return {
         "tank": np.array([tank.name for tank in run.scenario.tanks], str),
-        "tank_heat_flux": np.array(fluxes).reshape(-1, len(run.times)).T[frames],
-        "tank_peak_heat_flux": [
-            max(outcome.peak_flux, flux.max())
-            for outcome, flux in zip(outcomes, fluxes, strict=True)
-        ],
+        "tank_heat_flux": np.array(fluxes).reshape(-1, len(run.frames)).T,
+        "tank_peak_heat_flux": [outcome.peak_flux for outcome in outcomes],
         "flame_contact_time": [outcome.flame_contact for outcome in outcomes],
         "time_to_failure": [outcome.time_to_failure for outcome in outcomes],
         "escalation_probability": [outcome.probability for outcome in outcomes],
