@@ -4,9 +4,15 @@ import sys
 
 import click
 
-from benchmarks import kernel, shadows, study, whole_run
+from benchmarks import flow, kernel, shadows, study, whole_run
 
-_PARTS = {"kernel": kernel.run, "shadows": shadows.run, "run": whole_run.run, "study": study.run}
+_PARTS = {
+    "kernel": kernel.run,
+    "shadows": shadows.run,
+    "flow": flow.run,
+    "run": whole_run.run,
+    "study": study.run,
+}
 
 
 @click.command()

@@ -22,8 +22,12 @@ from spillsim.simulation.dataset import map_attributes, run_dataset
 from spillsim.simulation.outlines import outlines
 from spillsim.simulation.run import Run
 
-# Takes a frame's number, and its flux and fatality as (y, x).
-FrameStore = Callable[[int, FloatArray, FloatArray], None]
+# Takes a frame's number, and its values as (y, x), in the order of `movie_names`.
+FrameStore = Callable[[int, list[FloatArray]], None]
+
+
+def movie_names(run: Run) -> list[str]:
+    return ["heat_flux", "fatality_probability", *["fuel_depth"] * run.scenario.flows]
 
 
 def figures(run: Run) -> dict[str, Any]:
@@ -42,13 +46,20 @@ def maps(run: Run, store: FrameStore) -> dict[str, Any]:
     """Hand each frame to `store` as it is made, and return the maps that sum them up."""
     x, y = run.grid.axes()
     shape, extremes = (len(y), len(x)), Extremes.of_nothing(len(y) * len(x))
+    places = run.grid.points()[:, :2]
     frame_numbers = {time: number for number, time in enumerate(run.frames.tolist())}
     fields = Mapper(run.grid, run.flames, run.fatality).through(run.times, run.sequence)
     for time, seconds, field in zip(run.times, trapezoid_weights(run.times), fields, strict=True):
         extremes.add(field, seconds)
         if time in frame_numbers:
-            store(frame_numbers[time], field.flux.reshape(shape), field.fatality.reshape(shape))
-    return {
+            depths = [run.history.depths(time, places)] if run.scenario.flows else []
+            store(frame_numbers[time], [values.reshape(shape) for values in (*field, *depths)])
+    ground = {}
+    if (relief := run.history.spill.relief) or run.scenario.flows:
+        ground["ground_elevation"] = (relief(places) if relief else np.zeros(len(places))).reshape(
+            shape
+        )
+    return ground | {
         "x": x,
         "y": y,
         "peak_heat_flux": extremes.flux.reshape(shape),
@@ -66,10 +77,12 @@ def simulate_to_file(run: Run, path: Path, track: Tracker) -> xr.Dataset:
     """Write a run frame by frame. The dataset returned has all but the frames."""
     x, y = run.grid.axes()
     shape, advance = (len(y), len(x)), track("Frames", len(run.frames))
-    with netcdf.frame_writer(path, shape, map_attributes(run.scenario.site)) as write_frame:
+    with netcdf.frame_writer(
+        path, movie_names(run), shape, map_attributes(run.scenario.site)
+    ) as write_frame:
 
-        def store(frame: int, flux: FloatArray, fatality: FloatArray) -> None:
-            write_frame(frame, flux, fatality)
+        def store(frame: int, values: list[FloatArray]) -> None:
+            write_frame(frame, *values)
             advance()
 
         mapped = maps(run, store)
@@ -88,14 +101,15 @@ def simulate(scenario: Scenario) -> xr.Dataset:
     for fault in size_faults(run.time, run.grid, limits.VALUES_IN_MEMORY):
         raise ScenarioError(f"scenario: {fault} Or use `spillsim run`, which writes as it goes.")
     x, y = run.grid.axes()
-    flux, fatality = np.empty((2, len(run.frames), len(y), len(x)), np.float32)
+    movies = {
+        name: np.empty((len(run.frames), len(y), len(x)), np.float32) for name in movie_names(run)
+    }
 
-    def store(frame: int, frame_flux: FloatArray, frame_fatality: FloatArray) -> None:
-        flux[frame], fatality[frame] = frame_flux, frame_fatality
+    def store(frame: int, values: list[FloatArray]) -> None:
+        for movie, field in zip(movies.values(), values, strict=True):
+            movie[frame] = field
 
-    dataset = dataset_of(
-        run, maps(run, store) | {"heat_flux": flux, "fatality_probability": fatality}
-    )
+    dataset = dataset_of(run, maps(run, store) | movies)
     for caution in dataset.attrs["warnings"].splitlines():
         warnings.warn(caution, ModelWarning, stacklevel=2)
     return netcdf.decoded(dataset)

@@ -9,7 +9,7 @@ from click.testing import CliRunner
 
 import spillsim
 from spillsim.cli import commands
-from spillsim.simulation.run import pool_history
+from spillsim.pool.solving import pool_history
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "spillsim"]

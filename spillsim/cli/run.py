@@ -32,6 +32,7 @@ def run(
     from spillsim.cli import results, terminal
     from spillsim.output import netcdf, result_files
     from spillsim.output.folder import staged
+    from spillsim.pool.solving import pool_history
     from spillsim.simulation.run import Run
 
     folder, failures = options.folder_for(output, scenario), []
@@ -39,7 +40,7 @@ def run(
     with staged(folder) as staging, terminal.progress() as track:
         file = staging.path(result_files.RUN_FILE)
         with faults_within(scenario):
-            dataset = api.simulate_to_file(Run(loaded), file, track)
+            dataset = api.simulate_to_file(Run(loaded, pool_history(loaded, track)), file, track)
         result_files.write_exports(dataset, staging)
         if not no_plots:
             with netcdf.open_result(file) as stored:

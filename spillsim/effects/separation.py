@@ -67,6 +67,7 @@ def smoke_envelope(flame: Flame | None) -> tuple[FloatArray, FloatArray]:
     shape = flame.main
     distances = np.linspace(0, shape.drag + 3 * shape.length, _SMOKE_POINTS)
     beyond = np.maximum(distances - shape.drag, 0.0)
+    floor = shape.elevation - shape.ground_level
     if shape.tilt == 0:
-        return distances, np.where(beyond > 0, math.inf, shape.elevation)
-    return distances, shape.elevation + beyond / math.tan(math.radians(shape.tilt))
+        return distances, np.where(beyond > 0, math.inf, floor)
+    return distances, floor + beyond / math.tan(math.radians(shape.tilt))

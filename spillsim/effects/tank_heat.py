@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -78,7 +79,10 @@ def _engulfed_flux(flame: Flame, points: FloatArray, outside: FloatArray | float
 
 class TankHeat:
     def __init__(self, tank: Neighbour, radiator: Radiator) -> None:
-        self._tank, self._radiator = tank, radiator.without(tank_body_name(tank))
+        # A tank stands level, so its points are given by their true heights.
+        ground = float(radiator.ground(np.array(tank.position))) if radiator.ground else 0.0
+        self._tank = tank.model_copy(update={"elevation": tank.elevation + ground})
+        self._radiator = replace(radiator.without(tank_body_name(tank)), ground=None)
         self._found: dict[Flame | None, tuple[float, bool]] = {None: (0.0, False)}
 
     def _irradiance(self, flame: Flame, points: FloatArray, normals: FloatArray) -> Irradiance:

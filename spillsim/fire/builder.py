@@ -3,6 +3,9 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+import shapely
+
 from spillsim.arrays import FloatArray
 from spillsim.physics import emission, soot, wind
 from spillsim.physics.air import Air
@@ -13,7 +16,13 @@ from spillsim.pool.footprint import Footprint
 from spillsim.pool.spill import Spill
 from spillsim.radiation import outline as outlines
 from spillsim.radiation.flame import Flame
+from spillsim.radiation.pieces import convex_pieces, halves
 from spillsim.radiation.prism import FlameShape, Prism
+
+# Ground that departs from a plane by the first share of a flame's length is rough; ground that
+# rises by less than the second under it is level.
+_ROUGH, _LEVEL = 0.1, 0.01
+_MOST_CUTS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,9 +108,53 @@ class FlameBuilder:
         if models.radiation == "point-source" and emitter.radiative_fraction:
             power = emitter.radiative_fraction * fire.heat_release_rate
         if is_whole:
-            yield Prism(shape, zones, power)
+            yield from self._on_ground(Prism(shape, zones, power))
             return
         for piece in pieces:
-            yield Prism(
-                replace(shape, footprint=piece), zones, power * outlines.area(piece) / fire.area
+            share = outlines.area(piece) / fire.area
+            yield from self._on_ground(Prism(replace(shape, footprint=piece), zones, power * share))
+
+    def _on_ground(self, part: Prism, cuts: int = _MOST_CUTS) -> Iterator[Prism]:
+        """Stand a part on the plane that fits the ground under it, cut up if none does."""
+        relief, shape = self.spill.relief, part.shape
+        if relief is None:
+            yield part
+            return
+        centre = shape.pool_centre
+        if self.elevation or self.spill.bottomless:  # the fuel is level
+            ground = float(relief(centre))
+            yield replace(
+                part, shape=replace(shape, elevation=ground + self.elevation, ground_level=ground)
             )
+            return
+        offsets = np.vstack([shape.footprint - centre, (shape.footprint - centre) / 2, [0, 0]])
+        terms, heights = np.column_stack([np.ones(len(offsets)), offsets]), relief(centre + offsets)
+        plane = np.linalg.lstsq(terms, heights, rcond=None)[0]
+        is_rough = cuts and np.abs(terms @ plane - heights).max() > _ROUGH * shape.length
+        if is_rough or not shape.convex:
+            for piece in _cut_up(shape):
+                power = part.radiated_power * outlines.area(piece) / outlines.area(shape.footprint)
+                yield from self._on_ground(
+                    Prism(replace(shape, footprint=piece), part.zones, power), max(cuts - 1, 0)
+                )
+            return
+        # A flame that leans into a hill lies along it, not under it.
+        rise = max(float(plane[1:] @ shape.axis[:2]), 1e-9)
+        slope = plane[1:] * min(0.8 * shape.axis[2] / rise, 1.0)
+        if np.ptp(offsets @ slope) < _LEVEL * shape.length:
+            slope *= 0
+        level = float(plane[0])
+        yield replace(
+            part, shape=replace(shape, elevation=level, ground_level=level, slope=tuple(slope))
+        )
+
+
+def _cut_up(shape: FlameShape) -> list[FloatArray]:
+    polygon = shapely.Polygon(shape.footprint)
+    if not shape.convex:
+        return convex_pieces(polygon, 0.02)
+    lengthwise = np.linalg.svd(shape.footprint - shape.pool_centre, full_matrices=False)[2][0]
+    return [
+        outlines.of_shape(half.convex_hull)
+        for half in halves(polygon, shape.pool_centre, lengthwise[::-1] * [1, -1])
+    ]

@@ -30,8 +30,9 @@ class Flames:
     def __init__(self, scenario: Scenario, history: PoolHistory) -> None:
         self.history, self.air = history, scenario.air
         models, source = scenario.models.choices, scenario.source
+        relief = history.spill.relief
         self.radiator = Radiator(
-            models.radiation, models.transmissivity, self.air, bodies_of(scenario)
+            models.radiation, models.transmissivity, self.air, bodies_of(scenario, relief), relief
         )
         elevation = source.elevation if isinstance(source, PoolSource) else 0.0
         self.builder = FlameBuilder(history.spill, models, self.air, elevation)
@@ -73,6 +74,7 @@ class Flames:
 
     def on(self, state: PoolState, builder: FlameBuilder | None = None) -> Flame | None:
         """The spill's own flame."""
+        state = self.history.seen_by_flame(state)
         if builder:
             return self._built(state, builder)
         key = _fire_key(state)
@@ -92,7 +94,7 @@ class Flames:
         """The flame at each time: the same object for as long as the fire is unchanged."""
         built_on, flame = None, None
         for time in times:
-            state = self.history.at(float(time))
+            state = self.history.seen_by_flame(self.history.at(float(time)))
             if built_on is None or not _same_fire(state, built_on):
                 built_on, flame = state, self.on(state)
             yield self._with_tanks(flame, time)

@@ -4,8 +4,10 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+import shapely
 
 from spillsim.arrays import FloatArray
+from spillsim.pool.relief import Relief, Survey
 from spillsim.radiation import outline as outlines
 from spillsim.radiation.obstacles import FOOTED, Body
 from spillsim.scenario.containment import CircularBund, Walled
@@ -55,7 +57,23 @@ def _containment_bodies(scenario: Scenario) -> Iterator[Body]:
         yield Body("containment", _topped(ring, elevation + containment.wall_height), False)
 
 
-def bodies_of(scenario: Scenario) -> tuple[Body, ...]:
+def _on_ground(body: Body, relief: Relief) -> Body:
+    """A wall's top follows the ground; a solid stands level, at the height of its middle."""
+    if body.is_solid:
+        ground = float(relief(body.corners.mean(axis=0)))
+        return body._replace(
+            corners=body.corners + np.array([0, 0, ground]), bottom=body.bottom + ground
+        )
+    corners = body.corners
+    if isinstance(relief, Survey):
+        line = shapely.LineString(corners[:, :2])
+        corners = _topped(
+            shapely.get_coordinates(line.segmentize(max(line.length / 40, 5))), corners[0, 2]
+        )
+    return body._replace(corners=corners + relief(corners)[:, None] * [0, 0, 1])
+
+
+def bodies_of(scenario: Scenario, relief: Relief | None) -> tuple[Body, ...]:
     """The leaking tank casts none: its spill starts at its centre here, and it would hide that."""
     shielding, bodies = scenario.models.shielding, []
     if shielding != "none":
@@ -71,4 +89,4 @@ def bodies_of(scenario: Scenario) -> tuple[Body, ...]:
         others = [tank for tank in scenario.tanks if not tank.holds(scenario.source.position)]
         bodies += [body for tank in others for body in _tank_bodies(tank)]
         bodies += _containment_bodies(scenario)
-    return tuple(bodies)
+    return tuple(_on_ground(body, relief) if relief else body for body in bodies)

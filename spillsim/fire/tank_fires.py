@@ -36,7 +36,15 @@ def tank_fire(scenario: Scenario, number: int, start: float, builder: FlameBuild
         context = Context(revised_rates=scenario.models.burning_rate == "local-width")
         fuel = FuelSection.model_construct(name=tank.fuel).completed(context).properties
     spill = Spill(
-        fuel, spilled.surface, spilled.air, spilled.models, spilled.release, start, None, True
+        fuel,
+        spilled.surface,
+        spilled.air,
+        spilled.models,
+        spilled.release,
+        start,
+        None,
+        True,
+        spilled.relief,
     )
     top = Footprint([[tank.outline()]], min(tank.diameter, tank.length or tank.diameter))
     area, rate = outlines.area(top.outline), spill.mean_local_rate(top)

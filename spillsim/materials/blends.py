@@ -39,6 +39,7 @@ def blend(components: Sequence[tuple[dict[str, Any], float]]) -> dict[str, Any]:
     # Optical depths add, so the sootiest component sets the smoke.
     mixed = {key: mass @ each(key) for key in _BY_MASS} | {
         "density": density,
+        "viscosity": np.exp(mass @ np.log(each("viscosity"))),
         "molar_mass": 1 / moles.sum(),
         "max_burning_rate": density * regression,
         "flash_point": each("flash_point").min(),

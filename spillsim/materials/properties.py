@@ -20,6 +20,7 @@ class Fuel:
     clear_radiative_fraction: float
     smoke_diameter: float
     soot_yield: float
+    viscosity: float  # kinematic
     temperature: float | None = None
     large_pool_burning_rate: float | None = None
     miscible: bool = False
@@ -41,6 +42,8 @@ class Surface:
     density: float
     specific_heat: float
     liquid: bool = False
+    roughness: float = 0.0
+    infiltration: float = 0.0
 
     @property
     def effusivity(self) -> float:

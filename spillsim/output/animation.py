@@ -18,6 +18,7 @@ from PIL import Image
 from spillsim.errors import RunError
 from spillsim.output import maps
 from spillsim.output.blitting import FieldPainter, Overlay, Pixels
+from spillsim.output.ground_picture import GroundMap
 from spillsim.output.pictures import area_chart
 from spillsim.output.style import RED, new_figure
 from spillsim.output.wording import clock, figure, time_unit
@@ -57,12 +58,14 @@ class Animator:
         self._time_scale = time_unit(self._times[-1])[0]
 
         self.figure = new_figure(dataset.attrs["title"], (_SIZE[0] / 100, _SIZE[1] / 100), dpi=100)
-        panels = self.figure.subplot_mosaic("AB;CC", height_ratios=(4, 1))
-        key = maps.site_key(dataset, "Pool")
+        panels = self.figure.subplot_mosaic(
+            "GAB;CCC" if "fuel_depth" in dataset else "AB;CC", height_ratios=(4, 1)
+        )
+        key = maps.site_key(dataset, "Pool")[: 1 if "G" in panels else None]
         self._fields = {
             "heat_flux": maps.flux_map(panels["A"], thinned, "Heat flux", key),
             "fatality_probability": maps.fatality_map(
-                panels["B"], thinned, "Probability of death, if exposed from now", key
+                panels["B"], thinned, "Death, if exposed from now", key
             ),
         }
         area_chart(panels["C"], dataset)
@@ -78,6 +81,12 @@ class Animator:
             self._tank_fires += fires
             self._moving += [*field.contours, self._pools[-1], *(fire[0] for fire in fires)]
             on_top += [*maps.draw_site(axes, dataset), *axes.spines.values()]
+        self._ground = (
+            GroundMap(panels["G"], thinned, "Fuel and fire", 1.0) if "G" in panels else None
+        )
+        if self._ground:
+            self._moving += self._ground.moving
+            on_top += maps.draw_site(panels["G"], dataset)
         self._prepare_canvas(on_top)
 
     def _prepare_canvas(self, on_top: list[Artist]) -> None:
@@ -97,6 +106,9 @@ class Animator:
         """The frame's pixels, as RGBA, valid until the next call."""
         for name, field in self._fields.items():
             field.show(self._dataset[name].variable[frame].values[tuple(self._thin.values())])
+        if self._ground:
+            depths = self._dataset.fuel_depth.variable[frame].values[tuple(self._thin.values())]
+            self._ground.show(depths, self._dataset.fire_boundary.variable[frame].values)
         for line in self._pools:
             line.set_data(*maps.broken_line(self._outlines[frame]))
         for tank, start, end in self._tank_fires:

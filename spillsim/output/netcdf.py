@@ -51,7 +51,7 @@ class FrameWriter:
 
 @contextmanager
 def frame_writer(
-    path: Path, shape: tuple[int, int], attributes: dict[str, str]
+    path: Path, names: list[str], shape: tuple[int, int], attributes: dict[str, str]
 ) -> Iterator[FrameWriter]:
     """Start a file with the variables that are too big to hold. `write` adds the rest."""
     with _as_disk_errors(), netCDF4.Dataset(path, "w") as file, ThreadPoolExecutor(1) as thread:
@@ -59,7 +59,7 @@ def frame_writer(
         for name, size in zip(("time", "y", "x"), (None, *shape), strict=True):
             file.createDimension(name, size)
         variables = []
-        for name, described in MOVIES.items():
+        for name in names:
             variable = file.createVariable(
                 name,
                 "f4",
@@ -68,7 +68,7 @@ def frame_writer(
                 fill_value=False,
                 **_COMPRESSION,
             )
-            variable.setncatts(described.attrs | attributes | {"coordinates": "elapsed"})
+            variable.setncatts(MOVIES[name].attrs | attributes | {"coordinates": "elapsed"})
             variable.set_var_chunk_cache(size=1)  # each chunk is written once
             variable.set_auto_maskandscale(False)
             variables.append(variable)

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from spillsim.output import maps
+from spillsim.output.ground_picture import draw_contours, ground_figure
 from spillsim.output.style import BLUE, INK, MUTED, ORANGE, RED, new_figure, short, tidy_chart
 from spillsim.output.tank_picture import skin_figure
 from spillsim.output.wording import figure as figure_text
@@ -119,6 +120,7 @@ def hazard_figure(dataset: xr.Dataset) -> Figure:
     fatality = maps.fatality_map(right, dataset, "Highest probability of death", key)
     fatality.show(dataset.peak_fatality_probability.values)
     for axes in (left, right):
+        draw_contours(axes, dataset, labelled=axes is right)
         maps.burning_tanks(axes, dataset)
         maps.draw_site(axes, dataset)
         maps.pool_line(axes, maps.boundary(dataset, "largest_pool"))
@@ -168,6 +170,7 @@ def envelope_figure(dataset: xr.Dataset) -> Figure:
 
 FIGURES: dict[str, Callable[[xr.Dataset], Figure | None]] = {
     "hazard.png": hazard_figure,
+    "ground.png": ground_figure,
     "history.png": history_figure,
     "envelope.png": envelope_figure,
     "tanks.png": skin_figure,

@@ -30,6 +30,7 @@ _CAPTIONS = {
     "The dotted band is where one threshold's edge may really lie.",
     "history.png": "How the pool and the fire develop.",
     "tanks.png": "The highest flux on each tank's wall, unrolled and seen from outside.",
+    "ground.png": "The ground in shaded relief, the depth of the fuel, and the fire on it.",
     "envelope.png": "Smoke is taken to follow the line of the flame's leaning face.",
     "individual-risk.png": "The yearly chance of death for someone outdoors at each place, always.",
     "events.png": "Which events the risk comes from.",

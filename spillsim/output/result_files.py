@@ -14,7 +14,15 @@ from spillsim.progress import Tracker
 RUN_FILE, STUDY_FILE = "result.nc", "risk.nc"
 
 _DRAWN = {
-    RUN_FILE: ("hazard.png", "history.png", "envelope.png", "tanks.png", "risk.mp4", "risk.gif"),
+    RUN_FILE: (
+        "hazard.png",
+        "history.png",
+        "envelope.png",
+        "tanks.png",
+        "ground.png",
+        "risk.mp4",
+        "risk.gif",
+    ),
     STUDY_FILE: ("individual-risk.png", "events.png", "societal-risk.png", "risk-history.png"),
 }
 _EXPORTED = {RUN_FILE: ("history.csv", "hazard.geojson"), STUDY_FILE: ("risk.geojson",)}

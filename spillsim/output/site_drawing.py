@@ -23,6 +23,14 @@ _LEAKING: dict[str, Any] = TANK | {"linestyle": "dashed", "facecolor": "none"}
 _BUILDING: dict[str, Any] = {"facecolor": "#9aa5b1", "edgecolor": INK, "linewidth": 1, "zorder": 2}
 _WALL: dict[str, Any] = {"color": INK, "linewidth": 3, "solid_capstyle": "butt"}
 
+_DRAIN: dict[str, Any] = {
+    "marker": "o",
+    "color": INK,
+    "markerfacecolor": "white",
+    "linestyle": "none",
+    "markersize": 5,
+}
+
 # A label's text, its place, and how many points above that it stands.
 Label = tuple[str, Any, int]
 
@@ -40,7 +48,7 @@ def _leaking_diameter(scenario: Mapping[str, Any]) -> float:
 
 
 def draw_things(axes: Axes, scenario: Mapping[str, Any]) -> tuple[list[Artist], list[Label]]:
-    """Draw the tanks and obstacles of a scenario or a study, as it is stored."""
+    """Draw the tanks, drains and obstacles of a scenario or a study, as it is stored."""
     drawn: list[Artist] = []
     labels: list[Label] = []
     for tank in scenario.get("tanks", ()):
@@ -50,12 +58,21 @@ def draw_things(axes: Axes, scenario: Mapping[str, Any]) -> tuple[list[Artist], 
         drawn.append(
             axes.add_artist(Circle(scenario["source"]["position"], diameter / 2, **_LEAKING))
         )
+    for drain in scenario.get("drains", ()):
+        drawn.append(axes.add_artist(Line2D(*np.transpose([drain["position"]]), **_DRAIN)))
+        labels.append((drain["name"], drain["position"], 6))
     for obstacle in scenario.get("obstacles", ()):
         corners = np.array(obstacle["vertices"])
         if obstacle["type"] == "building":
             drawn.append(axes.add_artist(Polygon(corners, **_BUILDING)))
         else:
-            drawn.append(axes.add_artist(Line2D(*corners.T, **_WALL)))
+            drawn.append(
+                axes.add_artist(
+                    Line2D(
+                        *corners.T, **_WALL | {"linewidth": 3 if obstacle["height"] > 0.5 else 1.2}
+                    )
+                )
+            )
         labels.append(
             (obstacle["name"], corners[corners[:, 1] == corners[:, 1].max()].mean(axis=0), 4)
         )
@@ -67,6 +84,7 @@ def things_key(scenario: Mapping[str, Any]) -> list[Artist]:
     key = [
         (bool(scenario.get("tanks")), Patch(label="Tank", **TANK)),
         (bool(_leaking_diameter(scenario)), Patch(label="Leaking tank", **_LEAKING)),
+        (bool(scenario.get("drains")), Line2D([], [], label="Drain", **_DRAIN)),
         ("building" in kinds, Patch(label="Building", **_BUILDING)),
         ("wall" in kinds, Line2D([], [], label="Wall or kerb", **_WALL)),
     ]

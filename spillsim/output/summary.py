@@ -19,6 +19,12 @@ _RUN_SCALARS = {
     "burn_out_time": ("Fire out after", "s"),
 }
 
+_LOSSES = {
+    "mass_drained": "Fuel drained",
+    "mass_soaked": "Fuel soaked in",
+    "mass_left_terrain": "Fuel off the terrain",
+}
+
 # The key of each list in the JSON, and the dimension that it runs along.
 _LISTS = {
     "hazard_distances": "threshold",
@@ -120,9 +126,21 @@ def _run_tables(data: xr.Dataset) -> list[Table]:
         for name, (label, unit) in _RUN_SCALARS.items()
         if 0 < data[name] < math.inf
     ]
-    fire.append(["Flame's base reaches", figure(data.flame_envelope.max()), "m"])
+    for name, label in _LOSSES.items():
+        if name in data and data[name][-1]:
+            fire.append([label, figure(100 * data[name][-1] / data.mass_released[-1]), "%"])
+    note = ""
+    if share := 100 * float(data.get("overtopped_fraction", 0)):
+        fire.append(["Fuel over the wall", figure(share), "%"])
+        if data.mass_released[0] and "fuel_depth" in data:
+            note = (
+                f"Take the fuel over the wall as {max(share - 15, 0):.0f} to "
+                f"{min(share + 15, 100):.0f}%: "
+                "ways of modelling the wave differ by that much, and no measurement checks them."
+            )
+    fire.append(["Flame envelope", figure(data.flame_envelope.max()), "m"])
     return [
-        Table("The fire", ["Quantity", "Value", "Unit"], fire),
+        Table("The fire", ["Quantity", "Value", "Unit"], fire, note),
         _hazard_table(data),
         _table(
             "Receivers",

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
+import shapely
 from scipy.optimize import minimize_scalar
 
 from spillsim.arrays import FloatArray
@@ -46,6 +47,10 @@ class PoolState:
     burning_rate: float = 0.0
     heat_loss_factor: float = 1.0
     heat_release_rate: float = 0.0  # kW
+    mass_drained: float = 0.0
+    mass_soaked: float = 0.0
+    mass_left_terrain: float = 0.0
+    mass_overtopped: float = 0.0
     phase: Phase = Phase.NO_POOL
 
 
@@ -57,6 +62,19 @@ class PoolHistory(ABC):
 
     @abstractmethod
     def at(self, time: float) -> PoolState: ...
+
+    def seen_by_flame(self, state: PoolState) -> PoolState:
+        """The state that goes with the footprint that `alight` gives."""
+        return state
+
+    def depths(self, time: float, places: FloatArray) -> FloatArray:
+        """Of the fuel [m], at (n, 2) places."""
+        state = self.at(time)
+        pool = self.wetted(state)
+        return state.pool_depth * shapely.contains_xy(pool.shape if pool else None, places)
+
+    def overtopped_mass(self, end: float) -> float:
+        return self.at(end).mass_overtopped
 
     @abstractmethod
     def wetted(self, state: PoolState) -> Footprint | None: ...

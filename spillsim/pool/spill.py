@@ -14,6 +14,8 @@ from spillsim.physics.air import Air
 from spillsim.physics.discharge import Release
 from spillsim.physics.presets import Choices
 from spillsim.pool.footprint import Footprint
+from spillsim.pool.relief import Relief
+from spillsim.radiation import outline as outlines
 from spillsim.scenario.containment import Walled
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.sources import PoolSource
@@ -32,6 +34,12 @@ class Spill:
     ignition_time: float
     wall: FloatArray | None
     established: bool
+    relief: Relief | None
+
+    @property
+    def room(self) -> float:
+        """The area within the containment."""
+        return math.inf if self.wall is None else outlines.area(self.wall)
 
     @property
     def bottomless(self) -> bool:
@@ -97,4 +105,5 @@ def spill_fields(scenario: Scenario, floor_area: float) -> dict[str, Any]:
         "ignition_time": scenario.ignition.delay,
         "wall": containment.outline(source.position) if isinstance(containment, Walled) else None,
         "established": isinstance(source, PoolSource),
+        "relief": None,
     }

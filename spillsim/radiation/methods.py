@@ -74,13 +74,20 @@ def point_source(
 class Radiator:
     """A radiation method, and the air and the obstacles that it works through.
 
-    Points are (n, 3). Each is on a unit normal or, without `normals`, faces the worst way.
+    Points are (n, 3), above the ground. Each is on a unit normal or, without `normals`, faces the
+    worst way.
     """
 
     method: str
     transmissivity: str | float
     air: Air
     bodies: tuple[Body, ...] = ()
+    ground: Callable[[FloatArray], FloatArray] | None = None  # its height, if it is not level
+
+    def _placed(self, points: FloatArray) -> FloatArray:
+        if self.ground is None:
+            return np.ascontiguousarray(points, float)
+        return np.column_stack([points[:, :2], points[:, 2] + self.ground(points)])
 
     @cached_property
     def _obstacles(self) -> Obstacles:
@@ -118,7 +125,7 @@ class Radiator:
     ) -> Irradiance:
         """Of one fire."""
         result = Irradiance(np.empty(len(points)), np.empty(len(points), bool))
-        points = np.ascontiguousarray(points, float)
+        points = self._placed(points)
 
         def work(part: slice) -> None:
             facing = None if normals is None else normals[part]
@@ -133,7 +140,7 @@ class Radiator:
         self, fire: Flame, points: FloatArray, normals: FloatArray | None = None
     ) -> FloatArray:
         """Of one fire's flux."""
-        shares, points = np.empty(len(points)), np.ascontiguousarray(points, float)
+        shares, points = np.empty(len(points)), self._placed(points)
         facing = np.empty((0, 3)) if normals is None else np.ascontiguousarray(normals, float)
         scene = fire.solids, self._obstacles
         in_parallel(
@@ -147,7 +154,7 @@ class Radiator:
         """Which points are inside a solid."""
         found = np.zeros(len(points), bool)
         if self.bodies:
-            find_enclosed(*self._obstacles, np.ascontiguousarray(points, float), found)
+            find_enclosed(*self._obstacles, self._placed(points), found)
         return found
 
     def _crossing(self, flame: Flame, points: FloatArray) -> FloatArray:

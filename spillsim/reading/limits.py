@@ -15,6 +15,8 @@ FRAMES = 20_000
 STORED_VALUES = 2_000_000_000
 VALUES_IN_MEMORY = 500_000_000
 RUNS = 100_000
+FLOW_CELLS = 6_000_000
+FLOW_WORK = 10_000_000_000
 
 DESCRIPTIONS = {
     "Bytes in a TOML file": FILE_BYTES,
@@ -29,6 +31,8 @@ DESCRIPTIONS = {
     "Characters in a name or a title": TEXT_CHARACTERS,
     "Grid nodes": GRID_NODES,
     "Frames": FRAMES,
+    "Cells in the rectangle round a flowing spill": FLOW_CELLS,
+    "Wet cells × time steps of a flowing spill": FLOW_WORK,
     "Grid nodes × frames in `spillsim run`": STORED_VALUES,
     "Grid nodes × frames in `spillsim.simulate`, or nodes × events in a study": VALUES_IN_MEMORY,
     "Runs in a study or a sweep": RUNS,

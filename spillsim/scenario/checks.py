@@ -16,8 +16,9 @@ from spillsim.scenario.obstacles import Obstacle
 from spillsim.scenario.projections import distortion
 from spillsim.scenario.room import standing_on_floor
 from spillsim.scenario.sampling import Grid, Site, Time
-from spillsim.scenario.sources import PoolSource, Source
+from spillsim.scenario.sources import PoolSource, RuptureSource, Source
 from spillsim.scenario.targets import Neighbour, Receiver
+from spillsim.scenario.terrain import Drain, Terrain
 
 
 def _fuel_floats(fuel: FuelSection, surface: SurfaceSection) -> Iterator[str]:
@@ -114,6 +115,26 @@ def obstacle_faults(obstacles: tuple[Obstacle, ...]) -> Iterator[str]:
         )
 
 
+def _flows_on_land(
+    surface: SurfaceSection, source: Source, terrain: Terrain | None, drains: tuple[Drain, ...]
+) -> Iterator[str]:
+    asked = {
+        "[terrain]": terrain is not None,
+        "[[drains]]": drains,
+        "surface.infiltration": surface.infiltration,
+        'source.type = "rupture"': isinstance(source, RuptureSource),
+    }
+    for key in filter(asked.get, asked) if surface.properties.liquid else ():
+        yield f'surface.type = "{surface.type}" is water, but {key} is for land. Drop one.'
+
+
+def _rupture_fits(source: Source, containment: Containment) -> Iterator[str]:
+    if isinstance(source, RuptureSource) and isinstance(containment, Walled):
+        tank = shapely.Point(source.position).buffer(0.98 * source.diameter / 2)
+        if not shapely.Polygon(containment.outline(source.position)).covers(tank):
+            yield f"source.diameter = {source.diameter:g} m is wider than the containment."
+
+
 def _leak_is_clear(source: Source, obstacles: tuple[Obstacle, ...]) -> Iterator[str]:
     is_placed = not isinstance(source, PoolSource) or "position" in source.model_fields_set
     for obstacle in obstacles if is_placed else ():
@@ -185,6 +206,8 @@ _CHECKS: tuple[Callable[..., Iterator[str]], ...] = (
     _tanks_differ,
     obstacle_faults,
     _leak_is_clear,
+    _flows_on_land,
+    _rupture_fits,
     _floor_is_left,
     _projection_fits,
 )

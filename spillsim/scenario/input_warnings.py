@@ -58,6 +58,8 @@ def _without_effect(scenario: Scenario) -> Iterator[str]:
     is_changed = rates and fuel.max_burning_rate not in rates
     if is_changed and models.burning_rate not in ("babrauskas", "large-pool", "local-width"):
         yield f"fuel.max_burning_rate has no effect on models.burning_rate = {models.burning_rate}."
+    if (scenario.drains or surface.infiltration) and not scenario.flows:
+        yield "Drains and infiltration have no effect on a pool that is raised or has no depth."
     usual = library.surfaces()[surface.type].values
     for key in ("conductivity", "specific_heat") if surface.properties.liquid else ():
         if getattr(surface, key) != usual[key]:
@@ -113,8 +115,11 @@ def _about_source(scenario: Scenario) -> Iterator[str]:
         yield f"source.hole_diameter is {hole:g} m, too wide for the orifice law. Check its unit."
     if not isinstance(containment, Walled):
         return
-    if isinstance(source, InstantaneousSource):
-        yield "The wave from a sudden release can surge over a wall. That is not modelled."
+    if isinstance(source, InstantaneousSource) and not scenario.flows:
+        yield (
+            "The wave from a sudden release can surge over a wall. That is not modelled, unless "
+            'source.type is "rupture".'
+        )
     room = equal_area_diameter(outline.area(containment.outline(source.position)))
     is_bund = not isinstance(containment, Trench)
     if isinstance(source, TankSource) and is_bund and source.diameter > 1.01 * room:

@@ -55,7 +55,7 @@ def build_scenario(raw: Mapping[str, Any], folder: Path, origin: str) -> Scenari
         raise ScenarioError(f"{origin}: this is a study, with [[events]]. Use `spillsim study`.")
     builder = Builder(Scenario, Context(folder))
     parts = builder.parts(raw, first="models")
-    for key in ("receivers", "tanks", "obstacles"):
+    for key in ("receivers", "tanks", "obstacles", "drains"):
         if key in parts:
             parts[key] = with_names(parts[key], key[:-1].title())
     builder.problems.extend(faults_between(parts))

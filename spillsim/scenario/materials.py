@@ -10,7 +10,7 @@ from spillsim.materials.blends import blend
 from spillsim.materials.properties import Fuel, Surface
 from spillsim.physics.burning import thinnest_slick
 from spillsim.physics.soot import yield_from_smoke_point
-from spillsim.reading import names
+from spillsim.reading import names, units
 from spillsim.reading.readers import Choice, Context, Quantity, Switch, Table, Text, shown
 from spillsim.reading.sections import Section
 
@@ -53,6 +53,22 @@ class FuelName(Text):
         raise ValueError(_unknown_fuel(name))
 
 
+class _Dynamic(float):
+    """A viscosity in Pa s, until the fuel's density is known."""
+
+
+@dataclass(frozen=True, eq=False)
+class Viscosity(Quantity):
+    def read(self, value: Any, context: Context) -> float:
+        if (
+            isinstance(value, str)
+            and (unit := units.split(value)[1])
+            and units.convertible(unit, "Pa s")
+        ):
+            return _Dynamic(Quantity("", "Pa s", 1e-6, 1e3).read(value, context))
+        return super().read(value, context)
+
+
 class FuelSection(Section):
     """A built-in fuel, a blend, or your own. Any property given overrides the built-in one.
 
@@ -83,6 +99,12 @@ class FuelSection(Section):
         Number, Quantity("Of the liquid.", "J/(kg K)", 300, 2e4, "kJ/(kg K)")
     ] = None
     conductivity: Annotated[Number, Quantity("Of the liquid.", "W/(m K)", 0.01, 5)] = None
+    viscosity: Annotated[
+        Number,
+        Viscosity(
+            "Kinematic, or dynamic with a unit. It slows a flowing spill.", "m2/s", 1e-9, 1, "cSt"
+        ),
+    ] = None
     molar_mass: Annotated[Number, Quantity("Of the vapour.", "kg/mol", 0.002, 1, "g/mol")] = None
     boiling_point: Annotated[
         Number, Quantity("For a mixture, the middle of its range.", "K", 100, 1000, "degC")
@@ -158,6 +180,8 @@ class FuelSection(Section):
         if self.smoke_point:
             values["soot_yield"] = round(yield_from_smoke_point(self.smoke_point), 5)
         values |= self.as_table() | {"smoke_point": None}
+        if isinstance(self.viscosity, _Dynamic):
+            values["viscosity"] /= values["density"]
         values["name"] = library_fuel(self.name) or self.name or "own fuel"
         complete = self.model_copy(update={key: _as_float(item) for key, item in values.items()})
         context.fuel, context.fuel_name = complete.properties, complete.name
@@ -213,7 +237,7 @@ def _as_float(value: Any) -> Any:
 
 
 class SurfaceSection(Section):
-    """What the fuel spreads on. It is level, and soaks up nothing.
+    """What the fuel spreads on.
 
     On water, the default `min_depth` is raised for a fuel that would otherwise burn at less than
     half its rate: to about 2 mm for diesel.
@@ -232,6 +256,11 @@ class SurfaceSection(Section):
     specific_heat: Annotated[Number, Quantity("Of a solid.", "J/(kg K)", 100, 1e4, "kJ/(kg K)")] = (
         None
     )
+
+    roughness: Annotated[Number, Quantity("Manning's n, for a flowing spill.", "", 0, 0.5)] = None
+    infiltration: Annotated[
+        float, Quantity("How fast wetted ground takes fuel in.", "m/s", 0, 1e-2, "mm/h")
+    ] = 0.0
 
     def completed(self, context: Context) -> Self:
         values = library.surfaces()[self.type].values | self.as_table()

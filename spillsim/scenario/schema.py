@@ -11,8 +11,9 @@ from spillsim.scenario.containment import Containment, NoContainment
 from spillsim.scenario.materials import FuelSection, SurfaceSection
 from spillsim.scenario.obstacles import Obstacle
 from spillsim.scenario.sampling import Grid, Output, Site, Time
-from spillsim.scenario.sources import Source
+from spillsim.scenario.sources import PoolSource, RuptureSource, Source
 from spillsim.scenario.targets import Neighbour, Receiver
+from spillsim.scenario.terrain import Drain, Terrain
 from spillsim.version import FORMAT_VERSION
 
 Title = Annotated[str, Text("Heads the pictures and the report.")]
@@ -28,6 +29,7 @@ class Scenario(Section):
         "receiver": "receivers",
         "tank": "tanks",
         "obstacle": "obstacles",
+        "drain": "drains",
         "model": "models",
     }
 
@@ -47,7 +49,18 @@ class Scenario(Section):
     receivers: tuple[Receiver, ...] = ()
     tanks: tuple[Neighbour, ...] = ()
     obstacles: tuple[Obstacle, ...] = ()
+    terrain: Terrain | None = None
+    drains: tuple[Drain, ...] = ()
     output: Output = Output.model_construct()
+
+    @property
+    def flows(self) -> bool:
+        """Whether the fuel flows in two dimensions. A raised or bottomless pool never does."""
+        source = self.source
+        if isinstance(source, PoolSource) and (source.elevation or not source.depth):
+            return False
+        is_asked = self.terrain is not None or bool(self.drains or self.surface.infiltration)
+        return is_asked or isinstance(source, RuptureSource)
 
     @property
     def air(self) -> Air:

@@ -200,6 +200,19 @@ class InstantaneousSource(_Source):
         return Release(initial_mass=self.amount)
 
 
+class RuptureSource(_Source):
+    """A vertical tank whose shell vanishes. Its wave can run over the containment's wall."""
+
+    type_synonyms: ClassVar = ("collapse",)
+
+    type: Literal["rupture"] = "rupture"
+    diameter: TankDiameter
+    liquid_level: Annotated[float, Quantity("Above the ground.", "m", 0.001, 100, "mm")]
+
+    def release(self, density: float) -> Release:
+        return Release(initial_mass=density * np.pi / 4 * self.diameter**2 * self.liquid_level)
+
+
 class PoolSource(_Source):
     """A fully developed fire that fills the containment."""
 
@@ -214,5 +227,11 @@ class PoolSource(_Source):
 
 
 Source = (
-    TankSource | PipelineSource | ConstantSource | TableSource | InstantaneousSource | PoolSource
+    TankSource
+    | PipelineSource
+    | ConstantSource
+    | TableSource
+    | InstantaneousSource
+    | RuptureSource
+    | PoolSource
 )

@@ -33,6 +33,7 @@ def _of_one_size(
 def outlines(run: Run) -> dict[str, Any]:
     history, wall, nothing = run.history, run.history.spill.wall, run.source[None]
     pools = [history.wetted(state) for state in run.frame_states]
+    fires = [history.alight(state) if state.burning_area else None for state in run.frame_states]
     largest = _of_one_size(
         {
             "pool_outline": [pool.outline if pool else nothing for pool in pools],
@@ -46,6 +47,9 @@ def outlines(run: Run) -> dict[str, Any]:
         },
     )
     return largest | _of_one_size(
-        {"pool_boundary": [joined(pool.rings if pool else [nothing]) for pool in pools]},
+        {
+            name: [joined(one.rings if one else [nothing]) for one in footprints]
+            for name, footprints in (("pool_boundary", pools), ("fire_boundary", fires))
+        },
         {"largest_pool_boundary": joined(run.largest_pool.rings)},
     )

@@ -15,8 +15,7 @@ from spillsim.fire.uncertainty import flux_uncertainty_factor
 from spillsim.physics.criteria import CRITERIA
 from spillsim.pool.footprint import Footprint
 from spillsim.pool.history import PoolHistory, PoolState
-from spillsim.pool.layer.solver import solve_pool
-from spillsim.pool.layer.spill import spill_of
+from spillsim.pool.solving import pool_history
 from spillsim.radiation import outline as outlines
 from spillsim.radiation.flame import Flame
 from spillsim.scenario.checks import size_faults
@@ -25,10 +24,6 @@ from spillsim.scenario.sampling import Grid
 from spillsim.scenario.schema import Scenario
 from spillsim.simulation import run_warnings
 from spillsim.simulation.planning import planned_grid, planned_time
-
-
-def pool_history(scenario: Scenario) -> PoolHistory:
-    return solve_pool(spill_of(scenario), scenario.time.end)
 
 
 class Run:

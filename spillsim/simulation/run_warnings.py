@@ -52,6 +52,7 @@ def about_pool(history: PoolHistory, end: float) -> Iterator[str]:
             "distances stop at the end time, so raise time.end."
         )
     yield from history.warnings(end)
+    yield from history.spill.relief.warnings if history.spill.relief else ()
     largest = history.peak("burning_area", end)
     if largest.heat_loss_factor <= burning.LOWEST_HEAT_LOSS_FACTOR * 1.001:
         yield "The layer is too thin for the heat-loss model: a real fire would probably go out."

@@ -24,6 +24,9 @@ _FROM_POOL = (
     "mass_released",
     "mass_burned",
     "mass_in_pool",
+    "mass_drained",
+    "mass_soaked",
+    "mass_left_terrain",
 )
 
 
@@ -68,6 +71,8 @@ def pool_maxima(run: Run) -> dict[str, float]:
 def maxima(run: Run) -> dict[str, Any]:
     thresholds = np.sort(np.unique(run.scenario.output.flux_thresholds))
 
+    released = run.history.at(run.end).mass_released or 1.0
+
     def reach(fluxes: FloatArray) -> list[float]:
         edges = (run.zone_edges[flux] for flux in fluxes.tolist())
         return [np.linalg.norm(edge - run.source, axis=1).max(initial=0.0) for edge in edges]
@@ -78,6 +83,7 @@ def maxima(run: Run) -> dict[str, Any]:
             (flame.length for flame in run.spill_flames.through(run.key_times) if flame),
             default=0.0,
         ),
+        "overtopped_fraction": min(run.history.overtopped_mass(run.end) / released, 1.0),
         "flux_uncertainty_factor": run.uncertainty,
         "threshold": thresholds,
         "hazard_distance": reach(thresholds),

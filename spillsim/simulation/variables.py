@@ -41,6 +41,9 @@ COORDINATES = {
 }
 
 MOVIES = {
+    "fuel_depth": Variable(
+        "time y x", "m", "depth of the fuel; only where it flows in two dimensions"
+    ),
     "heat_flux": Variable("time y x", FLUX, "heat flux, worst orientation"),
     "fatality_probability": Variable(
         "time y x", "1", "probability of death if exposure starts now"
@@ -66,6 +69,15 @@ VARIABLES = {
     "mass_released": Variable("time", "kg", "mass released"),
     "mass_burned": Variable("time", "kg", "mass burned"),
     "mass_in_pool": Variable("time", "kg", "mass in the pool"),
+    "mass_drained": Variable("time", "kg", "mass taken by drains"),
+    "mass_soaked": Variable("time", "kg", "mass soaked into the ground"),
+    "mass_left_terrain": Variable("time", "kg", "mass that has run off the terrain"),
+    "overtopped_fraction": Variable(
+        "", "1", "share of the mass released that crosses the containment's wall"
+    ),
+    "ground_elevation": Variable(
+        "y x", "m", "height of the ground; only where there is terrain or a flow"
+    ),
     "phase": Variable("time", "1", "phase of the pool"),
     **MOVIES,
     "peak_heat_flux": Variable("y x", FLUX, "highest heat flux"),
@@ -141,6 +153,9 @@ VARIABLES = {
         "time boundary_vertex axis",
         "m",
         "x and y round every part and hole of the pool; each ends at its start",
+    ),
+    "fire_boundary": Variable(
+        "time boundary_vertex axis", "m", "the same, for the part that is alight"
     ),
     "largest_pool_boundary": Variable(
         "boundary_vertex axis", "m", "the same, for the largest pool"

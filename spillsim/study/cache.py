@@ -36,6 +36,8 @@ class RunCache:
             and isinstance(models.drag, str)
         ):
             del inputs["weather"]["wind_from"]  # every calm is the same run
+        if scenario.terrain and (file := scenario.terrain.file):
+            inputs["terrain"]["file"] = [str(file), file.stat().st_size, file.stat().st_mtime_ns]
         everything = self._shared + json.dumps(inputs).encode() + people.tobytes()
         return hashlib.sha256(everything).hexdigest()[:32]
 

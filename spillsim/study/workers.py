@@ -19,9 +19,9 @@ import dask.multiprocessing
 from spillsim import build
 from spillsim.errors import RunError, ScenarioError
 from spillsim.pool.history import PoolHistory
+from spillsim.pool.solving import pool_history
 from spillsim.radiation.threads import core_count
 from spillsim.scenario.schema import Scenario
-from spillsim.simulation.run import pool_history
 from spillsim.study.cluster import Cluster
 
 _RUNS_PER_WORKER = 16
@@ -47,7 +47,13 @@ def _pool_inputs(scenario: Scenario) -> str:
     """Equal for scenarios whose pools are the same."""
     table = scenario.as_table()
     inputs = [table[key] for key in ("fuel", "source", "surface", "containment", "ignition")]
-    inputs += [table["obstacles"], table["tanks"]]
+    inputs += [
+        table["obstacles"],
+        table["tanks"],
+        table["drains"],
+        table.get("terrain"),
+        table["site"],
+    ]
     inputs += [table["weather"][key] for key in ("temperature", "pressure")]
     inputs += [table["models"][key] for key in ("burning_rate", "heat_loss", "pressure_scaling")]
     return json.dumps([*inputs, scenario.time.end])

@@ -73,6 +73,11 @@ HEAT_FLUX = "heat_flux"
 QUANTITIES = {
     "max_spread_distance": _of_pool("max_spread_distance", "m"),
     "max_spread_area": _of_pool("max_spread_area", "m2"),
+    "pool_width": Measurable(
+        "m",
+        "Of the largest pool, from south to north.",
+        lambda r: np.ptp(r.run.largest_pool.corners[:, 1]),
+    ),
     "burn_out_time": _of_pool("burn_out_time", "s"),
     "leak_rate": Measurable("kg/s", "The highest.", lambda r: max(r.histories["leak_rate"])),
     "mass_released": Measurable("kg", "In all.", lambda r: r.histories["mass_released"][-1]),

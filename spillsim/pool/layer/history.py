@@ -98,6 +98,22 @@ class LayerHistory(PoolHistory):
             phase=_phase(stretch.modes, layers),
         )
 
+    def overtopped_mass(self, end: float) -> float:
+        """What lies outside the wall, and what has burned there."""
+        if not self.spill.floor.outside:
+            return 0.0
+        times, outside = [state.time for state in self._until(min(end, self._samples[-2].time))], []
+        for time in times:
+            stretch = self._stretches[bisect.bisect_right(self._starts, time) - 1]
+            leak = self.spill.release.piece(time)[0]
+            outside.append(
+                layer_states(
+                    self.spill, stretch.modes, time, stretch.solution(time).tolist(), leak
+                )[1]
+            )
+        burned = np.trapezoid([layer.regression for layer in outside], times)
+        return float(burned + outside[-1].area * outside[-1].depth) * self.spill.fuel.density
+
     @property
     def overtopped(self) -> bool:
         return any(stretch.modes[0].regime is Regime.BRIMMING for stretch in self._stretches)

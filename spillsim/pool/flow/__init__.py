@@ -1,0 +1,1 @@
+"""The pool as a depth-averaged flow over real ground."""

@@ -1,0 +1,62 @@
+"""The arrays that the flow's compiled steps work on.
+
+Depths are at the centres of cells. Whatever belongs to a face is stored with the cell after it, in
+a pair of arrays: the first for faces across x, the second for those across y.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spillsim.arrays import FloatArray
+
+NO_CREST, SOLID = -1e30, 1e30
+UNLIT = 1e30
+
+# The entries of the ledger [m³].
+RELEASED, BURNED, DRAINED, SOAKED, LEFT, OVERTOPPED, DRAINED_ALIGHT, ENTRIES = range(8)
+
+# The rows of `Cells.spans`: each row's first and last wet cell, and those to be stepped.
+WET_FROM, WET_TO, FROM, TO = range(4)
+
+# No fuel comes this many cells from the arrays' edge.
+MARGIN = 4
+
+
+class Cells(NamedTuple):
+    bed: FloatArray
+    crest: FloatArray  # on faces: the height of a wall's top
+    crest_share: FloatArray  # on faces: the length of that wall, in cells
+    contained: NDArray[np.int8]
+    off_terrain: NDArray[np.bool_]
+    depth: FloatArray
+    mobile: FloatArray  # the depth above the surface's least
+    speed: FloatArray  # on faces
+    predicted: FloatArray  # on faces
+    flux: FloatArray  # on faces, m²/s
+    cube_root: FloatArray  # on faces, of the depth there
+    giving: FloatArray  # the share of its outflow that a cell can supply
+    deep_rate: FloatArray  # m/s
+    age: FloatArray  # under fire
+    lit_at: FloatArray
+    spans: NDArray[np.int64]
+
+
+class Openings(NamedTuple):
+    """Where fuel enters, and where it drains."""
+
+    leak_cells: NDArray[np.int64]  # (row, column)
+    leak_shares: FloatArray
+    drain_cells: NDArray[np.int64]  # (row, column, drain)
+    drain_sizes: FloatArray  # (capacity, perimeter)
+
+
+class Constants(NamedTuple):
+    cell: float
+    min_depth: float
+    viscosity: float
+    roughness: float
+    infiltration: float
+    flame_speed: float  # 1e9 if the fuel burns as it spreads
+    kept_heat: FloatArray  # the heat-loss factor, by depth and age

@@ -1,0 +1,172 @@
+"""The rectangle of cells round the fuel, which grows as the fuel needs it to."""
+
+import itertools
+import math
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from spillsim.arrays import FloatArray
+from spillsim.errors import ScenarioError
+from spillsim.pool.flow.cells import (
+    FROM,
+    MARGIN,
+    NO_CREST,
+    SOLID,
+    TO,
+    UNLIT,
+    WET_FROM,
+    WET_TO,
+    Cells,
+)
+from spillsim.pool.flow.layout import Layout, wall_lines
+from spillsim.pool.spill import Spill
+from spillsim.reading import limits
+from spillsim.scenario.room import standing_on_floor
+from spillsim.scenario.schema import Scenario
+
+_CARRIED = ("depth", "mobile", "speed", "flux", "cube_root", "deep_rate", "age", "lit_at")
+_SAMPLES = (np.arange(4) + 0.5) / 4 - 0.5
+
+
+class Domain:
+    """`corner` is the layout's (i, j) of the arrays' first cell."""
+
+    def __init__(
+        self, scenario: Scenario, spill: Spill, layout: Layout, around: FloatArray
+    ) -> None:
+        self.layout, self._spill, self._walls = layout, spill, wall_lines(scenario)
+        self._solids = standing_on_floor(scenario.source, scenario.tanks, scenario.obstacles)
+        self._barriers = shapely.union_all(
+            [self._solids, *(shapely.LineString(line) for line, _ in self._walls)]
+        )
+        index = layout.index(around)
+        self._build(
+            np.floor(index.min(axis=0)).astype(int) - 16,
+            np.ceil(index.max(axis=0)).astype(int) + 16,
+        )
+
+    def _ground(self, places: FloatArray) -> FloatArray:
+        relief = self._spill.relief
+        return relief(places) if relief else np.zeros(places.shape[:-1])
+
+    def _build(self, low: NDArray[np.int64], high: NDArray[np.int64]) -> None:
+        self.corner, shape = low, tuple((high - low + 1)[::-1].tolist())
+        if math.prod(shape) > limits.FLOW_CELLS:
+            raise ScenarioError(
+                f"The fuel spreads over more than {limits.FLOW_CELLS:,} cells of "
+                f"{self.layout.cell:.2g} m. "
+                "Raise terrain.cell_size."
+            )
+        places = self.layout.place(np.moveaxis(np.indices(shape)[::-1], 0, -1) + low)
+        wall, relief, faces = self._spill.wall, self._spill.relief, (2, *shape)
+        self.cells = Cells(
+            bed=self._ground(places),
+            crest=np.full(faces, NO_CREST),
+            crest_share=np.zeros(faces),
+            contained=shapely.contains_xy(
+                shapely.Polygon(wall), places[..., 0], places[..., 1]
+            ).astype(np.int8),
+            off_terrain=relief.is_off(places) if relief else np.zeros(shape, bool),
+            depth=np.zeros(shape),
+            mobile=np.zeros(shape),
+            speed=np.zeros(faces),
+            predicted=np.zeros(faces),
+            flux=np.zeros(faces),
+            cube_root=np.full(faces, 0.1),
+            giving=np.ones(shape),
+            deep_rate=np.zeros(shape),
+            age=np.zeros(shape),
+            lit_at=np.full(shape, UNLIT if self._spill.ignition_time else 0.0),
+            spans=np.empty((4, shape[0]), np.int64),
+        )
+        for line, height in self._walls:
+            self._raise_wall(line, height)
+        self.solid = shapely.contains_xy(self._solids, places[..., 0], places[..., 1])
+        self.cells.crest[:, self.solid] = SOLID
+        self.cells.crest[0][:, 1:][self.solid[:, :-1]] = self.cells.crest[1][1:][
+            self.solid[:-1]
+        ] = SOLID
+        self.find_spans()
+
+    def _raise_wall(self, line: FloatArray, height: float) -> None:
+        """Put a crest on each face between two centres that the wall parts."""
+        cells, ends = self.cells, self.layout.index(line) - self.corner + [1e-7, 3e-7]
+        for start, end in itertools.pairwise(ends):
+            for axis, other in ((0, 1), (1, 0)):
+                low, high = sorted((start[other], end[other]))
+                rows = np.arange(
+                    max(math.ceil(low), 1), min(math.ceil(high), cells.bed.shape[axis])
+                )
+                crossings = (
+                    start + (end - start) * ((rows - start[other]) / (end - start)[other])[:, None]
+                )
+                faces = np.ceil(crossings[:, axis]).astype(int)
+                kept = (faces > 0) & (faces < cells.bed.shape[other])
+                j, i = (rows[kept], faces[kept]) if axis == 0 else (faces[kept], rows[kept])
+                top = self._ground(self.layout.place(crossings[kept] + self.corner)) + min(
+                    height, SOLID
+                )
+                top = np.maximum(top, np.maximum(cells.bed[j, i], cells.bed[j - axis, i - other]))
+                cells.crest[axis, j, i] = np.maximum(cells.crest[axis, j, i], top)
+                # A staircase of faces is longer than the wall that it stands for.
+                cells.crest_share[axis, j, i] = abs((end - start)[other]) / math.dist(start, end)
+
+    def find_spans(self) -> None:
+        wet, spans = self.cells.depth > 0, self.cells.spans
+        any_wet, width = wet.any(axis=1), wet.shape[1]
+        spans[WET_FROM] = np.where(any_wet, wet.argmax(axis=1), width)
+        spans[WET_TO] = np.where(any_wet, width - 1 - wet[:, ::-1].argmax(axis=1), -2)
+        spans[FROM], spans[TO] = 0, width - 1
+
+    def wet_box(self) -> tuple[slice, slice]:
+        """The rows and columns that hold all the fuel, with a dry cell all round."""
+        spans = self.cells.spans
+        rows = np.flatnonzero(spans[WET_TO] >= 0)
+        if not len(rows):
+            return slice(0, 2), slice(0, 2)
+        return slice(rows[0] - 1, rows[-1] + 2), slice(
+            spans[WET_FROM].min() - 1, spans[WET_TO].max() + 2
+        )
+
+    def grow(self) -> None:
+        """By half again, on each side that the fuel is near."""
+        old, corner, (rows, columns) = self.cells, self.corner, self.wet_box()
+        size = np.array(old.depth.shape[::-1])
+        near = 3 * MARGIN + size // 10
+        low = np.where([columns.start, rows.start] < near, size // 2, 0)
+        high = np.where(size - [columns.stop, rows.stop] < near, size // 2, 0)
+        self._build(corner - low, corner + size - 1 + high)
+        kept = np.s_[..., low[1] : low[1] + size[1], low[0] : low[0] + size[0]]
+        self.cells.deep_rate[:] = old.deep_rate[0, 0]
+        for name in _CARRIED:
+            getattr(self.cells, name)[kept] = getattr(old, name)
+        self.find_spans()
+
+    def disc(self, centre: FloatArray, radius: float) -> tuple[NDArray[np.int64], FloatArray]:
+        """The layout's (i, j) of the cells in a disc that no wall hides from its centre, and the
+        share of each that is in it. If there are none, the nearest that it can see.
+        """
+        middle, reach = self.layout.index(centre), math.ceil(radius / self.layout.cell) + 2
+        near = (
+            np.indices((2 * reach + 1,) * 2).reshape(2, -1).T + np.rint(middle).astype(int) - reach
+        )
+        x, y = (
+            (near - middle)[:, axis, None, None] + _SAMPLES.reshape(shape)
+            for axis, shape in enumerate(((4, 1), (1, 4)))
+        )
+        shares = (np.hypot(x, y) < radius / self.layout.cell).mean(axis=(1, 2))
+        places = self.layout.place(near)
+        # From just off the centre, which may be on a wall.
+        rays = shapely.linestrings(np.stack([centre + 1e-3 * (places - centre), places], axis=1))
+        seen = ~shapely.intersects(self._barriers, rays)
+        if self._spill.wall is not None and shapely.dwithin(
+            bund := shapely.Polygon(self._spill.wall), shapely.Point(centre), 1e-3
+        ):
+            seen &= shapely.contains_xy(bund, places)
+        if not (shares * seen).any():
+            return near[
+                [np.argmin(np.where(seen, 0, 1e9) + np.hypot(*(near - middle).T))]
+            ], np.ones(1)
+        return near[shares * seen > 0], shares[shares * seen > 0]

@@ -1,0 +1,223 @@
+"""A flowing spill: its cells, its clock and its ledger."""
+
+import math
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from spillsim.arrays import FloatArray
+from spillsim.physics.air import GRAVITY
+from spillsim.physics.fire import equal_area_diameter
+from spillsim.pool.flow import cells as entries
+from spillsim.pool.flow.cells import Constants, Openings
+from spillsim.pool.flow.domain import Domain
+from spillsim.pool.flow.layout import layout_of, likely_area
+from spillsim.pool.flow.sinks import LEAST_WETNESS, MIDDLE_AGE, MIDDLE_DEPTH
+from spillsim.pool.flow.snapshots import Snapshot, outline_of
+from spillsim.pool.flow.stepping import FIRST_STEP, STEP, TIME, advance
+from spillsim.pool.footprint import Footprint
+from spillsim.pool.history import PoolState
+from spillsim.pool.spill import Spill
+from spillsim.scenario.schema import Scenario
+from spillsim.scenario.sources import RuptureSource
+
+_TABLE_DEPTHS, _TABLE_AGES = np.linspace(0, 0.999, 25), np.linspace(0, 0.9995, 13) ** 2
+_DEPTHS = MIDDLE_DEPTH * _TABLE_DEPTHS / (1 - _TABLE_DEPTHS)
+_AGES = MIDDLE_AGE * _TABLE_AGES / (1 - _TABLE_AGES)
+
+# Fuel this deep [m], and slower than this share of its waves, is a pond.
+_POND_DEPTH, _POND_FROUDE = 0.03, 0.06
+
+
+def _constants(scenario: Scenario, spill: Spill, cell: float) -> Constants:
+    size = equal_area_diameter(likely_area(spill))
+    deep, surface = spill.deep_rate(size, size), spill.surface
+    kept = [[spill.heat_loss_factor(depth, age, deep) for age in _AGES] for depth in _DEPTHS]
+    given = scenario.terrain.roughness if scenario.terrain else None
+    return Constants(
+        cell,
+        surface.min_depth,
+        spill.fuel.viscosity,
+        surface.roughness if given is None else given,
+        surface.infiltration,
+        spill.flame_speed if spill.ignition_time else 1e9,
+        np.array(kept, float),
+    )
+
+
+class Flow:
+    def __init__(self, scenario: Scenario, spill: Spill) -> None:
+        self.spill, self.layout = spill, layout_of(scenario, spill)
+        self._source = np.array(scenario.source.position)
+        self._tanks = np.reshape([tank.position for tank in scenario.tanks], (-1, 2))
+        self.constants = _constants(scenario, spill, self.layout.cell)
+        self.clock, self.ledger = np.array([0.0, FIRST_STEP, 0.0]), np.zeros(entries.ENTRIES)
+
+        volume = spill.release.initial_mass / spill.fuel.density
+        leak = float(spill.release.rates.max()) / spill.fuel.density
+        radius = max(
+            (volume / math.pi) ** (1 / 3), 1.5 * (leak**2 / GRAVITY) ** 0.2, self.layout.cell
+        )
+        if isinstance(scenario.source, RuptureSource):
+            radius = scenario.source.diameter / 2
+        around = self._source + radius * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
+        if spill.established and spill.wall is not None:
+            around = np.vstack([around, spill.wall])
+        self.domain = Domain(scenario, spill, self.layout, around)
+        self._leak = self.domain.disc(self._source, radius)
+        self._drains = [
+            self.domain.disc(np.array(one.position), one.diameter / 2) for one in scenario.drains
+        ]
+        sizes = [(drain.capacity, math.pi * drain.diameter) for drain in scenario.drains]
+        self._drain_sizes = np.reshape(sizes, (-1, 2)).astype(float)
+        self._openings = self._find_openings()
+        self._pour(volume)
+        self._set_burning_rates(None, 0.0)
+
+    @property
+    def time(self) -> float:
+        return float(self.clock[TIME])
+
+    def _find_openings(self) -> Openings:
+        corner, size = self.domain.corner, self.domain.cells.depth.shape
+        drains = [np.empty((0, 3), np.int64)]
+        for number, (index, shares) in enumerate(self._drains):
+            own = (index[shares >= min(0.5, shares.max())] - corner)[:, ::-1]
+            own = own[((own >= 0) & (own < size)).all(axis=1)]
+            drains.append(np.column_stack([own, np.full(len(own), number)]))
+        leak = np.ascontiguousarray((self._leak[0] - corner)[:, ::-1])
+        return Openings(
+            leak, self._leak[1] / self._leak[1].sum(), np.concatenate(drains), self._drain_sizes
+        )
+
+    def _pour(self, volume: float) -> None:
+        cells, openings = self.domain.cells, self._openings
+        if self.spill.established:
+            cells.depth[(cells.contained == 1) & ~self.domain.solid] = 1.0
+        if not cells.depth.any():
+            cells.depth[tuple(openings.leak_cells.T)] = openings.leak_shares
+        cells.depth[:] *= volume / self.layout.cell**2 / cells.depth.sum()
+        cells.mobile[:] = np.maximum(cells.depth - self.constants.min_depth, 0)
+        self.ledger[entries.RELEASED] = volume
+        self.domain.find_spans()
+
+    def advance(self, until: float, haste: float = 1.0) -> None:
+        """The leak's rate must keep one slope until then."""
+        start = self.time
+        rate, slope, _ = self.spill.release.piece(start)
+        leak = start, rate / self.spill.fuel.density, slope / self.spill.fuel.density
+        if start >= self.spill.ignition_time > 0:
+            self._light()
+        while not advance(
+            self.domain.cells,
+            self.constants,
+            self._openings,
+            leak,
+            until,
+            haste,
+            self.clock,
+            self.ledger,
+        ):
+            self.domain.grow()
+            self._openings = self._find_openings()
+
+    def restart_steps(self) -> None:
+        self.clock[STEP] = FIRST_STEP
+
+    def _light(self) -> None:
+        """At the source or, if nothing burns and that is dry, at the nearest fuel."""
+        cells, box = self.domain.cells, self.domain.wet_box()
+        wet = cells.depth[box] > 0
+        if wet.any() and not (wet & (cells.lit_at[box] <= self.time)).any():
+            index = np.argwhere(
+                cells.depth[box] >= min(self.constants.min_depth, cells.depth[box].max()) / 2
+            )
+            places = self.layout.place(index[:, ::-1] + self._corner_of(box))
+            cells.lit_at[box][tuple(index[np.hypot(*(places - self._source).T).argmin()])] = (
+                self.time
+            )
+
+    def _corner_of(self, box: tuple[slice, slice]) -> NDArray[np.int64]:
+        return self.domain.corner + np.array([box[1].start, box[0].start])
+
+    def _covers(self, box: tuple[slice, slice]) -> tuple[FloatArray, FloatArray]:
+        """The share of each cell that is wet, and that is alight."""
+        depth = self.domain.cells.depth[box]
+        wet = np.where(depth > 0, np.clip(depth / self.constants.min_depth, LEAST_WETNESS, 1), 0.0)
+        return wet, wet * (self.domain.cells.lit_at[box] <= self.time)
+
+    def is_a_pond(self) -> bool:
+        """Whether nearly all the fuel is deep and still."""
+        cells, box = self.domain.cells, self.domain.wet_box()
+        mobile, speeds = cells.mobile[box], np.abs(cells.speed[:, box[0], box[1]]).max(axis=0)
+        still = (mobile > _POND_DEPTH) & (speeds**2 < _POND_FROUDE**2 * GRAVITY * mobile)
+        return bool(still.sum() > 0.9 * max((mobile > 1e-4).sum(), 1))
+
+    def state(self) -> PoolState:
+        spill, cells, box = self.spill, self.domain.cells, self.domain.wet_box()
+        (wet, lit), depth, area = self._covers(box), cells.depth[box], self.layout.cell**2
+        masses, burning = self.ledger * spill.fuel.density, lit > 0
+        felt, age = np.maximum(depth[burning], self.constants.min_depth), cells.age[box][burning]
+        rows = np.interp(
+            felt / (felt + MIDDLE_DEPTH), _TABLE_DEPTHS, np.arange(len(_DEPTHS))
+        ).round()
+        columns = np.interp(age / (age + MIDDLE_AGE), _TABLE_AGES, np.arange(len(_AGES))).round()
+        deep = lit[burning] * cells.deep_rate[box][burning] * area * spill.fuel.density
+        burned = float(deep @ self.constants.kept_heat[rows.astype(int), columns.astype(int)])
+        index = np.argwhere(wet >= min(0.5, wet.max()) if wet.any() else wet)[
+            :, ::-1
+        ] + self._corner_of(box)
+        reach = np.hypot(*(self.layout.place(index) - self._source).T) + self.layout.cell / 2
+        leak, alight, volume = (
+            spill.release.piece(self.time)[0],
+            float(lit.sum() * area),
+            float(depth.sum() * area),
+        )
+        return PoolState(
+            self.time,
+            masses[entries.RELEASED],
+            masses[entries.BURNED],
+            volume * spill.fuel.density,
+            leak_rate=leak,
+            pool_area=float(wet.sum() * area),
+            pool_depth=volume / (wet.sum() * area or 1.0),
+            spread_distance=float(reach.max(initial=0.0)),
+            burning_area=alight,
+            burning_rate=burned / (alight or 1.0),
+            heat_loss_factor=burned / float(deep.sum()) if burned else 1.0,
+            heat_release_rate=burned * spill.fuel.heat_of_combustion / 1e3,
+            mass_drained=masses[entries.DRAINED],
+            mass_soaked=masses[entries.SOAKED],
+            mass_left_terrain=masses[entries.LEFT],
+            mass_overtopped=max(masses[entries.OVERTOPPED], 0.0),
+        )
+
+    def snapshot(self, state: PoolState) -> Snapshot:
+        """Also brings each cell's burning rate up to date with the fire's shape."""
+        box = self.domain.wet_box()
+        (wet, lit), corner = self._covers(box), self._corner_of(box)
+        wetted = alight = outline_of(wet, corner, self.layout, np.empty((0, 2)))
+        if len(self._tanks) or (wet != lit).any():
+            alight = outline_of(lit, corner, self.layout, self._tanks)
+        self._set_burning_rates(alight, state.burning_area)
+        index = np.argwhere(wet)[:, ::-1] + corner
+        depths = self.domain.cells.depth[box][wet > 0]
+        return Snapshot(state, wetted, alight, index.astype(np.int32), depths.astype(np.float32))
+
+    def _set_burning_rates(self, alight: Footprint | None, area: float) -> None:
+        spill, rates = self.spill, self.domain.cells.deep_rate
+        size = equal_area_diameter(max(area, self.layout.cell**2))
+        if spill.models.burning_rate != "local-width" or not alight or not alight.patches:
+            rates[:] = spill.deep_rate(size, size) / spill.fuel.density
+            return
+        mean, box = spill.mean_local_rate(alight), self.domain.wet_box()
+        rates[:] = mean / spill.fuel.density
+        index = np.argwhere(self.domain.cells.depth[box] > 0)
+        places = self.layout.place(index[:, ::-1] + self._corner_of(box))
+        for patch, rate in reversed(
+            list(zip(alight.patches, spill.local_rates(alight), strict=True))
+        ):
+            for piece in patch.pieces if abs(rate / mean - 1) > 0.003 else ():
+                within = index[shapely.contains_xy(shapely.Polygon(piece), places)]
+                rates[box][tuple(within.T)] = rate / spill.fuel.density

@@ -1,0 +1,141 @@
+"""Where the flow's cells lie, and how large they are."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from spillsim.arrays import FloatArray
+from spillsim.errors import ScenarioError
+from spillsim.physics.air import GRAVITY
+from spillsim.physics.discharge import NEVER
+from spillsim.pool.spill import Spill
+from spillsim.radiation import outline as outlines
+from spillsim.reading import limits
+from spillsim.scenario.containment import Walled
+from spillsim.scenario.obstacles import Wall
+from spillsim.scenario.schema import Scenario
+from spillsim.scenario.sources import RuptureSource
+
+# Cells across a compact fire, which gives a stream on a 2% slope about 25; more beside a kerb.
+_ACROSS_FIRE, _BESIDE_KERB = 47, 75
+_ACROSS_BUND, _ACROSS_TRENCH = 40, 4
+
+# The default cells are no smaller than keeps the work to this many cells × steps.
+_USUAL_WORK = 6e8
+
+SHOWN_TIME = 3600.0
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Cell (i, j) starts i cells `along` from the `origin`, and j to the left."""
+
+    origin: FloatArray
+    along: FloatArray
+    cell: float
+
+    @cached_property
+    def axes(self) -> FloatArray:
+        return np.array([self.along, [-self.along[1], self.along[0]]])
+
+    def index(self, places: FloatArray) -> FloatArray:
+        """As (i, j), which is whole at a cell's centre."""
+        return (places - self.origin) @ self.axes.T / self.cell - 0.5
+
+    def place(self, index: FloatArray) -> FloatArray:
+        return self.origin + self.cell * (index + 0.5) @ self.axes
+
+
+def wall_lines(scenario: Scenario) -> list[tuple[FloatArray, float]]:
+    """The corners and the height of every wall; the containment's is last."""
+    lines = [(one.outline(), one.height) for one in scenario.obstacles if isinstance(one, Wall)]
+    if isinstance(containment := scenario.containment, Walled):
+        ring = containment.outline(scenario.source.position)
+        lines.append((np.vstack([ring, ring[:1]]), containment.wall_height or math.inf))
+    return lines
+
+
+def likely_area(spill: Spill) -> float:
+    """A rough guess at the largest pool [m²]."""
+    release, fuel, least = spill.release, spill.fuel, spill.surface.min_depth
+    rate, burning = float(release.rates.max()), spill.deep_rate(20.0, 20.0)
+    unlit = min(release.initial_mass + rate * spill.ignition_time, release.total_mass)
+    # A sudden spill burns while it spreads, and friction keeps it well above its least depth.
+    sudden = min(unlit / fuel.density / least, 300 * (unlit / fuel.density) ** 0.75)
+    steady = rate / (burning + fuel.density * spill.surface.infiltration)
+    return min(max(sudden, steady), release.total_mass / fuel.density / least)
+
+
+def _is_held(scenario: Scenario, spill: Spill) -> bool:
+    """Whether the containment is likely to keep all the fuel in."""
+    height = getattr(scenario.containment, "wall_height", None)
+    if spill.wall is None or height is None:
+        return spill.wall is not None
+    room = outlines.area(spill.wall)
+    is_slow = not spill.release.initial_mass
+    fits = (
+        spill.release.total_mass < spill.fuel.density * room * height or likely_area(spill) < room
+    )
+    return spill.established or (is_slow and fits)
+
+
+def _work_at_one_metre(scenario: Scenario, spill: Spill, area: float) -> float:
+    """Wet cells × steps, which grow as the cube of 1 / cell size."""
+    release = spill.release
+    leaking = SHOWN_TIME if release.end_time >= NEVER else release.end_time
+    seconds = min(
+        scenario.time.end or math.inf, max(leaking, spill.ignition_time) + 300, 2 * SHOWN_TIME
+    )
+    volume = release.initial_mass / spill.fuel.density
+    depth = (
+        0.5 * (float(release.rates.max() / spill.fuel.density) ** 2 / GRAVITY) ** 0.2
+        + volume / area
+    )
+    return area * seconds * 2 * math.sqrt(2 * GRAVITY * depth) / 0.7
+
+
+def _cell_size(scenario: Scenario, spill: Spill) -> float:
+    area, across = likely_area(spill), _ACROSS_FIRE
+    if _is_held(scenario, spill) and spill.wall is not None:
+        area = min(area, outlines.area(spill.wall))
+    work = _work_at_one_metre(scenario, spill, area)
+    if given := scenario.terrain and scenario.terrain.cell_size:
+        if work / given**3 > limits.FLOW_WORK:
+            raise ScenarioError(
+                f"terrain.cell_size = {given:g} m makes about {work / given**3:.1e} cells × steps, "
+                f"over the limit of {limits.FLOW_WORK:.0e}. Make it at least "
+                f"{1.1 * (work / limits.FLOW_WORK) ** (1 / 3):.2g} m, or end sooner."
+            )
+        return given
+    source = shapely.Point(scenario.source.position)
+    if any(one.shape.distance(source) < 2 * math.sqrt(area) for one in scenario.obstacles):
+        across = _BESIDE_KERB
+    cell, width = math.sqrt(area) / across, math.inf
+    if isinstance(scenario.source, RuptureSource):
+        cell = min(cell, scenario.source.diameter / 16)
+    if spill.wall is not None:
+        room = outlines.area(spill.wall)
+        width = getattr(scenario.containment, "width", 2 * room / outlines.perimeter(spill.wall))
+        cell = min(cell, math.sqrt(room) / _ACROSS_BUND, width / _ACROSS_TRENCH)
+    cell = max(cell, (work / _USUAL_WORK) ** (1 / 3))
+    return width / max(round(width / cell), 1) if width < math.inf else cell
+
+
+def layout_of(scenario: Scenario, spill: Spill) -> Layout:
+    """Turned to the wall that matters most, since one across the grid slows the fuel beside it."""
+    source, cell = np.array(scenario.source.position), _cell_size(scenario, spill)
+    sides = [np.stack([line[:-1], line[1:]], axis=1) for line, _ in wall_lines(scenario)]
+    if sides:
+        ends, size = np.concatenate(sides), math.sqrt(likely_area(spill))
+        lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
+        gaps = shapely.distance(shapely.linestrings(ends), shapely.Point(source))
+        weights = np.minimum(lengths, 8 * size) / (1 + (gaps / size) ** 2)
+        best = int(np.argmax(weights >= weights.max() * (1 - 1e-6)))
+        if weights[best] > 0.1 * size:
+            return Layout(ends[best, 0], (ends[best, 1] - ends[best, 0]) / lengths[best], cell)
+    downhill = scenario.terrain.downhill if scenario.terrain else None
+    along = outlines.heading(90.0 if downhill is None else downhill)
+    return Layout(source - cell / 2 * Layout(source, along, cell).axes.sum(axis=0), along, cell)

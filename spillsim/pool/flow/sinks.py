@@ -1,0 +1,109 @@
+"""What each cell gains and loses, besides the flow: the leak, drains, soaking and the fire."""
+
+import math
+
+from spillsim.arrays import FloatArray
+from spillsim.compiling import compiled, inlined
+from spillsim.pool.flow.cells import (
+    DRAINED,
+    DRAINED_ALIGHT,
+    FROM,
+    TO,
+    UNLIT,
+    Cells,
+    Constants,
+    Openings,
+)
+
+# The depth [m] and the age [s] in the middle of the heat-loss table.
+MIDDLE_DEPTH, MIDDLE_AGE = 0.004, 100.0
+
+# The last trace in a cell covers this share of it, or it would never burn away.
+LEAST_WETNESS = 0.02
+
+# A flame crosses only cells that are this wet.
+_CONNECTED = 0.1
+
+_WEIR = 1.7  # √m/s: Q = 1.7 P h^1.5 over a rim of length P
+
+# Steps to eight neighbours are on average this much longer than a straight line.
+_DETOUR = 1.055
+
+
+@inlined
+def kept_heat(table: FloatArray, depth: float, age: float) -> float:
+    row = (len(table) - 1.001) * depth / (depth + MIDDLE_DEPTH)
+    column = (table.shape[1] - 1.001) * math.sqrt(age / (age + MIDDLE_AGE))
+    j, i = int(row), int(column)
+    lower = table[j, i] + (column - i) * (table[j, i + 1] - table[j, i])
+    upper = table[j + 1, i] + (column - i) * (table[j + 1, i + 1] - table[j + 1, i])
+    return lower + (row - j) * (upper - lower)
+
+
+@compiled
+def add_leak(cells: Cells, constants: Constants, openings: Openings, volume: float) -> None:
+    for n in range(len(openings.leak_shares)):
+        j, i = openings.leak_cells[n, 0], openings.leak_cells[n, 1]
+        added = volume * openings.leak_shares[n] / constants.cell**2
+        cells.depth[j, i] += added
+        slowing = 1 - 0.5 * added / (cells.mobile[j, i] + added + 1e-30)  # it arrives at rest
+        for axis, fj, fi in ((0, j, i), (0, j, i + 1), (1, j, i), (1, j + 1, i)):
+            cells.speed[axis, fj, fi] *= slowing
+
+
+@compiled
+def drain(
+    cells: Cells,
+    constants: Constants,
+    openings: Openings,
+    time: float,
+    dt: float,
+    ledger: FloatArray,
+) -> None:
+    start, area, places = 0, constants.cell**2, openings.drain_cells
+    while start < len(places):
+        end, held, number = start, 0.0, places[start, 2]
+        while end < len(places) and places[end, 2] == number:
+            held += max(cells.depth[places[end, 0], places[end, 1]] - constants.min_depth, 0.0)
+            end += 1
+        rate = openings.drain_sizes[number, 0]
+        if openings.drain_sizes[number, 1] < 4 * constants.cell:  # its rim is not resolved
+            rate = min(
+                rate, _WEIR * openings.drain_sizes[number, 1] * (held / (end - start)) ** 1.5
+            )
+        share = min(rate * dt / (held * area + 1e-300), 1.0)
+        for n in range(start, end):
+            j, i = places[n, 0], places[n, 1]
+            taken = share * max(cells.depth[j, i] - constants.min_depth, 0.0)
+            cells.depth[j, i] -= taken
+            cells.mobile[j, i] = max(cells.depth[j, i] - constants.min_depth, 0.0)
+            ledger[DRAINED] += taken * area
+            ledger[DRAINED_ALIGHT] += taken * area * (cells.lit_at[j, i] <= time)
+        start = end
+
+
+@compiled
+def spread_flame(
+    cells: Cells, constants: Constants, first: int, last: int, time: float, dt: float
+) -> None:
+    """From cell to wet cell, at the flame's own speed plus that of the fuel that carries it."""
+    for j in range(first, last + 1):
+        for i in range(cells.spans[FROM, j], cells.spans[TO, j] + 1):
+            if cells.depth[j, i] == 0:
+                cells.lit_at[j, i] = UNLIT
+            if (
+                cells.lit_at[j, i] <= time - dt
+                or cells.depth[j, i] < _CONNECTED * constants.min_depth
+            ):
+                continue
+            u = (cells.speed[0, j, i] + cells.speed[0, j, i + 1]) / 2
+            v = (cells.speed[1, j, i] + cells.speed[1, j + 1, i]) / 2
+            for dj in range(-1, 2):
+                for di in range(-1, 2):
+                    if cells.lit_at[j - dj, i - di] <= time and (dj or di):
+                        steps = math.sqrt(di * di + dj * dj)
+                        speed = constants.flame_speed + max((u * di + v * dj) / steps, 0.0)
+                        arrival = cells.lit_at[j - dj, i - di] + steps * constants.cell / (
+                            _DETOUR * speed
+                        )
+                        cells.lit_at[j, i] = min(cells.lit_at[j, i], max(arrival, time - dt))

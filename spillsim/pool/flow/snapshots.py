@@ -1,0 +1,71 @@
+"""The flow at one moment: its depths, and the outlines of what is wet and what is alight."""
+
+from dataclasses import dataclass
+
+import contourpy
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from spillsim.arrays import FloatArray
+from spillsim.pool.flow.layout import Layout
+from spillsim.pool.footprint import Footprint
+from spillsim.pool.history import PoolState
+from spillsim.radiation import outline as outlines
+
+_MOST_POLYGONS = 30
+
+
+def outline_of(
+    cover: FloatArray, corner: NDArray[np.int64], layout: Layout, tanks: FloatArray
+) -> Footprint | None:
+    """Round the cells, given the share of each that is covered. Holes that hold `tanks` are filled.
+
+    Where the cover is patchy, the outline gathers it onto the fullest cells.
+    """
+    total = float(cover.sum())
+    if total < 1e-3:
+        return None
+    ranked = np.sort(cover[cover > 0])[::-1]
+    level = min(
+        0.5, 0.999 * ranked[min(int(total), len(ranked) - 1)], 0.5 * ranked[0] + 0.5 * (total > 4)
+    )
+    tracer = contourpy.contour_generator(z=cover, fill_type="OuterOffset")
+    polygons = []
+    for points, ends in zip(*tracer.filled(level, 2.0), strict=True):
+        shell, *holes = np.split(layout.place(points + corner), ends[1:-1])
+        open_holes = [
+            hole for hole in holes if not shapely.contains_xy(shapely.Polygon(hole), tanks).any()
+        ]
+        polygons += outlines.polygons(shapely.make_valid(shapely.Polygon(shell, open_holes)))
+    polygons.sort(key=lambda polygon: -polygon.area)
+    kept = [
+        one
+        for one in polygons[:_MOST_POLYGONS]
+        if one.area > min(polygons[0].area / 2, layout.cell**2)
+    ]
+    plain = [one.simplify(min(0.3 * layout.cell, 0.2 * one.area / one.length)) for one in kept]
+    return Footprint([outlines.rings(one) for one in plain]) if plain else None
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    state: PoolState
+    wetted: Footprint | None
+    alight: Footprint | None
+    cells: NDArray[np.int32]  # the layout's (i, j) of each wet one
+    depths: FloatArray
+
+    def depth_at(self, index: FloatArray) -> FloatArray:
+        """At places given as the layout's (i, j), between the cells' centres."""
+        from scipy.ndimage import map_coordinates
+
+        found = np.zeros(len(index), np.float32)
+        if len(self.cells):
+            low, high = self.cells.min(axis=0) - 1, self.cells.max(axis=0) + 1
+            grid = np.zeros(high - low + 1, np.float32)
+            grid[tuple((self.cells - low).T)] = self.depths
+            i, j = index[:, 0], index[:, 1]
+            near = np.flatnonzero((i > low[0]) & (i < high[0]) & (j > low[1]) & (j < high[1]))
+            found[near] = map_coordinates(grid, (index[near] - low).T, order=1)
+        return found

@@ -1,0 +1,163 @@
+"""The flow's time steps. Each touches only the wet span of each row."""
+
+import math
+
+from spillsim.arrays import FloatArray
+from spillsim.compiling import compiled
+from spillsim.physics.air import GRAVITY
+from spillsim.pool.flow.cells import (
+    BURNED,
+    FROM,
+    LEFT,
+    MARGIN,
+    NO_CREST,
+    OVERTOPPED,
+    RELEASED,
+    SOAKED,
+    TO,
+    WET_FROM,
+    WET_TO,
+    Cells,
+    Constants,
+    Openings,
+)
+from spillsim.pool.flow.momentum import find_fluxes, predict
+from spillsim.pool.flow.sinks import LEAST_WETNESS, add_leak, drain, kept_heat, spread_flame
+
+# The entries of the `clock`.
+TIME, STEP, WORK = range(3)
+
+FIRST_STEP = 1e-3
+_COURANT, _LONGEST_STEP = 0.7, 1.0
+
+
+@compiled
+def _widen_spans(cells: Cells, openings: Openings) -> tuple[int, int, bool]:
+    """Cover the wet cells and their neighbours. Return the rows, and whether they near the edge."""
+    spans, (rows, columns) = cells.spans, cells.depth.shape
+    for n in range(len(openings.leak_shares)):
+        j, i = openings.leak_cells[n, 0], openings.leak_cells[n, 1]
+        spans[WET_FROM, j], spans[WET_TO, j] = min(spans[WET_FROM, j], i), max(spans[WET_TO, j], i)
+    first, last, is_cramped = rows, -1, False
+    for j in range(1, rows - 1):
+        start = min(spans[WET_FROM, j - 1], spans[WET_FROM, j], spans[WET_FROM, j + 1]) - 1
+        end = max(spans[WET_TO, j - 1], spans[WET_TO, j], spans[WET_TO, j + 1]) + 1
+        for i in range(spans[FROM, j], spans[TO, j] + 1):  # leave no motion in cells now left out
+            if i < start or i > end:
+                for axis in range(2):
+                    cells.flux[axis, j, i] = cells.speed[axis, j, i] = cells.predicted[
+                        axis, j, i
+                    ] = 0.0
+        spans[FROM, j], spans[TO, j] = start, end
+        if start <= end:
+            first, last = min(first, j), j
+            is_cramped |= min(start, j, columns - 1 - end, rows - 1 - j) < MARGIN
+    return first, last, is_cramped
+
+
+@compiled
+def _limit_outflow(cells: Cells, first: int, last: int, k: float) -> float:
+    """So that no cell gives more than it holds. Return the depth that leaves the containment."""
+    flux, giving, overtopped = cells.flux, cells.giving, 0.0
+    for j in range(first, last + 1):
+        for i in range(cells.spans[FROM, j], cells.spans[TO, j] + 1):
+            out = max(flux[0, j, i + 1], 0.0) - min(flux[0, j, i], 0.0)
+            out = k * (out + max(flux[1, j + 1, i], 0.0) - min(flux[1, j, i], 0.0))
+            giving[j, i] = cells.mobile[j, i] / out if out > cells.mobile[j, i] else 1.0
+    for j in range(first, last + 1):
+        for i in range(cells.spans[FROM, j], cells.spans[TO, j] + 1):
+            for axis in range(2):
+                bj, bi = j - axis, i - 1 + axis
+                flux[axis, j, i] *= giving[bj, bi] if flux[axis, j, i] > 0 else giving[j, i]
+                if cells.crest[axis, j, i] > NO_CREST:
+                    overtopped += (
+                        k * flux[axis, j, i] * (cells.contained[bj, bi] - cells.contained[j, i])
+                    )
+    return overtopped
+
+
+@compiled
+def _update_depths(
+    cells: Cells,
+    constants: Constants,
+    rows: tuple[int, int],
+    times: tuple[float, float, float],
+    ledger: FloatArray,
+) -> float:
+    """Return the fastest signal's speed. `times` are now, the flow's step and the losses' step."""
+    (time, dt, long_dt), flux, least = times, cells.flux, constants.min_depth
+    k, burned, soaked, left, fastest = dt / constants.cell, 0.0, 0.0, 0.0, 0.0
+    for j in range(rows[0], rows[1] + 1):
+        start, end = cells.depth.shape[1], -2
+        for i in range(cells.spans[FROM, j], cells.spans[TO, j] + 1):
+            gain = flux[0, j, i] - flux[0, j, i + 1] + flux[1, j, i] - flux[1, j + 1, i]
+            depth = cells.depth[j, i] + k * gain
+            if depth > 0:
+                wetness, burning = min(max(depth / least, LEAST_WETNESS), 1.0), 0.0
+                if cells.lit_at[j, i] <= time:
+                    kept = kept_heat(constants.kept_heat, max(depth, least), cells.age[j, i])
+                    burning = cells.deep_rate[j, i] * kept
+                    cells.age[j, i] += wetness * long_dt
+                lost = min(wetness * long_dt * (burning + constants.infiltration), depth)
+                as_fire = lost * burning / (burning + constants.infiltration + 1e-300)
+                depth, burned, soaked = depth - lost, burned + as_fire, soaked + lost - as_fire
+                if cells.off_terrain[j, i]:
+                    depth, left = 0.0, left + depth
+            cells.depth[j, i], cells.mobile[j, i] = max(depth, 0.0), max(depth - least, 0.0)
+            if depth > 0:
+                start, end = min(start, i), i
+                speed = max(abs(cells.speed[0, j, i]), abs(cells.speed[0, j, i + 1]))
+                speed += max(abs(cells.speed[1, j, i]), abs(cells.speed[1, j + 1, i]))
+                fastest = max(fastest, speed + math.sqrt(2 * GRAVITY * cells.mobile[j, i]))
+        cells.spans[WET_FROM, j], cells.spans[WET_TO, j] = start, end
+    area = constants.cell**2
+    ledger[BURNED] += burned * area
+    ledger[SOAKED] += soaked * area
+    ledger[LEFT] += left * area
+    return fastest
+
+
+@compiled
+def advance(
+    cells: Cells,
+    constants: Constants,
+    openings: Openings,
+    leak: tuple[float, float, float],
+    until: float,
+    haste: float,
+    clock: FloatArray,
+    ledger: FloatArray,
+) -> bool:
+    """Step to a time, and return True; or return False where the arrays need to grow.
+
+    `leak` is a time, the rate [m³/s] then, and its slope. In a still pond the leak and the losses
+    may run `haste` times as fast as the waves.
+    """
+    while clock[TIME] < until:
+        first, last, is_cramped = _widen_spans(cells, openings)
+        if is_cramped:
+            return False
+        steps = math.ceil(
+            (until - clock[TIME]) / (haste * clock[STEP])
+        )  # even, as a short one jolts
+        long_dt = (until - clock[TIME]) / steps
+        dt, time = long_dt / haste, until if steps == 1 else clock[TIME] + long_dt
+        predict(cells, first, last, dt / constants.cell)
+        find_fluxes(cells, constants, first, last, dt)
+        ledger[OVERTOPPED] += (
+            _limit_outflow(cells, first, last, dt / constants.cell) * constants.cell**2
+        )
+        volume = long_dt * max(leak[1] + leak[2] * (clock[TIME] + long_dt / 2 - leak[0]), 0.0)
+        add_leak(cells, constants, openings, volume)
+        ledger[RELEASED] += volume
+        fastest = _update_depths(cells, constants, (first, last), (time, dt, long_dt), ledger)
+        drain(cells, constants, openings, time, long_dt, ledger)
+        if constants.flame_speed < 1e9:
+            spread_flame(cells, constants, first, last, time, long_dt)
+        clock[TIME] = time
+        clock[STEP] = min(
+            _COURANT * constants.cell / (fastest + 1e-9), 1.3 * clock[STEP], _LONGEST_STEP
+        )
+        for j in range(first, last + 1):
+            clock[WORK] += max(cells.spans[TO, j] + 1 - cells.spans[FROM, j], 0)
+    return True
