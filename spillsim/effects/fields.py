@@ -25,7 +25,7 @@ from spillsim.scenario.targets import Receiver
 _FAINT = 0.01
 
 # Fourth differences. A flame of several parts is itself summed less smoothly than the first.
-_EXACT_TOLERANCE, _SUMMED_TOLERANCE = 0.009, 0.08
+_EXACT_TOLERANCE, _SUMMED_TOLERANCE = 0.009, 0.12
 
 
 class Field(NamedTuple):

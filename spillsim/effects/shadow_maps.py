@@ -18,7 +18,7 @@ from spillsim.scenario.sampling import Grid
 
 # A fourth difference across the grid, and the error allowed at any probe between two frames.
 _ACROSS, _BETWEEN = 0.04, 0.006
-_PROBES = 500
+_PROBES = 400
 
 
 class ShadowMaps:
@@ -38,11 +38,16 @@ class ShadowMaps:
             points = np.column_stack([places, np.full(len(places), self._height)])
             return self._radiator.unshaded_share(fire, points), np.zeros(len(places), bool)
 
-        shares = refined(share, *self._axes, self._edges, _ACROSS)[0].ravel().clip(0, 1)
+        shares = (
+            refined(share, *self._axes, self._edges, _ACROSS * (1 + 2 * (len(fire.parts) > 1)))[0]
+            .ravel()
+            .clip(0, 1)
+        )
         return np.where(self.enclosed, np.float32(0), shares)
 
     def foresee(self, fires: Sequence[Flame]) -> None:
         """Find which of one fire's successive flames can be interpolated between others."""
+        allowed = _BETWEEN * (3 if any(len(fire.parts) > 1 for fire in fires) else 1)
         probed = lru_cache(None)(lambda n: self._radiator.unshaded_share(fires[n], self._probes))
         steps = np.abs(np.diff(np.sqrt([fire.radiated_power for fire in fires])))
         travelled = np.append(0, np.cumsum(steps + 1e-9))
@@ -57,7 +62,7 @@ class ShadowMaps:
                 {first + max((last - first) * quarter // 4, 1) for quarter in (1, 2, 3)}
             )
             errors = (np.abs(probed(first) + weights[n] * change - probed(n)).max() for n in tested)
-            if all(error < _BETWEEN for error in errors):
+            if all(error < allowed for error in errors):
                 for n in range(first + 1, last):
                     self._between[fires[n]] = fires[first], fires[last], float(weights[n])
             else:

@@ -123,6 +123,15 @@ def _fading_flames(
     return [flame for flame in found if flame]
 
 
+def _worth_trying(flames: list[Flame]) -> list[Flame]:
+    """Flames of many parts are slow, so of those only the largest and a few others."""
+    slow = [flame for flame in flames if len(flame.parts) > 3]
+    strongest = sorted(slow, key=lambda flame: -flame.radiated_power)[:4]
+    widest = sorted(slow, key=lambda flame: -np.ptp(flame.hull, axis=0).sum())[:3]
+    kept = {*strongest, *widest, *slow[:: len(slow) // 8 + 1]}
+    return [flame for flame in flames if len(flame.parts) <= 3 or flame in kept]
+
+
 def _fewest_that_reach(extents: FloatArray) -> Iterator[int]:
     """Rows that between them come within a thousandth of the greatest in every column."""
     extents = extents[:, np.isfinite(extents.max(axis=0))]
@@ -151,6 +160,7 @@ def zone_edges(
         return {level: np.empty((0, 2)) for level in levels}
     chosen = {max(candidates, key=lambda flame: flame.radiated_power)}
     if len(candidates) > 1:
+        candidates = _worth_trying(candidates)
         candidates += _fading_flames(flames, times, sequence, wanted)
         clear_air = replace(flames.radiator, bodies=())
         offsets = (
@@ -163,6 +173,8 @@ def zone_edges(
         extents = np.nan_to_num(reaches, nan=-np.inf).max(axis=3).reshape(len(candidates), -1)
         chosen |= {candidates[index] for index in _fewest_that_reach(extents)}
     search = _SHADED if flames.radiator.bodies else _FINE
+    if any(len(one.parts) > 6 for one in chosen):
+        search = _Search(search.rays // 3, rungs=28, halvings=4)
     fine = [
         _edges(one, flames.radiator, wanted, height, search) for one in candidates if one in chosen
     ]

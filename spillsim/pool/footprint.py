@@ -16,13 +16,17 @@ class Footprint:
 
     `width` spares the search for the local width of one convex polygon that has the same
     throughout.
+    `blur` [m] is how well its edge is known.
     """
 
     def __init__(
-        self, polygons: Sequence[Sequence[FloatArray]], width: float | None = None
+        self,
+        polygons: Sequence[Sequence[FloatArray]],
+        width: float | None = None,
+        blur: float = 0.0,
     ) -> None:
         self.polygons = sorted(polygons, key=lambda rings: -outlines.area(rings[0]))
-        self._width = width
+        self._width, self._blur = width, blur
 
     @classmethod
     def of_shape(cls, shape: shapely.Geometry) -> "Footprint":
@@ -50,6 +54,6 @@ class Footprint:
     def patches(self) -> list[Patch]:
         """Its stretches of about one width each, the widest first."""
         if self._width is None:
-            return patches_of(self.polygons)
+            return patches_of(self.polygons, self._blur)
         area = outlines.area(self.outline)
         return [Patch([self.outline], area, self._width, area)]

@@ -31,6 +31,8 @@ _UNLIKE = 0.45
 # across is too small to get a flame of its own.
 _DRY_SHARE, _TRIFLE = 0.025, 0.12
 
+_MOST_DRY_SHARE = 0.14
+
 # `merged_width` reads a plain strip this much too wide.
 _OVERREACH = 1.04
 
@@ -76,7 +78,7 @@ def _holds(shape: shapely.Geometry, discs: FloatArray) -> FloatArray:
 
 
 def _by_width(
-    polygon: shapely.Polygon, discs: FloatArray
+    polygon: shapely.Polygon, discs: FloatArray, blur: float
 ) -> Iterator[tuple[shapely.Polygon, FloatArray]]:
     """Each patch of one polygon, with the discs of its width."""
     left: shapely.Geometry = polygon
@@ -85,8 +87,10 @@ def _by_width(
         if not len(discs):
             return
         largest = min(discs[:, 2].max(), ceiling)
-        ceiling = largest * (_FINE_RATIO if largest > 0.3 * widest else _COARSE_RATIO)
-        reached = polygon if level == _MOST_LEVELS - 1 else _reached(polygon, ceiling)
+        is_fine = largest > max(0.3 * widest, 12 * blur)
+        ceiling = largest * (_FINE_RATIO if is_fine else _COARSE_RATIO)
+        is_last = level == _MOST_LEVELS - 1 or largest < 2 * blur
+        reached = polygon if is_last else _reached(polygon, ceiling)
         if reached.covers(left):
             taken, left = left, shapely.Polygon()
         else:
@@ -94,7 +98,7 @@ def _by_width(
         for part in outlines.polygons(taken):
             own = _holds(part, discs)
             wide = own[own[:, 2] >= 0.95 * ceiling]
-            if part.area > (_TRIFLE * ceiling) ** 2:
+            if part.area > (_TRIFLE * ceiling + 3 * blur * bool(level)) ** 2:
                 inside = part.representative_point().coords[0]
                 yield part, wide if len(wide) else np.array([[*inside, ceiling, *inside]])
         parts = outlines.polygons(left)
@@ -130,7 +134,8 @@ def _with_neighbours(patches: list[Patch], shapes: list[shapely.Polygon]) -> lis
     ]
 
 
-def patches_of(polygons: Sequence[Sequence[FloatArray]]) -> list[Patch]:
+def patches_of(polygons: Sequence[Sequence[FloatArray]], blur: float = 0.0) -> list[Patch]:
+    """Detail smaller than the `blur` [m] of a footprint's outline gets no flame of its own."""
     origin = polygons[0][0][0]  # so that map coordinates lose no precision
     moved = [[ring - origin for ring in rings] for rings in polygons]
     is_convex = len(moved) == len(moved[0]) == 1 and outlines.is_convex(moved[0][0])
@@ -139,8 +144,9 @@ def patches_of(polygons: Sequence[Sequence[FloatArray]]) -> list[Patch]:
     for rings in moved:
         polygon = shapely.Polygon(rings[0], rings[1:])
         discs = touching_discs(_edges(rings), polygon.length / _DISCS)
-        for part, own in _by_width(polygon, discs):
-            pieces = [piece + origin for piece in convex_pieces(part, _DRY_SHARE, polygon)]
+        for part, own in _by_width(polygon, discs, blur):
+            slack = min(_DRY_SHARE + blur * part.length / part.area, _MOST_DRY_SHARE)
+            pieces = [piece + origin for piece in convex_pieces(part, slack, polygon)]
             patches.append(Patch(pieces, part.area, _width(own, every_edge), part.area))
             shapes.append(part)
     return sorted(_with_neighbours(patches, shapes), key=lambda patch: -patch.width)

@@ -50,6 +50,8 @@ _WIDEST, _OF_FLAME, _OF_SOLID = 0.07, 1 / 24, 1 / 4
 _FEW_CORNERS, _CLOSE = 8, 0.2
 _MARKS_EACH = 4 + 2 * _FEW_CORNERS
 
+_FEW_SOLIDS, _LEAST_OF_FLAME = 4, 1 / 40
+
 _MOST_VECTORS = 4096
 
 
@@ -123,7 +125,11 @@ def look_round(
             count = insert(marks, insert(marks, count, -math.pi), math.pi)
         count = insert(marks, insert(marks, count, wrapped(right)), wrapped(left))
         first, last = int(table[k, FIRST]), int(table[k, LAST])
-        if last - first <= _FEW_CORNERS and views[k, HALF_WIDTH] > _CLOSE:
+        if (
+            len(table) <= _FEW_SOLIDS
+            and last - first <= _FEW_CORNERS
+            and views[k, HALF_WIDTH] > _CLOSE
+        ):
             for j in range(first, last):
                 for up in (0.0, 1.0):
                     x, y = (
@@ -131,6 +137,13 @@ def look_round(
                         placed[j, 1] + up * views[k, LEAN_Y],
                     )
                     count = insert(marks, count, math.atan2(y, x))
+    if len(table) > _FEW_SOLIDS:  # they mostly abut, so their ends are no edges of the flame
+        least, kept = _LEAST_OF_FLAME * (marks[count - 1] - marks[0]), 1
+        for m in range(1, count):
+            if marks[m] - marks[kept - 1] > least or m == count - 1:
+                marks[kept] = marks[m]
+                kept += 1
+        count = kept
     return toward, within, count
 
 
@@ -139,10 +152,12 @@ def columns_between(
     right: float, left: float, whole: float, views: FloatArray, seen: NDArray[np.int64]
 ) -> tuple[int, int]:
     """List the solids in a sector. Return how many there are, and how many columns it needs."""
-    step, count = min(_WIDEST, _OF_FLAME * whole), 0
+    is_many = len(views) > _FEW_SOLIDS
+    step, count = min(_WIDEST * (1 + is_many), _OF_FLAME * whole), 0
     for k in range(len(views)):
-        if abs(wrapped((left + right) / 2 - views[k, BEARING])) < views[k, HALF_WIDTH]:
-            step = min(step, 2 * _OF_SOLID * views[k, HALF_WIDTH])
+        reach = views[k, HALF_WIDTH] + is_many * (left - right) / 2 - 1e-9
+        if abs(wrapped((left + right) / 2 - views[k, BEARING])) < reach:
+            step = step if is_many else min(step, 2 * _OF_SOLID * views[k, HALF_WIDTH])
             seen[count] = k
             count += 1
     return count, math.ceil((left - right) / step - 1e-6) if count else 0

@@ -34,7 +34,8 @@ def centres(flow):
 
 
 def write_grid(path, heights, cell, corner):
-    head = f"ncols {heights.shape[1]}\nnrows {len(heights)}\nxllcenter {corner}\nyllcenter {corner}\ncellsize {cell}"
+    head = f"ncols {heights.shape[1]}\nnrows {len(heights)}\n"
+    head += f"xllcenter {corner}\nyllcenter {corner}\ncellsize {cell}"
     np.savetxt(path, heights[::-1], "%.6f", header=head, comments="")
     return path
 

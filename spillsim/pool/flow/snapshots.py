@@ -13,7 +13,7 @@ from spillsim.pool.footprint import Footprint
 from spillsim.pool.history import PoolState
 from spillsim.radiation import outline as outlines
 
-_MOST_POLYGONS = 30
+_MOST_POLYGONS = 12
 
 
 def outline_of(
@@ -44,8 +44,8 @@ def outline_of(
         for one in polygons[:_MOST_POLYGONS]
         if one.area > min(polygons[0].area / 2, layout.cell**2)
     ]
-    plain = [one.simplify(min(0.3 * layout.cell, 0.2 * one.area / one.length)) for one in kept]
-    return Footprint([outlines.rings(one) for one in plain]) if plain else None
+    plain = [one.simplify(min(0.4 * layout.cell, 0.2 * one.area / one.length)) for one in kept]
+    return Footprint([outlines.rings(one) for one in plain], blur=layout.cell) if plain else None
 
 
 @dataclass(frozen=True, eq=False)

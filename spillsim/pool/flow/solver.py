@@ -19,7 +19,7 @@ from spillsim.reading import limits
 from spillsim.scenario.schema import Scenario
 
 # A snapshot is kept when the fire has changed by this share, which doubles if they are too many.
-_CHANGE, _MOST_SNAPSHOTS, _MOST_STORED_CELLS = 0.04, 300, 10_000_000
+_CHANGE, _MOST_SNAPSHOTS, _MOST_STORED_CELLS = 0.06, 200, 10_000_000
 
 # The flow is steady when the depths shift by less than this share of what passes through.
 _STEADY = 0.01
