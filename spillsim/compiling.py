@@ -89,7 +89,7 @@ class _Cache(FunctionCache):
 
 
 def _kept(function: Function, counts_references: bool) -> Function:
-    dispatcher: Any = numba.njit(**_OPTIONS | {"_nrt": counts_references})(function)
+    dispatcher: Any = numba.njit(**_OPTIONS, _nrt=counts_references)(function)
     with suppress(RuntimeError):  # no folder to keep it in, as in a read-only container
         dispatcher._cache = _Cache(function)
     return cast(Function, dispatcher)
@@ -110,4 +110,4 @@ def allocating(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """Compile as part of each caller, so that loops through it can become vector code."""
-    return cast(Function, numba.njit(forceinline=True, **_OPTIONS | {"_nrt": False})(function))
+    return cast(Function, numba.njit(forceinline=True, **_OPTIONS, _nrt=False)(function))

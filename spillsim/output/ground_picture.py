@@ -32,7 +32,7 @@ def draw_contours(axes: Axes, dataset: xr.Dataset, labelled: bool = True) -> Non
             alpha=0.7,
         )
         if labelled:
-            axes.clabel(lines, lines.levels[::2], fontsize=7, fmt="%g m")
+            axes.clabel(lines, list(lines.levels)[::2], fontsize=7, fmt="%g m")
 
 
 def _zoom(axes: Axes, dataset: xr.Dataset, tallness: float) -> None:
@@ -40,12 +40,10 @@ def _zoom(axes: Axes, dataset: xr.Dataset, tallness: float) -> None:
     corners = dataset.pool_boundary.values.reshape(-1, 2)
     middle, half = (corners.max(axis=0) + corners.min(axis=0)) / 2, 0.6 * np.ptp(corners, axis=0)
     half = max(half[0], half[1] / tallness, 1e-2) * np.array([1, tallness])
-    for set_limits, axis, centre, reach in zip(
-        (axes.set_xlim, axes.set_ylim), "xy", middle, half, strict=True
-    ):
+    for axis, centre, reach in zip("xy", middle, half, strict=True):
         ends = dataset[axis].values[[0, -1]]
         if ends[0] < centre < ends[1]:
-            set_limits(max(centre - reach, ends[0]), min(centre + reach, ends[1]))
+            axes.set(**{f"{axis}lim": (max(centre - reach, ends[0]), min(centre + reach, ends[1]))})
 
 
 class GroundMap:

@@ -66,13 +66,9 @@ def draw_things(axes: Axes, scenario: Mapping[str, Any]) -> tuple[list[Artist], 
         if obstacle["type"] == "building":
             drawn.append(axes.add_artist(Polygon(corners, **_BUILDING)))
         else:
-            drawn.append(
-                axes.add_artist(
-                    Line2D(
-                        *corners.T, **_WALL | {"linewidth": 3 if obstacle["height"] > 0.5 else 1.2}
-                    )
-                )
-            )
+            line = Line2D(*corners.T, **_WALL)
+            line.set_linewidth(3 if obstacle["height"] > 0.5 else 1.2)
+            drawn.append(axes.add_artist(line))
         labels.append(
             (obstacle["name"], corners[corners[:, 1] == corners[:, 1].max()].mean(axis=0), 4)
         )

@@ -76,7 +76,7 @@ QUANTITIES = {
     "pool_width": Measurable(
         "m",
         "Of the largest pool, from south to north.",
-        lambda r: np.ptp(r.run.largest_pool.corners[:, 1]),
+        lambda r: float(np.ptp(r.run.largest_pool.corners[:, 1])),
     ),
     "burn_out_time": _of_pool("burn_out_time", "s"),
     "leak_rate": Measurable("kg/s", "The highest.", lambda r: max(r.histories["leak_rate"])),

@@ -16,7 +16,11 @@ def test_each_example_is_written_whole_and_draws_no_needless_warning(example):
     cli("init", example, "-o", "new/mine.toml")
     checked = cli("check", "new/mine.toml")
     assert "is a valid" in checked.stdout
-    expected = ["vapour cloud"] if example == "pipeline" else []  # its gasoline lies unlit
+    expected = {
+        "pipeline": ["vapour cloud"],  # its gasoline lies unlit
+        "road-tanker": ["drain takes burning fuel"],
+        "rupture": ["overtops", "thomas-width", "soot-yield"],
+    }.get(example, [])
     assert len(checked.stderr.splitlines()) == len(expected)
     assert all(words in checked.stderr for words in expected)
 

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
 from spillsim.errors import ScenarioError
@@ -45,8 +46,8 @@ class Layout:
         """As (i, j), which is whole at a cell's centre."""
         return (places - self.origin) @ self.axes.T / self.cell - 0.5
 
-    def place(self, index: FloatArray) -> FloatArray:
-        return self.origin + self.cell * (index + 0.5) @ self.axes
+    def place(self, index: NDArray[np.floating | np.integer]) -> FloatArray:
+        return self.origin + self.cell * (np.asarray(index, float) + 0.5) @ self.axes
 
 
 def wall_lines(scenario: Scenario) -> list[tuple[FloatArray, float]]:
