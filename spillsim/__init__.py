@@ -7,16 +7,20 @@ from spillsim.errors import ModelWarning, ScenarioError
 from spillsim.version import __version__
 
 if TYPE_CHECKING:
-    from spillsim.api import simulate
+    from spillsim.api import run_study, save_result, simulate
     from spillsim.output.netcdf import open_result
     from spillsim.scenario.loading import load_scenario
+    from spillsim.study.plan import load_study
 
 __all__ = [
     "ModelWarning",
     "ScenarioError",
     "__version__",
     "load_scenario",
+    "load_study",
     "open_result",
+    "run_study",
+    "save_result",
     "simulate",
 ]
 
@@ -24,6 +28,9 @@ __all__ = [
 _LAZY = {
     "load_scenario": "spillsim.scenario.loading",
     "open_result": "spillsim.output.netcdf",
+    "load_study": "spillsim.study.plan",
+    "run_study": "spillsim.api",
+    "save_result": "spillsim.api",
     "simulate": "spillsim.api",
 }
 

@@ -1,9 +1,11 @@
-"""From a scenario to its dataset."""
+"""From a scenario or a study to its dataset, and from that to its files."""
 
+import os
+import tempfile
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
@@ -12,7 +14,7 @@ from spillsim.arrays import FloatArray
 from spillsim.effects.fields import Extremes, Mapper, trapezoid_weights
 from spillsim.errors import ModelWarning, ScenarioError
 from spillsim.output import netcdf
-from spillsim.progress import Tracker
+from spillsim.progress import Tracker, silently
 from spillsim.reading import limits
 from spillsim.scenario.checks import size_faults
 from spillsim.scenario.loading import load_scenario
@@ -21,6 +23,9 @@ from spillsim.simulation import series, siting
 from spillsim.simulation.dataset import map_attributes, run_dataset
 from spillsim.simulation.outlines import outlines
 from spillsim.simulation.run import Run
+
+if TYPE_CHECKING:
+    from spillsim.study.plan import Plan
 
 # Takes a frame's number, and its values as (y, x), in the order of `movie_names`.
 FrameStore = Callable[[int, list[FloatArray]], None]
@@ -109,7 +114,53 @@ def simulate(scenario: Scenario) -> xr.Dataset:
         for movie, field in zip(movies.values(), values, strict=True):
             movie[frame] = field
 
-    dataset = dataset_of(run, maps(run, store) | movies)
+    return _handed_over(dataset_of(run, maps(run, store) | movies))
+
+
+def _handed_over(dataset: xr.Dataset) -> xr.Dataset:
     for caution in dataset.attrs["warnings"].splitlines():
-        warnings.warn(caution, ModelWarning, stacklevel=2)
+        warnings.warn(caution, ModelWarning, stacklevel=3)
     return netcdf.decoded(dataset)
+
+
+def run_study(
+    study: "Plan | str | os.PathLike[str] | Mapping[str, Any]",
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> xr.Dataset:
+    """Carry out a study from `load_study`, and return what `spillsim study` would store.
+
+    It runs in this process, unless given a number of `workers` or a Dask `scheduler`'s address.
+    Each of the result's warnings is also issued as a ModelWarning.
+    """
+    from spillsim.study.plan import Plan, load_study
+    from spillsim.study.running import carry_out
+    from spillsim.study.workers import Workers
+
+    plan = study if isinstance(study, Plan) else load_study(study)
+    count = workers or (None if scheduler else 1)
+    with tempfile.TemporaryDirectory() as folder, Workers(count, scheduler) as team:
+        dataset, _ = carry_out(plan, team, Path(folder) / "runs", silently)
+    return _handed_over(dataset)
+
+
+def save_result(result: xr.Dataset, folder: str | os.PathLike[str], *, plots: bool = True) -> None:
+    """Write a run's or a study's files into a folder, as the commands do.
+
+    A picture that fails is a RuntimeWarning, and the rest is kept.
+    """
+    from spillsim.output import result_files, summary
+    from spillsim.output.folder import staged
+
+    if not isinstance(result, xr.Dataset) or "format_version" not in result.attrs:
+        raise ScenarioError("result: give a dataset from simulate, run_study or open_result.")
+    name = result_files.STUDY_FILE if summary.is_study(result) else result_files.RUN_FILE
+    result_files.refuse_to_mix(Path(folder), Path(folder) / name)
+    with staged(Path(folder)) as staging:
+        netcdf.write(netcdf.encoded(result), staging.path(name))
+        result_files.write_exports(result, staging)
+        failures = result_files.write_drawings(result, staging, "mp4", silently) if plots else []
+        staging.publish(result_files.derived_files(name))
+    for failure in failures:
+        warnings.warn(failure, RuntimeWarning, stacklevel=2)

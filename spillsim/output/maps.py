@@ -233,12 +233,12 @@ def _arrow(axes: Axes, corner: tuple[int, int], way: FloatArray, name: str) -> A
     )
 
 
-def draw_north(axes: Axes, dataset: xr.Dataset) -> list[Artist]:
+def draw_north(axes: Axes, dataset: xr.Dataset, always: bool = False) -> list[Artist]:
     """An arrow to true north in the bottom left corner, if that is not straight up."""
-    if not _is_turned(dataset):
+    if not (always or _is_turned(dataset)):
         return []
     label = axes.annotate(
-        "True north",
+        "True north" if "true_north" in dataset else "North",
         (0, 0),
         xytext=(33, 17),
         xycoords="axes fraction",
@@ -247,7 +247,7 @@ def draw_north(axes: Axes, dataset: xr.Dataset) -> list[Artist]:
         va="center",
         bbox=LABEL_BOX,
     )
-    return [_arrow(axes, (0, 0), heading(float(dataset.true_north)), "north"), label]
+    return [_arrow(axes, (0, 0), heading(float(dataset.get("true_north", 0))), "north"), label]
 
 
 def _draw_wind(axes: Axes, dataset: xr.Dataset, scenario: dict[str, Any]) -> list[Artist]:

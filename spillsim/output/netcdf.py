@@ -108,6 +108,15 @@ def decoded(dataset: xr.Dataset) -> xr.Dataset:
     return result
 
 
+def encoded(result: xr.Dataset) -> xr.Dataset:
+    """The reverse of `decoded`."""
+    if "time" not in result.coords:
+        return result
+    time = result.time.variable
+    stored = {key: time.encoding[key] for key in ("units", "calendar") if key in time.encoding}
+    return result.assign_coords(time=("time", result.elapsed.values, time.attrs | stored))
+
+
 def open_result(path: str | os.PathLike[str]) -> xr.Dataset:
     """Open a `result.nc` or a `risk.nc`. Its arrays are read when they are first used.
 

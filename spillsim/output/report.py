@@ -1,7 +1,7 @@
 """One self-contained HTML page for a run or a study."""
 
 import base64
-import itertools
+from collections import defaultdict
 import json
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -67,13 +67,22 @@ def _run_finding(data: xr.Dataset) -> str:
 
 
 def _study_finding(data: xr.Dataset) -> str:
-    text = f"Individual risk is at most {float(data.max_individual_risk):.2e} per year."
-    if data.max_individual_risk > 0:
-        first = data.isel(event=int(data.event_share.values.argmax()))
-        text += f" The largest share, {float(first.event_share):.0%}, is from {first.event.item()}."
+    sentences, lives = [], float(data.potential_loss_of_life)
     if data.population.size:
-        text += f" The potential loss of life is {float(data.potential_loss_of_life):.2e} per year."
-    return text
+        sentences.append(f"The potential loss of life is {lives:.2e} per year.")
+    if lives:
+        first = data.isel(event=int(data.event_loss_of_life.values.argmax()))
+        share = float(first.event_loss_of_life) / lives
+        sentences.append(f"The largest share, {share:.0%}, is from {first.event.item()}.")
+    if "societal_criterion" in data:
+        crossed = data.societal_criterion.values[data.criterion_ratio.values > 1]
+        sentences.append(f"The F-N curve crosses {' and '.join(crossed) or 'no criterion'}.")
+    sentences.append(f"Individual risk is at most {float(data.max_individual_risk):.2e} per year.")
+    if data.max_individual_risk > 0 and not lives:
+        first = data.isel(event=int(data.event_share.values.argmax()))
+        share = float(first.event_share)
+        sentences.append(f"The largest share, {share:.0%}, is from {first.event.item()}.")
+    return " ".join(sentences)
 
 
 def _inputs(title: str, document: Any, table: Mapping[str, Any]) -> Table:
@@ -81,7 +90,7 @@ def _inputs(title: str, document: Any, table: Mapping[str, Any]) -> Table:
 
 
 def _study_inputs(data: xr.Dataset) -> Iterator[Table]:
-    """The study, its winds, its first event in full, and how each later one differs."""
+    """The study, its winds, and every value that each event uses."""
     study = json.loads(data.attrs["study"])
     yield _inputs("Study", Study, study)
     events = json.loads(data.attrs["scenarios"])
@@ -97,14 +106,21 @@ def _study_inputs(data: xr.Dataset) -> Iterator[Table]:
         for scenario in events.values():
             weather = scenario["weather"].items()
             scenario["weather"] = {key: item for key, item in weather if not key.startswith("wind")}
-    tables = [_inputs(name, Scenario, scenario) for name, scenario in events.items()]
-    yield tables[0]
-    for before, table in itertools.pairwise(tables):
-        kept = {key for key, _ in table.rows}
-        rows = [row for row in table.rows if row not in before.rows]
-        if dropped := [key for key, _ in before.rows if key not in kept]:
-            rows.append(["Not used", ", ".join(dropped)])
-        yield Table(f"{table.title}: as the last, but for", table.header, rows)
+    users: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for name, scenario in events.items():
+        for key, value in input_rows(Scenario, scenario):
+            users[key][value].append(name)
+    sections = list(Scenario.model_fields)
+    rows = [
+        [key, value, "all" if len(names) == len(events) else "; ".join(names)]
+        for key in sorted(users, key=lambda key: _rank(key, sections))
+        for value, names in users[key].items()
+    ]
+    yield Table("Every event's inputs", ["Key", "Value", "Events"], rows)
+
+
+def _rank(key: str, sections: Sequence[str]) -> int:
+    return next((n for n, name in enumerate(sections) if key.startswith(name)), len(sections))
 
 
 def _models(scenarios: Iterable[Mapping[str, Any]]) -> Table:

@@ -1,5 +1,8 @@
 """The pictures of a study."""
 
+import json
+import re
+
 import numpy as np
 import xarray as xr
 from matplotlib import colormaps
@@ -7,10 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
+from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 from shapely.geometry.polygon import orient
 
 from spillsim.output import maps
 from spillsim.output.regions import risk_regions
+from spillsim.output.site_drawing import draw_things
 from spillsim.output.style import (
     BLUE,
     INK,
@@ -29,10 +34,12 @@ _MOST_EVENTS = 20
 
 
 def _draw_site(axes: Axes, dataset: xr.Dataset) -> None:
+    for label in draw_things(axes, json.loads(dataset.attrs["study"]))[1]:
+        maps.name_at(axes, *label)
     for outline in dataset.wall_outline.values:
         axes.plot(*maps.closed(outline).T, color=MUTED, linewidth=1.6)
     axes.plot(*dataset.source_position.values.T, "+", color=INK)
-    maps.draw_north(axes, dataset)
+    maps.draw_north(axes, dataset, always=True)
     for name, outline in zip(
         dataset.population.values, dataset.population_outline.values, strict=True
     ):
@@ -43,6 +50,27 @@ def _draw_site(axes: Axes, dataset: xr.Dataset) -> None:
         maps.name_at(
             axes, name, (outline[:, 0].min() + np.ptp(outline[:, 0]) / 2, outline[:, 1].max()), 4
         )
+
+
+def _name_sources(axes: Axes, dataset: xr.Dataset) -> None:
+    """Each place once, by its first event, without the hole size."""
+    named: dict[tuple[float, float], str] = {}
+    for event, (x, y) in zip(dataset.event.values, dataset.source_position.values, strict=True):
+        named.setdefault((x, y), re.sub(r", [\d.]+ mm$", "", event))
+    for place, name in named.items():
+        maps.name_at(axes, name, place, 6)
+
+
+def _draw_scale(axes: Axes, dataset: xr.Dataset) -> None:
+    """A scale bar, and the coordinate system."""
+    about = float(np.ptp(dataset.x.values)) / 5
+    decade = 10 ** np.floor(np.log10(about))
+    length = max(step * decade for step in (1, 2, 5) if step * decade <= about)
+    bar = AnchoredSizeBar(axes.transData, length, f"{length:g} m", "lower right", 0.4, color=INK)
+    axes.add_artist(bar)
+    site = json.loads(dataset.attrs["study"]).get("site", {})
+    system = short(site["crs"], 40) if "crs" in site else "Local coordinates"
+    axes.set_title(system, loc="right", fontsize=9, color=MUTED)
 
 
 def _say(axes: Axes, text: str) -> None:
@@ -69,7 +97,9 @@ def risk_figure(dataset: xr.Dataset) -> Figure:
     else:
         _say(axes, "No risk on this grid")
     _draw_site(axes, dataset)
+    _name_sources(axes, dataset)
     maps.frame_map(axes, dataset, "Individual risk of death")
+    _draw_scale(axes, dataset)
     return figure
 
 
@@ -110,11 +140,27 @@ def events_figure(dataset: xr.Dataset) -> Figure:
             label="Share of the loss of life",
             clip_on=False,
         )
-        right.legend(loc="lower right")
+        right.legend(loc="upper center", bbox_to_anchor=(0.5, -0.1))
     right.set_yticks(rows, [short(name, 36) for name in dataset.event.values[order]], color=INK)
     right.set(ylim=(max(len(order), 6) - 0.5, -0.5), xlabel="%", title="Share of the mapped risk")
     tidy_chart(right)
     return figure
+
+
+def _draw_criteria(axes: Axes, dataset: xr.Dataset) -> None:
+    deaths = np.array([1, max(axes.get_xlim()[1], 10)])
+    for index, name in enumerate(dataset.societal_criterion.values):
+        line = dataset.isel(societal_criterion=index)
+        limit = float(line.criterion_frequency) * deaths ** float(line.criterion_slope)
+        verdict = "crossed" if line.criterion_ratio > 1 else "not crossed"
+        colour = SERIES[1 + index % (len(SERIES) - 1)]
+        axes.plot(deaths, limit, "--", color=colour, label=f"{short(name, 36)}: {verdict}")
+    (low, high), starts = axes.get_ylim(), dataset.criterion_frequency.values
+    axes.set(
+        xlim=(axes.get_xlim()[0], deaths[1]),
+        ylim=(min(low, starts.min() / 10), max(high, 3 * starts.max())),
+    )
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=2)
 
 
 def societal_figure(dataset: xr.Dataset) -> Figure:
@@ -142,6 +188,8 @@ def societal_figure(dataset: xr.Dataset) -> Figure:
             xlim=(fewest, 10 ** np.ceil(np.log10(deaths[-1] * 1.1))),
             ylim=(low, high),
         )
+        if "societal_criterion" in dataset:
+            _draw_criteria(axes, dataset)
         label_decades(axes.xaxis)
         label_decades(axes.yaxis)
     else:
@@ -171,7 +219,7 @@ def growth_figure(dataset: xr.Dataset) -> Figure:
     axes.set_title("The risk that has arisen by each time")
     label_decades(axes.xaxis)
     if axes.lines:
-        axes.legend(loc="lower right")
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=2)
     tidy_chart(axes)
     return figure
 

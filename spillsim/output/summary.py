@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,6 +34,7 @@ _LISTS = {
     "separations": "criterion",
     "events": "event",
     "populations": "population",
+    "societal_criteria": "societal_criterion",
     "risk_areas": "risk_level",
     "f_n_curve": "fatalities",
 }
@@ -114,6 +116,15 @@ def _or(word: str, values: xr.DataArray, when: float) -> list[Any]:
     return [word if value == when else value for value in values.values.tolist()]
 
 
+def exposure_note(scenarios: Iterable[Mapping[str, Any]]) -> str:
+    used = dict.fromkeys((one["exposure"]["type"], one["exposure"]["probit"]) for one in scenarios)
+    text = "; ".join(f'"{kind}" exposure and the "{probit}" probit' for kind, probit in used)
+    text = f"Deaths are by {text}."
+    if any(kind == "escape" for kind, _ in used):
+        text += ' People run at once, which is mild: "purple-book" can give far more.'
+    return text
+
+
 def headline_tables(data: xr.Dataset) -> list[Table]:
     """The short summary, for the terminal and the head of the report."""
     tables = _study_tables(data) if is_study(data) else _run_tables(data)
@@ -127,7 +138,7 @@ def _run_tables(data: xr.Dataset) -> list[Table]:
         if 0 < data[name] < math.inf
     ]
     for name, label in _LOSSES.items():
-        if name in data and data[name][-1]:
+        if name in data and data[name][-1] > 1e-9 * data.mass_released[-1]:
             fire.append([label, figure(100 * data[name][-1] / data.mass_released[-1]), "%"])
     note = ""
     if share := 100 * float(data.get("overtopped_fraction", 0)):
@@ -148,7 +159,7 @@ def _run_tables(data: xr.Dataset) -> list[Table]:
             data.receiver.values,
             data.receiver_peak_heat_flux.values,
             data.receiver_peak_fatality_probability.values,
-        ),
+        )._replace(note=exposure_note([json.loads(data.attrs["scenario"])])),
         *_tank_tables(data),
     ]
 
@@ -158,13 +169,14 @@ def _hazard_table(data: xr.Dataset) -> Table:
         "hazard_distance": "From the source [m]",
         "hazard_distance_low": "Low [m]",
         "hazard_distance_high": "High [m]",
+        "hazard_distance_from_edge": "From the pool's edge [m]",
     }
     columns = {name: label for name, label in wanted.items() if name in data}
     table = _table(
         "Hazard distances",
         ["Heat flux [kW/m²]", *columns.values()],
         [setting(flux) for flux in data.threshold.values],
-        *(_or("not reached", data[name], 0) for name in columns),
+        *(_or("none" if "edge" in name else "not reached", data[name], 0) for name in columns),
     )
     if "flux_uncertainty_factor" not in data:
         return table
@@ -271,6 +283,17 @@ def _per_year(values: Any) -> list[str]:
     return [f"{value:.2e}" if value else "0" for value in values]
 
 
+def _criteria_table(data: xr.Dataset) -> Table:
+    ratios = data.criterion_ratio.values
+    return _table(
+        "Societal risk criteria",
+        ["Name", "Highest F / criterion, from N = 1", "The F-N curve"],
+        data.societal_criterion.values,
+        [f"{ratio:.3g}" for ratio in ratios],
+        ["crosses it" if ratio > 1 else "stays under it" for ratio in ratios],
+    )
+
+
 def _study_tables(data: xr.Dataset) -> list[Table]:
     totals = [data.max_individual_risk.item(), data.potential_loss_of_life.item()]
     names = ["Highest individual risk", "Potential loss of life"][
@@ -299,5 +322,6 @@ def _study_tables(data: xr.Dataset) -> list[Table]:
             [f"{people:g}" for people in data.people.values],
             _per_year(data.population_individual_risk.values),
             _per_year(data.population_loss_of_life.values),
-        ),
+        )._replace(note=exposure_note(json.loads(data.attrs["scenarios"]).values())),
+        *([_criteria_table(data)] if "societal_criterion" in data else []),
     ]

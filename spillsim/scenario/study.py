@@ -1,5 +1,7 @@
 """A study: the events of a site, its winds and its people."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, ClassVar
 
@@ -9,25 +11,53 @@ from spillsim.arrays import FloatArray
 from spillsim.physics import frequencies
 from spillsim.reading.readers import (
     Choice,
+    Context,
     File,
     ListOf,
     Point,
     Polygon,
     Quantity,
+    Reader,
     Table,
     location,
 )
 from spillsim.reading.sections import Section
 from spillsim.reading.wind.speed_units import SpeedUnit
 from spillsim.scenario.conditions import WindHeight
+from spillsim.scenario.obstacles import Obstacle
 from spillsim.scenario.sampling import Grid, Site
 from spillsim.scenario.schema import FormatVersion, Title
-from spillsim.scenario.targets import Name
+from spillsim.scenario.targets import Name, Neighbour
+from spillsim.scenario.terrain import Drain, Terrain
 
 Changes = Annotated[
     dict[str, Any],
     Table("Keys to change in the scenario.", '{ "source.hole_diameter" = "25 mm" }'),
 ]
+
+
+@dataclass(frozen=True, eq=False)
+class ByPeriod(Reader):
+    """One value, or a table of one for each period."""
+
+    item: Quantity
+    example: str
+
+    def accepts(self) -> str:
+        return f"{self.item.accepts()}, or one for each period, such as `{self.example}`"
+
+    def read(self, value: Any, context: Context) -> float | dict[str, float]:
+        if isinstance(value, Mapping):
+            return Table("", self.example, self.item).read(value, context)
+        return self.item.read(value, context)
+
+
+@dataclass(frozen=True, eq=False)
+class _Count(Quantity):
+    def read(self, value: Any, context: Context) -> int:
+        if (number := super().read(value, context)) % 1:
+            raise ValueError(f"is not a whole number. Give one from {self.accepts()}.")
+        return int(number)
 
 
 class WindRose(Section):
@@ -41,6 +71,34 @@ class WindRose(Section):
         str | None, SpeedUnit("For a file that does not say. Without it, m/s is assumed.")
     ] = None
     wind_height: WindHeight = 10.0
+    bearings_per_sector: Annotated[
+        int,
+        _Count(
+            "Spreads each row evenly over its sector, which is as wide as the least gap between "
+            "rows, up to 90°. This smooths the contours, and multiplies the runs.",
+            "",
+            1,
+            15,
+        ),
+    ] = 1
+
+
+class Period(Section):
+    """A part of the year, such as day or night, with its own people and winds."""
+
+    name: Name
+    share: Annotated[float, Quantity("Of the year. The shares add up to 1.", "", 0, 1, "%")]
+    wind_rose: Annotated[
+        Path | None, File("In place of `wind_rose.file`; read with that section's other keys.")
+    ] = None
+
+
+class SocietalCriterion(Section):
+    """A straight line on the F-N chart, from one death up."""
+
+    name: Name = ""
+    frequency: Annotated[float, Quantity("F at N = 1.", "1/year", 1e-12, 1)]
+    slope: Annotated[float, Quantity("Of log F against log N.", "", -4, 0)] = -1.0
 
 
 class Event(Section):
@@ -102,16 +160,21 @@ class Event(Section):
 
 
 class Population(Section):
-    """People who are always there: spread evenly over `vertices`, or all at a `position`."""
+    """People, spread evenly over `vertices`, or all at a `position`."""
 
     name: Name = ""
     vertices: Annotated[tuple[Point, ...] | None, Polygon("The ground that they are on.")] = None
     position: Annotated[Point | None, location("Where they are.")] = None
-    people: Annotated[float, Quantity("How many, on average.", "", 0, 1e7)]
+    people: Annotated[
+        float | dict[str, float],
+        ByPeriod("How many.", Quantity("", "", 0, 1e7), "{ day = 12, night = 2 }"),
+    ]
     indoors: Annotated[
-        float,
-        Quantity(
-            "The share under cover, who die only in the flame or from 35 kW/m².", "", 0, 1, "%"
+        float | dict[str, float],
+        ByPeriod(
+            "The share under cover, who die only in the flame or from 35 kW/m².",
+            Quantity("", "", 0, 1, "%"),
+            "{ day = 0.9, night = 1 }",
         ),
     ] = 0.0
 
@@ -126,9 +189,18 @@ class Population(Section):
 
 
 class Study(Section):
-    """A site."""
+    """A site. Its `[[tanks]]`, `[[obstacles]]`, `[[drains]]` and `[terrain]` are written as in a
+    scenario, and apply to every event.
+    """
 
-    key_synonyms: ClassVar = {"event": "events", "populations": "population"}
+    key_synonyms: ClassVar = {
+        "event": "events",
+        "populations": "population",
+        "period": "periods",
+        "tank": "tanks",
+        "obstacle": "obstacles",
+        "drain": "drains",
+    }
 
     title: Title = ""
     format_version: FormatVersion = 1
@@ -137,3 +209,9 @@ class Study(Section):
     wind_rose: WindRose | None = None
     events: tuple[Event, ...]
     population: tuple[Population, ...] = ()
+    periods: tuple[Period, ...] = ()
+    societal_criteria: tuple[SocietalCriterion, ...] = ()
+    tanks: tuple[Neighbour, ...] = ()
+    obstacles: tuple[Obstacle, ...] = ()
+    terrain: Terrain | None = None
+    drains: tuple[Drain, ...] = ()

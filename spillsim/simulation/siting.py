@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+import shapely
 
 from spillsim.arrays import FloatArray
 from spillsim.effects import separation, spacing
@@ -29,6 +30,10 @@ def distances(run: Run) -> dict[str, Any]:
     )
     smoke_distance, smoke_height = separation.smoke_envelope(run.largest_flame)
     return {
+        "hazard_distance_from_edge": [
+            shapely.distance(run.largest_pool.shape, shapely.points(edge[:, :2])).max(initial=0.0)
+            for edge in run.threshold_edges.values()
+        ],
         "criterion": np.array(list(fluxes), str),
         "direction": np.array(separation.DIRECTIONS),
         "criterion_heat_flux": list(fluxes.values()),

@@ -104,6 +104,9 @@ VARIABLES = {
     "hazard_distance_high": Variable(
         "threshold", "m", "hazard distance, if the flux is that factor more"
     ),
+    "hazard_distance_from_edge": Variable(
+        "threshold", "m", "furthest that the flux reaches from the edge of the largest pool"
+    ),
     "criterion_heat_flux": Variable("criterion", FLUX, "heat flux of the criterion"),
     "separation_from_source": Variable("criterion direction", "m", "separation from the source"),
     "separation_from_edge": Variable("criterion direction", "m", "separation from the pool's edge"),

@@ -1,24 +1,25 @@
 """A study file, expanded into its fires and their winds."""
 
-from collections.abc import Iterator
+import os
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from spillsim.errors import ScenarioError
+from spillsim.arrays import FloatArray
+from spillsim.errors import ScenarioError, faults_within
 from spillsim.reading import limits, names
 from spillsim.reading.files import read_toml
 from spillsim.reading.readers import Context
 from spillsim.reading.sections import Builder
-from spillsim.reading.wind.rose import read_wind_rose
 from spillsim.reading.wind.winds import Winds
 from spillsim.scenario import checks
 from spillsim.scenario.loading import build_changed, is_study, with_names
 from spillsim.scenario.overrides import flattened
 from spillsim.scenario.schema import Scenario
-from spillsim.scenario.study import Event, Study, WindRose
+from spillsim.scenario.study import Event, Study
+from spillsim.study.periods import Year, period_faults, read_rose
+from spillsim.study.shared_site import shared_sections, with_shared
 
 # A pipe's bore may be this much less than its nominal size.
 _FULL_BORE = 0.8
@@ -35,13 +36,19 @@ class Fire:
 
 @dataclass(frozen=True)
 class Plan:
+    """Made by `load_study`."""
+
     study: Study
     fires: list[Fire]
-    winds: Winds | None
+    year: Year
+
+    @property
+    def winds(self) -> Winds | None:
+        return self.year.whole_rose()
 
     @property
     def run_count(self) -> int:
-        return len(self.fires) * (int(np.count_nonzero(self.winds.shares)) if self.winds else 1)
+        return len(self.fires) * (len(self.year.blowing()) or 1)
 
     @property
     def notes(self) -> list[str]:
@@ -61,22 +68,14 @@ class Plan:
             for other in others
         )
 
-    def in_each_wind(self, fire: Fire) -> Iterator[tuple[Scenario, float]]:
-        """The fire's scenario in each wind that blows, with that wind's probability."""
-        if self.winds is None or self.study.wind_rose is None:
-            yield fire.scenario, 1.0
-            return
-        for row, column in np.argwhere(self.winds.shares > 0):
-            wind = {
-                "wind_from": float(self.winds.bearings[row]),
-                "wind_speed": float(self.winds.speeds[column]),
-                "wind_height": self.study.wind_rose.wind_height,
-            }
+    def in_each_wind(self, fire: Fire) -> Iterator[tuple[Scenario, FloatArray]]:
+        """The fire's scenario in each wind, with its share of the year in each period."""
+        if not self.year.roses:
+            yield fire.scenario, self.year.shares
+        for (bearing, speed, height), shares in self.year.blowing().items():
+            wind = {"wind_from": bearing, "wind_speed": speed, "wind_height": height}
             weather = fire.scenario.weather.model_copy(update=wind)
-            yield (
-                fire.scenario.model_copy(update={"weather": weather}),
-                self.winds.shares[row, column],
-            )
+            yield fire.scenario.model_copy(update={"weather": weather}), shares
 
 
 def _fire_name(event: Event, hole: float) -> str:
@@ -93,19 +92,6 @@ def _no_rupture(event: Event) -> str:
     )
 
 
-def _read_rose(rose: WindRose) -> tuple[WindRose, Winds]:
-    """The winds, and their section with the height that their file gives."""
-    winds = read_wind_rose(rose.file, rose.speed_unit)
-    if winds.height is None:
-        return rose, winds
-    if "wind_height" in rose.model_fields_set and abs(winds.height / rose.wind_height - 1) > 0.01:
-        raise ScenarioError(
-            f"{rose.file}: gives the wind at {winds.height:g} m, but wind_rose.wind_height is "
-            f"{rose.wind_height:g} m. Remove that key, or correct the file."
-        )
-    return rose.model_copy(update={"wind_height": winds.height}), winds
-
-
 def _overruled(event: Event, has_rose: bool) -> Iterator[str]:
     """Changes that the study itself would overwrite."""
     reasons = {"source.hole_diameter": "equipment"} if event.equipment else {}
@@ -116,8 +102,10 @@ def _overruled(event: Event, has_rose: bool) -> Iterator[str]:
             yield f'set has "{key}", which {reasons[known]} sets. Remove one of them.'
 
 
-def _fires(event: Event, folder: Path) -> list[Fire]:
+def _fires(event: Event, folder: Path, shared: Mapping[str, Any]) -> list[Fire]:
     raw = read_toml(event.scenario)
+    with faults_within(event.scenario):
+        raw = with_shared(raw, shared)
 
     def scenario(changes: dict[str, Any]) -> Scenario:
         home, origin = event.scenario.parent, str(event.scenario)
@@ -145,33 +133,54 @@ def _placement_faults(study: Study, fires: list[Fire]) -> Iterator[str]:
             return
 
 
+def load_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Plan:
+    """Read and check a study, from a TOML file or a mapping, and every file that it names.
+
+    Raises ScenarioError, listing every fault. Paths in a mapping are relative to the working
+    folder.
+    """
+    if isinstance(source, Mapping):
+        return _planned(source, Path("study"))
+    if not isinstance(source, str | os.PathLike):
+        raise ScenarioError("study: give the path of a TOML file, or a mapping.")
+    return load_plan(Path(source))
+
+
 def load_plan(path: Path) -> Plan:
-    """Read a study and every file that it names. Raises ScenarioError, listing every fault."""
-    raw, builder = read_toml(path), Builder(Study, Context(path.parent))
+    return _planned(read_toml(path), path)
+
+
+def _planned(raw: Mapping[str, Any], path: Path) -> Plan:
+    builder = Builder(Study, Context(path.parent))
     if not is_study(raw) and any(names.match(key, ["fuel"]) for key in raw):
         raise ScenarioError(f"{path}: this is a scenario, with no [[events]]. Use `spillsim run`.")
     parts = builder.parts(raw)
-    problems, fires, winds = builder.problems, [], None
-    for key, noun in (("events", "Event"), ("population", "Population")):
+    problems, fires, periods = builder.problems, [], parts.get("periods", ())
+    rose, shared, winds = parts.get("wind_rose"), shared_sections(raw, parts), None
+    has_rose = bool(rose) or any(period.wind_rose for period in periods)
+    for key, noun in (
+        ("events", "Event"),
+        ("population", "Population"),
+        ("societal_criteria", "Criterion"),
+    ):
         if key in parts:
             parts[key] = with_names(parts[key], noun)
     if parts.get("events") == ():
         problems.append("events is empty. Add an [[events]] section.")
     for index, event in enumerate(parts.get("events", ())):
-        problems += [
-            f"events[{index}].{text}" for text in _overruled(event, bool(parts.get("wind_rose")))
-        ]
+        problems += [f"events[{index}].{text}" for text in _overruled(event, has_rose)]
         try:
-            fires += _fires(event, path.parent)
+            fires += _fires(event, path.parent, shared)
         except ScenarioError as error:
             problems += error.within(f"events[{index}].scenario").problems
     problems += checks.name_faults("events.name", (fire.name for fire in fires))
-    problems += checks.name_faults(
-        "population.name", (group.name for group in parts.get("population", ()))
-    )
+    for key in ("population", "periods", "societal_criteria"):
+        problems += checks.name_faults(f"{key}.name", (one.name for one in parts.get(key, ())))
+    if "periods" in parts and "wind_rose" in parts:
+        problems += period_faults(periods, parts.get("population", ()), bool(rose))
     try:
-        if parts.get("wind_rose"):
-            parts["wind_rose"], winds = _read_rose(parts["wind_rose"])
+        if rose:
+            parts["wind_rose"], winds = read_rose(rose)
     except ScenarioError as error:
         problems += error.within("wind_rose.file").problems
     builder.finish(str(path))
@@ -182,7 +191,8 @@ def load_plan(path: Path) -> Plan:
     # Each fire needs the site, which turns its winds from true north.
     where = {"site": parts["site"]}
     sited = [replace(fire, scenario=fire.scenario.model_copy(update=where)) for fire in fires]
-    plan = Plan(Study.model_construct(**parts), sited, winds)
+    with faults_within(path):
+        plan = Plan(Study.model_construct(**parts), sited, Year.of(periods, rose, winds))
     problems += _placement_faults(plan.study, fires)
     if plan.run_count > limits.RUNS:
         problems.append(

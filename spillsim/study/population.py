@@ -12,7 +12,7 @@ from spillsim.arrays import FloatArray
 from spillsim.physics import harm
 from spillsim.scenario.containment import Walled
 from spillsim.scenario.schema import Scenario
-from spillsim.scenario.study import Population
+from spillsim.scenario.study import Population, Study
 
 # A group is cut into at least this many cells, and finer ones near the fire: each no wider than a
 # share of its distance from the source or the wall, down to a least size [m].
@@ -58,6 +58,12 @@ def _spread(group: Population, scenario: Scenario) -> tuple[FloatArray, FloatArr
     return shapely.get_coordinates(shapely.centroid(cells)), areas / areas.sum()
 
 
+def _by_period(values: Sequence[float | dict[str, float]], periods: Sequence[str]) -> FloatArray:
+    return np.array(
+        [[one[name] if isinstance(one, dict) else one for one in values] for name in periods], float
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class People:
     """Everyone, as points that suit one fire: they need not be on the grid."""
@@ -65,30 +71,31 @@ class People:
     points: FloatArray
     shares: FloatArray
     groups: NDArray[np.intp]
-    people: FloatArray
+    people: FloatArray  # by period and group
     indoors: FloatArray
 
     @classmethod
-    def near(cls, scenario: Scenario, population: Sequence[Population], height: float) -> "People":
+    def near(cls, scenario: Scenario, study: Study) -> "People":
+        population, periods = study.population, [period.name for period in study.periods] or [""]
         spreads = [_spread(group, scenario) for group in population]
         places = np.concatenate([np.empty((0, 2)), *(places for places, _ in spreads)])
         counts = np.array([len(shares) for _, shares in spreads], np.intp)
         return cls(
-            np.column_stack([places, np.full(len(places), height)]),
+            np.column_stack([places, np.full(len(places), study.grid.height)]),
             np.concatenate([np.empty(0), *(shares for _, shares in spreads)]),
             np.repeat(np.arange(len(spreads)), counts),
-            np.array([group.people for group in population]),
-            np.array([group.indoors for group in population]),
+            _by_period([group.people for group in population], periods),
+            _by_period([group.indoors for group in population], periods),
         )
 
     def mean(self, values: FloatArray) -> FloatArray:
         """For each group, of values at the points."""
-        return np.bincount(self.groups, self.shares * values, len(self.people)).astype(float)
+        return np.bincount(self.groups, self.shares * values, self.people.shape[1]).astype(float)
 
     def deaths(
-        self, outdoors: FloatArray, overwhelmed: NDArray[np.bool_], clothed: bool
+        self, period: int, outdoors: FloatArray, overwhelmed: NDArray[np.bool_], clothed: bool
     ) -> FloatArray:
         """For each group. Cover and clothing help nobody who is `overwhelmed`."""
-        exposed = 1 - self.indoors[self.groups]
+        exposed = 1 - self.indoors[period, self.groups]
         exposed *= harm.PURPLE_BOOK_CLOTHED_SHARE if clothed else 1
-        return self.people * self.mean(np.where(overwhelmed, outdoors, exposed * outdoors))
+        return self.people[period] * self.mean(np.where(overwhelmed, outdoors, exposed * outdoors))

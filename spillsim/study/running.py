@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from spillsim.arrays import FloatArray
 from spillsim.errors import RunError
 from spillsim.progress import Tracker
 from spillsim.scenario.sampling import Grid
@@ -45,8 +46,7 @@ def _people(plan: Plan) -> list[People]:
     """One for each fire; fires in the same place share it."""
     places = [(fire.scenario.source.position, fire.scenario.containment) for fire in plan.fires]
     examples = dict(zip(places, plan.fires, strict=True))
-    population, height = plan.study.population, plan.study.grid.height
-    made = {key: People.near(fire.scenario, population, height) for key, fire in examples.items()}
+    made = {key: People.near(fire.scenario, plan.study) for key, fire in examples.items()}
     return [made[place] for place in places]
 
 
@@ -55,7 +55,7 @@ def _label(name: str, scenario: Scenario) -> str:
     return f"{name}, wind {weather.wind_speed:g} m/s from {weather.wind_from:g}°"
 
 
-def _runs(plan: Plan) -> Iterator[tuple[int, Scenario, float]]:
+def _runs(plan: Plan) -> Iterator[tuple[int, Scenario, FloatArray]]:
     for number, fire in enumerate(plan.fires):
         yield from ((number, scenario, share) for scenario, share in plan.in_each_wind(fire))
 

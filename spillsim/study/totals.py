@@ -39,16 +39,17 @@ class Totals:
         self._warnings: dict[tuple[int, str], str] = {}
         self._end = 0.0
 
-    def add(self, event: int, wind_probability: float, outcome: Lethality) -> None:
+    def add(self, event: int, by_period: FloatArray, outcome: Lethality) -> None:
+        """`by_period` is the share of the year that this run's wind blows in each period."""
         for length, share in enumerate(outcome.shares):
             chain = outcome._replace(
                 fatality=outcome.fatality[length], overwhelmed=outcome.overwhelmed[length]
             )
-            self._add_chain(event, wind_probability * share, chain)
+            self._add_chain(event, by_period * share, chain)
 
-    def _add_chain(self, event: int, wind_probability: float, outcome: Lethality) -> None:
+    def _add_chain(self, event: int, by_period: FloatArray, outcome: Lethality) -> None:
         fire, persons = self._plan.fires[event], self._people[event]
-        frequency, nodes = fire.frequency * wind_probability, self._grid.node_count
+        frequency, nodes = fire.frequency * by_period.sum(), self._grid.node_count
         on_grid = outcome.places < nodes
         risk = frequency * outcome.fatality[:, on_grid].astype(float)
         self._by_time[:, outcome.places[on_grid]] += risk
@@ -60,13 +61,14 @@ class Totals:
         fatality[:, among] = outcome.fatality[:, ~on_grid]
         overwhelmed[:, among] = outcome.overwhelmed[:, ~on_grid]
         clothed = isinstance(fire.scenario.exposure, PurpleBookExposure)
-        deaths = np.array(
-            [persons.deaths(*now, clothed) for now in zip(fatality, overwhelmed, strict=True)]
-        )
-        self._lives[event] += frequency * deaths
         self._group_risk += frequency * persons.mean(fatality[-1])
-        if deaths[-1].sum() > 0 and frequency > 0:
-            self._frequency_of[float(deaths[-1].sum())] += frequency
+        # Each period is its own outcome, so that F-N keeps the larger N of a busy one.
+        for period, often in enumerate(fire.frequency * by_period):
+            stages = zip(fatality, overwhelmed, strict=True)
+            deaths = np.array([persons.deaths(period, *now, clothed) for now in stages])
+            self._lives[event] += often * deaths
+            if deaths[-1].sum() > 0 and often > 0:
+                self._frequency_of[float(deaths[-1].sum())] += often
 
         self._end = max(self._end, outcome.end)
         # Once for each event, though its figures vary with the wind.
@@ -97,17 +99,18 @@ class Totals:
     def _societal(self, stages: int) -> dict[str, Any]:
         deaths = sorted(self._frequency_of)
         frequencies = np.array([self._frequency_of[number] for number in deaths])
-        final = self._lives[:, -1]
+        final, exceedance = self._lives[:, -1], np.cumsum(frequencies[::-1])[::-1]
         return {
+            **_criteria(self._plan, np.array(deaths), exceedance),
             "population": np.array([group.name for group in self._plan.study.population], str),
-            "people": self._people[0].people,
+            "people": self._plan.year.shares @ self._people[0].people,
             "population_individual_risk": self._group_risk,
             "population_loss_of_life": final.sum(axis=0),
             "event_loss_of_life": final.sum(axis=1),
             "potential_loss_of_life": final.sum(),
             "loss_of_life_by_time": self._lives.sum(axis=(0, 2))[:stages],
             "fatalities": np.array(deaths),
-            "exceedance_frequency": np.cumsum(frequencies[::-1])[::-1],
+            "exceedance_frequency": exceedance,
         }
 
     def dataset(self) -> xr.Dataset:
@@ -145,6 +148,22 @@ class Totals:
             {fire.name: fire.scenario.as_table() for fire in plan.fires}
         )
         return dataset
+
+
+def _criteria(plan: Plan, deaths: FloatArray, exceedance: FloatArray) -> dict[str, Any]:
+    """The curve is a staircase, so it is nearest to a falling line at an outer corner."""
+    if not (lines := plan.study.societal_criteria):
+        return {}
+    counted = deaths >= 1 - ROUNDING
+    return {
+        "societal_criterion": np.array([line.name for line in lines], str),
+        "criterion_frequency": [line.frequency for line in lines],
+        "criterion_slope": [line.slope for line in lines],
+        "criterion_ratio": [
+            (exceedance / (line.frequency * deaths**line.slope))[counted].max(initial=0.0)
+            for line in lines
+        ],
+    }
 
 
 def _is_missed(fire: Fire, highest: float, height: float) -> bool:

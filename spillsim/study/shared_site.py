@@ -1,0 +1,40 @@
+"""What a study draws once, for all its events."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from spillsim.errors import ScenarioError
+from spillsim.reading import names
+
+_LISTS = {"tanks": "tank", "obstacles": "obstacle", "drains": "drain"}
+
+
+def _key_of(raw: Mapping[str, Any], *spellings: str) -> str | None:
+    return next((key for key in raw if names.match(str(key), spellings)), None)
+
+
+def shared_sections(raw: Mapping[str, Any], parts: Mapping[str, Any]) -> dict[str, Any]:
+    """Lists are kept as they were typed, since their defaults follow each event's own models."""
+    shared = {
+        name: list(raw[key])
+        for name, singular in _LISTS.items()
+        if parts.get(name) and (key := _key_of(raw, name, singular))
+    }
+    if parts.get("terrain"):
+        shared["terrain"] = parts["terrain"].as_table()
+        if "site" in parts and (key := _key_of(raw, "site")):
+            shared["site"] = raw[key]
+    return shared
+
+
+def with_shared(scenario: Mapping[str, Any], shared: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(scenario)
+    for name, value in shared.items():
+        key = _key_of(scenario, name, _LISTS.get(name, name))
+        if key is None:
+            merged[name] = value
+        elif name == "terrain":
+            raise ScenarioError("[terrain] is in the study too. Give it in the study alone.")
+        elif name in _LISTS and isinstance(scenario[key], list):
+            merged[key] = [*scenario[key], *value]
+    return merged
