@@ -16,7 +16,7 @@ from spillsim import build
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
-_OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "numpy", "_nrt": False}
 
 
 def _imported_files(name: str, source: bytes) -> Iterator[str]:
@@ -89,7 +89,8 @@ class _Cache(FunctionCache):
 
 
 def _kept(function: Function, counts_references: bool) -> Function:
-    dispatcher: Any = numba.njit(**_OPTIONS, _nrt=counts_references)(function)
+    options: dict[str, Any] = _OPTIONS | {"_nrt": counts_references}
+    dispatcher: Any = numba.njit(**options)(function)
     with suppress(RuntimeError):  # no folder to keep it in, as in a read-only container
         dispatcher._cache = _Cache(function)
     return cast(Function, dispatcher)
@@ -110,4 +111,4 @@ def allocating(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """Compile as part of each caller, so that loops through it can become vector code."""
-    return cast(Function, numba.njit(forceinline=True, **_OPTIONS, _nrt=False)(function))
+    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))

@@ -1,9 +1,9 @@
 """One self-contained HTML page for a run or a study."""
 
 import base64
-from collections import defaultdict
 import json
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any

@@ -37,11 +37,17 @@ VARIABLES = {
     "event_loss_of_life": Variable("event", PER_YEAR, "expected deaths from the event"),
     "loss_of_life_by_time": Variable("elapsed", PER_YEAR, "expected deaths arisen by this time"),
     "people": Variable("population", "1", "number of people, as a mean over the year"),
-    "societal_criterion": Variable("societal_criterion", "1", "name of the societal risk criterion, if any is given"),
+    "societal_criterion": Variable(
+        "societal_criterion", "1", "name of the societal risk criterion, if any is given"
+    ),
     "criterion_frequency": Variable("societal_criterion", PER_YEAR, "the criterion's F at N = 1"),
-    "criterion_slope": Variable("societal_criterion", "1", "the criterion's slope of log F against log N"),
+    "criterion_slope": Variable(
+        "societal_criterion", "1", "the criterion's slope of log F against log N"
+    ),
     "criterion_ratio": Variable(
-        "societal_criterion", "1", "highest ratio of F to the criterion, from N = 1; over 1, it is crossed"
+        "societal_criterion",
+        "1",
+        "highest ratio of F to the criterion, from N = 1; over 1, it is crossed",
     ),
     "population_individual_risk": Variable(
         "population", PER_YEAR, "mean individual risk, outdoors"
