@@ -1,5 +1,7 @@
 """Published limits for siting: on heat flux [kW/m²], and on the spacing of tanks [m]."""
 
+_BTU_PER_HOUR_FOOT2 = 3.154591e-3
+
 CRITERIA = {
     # National limits, as Zhao et al. (2022) report them.
     "people": {"Australia": 4.5, "China": 4.73, "USA and UK": 5.0},
@@ -12,6 +14,13 @@ CRITERIA = {
     },
     # The acceptable separation distances of McGrattan et al. (2000).
     "nistir-6546": {"people": 1.4, "buildings": 31.5},
+    # LNG siting under 49 CFR 193.2057, which refers to NFPA 59A (2001), 2.2.3.2. The standard
+    # itself was not opened, and that rule asks for an approved model, which this is not.
+    "nfpa-59a": {
+        "outdoor assembly": 1600 * _BTU_PER_HOUR_FOOT2,
+        "occupied buildings": 3000 * _BTU_PER_HOUR_FOOT2,
+        "property line": 10000 * _BTU_PER_HOUR_FOOT2,
+    },
 }
 
 SPACING_CODES = ("NFPA 30 (2012)", "GB 50074-2014", "IP Model Code (2007)")

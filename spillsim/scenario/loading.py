@@ -15,6 +15,7 @@ from spillsim.reading.sections import Builder
 from spillsim.scenario.checks import faults_between
 from spillsim.scenario.conditions import Models
 from spillsim.scenario.containment import Trench, Walled
+from spillsim.scenario.layout import with_layout
 from spillsim.scenario.overrides import with_changes
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.sources import PoolSource
@@ -53,6 +54,8 @@ def is_study(raw: Mapping[str, Any]) -> bool:
 def build_scenario(raw: Mapping[str, Any], folder: Path, origin: str) -> Scenario:
     if is_study(raw):
         raise ScenarioError(f"{origin}: this is a study, with [[events]]. Use `spillsim study`.")
+    with faults_within(origin):
+        raw = with_layout(raw, folder, Scenario)
     builder = Builder(Scenario, Context(folder))
     parts = builder.parts(raw, first="models")
     for key in ("receivers", "tanks", "obstacles", "drains"):

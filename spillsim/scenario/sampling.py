@@ -1,6 +1,7 @@
 """The [time], [grid], [site] and [output] sections: what is stored, and where it is."""
 
 import math
+from pathlib import Path
 from typing import Annotated
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from spillsim.arrays import FloatArray
 from spillsim.physics.criteria import CRITERIA
 from spillsim.reading import limits
-from spillsim.reading.readers import COORDINATE, Choice, ListOf, Point, Quantity, Text
+from spillsim.reading.readers import COORDINATE, Choice, File, ListOf, Point, Quantity, Text
 from spillsim.reading.sections import Section
 from spillsim.scenario.projections import distortion
 from spillsim.scenario.targets import HEAD_HEIGHT
@@ -117,9 +118,13 @@ class Site(Section):
         str | None,
         Choice("The north that wind bearings are from; true by default.", ("true", "grid")),
     ] = None
+    layout: Annotated[
+        Path | None,
+        File("A GeoJSON file of tanks, buildings, walls, drains, receivers and people."),
+    ] = None
 
     def faults(self) -> list[str]:
-        given = set(self.as_table()) - {"wind_north"}
+        given = set(self.as_table()) - {"wind_north", "layout"}
         if self.wind_north and not given:
             return [
                 "wind_north would be ignored, as the site is not placed. Remove it, or add crs."
@@ -154,11 +159,14 @@ class Output(Section):
     criteria: Annotated[
         tuple[str, ...],
         ListOf(
-            f"The sets to give separation distances for: {', '.join(CRITERIA)}.",
+            f"The sets to give separation distances for: {', '.join(CRITERIA)}. The last is for "
+            "LNG "
+            "siting, at 1,600, 3,000 and 10,000 Btu/h/ft², not checked against the standard. "
+            "49 CFR 193 needs an approved model, which spillsim is not.",
             Choice("", CRITERIA, {"asd": "nistir-6546", "nistir": "nistir-6546"}),
             '["people"]',
         ),
-    ] = tuple(CRITERIA)
+    ] = ("people", "damage", "nistir-6546")
     cooling_threshold: Annotated[
         float,
         Quantity(

@@ -14,6 +14,7 @@ from spillsim.reading.readers import Context
 from spillsim.reading.sections import Builder
 from spillsim.reading.wind.winds import Winds
 from spillsim.scenario import checks
+from spillsim.scenario.layout import with_layout
 from spillsim.scenario.loading import build_changed, is_study, with_names
 from spillsim.scenario.overrides import flattened
 from spillsim.scenario.schema import Scenario
@@ -151,6 +152,8 @@ def load_plan(path: Path) -> Plan:
 
 
 def _planned(raw: Mapping[str, Any], path: Path) -> Plan:
+    with faults_within(path):
+        raw = with_layout(raw, path.parent, Study)
     builder = Builder(Study, Context(path.parent))
     if not is_study(raw) and any(names.match(key, ["fuel"]) for key in raw):
         raise ScenarioError(f"{path}: this is a scenario, with no [[events]]. Use `spillsim run`.")

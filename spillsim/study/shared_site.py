@@ -4,13 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from spillsim.errors import ScenarioError
-from spillsim.reading import names
+from spillsim.scenario.layout import key_of
 
 _LISTS = {"tanks": "tank", "obstacles": "obstacle", "drains": "drain"}
-
-
-def _key_of(raw: Mapping[str, Any], *spellings: str) -> str | None:
-    return next((key for key in raw if names.match(str(key), spellings)), None)
 
 
 def shared_sections(raw: Mapping[str, Any], parts: Mapping[str, Any]) -> dict[str, Any]:
@@ -18,11 +14,11 @@ def shared_sections(raw: Mapping[str, Any], parts: Mapping[str, Any]) -> dict[st
     shared = {
         name: list(raw[key])
         for name, singular in _LISTS.items()
-        if parts.get(name) and (key := _key_of(raw, name, singular))
+        if parts.get(name) and (key := key_of(raw, name, singular))
     }
     if parts.get("terrain"):
         shared["terrain"] = parts["terrain"].as_table()
-        if "site" in parts and (key := _key_of(raw, "site")):
+        if "site" in parts and (key := key_of(raw, "site")):
             shared["site"] = raw[key]
     return shared
 
@@ -30,7 +26,7 @@ def shared_sections(raw: Mapping[str, Any], parts: Mapping[str, Any]) -> dict[st
 def with_shared(scenario: Mapping[str, Any], shared: Mapping[str, Any]) -> dict[str, Any]:
     merged = dict(scenario)
     for name, value in shared.items():
-        key = _key_of(scenario, name, _LISTS.get(name, name))
+        key = key_of(scenario, name, _LISTS.get(name, name))
         if key is None:
             merged[name] = value
         elif name == "terrain":

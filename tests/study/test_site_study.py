@@ -120,6 +120,12 @@ def test_a_saved_run_opens_as_it_was():
         assert stored.heat_flux.attrs == result.heat_flux.attrs
 
 
+def test_the_lng_criteria_are_as_a_user_would_type_them():
+    typed = [f"{flux} Btu/h/ft2" for flux in (1600, 3000, 10000)]
+    result = simulate(POOL, output={"criteria": ["nfpa-59a"], "flux_thresholds": typed})
+    assert result.criterion_heat_flux.values == pytest.approx(result.threshold.values, rel=1e-5)
+
+
 def test_a_round_pools_edge_is_one_radius_nearer():
     result = simulate(POOL)
     assert result.hazard_distance_from_edge.values == pytest.approx(
