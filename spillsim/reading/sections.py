@@ -109,6 +109,12 @@ class Builder:
                 parts[key] = value
         return parts
 
+    def check(self, raw: Mapping[str, Any], name: str) -> None:
+        """Raise the faults of a document that is one section."""
+        self._section([self.document], raw, name)
+        if self.problems:
+            raise ScenarioError(*self.problems)
+
     def finish(self, origin: str) -> None:
         """Raise every fault found, each naming the file."""
         if self.problems:

@@ -145,9 +145,7 @@ def _entries(properties: Mapping[str, Any], shape: Any) -> Iterator[tuple[str, d
             entry.pop("type", None)
         if len(parts) > 1 and "name" in entry:
             entry["name"] += f" ({number})"
-        builder = Builder(section, Context())
-        builder.parts(entry)
-        builder.finish(kind)
+        Builder(section, Context()).check(entry, kind)
         yield key, entry | ({"type": kind} if key == "obstacles" else {})
 
 

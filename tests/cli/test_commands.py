@@ -77,7 +77,14 @@ def test_help_imports_none_of_the_slow_libraries():
 
 
 def test_the_public_names():
-    functions = {"load_scenario", "open_result", "simulate"}
+    functions = {
+        "load_scenario",
+        "load_study",
+        "open_result",
+        "run_study",
+        "save_result",
+        "simulate",
+    }
     assert set(dir(spillsim)) == functions | {"ModelWarning", "ScenarioError", "__version__"}
 
 

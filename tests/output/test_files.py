@@ -22,9 +22,11 @@ from tests.conftest import AWKWARD_NAME
 from tests.helpers import COARSE, POOL, cli, heading, simulate, write_toml
 
 
-def check_cf(path):
+def check_cf(path, only=None):
     CheckSuite.load_all_available_checkers()
-    passed, failed_to_run = ComplianceChecker.run_checker(str(path), ["cf:1.11"], 0, "strict")
+    passed, failed_to_run = ComplianceChecker.run_checker(
+        str(path), ["cf:1.11"], 0, "strict", include_checks=only
+    )
     assert passed
     assert not failed_to_run
     with netCDF4.Dataset(path) as file:

@@ -135,7 +135,7 @@ def test_a_fire_at_exactly_a_levels_frequency_has_that_contour(frequency, winds)
         figure = risk_pictures.risk_figure(result)
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
-    x, y = figure.axes[0].transData.transform([2.5, 2.5]).astype(int)
+    x, y = figure.axes[0].transData.transform([2.5, -2.5]).astype(int)  # clear of the label
     top = figure.axes[0].get_legend().legend_handles[0].get_facecolor()
     assert np.asarray(canvas.buffer_rgba())[-y, x] / 255 == pytest.approx(top, abs=0.01)
 
@@ -157,7 +157,8 @@ def test_a_fire_at_exactly_a_levels_frequency_has_that_contour(frequency, winds)
 )
 def test_any_projection_passes_the_cf_checker_and_places_the_grid_without_its_wkt(place):
     cli("run", write_toml(Path("pan.toml"), POOL | placed(*place)), "--no-plots")
-    check_cf("outputs/pan/result.nc")
+    # The whole suite takes seconds, and the files differ only in their grid mapping.
+    check_cf("outputs/pan/result.nc", None if place[0] == "EPSG:28992" else ["check_grid_mapping"])
     with netCDF4.Dataset("outputs/pan/result.nc") as file:
         attributes, corner = file["crs"].__dict__, (file["x"][0].item(), file["y"][-1].item())
     assert pyproj.CRS.from_cf(attributes) == pyproj.CRS(place[0])
