@@ -15,7 +15,7 @@ from spillsim.reading.sections import Builder
 from spillsim.scenario.checks import faults_between
 from spillsim.scenario.conditions import Models
 from spillsim.scenario.containment import Trench, Walled
-from spillsim.scenario.layout import with_layout
+from spillsim.scenario.layout import key_of, with_layout
 from spillsim.scenario.overrides import with_changes
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.sources import PoolSource
@@ -48,7 +48,7 @@ def build_changed(
 
 
 def is_study(raw: Mapping[str, Any]) -> bool:
-    return any(names.match(str(key), ["events", "event"]) for key in raw)
+    return key_of(raw, "events", "event") is not None
 
 
 def build_scenario(raw: Mapping[str, Any], folder: Path, origin: str) -> Scenario:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -88,6 +89,7 @@ class Year:
         shares = np.array([period.share for period in periods] or [1.0])
         return cls(shares / (shares.sum() or 1.0), roses)
 
+    @cached_property
     def blowing(self) -> dict[Wind, FloatArray]:
         """Each wind that is run, with the share of the year that it blows in each period."""
         found: dict[Wind, FloatArray] = defaultdict(lambda: np.zeros(len(self.shares)))

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from spillsim.reading.readers import Context
 from spillsim.reading.sections import Builder
 from spillsim.reading.wind.winds import Winds
 from spillsim.scenario import checks
-from spillsim.scenario.layout import with_layout
+from spillsim.scenario.layout import key_of, with_layout
 from spillsim.scenario.loading import build_changed, is_study, with_names
 from spillsim.scenario.overrides import flattened
 from spillsim.scenario.schema import Scenario
@@ -43,13 +44,13 @@ class Plan:
     fires: list[Fire]
     year: Year
 
-    @property
+    @cached_property
     def winds(self) -> Winds | None:
         return self.year.whole_rose()
 
     @property
     def run_count(self) -> int:
-        return len(self.fires) * (len(self.year.blowing()) or 1)
+        return len(self.fires) * (len(self.year.blowing) or 1)
 
     @property
     def notes(self) -> list[str]:
@@ -73,7 +74,7 @@ class Plan:
         """The fire's scenario in each wind, with its share of the year in each period."""
         if not self.year.roses:
             yield fire.scenario, self.year.shares
-        for (bearing, speed, height), shares in self.year.blowing().items():
+        for (bearing, speed, height), shares in self.year.blowing.items():
             wind = {"wind_from": bearing, "wind_speed": speed, "wind_height": height}
             weather = fire.scenario.weather.model_copy(update=wind)
             yield fire.scenario.model_copy(update={"weather": weather}), shares
@@ -155,7 +156,7 @@ def _planned(raw: Mapping[str, Any], path: Path) -> Plan:
     with faults_within(path):
         raw = with_layout(raw, path.parent, Study)
     builder = Builder(Study, Context(path.parent))
-    if not is_study(raw) and any(names.match(key, ["fuel"]) for key in raw):
+    if not is_study(raw) and key_of(raw, "fuel"):
         raise ScenarioError(f"{path}: this is a scenario, with no [[events]]. Use `spillsim run`.")
     parts = builder.parts(raw)
     problems, fires, periods = builder.problems, [], parts.get("periods", ())

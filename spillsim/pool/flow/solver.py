@@ -14,7 +14,7 @@ from spillsim.pool.flow.snapshots import Snapshot
 from spillsim.pool.flow.stepping import STEP, TIME, WORK
 from spillsim.pool.history import PoolState
 from spillsim.pool.spill import HORIZON, Spill
-from spillsim.progress import Tracker
+from spillsim.progress import Tracker, silently
 from spillsim.reading import limits
 from spillsim.scenario.schema import Scenario
 
@@ -124,7 +124,7 @@ def solve_flow(scenario: Scenario, spill: Spill, track: Tracker | None = None) -
     endless = release.end_time >= NEVER
     shown = scenario.time.end or (spill.ignition_time + SHOWN_TIME if endless else horizon)
     likely_end = min(shown, max(min(release.end_time, shown), spill.ignition_time) + 300)
-    tick, ticks = track("Flow", _PROGRESS_STEPS) if track else lambda: None, 0
+    tick, ticks = (track or silently)("Flow", _PROGRESS_STEPS), 0
     span, haste, most_work, is_out = 0.02, 1.0, float(limits.FLOW_WORK), False
     while flow.time < horizon and flow.clock[WORK] < most_work and not is_out:
         start, ledger, cells = flow.time, flow.ledger.copy(), flow.domain.cells
