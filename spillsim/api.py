@@ -75,7 +75,8 @@ def maps(run: Run, store: FrameStore) -> dict[str, Any]:
 
 def dataset_of(run: Run, mapped: dict[str, Any]) -> xr.Dataset:
     """The dataset as it is stored."""
-    return run_dataset(figures(run) | mapped | outlines(run), run.resolved, run.warnings())
+    values = figures(run) | mapped | outlines(run) | run.background.variables
+    return run_dataset(values, run.resolved, run.warnings())
 
 
 def simulate_to_file(run: Run, path: Path, track: Tracker) -> xr.Dataset:

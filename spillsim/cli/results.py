@@ -8,7 +8,7 @@ import xarray as xr
 
 from spillsim.cli import terminal
 from spillsim.errors import RunError
-from spillsim.output import summary
+from spillsim.output import summary, tables
 
 
 def show_result(
@@ -17,9 +17,9 @@ def show_result(
     if as_json:
         click.echo(summary.summary_json(dataset), nl=False)
     else:
-        for table in summary.headline_tables(dataset):
+        for table in tables.headline_tables(dataset):
             terminal.show_table(*table)
-    terminal.warn(summary.warnings_of(dataset))
+    terminal.warn(summary.warnings_to_read(dataset))
     terminal.written(folder, names)
     raise_failures(failures)
 

@@ -36,6 +36,7 @@ def sweep(
     from spillsim.cli import terminal
     from spillsim.output import sweep_tables
     from spillsim.output.folder import staged
+    from spillsim.output.measures import Measures
     from spillsim.study.sweep import Row, parse_variations, row_of, variants
     from spillsim.study.workers import Workers
 
@@ -54,16 +55,20 @@ def sweep(
             team.run(row_of, list(jobs.values()), keep)
         rows = [finished[number] for number in range(len(jobs))]
         figures = {values: row.figures for values, row in zip(jobs, rows, strict=True)}
+        scenarios = [job.scenario for job in jobs.values()]
+        measures = Measures.asked_by(scenarios[0].as_table())
+        thresholds = {flux for one in scenarios for flux in one.output.flux_thresholds}
+        shown = sweep_tables.readable(figures, measures, thresholds)
         warnings = [row.warnings for row in rows]
         staging.write("sweep.csv", sweep_tables.sweep_csv(keys, figures, warnings))
         if not no_plots:
             from spillsim.output import style, sweep_picture
 
-            title = next(iter(jobs.values())).scenario.title or scenario.stem
+            title = scenarios[0].title or scenario.stem
             with style.house_style():
-                picture = sweep_picture.sweep_figure(title, keys, figures)
+                picture = sweep_picture.sweep_figure(title, keys, shown)
                 staging.write("sweep.png", style.png(picture))
         names = staging.publish(["sweep.png"])
-    terminal.show_table(*sweep_tables.sweep_table(keys, figures))
-    terminal.warn(dict.fromkeys(text for texts in warnings for text in texts))
+    terminal.show_table(*sweep_tables.sweep_table(keys, shown))
+    terminal.warn(dict.fromkeys(measures.prose(text) for texts in warnings for text in texts))
     terminal.written(folder, names)

@@ -66,6 +66,13 @@ class Fatality:
         """Whether the answer depends on what the fire does later."""
         return isinstance(self._exposure, PathExposure)
 
+    @property
+    def leads(self) -> tuple[float, ...]:
+        """How long [s] before a flame stands an exposure may start that suffers most from it."""
+        if not isinstance(self._exposure, PathExposure):
+            return (0.0,)
+        return tuple(share * self._exposure.reaction_time for share in (0, 0.5, 1))
+
     def differs(self, sequence: Sequence[Flame | None], index: int) -> bool:
         """Whether one moment of a sequence can give another answer than the moment before."""
         if index == 0 or sequence[index] is not sequence[index - 1]:

@@ -1,106 +1,36 @@
-"""The edge of the ground that ever receives a given flux, found by root finding along rays."""
+"""The edge of the ground that ever receives a given flux, or on which death is ever so likely."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
+from scipy.special import ndtri
 
 from spillsim.arrays import FloatArray
+from spillsim.effects.exposure import Fatality
+from spillsim.effects.rays import Search, beyond_reach, crossings
 from spillsim.fire.flames import Flames
+from spillsim.physics import harm
 from spillsim.radiation import outline as outlines
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.methods import Radiator
 
-
-class _Search(NamedTuple):
-    rays: int
-    rungs: int
-    halvings: int
-
-
-_ROUGH = _Search(rays=8, rungs=16, halvings=4)
-_FINE = _Search(rays=72, rungs=40, halvings=7)
+_ROUGH = Search(rays=8, rungs=16, halvings=4)
+_FINE = Search(rays=72, rungs=40, halvings=7)
 
 # Heat gets between obstacles in narrow beams, and over them to patches of ground beyond.
-_SHADED = _Search(rays=180, rungs=40, halvings=5)
+_SHADED = Search(rays=180, rungs=40, halvings=5)
 
+# The flames that send these fluxes [kW/m²] furthest are the deadliest, by any exposure model.
+_DEADLY_FLUXES = (4.0, 8.0, 12.5, 18.0, 25.0, 35.0)
 
-def _rays(flame: Flame, count: int) -> tuple[FloatArray, FloatArray]:
-    """Starts on the hull of a flame's base, and outward directions: 2 × `count` of each.
-
-    Half fan out evenly from the corners and half are spaced evenly along the sides, so that they
-    wrap a long trench as closely as a round pool.
-    """
-    hull, shape = flame.hull, flame.main
-    bearings = np.radians(shape.lean_bearing + np.arange(count) * 360 / count)
-    fan = np.column_stack([np.sin(bearings), np.cos(bearings)])
-    ahead = (hull - shape.pool_centre) @ fan.T
-    foremost = ahead >= ahead.max(axis=0) * (1 - 1e-9)  # both ends of a side that is square on
-    corners = foremost.T @ hull / foremost.sum(axis=0)[:, None]
-
-    sides = outlines.edges(hull)
-    lengths = np.hypot(*sides.T)
-    marks = (np.arange(count) + 0.5) / count * lengths.sum()
-    side = np.searchsorted(np.cumsum(lengths), marks)
-    along = sides[side] / lengths[side, None]
-    starts = hull[side] + (marks - (np.cumsum(lengths) - lengths)[side])[:, None] * along
-    return np.vstack([corners, starts]), np.vstack([fan, along[:, ::-1] * [1, -1]])
-
-
-def _edges(
-    flame: Flame, radiator: Radiator, levels: FloatArray, height: float, search: _Search
-) -> FloatArray:
-    """The outermost point of each ray at each level, as (level, ray, xy); NaN where there is none.
-
-    Each ray runs from the pool's centre to its start on the hull, and then straight out.
-    """
-    shape = flame.main
-    corners, ways = _rays(flame, search.rays)
-    centres = flame.centre_felt_from(corners)
-
-    def place(ray: NDArray[np.intp], along: FloatArray) -> FloatArray:
-        along = along[..., None]
-        inward = np.minimum(along, 0) * (corners[ray] - centres[ray])
-        return corners[ray] + inward + np.maximum(along, 0) * ways[ray]
-
-    def flux(ray: NDArray[np.intp], along: FloatArray) -> FloatArray:
-        flat = place(ray, along).reshape(-1, 2)
-        points = np.column_stack([flat, np.full(len(flat), height)])
-        return radiator(flame, points).flux.reshape(along.shape)
-
-    # No more than half of a flame's surface can face a receiver.
-    power = sum(max(part.zones.powers) * part.shape.surface_area for part in flame.parts)
-    power = max(power, flame.radiated_power)
-    farthest = math.sqrt(power / (2 * math.pi * levels.min())) + 2 * flame.length
-    farthest += 2 * np.ptp(flame.hull, axis=0).max()
-    nearest = 0.02 * min(math.sqrt(shape.top_area), shape.length)
-    inward_rungs = np.linspace(-1, 0, search.rungs // 4)
-    ladder = np.append(inward_rungs, np.geomspace(nearest, farthest, search.rungs))
-    scan = flux(*np.meshgrid(np.arange(len(ways)), ladder, indexing="ij"))
-
-    reached = scan[None, :, :-1] >= levels[:, None, None]
-    level, ray = np.nonzero(reached.any(axis=2))
-    rung = len(ladder) - 2 - reached[level, ray, ::-1].argmax(axis=1)
-    inner, outer = ladder[rung], ladder[rung + 1]
-    inner_flux, outer_flux = scan[ray, rung], scan[ray, rung + 1]
-    for _ in range(search.halvings if len(ray) else 0):
-        middle = (inner + outer) / 2
-        middle_flux = flux(ray, middle)
-        hot = middle_flux >= levels[level]
-        inner, inner_flux = np.where(hot, middle, inner), np.where(hot, middle_flux, inner_flux)
-        outer, outer_flux = np.where(hot, outer, middle), np.where(hot, outer_flux, middle_flux)
-    share = (inner_flux - levels[level]) / np.maximum(inner_flux - outer_flux, 1e-30)
-    edges = np.full((len(levels), len(ways), 2), np.nan)
-    edges[level, ray] = place(ray, inner + np.minimum(share, 1) * (outer - inner))
-    return edges
+Edges = dict[float, FloatArray]
 
 
 def _fading_flames(
     flames: Flames, times: FloatArray, sequence: Sequence[Flame | None], levels: FloatArray
-) -> list[Flame]:
+) -> dict[Flame, float]:
     """The flames at the moments when smoke dims the fire to just above a level.
 
     A level's zone vanishes at such a moment, often when it is at its largest.
@@ -110,7 +40,7 @@ def _fading_flames(
         return flame.brightest if flame else 0.0
 
     above = np.array([brightness(flame) for flame in sequence])[:, None] >= levels * 1.001
-    found = []
+    found = {}
     for step, level in np.argwhere(above[1:] != above[:-1])[:100]:
         bright, dim = times[step : step + 2][:: 1 if above[step, level] else -1]
         sizes = [flames.history.at(time).burning_area for time in (bright, dim)]
@@ -119,8 +49,8 @@ def _fading_flames(
                 middle = (bright + dim) / 2
                 hot = brightness(flames.at(middle)) >= levels[level] * 1.001
                 bright, dim = (middle, dim) if hot else (bright, middle)
-            found.append(flames.at(bright))
-    return [flame for flame in found if flame]
+            found[flames.at(bright)] = float(bright)
+    return {flame: time for flame, time in found.items() if flame}
 
 
 def _worth_trying(flames: list[Flame]) -> list[Flame]:
@@ -142,41 +72,90 @@ def _fewest_that_reach(extents: FloatArray) -> Iterator[int]:
         yield best
 
 
-def zone_edges(
-    flames: Flames,
-    times: FloatArray,
-    sequence: Sequence[Flame | None],
-    levels: Sequence[float],
-    height: float,
-    source: FloatArray,
-) -> dict[float, FloatArray]:
-    """For each flux level, (n, 2) points on the edge of its zone; none if it is never reached.
+def _by_level(levels: Sequence[float], found: list[FloatArray]) -> Edges:
+    edges = np.concatenate([np.empty((len(levels), 0, 2)), *found], axis=1)
+    return {level: edge[~np.isnan(edge[:, 0])] for level, edge in zip(levels, edges, strict=True)}
 
-    `sequence` holds the flame at each of `times`.
+
+class Zones:
+    """Gives (n, 2) points on the edge of each level's zone; none if it is never reached.
+
+    A rough search of the flames at all the `times` picks the few that are searched closely.
     """
-    wanted = np.unique(levels)
-    candidates = list(dict.fromkeys(flame for flame in sequence if flame))
-    if not candidates:
-        return {level: np.empty((0, 2)) for level in levels}
-    chosen = {max(candidates, key=lambda flame: flame.radiated_power)}
-    if len(candidates) > 1:
-        candidates = _worth_trying(candidates)
-        candidates += _fading_flames(flames, times, sequence, wanted)
-        clear_air = replace(flames.radiator, bodies=())
-        offsets = (
-            np.array([_edges(one, clear_air, wanted, height, _ROUGH) for one in candidates])
-            - source
-        )
-        downwind = flames.air.wind_from + 180
-        measures = [offsets @ outlines.heading(downwind + turn) for turn in (0, 90, 180, 270)]
-        reaches = np.stack([np.linalg.norm(offsets, axis=3), *measures], axis=1)
-        extents = np.nan_to_num(reaches, nan=-np.inf).max(axis=3).reshape(len(candidates), -1)
-        chosen |= {candidates[index] for index in _fewest_that_reach(extents)}
-    search = _SHADED if flames.radiator.bodies else _FINE
-    if any(len(one.parts) > 6 for one in chosen):
-        search = _Search(search.rays // 3, rungs=28, halvings=4)
-    fine = [
-        _edges(one, flames.radiator, wanted, height, search) for one in candidates if one in chosen
-    ]
-    points = dict(zip(wanted.tolist(), np.concatenate(fine, axis=1), strict=True))
-    return {level: edge[~np.isnan(edge[:, 0])] for level, edge in points.items()}
+
+    def __init__(
+        self,
+        flames: Flames,
+        times: FloatArray,
+        fluxes: Sequence[float],
+        height: float,
+        source: FloatArray,
+    ) -> None:
+        self._flames, self._times, self._height, self._source = flames, times, height, source
+        self._fluxes, self._tried = np.unique(fluxes), np.union1d(fluxes, _DEADLY_FLUXES)
+        self._sequence = list(flames.through(times))
+
+    @cached_property
+    def _moments(self) -> dict[Flame, float]:
+        """Each flame that may reach furthest, and when it first stands."""
+        pairs = list(zip(self._sequence, self._times.tolist(), strict=True))
+        firsts = {flame: time for flame, time in reversed(pairs) if flame}
+        moments = {flame: firsts[flame] for flame in _worth_trying(list(reversed(firsts)))}
+        return _fading_flames(self._flames, self._times, self._sequence, self._tried) | moments
+
+    def _at_height(self, places: FloatArray) -> FloatArray:
+        return np.column_stack([places, np.full(len(places), self._height)])
+
+    def _flux_edges(
+        self, flame: Flame, radiator: Radiator, fluxes: FloatArray, search: Search
+    ) -> FloatArray:
+        def flux(places: FloatArray) -> FloatArray:
+            return radiator(flame, self._at_height(places)).flux
+
+        return crossings(flame, flux, fluxes, beyond_reach(flame, fluxes.min()), search)
+
+    @cached_property
+    def _extents(self) -> FloatArray:
+        """By flame, way and flux. The ways are any, downwind, right, upwind and left."""
+        clear_air = replace(self._flames.radiator, bodies=())
+        edges = [self._flux_edges(one, clear_air, self._tried, _ROUGH) for one in self._moments]
+        offsets, downwind = np.array(edges) - self._source, self._flames.air.wind_from + 180
+        ways = [offsets @ outlines.heading(downwind + turn) for turn in (0, 90, 180, 270)]
+        reaches = np.stack([np.linalg.norm(offsets, axis=3), *ways], axis=1)
+        return np.nan_to_num(reaches, nan=-np.inf).max(axis=3)
+
+    def _furthest(self, fluxes: Sequence[float] | FloatArray) -> list[Flame]:
+        flames = list(self._moments)
+        if len(flames) < 2:
+            return flames
+        extents = self._extents[:, :, np.isin(self._tried, fluxes)].reshape(len(flames), -1)
+        strongest = int(np.argmax([flame.radiated_power for flame in flames]))
+        return [flames[index] for index in sorted({strongest, *_fewest_that_reach(extents)})]
+
+    def _search_for(self, flames: list[Flame]) -> Search:
+        search = _SHADED if self._flames.radiator.bodies else _FINE
+        is_slow = any(len(one.parts) > 6 for one in flames)
+        return Search(search.rays // 3, rungs=28, halvings=4) if is_slow else search
+
+    def of_flux(self) -> Edges:
+        chosen, radiator = self._furthest(self._fluxes), self._flames.radiator
+        search = self._search_for(chosen)
+        found = [self._flux_edges(one, radiator, self._fluxes, search) for one in chosen]
+        return _by_level(self._fluxes.tolist(), found)
+
+    def of_lethality(self, fatality: Fatality, levels: Sequence[float]) -> Edges:
+        chosen = self._furthest(_DEADLY_FLUXES)
+        search = Search(self._search_for(chosen).rays // 3, rungs=16, halvings=5)
+        starts = {max(self._moments[one] - lead, 0.0) for one in chosen for lead in fatality.leads}
+
+        def edges(start: float, flame: Flame) -> FloatArray:
+            def probit(places: FloatArray) -> FloatArray:
+                points = self._at_height(places)
+                chance = fatality(start, flame, points, self._flames.radiator(flame, points))
+                return ndtri(np.clip(chance, 1e-9, 1 - 1e-9))
+
+            farthest = max(beyond_reach(one, harm.SAFE_FLUX) for one in chosen)
+            return crossings(flame, probit, ndtri(levels), farthest, search)
+
+        moments = [(start, self._flames.at(start)) for start in sorted(starts)]
+        return _by_level(levels, [edges(start, flame) for start, flame in moments if flame])

@@ -19,9 +19,10 @@ from spillsim.errors import RunError
 from spillsim.output import maps
 from spillsim.output.blitting import FieldPainter, Overlay, Pixels
 from spillsim.output.ground_picture import GroundMap
+from spillsim.output.measures import Measures
 from spillsim.output.pictures import area_chart
 from spillsim.output.style import RED, new_figure
-from spillsim.output.wording import clock, figure, time_unit
+from spillsim.output.wording import clock, time_unit
 
 _SIZE = (1280, 800)
 _FRAMES_PER_SECOND = 12
@@ -55,7 +56,7 @@ class Animator:
         self._dataset, thinned = dataset, dataset.isel(self._thin)
         self._times, self._outlines = dataset.elapsed.values, maps.boundary(dataset, "pool")
         self._areas, self._heat = dataset.burning_area.values, dataset.heat_release_rate.values
-        self._time_scale = time_unit(self._times[-1])[0]
+        self._time_scale, self._measures = time_unit(self._times[-1])[0], Measures.of(dataset)
 
         self.figure = new_figure(dataset.attrs["title"], (_SIZE[0] / 100, _SIZE[1] / 100), dpi=100)
         panels = self.figure.subplot_mosaic(
@@ -114,8 +115,9 @@ class Animator:
         for tank, start, end in self._tank_fires:
             tank.set_visible(bool(start <= self._times[frame] < end))
         self._cursor.set_xdata([self._times[frame] / self._time_scale] * 2)
-        area, heat = figure(self._areas[frame]), figure(self._heat[frame] / 1e3)
-        self._clock.set_text(f"{area} m² alight, {heat} MW, at {clock(self._times[frame])}")
+        area = self._measures.figure(self._areas[frame], "m²")
+        heat = self._measures.figure(self._heat[frame] / 1e3, "MW")
+        self._clock.set_text(f"{area} alight, {heat}, at {clock(self._times[frame])}")
         self._canvas.restore_region(self._background)
         pixels = np.asarray(self._canvas.buffer_rgba())
         for painter in self._painters:

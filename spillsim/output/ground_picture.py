@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 
 from spillsim.arrays import FloatArray
 from spillsim.output import maps
+from spillsim.output.measures import Measures
 from spillsim.output.style import MUTED, RED, label_decades, new_figure
 from spillsim.output.wording import clock
 
@@ -19,12 +20,12 @@ _FIRE = "#ff4d00"
 
 
 def draw_contours(axes: Axes, dataset: xr.Dataset, labelled: bool = True) -> None:
-    ground = dataset.get("ground_elevation")
+    ground, measures = dataset.get("ground_elevation"), Measures.of(dataset)
     if ground is not None and np.ptp(ground.values) > 0:
         lines = axes.contour(
             ground.x,
             ground.y,
-            ground,
+            measures.number(ground, "m"),
             12,
             colors=MUTED,
             linewidths=0.5,
@@ -32,7 +33,9 @@ def draw_contours(axes: Axes, dataset: xr.Dataset, labelled: bool = True) -> Non
             alpha=0.7,
         )
         if labelled:
-            axes.clabel(lines, list(lines.levels)[::2], fontsize=7, fmt="%g m")
+            axes.clabel(
+                lines, list(lines.levels)[::2], fontsize=7, fmt=f"%g {measures.symbol('m')}"
+            )
 
 
 def _zoom(axes: Axes, dataset: xr.Dataset, tallness: float) -> None:
@@ -66,11 +69,12 @@ class GroundMap:
             interpolation="bilinear",
         )
         deepest = max(4e3 * float(dataset.pool_depth.quantile(0.9)), 30.0)
+        self._measures = measures = Measures.of(dataset)
         blues = ListedColormap(mpl.colormaps["Blues"](np.linspace(0.25, 1, 256)))
         self._depth = axes.imshow(
             np.ones((2, 2)),
             blues,
-            LogNorm(_SHALLOWEST, deepest),
+            LogNorm(measures.number(_SHALLOWEST, "mm"), measures.number(deepest, "mm")),
             origin="lower",
             extent=extent,
             interpolation="nearest",
@@ -82,12 +86,16 @@ class GroundMap:
         _zoom(axes, dataset, tallness)
         draw_contours(axes, dataset)
         bar = axes.figure.colorbar(
-            self._depth, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label="Depth of fuel [mm]"
+            self._depth,
+            cax=axes.inset_axes((1.03, 0, 0.04, 1)),
+            label=measures.label("Depth of fuel [mm]"),
         )
         label_decades(bar.ax.yaxis)
 
     def show(self, depths: FloatArray, fire: FloatArray) -> None:
-        self._depth.set_data(np.ma.masked_less(1e3 * depths, _SHALLOWEST))
+        self._depth.set_data(
+            self._measures.number(np.ma.masked_less(1e3 * depths, _SHALLOWEST), "mm")
+        )
         self._fire.set_data(*maps.broken_line(fire))
 
 
@@ -111,7 +119,7 @@ def ground_figure(dataset: xr.Dataset) -> Figure | None:
         axes.clabel(
             axes.contour(x, y, flux, levels, colors=RED, linewidths=0.9, linestyles="dashed"),
             fontsize=8,
-            fmt="%.3g kW/m²",
+            fmt=Measures.of(dataset).threshold,
         )
     maps.draw_site(axes, dataset)
     key = [Line2D([], [], color=_FIRE, label="Edge of the fire"), *maps.site_key(dataset, "")[1:]]

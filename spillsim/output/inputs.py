@@ -3,11 +3,60 @@
 from collections.abc import Mapping
 from typing import Any
 
+from spillsim.output.measures import Measures
 from spillsim.output.wording import pretty_unit
 from spillsim.reading.listing import listed
 from spillsim.reading.sections import Section
 
+_MOST_ITEMS = 12
+_POSITIONS = ("position", "vertices", "route", "x", "y")
 
-def input_rows(section: type[Section], table: Mapping[str, Any]) -> list[list[str]]:
+# Keys that US practice gives in a smaller unit: its metric match, and how many make the stored one.
+_SMALLER = {
+    **dict.fromkeys(("hole_diameter", "hole_diameters", "pipe_diameter"), ("mm", 1e3)),
+    **dict.fromkeys(("min_depth", "smoke_point"), ("mm", 1e3)),
+    "cooling_rate": ("L/min/m²", 6e4),
+    "infiltration": ("mm/h", 3.6e6),
+}
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float | int):
+        return f"{value:.9g}" if abs(value) > 1e5 else f"{value:.6g}"
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key} = {_text(item)}" for key, item in value.items())
+    if isinstance(value, list | tuple):
+        more = [f"and {len(value) - _MOST_ITEMS} more"] if len(value) > _MOST_ITEMS else []
+        return f"[{', '.join([*map(_text, value[:_MOST_ITEMS]), *more])}]"
+    return str(value)
+
+
+def _in_us_units(key: str, value: Any, unit: str, measures: Measures) -> tuple[Any, str]:
+    if ", " in unit:  # a table of times and rates
+        unit = unit.partition(", ")[2]
+        pairs = [[time, measures.number(rate, unit)] for time, rate in value]
+        return pairs, f"s, {measures.symbol(unit)}"
+    unit, scale = _SMALLER.get(key, (unit, 1.0))
+    measures = measures.of_positions if key in _POSITIONS else measures
+
+    def converted(item: Any) -> Any:
+        if isinstance(item, list | tuple):
+            return [converted(part) for part in item]
+        return round(measures.number(scale * item, unit), 9) + 0.0
+
+    return converted(value), measures.symbol(unit)
+
+
+def input_rows(
+    section: type[Section], table: Mapping[str, Any], measures: Measures | None = None
+) -> list[list[str]]:
     """Each key, and its value with its unit."""
-    return [[key, f"{value} {pretty_unit(unit)}"] for key, value, unit in listed(section, table)]
+    rows = []
+    for key, value, unit in listed(section, table):
+        unit = pretty_unit(unit)
+        if unit and measures and measures.is_us:
+            value, unit = _in_us_units(key.rpartition(".")[2], value, unit, measures)
+        rows.append([key, f"{_text(value)} {unit}"])
+    return rows

@@ -14,13 +14,15 @@ from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize
 from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Polygon
-from matplotlib.ticker import MaxNLocator, NullLocator
+from matplotlib.ticker import NullLocator
 from matplotlib.transforms import ScaledTranslation, Transform
+from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from spillsim.arrays import FloatArray
 from spillsim.output.exports import FATALITY_LEVELS
-from spillsim.output.site_drawing import BURNING, draw_things, things_key
-from spillsim.output.style import BLUE, INK, MUTED, short
+from spillsim.output.measures import FLUX, Measures
+from spillsim.output.site_drawing import BURNING, draw_background, draw_things, things_key
+from spillsim.output.style import BLUE, INK, MUTED, mark_in, short
 from spillsim.output.wording import setting
 from spillsim.radiation.outline import heading
 
@@ -58,10 +60,20 @@ def frame_map(axes: Axes, dataset: xr.Dataset, title: str) -> None:
     x, y = dataset.x.values, dataset.y.values
     east, north = ("Grid east", "Grid north") if _is_turned(dataset) else ("East", "North")
     axes.set(xlim=x[[0, -1]], ylim=y[[0, -1]], title=title)
-    axes.set(xlabel=f"{east} [m]", ylabel=f"{north} [m]")
     axes.set_aspect("equal")
-    axes.xaxis.set_major_locator(
-        MaxNLocator(3 if np.abs(x).max() > 1e5 else 6, steps=[1, 2, 5, 10])
+    measures = Measures.of(dataset).of_positions
+    mark_in(axes.xaxis, measures, f"{east} [m]", 3 if np.abs(x).max() > 1e5 else 6)
+    mark_in(axes.yaxis, measures, f"{north} [m]")
+
+
+def draw_scale(axes: Axes, dataset: xr.Dataset) -> Artist:
+    measures = Measures.of(dataset)
+    about = measures.number(float(np.ptp(axes.get_xlim())), "m") / 5
+    decade = 10 ** np.floor(np.log10(about))
+    length = measures.stored(max(n * decade for n in (1, 2, 5) if n * decade <= about), "m")
+    label = measures.setting(length, "m")
+    return axes.add_artist(
+        AnchoredSizeBar(axes.transData, length, label, "lower right", 0.4, color=INK)
     )
 
 
@@ -100,11 +112,11 @@ class FieldMap:
         for level, lines in zip(self._levels, self.contours, strict=True):
             lines.set_segments(tracer.lines(level))  # type: ignore[attr-defined]
 
-    def add_key(self, label: str, ticks: list[float], others: list[Artist]) -> None:
-        """A colour bar beside the map, and a legend under it."""
+    def add_key(self, label: str, ticks: dict[float, float], others: list[Artist]) -> None:
+        """A colour bar beside the map, with a number for each tick, and a legend under it."""
         axes = self.image.axes
         bar = axes.figure.colorbar(self.image, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label=label)
-        bar.set_ticks(ticks, labels=[f"{tick:g}" for tick in ticks])
+        bar.set_ticks(list(ticks), labels=[f"{tick:g}" for tick in ticks.values()])
         bar.ax.yaxis.set_minor_locator(NullLocator())
         below = _shifted(axes, 0, -30)
         axes.legend(
@@ -122,11 +134,13 @@ def flux_map(axes: Axes, dataset: xr.Dataset, title: str, others: list[Artist]) 
     highest = max(float(dataset.peak_heat_flux.max()), thresholds[-1])
     lowest = min(0.4, thresholds[0] / 4)
     norm = LogNorm(lowest, highest)
-    levels = {flux: f"{setting(flux)} kW/m²" for flux in thresholds}
+    measures = Measures.of(dataset)
+    levels = {flux: measures.threshold(flux) for flux in thresholds}
     field = FieldMap(axes, dataset, norm, from_white("YlOrRd", 0.92), levels)
-    ticks = [n * 10.0**power for power in range(-3, 4) for n in (1, 2, 5)]
-    inside = [tick for tick in ticks if lowest <= tick <= highest]
-    field.add_key("Heat flux [kW/m²]", inside, others)
+    numbers = [n * 10.0**power for power in range(-3, 6) for n in (1, 2, 5)]
+    ticks = {measures.stored(number, FLUX): number for number in numbers}
+    inside = {flux: number for flux, number in ticks.items() if lowest <= flux <= highest}
+    field.add_key(measures.label("Heat flux [kW/m²]"), inside, others)
     frame_map(axes, dataset, title)
     return field
 
@@ -134,7 +148,7 @@ def flux_map(axes: Axes, dataset: xr.Dataset, title: str, others: list[Artist]) 
 def fatality_map(axes: Axes, dataset: xr.Dataset, title: str, others: list[Artist]) -> FieldMap:
     levels = {level: f"{level:.0%}" for level in FATALITY_LEVELS}
     field = FieldMap(axes, dataset, Normalize(0, 1), from_white("RdPu", 0.7), levels)
-    field.add_key("Probability of death", [0, 0.25, 0.5, 0.75, 1], others)
+    field.add_key("Probability of death", {n / 4: n / 4 for n in range(5)}, others)
     frame_map(axes, dataset, title)
     return field
 
@@ -200,7 +214,8 @@ def draw_site(axes: Axes, dataset: xr.Dataset) -> list[Artist]:
     scenario = json.loads(dataset.attrs["scenario"])
     fixed: dict[str, Any] = {"scalex": False, "scaley": False}
     drawn: list[Artist] = [
-        *axes.plot(*closed(dataset.wall_outline.values).T, color=MUTED, lw=2.2, **fixed)
+        *draw_background(axes, dataset),
+        *axes.plot(*closed(dataset.wall_outline.values).T, color=MUTED, lw=2.2, **fixed),
     ]
     things, labels = draw_things(axes, scenario)
     drawn += things
@@ -209,6 +224,8 @@ def draw_site(axes: Axes, dataset: xr.Dataset) -> list[Artist]:
     labels += [(item["name"], item["position"][:2], 5) for item in scenario["receivers"]]
     drawn += [name_at(axes, *label) for label in _clear_of_each_other(axes, labels)]
     drawn += axes.plot(*scenario["source"]["position"], "+", color=INK, markersize=7, **fixed)
+    if (measures := Measures.of(dataset)).is_us and measures.is_projected:
+        drawn.append(draw_scale(axes, dataset))
     return drawn + _draw_wind(axes, dataset, scenario) + draw_north(axes, dataset)
 
 
@@ -261,7 +278,8 @@ def _draw_wind(axes: Axes, dataset: xr.Dataset, scenario: dict[str, Any]) -> lis
     style: dict[str, Any] = {"fontsize": 8.5, "va": "center", "bbox": LABEL_BOX}
     if not weather["wind_speed"]:
         return [axes.annotate("Still air", xytext=(6, -12), **corner, **style)]
-    text = f"Wind {weather['wind_speed']:.3g} m/s from {setting(weather['wind_from'])}°"
+    speed = Measures.of(dataset).setting(weather["wind_speed"], "m/s")
+    text = f"Wind {speed} from {setting(weather['wind_from'])}°"
     if "crs" in site or _is_turned(dataset):
         is_true = "true_north" in dataset and site.get("wind_north") != "grid"
         text += " (true)" if is_true else " (grid)"

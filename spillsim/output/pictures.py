@@ -13,10 +13,20 @@ from matplotlib.patches import Patch
 
 from spillsim.output import maps
 from spillsim.output.ground_picture import draw_contours, ground_figure
-from spillsim.output.style import BLUE, INK, MUTED, ORANGE, RED, new_figure, short, tidy_chart
+from spillsim.output.measures import Measures
+from spillsim.output.style import (
+    BLUE,
+    INK,
+    MUTED,
+    ORANGE,
+    RED,
+    mark_in,
+    new_figure,
+    short,
+    tidy_chart,
+)
 from spillsim.output.tank_picture import skin_figure
-from spillsim.output.wording import figure as figure_text
-from spillsim.output.wording import setting, time_unit
+from spillsim.output.wording import time_unit
 
 _MOST_CURVES = 8
 _PEOPLES_LIMIT = 5.0
@@ -29,7 +39,9 @@ def chart(axes: Axes, dataset: xr.Dataset, label: str, curves: list[tuple[str, A
     times = dataset.elapsed.values / seconds
     lines = [axes.plot(times, values, linewidth=1.7)[0] for _, values in curves]
     highest = max(float(np.max(values)) for _, values in curves) or 1.0
-    axes.set(xlabel=f"Time [{unit}]", title=label, xlim=(0, times[-1]))
+    measures = Measures.of(dataset)
+    mark_in(axes.yaxis, measures, label)
+    axes.set(xlabel=f"Time [{unit}]", ylabel="", title=measures.label(label), xlim=(0, times[-1]))
     legend_rows = (len(curves) + 1) // 2 if len(curves) > 1 else 0
     axes.set_ylim(0, highest * (1.1 + 0.14 * legend_rows))
     if legend_rows:
@@ -103,8 +115,9 @@ def _draw_likely_range(axes: Axes, dataset: xr.Dataset) -> list[Artist]:
     band = axes.contourf(field.x, field.y, field, levels, colors="none", hatches=[".."], zorder=1)
     band.set_edgecolor(_STIPPLE)
     band.set_linewidth(0)
-    low, high = figure_text(zone.hazard_distance_low), figure_text(zone.hazard_distance_high)
-    label = f"{setting(flux)} may reach {low} to {high} m"
+    measures = Measures.of(dataset)
+    reach = measures.span(zone.hazard_distance_low, zone.hazard_distance_high, "m")
+    label = f"{measures.threshold(flux).split()[0]} may reach {reach}"
     return [Patch(facecolor="none", edgecolor=_STIPPLE, hatch="..", linewidth=0, label=label)]
 
 
@@ -114,7 +127,7 @@ def hazard_figure(dataset: xr.Dataset) -> Figure:
     left, right = figure.subplots(1, 2)
     key = maps.site_key(dataset, "Largest pool")
     height = json.loads(dataset.attrs["scenario"])["grid"]["height"]
-    title = f"Highest heat flux, {setting(height)} m above the ground"
+    title = f"Highest heat flux, {Measures.of(dataset).setting(height, 'm')} above the ground"
     flux = maps.flux_map(left, dataset, title, key + _draw_likely_range(left, dataset))
     flux.show(dataset.peak_heat_flux.values)
     fatality = maps.fatality_map(right, dataset, "Highest probability of death", key)
@@ -160,8 +173,10 @@ def envelope_figure(dataset: xr.Dataset) -> Figure:
     )
     if floor:
         axes.plot([pool.min(), pool.min(), 0, 0], [0, floor, floor, 0], color=INK, linewidth=1)
-    axes.set(xlim=across, ylim=(0, top), ylabel="Height [m]")
-    axes.set(xlabel="Downwind of the pool's edge [m]", title="The largest flame, from the side")
+    axes.set(xlim=across, ylim=(0, top))
+    mark_in(axes.xaxis, Measures.of(dataset), "Downwind of the pool's edge [m]")
+    mark_in(axes.yaxis, Measures.of(dataset), "Height [m]")
+    axes.set(title="The largest flame, from the side")
     axes.set_aspect("equal")
     figure.legend(loc="outside lower center", ncols=3)
     tidy_chart(axes)

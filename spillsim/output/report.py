@@ -15,9 +15,10 @@ from markupsafe import Markup, escape
 from spillsim.catalogue import FAMILIES
 from spillsim.output import summary
 from spillsim.output.inputs import input_rows
-from spillsim.output.summary import Table
+from spillsim.output.measures import Measures
+from spillsim.output.tables import Table, headline_tables, separation_tables
 from spillsim.output.tank_notes import escalation_probit
-from spillsim.output.wording import clock, figure, setting
+from spillsim.output.wording import clock
 from spillsim.physics import harm, vessels
 from spillsim.physics.presets import PRESETS
 from spillsim.physics.registry import Model
@@ -37,6 +38,7 @@ _CAPTIONS = {
     "societal-risk.png": "How often a fire kills at least N people; N is an expected number.",
     "risk-history.png": "The risk that would remain if every fire were put out at a given time.",
 }
+_NOT_USED_BY_A_STUDY = ("format_version", "grid", "receivers", "output", "site")
 
 
 def _embedded(data: bytes, kind: str) -> str:
@@ -50,18 +52,22 @@ def _unbroken(text: str) -> Markup:
 
 
 def _run_finding(data: xr.Dataset) -> str:
-    area, length = figure(data.max_spread_area), figure(data.max_flame_length)
-    text = f"The pool reaches {area} m², and the flame {length} m."
+    measures = Measures.of(data)
+    area, length = (
+        measures.figure(data.max_spread_area, "m²"),
+        measures.figure(data.max_flame_length, "m"),
+    )
+    text = f"The pool reaches {area}, and the flame {length}."
     reached = data.hazard_distance[data.hazard_distance.values > 0]
     for distance in reached[sorted({0, len(reached) - 1})] if len(reached) else []:
-        flux = setting(distance.threshold)
-        text += f" A heat flux of {flux} kW/m² reaches {figure(distance)} m from the source"
+        flux, reach = measures.threshold(float(distance.threshold)), measures.figure(distance, "m")
+        text += f" A heat flux of {flux} reaches {reach} from the source"
         if "hazard_distance_low" in data:
             low, high = (
                 data[f"hazard_distance_{end}"].sel(threshold=distance.threshold)
                 for end in ("low", "high")
             )
-            text += f" ({figure(low)} to {figure(high)} m, given the model's error)"
+            text += f" ({measures.span(low, high, 'm')}, given the model's error)"
         text += "."
     return text
 
@@ -86,12 +92,12 @@ def _study_finding(data: xr.Dataset) -> str:
 
 
 def _inputs(title: str, document: Any, table: Mapping[str, Any]) -> Table:
-    return Table(title, ["Key", "Value"], input_rows(document, table))
+    return Table(title, ["Key", "Value"], input_rows(document, table, Measures.asked_by(table)))
 
 
 def _study_inputs(data: xr.Dataset) -> Iterator[Table]:
     """The study, its winds, and every value that each event uses."""
-    study = json.loads(data.attrs["study"])
+    study, measures = json.loads(data.attrs["study"]), Measures.of(data)
     yield _inputs("Study", Study, study)
     events = json.loads(data.attrs["scenarios"])
     if "wind_probability" in data:
@@ -99,7 +105,7 @@ def _study_inputs(data: xr.Dataset) -> Iterator[Table]:
             [f"{shares.wind_from.item():g}°", *(f"{100 * share:.3g}" for share in shares.values)]
             for shares in data.wind_probability
         ]
-        speeds = [f"{speed:.3g} m/s" for speed in data.wind_speed.values]
+        speeds = [measures.setting(speed, "m/s") for speed in data.wind_speed.values]
         site = study.get("site", {})
         is_grid = site.get("wind_north") == "grid" or ("crs" in site and "true_north" not in data)
         yield Table("Wind, % of the time", ["From (grid)" if is_grid else "From", *speeds], rows)
@@ -108,7 +114,8 @@ def _study_inputs(data: xr.Dataset) -> Iterator[Table]:
             scenario["weather"] = {key: item for key, item in weather if not key.startswith("wind")}
     users: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for name, scenario in events.items():
-        for key, value in input_rows(Scenario, scenario):
+        used = {key: item for key, item in scenario.items() if key not in _NOT_USED_BY_A_STUDY}
+        for key, value in input_rows(Scenario, used, measures):
             users[key][value].append(name)
     sections = list(Scenario.model_fields)
     rows = [
@@ -184,14 +191,14 @@ def _accuracy(scenarios: Sequence[Mapping[str, Any]]) -> list[tuple[Table, list[
 def report_html(
     dataset: xr.Dataset, pictures: Mapping[str, bytes], stills: Sequence[tuple[float, bytes]]
 ) -> str:
-    tables = summary.headline_tables(dataset)
+    tables = headline_tables(dataset)
     if summary.is_study(dataset):
         finding, inputs = _study_finding(dataset), list(_study_inputs(dataset))
         scenarios = list(json.loads(dataset.attrs["scenarios"]).values())
     else:
         finding, scenarios = _run_finding(dataset), [json.loads(dataset.attrs["scenario"])]
         inputs = [_inputs("", Scenario, scenarios[0])]
-        tables += summary.separation_tables(dataset)
+        tables += separation_tables(dataset)
 
     for scenario in scenarios:
         scenario["models"]["escalation"] = escalation_probit(scenario)
@@ -205,7 +212,7 @@ def report_html(
         title=dataset.attrs["title"],
         version=dataset.attrs["spillsim_version"],
         finding=finding,
-        warnings=summary.warnings_of(dataset),
+        warnings=summary.warnings_to_read(dataset),
         tables=tables,
         pictures=[(_embedded(data, "png"), _CAPTIONS[name]) for name, data in pictures.items()],
         stills=[(clock(time), _embedded(data, "jpeg")) for time, data in stills],

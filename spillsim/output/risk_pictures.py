@@ -10,12 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
-from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 from shapely.geometry.polygon import orient
 
 from spillsim.output import maps
 from spillsim.output.regions import risk_regions
-from spillsim.output.site_drawing import draw_things
+from spillsim.output.site_drawing import draw_background, draw_things
 from spillsim.output.style import (
     BLUE,
     INK,
@@ -34,6 +33,7 @@ _MOST_EVENTS = 20
 
 
 def _draw_site(axes: Axes, dataset: xr.Dataset) -> None:
+    draw_background(axes, dataset)
     for label in draw_things(axes, json.loads(dataset.attrs["study"]))[1]:
         maps.name_at(axes, *label)
     for outline in dataset.wall_outline.values:
@@ -63,11 +63,7 @@ def _name_sources(axes: Axes, dataset: xr.Dataset) -> None:
 
 def _draw_scale(axes: Axes, dataset: xr.Dataset) -> None:
     """A scale bar, and the coordinate system."""
-    about = float(np.ptp(dataset.x.values)) / 5
-    decade = 10 ** np.floor(np.log10(about))
-    length = max(step * decade for step in (1, 2, 5) if step * decade <= about)
-    bar = AnchoredSizeBar(axes.transData, length, f"{length:g} m", "lower right", 0.4, color=INK)
-    axes.add_artist(bar)
+    maps.draw_scale(axes, dataset)
     site = json.loads(dataset.attrs["study"]).get("site", {})
     system = short(site["crs"], 40) if "crs" in site else "Local coordinates"
     axes.set_title(system, loc="right", fontsize=9, color=MUTED)

@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Patch, Polygon
 
@@ -31,8 +33,24 @@ _DRAIN: dict[str, Any] = {
     "markersize": 5,
 }
 
+_PLAN_STRENGTH = 0.5
+
 # A label's text, its place, and how many points above that it stands.
 Label = tuple[str, Any, int]
+
+
+def draw_background(axes: Axes, dataset: xr.Dataset) -> list[Artist]:
+    """The site's plan, as pale ink on clear film, so that a map's colours show through it."""
+    if "background" not in dataset:
+        return []
+    darkness = 1 - dataset.background.values.transpose(1, 2, 0).astype(np.float32) / 255
+    cover = darkness.max(axis=2, keepdims=True)
+    ink = np.dstack([1 - darkness / np.maximum(cover, 1e-6), _PLAN_STRENGTH * cover])
+    extent = dataset.background_corners.values.T.ravel()
+    image = AxesImage(axes, origin="lower", extent=tuple(extent), zorder=1.2)
+    image.set_data((255 * ink).round().astype(np.uint8))
+    image.set_clip_path(axes.patch)
+    return [axes.add_image(image)]
 
 
 def tank_plan(tank: Mapping[str, Any]) -> Any:

@@ -9,11 +9,13 @@ from contextlib import contextmanager
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
+from spillsim.output.measures import Measures, unit_in
 from spillsim.output.wording import power_of_ten
 
 INK, MUTED, BLUE, ORANGE, RED = "#1f2933", "#6b7785", "#1769aa", "#e07b00", "#b3261e"
@@ -95,3 +97,23 @@ def png(figure: Figure) -> bytes:
     data = io.BytesIO()
     figure.savefig(data, format="png")
     return data.getvalue()
+
+
+class _RoundInUnit(MaxNLocator):
+    def __init__(self, size: float, most: Any) -> None:
+        super().__init__(most, steps=[1, 2, 5, 10])
+        self._size = size
+
+    def tick_values(self, vmin: float, vmax: float) -> Any:
+        return np.multiply(super().tick_values(vmin / self._size, vmax / self._size), self._size)
+
+
+def mark_in(axis: Axis, measures: Measures, label: str, most: int | str = "auto") -> None:
+    """Number an axis in the reader's unit, though its data are in the one that `label` names."""
+    size = measures.stored(1.0, unit_in(label))
+    axis.set_label_text(measures.label(label))
+    axis.set_major_locator(_RoundInUnit(size, most))
+    if size != 1:
+        axis.set_major_formatter(
+            lambda value, _: f"{round(value / size, 9) + 0:.9g}".replace("-", "−")
+        )

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 
 from spillsim.output.style import new_figure, short, tidy_chart
-from spillsim.output.sweep_tables import HEADLINES, Figures, is_unreached, readable
+from spillsim.output.sweep_tables import HEADLINES, Figures, is_unreached
 from spillsim.reading import units
 
 _MOST_PANELS = 12
@@ -49,7 +49,7 @@ def sweep_figure(title: str, keys: Sequence[str], rows: Figures) -> Figure:
         if not scaled:
             shown = firsts[:: math.ceil(len(firsts) / 6)]
             axes.set_xticks([places[value] for value in shown], [short(one, 12) for one in shown])
-        axes.set_title(short(readable(name).replace("_", " "), 42))
+        axes.set_title(short(name.replace("_", " "), 42))
         axes.set(xlabel=keys[0] + (f" [{unit}]" if unit else ""))
         axes.set_ylim(0, 1.1 * axes.dataLim.y1 or 1)
         tidy_chart(axes)

@@ -2,15 +2,18 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from spillsim.output.exports import csv_text
-from spillsim.output.summary import Table
-from spillsim.output.wording import figure, pretty_unit, setting
+from spillsim.output.measures import Measures, unit_in
+from spillsim.output.tables import Table
+from spillsim.output.wording import figure, pretty_unit
 from spillsim.scenario.overrides import parse_value
 
 # Each variant's figures, by the values that make it.
 Figures = Mapping[tuple[str, ...], Mapping[str, float]]
+
+_THRESHOLD = r"(?<=^hazard_distance at )(\S+) kW/m2"
 
 # How the names of the main figures start, and their short forms.
 HEADLINES = {
@@ -22,10 +25,16 @@ HEADLINES = {
 }
 
 
-def readable(name: str) -> str:
-    """A figure's name, with its threshold rounded and its unit typeset."""
-    threshold = r"(?<=^hazard_distance at )\S+"
-    return pretty_unit(re.sub(threshold, lambda flux: setting(float(flux[0])), name))
+def readable(rows: Figures, measures: Measures, thresholds: Iterable[float]) -> Figures:
+    """The figures in the reader's units, with thresholds as they were typed."""
+    typed = {f"{flux:g}": measures.threshold(flux) for flux in thresholds}
+
+    def shown(name: str, value: float) -> tuple[str, float]:
+        name = re.sub(_THRESHOLD, lambda flux: typed[flux[1]], name)
+        name = pretty_unit(name)
+        return measures.label(name), measures.number(value, unit_in(name))
+
+    return {values: dict(shown(*item) for item in row.items()) for values, row in rows.items()}
 
 
 def is_unreached(name: str, value: float) -> bool:
@@ -58,7 +67,7 @@ def sweep_csv(keys: Sequence[str], rows: Figures, warnings: Sequence[Sequence[st
 
 def sweep_table(keys: Sequence[str], rows: Figures) -> Table:
     headings = {
-        name: readable(name).replace(start, short, 1)
+        name: name.replace(start, short, 1)
         for name in _columns(rows)
         for start, short in HEADLINES.items()
         if name.startswith(start)

@@ -7,7 +7,7 @@ from typing import Any
 
 import xarray as xr
 
-from spillsim.output.wording import figure
+from spillsim.output.measures import FLUX, Measures
 
 # A flux is uncertain by more than this share, so a tank so near its threshold may yet fail.
 _NEAR_THRESHOLD = 2 / 3
@@ -26,7 +26,7 @@ def escalation_probit(scenario: Mapping[str, Any]) -> str:
 
 
 def tank_notes(data: xr.Dataset) -> Iterator[str]:
-    scenario = json.loads(data.attrs["scenario"])
+    scenario, measures = json.loads(data.attrs["scenario"]), Measures.of(data)
     if (data.time_to_failure < math.inf).any():
         yield "Times to failure are for bare, uncooled tanks, but for any protection given."
         yield _PROBITS[escalation_probit(scenario)]
@@ -37,6 +37,7 @@ def tank_notes(data: xr.Dataset) -> Iterator[str]:
         flux *= 1 - tank.get("flux_reduction", 0.0)
         if _NEAR_THRESHOLD * threshold <= flux < threshold:
             yield (
-                f"{tank['name']} gets {figure(flux)} kW/m², only just under the {threshold:g} "
-                "below which it is taken to come to no harm. Try a lower `threshold`."
+                f"{tank['name']} gets {measures.figure(flux, FLUX)}, only just under the "
+                f"{measures.setting(threshold, FLUX)} below which it is taken to come to no harm. "
+                "Try a lower `threshold`."
             )

@@ -10,15 +10,14 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from spillsim.output.maps import from_white
+from spillsim.output.measures import FLUX, Measures, unit_in
 from spillsim.output.style import INK, new_figure, short
-from spillsim.output.wording import figure as figure_text
-from spillsim.output.wording import setting
 
 _MOST_TANKS = 6
 
 
 def _unrolled(
-    axes: Axes, skin: xr.DataArray, tank: dict[str, float | str]
+    axes: Axes, skin: xr.DataArray, tank: dict[str, float | str], measures: Measures
 ) -> tuple[np.ndarray, np.ndarray]:
     """Label the axes, and return the wall's heights or places, and its flux at each."""
     places, compass = skin.skin_place.values, ["N", "E", "S", "W", "N"]
@@ -34,30 +33,31 @@ def _unrolled(
             ["Top", "Right", "Bottom", "Left", "Top"],
         )
     axes.set_xticks(range(0, 361, 90), compass)
-    axes.set(ylabel=label, xlim=(360, 0))
-    return along[wall], skin.values[wall]
+    axes.set(ylabel=measures.label(label), xlim=(360, 0))
+    return measures.number(along[wall], unit_in(label)), measures.number(skin.values[wall], FLUX)
 
 
 def skin_figure(dataset: xr.Dataset) -> Figure | None:
     if "tank_skin_heat_flux" not in dataset or not dataset.tank.size:
         return None
     scenario = json.loads(dataset.attrs["scenario"])
-    threshold = scenario["output"]["cooling_threshold"]
+    measures, limit = Measures.of(dataset), scenario["output"]["cooling_threshold"]
+    threshold = measures.number(limit, FLUX)
     hottest = sorted(np.argsort(-dataset.tank_peak_heat_flux.values)[:_MOST_TANKS])
     columns = min(len(hottest), 2)
     rows = math.ceil(len(hottest) / columns)
     figure = new_figure(dataset.attrs["title"], (3 + 4.5 * columns, 0.9 + 2.3 * rows))
     for place, number in enumerate(hottest, 1):
         axes, tank = figure.add_subplot(rows, columns, place), dataset.isel(tank=number)
-        along, flux = _unrolled(axes, tank.tank_skin_heat_flux, scenario["tanks"][number])
+        along, flux = _unrolled(axes, tank.tank_skin_heat_flux, scenario["tanks"][number], measures)
         bearings, norm = dataset.skin_bearing.values, Normalize(0, max(flux.max(), threshold))
         mesh = axes.pcolormesh(bearings, along, flux, norm=norm, cmap=from_white("YlOrRd", 0.92))
         if flux.min() < threshold < flux.max():
             axes.contour(bearings, along, flux, [threshold], colors=INK, linewidths=1)
-        area = figure_text(tank.tank_cooling_area)
+        area = measures.figure(tank.tank_cooling_area, "m²")
         axes.set_title(
-            f"{short(tank.tank.item(), 18)}: {area} m² above {setting(threshold)} kW/m², with "
-            "its roof"
+            f"{short(tank.tank.item(), 18)}: {area} above {measures.threshold(limit)}, "
+            "with its roof"
         )
-        figure.colorbar(mesh, ax=axes, label="Heat flux [kW/m²]")
+        figure.colorbar(mesh, ax=axes, label=measures.label("Heat flux [kW/m²]"))
     return figure

@@ -17,11 +17,15 @@ def figure(value: SupportsFloat) -> str:
     return f"{value:.{max(2 - math.floor(math.log10(abs(value))), 0)}f}"
 
 
+def is_round(value: float) -> bool:
+    """Whether it has four figures at most, as what people type does."""
+    return math.isclose(float(f"{value:.4g}"), value, rel_tol=1e-7)
+
+
 def setting(value: SupportsFloat) -> str:
     """An input as it was typed, or to three figures if a change of unit left it with many."""
     value = float(value)
-    typed = float(f"{value:.4g}")
-    return f"{typed if math.isclose(typed, value, rel_tol=1e-7) else float(f'{value:.3g}'):g}"
+    return f"{float(f'{value:.{4 if is_round(value) else 3}g}'):.9g}"
 
 
 def power_of_ten(value: float) -> str:

@@ -1,6 +1,6 @@
 """Published limits for siting: on heat flux [kW/m²], and on the spacing of tanks [m]."""
 
-_BTU_PER_HOUR_FOOT2 = 3.154591e-3
+_BTU_PER_HOUR_FOOT2 = 1055.056 / 3.6e6 / 0.3048**2
 
 CRITERIA = {
     # National limits, as Zhao et al. (2022) report them.

@@ -25,6 +25,11 @@ def match(name: str, known: Iterable[str], synonyms: Mapping[str, str] | None = 
     return _by_simple(known, synonyms).get(simplified(name))
 
 
+def key_of(raw: Mapping[str, object], *spellings: str) -> str | None:
+    """The key as the user spelled it."""
+    return next((key for key in raw if match(str(key), spellings)), None)
+
+
 def _slips(first: str, second: str) -> int:
     """How many letters were added, dropped, changed or swapped."""
     rows = [list(range(len(second) + 1))]
@@ -49,9 +54,17 @@ def listing(known: Iterable[str]) -> str:
     return f"Use one of: {', '.join(known)}."
 
 
-def suggestion(name: str, known: Iterable[str], synonyms: Mapping[str, str] | None = None) -> str:
-    """A sentence that offers the one name that was mistyped, or else lists them all."""
-    known, typed = list(known), simplified(name)
+def mistyped(
+    name: str, known: Iterable[str], synonyms: Mapping[str, str] | None = None
+) -> str | None:
+    """The one known name that `name` is a slip for."""
+    typed = simplified(name)
     by_simple = _by_simple(known, synonyms)
     near = {item for simple, item in by_simple.items() if _is_typo_of(typed, simple)}
-    return f'Did you mean "{near.pop()}"?' if len(near) == 1 else listing(known)
+    return near.pop() if len(near) == 1 else None
+
+
+def suggestion(name: str, known: Iterable[str], synonyms: Mapping[str, str] | None = None) -> str:
+    """A sentence that offers the one name that was mistyped, or else lists them all."""
+    meant = mistyped(name, known := list(known), synonyms)
+    return f'Did you mean "{meant}"?' if meant else listing(known)

@@ -1,9 +1,9 @@
-"""A window of a GeoTIFF or an ESRI ASCII grid, in the site's coordinates. Needs the `geo` extra."""
+"""A window of a height grid or a picture, in the site's coordinates. Needs the `geo` extra."""
 
 import math
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,7 +13,8 @@ import numpy as np
 from spillsim.errors import ScenarioError
 
 # Other drivers can open URLs, or further files.
-_DRIVERS = ("GTiff", "AAIGrid")
+GRIDS = {"GTiff": "a GeoTIFF", "AAIGrid": "an ESRI ASCII grid"}
+PICTURES = {"GTiff": "a GeoTIFF", "PNG": "a PNG", "JPEG": "a JPEG"}
 _MOST_ACROSS = 2400
 
 _FOOT = 0.3048
@@ -27,7 +28,7 @@ class Window(NamedTuple):
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[Any]:
+def opened(path: Path, drivers: Mapping[str, str] = GRIDS) -> Iterator[Any]:
     try:
         import rasterio
     except ImportError:
@@ -36,7 +37,7 @@ def opened(path: Path) -> Iterator[Any]:
         ) from None
     with ExitStack() as stack, warnings.catch_warnings():
         warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-        for driver in _DRIVERS:
+        for driver in drivers:
             try:
                 file = stack.enter_context(rasterio.open(path.absolute(), driver=driver))
                 break
@@ -44,7 +45,7 @@ def opened(path: Path) -> Iterator[Any]:
                 continue
         else:
             raise ScenarioError(
-                f"{path.name} is not a GeoTIFF or an ESRI ASCII grid. Save it as one."
+                f"{path.name} is not {' or '.join(drivers.values())}. Save it as one."
             )
         if file.transform.is_identity:
             raise ScenarioError(f"{path.name} does not say where it is. Georeference it in a GIS.")
@@ -71,17 +72,22 @@ def _in_site_coordinates(file: Any, projection: str | None, stack: ExitStack) ->
         )
     is_grid = file.count == 1 and not file.dtypes[0].startswith("uint8")
     blank = {"dtype": "float32", "nodata": math.nan, "src_nodata": file.nodata} if is_grid else {}
+    if not is_grid and file.count in (1, 3) and file.nodata is None:
+        blank = {"add_alpha": True}  # or the corners that turning leaves would be black
     method = Resampling.bilinear if is_grid else Resampling.nearest
     return stack.enter_context(
         WarpedVRT(file, crs=wanted, resampling=method, tolerance=1e-4, **blank)
     )
 
 
-def read_window(file: Any, projection: str | None, bounds: tuple[float, ...]) -> Window:
+def read_window(
+    file: Any, projection: str | None, bounds: tuple[float, ...], most_across: int = _MOST_ACROSS
+) -> Window:
     """The part within (west, south, east, north), thinned if it is huge."""
     from rasterio import windows
-    from rasterio.enums import Resampling
+    from rasterio.enums import ColorInterp, Resampling
 
+    is_indexed = file.colorinterp[0] == ColorInterp.palette
     with ExitStack() as stack:
         source = _in_site_coordinates(file, projection, stack)
         grid = source.transform
@@ -96,11 +102,14 @@ def read_window(file: Any, projection: str | None, bounds: tuple[float, ...]) ->
                 f"{north:.0f}, away from the site. Give positions in its coordinates, or check "
                 "site.crs."
             )
-        thinning = math.ceil(max(width, height) / _MOST_ACROSS)
+        thinning = math.ceil(max(width, height) / most_across)
         shape = source.count, max(height // thinning, 2), max(width // thinning, 2)
         window = windows.Window(left, top, width, height)
         values = source.read(
-            window=window, out_shape=shape, masked=True, resampling=Resampling.average
+            window=window,
+            out_shape=shape,
+            masked=True,
+            resampling=Resampling.nearest if is_indexed else Resampling.average,
         )
     steps = np.array([grid.a * width / shape[2], grid.e * height / shape[1]])
     corner = np.array([grid.c + left * grid.a, grid.f + top * grid.e])

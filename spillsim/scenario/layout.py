@@ -15,6 +15,7 @@ from spillsim.arrays import FloatArray
 from spillsim.errors import ScenarioError, faults_within
 from spillsim.reading import names
 from spillsim.reading.files import read_text
+from spillsim.reading.names import key_of
 from spillsim.reading.readers import Context, shown
 from spillsim.reading.sections import Builder, Section
 from spillsim.scenario.obstacles import Building, Wall
@@ -37,12 +38,10 @@ _KINDS: dict[str, tuple[str, type[Section], tuple[str, ...]]] = {
 _WIDEST_IN_DEGREES = 0.5
 _LEAST_ROUNDNESS = 0.93
 
+# Columns such as `fname` and `ftype` are common, and are no slips.
+_OFTEN_ALIKE = {"name", "type"}
+
 _Feature = tuple[dict[str, Any], Any]
-
-
-def key_of(raw: Mapping[str, Any], *spellings: str) -> str | None:
-    """The key as the user spelled it."""
-    return next((key for key in raw if names.match(str(key), spellings)), None)
 
 
 def _read(path: Path) -> tuple[list[_Feature], str | None]:
@@ -117,6 +116,7 @@ def _placed(kind: str, part: Any) -> dict[str, Any]:
 def _values(section: type[Section], properties: Mapping[str, Any]) -> dict[str, Any]:
     """A layer's columns are shared by every kind, so empty and foreign ones are passed over."""
     values: dict[str, Any] = {}
+    slips = {}
     for column, value in properties.items():
         if value is None or value == "":
             continue
@@ -127,6 +127,12 @@ def _values(section: type[Section], properties: Mapping[str, Any]) -> dict[str, 
             if not isinstance(values.setdefault(head, {}), dict):
                 raise ScenarioError(f"has both {head} and {column}. Give one or the other.")
             values[head][period] = value
+        elif meant := names.mistyped(column, set(section.model_fields) - _OFTEN_ALIKE):
+            slips[meant] = column
+    for meant in slips.keys() - values.keys():
+        raise ScenarioError(
+            f'has the property {shown(slips[meant])}. Did you mean "{meant}"? If not, rename it.'
+        )
     return values
 
 

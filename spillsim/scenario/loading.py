@@ -10,12 +10,13 @@ import shapely
 from spillsim.errors import ScenarioError, faults_within
 from spillsim.reading import names
 from spillsim.reading.files import read_toml
+from spillsim.reading.names import key_of
 from spillsim.reading.readers import Context
 from spillsim.reading.sections import Builder
 from spillsim.scenario.checks import faults_between
 from spillsim.scenario.conditions import Models
 from spillsim.scenario.containment import Trench, Walled
-from spillsim.scenario.layout import key_of, with_layout
+from spillsim.scenario.layout import with_layout
 from spillsim.scenario.overrides import with_changes
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.sources import PoolSource

@@ -2,19 +2,40 @@
 
 import math
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, Self
 
 import numpy as np
 
 from spillsim.arrays import FloatArray
+from spillsim.errors import faults_within
 from spillsim.physics.criteria import CRITERIA
 from spillsim.reading import limits
-from spillsim.reading.readers import COORDINATE, Choice, File, ListOf, Point, Quantity, Text
+from spillsim.reading.plans import check_plan
+from spillsim.reading.readers import (
+    COORDINATE,
+    Choice,
+    Context,
+    File,
+    ListOf,
+    Point,
+    Quantity,
+    Text,
+)
 from spillsim.reading.sections import Section
 from spillsim.scenario.projections import distortion
 from spillsim.scenario.targets import HEAD_HEIGHT
 
 Seconds = float | None
+Units = Annotated[
+    str,
+    Choice(
+        "For the terminal, the pictures and the report. Stored values stay SI.",
+        ("si", "us"),
+        {"metric": "si", "imperial": "us", "us-customary": "us"},
+    ),
+]
+
+DEFAULT_THRESHOLDS, DEFAULT_COOLING_THRESHOLD = (1.6, 4.73, 12.5, 37.5), 8.0
 
 
 def _steps(span: float, step: float) -> int:
@@ -122,9 +143,26 @@ class Site(Section):
         Path | None,
         File("A GeoJSON file of tanks, buildings, walls, drains, receivers and people."),
     ] = None
+    background: Annotated[
+        Path | None,
+        File("A site plan for the maps: a GeoTIFF, or a PNG or JPEG with a world file."),
+    ] = None
+
+    def completed(self, context: Context) -> Self:
+        if not self.background:
+            return self
+        with faults_within("background"):
+            check_plan(self.background)
+        return self.model_copy(update={"background": self.background.absolute()})
+
+    def as_table(self) -> dict[str, Any]:
+        return {
+            key: str(item) if isinstance(item, Path) else item
+            for key, item in super().as_table().items()
+        }
 
     def faults(self) -> list[str]:
-        given = set(self.as_table()) - {"wind_north", "layout"}
+        given = set(self.as_table()) - {"wind_north", "layout", "background"}
         if self.wind_north and not given:
             return [
                 "wind_north would be ignored, as the site is not placed. Remove it, or add crs."
@@ -147,6 +185,7 @@ class Site(Section):
 class Output(Section):
     """What to report."""
 
+    units: Units = "si"
     flux_thresholds: Annotated[
         tuple[float, ...],
         ListOf(
@@ -155,13 +194,12 @@ class Output(Section):
             "[1.6, 4.73, 12.5]",
             1,
         ),
-    ] = (1.6, 4.73, 12.5, 37.5)
+    ] = DEFAULT_THRESHOLDS
     criteria: Annotated[
         tuple[str, ...],
         ListOf(
             f"The sets to give separation distances for: {', '.join(CRITERIA)}. The last is for "
-            "LNG "
-            "siting, at 1,600, 3,000 and 10,000 Btu/h/ft², not checked against the standard. "
+            "LNG siting, at 1,600, 3,000 and 10,000 Btu/h/ft², not checked against the standard. "
             "49 CFR 193 needs an approved model, which spillsim is not.",
             Choice("", CRITERIA, {"asd": "nistir-6546", "nistir": "nistir-6546"}),
             '["people"]',
@@ -176,7 +214,7 @@ class Output(Section):
             1000,
             "W/m2",
         ),
-    ] = 8.0
+    ] = DEFAULT_COOLING_THRESHOLD
     cooling_rate: Annotated[
         float,
         Quantity(

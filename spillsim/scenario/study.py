@@ -25,7 +25,7 @@ from spillsim.reading.sections import Section
 from spillsim.reading.wind.speed_units import SpeedUnit
 from spillsim.scenario.conditions import WindHeight
 from spillsim.scenario.obstacles import Obstacle
-from spillsim.scenario.sampling import Grid, Site
+from spillsim.scenario.sampling import Grid, Site, Units
 from spillsim.scenario.schema import FormatVersion, Title
 from spillsim.scenario.targets import Name, Neighbour
 from spillsim.scenario.terrain import Drain, Terrain
@@ -188,6 +188,12 @@ class Population(Section):
         return np.array(self.vertices or [self.position])
 
 
+class StudyOutput(Section):
+    """The study's own report. Each scenario's `[output]` has no bearing on it."""
+
+    units: Units = "si"
+
+
 class Study(Section):
     """A site. Its `[[tanks]]`, `[[obstacles]]`, `[[drains]]` and `[terrain]` are written as in a
     scenario, and apply to every event.
@@ -215,3 +221,4 @@ class Study(Section):
     obstacles: tuple[Obstacle, ...] = ()
     terrain: Terrain | None = None
     drains: tuple[Drain, ...] = ()
+    output: StudyOutput = StudyOutput.model_construct()

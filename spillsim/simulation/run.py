@@ -8,7 +8,7 @@ import numpy as np
 from spillsim.arrays import FloatArray
 from spillsim.effects.escalation import Chain
 from spillsim.effects.exposure import Fatality
-from spillsim.effects.zones import zone_edges
+from spillsim.effects.zones import Edges, Zones
 from spillsim.errors import ScenarioError
 from spillsim.fire.flames import Flames
 from spillsim.fire.uncertainty import flux_uncertainty_factor
@@ -23,6 +23,7 @@ from spillsim.scenario.input_warnings import input_warnings
 from spillsim.scenario.sampling import Grid
 from spillsim.scenario.schema import Scenario
 from spillsim.simulation import run_warnings
+from spillsim.simulation.background import Background, background_of
 from spillsim.simulation.planning import planned_grid, planned_time
 
 
@@ -46,10 +47,6 @@ class Run:
     @cached_property
     def key_times(self) -> FloatArray:
         return self.flames.key_times(self.end)
-
-    @cached_property
-    def key_flames(self) -> list[Flame | None]:
-        return list(self.flames.through(self.key_times))
 
     @cached_property
     def times(self) -> FloatArray:
@@ -88,20 +85,24 @@ class Run:
         return round(flux_uncertainty_factor(self.flames, self.end, guessed), 3)
 
     @cached_property
-    def zone_edges(self) -> dict[float, FloatArray]:
-        """The edge of the zone of each threshold, of its bounds, and of each criterion's flux."""
+    def zones(self) -> Zones:
+        """Those of each threshold, of its bounds, and of each criterion's flux."""
         output = self.scenario.output
         levels = [*output.flux_thresholds]
         levels += [flux * self.uncertainty for flux in output.flux_thresholds]
         levels += [flux / self.uncertainty for flux in output.flux_thresholds]
         levels += [flux for name in output.criteria for flux in CRITERIA[name].values()]
-        return self.edges_at(levels, self.scenario.grid.height)
+        return self.zones_at(levels, self.scenario.grid.height)
 
-    def edges_at(self, levels: Sequence[float], height: float) -> dict[float, FloatArray]:
-        return zone_edges(self.flames, self.key_times, self.key_flames, levels, height, self.source)
+    def zones_at(self, fluxes: Sequence[float], height: float) -> Zones:
+        return Zones(self.flames, self.key_times, fluxes, height, self.source)
+
+    @cached_property
+    def zone_edges(self) -> Edges:
+        return self.zones.of_flux()
 
     @property
-    def threshold_edges(self) -> dict[float, FloatArray]:
+    def threshold_edges(self) -> Edges:
         return {
             flux: self.zone_edges[flux] for flux in sorted(self.scenario.output.flux_thresholds)
         }
@@ -131,6 +132,10 @@ class Run:
             raise ScenarioError(*faults)
         return grid
 
+    @cached_property
+    def background(self) -> Background:
+        return background_of(self.scenario.site, self.grid)
+
     @property
     def resolved(self) -> Scenario:
         """The scenario with nothing left open."""
@@ -151,4 +156,5 @@ class Run:
             *self.chain.warnings(),
             *run_warnings.about_spacing(self.scenario.grid),
             *run_warnings.about_grid(self.grid, self.threshold_edges),
+            *self.background.warnings,
         ]

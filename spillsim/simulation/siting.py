@@ -1,6 +1,7 @@
 """A run's siting answers, by the names that they are stored under."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,11 @@ from spillsim.physics.criteria import CRITERIA, SPACING_CODES
 from spillsim.simulation.run import Run
 
 _HOTTEST_FLAMES, _OTHER_FLAMES = 3, 4
+_LETHALITIES = (0.01, 0.5)
+
+
+def _farthest(edges: Iterable[FloatArray], origin: shapely.Geometry) -> list[float]:
+    return [shapely.distance(origin, shapely.points(edge)).max(initial=0.0) for edge in edges]
 
 
 def distances(run: Run) -> dict[str, Any]:
@@ -29,11 +35,13 @@ def distances(run: Run) -> dict[str, Any]:
         [around.of_zone(run.zone_edges[flux], height) for flux in fluxes.values()], (-1, 2, 3)
     )
     smoke_distance, smoke_height = separation.smoke_envelope(run.largest_flame)
+    lethal = run.zones.of_lethality(run.fatality, _LETHALITIES).values()
+    pool, source = run.largest_pool.shape, shapely.Point(run.source)
     return {
-        "hazard_distance_from_edge": [
-            shapely.distance(run.largest_pool.shape, shapely.points(edge[:, :2])).max(initial=0.0)
-            for edge in run.threshold_edges.values()
-        ],
+        "hazard_distance_from_edge": _farthest(run.threshold_edges.values(), pool),
+        "lethality": np.array(_LETHALITIES),
+        "lethality_distance": _farthest(lethal, source),
+        "lethality_distance_from_edge": _farthest(lethal, pool),
         "criterion": np.array(list(fluxes), str),
         "direction": np.array(separation.DIRECTIONS),
         "criterion_heat_flux": list(fluxes.values()),

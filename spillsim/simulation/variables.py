@@ -26,6 +26,7 @@ COORDINATES = {
     "x": Variable("x", "m", "distance toward grid east"),
     "y": Variable("y", "m", "distance toward grid north"),
     "threshold": Variable("threshold", FLUX, "heat flux threshold"),
+    "lethality": Variable("lethality", "1", "probability of death that a distance is given for"),
     "receiver": Variable("receiver", "1", "name of the receiver"),
     "tank": Variable("tank", "1", "name of the neighbouring tank"),
     "skin_bearing": Variable(
@@ -38,6 +39,15 @@ COORDINATES = {
     "criterion": Variable("criterion", "1", "set and name of the siting criterion"),
     "direction": Variable("direction", "1", "direction relative to the wind"),
     "smoke_distance": Variable("smoke_distance", "m", "distance downwind of the pool's edge"),
+}
+
+BACKGROUND = {
+    "background": Variable(
+        "colour background_row background_column",
+        "1",
+        "red, green and blue of the site plan, 0 to 255, in rows from the south",
+    ),
+    "background_corners": Variable("corner axis", "m", "its south-west and north-east corners"),
 }
 
 MOVIES = {
@@ -80,6 +90,7 @@ VARIABLES = {
     ),
     "phase": Variable("time", "1", "phase of the pool"),
     **MOVIES,
+    **BACKGROUND,
     "peak_heat_flux": Variable("y x", FLUX, "highest heat flux"),
     "peak_fatality_probability": Variable("y x", "1", "highest probability of death"),
     # UDUNITS cannot write a fractional power, so the dose is the time at 1 kW/m² that equals it.
@@ -106,6 +117,12 @@ VARIABLES = {
     ),
     "hazard_distance_from_edge": Variable(
         "threshold", "m", "furthest that the flux reaches from the edge of the largest pool"
+    ),
+    "lethality_distance": Variable(
+        "lethality", "m", "farthest from the source that death is so likely"
+    ),
+    "lethality_distance_from_edge": Variable(
+        "lethality", "m", "the same, from the edge of the largest pool"
     ),
     "criterion_heat_flux": Variable("criterion", FLUX, "heat flux of the criterion"),
     "separation_from_source": Variable("criterion direction", "m", "separation from the source"),

@@ -11,11 +11,12 @@ from spillsim.arrays import FloatArray
 from spillsim.errors import ScenarioError, faults_within
 from spillsim.reading import limits, names
 from spillsim.reading.files import read_toml
+from spillsim.reading.names import key_of
 from spillsim.reading.readers import Context
 from spillsim.reading.sections import Builder
 from spillsim.reading.wind.winds import Winds
 from spillsim.scenario import checks
-from spillsim.scenario.layout import key_of, with_layout
+from spillsim.scenario.layout import with_layout
 from spillsim.scenario.loading import build_changed, is_study, with_names
 from spillsim.scenario.overrides import flattened
 from spillsim.scenario.schema import Scenario
@@ -191,9 +192,10 @@ def _planned(raw: Mapping[str, Any], path: Path) -> Plan:
 
     if not parts["site"].projection:
         placed = (fire.scenario.site for fire in fires if fire.scenario.site.projection)
-        parts["site"] = next(placed, parts["site"])
+        plan_file = {"background": parts["site"].background} if parts["site"].background else {}
+        parts["site"] = next(placed, parts["site"]).model_copy(update=plan_file)
     # Each fire needs the site, which turns its winds from true north.
-    where = {"site": parts["site"]}
+    where = {"site": parts["site"].model_copy(update={"background": None})}
     sited = [replace(fire, scenario=fire.scenario.model_copy(update=where)) for fire in fires]
     with faults_within(path):
         plan = Plan(Study.model_construct(**parts), sited, Year.of(periods, rose, winds))

@@ -32,7 +32,7 @@ def _grid(plan: Plan, workers: Workers) -> Grid:
             (one for one, _ in plan.in_each_wind(fire)), key=lambda one: one.weather.wind_speed
         )
         run = Run(windiest, workers.history(windiest))
-        edge = run.edges_at([_MAPPED_FLUX], given.height)
+        edge = run.zones_at([_MAPPED_FLUX], given.height).of_flux()
         around = np.concatenate([edge[_MAPPED_FLUX], run.largest_pool.corners])
         reach = np.linalg.norm(around - run.source, axis=1).max()
         covering.append(run.source + reach * np.array([[-1, -1], [1, 1]]))

@@ -4,22 +4,24 @@ from collections.abc import Mapping
 from typing import Any
 
 from spillsim.errors import ScenarioError
-from spillsim.scenario.layout import key_of
+from spillsim.reading.names import key_of
 
 _LISTS = {"tanks": "tank", "obstacles": "obstacle", "drains": "drain"}
 
 
 def shared_sections(raw: Mapping[str, Any], parts: Mapping[str, Any]) -> dict[str, Any]:
     """Lists are kept as they were typed, since their defaults follow each event's own models."""
-    shared = {
+    shared: dict[str, Any] = {
         name: list(raw[key])
         for name, singular in _LISTS.items()
         if parts.get(name) and (key := key_of(raw, name, singular))
     }
     if parts.get("terrain"):
         shared["terrain"] = parts["terrain"].as_table()
-        if "site" in parts and (key := key_of(raw, "site")):
-            shared["site"] = raw[key]
+        if "site" in parts:
+            shared["site"] = {
+                k: v for k, v in parts["site"].as_table().items() if k != "background"
+            }
     return shared
 
 

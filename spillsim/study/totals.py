@@ -16,6 +16,7 @@ from spillsim.scenario.conditions import PurpleBookExposure
 from spillsim.scenario.containment import Walled
 from spillsim.scenario.sampling import Grid
 from spillsim.simulation import run_warnings
+from spillsim.simulation.background import background_of
 from spillsim.simulation.dataset import labelled
 from spillsim.simulation.outlines import padded
 from spillsim.study.lethality import STAGES, Lethality
@@ -142,6 +143,8 @@ class Totals:
             values["true_north"] = plan.study.site.true_north(first)
         study = plan.study.model_copy(update={"grid": self._grid})
         warnings = self._warning_lines(risk, levels)
+        background = background_of(study.site, self._grid)
+        values, warnings = values | background.variables, warnings + background.warnings
         dataset = labelled(values, VARIABLES, study.site, study.title or "Site risk", warnings)
         dataset.attrs["study"] = json.dumps(study.as_table(), default=lambda path: path.name)
         dataset.attrs["scenarios"] = json.dumps(

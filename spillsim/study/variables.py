@@ -1,12 +1,13 @@
 """The name, units and meaning of everything that a study stores."""
 
-from spillsim.simulation.variables import COORDINATES, Variable
+from spillsim.simulation.variables import BACKGROUND, COORDINATES, Variable
 
 PER_YEAR = "year-1"
 
 VARIABLES = {
     "x": COORDINATES["x"],
     "y": COORDINATES["y"],
+    **BACKGROUND,
     "elapsed": Variable("elapsed", "s", "time since the leak began"),
     "event": Variable("event", "1", "name of the event, with its hole size"),
     "population": Variable("population", "1", "name of the population"),

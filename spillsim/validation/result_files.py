@@ -9,7 +9,8 @@ import jinja2
 
 from spillsim.output import style
 from spillsim.output.folder import Staging
-from spillsim.output.summary import Table, for_json
+from spillsim.output.summary import for_json
+from spillsim.output.tables import Table
 from spillsim.validation.cases import CALCULATION, MEASUREMENT, Case
 from spillsim.validation.pictures import agreement_figure
 from spillsim.validation.quantities import UNITS

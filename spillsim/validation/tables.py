@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
-from spillsim.output.summary import Table
+from spillsim.output.tables import Table
 from spillsim.output.wording import figure
 from spillsim.physics.soot import FITTED
 from spillsim.progress import Tracker

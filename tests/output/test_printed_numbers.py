@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from spillsim.output import pictures, summary
+from spillsim.output import pictures
 from spillsim.output.report import report_html
 from spillsim.output.sweep_picture import sweep_figure
+from spillsim.output.tables import separation_tables
 from spillsim.output.wording import setting
 from tests.helpers import COARSE, POOL, cli, simulate, write_toml
 from tests.output.test_report import browse  # noqa: F401
@@ -55,7 +56,7 @@ def test_a_separation_at_the_pools_edge_is_zero(wind_from):
     upwind = result.separation_from_edge.sel(direction="upwind")
     assert upwind[result.criterion_heat_flux > 20].values.tolist() == [0, 0, 0]
     result["separation_from_edge"] += 7e-15  # as older files hold
-    assert "e-" not in str(summary.separation_tables(result)[1].rows).replace("istir-", "")
+    assert "e-" not in str(separation_tables(result)[1].rows).replace("istir-", "")
 
 
 def test_a_sweep_says_where_a_flux_is_not_reached():

@@ -1,4 +1,7 @@
+import itertools
 import json
+import math
+import random
 from pathlib import Path
 
 import pytest
@@ -73,6 +76,7 @@ def test_longitude_and_latitude_are_converted(members):
         (feature(SQUARE, kind="shed"), "feature 1.*Use one of: tank"),
         (feature(SQUARE, kind="tank", height=5), "not round"),
         (feature(SQUARE, kind="building", name="Shop"), "Shop.*height"),
+        (feature(SQUARE.centroid, kind="receiver", faceing="up"), 'Did you mean "facing"'),
         (feature(SQUARE, kind="drain"), "Draw it as a Point"),
         ({"geometry": {"type": "Polygon", "coordinates": 3}, "properties": {}}, "not a GeoJSON"),
     ],
@@ -80,3 +84,28 @@ def test_longitude_and_latitude_are_converted(members):
 def test_faults_name_the_file_and_the_feature(one, words):
     with pytest.raises(spillsim.ScenarioError, match=rf"site\.geojson.*{words}"):
         load(site=layout(one))
+
+
+ODD = [None, "", "x", -1, 1e308, math.nan, True, [], [[]], {}, [1], [1, 2, 3, 4], {"type": "Point"}]
+
+
+def places_in(item):
+    for key in range(len(item)) if isinstance(item, list) else item:
+        if isinstance(item[key], list | dict):
+            yield from itertools.islice(places_in(item[key]), 16 if key == "coordinates" else None)
+        yield item, key
+
+
+def test_no_damage_to_a_layout_crashes():
+    site, rng, refused = plant(), random.Random(1), 0
+    text = Path("site.geojson").read_text("utf-8-sig")
+    for _ in range(400):
+        document = json.loads(text)
+        holder, key = rng.choice(list(places_in(document)))
+        holder[key] = rng.choice(ODD)
+        Path("site.geojson").write_text(json.dumps(document))
+        try:
+            load(site=site)
+        except spillsim.ScenarioError:
+            refused += 1
+    assert 100 < refused < 400
