@@ -131,7 +131,7 @@ def main() -> None:
         _copy_outputs(["validate", "--full"], places)
         for command, example, name in (
             ("run", "tank-bund", "hazard.png"),
-            ("study", "tank-farm", "individual-risk.png"),
+            ("study", "terminal", "individual-risk.png"),
         ):
             _copy_outputs([command, f"configs/{example}.toml"], {name: DOCS / name})
 

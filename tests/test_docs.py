@@ -27,8 +27,8 @@ def test_the_examples_run(name, monkeypatch):
         elif language == "console":
             for line in code.splitlines():
                 assert "Warning" not in cli(*shlex.split(line.removeprefix("$ spillsim"))).stderr
-                for rose in Path().glob("tank-farm/wind.csv"):  # the whole rose takes minutes
-                    rose.write_text("from,2 m/s,10 m/s\nW,60,0\nSW,0,40\n")
+                for rose in Path().glob("terminal/wind.csv"):  # the whole rose takes minutes
+                    rose.write_text("from,Calm,10 mph\nSW,60,40\n")
     assert list(Path("outputs").glob("*/*.json"))
 
 

@@ -18,7 +18,7 @@ def _examples() -> dict[str, Path]:
 def _companions(example: Path) -> set[str]:
     """The files that an example names, relative to it."""
     text = example.read_text(encoding="utf-8")
-    return set(re.findall(r'^(?:file|scenario) = "([^"]+)"', text, re.MULTILINE))
+    return set(re.findall(r'^(?:file|scenario|layout) = "([^"]+)"', text, re.MULTILINE))
 
 
 @click.command(epilog=f"Examples: {', '.join(_examples())}.")

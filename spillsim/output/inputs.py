@@ -39,12 +39,12 @@ def _in_us_units(key: str, value: Any, unit: str, measures: Measures) -> tuple[A
         pairs = [[time, measures.number(rate, unit)] for time, rate in value]
         return pairs, f"s, {measures.symbol(unit)}"
     unit, scale = _SMALLER.get(key, (unit, 1.0))
-    measures = measures.of_positions if key in _POSITIONS else measures
+    measures, digits = (measures.of_positions, 2) if key in _POSITIONS else (measures, 9)
 
     def converted(item: Any) -> Any:
         if isinstance(item, list | tuple):
             return [converted(part) for part in item]
-        return round(measures.number(scale * item, unit), 9) + 0.0
+        return round(measures.number(scale * item, unit), digits) + 0.0
 
     return converted(value), measures.symbol(unit)
 

@@ -25,6 +25,7 @@ from spillsim.physics.registry import Model
 from spillsim.resources import SCORES
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.study import Study
+from spillsim.study.shared_site import SHARED
 
 _CAPTIONS = {
     "hazard.png": "The worst that each place sees at any time, for a surface facing the worst way. "
@@ -72,22 +73,25 @@ def _run_finding(data: xr.Dataset) -> str:
     return text
 
 
+def _largest_share(share: float, event: xr.Dataset) -> str:
+    part = "over 99%" if 0.99 < share < 1 else f"{share:.0%}"
+    return f"The largest share, {part}, is from {event.event.item()}."
+
+
 def _study_finding(data: xr.Dataset) -> str:
     sentences, lives = [], float(data.potential_loss_of_life)
     if data.population.size:
         sentences.append(f"The potential loss of life is {lives:.2e} per year.")
     if lives:
         first = data.isel(event=int(data.event_loss_of_life.values.argmax()))
-        share = float(first.event_loss_of_life) / lives
-        sentences.append(f"The largest share, {share:.0%}, is from {first.event.item()}.")
+        sentences.append(_largest_share(float(first.event_loss_of_life) / lives, first))
     if "societal_criterion" in data:
         crossed = data.societal_criterion.values[data.criterion_ratio.values > 1]
         sentences.append(f"The F-N curve crosses {' and '.join(crossed) or 'no criterion'}.")
     sentences.append(f"Individual risk is at most {float(data.max_individual_risk):.2e} per year.")
     if data.max_individual_risk > 0 and not lives:
         first = data.isel(event=int(data.event_share.values.argmax()))
-        share = float(first.event_share)
-        sentences.append(f"The largest share, {share:.0%}, is from {first.event.item()}.")
+        sentences.append(_largest_share(float(first.event_share), first))
     return " ".join(sentences)
 
 
@@ -98,14 +102,17 @@ def _inputs(title: str, document: Any, table: Mapping[str, Any]) -> Table:
 def _study_inputs(data: xr.Dataset) -> Iterator[Table]:
     """The study, its winds, and every value that each event uses."""
     study, measures = json.loads(data.attrs["study"]), Measures.of(data)
-    yield _inputs("Study", Study, study)
+    own = {key: item for key, item in study.items() if key not in SHARED}
+    yield _inputs("Study", Study, own)
     events = json.loads(data.attrs["scenarios"])
     if "wind_probability" in data:
         rows = [
             [f"{shares.wind_from.item():g}°", *(f"{100 * share:.3g}" for share in shares.values)]
             for shares in data.wind_probability
         ]
-        speeds = [measures.setting(speed, "m/s") for speed in data.wind_speed.values]
+        speeds = [
+            measures.setting(speed, "m/s") if speed else "Calm" for speed in data.wind_speed.values
+        ]
         site = study.get("site", {})
         is_grid = site.get("wind_north") == "grid" or ("crs" in site and "true_north" not in data)
         yield Table("Wind, % of the time", ["From (grid)" if is_grid else "From", *speeds], rows)

@@ -47,9 +47,9 @@ def _draw_site(axes: Axes, dataset: xr.Dataset) -> None:
         axes.plot(
             *maps.closed(outline).T, color=BLUE, linewidth=1.5, marker="s" if is_point else "", ms=4
         )
-        maps.name_at(
-            axes, name, (outline[:, 0].min() + np.ptp(outline[:, 0]) / 2, outline[:, 1].max()), 4
-        )
+        # Underneath, since the building that holds them has its own name on top.
+        middle = outline[:, 0].min() + np.ptp(outline[:, 0]) / 2
+        maps.name_at(axes, name, (middle, outline[:, 1].min()), -13)
 
 
 def _name_sources(axes: Axes, dataset: xr.Dataset) -> None:
@@ -66,6 +66,8 @@ def _draw_scale(axes: Axes, dataset: xr.Dataset) -> None:
     maps.draw_scale(axes, dataset)
     site = json.loads(dataset.attrs["study"]).get("site", {})
     system = short(site["crs"], 40) if "crs" in site else "Local coordinates"
+    if "latitude" in site:
+        system = f"From latitude {site['latitude']:.8g}°, longitude {site['longitude']:.8g}°"
     axes.set_title(system, loc="right", fontsize=9, color=MUTED)
 
 

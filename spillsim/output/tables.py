@@ -65,11 +65,11 @@ def _or(word: str, values: xr.DataArray, when: float) -> list[Any]:
     return [word if value == when else value for value in values.values.tolist()]
 
 
-def exposure_note(scenarios: Iterable[Mapping[str, Any]]) -> str:
+def exposure_note(scenarios: Iterable[Mapping[str, Any]], advises: bool = True) -> str:
     used = dict.fromkeys((one["exposure"]["type"], one["exposure"]["probit"]) for one in scenarios)
     text = "; ".join(f'"{kind}" exposure and the "{probit}" probit' for kind, probit in used)
     text = f"Deaths are by {text}."
-    if any(kind == "escape" for kind, _ in used):
+    if advises and any(kind == "escape" for kind, _ in used):
         text += ' People run at once, which is mild: "purple-book" can give far more.'
     return text
 
@@ -99,7 +99,7 @@ def _run_tables(data: xr.Dataset) -> list[Table]:
                 "ways of modelling the wave differ by that much, and no measurement checks them."
             )
     fire.append(("Flame envelope", data.flame_envelope.max(), "m"))
-    measures = Measures.of(data)
+    measures, scenario = Measures.of(data), json.loads(data.attrs["scenario"])
     rows = [
         [label, figure(measures.number(value, unit)), measures.symbol(unit)]
         for label, value, unit in fire
@@ -115,7 +115,7 @@ def _run_tables(data: xr.Dataset) -> list[Table]:
             data.receiver.values,
             data.receiver_peak_heat_flux.values,
             data.receiver_peak_fatality_probability.values,
-        )._replace(note=exposure_note([json.loads(data.attrs["scenario"])])),
+        )._replace(note=exposure_note([scenario], advises="lethality" not in data)),
         *_tank_tables(data),
     ]
 

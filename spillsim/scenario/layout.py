@@ -49,11 +49,12 @@ def _read(path: Path) -> tuple[list[_Feature], str | None]:
     text = read_text(path)
     try:
         document = json.loads(text)
-        features = [
-            (dict(one["properties"] or {}), shapely.geometry.shape(one["geometry"]))
-            for one in document["features"]
-            if one["geometry"]
-        ]
+        with np.errstate(invalid="raise"):  # a coordinate that is no number
+            features = [
+                (dict(one["properties"] or {}), shapely.geometry.shape(one["geometry"]))
+                for one in document["features"]
+                if one["geometry"]
+            ]
         system = str(document["crs"]["properties"]["name"]) if document.get("crs") else None
     except (
         ValueError,
@@ -61,6 +62,7 @@ def _read(path: Path) -> tuple[list[_Feature], str | None]:
         TypeError,
         AttributeError,
         RecursionError,
+        FloatingPointError,
         shapely.errors.ShapelyError,
     ):
         raise ScenarioError(
@@ -97,7 +99,7 @@ def _to_site(
         raise ScenarioError(
             f"cannot be converted from {shown(system)} to the site's system. Check both."
         ) from None
-    return lambda points: np.column_stack(change.transform(*points.T))
+    return lambda points: np.column_stack(change.transform(*points.T)).round(3) + 0.0
 
 
 def _placed(kind: str, part: Any) -> dict[str, Any]:

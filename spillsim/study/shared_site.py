@@ -7,6 +7,7 @@ from spillsim.errors import ScenarioError
 from spillsim.reading.names import key_of
 
 _LISTS = {"tanks": "tank", "obstacles": "obstacle", "drains": "drain"}
+SHARED = (*_LISTS, "terrain")
 
 
 def shared_sections(raw: Mapping[str, Any], parts: Mapping[str, Any]) -> dict[str, Any]:

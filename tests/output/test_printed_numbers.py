@@ -40,12 +40,12 @@ def test_a_setting_is_shown_as_typed_or_to_three_figures(value, text):
     assert setting(value) == text
 
 
-def test_a_threshold_in_other_units_is_rounded_everywhere():
+def test_a_threshold_in_other_units_is_shown_as_typed():
     result = simulate(POOL, output={"flux_thresholds": ["1600 Btu/(h ft2)"]})
     legend = pictures.hazard_figure(result).axes[0].get_legend()
-    assert legend.get_texts()[0].get_text() == "5.05 kW/m²"
+    assert legend.get_texts()[0].get_text() == "1600 Btu/h/ft²"
     findings = report_html(result, {}, []).split('id="maps"')[0]
-    assert "5.05 kW/m²" in findings
+    assert "1600 Btu/h/ft²" in findings
     assert "5.047" not in findings
 
 

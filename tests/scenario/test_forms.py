@@ -77,7 +77,9 @@ def test_keys_and_sections_in_any_case():
 
 @pytest.mark.parametrize("name", sorted(path.name for path in ROOT.glob("configs/*.toml")))
 def test_a_resolved_example_reads_back_unchanged(name):
-    path = ROOT / "configs" / name.replace("tank-farm", "tank-farm/tank")
+    path = ROOT / "configs" / name
+    if path.with_suffix("").is_dir() and "[[events]]" in path.read_text():
+        path = path.with_suffix("") / "tank.toml"
     table = spillsim.load_scenario(path).as_table()
     assert spillsim.load_scenario(table).as_table() == table
 

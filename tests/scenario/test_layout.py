@@ -96,6 +96,7 @@ def places_in(item):
         yield item, key
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_no_damage_to_a_layout_crashes():
     site, rng, refused = plant(), random.Random(1), 0
     text = Path("site.geojson").read_text("utf-8-sig")
