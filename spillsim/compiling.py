@@ -1,99 +1,36 @@
-"""Compiling with numba, and keeping the machine code where it cannot go stale or stay damaged."""
+"""Marking functions to be compiled. numba is loaded only when one is first called."""
 
-import ast
-import hashlib
-import pickle
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from functools import cache
+from collections.abc import Callable
+from functools import cached_property, update_wrapper
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.core.caching import FunctionCache, IndexDataCacheFile
-from numba.core.serialize import dumps
-
-from spillsim import build
-
-Function = TypeVar("Function", bound=Callable[..., object])
-
-_OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "numpy", "_nrt": False}
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def _imported_files(name: str, source: bytes) -> Iterator[str]:
-    """The names that the package's files would have, for whatever this one imports."""
-    for node in ast.parse(source).body:
-        modules = []
-        if isinstance(node, ast.Import):
-            modules = [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
-            above = ["spillsim", *name.split("/")][: -node.level] if node.level else []
-            base = ".".join([*above, *filter(None, [node.module])])
-            modules = [base, *(f"{base}.{alias.name}" for alias in node.names)]
-        for module in modules:
-            if module.startswith("spillsim."):
-                path = module.removeprefix("spillsim.").replace(".", "/")
-                yield from (f"{path}.py", f"{path}/__init__.py")
+class _Compiled:
+    def __init__(self, function: Callable[..., Any], allocates: bool, inline: bool) -> None:
+        update_wrapper(self, function)
+        self._function, self._allocates, self._inline = function, allocates, inline
 
+    def __call__(self, *arguments: Any) -> Any:
+        return self._dispatcher(*arguments)
 
-@cache
-def _compiled_sources_digest() -> str:
-    """Covers every file with compiled code, and what those import: constants are built in too."""
-    sources, found = build.sources(), {}
-    waiting = [
-        name
-        for name, source in sources.items()
-        if name.endswith(".py")
-        and any(mark in source for mark in (b"@compiled", b"@allocating", b"@inlined"))
-    ]
-    while waiting:
-        if (name := waiting.pop()) in sources and name not in found:
-            found[name] = sources[name]
-            waiting += _imported_files(name, sources[name])
-    return build.digest_of(found)
+    @cached_property
+    def _dispatcher(self) -> Callable[..., Any]:
+        from spillsim import machine_code
 
+        return machine_code.for_python(self._function, self._allocates)
 
-class _CheckedFiles(IndexDataCacheFile):
-    """numba's files, with whatever is damaged treated as missing, and so written again.
+    @cached_property
+    def _callee(self) -> Any:
+        from spillsim import machine_code
 
-    Each entry holds a checksum, since damaged machine code may still load, and what it was made
-    for, since another process may have renewed the index but not yet the entry.
-    """
+        return machine_code.for_compiled_code(self._function, self._allocates, self._inline)
 
-    def load(self, key: Any) -> Any:
-        with suppress(Exception):  # unpickling garbage can raise anything
-            checksum, entry = super().load(key)
-            if checksum == hashlib.sha256(entry).digest():
-                made_for, code = pickle.loads(entry)
-                if made_for == (self._source_stamp, key):
-                    return code
-        return None
-
-    def save(self, key: Any, data: Any) -> None:
-        entry = dumps(((self._source_stamp, key), data))
-        checked = hashlib.sha256(entry).digest(), entry
-        try:
-            super().save(key, checked)
-        except Exception:
-            with suppress(OSError):  # a full disk costs only the next start's time
-                self.flush()
-                super().save(key, checked)
-
-
-class _Cache(FunctionCache):
-    """numba looks only at a function's own file, though its callees are compiled into it."""
-
-    def __init__(self, function: Callable[..., object]) -> None:
-        super().__init__(function)
-        stamp = self._impl.locator.get_source_stamp(), _compiled_sources_digest()
-        self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
-
-
-def _kept(function: Function, counts_references: bool) -> Function:
-    options: dict[str, Any] = _OPTIONS | {"_nrt": counts_references}
-    dispatcher: Any = numba.njit(**options)(function)
-    with suppress(RuntimeError):  # no folder to keep it in, as in a read-only container
-        dispatcher._cache = _Cache(function)
-    return cast(Function, dispatcher)
+    @property
+    def _numba_type_(self) -> Any:
+        """What numba asks of a name that it meets in compiled code."""
+        return self._callee._numba_type_
 
 
 def compiled(function: Function) -> Function:
@@ -101,14 +38,14 @@ def compiled(function: Function) -> Function:
 
     It may make no arrays: counting references to them would cost more than most kernels' work.
     """
-    return _kept(function, False)
+    return cast(Function, _Compiled(function, allocates=False, inline=False))
 
 
 def allocating(function: Function) -> Function:
     """As `compiled`, for a function that makes arrays."""
-    return _kept(function, True)
+    return cast(Function, _Compiled(function, allocates=True, inline=False))
 
 
 def inlined(function: Function) -> Function:
     """Compile as part of each caller, so that loops through it can become vector code."""
-    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+    return cast(Function, _Compiled(function, allocates=False, inline=True))

@@ -23,14 +23,14 @@ def scaled(x):
 REPORT = f"""
 from spillsim import caller
 functions = [getattr(caller, name) for name in {NAMES!r}]
-print(*{{f(10) for f in functions}}, sum(len(f.stats.cache_hits) for f in functions))
+print(*{{f(10) for f in functions}}, sum(len(f._dispatcher.stats.cache_hits) for f in functions))
 """
 
 
 @pytest.fixture(autouse=True)
 def _package(_work_aside):
     Path("spillsim/far").mkdir(parents=True)
-    for name in ("build.py", "compiling.py"):
+    for name in ("build.py", "compiling.py", "machine_code.py"):
         shutil.copy(ROOT / "spillsim" / name, "spillsim")
     files = {"__init__": "", "caller": CALLER, "far/callee": CALLEE, "constants": "FACTOR = 2"}
     for name, text in files.items():

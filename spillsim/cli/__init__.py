@@ -1,7 +1,5 @@
 """The `spillsim` command. Each module imports its machinery late, to keep help fast."""
 
-import atexit
-import gc
 import os
 import signal
 import sys
@@ -9,7 +7,7 @@ from typing import Any
 
 import click
 
-from spillsim.cli import check, init, listings, render, run, study, sweep, validate
+from spillsim.cli import check, init, listings, render, run, startup, study, sweep, validate
 from spillsim.errors import RunError, ScenarioError
 from spillsim.version import __version__
 
@@ -68,7 +66,5 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # an old code page must not choke on "²"
             stream.reconfigure(errors="replace")
-    # Sweeping the libraries' millions of objects costs a second, as they load and again at exit.
-    gc.set_threshold(200_000)
-    atexit.register(gc.freeze)
+    startup.take_over_process()
     commands(prog_name="spillsim")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from spillsim.cli import options
+from spillsim.cli import options, startup
 
 
 @click.command(short_help="Redraw the pictures of a stored result.")
@@ -18,6 +18,7 @@ def render(result: Path, output: Path | None, gif: bool) -> None:
     from spillsim.output import netcdf, result_files, summary
     from spillsim.output.folder import staged
 
+    startup.inputs_are_read()
     inside = (result / name for name in (result_files.RUN_FILE, result_files.STUDY_FILE))
     result = next((file for file in inside if file.is_file()), result)
     folder = output or result.parent

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from spillsim.cli import options
+from spillsim.cli import options, startup
 
 
 @click.command()
@@ -27,6 +27,7 @@ def run(
     from spillsim.scenario.loading import load_changed
 
     loaded = load_changed(scenario, options.parse_changes(changes))
+    startup.inputs_are_read()
 
     from spillsim import api
     from spillsim.cli import results, terminal

@@ -1,7 +1,9 @@
 """When tanks fail, the fires that they start, and how likely each step of that chain is."""
 
+import itertools
 import math
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +16,10 @@ from spillsim.physics import vessels
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.targets import Neighbour
 
+# Between two moments a tank's flux is interpolated if, there and midway, it is under the first
+# share of what harms the tank, or lies within the second of a straight line.
+_HARMLESS, _STRAIGHT = 0.6, 1e-3
+
 
 class Escalation(NamedTuple):
     peak_flux: float
@@ -21,6 +27,12 @@ class Escalation(NamedTuple):
     probability: float
     flame_contact: float  # for how long a flame touches the tank
     cause: int  # the number of the burning tank that heats it most, or -1
+
+
+class _Fate(NamedTuple):
+    failure: float  # the time
+    probability: float
+    cause: int
 
 
 def _life_used(
@@ -58,12 +70,12 @@ class Chain:
     def __init__(self, scenario: Scenario, spill: Flames) -> None:
         self._scenario, self._spill, self.flames = scenario, spill, spill
         self.heat = [TankHeat(tank, spill.radiator) for tank in scenario.tanks]
-        self._escalations: dict[int, Escalation] = {}
+        self._fates: dict[int, _Fate] = {}
         waiting = [n for n, tank in enumerate(scenario.tanks) if can_burn(tank, scenario)]
         while waiting:
-            fluxes = self._fluxes(self.flames, waiting)
             start, first = min(
-                (_failure_time(scenario.tanks[n], *fluxes[n][:2]), n) for n in waiting
+                (_failure_time(scenario.tanks[n], *self._harmful_flux(self.flames, n)), n)
+                for n in waiting
             )
             if start == math.inf:
                 break
@@ -73,11 +85,30 @@ class Chain:
             fire = tank_fire(scenario, first, start, spill.builder)
             self.flames = spill.with_tank_fires([*self.flames.tank_fires, fire])
 
-    def _fluxes(self, flames: Flames, numbers: list[int]) -> dict[int, FloatArray]:
-        """For each tank, rows of times, its flux, and 1 where a flame touches it."""
-        times = flames.key_times()
-        sequence = list(flames.through(times))
-        return {n: np.vstack([times, self.heat[n].history(sequence)]) for n in numbers}
+    def _harmful_flux(self, flames: Flames, number: int) -> tuple[FloatArray, FloatArray]:
+        """Times and a tank's flux then, enough of them to follow it while it does harm."""
+        tank, times = self._scenario.tanks[number], flames.key_times()
+
+        @cache
+        def flux(moment: int) -> float:
+            return float(self.heat[number].history([flames.at(float(times[moment]))])[0, 0])
+
+        moments = flames.turning_points(times)
+        spans = list(itertools.pairwise(moments))
+        while spans:
+            first, last = spans.pop()
+            if (middle := (first + last) // 2) == first:
+                continue
+            moments.append(middle)
+            ends = [flux(first), flux(last)]
+            borne = (1 - tank.flux_reduction) * max(*ends, flux(middle))
+            bend = abs(np.interp(times[middle], times[[first, last]], ends) - flux(middle))
+            is_harmless = borne < _HARMLESS * (tank.threshold or 0.0)
+            is_plain = bend <= _STRAIGHT * flux(middle) and min(ends) > 0.98 * max(ends)
+            if not (is_plain or is_harmless) or (self._scenario.flows and last - first > 4):
+                spans += [(first, middle), (middle, last)]
+        moments.sort()
+        return times[moments], np.array([flux(moment) for moment in moments])
 
     def own_fire(self, number: int) -> TankFire | None:
         return next((fire for fire in self.flames.tank_fires if fire.tank == number), None)
@@ -88,18 +119,21 @@ class Chain:
         return self._spill.with_tank_fires(fires[: fires.index(own)]) if own else self.flames
 
     def escalation(self, number: int) -> Escalation:
-        if number not in self._escalations:
-            self._escalations[number] = self._escalation(number)
-        return self._escalations[number]
+        flames, (failure, probability, cause) = self.felt_by(number), self._fate(number)
+        times = flames.key_times()
+        flux, touching = self.heat[number].history(list(flames.through(times)))
+        delay, contact = self._scenario.ignition.delay, float(np.trapezoid(touching, times))
+        return Escalation(float(flux.max()), failure - delay, probability, contact, cause)
 
-    def _escalation(self, number: int) -> Escalation:
-        tank, flames, own = (
-            self._scenario.tanks[number],
-            self.felt_by(number),
-            self.own_fire(number),
-        )
-        times, flux, touching = self._fluxes(flames, [number])[number]
-        failure = own.start if own else _failure_time(tank, times, flux)
+    def _fate(self, number: int) -> _Fate:
+        if number not in self._fates:
+            self._fates[number] = self._find_fate(number)
+        return self._fates[number]
+
+    def _find_fate(self, number: int) -> _Fate:
+        tank, flames = self._scenario.tanks[number], self.felt_by(number)
+        own = self.own_fire(number)
+        failure = own.start if own else _failure_time(tank, *self._harmful_flux(flames, number))
         probit, ignition = self._scenario.models.choices.escalation, self._scenario.ignition.delay
         probability, cause = vessels.escalation_probability(probit, failure - ignition), -1
         earlier = [fire for fire in flames.tank_fires if fire.start < failure < math.inf]
@@ -109,19 +143,18 @@ class Chain:
             hottest = earlier[
                 int(self.heat[number].history([one.flame for one in earlier])[0].argmax())
             ]
-            alone = _life_used(tank, *self._fluxes(self._spill, [number])[number][:2])
+            alone = _life_used(tank, *self._harmful_flux(self._spill, number))
             share = 1 - min(float(np.interp(failure - tank.fire_resistance, *alone)), 1.0)
             step = vessels.escalation_probability(probit, failure - hottest.start)
-            chained = self.escalation(hottest.tank).probability * step
+            chained = self._fate(hottest.tank).probability * step
             probability += share * max(chained - probability, 0.0)
             cause = hottest.tank if share > 0.5 else -1
-        contact = float(np.trapezoid(touching, times))
-        return Escalation(float(flux.max()), failure - ignition, probability, contact, cause)
+        return _Fate(failure, probability, cause)
 
     def lengths(self) -> list[tuple[float, Flames]]:
         """The probability that just the first 0, 1, 2 … tank fires start, with the flames then."""
         fires = self.flames.tank_fires
-        chances = [1.0, *(self.escalation(fire.tank).probability for fire in fires), 0.0]
+        chances = [1.0, *(self._fate(fire.tank).probability for fire in fires), 0.0]
         reached = np.maximum.accumulate(chances[::-1])[::-1]
         shares = -np.diff(reached)
         return [
@@ -133,7 +166,7 @@ class Chain:
             model = vessels.time_to_failure.models[tank.type]
             for breach in model.breaches({"volume": tank.capacity}):
                 yield f'The time to failure of "{tank.name}" is outside its range: it {breach}.'
-            if tank.type == "pressurised" and self.escalation(number).time_to_failure < math.inf:
+            if tank.type == "pressurised" and self._fate(number).failure < math.inf:
                 yield (
                     f'"{tank.name}" is pressurised, so its failure is a BLEVE. The fireball, blast '
                     "and fragments are not modelled, and reach much further than this fire."

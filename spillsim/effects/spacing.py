@@ -3,14 +3,13 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
 import shapely
 
 from spillsim.arrays import FloatArray
 from spillsim.physics.criteria import SPACING_CODES, code_spacings
 from spillsim.physics.fire import equal_area_diameter
 from spillsim.pool.footprint import Footprint
-from spillsim.radiation.outline import CIRCLE_SIDES
+from spillsim.radiation.outline import is_circle
 from spillsim.scenario.containment import CircularBund
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.sources import PoolSource, TankSource
@@ -28,8 +27,7 @@ class _Plan(NamedTuple):
 
 def _plan(outline: FloatArray) -> _Plan:
     polygon = shapely.Polygon(outline)
-    radii = np.linalg.norm(outline - polygon.centroid.coords[0], axis=1)
-    if len(outline) == CIRCLE_SIDES and np.ptp(radii) < 1e-6 * radii[0]:
+    if is_circle(outline):
         return _Plan(polygon.centroid, equal_area_diameter(polygon.area) / 2)
     return _Plan(polygon)
 

@@ -21,6 +21,7 @@ _SMALLEST_AREA = 1e-6
 
 # A flame is reused until the fire's size or burning rate has moved by this share.
 _UNCHANGED = 1e-5
+_RIPPLE = 1e-4
 _MOST_REMEMBERED = 3000
 
 
@@ -60,6 +61,17 @@ class Flames:
             times = np.append(times, self.history.burn_out_time)
         return np.unique(times[times <= end])
 
+    def turning_points(self, times: FloatArray) -> list[int]:
+        """Which of some times are the ends, a peak of the fire, or beside a tank fire's change."""
+        states = [self.history.at(time) for time in times.tolist()]
+        found = {0, len(times) - 1}
+        for quantity in ("burning_area", "heat_release_rate"):
+            found.update(_peaks([getattr(state, quantity) for state in states]))
+        changes = [time for fire in self.tank_fires for time in (fire.start, fire.end)]
+        for after in np.searchsorted(times, changes):
+            found |= {after - 1, after}
+        return sorted(int(index) for index in found if 0 <= index < len(times))
+
     def at(self, time: float) -> Flame | None:
         return self._with_tanks(self.on(self.history.at(time)), time)
 
@@ -98,6 +110,20 @@ class Flames:
             if built_on is None or not _same_fire(state, built_on):
                 built_on, flame = state, self.on(state)
             yield self._with_tanks(flame, time)
+
+
+def _peaks(values: list[float]) -> Iterator[int]:
+    """Where values are highest before they fall by more than the solver's noise, or end."""
+    top, is_rising = 0, True
+    for index, value in enumerate(values):
+        if (value > values[top]) == is_rising and value != values[top]:
+            top = index
+        elif abs(value - values[top]) > _RIPPLE * values[top]:
+            if is_rising:
+                yield top
+            top, is_rising = index, not is_rising
+    if is_rising:
+        yield top
 
 
 def _fire_key(state: PoolState) -> tuple[float, ...]:

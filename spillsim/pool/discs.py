@@ -6,9 +6,10 @@ A footprint is given as its edges, each a row (ax, ay, bx, by) with the fuel on 
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
-from spillsim.compiling import allocating, compiled
+from spillsim.compiling import compiled
 
 # A disc counts for its diameter times this power of the share of it that is fuel. Flames then merge
 # gradually as the gap between them closes, from about a third of their width. Chosen, not fitted.
@@ -18,27 +19,25 @@ _GAP_PENALTY = 6
 _SIN_HALF_TURN = math.sin(math.radians(27.5))
 
 
-@compiled
-def _places(length: float, spacing: float) -> int:
-    """An odd number, so that one is at the middle."""
-    return 1 + 2 * int(length / (2 * spacing)) if length > 0 else 0
-
-
-@allocating
 def touching_discs(edges: FloatArray, spacing: float) -> FloatArray:
     """The discs that span the footprint from many places along its edges.
 
     Each row is a centre, a radius, and the place, moved just inside the edge.
     """
-    lengths = np.empty(len(edges))
-    total = 0
+    lengths = np.hypot(edges[:, 2] - edges[:, 0], edges[:, 3] - edges[:, 1])
+    # An odd number on each edge, so that one is at its middle.
+    places = (1 + 2 * (lengths / (2 * spacing)).astype(np.int64)) * (lengths > 0)
+    discs = np.empty((places.sum(), 5))
+    return discs[: _find_discs(edges, lengths, places, discs)]
+
+
+@compiled
+def _find_discs(
+    edges: FloatArray, lengths: FloatArray, places: NDArray[np.int64], discs: FloatArray
+) -> int:
+    found = 0
     for j in range(len(edges)):
-        lengths[j] = math.hypot(edges[j, 2] - edges[j, 0], edges[j, 3] - edges[j, 1])
-        total += _places(lengths[j], spacing)
-    discs, found = np.empty((total, 5)), 0
-    for j in range(len(edges)):
-        ex, ey = edges[j, 2] - edges[j, 0], edges[j, 3] - edges[j, 1]
-        count = _places(lengths[j], spacing)
+        ex, ey, count = edges[j, 2] - edges[j, 0], edges[j, 3] - edges[j, 1], places[j]
         for step in range(count):
             nx, ny = -ey / lengths[j], ex / lengths[j]
             x, y = edges[j, 0] + ex * (step + 0.5) / count, edges[j, 1] + ey * (step + 0.5) / count
@@ -51,7 +50,7 @@ def touching_discs(edges: FloatArray, spacing: float) -> FloatArray:
                 discs[found, 2] = _clearance(edges, discs[found, 0], discs[found, 1])
                 discs[found, 3], discs[found, 4] = x + 0.01 * radius * nx, y + 0.01 * radius * ny
                 found += 1
-    return discs[:found]
+    return found
 
 
 @compiled

@@ -20,6 +20,7 @@ STEADY_IMBALANCE = 0.02
 # Key times lie about this far apart in the fire's size, as a share of its largest.
 _KEY_SPACING = 0.04
 _MOST_KEYS = 400
+_MOST_REMEMBERED = 20_000
 
 
 class Phase(IntEnum):
@@ -59,9 +60,19 @@ class PoolHistory(ABC):
         self.spill, self.last_time = spill, last_time
         self.burn_out_time = last_time if burned_out else math.inf
         self.fire_duration = self.burn_out_time - spill.ignition_time
+        # Each wind of a study asks for the same ones.
+        self._known: dict[float, PoolState] = {}
+        self._peaks: dict[tuple[str, float], PoolState] = {}
+
+    def at(self, time: float) -> PoolState:
+        if (state := self._known.get(time)) is None:
+            if len(self._known) > _MOST_REMEMBERED:
+                self._known.clear()
+            state = self._known[time] = self._state_at(time)
+        return state
 
     @abstractmethod
-    def at(self, time: float) -> PoolState: ...
+    def _state_at(self, time: float) -> PoolState: ...
 
     def seen_by_flame(self, state: PoolState) -> PoolState:
         """The state that goes with the footprint that `alight` gives."""
@@ -105,7 +116,12 @@ class PoolHistory(ABC):
 
     def peak(self, quantity: str, end: float = math.inf) -> PoolState:
         """The state at which a quantity is first at its greatest, up to a time."""
-        states = self._until(min(end, self.last_time))
+        if (key := (quantity, min(end, self.last_time))) not in self._peaks:
+            self._peaks[key] = self._peak(*key)
+        return self._peaks[key]
+
+    def _peak(self, quantity: str, end: float) -> PoolState:
+        states = self._until(end)
         values = np.array([getattr(state, quantity) for state in states])
         best = int(np.argmax(values >= values.max() * (1 - 1e-9)))
         bounds = states[max(best - 1, 0)].time, states[min(best + 1, len(states) - 1)].time

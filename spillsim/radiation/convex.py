@@ -6,10 +6,8 @@ Points go in blocks, with the loop over points innermost so that it compiles to 
 
 import math
 
-import numpy as np
-
 from spillsim.arrays import FloatArray
-from spillsim.compiling import allocating, inlined
+from spillsim.compiling import compiled, inlined
 from spillsim.radiation.contour import DISTANT, SKIN, Vector, distant_edge_vector, edge_vector
 
 BLOCK = 64
@@ -17,7 +15,7 @@ UNSOLVED = -1.0
 
 # A block is one flat array with a row for each of these. Rows at fixed offsets cannot overlap,
 # which spares the compiler a check before every loop.
-_ROWS = 19
+ROWS = 19
 (
     X, Y, Z,  # the receiver
     UPRIGHT_X, UPRIGHT_Y,  # where it would be, were the flame's lean sheared away
@@ -28,11 +26,11 @@ _ROWS = 19
     SUM_X, SUM_Y, SUM_Z,  # its flux vector
     NORMAL_X, NORMAL_Y, NORMAL_Z,
     NEAREST,  # the least offset of the base along its normal
-) = range(0, _ROWS * BLOCK, BLOCK)  # fmt: skip
+) = range(0, ROWS * BLOCK, BLOCK)  # fmt: skip
 
 
 @inlined
-def _add(block: FloatArray, i: int, a: Vector, b: Vector, power: float, distant: bool) -> None:
+def add_edge(block: FloatArray, i: int, a: Vector, b: Vector, power: float, distant: bool) -> None:
     x, y, z = block[X + i], block[Y + i], block[Z + i]
     rays = a[0] - x, a[1] - y, a[2] - z, b[0] - x, b[1] - y, b[2] - z
     vx, vy, vz = distant_edge_vector(*rays) if distant else edge_vector(*rays)
@@ -60,7 +58,7 @@ def _add_ring_edge(block: FloatArray, a: Vector, b: Vector, powers: Vector, dist
     for i in range(BLOCK):
         power = powers[0] * block[SEES + i]
         power += powers[1] * block[ABOVE + i] - powers[2] * block[BELOW + i]
-        _add(block, i, a, b, power, distant)
+        add_edge(block, i, a, b, power, distant)
 
 
 @inlined
@@ -121,11 +119,11 @@ def _add_tangents(
             power = sign * powers[zone]
             for i in range(BLOCK):
                 x, y = block[CORNER_X + i], block[CORNER_Y + i]
-                _add(block, i, (x + lx, y + ly, lz), (x + hx, y + hy, hz), power, False)
+                add_edge(block, i, (x + lx, y + ly, lz), (x + hx, y + hy, hz), power, False)
 
 
 @inlined
-def _sum_flux(
+def sum_flux(
     block: FloatArray, base: FloatArray, pool: FloatArray, rings: FloatArray, powers: FloatArray
 ) -> None:
     floor, height = rings[0, 2], rings[-1, 2] - rings[0, 2]
@@ -146,19 +144,49 @@ def _sum_flux(
         start, end = (pool[j - 1, 0], pool[j - 1, 1], floor), (pool[j, 0], pool[j, 1], floor)
         power = powers[0]
         for i in range(BLOCK):
-            _add(block, i, start, end, power * block[BELOW + i], False)
+            add_edge(block, i, start, end, power * block[BELOW + i], False)
 
 
 @inlined
-def _face_the_flux(block: FloatArray) -> None:
+def load(block: FloatArray, points: FloatArray, start: int) -> int:
+    """Fill a block, repeating the last point if need be. Return how many points are in it."""
+    size = min(BLOCK, len(points) - start)
+    for i in range(BLOCK):
+        j = start + min(i, size - 1)
+        block[X + i], block[Y + i], block[Z + i] = points[j, 0], points[j, 1], points[j, 2]
+    return size
+
+
+@inlined
+def receive(
+    block: FloatArray, base: FloatArray, rings: FloatArray, normals: FloatArray, flux: FloatArray
+) -> None:
+    """Fill `flux` for one block. Without `normals`, each receiver faces its flux vector."""
     for i in range(BLOCK):
         x, y, z = block[SUM_X + i], block[SUM_Y + i], block[SUM_Z + i]
         scale = 1 / math.sqrt(x * x + y * y + z * z + 1e-200)
         block[NORMAL_X + i], block[NORMAL_Y + i] = scale * x, scale * y
-        block[NORMAL_Z + i] = scale * z
+        block[NORMAL_Z + i], block[NEAREST + i] = scale * z, 1e100
+    for i in range(len(normals)):
+        for axis in range(3):
+            block[NORMAL_X + axis * BLOCK + i] = normals[i, axis]
+    for j in range(len(base)):
+        x, y = base[j, 0], base[j, 1]
+        for i in range(BLOCK):
+            offset = block[NORMAL_X + i] * x + block[NORMAL_Y + i] * y
+            block[NEAREST + i] = min(block[NEAREST + i], offset)
+
+    floor, top_x, top_y, top_z = rings[0, 2], rings[-1, 0], rings[-1, 1], rings[-1, 2]
+    for i in range(len(flux)):
+        nx, ny, nz = block[NORMAL_X + i], block[NORMAL_Y + i], block[NORMAL_Z + i]
+        along_axis = min(nz * floor, nx * top_x + ny * top_y + nz * top_z)
+        plane = nx * block[X + i] + ny * block[Y + i] + nz * block[Z + i]
+        in_front = block[NEAREST + i] + along_axis >= plane - SKIN
+        received = nx * block[SUM_X + i] + ny * block[SUM_Y + i] + nz * block[SUM_Z + i]
+        flux[i] = max(received, 0.0) if in_front and block[FIRST + i] >= 0 else UNSOLVED
 
 
-@allocating
+@compiled
 def convex_flux(
     base: FloatArray,
     pool: FloatArray,
@@ -167,32 +195,10 @@ def convex_flux(
     points: FloatArray,
     normals: FloatArray,
     flux: FloatArray,
+    block: FloatArray,
 ) -> None:
     """Fill `flux`, with UNSOLVED wherever a point needs the general method."""
-    block = np.empty(_ROWS * BLOCK)
-    floor, top_x, top_y, top_z = rings[0, 2], rings[-1, 0], rings[-1, 1], rings[-1, 2]
     for start in range(0, len(points), BLOCK):
-        size = min(BLOCK, len(points) - start)
-        for i in range(BLOCK):
-            j = start + min(i, size - 1)
-            block[X + i], block[Y + i], block[Z + i] = points[j, 0], points[j, 1], points[j, 2]
-            block[NEAREST + i] = 1e100
-        _sum_flux(block, base, pool, rings, powers)
-
-        _face_the_flux(block)
-        for i in range(size if len(normals) else 0):
-            for axis in range(3):
-                block[NORMAL_X + axis * BLOCK + i] = normals[start + i, axis]
-        for j in range(len(base)):
-            x, y = base[j, 0], base[j, 1]
-            for i in range(BLOCK):
-                offset = block[NORMAL_X + i] * x + block[NORMAL_Y + i] * y
-                block[NEAREST + i] = min(block[NEAREST + i], offset)
-
-        for i in range(size):
-            nx, ny, nz = block[NORMAL_X + i], block[NORMAL_Y + i], block[NORMAL_Z + i]
-            along_axis = min(nz * floor, nx * top_x + ny * top_y + nz * top_z)
-            plane = nx * block[X + i] + ny * block[Y + i] + nz * block[Z + i]
-            in_front = block[NEAREST + i] + along_axis >= plane - SKIN
-            received = nx * block[SUM_X + i] + ny * block[SUM_Y + i] + nz * block[SUM_Z + i]
-            flux[start + i] = max(received, 0.0) if in_front and block[FIRST + i] >= 0 else UNSOLVED
+        end = start + load(block, points, start)
+        sum_flux(block, base, pool, rings, powers)
+        receive(block, base, rings, normals[start:end], flux[start:end])

@@ -9,7 +9,7 @@ from spillsim.arrays import FloatArray
 from spillsim.compiling import allocating, compiled, inlined
 from spillsim.radiation.contour import SKIN, Vector, edge_vector
 from spillsim.radiation.patches import clip, contains, strip_polygon
-from spillsim.radiation.visibility import empty_slabs, facing_sides, unhidden_sides
+from spillsim.radiation.visibility import Slabs, facing_sides, unhidden_sides
 
 # The columns of a row of `patches`: its vertices' range, emissive power and unclipped vector.
 START, SIZE, POWER, VX, VY, VZ = range(6)
@@ -66,7 +66,7 @@ def _climb(patches: FloatArray, vertices: FloatArray, normal: Vector, spare: Flo
 
 @compiled
 def _flux_if_compact(patches: FloatArray, vertices: FloatArray) -> float:
-    """The worst flux from a flame all within 45° of its flux vector; for any other, -1."""
+    """The worst flux from a flame all within 60° of its flux vector; for any other, -1."""
     x = y = z = 0.0
     for p in range(len(patches)):
         power = patches[p, POWER]
@@ -75,7 +75,7 @@ def _flux_if_compact(patches: FloatArray, vertices: FloatArray) -> float:
     for j in range(int(patches[-1, START] + patches[-1, SIZE]) if len(patches) else 0):
         vx, vy, vz = vertices[j, 0], vertices[j, 1], vertices[j, 2]
         along = x * vx + y * vy + z * vz
-        if along <= 0 or 2 * along * along < squared * (vx * vx + vy * vy + vz * vz):
+        if along <= 0 or 4 * along * along < squared * (vx * vx + vy * vy + vz * vz):
             return -1.0
     return math.sqrt(squared)
 
@@ -128,19 +128,22 @@ def general_flux(
     pool: FloatArray,
     rings: FloatArray,
     powers: FloatArray,
-    convex: bool,
+    slabs: Slabs | None,
     points: FloatArray,
     normals: FloatArray,
     flux: FloatArray,
     inside: NDArray[np.bool_],
 ) -> None:
-    """Fill in the negative entries of `flux`, and mark the points that are in the flame."""
+    """Fill in the negative entries of `flux`, and mark the points that are in the flame.
+
+    A convex flame has no `slabs`, and the code for hidden sides is then not compiled.
+    """
     zones = len(powers)
     height = rings[zones, 2] - rings[0, 2]
     lean = (rings[zones, 0] / height, rings[zones, 1] / height, 1.0)
     caps = len(base) + len(pool)
     corners, spare = np.empty((len(base), 2)), np.empty((2 * caps + 12, 3))
-    strips, slabs = np.empty((len(base), 8)), empty_slabs(0 if convex else len(base))
+    strips = np.empty((len(base), 8))
     patches, vertices = np.empty((0, 6)), np.empty((0, 3))
 
     for i in range(len(points)):
@@ -159,7 +162,7 @@ def general_flux(
         x, y = x + 0.61 * SKIN, y + 0.37 * SKIN  # off any line that a side may lie along
         for j in range(len(base)):
             corners[j, 0], corners[j, 1] = base[j, 0] - x, base[j, 1] - y
-        if convex:
+        if slabs is None:
             visible = facing_sides(corners, strips)
         else:
             visible = unhidden_sides(corners, bottom, top, slabs, strips)
@@ -190,7 +193,7 @@ def general_flux(
             count += 2
 
         if len(normals) == 0:
-            flux[i] = _worst_flux(patches[:count], vertices, convex, spare)
+            flux[i] = _worst_flux(patches[:count], vertices, slabs is None, spare)
         else:
             nx, ny, nz = normals[i, 0], normals[i, 1], normals[i, 2]
             vx, vy, vz = _vector_in_front(patches[:count], vertices, (nx, ny, nz), spare)

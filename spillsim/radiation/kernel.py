@@ -4,11 +4,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
-from spillsim.radiation.convex import UNSOLVED, convex_flux
+from spillsim.radiation.concave import CROSSINGS, concave_flux
+from spillsim.radiation.convex import BLOCK, ROWS, convex_flux
 from spillsim.radiation.general import general_flux
 from spillsim.radiation.path import surface_distance
 from spillsim.radiation.prism import Prism
 from spillsim.radiation.threads import in_parallel
+from spillsim.radiation.visibility import empty_slabs
 
 _NO_NORMALS = np.empty((0, 3))
 _NO_UNDERSIDE = np.empty((0, 2))
@@ -26,13 +28,18 @@ def unattenuated_flux(
     facing = _NO_NORMALS if normals is None else np.ascontiguousarray(normals, dtype=float)
     pool = np.ascontiguousarray(shape.footprint, dtype=float) if shape.overhangs else _NO_UNDERSIDE
     powers = np.array(flame.zones.powers, dtype=float)
-    prism, convex = (shape.base, pool, flame.rings, powers), shape.convex
-    flux, inside = np.full(len(points), UNSOLVED), np.zeros(len(points), bool)
+    prism, bays = (shape.base, pool, flame.rings, powers), None if shape.convex else shape.bays
+    flux, inside = np.empty(len(points)), np.zeros(len(points), bool)
 
     def work(part: slice) -> None:
-        if convex:
-            convex_flux(*prism, points[part], facing[part], flux[part])
-        general_flux(*prism, convex, points[part], facing[part], flux[part], inside[part])
+        receivers = points[part], facing[part], flux[part]
+        if bays is None:
+            convex_flux(*prism, *receivers, np.empty(ROWS * BLOCK))
+        else:
+            block = np.empty(CROSSINGS + BLOCK * len(bays.corners))
+            concave_flux(bays, flame.rings, powers, *receivers, block)
+        slabs = None if bays is None else empty_slabs(len(shape.base))
+        general_flux(*prism, slabs, *receivers, inside[part])
 
     in_parallel(work, len(points))
     return np.minimum(flux, powers.max(), out=flux), inside

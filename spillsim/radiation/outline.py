@@ -115,3 +115,8 @@ def along(outlines: list[FloatArray], spacing: float, *others: FloatArray) -> Fl
     lines = [shapely.linestrings(np.vstack([outline, outline[:1]])) for outline in outlines]
     points = shapely.get_coordinates(shapely.segmentize(lines, spacing))
     return np.vstack([points, *others])
+
+
+def is_circle(outline: FloatArray) -> bool:
+    radii = np.hypot(*(outline - outline.mean(axis=0)).T)
+    return len(outline) == CIRCLE_SIDES and bool(np.ptp(radii) < 1e-6 * radii[0])

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from spillsim.arrays import FloatArray
-from spillsim.compiling import allocating, inlined
+from spillsim.compiling import compiled, inlined
 
 BLOCK = 128
 
@@ -29,7 +29,6 @@ def _to_outline(outline: FloatArray, block: FloatArray) -> None:
             block[SQUARED + i] = min(block[SQUARED + i], dx * dx + dy * dy)
 
 
-@allocating
 def surface_distance(
     base: FloatArray, rings: FloatArray, centre: FloatArray, points: FloatArray, out: FloatArray
 ) -> None:
@@ -37,10 +36,22 @@ def surface_distance(
 
     That section is where the flame's axis passes closest to the point.
     """
-    outline = np.empty(base.shape, np.float32)
-    for j in range(len(base)):
-        outline[j, 0], outline[j, 1] = base[j, 0] - centre[0], base[j, 1] - centre[1]
-    block, rise = np.zeros(3 * BLOCK, np.float32), np.zeros(BLOCK)
+    outline = np.ascontiguousarray(base - centre, np.float32)
+    _distances(
+        outline, rings, centre, points, out, np.zeros(3 * BLOCK, np.float32), np.zeros(BLOCK)
+    )
+
+
+@compiled
+def _distances(
+    outline: FloatArray,
+    rings: FloatArray,
+    centre: FloatArray,
+    points: FloatArray,
+    out: FloatArray,
+    block: FloatArray,
+    rise: FloatArray,
+) -> None:
     ax, ay, az = rings[-1, 0], rings[-1, 1], rings[-1, 2] - rings[0, 2]
     for start in range(0, len(points), BLOCK):
         size = min(BLOCK, len(points) - start)

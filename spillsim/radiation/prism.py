@@ -9,6 +9,7 @@ import numpy as np
 from spillsim.arrays import FloatArray
 from spillsim.physics.emission import Zones
 from spillsim.radiation import outline as outlines
+from spillsim.radiation.concave import Bays, bays_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,10 @@ class FlameShape:
     @cached_property
     def convex(self) -> bool:
         return outlines.is_convex(self.base)
+
+    @cached_property
+    def bays(self) -> Bays:
+        return bays_of(self.base)
 
     @cached_property
     def pool_centre(self) -> FloatArray:

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
-from spillsim.compiling import allocating, compiled, inlined
+from spillsim.compiling import compiled, inlined
 
 # The columns of a row of `strips`: a piece of one side, and the heights between which it shows.
 AX, AY, BX, BY, A_LOW, B_LOW, A_HIGH, B_HIGH = range(8)
@@ -35,7 +35,6 @@ class Slabs(NamedTuple):
     depths: FloatArray
 
 
-@allocating
 def empty_slabs(size: int) -> Slabs:
     numbers, pairs = np.arange(size), (size, size)
     return Slabs(

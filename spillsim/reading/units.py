@@ -7,6 +7,7 @@ from typing import Any
 
 from spillsim.errors import RunError
 from spillsim.reading import unit_names
+from spillsim.reading.usual_units import USUAL
 
 NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 
@@ -121,6 +122,8 @@ def _kind(unit: str) -> Any:
 
 
 def convertible(unit: str, target: str) -> bool:
+    if unit in USUAL and target in USUAL:
+        return USUAL[unit].kind == USUAL[target].kind
     return unit == target or _kind(unit) == _kind(target)
 
 
@@ -128,12 +131,20 @@ def convert(number: float, unit: str, target: str) -> float:
     """Convert between units that are `convertible`."""
     if unit == target:
         return number
+    if unit in USUAL and target in USUAL:
+        (_, size, zero), (_, new_size, new_zero) = USUAL[unit], USUAL[target]
+        converted = (number * size + zero - new_zero) / new_size
+    else:
+        converted = _by_pint(number, unit, target)
+    # Drops the conversion's rounding, so that "68 degF" and "20 degC" are the same number.
+    return float(f"{converted:.13g}")
+
+
+def _by_pint(number: float, unit: str, target: str) -> float:
     if scale := _GRAVITY_SCALE.fullmatch(unit):
         number = _WATER_AT_60_F * (141.5 / max(number + 131.5, 1e-9) if scale[1] else number)
     given, wanted = _parsed(unit), _parsed(target)
     try:
-        converted = _registry().convert(number, given, wanted)
+        return float(_registry().convert(number, given, wanted))
     except Exception:  # offset and logarithmic units in odd places
         raise ValueError(f"cannot be converted to {target}. Write it in {target}.") from None
-    # Drops the conversion's rounding, so that "68 degF" and "20 degC" are the same number.
-    return float(f"{converted:.13g}")

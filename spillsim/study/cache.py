@@ -1,8 +1,8 @@
 """Finished runs, kept on disk by what went into them, so that a study can resume."""
 
 import hashlib
+import io
 import json
-import zipfile
 import zlib
 from collections.abc import Collection
 from contextlib import suppress
@@ -44,20 +44,21 @@ class RunCache:
     def load(self, key: str) -> Lethality | None:
         """None if the run has not been done, or its file is damaged."""
         try:
-            with (self._folder / f"{key}.npz").open("rb") as file, np.load(file) as stored:
-                *arrays, end, warnings = (stored[n] for n in Lethality._fields)
-        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error):
+            packed = io.BytesIO(zlib.decompress((self._folder / f"{key}.run").read_bytes()))
+            *arrays, end, warnings = (np.load(packed) for _ in Lethality._fields)
+        except (OSError, ValueError, EOFError, zlib.error):
             return None
         return Lethality._make([*arrays, float(end), warnings.tolist()])
 
     def store(self, key: str, outcome: Lethality) -> None:
-        partial = self._folder / f"{key}.part"
-        with partial.open("wb") as file:
-            np.savez_compressed(file, **outcome._asdict())
-        partial.replace(partial.with_suffix(".npz"))
+        partial, packed = self._folder / f"{key}.part", io.BytesIO()
+        for item in outcome:
+            np.save(packed, item)
+        partial.write_bytes(zlib.compress(packed.getvalue(), level=1))
+        partial.replace(partial.with_suffix(".run"))
 
     def keep_only(self, keys: Collection[str]) -> None:
         for file in self._folder.iterdir():
-            if file.suffix in (".npz", ".part") and file.stem not in keys:
+            if file.suffix in (".run", ".npz", ".part") and file.stem not in keys:
                 with suppress(OSError):  # held open, on Windows; the next study will try again
                     file.unlink()

@@ -88,14 +88,20 @@ class People:
             _by_period([group.indoors for group in population], periods),
         )
 
-    def mean(self, values: FloatArray) -> FloatArray:
-        """For each group, of values at the points."""
-        return np.bincount(self.groups, self.shares * values, self.people.shape[1]).astype(float)
+    def mean(self, among: NDArray[np.intp], values: FloatArray) -> FloatArray:
+        """For each group, of values whose last axis is some of the points. The rest have none."""
+        members = self.groups[among, None] == np.arange(self.people.shape[1])
+        return values @ (members * self.shares[among, None])
 
     def deaths(
-        self, period: int, outdoors: FloatArray, overwhelmed: NDArray[np.bool_], clothed: bool
+        self,
+        period: int,
+        among: NDArray[np.intp],
+        outdoors: FloatArray,
+        overwhelmed: NDArray[np.bool_],
+        clothed: bool,
     ) -> FloatArray:
         """For each group. Cover and clothing help nobody who is `overwhelmed`."""
-        exposed = 1 - self.indoors[period, self.groups]
+        exposed = 1 - self.indoors[period, self.groups[among]]
         exposed *= harm.PURPLE_BOOK_CLOTHED_SHARE if clothed else 1
-        return self.people[period] * self.mean(np.where(overwhelmed, outdoors, exposed * outdoors))
+        return self.people[period] * self.mean(among, np.where(overwhelmed, 1, exposed) * outdoors)

@@ -1,7 +1,9 @@
 """Carrying out a study: plan its grid, do the runs that are missing, and add them up."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -14,7 +16,7 @@ from spillsim.scenario.schema import Scenario
 from spillsim.simulation.planning import planned_grid
 from spillsim.simulation.run import Run
 from spillsim.study.cache import RunCache
-from spillsim.study.lethality import Lethality, lethality_of
+from spillsim.study.lethality import Lethality, lethality_of, only_turns_with_the_wind
 from spillsim.study.plan import Plan
 from spillsim.study.population import People
 from spillsim.study.totals import Totals
@@ -22,6 +24,9 @@ from spillsim.study.workers import Job, Workers
 
 # The default grid covers this flux [kW/m²], at which someone who runs is all but safe.
 _MAPPED_FLUX = 4.0
+
+# The most points, over all its winds, that one task takes on.
+_MOST_POINTS = 1_000_000
 
 
 def _grid(plan: Plan, workers: Workers) -> Grid:
@@ -55,9 +60,66 @@ def _label(name: str, scenario: Scenario) -> str:
     return f"{name}, wind {weather.wind_speed:g} m/s from {weather.wind_from:g}°"
 
 
-def _runs(plan: Plan) -> Iterator[tuple[int, Scenario, FloatArray]]:
-    for number, fire in enumerate(plan.fires):
-        yield from ((number, scenario, share) for scenario, share in plan.in_each_wind(fire))
+class _Run(NamedTuple):
+    fire: int
+    scenario: Scenario
+    shares: FloatArray  # of the year, in each period
+    key: str
+
+
+def _batches(runs: Sequence[_Run], most: int, workers: Workers) -> list[list[_Run]]:
+    """One fire's runs, with those together that differ only by a turn of the whole fire."""
+    try:
+        turns = only_turns_with_the_wind(runs[0].scenario, workers.history(runs[0].scenario))
+    except Exception:  # its run will say what is wrong
+        turns = False
+    alike = defaultdict(list)
+    for run in runs:
+        weather = run.scenario.weather
+        alike[(weather.wind_speed, weather.wind_height) if turns else run.key].append(run)
+    return [group[n : n + most] for group in alike.values() for n in range(0, len(group), most)]
+
+
+def _do_missing(
+    plan: Plan,
+    runs: Sequence[_Run],
+    grid: Grid,
+    people: Sequence[People],
+    cache: RunCache,
+    workers: Workers,
+    track: Tracker,
+) -> int:
+    distinct = {run.key: run for run in reversed(runs)}
+    missing = {key for key in distinct if cache.load(key) is None}
+    advance, count = track("Runs", len(missing)), len(missing)
+    started: list[list[_Run]] = []
+
+    def jobs() -> Iterator[Job]:
+        for number, fire in enumerate(plan.fires):
+            own = [run for run in runs if run.fire == number and distinct[run.key] is run]
+            points = people[number].points
+            most = max(_MOST_POINTS // (grid.node_count + len(points)), 1)
+            for batch in _batches(own, most, workers) if missing & {run.key for run in own} else ():
+                if missing & {run.key for run in batch}:
+                    started.append(batch)
+                    first = batch[0].scenario
+                    veers = [run.scenario.air.wind_from - first.air.wind_from for run in batch]
+                    yield Job(_label(fire.name, first), first, (grid, points, veers))
+
+    def keep(number: int, outcomes: list[Lethality]) -> None:
+        for run, outcome in zip(started[number], outcomes, strict=True):
+            if run.key in missing:
+                cache.store(run.key, outcome)
+                missing.remove(run.key)
+                advance()
+
+    try:
+        workers.expect(count)
+        workers.run(lethality_of, jobs(), keep)
+    except RunError as error:
+        done = f"{len(distinct) - len(missing)} of {len(distinct)}"
+        raise RunError(f"{error}\n{done} runs are kept; a rerun resumes.") from None
+    return count
 
 
 def carry_out(
@@ -66,35 +128,19 @@ def carry_out(
     """Return the study's dataset, and how many runs had to be done."""
     grid, people = _grid(plan, workers), _people(plan)
     cache = RunCache(cache_folder, grid)
-
-    keys, missing = [], {}
-    for number, scenario, _ in _runs(plan):
-        keys.append(key := cache.key(scenario, people[number].points))
-        if key not in missing and cache.load(key) is None:
-            label = _label(plan.fires[number].name, scenario)
-            missing[key] = Job(label, scenario, (grid, people[number].points))
-    advance, pending = track("Runs", len(missing)), list(missing)
-    kept: list[int] = []
-
-    def keep(number: int, outcome: Lethality) -> None:
-        cache.store(pending[number], outcome)
-        kept.append(number)
-        advance()
-
-    try:
-        workers.run(lethality_of, list(missing.values()), keep)
-    except RunError as error:
-        total = len(set(keys))
-        done = total - len(missing) + len(kept)
-        raise RunError(f"{error}\n{done} of {total} runs are kept; a rerun resumes.") from None
+    runs = [
+        _Run(number, scenario, shares, cache.key(scenario, people[number].points))
+        for number, fire in enumerate(plan.fires)
+        for scenario, shares in plan.in_each_wind(fire)
+    ]
+    done = _do_missing(plan, runs, grid, people, cache, workers, track)
 
     # Always added in one order, so that the sum is the same on any number of workers.
     totals = Totals(plan, grid, people)
-    for key, (number, scenario, share) in zip(keys, _runs(plan), strict=True):
-        if (stored := cache.load(key)) is None:
-            raise RunError(
-                f'The run "{_label(plan.fires[number].name, scenario)}" was lost. Rerun.'
-            )
-        totals.add(number, share, stored)
-    cache.keep_only(set(keys))
-    return totals.dataset(), len(missing)
+    for run in runs:
+        if (stored := cache.load(run.key)) is None:
+            label = _label(plan.fires[run.fire].name, run.scenario)
+            raise RunError(f'The run "{label}" was lost. Rerun.')
+        totals.add(run.fire, run.shares, stored)
+    cache.keep_only({run.key for run in runs})
+    return totals.dataset(), done

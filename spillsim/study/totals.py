@@ -19,8 +19,9 @@ from spillsim.simulation import run_warnings
 from spillsim.simulation.background import background_of
 from spillsim.simulation.dataset import labelled
 from spillsim.simulation.outlines import padded
-from spillsim.study.lethality import STAGES, Lethality
+from spillsim.study.lethality import Lethality
 from spillsim.study.levels import ROUNDING, reaches
+from spillsim.study.peaks import STAGES
 from spillsim.study.plan import Fire, Plan
 from spillsim.study.population import People
 from spillsim.study.variables import VARIABLES
@@ -56,17 +57,13 @@ class Totals:
         self._by_time[:, outcome.places[on_grid]] += risk
         self._by_event[event, outcome.places[on_grid]] += risk[-1]
 
-        fatality = np.zeros((len(STAGES), len(persons.points)))
-        overwhelmed = np.zeros(fatality.shape, bool)
         among = outcome.places[~on_grid] - nodes
-        fatality[:, among] = outcome.fatality[:, ~on_grid]
-        overwhelmed[:, among] = outcome.overwhelmed[:, ~on_grid]
+        fatality, overwhelmed = outcome.fatality[:, ~on_grid], outcome.overwhelmed[:, ~on_grid]
         clothed = isinstance(fire.scenario.exposure, PurpleBookExposure)
-        self._group_risk += frequency * persons.mean(fatality[-1])
+        self._group_risk += frequency * persons.mean(among, fatality[-1])
         # Each period is its own outcome, so that F-N keeps the larger N of a busy one.
         for period, often in enumerate(fire.frequency * by_period):
-            stages = zip(fatality, overwhelmed, strict=True)
-            deaths = np.array([persons.deaths(period, *now, clothed) for now in stages])
+            deaths = persons.deaths(period, among, fatality, overwhelmed, clothed)
             self._lives[event] += often * deaths
             if deaths[-1].sum() > 0 and often > 0:
                 self._frequency_of[float(deaths[-1].sum())] += often

@@ -1,20 +1,20 @@
-"""Running many scenarios through Dask, a bounded number at a time."""
+"""Running many scenarios on local processes or a cluster, a bounded number at a time."""
 
+import gc
+import importlib
 import json
 import multiprocessing
 import os
+import pickle
 import signal
 import sys
 import threading
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, as_completed
 from contextlib import ExitStack, closing
-from functools import partial
-from itertools import islice, takewhile
+from functools import cached_property, lru_cache, partial
+from itertools import takewhile
 from typing import Any, NamedTuple, Self
-
-import dask.local
-import dask.multiprocessing
 
 from spillsim import build
 from spillsim.errors import RunError, ScenarioError
@@ -24,7 +24,8 @@ from spillsim.radiation.threads import core_count
 from spillsim.scenario.schema import Scenario
 from spillsim.study.cluster import Cluster
 
-_RUNS_PER_WORKER = 16
+_POOLS_KEPT = 16
+_QUEUED_PER_WORKER = 3
 
 # Starting processes takes longer than this many runs.
 _FEW_RUNS = 6
@@ -59,6 +60,33 @@ def _pool_inputs(scenario: Scenario) -> str:
     return json.dumps([*inputs, scenario.time.end])
 
 
+class _SharedPool:
+    """A solved pool that is packed once, and unpacked once by each thread that gets it."""
+
+    def __init__(self, history: PoolHistory) -> None:
+        self.history = history
+
+    @cached_property
+    def _packed(self) -> bytes:
+        return pickle.dumps(self.history)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _SharedPool._arrived, (self._packed,)
+
+    @staticmethod
+    def _arrived(packed: bytes) -> "_SharedPool":
+        return _SharedPool(_unpacked(packed, threading.get_ident()))
+
+
+@lru_cache(maxsize=4)
+def _unpacked(packed: bytes, thread: int) -> Any:
+    return pickle.loads(packed)
+
+
+def _done(work: Callable[..., Any], job: Job, pool: _SharedPool) -> Any:
+    return _guarded(job.label, work, job.scenario, pool.history, *job.arguments)
+
+
 def _guarded(label: str, work: Callable[..., Any], *arguments: Any) -> Any:
     """Return a failure rather than raise it, so that the other runs under way are not lost."""
     try:
@@ -74,16 +102,21 @@ def _killed_workers(job: Job) -> Failure:
     )
 
 
-def _in_build(wanted: str, task: Callable[[], Any]) -> Any:
+def _in_build(wanted: str, task: bytes) -> Any:
     """A new process loads what is on disk, which may have changed since this one started."""
     if wanted != build.LOADED:
         return Failure("spillsim's files changed while it was running. Rerun.")
-    return task()
+    return pickle.loads(task)()
+
+
+def _load_the_compiler() -> None:
+    importlib.import_module("spillsim.machine_code")
 
 
 def _start_worker() -> None:
     os.environ["SPILLSIM_THREADS"] = "1"
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(200_000)
 
     def leave_with_parent() -> None:
         if parent := multiprocessing.parent_process():
@@ -94,18 +127,18 @@ def _start_worker() -> None:
 
 
 class Workers:
-    """Local processes, or the cluster at `scheduler`. Nothing starts until it is needed."""
+    """This process and others beside it, or the cluster at `scheduler`."""
 
     def __init__(self, count: int | None = None, scheduler: str | None = None) -> None:
         if count and scheduler:
             raise ScenarioError("--workers and --scheduler contradict each other. Give one.")
         self._asked, self._count, self._address = count, count or core_count(), scheduler
         if sys.platform == "win32":
-            self._count = min(self._count, _MOST_ON_WINDOWS)
+            self._count = min(self._count, _MOST_ON_WINDOWS + 1)
         self._stack = ExitStack()
         self._cluster: Cluster | None = None
-        self._pool: ProcessPoolExecutor | None = None
-        self._histories: dict[str, PoolHistory] = {}
+        self._helpers: ProcessPoolExecutor | None = None
+        self._pools: dict[str, _SharedPool] = {}
 
     def __enter__(self) -> Self:
         if self._address:
@@ -113,44 +146,57 @@ class Workers:
         return self
 
     def __exit__(self, *raised: Any) -> None:
-        if raised[0] and self._pool:
+        if raised[0] and self._helpers:
             for child in multiprocessing.active_children():
                 child.kill()
         self._stack.close()
 
-    def _local_scheduler(self, runs: int) -> Callable[..., Any]:
-        if not self._pool and self._count > 1 and (self._asked or runs > _FEW_RUNS):
+    def dismiss(self) -> None:
+        """Let the other processes end, without waiting for them."""
+        if self._helpers:
+            self._helpers.shutdown(wait=False)
+
+    def expect(self, runs: int) -> None:
+        """Start the other processes, if they are worth it, so that they load meanwhile."""
+        is_worth_it = self._count > 1 and runs > (0 if self._asked else _FEW_RUNS)
+        if is_worth_it and not self._helpers and not self._address:
             context = multiprocessing.get_context("spawn")
-            self._pool = self._stack.enter_context(
-                ProcessPoolExecutor(self._count, context, _start_worker)
+            self._helpers = self._stack.enter_context(
+                ProcessPoolExecutor(self._count - 1, context, _start_worker)
             )
-        if not self._pool:
-            return dask.local.get_sync
-        return partial(dask.multiprocessing.get, pool=self._pool, chunksize=1, optimize_graph=False)
+            for _ in range(min(self._count - 1, runs)):
+                self._helpers.submit(_load_the_compiler)
+
+    def _pool_of(self, scenario: Scenario) -> _SharedPool:
+        key = _pool_inputs(scenario)
+        if key not in self._pools:
+            if len(self._pools) >= _POOLS_KEPT:
+                del self._pools[next(iter(self._pools))]
+            self._pools[key] = _SharedPool(pool_history(scenario))
+        return self._pools[key]
 
     def history(self, scenario: Scenario) -> PoolHistory:
         """The scenario's pool, solved again only if it differs from the last few."""
-        key = _pool_inputs(scenario)
-        if key not in self._histories:
-            if len(self._histories) >= _RUNS_PER_WORKER:
-                del self._histories[next(iter(self._histories))]
-            self._histories[key] = pool_history(scenario)
-        return self._histories[key]
+        return self._pool_of(scenario).history
 
     def run(
-        self, work: Callable[..., Any], jobs: Sequence[Job], keep: Callable[[int, Any], None]
+        self, work: Callable[..., Any], jobs: Iterable[Job], keep: Callable[[int, Any], None]
     ) -> None:
         """Give each job's number and result to `keep` as it ends, in any order.
 
         A failure is raised once the other runs under way have ended.
         """
         failures: dict[int, str] = {}
+        begun: list[Job] = []
+        if isinstance(jobs, Sequence):
+            self.expect(len(jobs))
 
         def task(job: Job) -> Callable[[], Any]:
-            history = _guarded(job.label, self.history, job.scenario)
-            if isinstance(history, Failure):
-                return partial(Failure, history.message)
-            return partial(_guarded, job.label, work, job.scenario, history, *job.arguments)
+            begun.append(job)
+            pool = _guarded(job.label, self._pool_of, job.scenario)
+            if isinstance(pool, Failure):
+                return partial(Failure, pool.message)
+            return partial(_done, work, job, pool)
 
         def ended(number: int, result: Any) -> None:
             if isinstance(result, Failure):
@@ -162,9 +208,9 @@ class Workers:
         if self._cluster:
             with closing(self._cluster.results(tasks)) as results:
                 for number, result in results:
-                    ended(number, _killed_workers(jobs[number]) if result is None else result)
+                    ended(number, _killed_workers(begun[number]) if result is None else result)
         else:
-            self._run_here(tasks, jobs, ended)
+            self._run_here(tasks, begun, ended)
         if failures:
             raise RunError("\n".join(dict.fromkeys(failures[n] for n in sorted(failures))))
 
@@ -174,14 +220,25 @@ class Workers:
         jobs: Sequence[Job],
         ended: Callable[[int, Any], None],
     ) -> None:
-        compute, numbered = self._local_scheduler(len(jobs)), enumerate(tasks)
-        after_each = None, None, None, lambda key, result, *_: ended(key[1], result), None
-        while batch := dict(islice(numbered, _RUNS_PER_WORKER * self._count)):
-            graph = {("run", n): (partial(_in_build, build.LOADED, batch[n]),) for n in batch}
-            try:
-                compute(graph, list(graph), callbacks=[after_each])
-            except BrokenExecutor:
-                raise RunError(
-                    f'A worker died among the runs from "{jobs[min(batch)].label}" to '
-                    f'"{jobs[max(batch)].label}". If memory ran out, use fewer --workers.'
-                ) from None
+        queued: dict[Future[Any], int] = {}
+
+        def collect(finished: Iterable[Future[Any]]) -> None:
+            for future in finished:
+                result = future.result()
+                ended(queued.pop(future), result)
+
+        try:
+            for number, task in enumerate(tasks):
+                collect([future for future in queued if future.done()])
+                if self._helpers and len(queued) < _QUEUED_PER_WORKER * (self._count - 1):
+                    packed = pickle.dumps(task)
+                    queued[self._helpers.submit(_in_build, build.LOADED, packed)] = number
+                else:
+                    ended(number, task())
+            collect(as_completed(list(queued)))
+        except BrokenExecutor:
+            lost = list(queued.values()) or [number]
+            raise RunError(
+                f'A worker died among the runs from "{jobs[min(lost)].label}" to '
+                f'"{jobs[max(lost)].label}". If memory ran out, use fewer --workers.'
+            ) from None

@@ -1,12 +1,15 @@
 """The kernel against a facet sum and against ray casting, on random flames."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import shapely
 
 from benchmarks.facet_sum import FacetFlame, leaning
 from spillsim.physics.emission import Zones
-from spillsim.radiation import outline
+from spillsim.radiation import kernel, outline
+from spillsim.radiation.concave import concave_flux
 from spillsim.radiation.kernel import path_length, unattenuated_flux
 from spillsim.radiation.prism import FlameShape, Prism
 from tests.random_scenarios import star_polygon
@@ -157,3 +160,31 @@ def test_the_path_through_air_runs_from_the_flames_surface_even_on_map_coordinat
     flame = Prism(FlameShape(outline.rectangle(centre, 10, 4, 90), 20), Zones((1.0,)))
     offsets = np.array([[25, 0, 5], [0, -2.5, 15], [8, 6, 0]])
     assert path_length(flame, offsets + np.append(centre, 0)) == pytest.approx([20, 0.5, 5], 1e-5)
+
+
+# Two arms that wind round each other, so that a bay turns back behind its own sides.
+SPIRAL = shapely.LineString([(t * np.cos(t), t * np.sin(t)) for t in np.arange(2, 13, 0.9)])
+COMB = [(0, 0), (15, 0), (15, 9), (9, 9), (9, 7), (13, 7), (13, 2), (7, 2), (8, 6), (2, 2), (0, 9)]
+
+
+@pytest.mark.parametrize("seed", range(7))
+def test_the_quick_sum_over_bays_equals_the_search_for_hidden_sides(seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    shape = random_shape(rng, convex=False)
+    if seed < 4:
+        footprint = [outline.of_shape(SPIRAL.buffer(0.8, 2)), np.array(COMB, float)][seed % 2]
+        shape = replace(shape, footprint=footprint, drag=0.5 * (seed // 2))
+    flame = Prism(shape, Zones((1.0, 0.4), (0.3, 0.7)))
+    points = rng.uniform([-80, -80, 0], [80, 80, 12], (2000, 3))
+    facings, solved = (None, unit_vectors(rng, len(points))), []
+    quick = [unattenuated_flux(flame, points, normals)[0] for normals in facings]
+
+    def leave_unsolved(*arguments):
+        concave_flux(*arguments)
+        solved.append((arguments[-2] >= 0).mean())
+        arguments[-2][:] = -1
+
+    monkeypatch.setattr(kernel, "concave_flux", leave_unsolved)
+    slow = [unattenuated_flux(flame, points, normals)[0] for normals in facings]
+    assert np.allclose(quick, slow, rtol=1e-4, atol=1e-7)
+    assert solved[0] > 0.1

@@ -138,3 +138,14 @@ def test_a_broken_pint_is_not_blamed_on_the_unit(monkeypatch):
     monkeypatch.setattr(units, "_parsed", units._parsed.__wrapped__)
     with pytest.raises(RunError, match="upgrade pint"):
         load(source={"type": "constant", "rate": "5 lb/s"})
+
+
+def test_the_usual_units_are_as_pint_has_them(monkeypatch):
+    pairs = list(itertools.product(units.USUAL, repeat=2))
+
+    def answers():
+        return [units.convertible(*pair) and units.convert(7, *pair) for pair in pairs]
+
+    quick = answers()
+    monkeypatch.setattr(units, "USUAL", {})
+    assert quick == pytest.approx(answers(), rel=1e-12)

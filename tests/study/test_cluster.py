@@ -48,7 +48,7 @@ asyncio.run(main())
 def _site(_work_aside, monkeypatch):
     monkeypatch.setattr(cluster, "_TASKS_PER_THREAD", 1)  # so that a fault falls between runs
     write_toml(Path("pan.toml"), POOL)
-    Path("wind.csv").write_text("from,3,8\nW,50,20\nNE,20,10\n")
+    Path("wind.csv").write_text("from,3,5,8,9\nW,50,20,20,10\n")
     study = {
         "wind_rose": {"file": "wind.csv"},
         "events": [{"scenario": "pan.toml", "frequency": 1e-4}],
@@ -130,7 +130,7 @@ def test_every_unfit_worker_is_named_before_any_run(start):
         assert f"{different} has another build of spillsim" in log
         assert f"{bare} has no spillsim" in log
         assert log.count("The worker at") == 2
-    assert not list(Path().rglob("*.npz"))
+    assert not list(Path().rglob("*.run"))
 
 
 def test_a_late_joiner_with_another_build_adds_nothing(start, after_first_run):

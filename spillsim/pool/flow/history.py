@@ -60,7 +60,7 @@ class FlowHistory(PoolHistory):
         bare = [replace(one, cells=one.cells[:0], depths=one.depths[:0]) for one in self._snapshots]
         return vars(self) | {"_snapshots": bare}
 
-    def at(self, time: float) -> PoolState:
+    def _state_at(self, time: float) -> PoolState:
         after = min(bisect.bisect_right(self._times, time), len(self._times) - 1)
         start, end = self._times[after - 1 : after + 1]
         share = min((time - start) / (end - start), 1.0)

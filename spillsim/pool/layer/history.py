@@ -61,7 +61,7 @@ class LayerHistory(PoolHistory):
         self._stretches, self._last = stretches, last
         self._starts = [float(stretch.steps[0]) for stretch in stretches]
 
-    def at(self, time: float) -> PoolState:
+    def _state_at(self, time: float) -> PoolState:
         if time >= self.burn_out_time:
             return PoolState(time, self._last[RELEASED], self._last[BURNED])
         spill, time = self.spill, min(time, self.last_time)
