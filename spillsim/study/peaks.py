@@ -14,7 +14,6 @@ from spillsim.fire.flames import Flames
 from spillsim.physics import harm
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.methods import Irradiance
-from spillsim.radiation.outline import is_circle
 from spillsim.scenario.schema import Scenario
 
 # The times since the leak began [s] at which the risk so far is kept.
@@ -32,7 +31,7 @@ _MARGIN, _LIKE_ENOUGH = 1.5, 0.05
 _NOTABLE_SHARE, _NOTABLE = 2e-3, 1e-8
 
 # One fire stands for another that is no more than a trace larger or fiercer, and not much smaller.
-_TRACE, _MUCH = 1e-4, 0.1
+_TRACE, _MUCH = 1e-4, 0.01
 
 # To pick among fewer points would cost more than it saves.
 _FEW_POINTS = 1200
@@ -177,16 +176,9 @@ class Peaks:
         if not len(left):
             return
         middle = int(left[len(left) // 2])
-        if self._add(middle, is_doubtful=True) or self._runs_along_a_wall(first, middle, last):
+        if self._add(middle, is_doubtful=True):
             self._add_between(first, middle)
             self._add_between(middle, last)
-
-    def _runs_along_a_wall(self, first: int, middle: int, last: int) -> bool:
-        """Just beyond a wall, the worst moment is a brief one as the front goes by."""
-        if self._areas[last] <= (1 + _MUCH) * self._areas[first]:
-            return False
-        flame = self._flame(middle)
-        return flame is not None and not is_circle(flame.main.footprint)
 
     def by_stage(self) -> list[Stage]:
         """The points that are harmed by the end of each stage, how likely, and if overwhelmed."""
