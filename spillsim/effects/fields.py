@@ -1,31 +1,28 @@
 """Heat flux and fatality at fixed points, through time."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from spillsim.arrays import FloatArray
+from spillsim.effects.escape_maps import EscapeMaps
 from spillsim.effects.exposure import Fatality
-from spillsim.effects.refinement import FEWEST_NODES, Marks, refined
-from spillsim.effects.shadow_maps import ShadowMaps
+from spillsim.effects.flux_maps import FluxMaps
+from spillsim.effects.refinement import FEWEST_NODES
 from spillsim.fire.flames import Flames
-from spillsim.physics import harm
-from spillsim.radiation import outline as outlines
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.methods import Irradiance
 from spillsim.radiation.threads import in_turn
 from spillsim.scenario.sampling import Grid
 from spillsim.scenario.targets import Receiver
 
-# Fluxes are interpolated in their logarithm, after adding this [kW/m²].
-_FAINT = 0.01
+# Moments are worked out in runs of up to this many, and this many values.
+_LONGEST_RUN, _MOST_VALUES = 25, 3_000_000
 
-# Fourth differences. A flame of several parts is itself summed less smoothly than the first.
-_EXACT_TOLERANCE, _SUMMED_TOLERANCE = 0.009, 0.12
+Moment = tuple[float, Flame | None]
 
 
 class Field(NamedTuple):
@@ -33,67 +30,84 @@ class Field(NamedTuple):
     fatality: FloatArray
 
 
+def _runs_of(moments: Sequence[Moment], longest: int) -> list[list[Moment]]:
+    """Moments together whose spills each have one plain flame, with the same tanks alight."""
+
+    def kind(moment: Moment) -> object:
+        time, flame = moment
+        return flame.fires[1:] if flame and flame.fires[0].is_simple else time
+
+    runs = [list(run) for _, run in itertools.groupby(moments, kind)]
+    return [run[n : n + longest] for run in runs for n in range(0, len(run), longest)]
+
+
+def _each_moment(
+    fatality: Fatality,
+    times: FloatArray,
+    sequence: Sequence[Flame | None],
+    longest: int,
+    work: Callable[[list[Moment]], list[Field]],
+    apply: Callable[..., Iterator[list[Field]]],
+) -> Iterator[Field]:
+    """The field of each flame in a sequence: the same object while nothing has changed."""
+    fresh = [fatality.differs(sequence, index) for index in range(len(sequence))]
+    moments = list(itertools.compress(zip(times.tolist(), sequence, strict=True), fresh))
+    fields = itertools.chain.from_iterable(apply(work, _runs_of(moments, longest)))
+    for is_fresh in fresh:
+        if is_fresh:
+            field = next(fields)
+        yield field
+
+
 class Mapper:
     """The fields of one run on one grid, for the worst orientation."""
 
     def __init__(self, grid: Grid, flames: Flames, fatality: Fatality) -> None:
-        self._grid, self._radiator, self._fatality = grid, flames.radiator, fatality
+        self._radiator, self._fatality = flames.radiator, fatality
         self._axes, self.points = grid.axes(), grid.points()
-        self._spacing = min(axis[1] - axis[0] for axis in self._axes)
-        self._shadows = ShadowMaps(grid, self._radiator) if self._radiator.bodies else None
-        self._steady = {fire.flame for fire in flames.tank_fires}
-        self._of_tank_fire = cache(self._of_one_fire)
+        self._nodes = self.points.reshape(len(self._axes[1]), -1, 3)
+        self._is_small = len(self.points) < FEWEST_NODES
+        self._maps = FluxMaps(grid, flames)
 
-    def _at_height(self, places: FloatArray) -> FloatArray:
-        return np.column_stack([places, np.full(len(places), self._grid.height)])
+    def _held(self, time: float, flame: Flame, irradiance: Irradiance) -> FloatArray:
+        """The fatality by a model that holds the fire as it is, where there can be any."""
+        harmless = self._fatality.harmless_flux(flame, self.points[[0, -1], :2])
+        near = (irradiance.flux > harmless) | irradiance.in_flame
+        for fire in flame.fires:
+            ends = zip(self._axes, fire.hull.min(axis=0), fire.hull.max(axis=0), strict=True)
+            across, up = (
+                slice(axis.searchsorted(low), axis.searchsorted(high, "right"))
+                for axis, low, high in ends
+            )
+            near.reshape(self._nodes.shape[:2])[up, across] = True
+        nodes, fatality = np.flatnonzero(near), np.zeros(len(near), np.float32)
+        there = Irradiance(irradiance.flux[nodes], irradiance.in_flame[nodes])
+        fatality[nodes] = self._fatality(time, flame, self.points[nodes], there)
+        return fatality
 
-    def _of_one_fire(self, fire: Flame) -> Irradiance:
-        def logarithm(places: FloatArray) -> tuple[FloatArray, Marks]:
-            flux, in_flame = self._radiator.unshaded(fire, self._at_height(places))
-            return np.log(flux + _FAINT), in_flame
-
-        # A narrow part could lie between the coarse nodes unseen.
-        rings = [part.shape.base for part in fire.parts] if len(fire.parts) > 1 else []
-        details = outlines.along(rings, self._spacing, fire.main.pool_centre)
-        tolerance = _EXACT_TOLERANCE if fire.is_simple else _SUMMED_TOLERANCE
-        logs, in_flame = refined(logarithm, *self._axes, details, tolerance)
-        flux = np.clip(np.exp(logs).ravel() - np.float32(_FAINT), 0, fire.brightest)
-        if self._shadows is None:
-            return Irradiance(flux, in_flame.ravel())
-        return Irradiance(flux * self._shadows(fire), in_flame.ravel() & ~self._shadows.enclosed)
-
-    def irradiance(self, flame: Flame) -> Irradiance:
-        if len(self.points) < FEWEST_NODES:
-            return self._radiator(flame, self.points)
-        fields = [
-            self._of_tank_fire(one) if one in self._steady else self._of_one_fire(one)
-            for one in flame.fires
+    def _fields(self, run: list[Moment]) -> list[Field]:
+        if not (moments := [(time, flame) for time, flame in run if flame]):
+            return [Field(*np.zeros((2, len(self.points)), np.float32))]
+        if self._is_small:
+            irradiances = [self._radiator(flame, self.points) for _, flame in moments]
+        else:
+            irradiances = self._maps.through(moments)
+        if self._fatality.looks_ahead:
+            places = self.points if self._is_small else self._nodes
+            fatalities = EscapeMaps(self._fatality, places, moments, irradiances).probabilities()
+        else:
+            pairs = zip(moments, irradiances, strict=True)
+            fatalities = [self._held(*moment, irradiance) for moment, irradiance in pairs]
+        return [
+            Field(np.asarray(irradiance.flux, np.float32), np.asarray(fatality, np.float32))
+            for irradiance, fatality in zip(irradiances, fatalities, strict=True)
         ]
-        if len(fields) == 1:
-            return fields[0]
-        return Irradiance(
-            np.sum([one.flux for one in fields], 0), np.any([one.in_flame for one in fields], 0)
-        )
-
-    def field(self, time: float, flame: Flame | None) -> Field:
-        if flame is None:
-            return Field(*np.zeros((2, len(self.points)), np.float32))
-        irradiance = self.irradiance(flame)
-        fatality = self._fatality(time, flame, self.points, irradiance)
-        return Field(irradiance.flux.astype(np.float32), fatality.astype(np.float32))
 
     def through(self, times: FloatArray, sequence: Sequence[Flame | None]) -> Iterator[Field]:
-        """The field of each flame in a sequence: the same object while nothing has changed."""
-        if self._shadows and len(self.points) >= FEWEST_NODES:
-            fires = dict.fromkeys(flame.fires[0] for flame in sequence if flame)
-            self._shadows.foresee([fire for fire in fires if fire not in self._steady])
-        fresh = [self._fatality.differs(sequence, index) for index in range(len(sequence))]
-        moments = itertools.compress(zip(times.tolist(), sequence, strict=True), fresh)
-        fields = in_turn(lambda moment: self.field(*moment), list(moments))
-        for is_fresh in fresh:
-            if is_fresh:
-                field = next(fields)
-            yield field
+        longest = 1 if self._is_small else min(_LONGEST_RUN, _MOST_VALUES // len(self.points) + 1)
+        if not self._is_small:
+            self._maps.foresee(sequence)
+        return _each_moment(self._fatality, times, sequence, longest, self._fields, in_turn)
 
 
 @dataclass
@@ -111,7 +125,9 @@ class Extremes:
     def add(self, field: Field, seconds: float) -> None:
         np.maximum(self.flux, field.flux, out=self.flux)
         np.maximum(self.fatality, field.fatality, out=self.fatality)
-        self.dose += harm.dose_rate(field.flux) * np.float32(seconds)
+        # The dose rate, by a way that is several times quicker than a cube root.
+        root = np.exp(np.log(np.maximum(field.flux, np.float32(1e-20))) / np.float32(3))
+        self.dose += field.flux * root * np.float32(seconds)
 
 
 def trapezoid_weights(times: FloatArray) -> FloatArray:
@@ -136,6 +152,17 @@ class Gauges:
             return Field(np.zeros(len(self.points)), np.zeros(len(self.points)))
         irradiance = self.irradiance(flame)
         return Field(irradiance.flux, self._fatality(time, flame, self.points, irradiance))
+
+    def through(self, times: FloatArray, sequence: Sequence[Flame | None]) -> list[Field]:
+        def fields(run: list[Moment]) -> list[Field]:
+            moments = [(time, flame) for time, flame in run if flame]
+            if not (moments and len(self.points) and self._fatality.looks_ahead):
+                return [self.read(*moment) for moment in run]
+            irradiances = [self.irradiance(flame) for _, flame in moments]
+            found = EscapeMaps(self._fatality, self.points, moments, irradiances).probabilities()
+            return [Field(one.flux, chance) for one, chance in zip(irradiances, found, strict=True)]
+
+        return list(_each_moment(self._fatality, times, sequence, _LONGEST_RUN, fields, map))
 
     def irradiance(self, flame: Flame) -> Irradiance:
         normals = self._normals.copy()

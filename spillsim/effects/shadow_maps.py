@@ -14,6 +14,7 @@ from spillsim.effects.refinement import Marks, refined
 from spillsim.radiation import outline as outlines
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.methods import Radiator
+from spillsim.radiation.threads import core_count
 from spillsim.scenario.sampling import Grid
 
 # A fourth difference across the grid, and the error allowed at any probe between two frames.
@@ -31,7 +32,8 @@ class ShadowMaps:
         # Spread by the golden ratio, so that they fall on no pattern of rows and columns.
         self._probes = points[(np.arange(_PROBES) * 0.618034 % 1 * len(points)).astype(int)]
         self._between: dict[Flame, tuple[Flame, Flame, float]] = {}
-        self._exact, self._lock = lru_cache(maxsize=8)(self._map), threading.Lock()
+        self._exact = lru_cache(maxsize=4 + 4 * core_count())(self._map)
+        self._locks: dict[Flame, threading.Lock] = {}
 
     def _map(self, fire: Flame) -> FloatArray:
         def share(places: FloatArray) -> tuple[FloatArray, Marks]:
@@ -44,6 +46,10 @@ class ShadowMaps:
             .clip(0, 1)
         )
         return np.where(self.enclosed, np.float32(0), shares)
+
+    def _once(self, fire: Flame) -> FloatArray:
+        with self._locks.setdefault(fire, threading.Lock()):  # or each thread would work it out
+            return self._exact(fire)
 
     def foresee(self, fires: Sequence[Flame]) -> None:
         """Find which of one fire's successive flames can be interpolated between others."""
@@ -70,8 +76,7 @@ class ShadowMaps:
 
     def __call__(self, fire: Flame) -> FloatArray:
         if fire not in self._between:
-            return self._exact(fire)
+            return self._once(fire)
         before, after, weight = self._between[fire]
-        with self._lock:  # or each thread would work out the same map
-            start, end = self._exact(before), self._exact(after)
+        start, end = self._once(before), self._once(after)
         return start + np.float32(weight) * (end - start)

@@ -22,7 +22,7 @@ _SMALLEST_AREA = 1e-6
 # A flame is reused until the fire's size or burning rate has moved by this share.
 _UNCHANGED = 1e-5
 _RIPPLE = 1e-4
-_MOST_REMEMBERED = 3000
+_MOST_REMEMBERED = 8000
 
 
 class Flames:

@@ -43,7 +43,7 @@ def in_parallel(work: Callable[[slice], None], count: int, costly: bool = False)
 
 def in_turn(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
     """The results in order, worked out on all cores and only a few ahead."""
-    if len(items) < 2 * core_count() or core_count() == 1:
+    if len(items) < 2 or core_count() == 1:
         yield from map(work, items)
         return
     waiting: deque[Future[Result]] = deque()

@@ -103,10 +103,7 @@ def _around_peaks(run: Run, gauges: Gauges, flux: FloatArray) -> Iterator[Field]
 
 def receivers(run: Run) -> dict[str, Any]:
     gauges = Gauges(run.scenario.receivers, run.flames, run.fatality)
-    readings: list[Field] = []
-    for index, (time, flame) in enumerate(zip(run.times.tolist(), run.sequence, strict=True)):
-        changed = run.fatality.differs(run.sequence, index)
-        readings.append(gauges.read(time, flame) if changed else readings[-1])
+    readings = gauges.through(run.times, run.sequence)
     flux, fatality = np.array(readings).transpose(1, 0, 2)
     frames = np.searchsorted(run.times, run.frames)
     readings += _around_peaks(run, gauges, flux)

@@ -56,13 +56,14 @@ class Peaks:
         peopled: NDArray[np.bool_],
     ) -> None:
         self._flames, self._times, self._height = flames, times.tolist(), points[0, 2]
-        self._fatality, self._exposure = Fatality(scenario.exposure, flames), scenario.exposure
+        self._fatality = Fatality(scenario.exposure, flames)
         self._clear_air = replace(flames.radiator, bodies=())
         self._points, self._peopled = points, peopled
         self._peak = np.zeros(len(self._points), np.float32)
         self._overwhelmed = np.zeros(len(self._points), bool)
         self._turning_points = flames.turning_points(times) if len(times) else []
         # On level ground a larger fire covers a smaller one. A flowing fire may move.
+        self._flows = scenario.flows
         self._is_nested = not scenario.flows and not self._fatality.looks_ahead
         states = [flames.history.at(time) for time in self._times]
         self._areas = np.array([state.burning_area for state in states])
@@ -71,21 +72,26 @@ class Peaks:
         self._tank_changes = np.searchsorted(changes, times, "right")
         self._covered = np.zeros(len(times), bool)
 
-    def _can_kill(self, flame: Flame, points: FloatArray) -> NDArray[np.bool_]:
+    def _can_kill(self, time: float, flame: Flame, points: FloatArray) -> NDArray[np.bool_]:
         irradiance = self._clear_air(flame, points)
         flux = _MARGIN * irradiance.flux
-        dose = self._fatality.static_dose(flux, flame.distance_from_centre(points))
-        lethal = (harm.fatality(dose, self._exposure.probit) > 0) | _overwhelms(flux)
+        if self._fatality.looks_ahead:
+            dose = _MARGIN**2 * self._fatality.dose_on_the_way(time, flame, points, shaded=False)
+        else:
+            dose = self._fatality.static_dose(flux, flame.distance_from_centre(points))
+        lethal = (dose > self._fatality.harmless_dose) | _overwhelms(flux)
         return lethal | caught(flame, points, irradiance)
 
-    def _within_radius(self, flame: Flame, among: Indices) -> Indices:
+    def _within_radius(self, time: float, flame: Flame, among: Indices) -> Indices:
         # Outside a circle this clear of the flame, the flux can only fall with distance.
         middle = flame.main.middle[:2]
         body = np.linalg.norm(flame.overhang - middle, axis=1).max()
         lift = max(part.shape.elevation - part.shape.ground_level for part in flame.parts)
         radii = (1.2 * body + 2 * abs(lift - self._height)) * _PROBE_RADII
         probes = (radii[:, None, None] * _PROBE_RING + [*middle, self._height]).reshape(-1, 3)
-        rings = np.flatnonzero(self._can_kill(flame, probes).reshape(len(radii), -1).any(axis=1))
+        rings = np.flatnonzero(
+            self._can_kill(time, flame, probes).reshape(len(radii), -1).any(axis=1)
+        )
         radius = np.append(radii, math.inf)[rings[-1] + 1 if len(rings) else 0]
         x, y = self._points[among, 0] - middle[0], self._points[among, 1] - middle[1]
         return among[x * x + y * y <= radius**2]
@@ -98,8 +104,8 @@ class Peaks:
         found, covered = np.zeros(len(self._points), bool), np.zeros(len(self._times), bool)
         for moment in self._largest_first(self._turning_points):
             if not covered[moment] and (flame := self._flame(moment)):
-                near = self._within_radius(flame, everywhere[~found])
-                found[near] = self._can_kill(flame, self._points[near])
+                near = self._within_radius(self._times[moment], flame, everywhere[~found])
+                found[near] = self._can_kill(self._times[moment], flame, self._points[near])
                 covered |= self._no_worse_than(moment, _LIKE_ENOUGH)
         return everywhere[found]
 
@@ -121,11 +127,12 @@ class Peaks:
         near = self._ever_in_reach
         # A node can get no worse than certain death, but for people shelter matters too.
         near = near[(self._peak[near] < 1) | (self._peopled[near] & ~self._overwhelmed[near])]
-        if self._fatality.looks_ahead:
-            return near
-        if len(near) > _FEW_POINTS:
-            near = self._within_radius(flame, near)
-        if self._flames.radiator.bodies:  # shadows are costly, and can only make things better
+        # A way out may lead to another fire, however far off it starts.
+        may_meet_fire = self._fatality.has_route or self._flames.tank_fires or self._flows
+        if len(near) > _FEW_POINTS and not (self._fatality.looks_ahead and may_meet_fire):
+            near = self._within_radius(time, flame, near)
+        # Shadows are costly, and can only make things better.
+        if self._flames.radiator.bodies and not self._fatality.looks_ahead:
             clear = self._clear_air(flame, self._points[near])
             fatality, overwhelmed = self._harm(time, flame, near, clear)
             near = near[(fatality > self._peak[near]) | (overwhelmed & ~self._overwhelmed[near])]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from spillsim.effects.fields import Mapper
+from spillsim.effects.flux_maps import FluxMaps
 from spillsim.radiation import methods
 from spillsim.simulation.run import Run
 from tests.helpers import LEAK, POOL, fluxes, heading, load, simulate
@@ -240,7 +240,7 @@ def test_an_interpolated_map_is_within_half_a_percent_of_exact_values(seed):
             },
         )
     )
-    mapper, flame = Mapper(run.grid, run.flames, run.fatality), run.flames.at(0)
-    exact, found = run.flames.radiator(flame, mapper.points), mapper.irradiance(flame)
+    flame = run.flames.at(0)
+    exact, found = run.flames.radiator(flame, run.grid.points()), FluxMaps(run.grid, run.flames).through([(0, flame)])[0]
     assert found.flux == pytest.approx(exact.flux, rel=0.005, abs=1e-4)
     assert (found.in_flame == exact.in_flame).all()

@@ -9,7 +9,7 @@ import shapely
 
 import spillsim
 from benchmarks.facet_sum import FacetFlame, leaning, ring
-from spillsim.effects.fields import Mapper
+from spillsim.effects.flux_maps import FluxMaps
 from spillsim.simulation.run import Run
 from tests.helpers import POOL, fluxes, load, simulate
 from tests.random_scenarios import star_polygon
@@ -102,14 +102,10 @@ def test_an_obstacle_never_raises_a_map_and_changes_nothing_where_it_hides_nothi
 def test_an_interpolated_shadow_is_close_to_the_exact_one():
     grid = {"x": [-60, 60], "y": [-60, 60], "spacing": 0.8}
     run = Run(load(POOL, grid=grid, obstacles=[WALL, OFFICE], weather={"wind_speed": 4}))
-    mapper, flame, radiator = (
-        Mapper(run.grid, run.flames, run.fatality),
-        run.flames.at(0),
-        run.flames.radiator,
-    )
-    error = np.abs(mapper.irradiance(flame).flux - radiator(flame, mapper.points).flux)
+    flame, radiator = run.flames.at(0), run.flames.radiator
+    error = np.abs(FluxMaps(run.grid, run.flames).through([(0, flame)])[0].flux - radiator(flame, run.grid.points()).flux)
     # The worst are in a wall's own plane, where its shadow has no width.
-    assert np.quantile(error / radiator.unshaded(flame, mapper.points).flux, 0.999) < 0.01
+    assert np.quantile(error / radiator.unshaded(flame, run.grid.points()).flux, 0.999) < 0.01
 
 
 def test_a_hazard_distance_finds_the_beam_through_a_gap_and_the_ground_beyond_a_shadow():
