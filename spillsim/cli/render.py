@@ -14,11 +14,12 @@ from spillsim.cli import options, startup
 @options.gif
 def render(result: Path, output: Path | None, gif: bool) -> None:
     """Redraw the pictures, animation and report of a result.nc or risk.nc."""
+    startup.inputs_are_read()
+
     from spillsim.cli import results, terminal
     from spillsim.output import netcdf, result_files, summary
     from spillsim.output.folder import staged
 
-    startup.inputs_are_read()
     inside = (result / name for name in (result_files.RUN_FILE, result_files.STUDY_FILE))
     result = next((file for file in inside if file.is_file()), result)
     folder = output or result.parent

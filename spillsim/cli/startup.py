@@ -1,22 +1,48 @@
-"""Sparing a command's process the loading that it does not need."""
+"""Sparing a command the waits that it can avoid, if it has the process to itself."""
 
-import atexit
-import gc
-import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 _own_process = False
 
 
 def take_over_process() -> None:
+    from spillsim import processes
+
     global _own_process
     _own_process = True
-    # Sweeping the libraries' millions of objects costs a second, as they load and again at exit.
-    gc.set_threshold(200_000)
-    atexit.register(gc.freeze)
+    processes.sweep_seldom()
 
 
 def inputs_are_read(needs_dask: bool = False) -> None:
-    """xarray would load these, for over a second, only to ask whether an array is one of theirs."""
-    unused = ["pint"] if needs_dask else ["pint", "dask", "distributed"]
-    for name in unused if _own_process else ():
-        sys.modules.setdefault(name, None)  # type: ignore[arg-type]
+    from spillsim import processes
+
+    if _own_process:
+        processes.hide(("pint",) if needs_dask else processes.ASKED_FOR_BY_XARRAY)
+
+
+def _load_the_drawing_code() -> None:
+    take_over_process()
+    inputs_are_read()
+
+    from spillsim.output import result_files
+
+    result_files.rehearse()
+
+
+@contextmanager
+def illustrator(is_wanted: bool) -> Iterator["Executor | None"]:
+    """A process for the still pictures, which loads its libraries while this one works."""
+    from spillsim import processes
+    from spillsim.radiation.threads import core_count
+
+    if not (is_wanted and _own_process and core_count() > 1):
+        yield None
+        return
+    with processes.helpers(1) as helper:
+        helper.submit(_load_the_drawing_code)
+        yield helper

@@ -105,7 +105,8 @@ class Chain:
             bend = abs(np.interp(times[middle], times[[first, last]], ends) - flux(middle))
             is_harmless = borne < _HARMLESS * (tank.threshold or 0.0)
             is_plain = bend <= _STRAIGHT * flux(middle) and min(ends) > 0.98 * max(ends)
-            if not (is_plain or is_harmless) or (self._scenario.flows and last - first > 4):
+            may_have_passed = not flames.history.is_nested and last - first > 4
+            if may_have_passed or not (is_plain or is_harmless):
                 spans += [(first, middle), (middle, last)]
         moments.sort()
         return times[moments], np.array([flux(moment) for moment in moments])

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from spillsim.arrays import FloatArray
@@ -24,6 +25,9 @@ _SHADED = Search(rays=180, rungs=40, halvings=5)
 
 # The flames that send these fluxes [kW/m²] furthest are the deadliest, by any exposure model.
 _DEADLY_FLUXES = (4.0, 8.0, 12.5, 18.0, 25.0, 35.0)
+
+# Of the flames on a level pool, the rough search starts with one in this many.
+_STRIDE = 5
 
 Edges = dict[float, FloatArray]
 
@@ -72,6 +76,14 @@ def _fewest_that_reach(extents: FloatArray) -> Iterator[int]:
         yield best
 
 
+def _are_crests(extents: FloatArray) -> NDArray[np.bool_]:
+    """The rows that, in some column, pass both their neighbours and come near the greatest."""
+    extents = extents[:, np.isfinite(extents.max(axis=0))]
+    padded, top = np.pad(extents, ((1, 1), (0, 0)), constant_values=-np.inf), extents.max(axis=0)
+    is_near = extents >= top - 0.05 * np.abs(top)
+    return (is_near & (extents > padded[:-2]) & (extents >= padded[2:])).any(axis=1)
+
+
 def _by_level(levels: Sequence[float], found: list[FloatArray]) -> Edges:
     edges = np.concatenate([np.empty((len(levels), 0, 2)), *found], axis=1)
     return {level: edge[~np.isnan(edge[:, 0])] for level, edge in zip(levels, edges, strict=True)}
@@ -114,15 +126,33 @@ class Zones:
 
         return crossings(flame, flux, fluxes, beyond_reach(flame, fluxes.min()), search)
 
+    def _extent(self, flame: Flame) -> FloatArray:
+        """By way and flux. The ways are any, downwind, right, upwind and left."""
+        clear_air = replace(self._flames.radiator, bodies=())
+        offsets = self._flux_edges(flame, clear_air, self._tried, _ROUGH) - self._source
+        downwind = self._flames.air.wind_from + 180
+        ways = [offsets @ outlines.heading(downwind + turn) for turn in (0, 90, 180, 270)]
+        reaches = np.stack([np.linalg.norm(offsets, axis=2), *ways])
+        return np.nan_to_num(reaches, nan=-np.inf).max(axis=2)
+
     @cached_property
     def _extents(self) -> FloatArray:
-        """By flame, way and flux. The ways are any, downwind, right, upwind and left."""
-        clear_air = replace(self._flames.radiator, bodies=())
-        edges = [self._flux_edges(one, clear_air, self._tried, _ROUGH) for one in self._moments]
-        offsets, downwind = np.array(edges) - self._source, self._flames.air.wind_from + 180
-        ways = [offsets @ outlines.heading(downwind + turn) for turn in (0, 90, 180, 270)]
-        reaches = np.stack([np.linalg.norm(offsets, axis=3), *ways], axis=1)
-        return np.nan_to_num(reaches, nan=-np.inf).max(axis=3)
+        """Of each flame, unless it is passed over: first some, then those next to the furthest."""
+        flames, times = list(self._moments), np.array(list(self._moments.values()))
+        order, extents = times.argsort(), np.full((len(flames), 5, len(self._tried)), -np.inf)
+        is_plain = self._flames.history.is_nested and all(one.fires[0].is_simple for one in flames)
+        wanted = {*range(0, len(flames), _STRIDE if is_plain else 1)}
+        wanted |= {*self._flames.turning_points(times[order])}
+        wanted |= {n for n, index in enumerate(order) if flames[index] not in self._sequence}
+        tried: set[int] = set()
+        while wanted := (wanted & {*range(len(flames))}) - tried:
+            for n in wanted:
+                extents[order[n]] = self._extent(flames[order[n]])
+            tried |= wanted
+            rows = np.array(sorted(tried))
+            crests = rows[_are_crests(extents[order[rows]].reshape(len(rows), -1))]
+            wanted = {*(crests - 1).tolist(), *(crests + 1).tolist()}
+        return extents
 
     def _furthest(self, fluxes: Sequence[float] | FloatArray) -> list[Flame]:
         flames = list(self._moments)

@@ -15,9 +15,10 @@ from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
+from spillsim.arrays import FloatArray
 from spillsim.errors import RunError
 from spillsim.output import maps
-from spillsim.output.blitting import FieldPainter, Overlay, Pixels
+from spillsim.output.blitting import FieldPainter, Overlay, Pixels, TextPainter
 from spillsim.output.ground_picture import GroundMap
 from spillsim.output.measures import Measures
 from spillsim.output.pictures import area_chart
@@ -30,8 +31,12 @@ _MOST_FRAMES = 360
 _MOST_STILLS = 49
 _MOST_NODES_ACROSS = 420
 
+# The maps are not redrawn until something on them has changed by this share.
+_UNSEEN = 0.003
+
 _ENCODERS = {
-    "mp4": "-c:v libx264 -preset veryfast -crf 21 -pix_fmt yuv420p -movflags +faststart",
+    "mp4": "-c:v libx264 -preset ultrafast -coder cabac -crf 22 -sws_flags fast_bilinear "
+    "-pix_fmt yuv420p -movflags +faststart",
     "gif": "-vf scale=960:-1:flags=lanczos,split[a][b];[a]palettegen=stats_mode=single[p];"
     "[b][p]paletteuse=new=1:dither=none",
 }
@@ -55,6 +60,7 @@ class Animator:
         }
         self._dataset, thinned = dataset, dataset.isel(self._thin)
         self._times, self._outlines = dataset.elapsed.values, maps.boundary(dataset, "pool")
+        self._middle = self._outlines.reshape(-1, 2)[0]
         self._areas, self._heat = dataset.burning_area.values, dataset.heat_release_rate.values
         self._time_scale, self._measures = time_unit(self._times[-1])[0], Measures.of(dataset)
 
@@ -74,7 +80,7 @@ class Animator:
         self._clock = panels["C"].text(
             1, 1.06, " ", transform=panels["C"].transAxes, ha="right", size=12
         )
-        self._moving: list[Artist] = [self._cursor, self._clock]
+        self._moving: list[Artist] = []
         self._pools, self._tank_fires, on_top = [], [], []
         for axes, field in zip((panels["A"], panels["B"]), self._fields.values(), strict=True):
             self._pools.append(maps.pool_line(axes, self._outlines[0]))
@@ -92,39 +98,60 @@ class Animator:
 
     def _prepare_canvas(self, on_top: list[Artist]) -> None:
         self._canvas = canvas = FigureCanvasAgg(self.figure)
-        canvas.draw()
+        self.figure.draw_without_rendering()
         self.figure.set_layout_engine("none")
         self._painters = [FieldPainter(field.image, canvas) for field in self._fields.values()]
         self._overlay = Overlay(on_top, canvas)
-        for artist in (*self._moving, *on_top):
+        self._clock_painter = TextPainter(self._clock, canvas)
+        for artist in (*self._moving, *on_top, self._cursor, self._clock):
             artist.set_visible(False)
         canvas.draw()
         self._background = canvas.copy_from_bbox(self.figure.bbox)
-        for artist in self._moving:
+        for artist in (*self._moving, self._cursor):
             artist.set_visible(True)
+        self._shown: list[FloatArray] = []
 
-    def draw(self, frame: int) -> Pixels:
-        """The frame's pixels, as RGBA, valid until the next call."""
-        for name, field in self._fields.items():
-            field.show(self._dataset[name].variable[frame].values[tuple(self._thin.values())])
+    def _on_the_maps(self, frame: int) -> list[FloatArray]:
+        names = [*self._fields, *["fuel_depth"] * bool(self._ground)]
+        thin, time = tuple(self._thin.values()), self._times[frame]
+        fire = self._dataset.fire_boundary.variable[frame].values if self._ground else np.empty(0)
+        return [
+            *(self._dataset.variables[name][frame].values[thin] for name in names),
+            np.array([start <= time < end for _, start, end in self._tank_fires], float),
+            *(np.reshape(line, (-1, 2)) - self._middle for line in (fire, self._outlines[frame])),
+        ]
+
+    def _draw_maps(self, frame: int, shown: list[FloatArray], pixels: Pixels) -> None:
+        for field, values in zip(self._fields.values(), shown, strict=False):
+            field.show(values)
         if self._ground:
-            depths = self._dataset.fuel_depth.variable[frame].values[tuple(self._thin.values())]
-            self._ground.show(depths, self._dataset.fire_boundary.variable[frame].values)
+            self._ground.show(shown[2], shown[-2] + self._middle)
         for line in self._pools:
             line.set_data(*maps.broken_line(self._outlines[frame]))
-        for tank, start, end in self._tank_fires:
-            tank.set_visible(bool(start <= self._times[frame] < end))
-        self._cursor.set_xdata([self._times[frame] / self._time_scale] * 2)
-        area = self._measures.figure(self._areas[frame], "m²")
-        heat = self._measures.figure(self._heat[frame] / 1e3, "MW")
-        self._clock.set_text(f"{area} alight, {heat}, at {clock(self._times[frame])}")
+        for (tank, *_), is_alight in zip(self._tank_fires, shown[-3], strict=True):
+            tank.set_visible(bool(is_alight))
         self._canvas.restore_region(self._background)
-        pixels = np.asarray(self._canvas.buffer_rgba())
         for painter in self._painters:
             painter.paint(pixels)
         for artist in self._moving:
             self.figure.draw_artist(artist)
         self._overlay.lay_on(pixels)
+        self._shown, self._maps = shown, self._canvas.copy_from_bbox(self.figure.bbox)
+
+    def draw(self, frame: int) -> Pixels:
+        """The frame's pixels, as RGBA, valid until the next call."""
+        shown, pixels = self._on_the_maps(frame), np.asarray(self._canvas.buffer_rgba())
+        pairs = zip(shown, self._shown, strict=False)
+        if self._shown and all(np.allclose(*pair, _UNSEEN, _UNSEEN / 3) for pair in pairs):
+            self._canvas.restore_region(self._maps)
+        else:
+            self._draw_maps(frame, shown, pixels)
+        self._cursor.set_xdata([self._times[frame] / self._time_scale] * 2)
+        self.figure.draw_artist(self._cursor)
+        area = self._measures.figure(self._areas[frame], "m²")
+        heat = self._measures.figure(self._heat[frame] / 1e3, "MW")
+        self._clock.set_text(f"{area} alight, {heat}, at {clock(self._times[frame])}")
+        self._clock_painter.paint(pixels)
         if self._stills.get(frame) == b"":
             still = io.BytesIO()
             Image.fromarray(pixels).convert("RGB").save(still, "JPEG", quality=80)

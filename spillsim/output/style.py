@@ -14,6 +14,7 @@ from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from PIL import Image
 
 from spillsim.output.measures import Measures, unit_in
 from spillsim.output.wording import power_of_ten
@@ -94,8 +95,10 @@ def label_decades(axis: Axis) -> None:
 
 
 def png(figure: Figure) -> bytes:
-    data = io.BytesIO()
-    figure.savefig(data, format="png")
+    canvas, data = FigureCanvasAgg(figure), io.BytesIO()
+    canvas.draw()  # `savefig` would go through the figure twice
+    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    image.save(data, "PNG", compress_level=4, dpi=(figure.dpi, figure.dpi))
     return data.getvalue()
 
 

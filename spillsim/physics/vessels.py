@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import ndtr
 
 from spillsim.arrays import FloatArray
 from spillsim.physics.registry import Family, Range
@@ -58,4 +57,4 @@ def escalation_probability(probit: str, seconds: float) -> float:
     """Φ(Pr − 5), for a tank that would fail this long after the fire starts."""
     if not math.isfinite(seconds):
         return 0.0
-    return float(ndtr(escalation[probit](max(seconds, 1e-9)) - 5))
+    return math.erfc((5 - escalation[probit](max(seconds, 1e-9))) / math.sqrt(2)) / 2

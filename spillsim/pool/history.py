@@ -56,6 +56,9 @@ class PoolState:
 
 
 class PoolHistory(ABC):
+    # Whether a larger pool always covers a smaller one, as on level ground.
+    is_nested = False
+
     def __init__(self, spill: Spill, last_time: float, burned_out: bool) -> None:
         self.spill, self.last_time = spill, last_time
         self.burn_out_time = last_time if burned_out else math.inf

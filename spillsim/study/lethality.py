@@ -73,11 +73,11 @@ def lethality_of(
     run, site = Run(scenario, history), np.concatenate([grid.points(), people])
     points = np.concatenate([_turned(site, run.source, veer) for veer in veers])
     peopled = np.tile(np.arange(len(site)) >= grid.node_count, len(veers))
-    lengths = run.chain.lengths()
+    lengths, exposure, times = run.chain.lengths(), scenario.exposure, run.times
     starts = [0.0, *(fire.start for fire in run.flames.tank_fires)]
     harmed, fatality, flags = _tabulated(
         [
-            Peaks(scenario, flames, run.times[run.times >= start], points, peopled).by_stage()
+            Peaks(exposure, flames, times[times >= start], points, peopled).by_stage()
             for (_, flames), start in zip(lengths, starts, strict=True)
         ]
     )

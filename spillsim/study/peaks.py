@@ -14,7 +14,7 @@ from spillsim.fire.flames import Flames
 from spillsim.physics import harm
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.methods import Irradiance
-from spillsim.scenario.schema import Scenario
+from spillsim.scenario.conditions import Exposure
 
 # The times since the leak began [s] at which the risk so far is kept.
 STAGES = np.array([5, 10, 20, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 21600, 86400, 4e7])
@@ -49,22 +49,20 @@ class Peaks:
 
     def __init__(
         self,
-        scenario: Scenario,
+        exposure: Exposure,
         flames: Flames,
         times: FloatArray,
         points: FloatArray,
         peopled: NDArray[np.bool_],
     ) -> None:
         self._flames, self._times, self._height = flames, times.tolist(), points[0, 2]
-        self._fatality = Fatality(scenario.exposure, flames)
+        self._fatality = Fatality(exposure, flames)
         self._clear_air = replace(flames.radiator, bodies=())
         self._points, self._peopled = points, peopled
         self._peak = np.zeros(len(self._points), np.float32)
         self._overwhelmed = np.zeros(len(self._points), bool)
         self._turning_points = flames.turning_points(times) if len(times) else []
-        # On level ground a larger fire covers a smaller one. A flowing fire may move.
-        self._flows = scenario.flows
-        self._is_nested = not scenario.flows and not self._fatality.looks_ahead
+        self._is_nested = flames.history.is_nested and not self._fatality.looks_ahead
         states = [flames.history.at(time) for time in self._times]
         self._areas = np.array([state.burning_area for state in states])
         self._rates = np.array([state.burning_rate for state in states])
@@ -128,7 +126,8 @@ class Peaks:
         # A node can get no worse than certain death, but for people shelter matters too.
         near = near[(self._peak[near] < 1) | (self._peopled[near] & ~self._overwhelmed[near])]
         # A way out may lead to another fire, however far off it starts.
-        may_meet_fire = self._fatality.has_route or self._flames.tank_fires or self._flows
+        moves = not self._flames.history.is_nested
+        may_meet_fire = self._fatality.has_route or self._flames.tank_fires or moves
         if len(near) > _FEW_POINTS and not (self._fatality.looks_ahead and may_meet_fire):
             near = self._within_radius(time, flame, near)
         # Shadows are costly, and can only make things better.

@@ -1,12 +1,8 @@
 """Running many scenarios on local processes or a cluster, a bounded number at a time."""
 
-import gc
 import importlib
 import json
-import multiprocessing
-import os
 import pickle
-import signal
 import sys
 import threading
 from collections.abc import Callable, Iterable, Sequence
@@ -16,7 +12,7 @@ from functools import cached_property, lru_cache, partial
 from itertools import takewhile
 from typing import Any, NamedTuple, Self
 
-from spillsim import build
+from spillsim import build, processes
 from spillsim.errors import RunError, ScenarioError
 from spillsim.pool.history import PoolHistory
 from spillsim.pool.solving import pool_history
@@ -113,19 +109,6 @@ def _load_the_compiler() -> None:
     importlib.import_module("spillsim.machine_code")
 
 
-def _start_worker() -> None:
-    os.environ["SPILLSIM_THREADS"] = "1"
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    gc.set_threshold(200_000)
-
-    def leave_with_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=leave_with_parent, daemon=True).start()
-
-
 class Workers:
     """This process and others beside it, or the cluster at `scheduler`."""
 
@@ -146,10 +129,7 @@ class Workers:
         return self
 
     def __exit__(self, *raised: Any) -> None:
-        if raised[0] and self._helpers:
-            for child in multiprocessing.active_children():
-                child.kill()
-        self._stack.close()
+        self._stack.__exit__(*raised)
 
     def dismiss(self) -> None:
         """Let the other processes end, without waiting for them."""
@@ -160,10 +140,7 @@ class Workers:
         """Start the other processes, if they are worth it, so that they load meanwhile."""
         is_worth_it = self._count > 1 and runs > (0 if self._asked else _FEW_RUNS)
         if is_worth_it and not self._helpers and not self._address:
-            context = multiprocessing.get_context("spawn")
-            self._helpers = self._stack.enter_context(
-                ProcessPoolExecutor(self._count - 1, context, _start_worker)
-            )
+            self._helpers = self._stack.enter_context(processes.helpers(self._count - 1))
             for _ in range(min(self._count - 1, runs)):
                 self._helpers.submit(_load_the_compiler)
 

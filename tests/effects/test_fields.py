@@ -241,6 +241,9 @@ def test_an_interpolated_map_is_within_half_a_percent_of_exact_values(seed):
         )
     )
     flame = run.flames.at(0)
-    exact, found = run.flames.radiator(flame, run.grid.points()), FluxMaps(run.grid, run.flames).through([(0, flame)])[0]
+    exact, found = (
+        run.flames.radiator(flame, run.grid.points()),
+        FluxMaps(run.grid, run.flames).through([(0, flame)])[0],
+    )
     assert found.flux == pytest.approx(exact.flux, rel=0.005, abs=1e-4)
     assert (found.in_flame == exact.in_flame).all()

@@ -103,7 +103,10 @@ def test_an_interpolated_shadow_is_close_to_the_exact_one():
     grid = {"x": [-60, 60], "y": [-60, 60], "spacing": 0.8}
     run = Run(load(POOL, grid=grid, obstacles=[WALL, OFFICE], weather={"wind_speed": 4}))
     flame, radiator = run.flames.at(0), run.flames.radiator
-    error = np.abs(FluxMaps(run.grid, run.flames).through([(0, flame)])[0].flux - radiator(flame, run.grid.points()).flux)
+    error = np.abs(
+        FluxMaps(run.grid, run.flames).through([(0, flame)])[0].flux
+        - radiator(flame, run.grid.points()).flux
+    )
     # The worst are in a wall's own plane, where its shadow has no width.
     assert np.quantile(error / radiator.unshaded(flame, run.grid.points()).flux, 0.999) < 0.01
 

@@ -53,6 +53,7 @@ def _phase(modes: Sequence[Mode], layers: Sequence[LayerState]) -> Phase:
 
 class LayerHistory(PoolHistory):
     spill: LayerSpill
+    is_nested = True
 
     def __init__(
         self, spill: LayerSpill, stretches: list[Stretch], last: Sequence[float], burned_out: bool

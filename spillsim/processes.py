@@ -1,0 +1,51 @@
+"""Other processes that share a command's work, and end with it."""
+
+import atexit
+import gc
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+
+# xarray would load these, for over a second, only to ask whether an array is one of theirs.
+ASKED_FOR_BY_XARRAY = ("pint", "dask", "distributed")
+
+
+def sweep_seldom() -> None:
+    """Sweeping the libraries' millions of objects costs a second, as they load and at exit."""
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+
+
+def hide(modules: tuple[str, ...]) -> None:
+    """Make any that is not yet loaded seem not to be installed."""
+    for name in modules if "xarray" not in sys.modules else ():  # it remembers what it found
+        sys.modules.setdefault(name, None)  # type: ignore[arg-type]
+
+
+def _start() -> None:
+    os.environ["SPILLSIM_THREADS"] = "1"
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    sweep_seldom()
+
+    def leave_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=leave_with_parent, daemon=True).start()
+
+
+@contextmanager
+def helpers(count: int) -> Iterator[ProcessPoolExecutor]:
+    with ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start) as pool:
+        try:
+            yield pool
+        except BaseException:
+            for child in multiprocessing.active_children():
+                child.kill()
+            raise
