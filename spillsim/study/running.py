@@ -11,6 +11,7 @@ import xarray as xr
 from spillsim.arrays import FloatArray
 from spillsim.errors import RunError
 from spillsim.progress import Tracker
+from spillsim.radiation.outline import CIRCLE_SIDES
 from spillsim.scenario.sampling import Grid
 from spillsim.scenario.schema import Scenario
 from spillsim.simulation.planning import planned_grid
@@ -76,7 +77,9 @@ def _batches(runs: Sequence[_Run], most: int, workers: Workers) -> list[list[_Ru
     alike = defaultdict(list)
     for run in runs:
         weather = run.scenario.weather
-        alike[(weather.wind_speed, weather.wind_height) if turns else run.key].append(run)
+        # A circle is a polygon, and the same only after a turn by a whole number of its sides.
+        offset = round(run.scenario.air.wind_from * CIRCLE_SIDES / 360 % 1, 9) % 1
+        alike[(weather.wind_speed, weather.wind_height, offset) if turns else run.key].append(run)
     return [group[n : n + most] for group in alike.values() for n in range(0, len(group), most)]
 
 

@@ -12,6 +12,7 @@ from tests.helpers import COMMAND, ROOT
 
 PIP = [sys.executable, "-m", "pip", "--quiet"]
 OFFLINE = ["--no-deps", "--no-index", "--no-build-isolation"]
+QUICK, ELSE = ["--set", "time.step=100"], ["--no-plots", "-o", "elsewhere"]
 GIT = ["git", "-C", "source", "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
 
 
@@ -33,13 +34,21 @@ def test_init_and_run_work_once_installed(way, tmp_path):
     subprocess.check_call([*PIP, "install", *OFFLINE, "--target", "site", requirement(way)])
     shutil.rmtree("source", ignore_errors=True)
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+    environment.pop("NUMBA_CACHE_DIR", None)
 
     def output(*command):
-        return subprocess.check_output(command, env=environment, text=True)
+        return subprocess.check_output(command, env=environment, text=True, stderr=subprocess.STDOUT)
 
     assert str(tmp_path) in output(sys.executable, "-c", "import spillsim; print(spillsim)")
     assert Path("site/spillsim/shipped/validation/montoir-lng.toml").is_file()
     output(*COMMAND, "init")
-    assert "Hazard distances" in output(*COMMAND, "run", "scenario.toml", "--set", "time.step=100")
+    if way == "git":  # it holds the same files, and a run would compile them again
+        assert "heptane" in output(*COMMAND, "fuels")
+        return
+    first, second = (output(*COMMAND, "run", "scenario.toml", *QUICK, *more) for more in ([], ELSE))
+    assert "Hazard distances" in first
+    assert (first.count("Compiling"), second.count("Compiling")) == (1, 0)
+    compiled = {file.name.split(".")[0] for file in Path("site").rglob("*.nbi")}
+    assert compiled == {"convex", "general", "path", "discs"}
     written = {path.name for path in Path("outputs/scenario").iterdir()}
     assert written >= {"result.nc", "risk.mp4", "hazard.png", "history.png", "report.html"}

@@ -2,7 +2,9 @@
 
 import csv
 import json
+from functools import cache
 from pathlib import Path
+from unittest import mock
 
 import imageio_ffmpeg
 import netCDF4
@@ -11,6 +13,7 @@ import pyproj
 import pytest
 import shapely
 import xarray as xr
+from compliance_checker.cf import util as cf_util
 from compliance_checker.runner import CheckSuite, ComplianceChecker
 from PIL import Image
 
@@ -24,9 +27,12 @@ from tests.helpers import COARSE, POOL, cli, heading, simulate, write_toml
 
 def check_cf(path, only=None):
     CheckSuite.load_all_available_checkers()
-    passed, failed_to_run = ComplianceChecker.run_checker(
-        str(path), ["cf:1.11"], 0, "strict", include_checks=only
-    )
+    # The checker asks these of the same file thousands of times, for half a minute.
+    slow = "get_auxiliary_coordinate_variables", "get_z_variables", "coordinate_dimension_matrix"
+    with mock.patch.multiple(cf_util, **{name: cache(getattr(cf_util, name)) for name in slow}):
+        passed, failed_to_run = ComplianceChecker.run_checker(
+            str(path), ["cf:1.11"], 0, "strict", include_checks=only
+        )
     assert passed
     assert not failed_to_run
     with netCDF4.Dataset(path) as file:
