@@ -4,14 +4,16 @@ import sys
 
 import click
 
-from benchmarks import flow, kernel, shadows, study, whole_run
+from benchmarks import flow, kernel, large_study, shadows, study, waits, whole_run
 
 _PARTS = {
     "kernel": kernel.run,
     "shadows": shadows.run,
     "flow": flow.run,
     "run": whole_run.run,
+    "waits": waits.run,
     "study": study.run,
+    "large-study": large_study.run,
 }
 
 

@@ -77,6 +77,8 @@ def run() -> Iterator[Result]:
     )
     yield Result("Kernel's worst gap to 480 × 240 facets", f"{error:.2%}", "≤ 1%", error <= 0.01)
     two_zones = Zones((1.0, 0.5), (1 / 3, 2 / 3))
-    for name, footprint in (("two zones and drag", _CIRCLE), ("the same, on an L shape", _L_SHAPE)):
-        yield Result(f"Kernel, {name}", f"{_speed(_flame(footprint, two_zones, 5)):,.0f} points/s")
+    convex, concave = (_speed(_flame(base, two_zones, 5)) for base in (_CIRCLE, _L_SHAPE))
+    yield Result("Kernel, two zones and drag", f"{convex:,.0f} points/s")
+    figure = f"{concave:,.0f} points/s; {concave / convex:.2f} of that"
+    yield Result("The same, on an L shape", figure, "≥ 0.25", concave >= convex / 4)
     yield from _peer(clear[np.hypot(*clear[:, :2].T) > 50][::40])

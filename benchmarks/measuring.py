@@ -40,15 +40,19 @@ def one_core() -> Iterator[None]:
         yield
 
 
-def command_cost(*arguments: str | os.PathLike[str]) -> Cost:
-    """The wall time of `spillsim ...`, and the peak resident memory of it and its children."""
+def command_cost(*arguments: str | os.PathLike[str], counting_ours: bool = False) -> Cost:
+    """The wall time of `spillsim ...`, and the peak resident memory of it and its children.
+
+    `counting_ours` adds the memory of this process and its other children.
+    """
     with tempfile.TemporaryFile() as log:
         start, peak = time.perf_counter(), 0
         command = [sys.executable, "-m", "spillsim", *map(str, arguments)]
         process = psutil.Popen(command, stdout=log, stderr=log)
         while process.poll() is None:
             with suppress(psutil.Error):
-                family = [process, *process.children(recursive=True)]
+                head = psutil.Process() if counting_ours else process
+                family = [head, *head.children(recursive=True)]
                 peak = max(peak, sum(member.memory_info().rss for member in family))
             with suppress(psutil.TimeoutExpired, subprocess.TimeoutExpired):
                 process.wait(0.1)

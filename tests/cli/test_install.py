@@ -37,7 +37,9 @@ def test_init_and_run_work_once_installed(way, tmp_path):
     environment.pop("NUMBA_CACHE_DIR", None)
 
     def output(*command):
-        return subprocess.check_output(command, env=environment, text=True, stderr=subprocess.STDOUT)
+        return subprocess.check_output(
+            command, env=environment, text=True, stderr=subprocess.STDOUT
+        )
 
     assert str(tmp_path) in output(sys.executable, "-c", "import spillsim; print(spillsim)")
     assert Path("site/spillsim/shipped/validation/montoir-lng.toml").is_file()
