@@ -4,6 +4,8 @@ from collections.abc import Callable
 from functools import cached_property, update_wrapper
 from typing import Any, TypeVar, cast
 
+from spillsim import build
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -19,7 +21,9 @@ class _Compiled:
     def _dispatcher(self) -> Callable[..., Any]:
         from spillsim import machine_code
 
-        return machine_code.for_python(self._function, self._allocates)
+        # After an upgrade, what this process loaded must not be kept as the new files' code.
+        is_current = build.on_disk() == build.LOADED
+        return machine_code.for_python(self._function, self._allocates, keep=is_current)
 
     @cached_property
     def _callee(self) -> Any:

@@ -110,12 +110,13 @@ def _dispatcher(function: Callable[..., Any], **options: Any) -> Any:
     return numba.njit(**_OPTIONS, **options)(function)
 
 
-def for_python(function: Callable[..., Any], allocates: bool) -> Callable[..., Any]:
+def for_python(function: Callable[..., Any], allocates: bool, keep: bool) -> Callable[..., Any]:
     dispatcher = _dispatcher(function, nogil=True, _nrt=allocates)
-    try:
-        dispatcher._cache = _Cache(function)
-    except RuntimeError:  # no folder to keep it in, as in a read-only container
-        _say_compiling()
+    with suppress(RuntimeError):  # no folder to keep it in, as in a read-only container
+        if keep:
+            dispatcher._cache = _Cache(function)
+            return dispatcher
+    _say_compiling()
     return dispatcher
 
 

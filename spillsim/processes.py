@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import logging
 import multiprocessing
 import os
 import signal
@@ -30,6 +31,7 @@ def hide(modules: tuple[str, ...]) -> None:
 def _start() -> None:
     os.environ["SPILLSIM_THREADS"] = "1"
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    logging.getLogger("spillsim").disabled = True  # the parent speaks for them all
     sweep_seldom()
 
     def leave_with_parent() -> None:

@@ -67,3 +67,10 @@ def test_a_change_to_a_callee_or_a_constant_in_another_file_takes_effect():
     assert answer_and_hits() == (12, 0)
     Path("spillsim/constants.py").write_text("FACTOR = 3")
     assert answer_and_hits() == (13, 0)
+
+
+def test_code_loaded_before_an_upgrade_is_not_kept_for_the_new_files():
+    upgrade = "open('spillsim/constants.py', 'w').write('FACTOR = 3')"
+    script = f"from spillsim import caller; {upgrade}; assert caller.a(10) == 20"
+    subprocess.check_call([sys.executable, "-B", "-c", script])
+    assert answer_and_hits() == (30, 0)

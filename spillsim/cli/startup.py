@@ -1,5 +1,6 @@
 """Sparing a command the waits that it can avoid, if it has the process to itself."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -16,6 +17,7 @@ def take_over_process() -> None:
     global _own_process
     _own_process = True
     processes.sweep_seldom()
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on our cores
 
 
 def inputs_are_read(needs_dask: bool = False) -> None:

@@ -20,7 +20,7 @@ from spillsim.scenario.sampling import Grid
 from spillsim.scenario.targets import Receiver
 
 # Moments are worked out in runs of up to this many, and this many values.
-_LONGEST_RUN, _MOST_VALUES = 25, 3_000_000
+_LONGEST_RUN, _MOST_VALUES = 41, 3_000_000
 
 Moment = tuple[float, Flame | None]
 
@@ -126,8 +126,13 @@ class Extremes:
         np.maximum(self.flux, field.flux, out=self.flux)
         np.maximum(self.fatality, field.fatality, out=self.fatality)
         # The dose rate, by a way that is several times quicker than a cube root.
-        root = np.exp(np.log(np.maximum(field.flux, np.float32(1e-20))) / np.float32(3))
-        self.dose += field.flux * root * np.float32(seconds)
+        rate = np.maximum(field.flux, np.float32(1e-20))
+        np.log(rate, out=rate)
+        rate *= np.float32(1 / 3)
+        np.exp(rate, out=rate)
+        rate *= field.flux
+        rate *= np.float32(seconds)
+        self.dose += rate
 
 
 def trapezoid_weights(times: FloatArray) -> FloatArray:

@@ -84,16 +84,22 @@ def _encoding(variable: xr.Variable) -> dict[str, Any]:
     if variable.size > 100:
         encoding |= _COMPRESSION
     if "time" in variable.dims and variable.size:
-        encoding["chunksizes"] = variable.shape
+        is_movie = variable.dims == ("time", "y", "x")
+        encoding["chunksizes"] = (1, *variable.shape[1:]) if is_movie else variable.shape
     return encoding
 
 
 def write(dataset: xr.Dataset, path: Path) -> None:
     """Write a dataset, adding to the file if `frame_writer` has started it."""
     encoding = {name: _encoding(variable) for name, variable in dataset.variables.items()}
+    records = ["time"] if "time" in dataset.dims else []
     with _as_disk_errors():
         dataset.to_netcdf(
-            path, mode="a" if path.exists() else "w", engine="netcdf4", encoding=encoding
+            path,
+            mode="a" if path.exists() else "w",
+            engine="netcdf4",
+            encoding=encoding,
+            unlimited_dims=records,
         )
 
 

@@ -207,7 +207,9 @@ class Workers:
         try:
             for number, task in enumerate(tasks):
                 collect([future for future in queued if future.done()])
-                if self._helpers and len(queued) < _QUEUED_PER_WORKER * (self._count - 1):
+                # The first is done here, while the others load, and compiles for them if need be.
+                has_room = len(queued) < _QUEUED_PER_WORKER * (self._count - 1)
+                if self._helpers and number and has_room:
                     packed = pickle.dumps(task)
                     queued[self._helpers.submit(_in_build, build.LOADED, packed)] = number
                 else:

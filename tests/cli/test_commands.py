@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import spillsim
-from tests.helpers import ROOT, cli
+from tests.helpers import COARSE, COMMAND, POOL, ROOT, cli, write_toml
 
 EXAMPLES = sorted(path.stem for path in ROOT.glob("configs/*.toml"))
 
@@ -91,3 +91,14 @@ def test_the_public_names():
 def test_a_file_given_to_the_wrong_command_is_sent_to_the_right_one(small_file):
     assert "Use `spillsim run`" in cli("study", small_file, status=2).stderr
     assert "Use `spillsim study`" in cli("run", ROOT / "configs/tank-farm.toml", status=2).stderr
+
+
+def test_a_study_and_its_redrawing_work_in_processes_of_their_own():
+    """Such a process hides libraries from xarray, which the tests' own process cannot."""
+    write_toml(Path("pan.toml"), POOL | {"weather": {"wind_speed": "10 knots"}})
+    write_toml(
+        Path("site.toml"), COARSE | {"events": [{"scenario": "pan.toml", "frequency": 1e-5}]}
+    )
+    for arguments in (["study", "site.toml", "--no-plots"], ["render", "outputs/site"]):
+        subprocess.run([*COMMAND, *arguments], check=True)
+    assert "1.00e-05" in Path("outputs/site/report.html").read_text(encoding="utf-8")

@@ -10,6 +10,7 @@ import spillsim
 from spillsim.output import pictures, risk_pictures, style
 from spillsim.output.animation import Animator
 from tests.helpers import COARSE, LEAK, POOL, load, simulate, write_toml
+from tests.output.test_files import check_cf
 
 BLUE = (0, 0, 255)
 
@@ -84,7 +85,9 @@ def test_every_map_shows_it_with_the_file_gone():
     risk = spillsim.run_study(COARSE | {"events": events, "site": plan()})
     spillsim.save_result(simulate(POOL, site=plan()), "run", plots=False)
     Path("plan.tif").unlink()
+    check_cf("run/result.nc")
     with style.house_style(), spillsim.open_result("run/result.nc") as run:
+        assert run.heat_flux.encoding["chunksizes"][0] == 1  # a frame is read without the rest
         figures = [risk_pictures.risk_figure(risk), risk_pictures.events_figure(risk)]
         shown = []
         for figure in (*figures, pictures.hazard_figure(run)):

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import BrokenExecutor, Future
 from pathlib import Path
 
 import imageio_ffmpeg
@@ -12,6 +13,7 @@ import pytest
 
 import spillsim
 from spillsim.errors import RunError
+from spillsim.output import result_files
 from spillsim.output.folder import staged
 from tests.helpers import COMMAND, cli, contents
 
@@ -150,3 +152,11 @@ def test_any_held_file_leaves_the_old_set_and_the_new_set_whole(held, has_links,
     }
     assert contents(OUT) == old
     assert contents(OUT / "unpublished-1") == new
+
+
+def test_the_pictures_are_drawn_here_if_their_own_process_has_died(small_file, monkeypatch):
+    lost = Future()
+    lost.set_exception(BrokenExecutor())
+    monkeypatch.setattr(result_files, "begin_stills", lambda *_: lost)
+    cli("run", small_file, "-o", OUT)
+    assert (OUT / "hazard.png").read_bytes().startswith(b"\x89PNG")

@@ -26,5 +26,5 @@ def test_processes_started_after_an_upgrade_add_nothing(monkeypatch):
     monkeypatch.setattr(build, "LOADED", "before the upgrade")
     kept = {}
     with pytest.raises(RunError, match="files changed"), workers.Workers(2) as team:
-        team.run(row_of, [workers.Job("pan", load(POOL))], kept.__setitem__)
-    assert not kept
+        team.run(row_of, [workers.Job("pan", load(POOL))] * 2, kept.__setitem__)
+    assert list(kept) == [0]  # this process did that one

@@ -1,0 +1,44 @@
+"""A study skips moments and shares bearings. It must still equal the sum of its whole runs."""
+
+from pathlib import Path
+
+import pytest
+
+import spillsim
+from tests.helpers import LEAK, simulate, write_toml
+
+GRID = {"grid": {"x": [-40, 40], "y": [-30, 30], "spacing": 1.5}}
+SURGES = [[0, 12], [20, 12], [21, 0.5], [200, 0.5], [201, 25], [215, 25], [216, 0]]
+CASES = {
+    "round": {"source": {"type": "constant", "rate": 9, "duration": 90, "position": [5.2, -3.1]}},
+    "surges": {"source": {"type": "table", "points": SURGES}},
+    "bund": {
+        "source": {"type": "constant", "rate": 40, "duration": 100},
+        "containment": {"type": "rectangle", "length": 40, "width": 12},
+    },
+    "late": {"source": {"type": "constant", "rate": 6, "duration": 60}, "ignition": {"delay": 45}},
+    "wall": {
+        "source": {"type": "constant", "rate": 9, "duration": 90},
+        "obstacles": [{"type": "wall", "vertices": [[15, -6], [15, 6]], "height": 3}],
+    },
+    "path": {
+        "source": {"type": "constant", "rate": 9, "duration": 9},
+        "exposure": {"type": "path"},
+    },
+}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_the_risk_is_within_half_a_percent_of_the_sum_of_whole_runs(case):
+    scenario, bearings = LEAK | CASES[case], (0, 135, 247.5) if case == "round" else (90, 225)
+    rows = "".join(f"{bearing},{100 / len(bearings)}\n" for bearing in bearings)
+    Path("wind.csv").write_text("from,6 m/s\n" + rows)
+    events = [{"scenario": str(write_toml(Path("fire.toml"), scenario)), "frequency": 1e-4}]
+    risk = spillsim.run_study(GRID | {"wind_rose": {"file": "wind.csv"}, "events": events})
+    runs = [
+        simulate(scenario | GRID, weather={"wind_speed": 6, "wind_from": bearing})
+        for bearing in bearings
+    ]
+    expected = sum(run.peak_fatality_probability.values for run in runs) * 1e-4 / len(runs)
+    assert expected.max() == pytest.approx(1e-4)
+    assert risk.individual_risk.values == pytest.approx(expected, rel=0.005, abs=1e-11)
