@@ -1,9 +1,11 @@
 """Print every figure as a Markdown table, and exit 1 if a target is missed."""
 
+import compileall
 import sys
 
 import click
 
+import spillsim
 from benchmarks import flow, kernel, large_study, shadows, study, waits, whole_run
 
 _PARTS = {
@@ -21,6 +23,7 @@ _PARTS = {
 @click.argument("parts", nargs=-1, type=click.Choice(list(_PARTS)))
 def main(parts: tuple[str, ...]) -> None:
     """Measure some parts, or all of them. Keep the machine otherwise idle."""
+    compileall.compile_dir(spillsim.__path__[0], quiet=1)  # as an install does
     click.echo("| What | Measured | Target |\n| --- | --- | --- |")
     missed = False
     for part in parts or _PARTS:

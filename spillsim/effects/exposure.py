@@ -176,9 +176,11 @@ class Fatality:
 
         def is_safe(time: float, places: FloatArray, flux: FloatArray) -> NDArray[np.bool_]:
             """A shadow is no place to stop: the way may lead out of it, or be inside a solid."""
-            if radiator.bodies:
-                flux = self._clear_air(self._flames.at(time), places).flux
-            return flux <= harm.SAFE_FLUX
+            safe = flux <= harm.SAFE_FLUX
+            if radiator.bodies and safe.any():
+                clear = self._clear_air(self._flames.at(time), places[safe])
+                safe[safe] = clear.flux <= harm.SAFE_FLUX
+            return safe
 
         waits = min(math.ceil(reaction / 5), _MOST_WAITS)
         for panel in range(waits):

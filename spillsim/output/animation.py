@@ -3,6 +3,7 @@
 import io
 import math
 import subprocess
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -36,7 +37,7 @@ _UNSEEN = 0.003
 
 _ENCODERS = {
     "mp4": "-c:v libx264 -preset ultrafast -coder cabac -crf 22 -sws_flags fast_bilinear "
-    "-pix_fmt yuv420p -movflags +faststart",
+    "-pix_fmt yuv420p -threads 1 -filter_threads 1 -movflags +faststart",
     "gif": "-vf scale=960:-1:flags=lanczos,split[a][b];[a]palettegen=stats_mode=single[p];"
     "[b][p]paletteuse=new=1:dither=none",
 }
@@ -45,6 +46,15 @@ _ENCODERS = {
 def _evenly(items: Any, most: int) -> list[int]:
     picks = np.linspace(0, len(items) - 1, min(len(items), most)).round().astype(int)
     return [int(items[pick]) for pick in picks]
+
+
+def _widen(pipe: int) -> None:
+    """A frame takes 60 turns to pass through a pipe of the usual size."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with suppress(OSError):
+            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, 2**20)
 
 
 class Animator:
@@ -172,6 +182,7 @@ class Animator:
         pipe = subprocess.PIPE
         encoder = subprocess.Popen(command, stdin=pipe, stderr=pipe)
         assert encoder.stdin
+        _widen(encoder.stdin.fileno())
         try:
             with suppress(BrokenPipeError):  # it has stopped, and will say why
                 for frame in self.frames:

@@ -17,8 +17,8 @@ LEAK = {"type": "table", "points": [[0, 8], [81, 9], [82, 60], [83, 9], [150, 10
 
 @pytest.mark.parametrize(
     "changes",
-    [{}, {"exposure": {"type": "path", "reaction_time": 8}, "obstacles": [WALL]}],
-    ids=["escape", "path"],
+    [{}, {"exposure": {"type": "path", "reaction_time": 8}}, {"obstacles": [WALL]}],
+    ids=["escape", "path", "wall"],
 )
 def test_each_frame_is_close_to_the_exact_one(changes):
     time, weather = {"end": 150, "step": 1}, {"wind_speed": 5, "wind_from": 250}
@@ -26,11 +26,9 @@ def test_each_frame_is_close_to_the_exact_one(changes):
     times, points = run.frames[60:], run.grid.points()
     flames = list(run.flames.through(times))
     fields = list(Mapper(run.grid, run.flames, run.fatality).through(times, flames))
-    for time, flame, field in list(zip(times, flames, fields, strict=True))[
-        1 :: 22 if changes else 6
-    ]:
+    for time, flame, field in list(zip(times, flames, fields, strict=True))[1::6]:
         exact = run.flames.radiator(flame, points)
-        if not changes:
+        if "obstacles" not in changes:
             assert field.flux == pytest.approx(exact.flux, rel=0.005)
         assert field.fatality == pytest.approx(run.fatality(time, flame, points, exact), abs=0.005)
 
