@@ -99,6 +99,20 @@ def _inputs(title: str, document: Any, table: Mapping[str, Any]) -> Table:
     return Table(title, ["Key", "Value"], input_rows(document, table, Measures.asked_by(table)))
 
 
+def _winds(data: xr.Dataset, site: Mapping[str, Any], measures: Measures) -> Table:
+    percent, blows = 100 * data.wind_probability.values, data.wind_speed.values > 0
+    rows = [
+        [f"{bearing:g}°", *(f"{share:.3g}" for share in (*shares, shares.sum()))]
+        for bearing, shares in zip(data.wind_from.values, percent[:, blows], strict=True)
+    ]
+    speeds = [measures.setting(speed, "m/s") for speed in data.wind_speed.values[blows]]
+    if not blows.all():  # calms have no direction
+        rows.append(["Calm", *[""] * len(speeds), f"{percent[:, ~blows].sum():.3g}"])
+    is_grid = site.get("wind_north") == "grid" or ("crs" in site and "true_north" not in data)
+    header = ["From (grid)" if is_grid else "From", *speeds, "All"]
+    return Table("Wind, % of the time", header, rows)
+
+
 def _study_inputs(data: xr.Dataset) -> Iterator[Table]:
     """The study, its winds, and every value that each event uses."""
     study, measures = json.loads(data.attrs["study"]), Measures.of(data)
@@ -106,16 +120,7 @@ def _study_inputs(data: xr.Dataset) -> Iterator[Table]:
     yield _inputs("Study", Study, own)
     events = json.loads(data.attrs["scenarios"])
     if "wind_probability" in data:
-        rows = [
-            [f"{shares.wind_from.item():g}°", *(f"{100 * share:.3g}" for share in shares.values)]
-            for shares in data.wind_probability
-        ]
-        speeds = [
-            measures.setting(speed, "m/s") if speed else "Calm" for speed in data.wind_speed.values
-        ]
-        site = study.get("site", {})
-        is_grid = site.get("wind_north") == "grid" or ("crs" in site and "true_north" not in data)
-        yield Table("Wind, % of the time", ["From (grid)" if is_grid else "From", *speeds], rows)
+        yield _winds(data, study.get("site", {}), measures)
         for scenario in events.values():
             weather = scenario["weather"].items()
             scenario["weather"] = {key: item for key, item in weather if not key.startswith("wind")}

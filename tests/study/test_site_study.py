@@ -1,5 +1,6 @@
 """Periods, sectors, criteria, the shared site and the Python interface, against sums by hand."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 import xarray as xr
 
 import spillsim
+from spillsim.output.report import report_html
 from tests.helpers import COARSE, POOL, simulate, write_toml
 
 FIRE = POOL | {"exposure": {"type": "fixed", "duration": 60}}
@@ -62,6 +64,14 @@ def test_periods_equal_a_sum_by_hand_and_keep_the_larger_n():
     assert "The F-N curve crosses Strict." in Path("out/report.html").read_text("utf-8")
     with spillsim.open_result("out/risk.nc") as stored:
         xr.testing.assert_allclose(stored, risk)
+
+
+def test_the_report_gives_calms_no_direction():
+    Path("wind.csv").write_text("from,5 m/s\nN,30\nS,50\nCalm,20\n")
+    page = report_html(risk_of(), {}, [])
+    rows = [re.findall(r">([^<>]+)<", row) for row in re.findall(r"<tr>.*?</tr>", page)]
+    assert ["0°", "30", "30"] in rows
+    assert ["Calm", "20"] in rows
 
 
 def test_shelter_is_by_period():
