@@ -51,6 +51,7 @@ def run() -> Iterator[Result]:
 
         small, large = cost(1), cost(10)
     growth, memory = large.seconds / small.seconds, large.megabytes
-    yield Result("300 runs on a slope with obstacles, on a cluster", f"{small.seconds:.0f} s")
+    figure = f"{small.seconds:.0f} s; {small.megabytes:.0f} MB"
+    yield Result("300 runs on a slope with obstacles, on a cluster", figure)
     yield Result("3,000 such runs", f"{large.seconds:.0f} s; {growth:.1f}×", "≤ 11×", growth <= 11)
     yield Result("Memory of all its processes", f"{memory:.0f} MB", "< 2000 MB", memory < 2000)

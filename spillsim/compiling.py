@@ -8,6 +8,9 @@ from spillsim import build
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# Each is told the name of a function whose machine code is not on disk, and may put it there.
+on_miss: list[Callable[[str], None]] = []
+
 
 class _Compiled:
     def __init__(self, function: Callable[..., Any], allocates: bool, inline: bool) -> None:

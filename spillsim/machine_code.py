@@ -15,7 +15,7 @@ from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
-from spillsim import build
+from spillsim import build, compiling
 
 _OPTIONS: dict[str, Any] = {"fastmath": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _IMPORTS = re.compile(rb"^(?:import .*|from \S+ import (?:\([^)]*\)|.*))", re.MULTILINE)
@@ -92,10 +92,16 @@ class _Cache(FunctionCache):
     def load_overload(self, signature: Any, context: Any) -> Any:
         """numba would first load all of its compiler, which finished code does not need."""
         rtsys.initialize(context)
-        with suppress(Exception):
-            if found := self._load_overload(signature, context):
-                return found
+        if found := self._stored(signature, context):
+            return found
         _say_compiling()
+        for supply in compiling.on_miss:
+            supply(self._py_func.__name__)
+        return self._stored(signature, context)
+
+    def _stored(self, signature: Any, context: Any) -> Any:
+        with suppress(Exception):
+            return self._load_overload(signature, context)
         return None
 
 

@@ -102,3 +102,14 @@ def test_a_study_and_its_redrawing_work_in_processes_of_their_own():
     for arguments in (["study", "site.toml", "--no-plots"], ["render", "outputs/site"]):
         subprocess.run([*COMMAND, *arguments], check=True)
     assert "1.00e-05" in Path("outputs/site/report.html").read_text(encoding="utf-8")
+
+
+def test_an_interrupt_during_a_finaliser_still_stops_the_command():
+    script = (
+        "import signal, time; from spillsim.cli import startup; startup.take_over_process()\n"
+        "class Brief:\n    def __del__(self): signal.raise_signal(signal.SIGINT)\n"
+        "try:\n    Brief(); [time.sleep(0.01) for _ in range(2000)]\n"
+        "except KeyboardInterrupt:\n    print('stopped')"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("stopped\n", "")
