@@ -66,12 +66,11 @@ class Year:
     roses: list[tuple[WindRose, Winds]]
 
     @classmethod
-    def of(cls, periods: Sequence[Period], rose: WindRose | None, winds: Winds | None) -> "Year":
-        """`rose` is the study's own section as it was given, and `winds` what its file holds."""
-        usual = []
-        if rose and winds:
-            height = winds.height or rose.wind_height
-            usual = [(rose.model_copy(update={"wind_height": height}), winds)]
+    def of(
+        cls, periods: Sequence[Period], rose: WindRose | None, read: tuple[WindRose, Winds] | None
+    ) -> "Year":
+        """`rose` is the study's own section as it was given, and `read` its `read_rose`."""
+        usual = [read] if read else []
         roses = [] if periods else usual
         for index, period in enumerate(periods):
             if period.wind_rose is None:

@@ -161,7 +161,7 @@ def _planned(raw: Mapping[str, Any], path: Path) -> Plan:
         raise ScenarioError(f"{path}: this is a scenario, with no [[events]]. Use `spillsim run`.")
     parts = builder.parts(raw)
     problems, fires, periods = builder.problems, [], parts.get("periods", ())
-    rose, shared, winds = parts.get("wind_rose"), shared_sections(raw, parts), None
+    rose, shared, read = parts.get("wind_rose"), shared_sections(raw, parts), None
     has_rose = bool(rose) or any(period.wind_rose for period in periods)
     for key, noun in (
         ("events", "Event"),
@@ -185,7 +185,8 @@ def _planned(raw: Mapping[str, Any], path: Path) -> Plan:
         problems += period_faults(periods, parts.get("population", ()), bool(rose))
     try:
         if rose:
-            parts["wind_rose"], winds = read_rose(rose)
+            read = read_rose(rose)
+            parts["wind_rose"] = read[0]
     except ScenarioError as error:
         problems += error.within("wind_rose.file").problems
     builder.finish(str(path))
@@ -198,7 +199,7 @@ def _planned(raw: Mapping[str, Any], path: Path) -> Plan:
     where = {"site": parts["site"].model_copy(update={"background": None})}
     sited = [replace(fire, scenario=fire.scenario.model_copy(update=where)) for fire in fires]
     with faults_within(path):
-        plan = Plan(Study.model_construct(**parts), sited, Year.of(periods, rose, winds))
+        plan = Plan(Study.model_construct(**parts), sited, Year.of(periods, rose, read))
     problems += _placement_faults(plan.study, fires)
     if plan.run_count > limits.RUNS:
         problems.append(
