@@ -53,12 +53,14 @@ def _draw_site(axes: Axes, dataset: xr.Dataset) -> None:
 
 
 def _name_sources(axes: Axes, dataset: xr.Dataset) -> None:
-    """Each place once, by its first event, without the hole size."""
-    named: dict[tuple[float, float], str] = {}
+    """Each place once, by its first event, and how many others are not just its variants."""
+    named: dict[tuple[float, float], list[str]] = {}
     for event, (x, y) in zip(dataset.event.values, dataset.source_position.values, strict=True):
-        named.setdefault((x, y), re.sub(r", [\d.]+ mm$", "", event))
-    for place, name in named.items():
-        maps.name_at(axes, name, place, 6)
+        names, name = named.setdefault((x, y), []), re.sub(r", [\d.]+ mm$", "", event)
+        if not any(f"{name} ".startswith(f"{known} ") for known in names):
+            names.append(name)
+    for place, (first, *others) in named.items():
+        maps.name_at(axes, f"{first} (+{len(others)})" if others else first, place, 6)
 
 
 def _draw_scale(axes: Axes, dataset: xr.Dataset) -> None:

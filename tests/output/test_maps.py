@@ -103,6 +103,23 @@ def test_a_studys_site_turns_its_winds_and_its_cached_runs_are_not_reused():
         assert azimuth(*CALIFORNIA[1:], risky) == pytest.approx(expected, abs=2)
 
 
+def test_a_place_with_several_sources_is_named_once_and_says_so():
+    write_toml(Path("pan.toml"), POOL)
+    east = {"Pump 1": 0, "Pump 1 rupture": 0, "Pump 10": 0, "Hose": 0, "Pipe": 9, "Pipe burst": 9}
+    events = [
+        {
+            "name": name,
+            "scenario": "pan.toml",
+            "frequency": 1e-5,
+            "set": {"source.position": [x, 0]},
+        }
+        for name, x in east.items()
+    ]
+    axes = risk_pictures.risk_figure(spillsim.run_study(COARSE | {"events": events})).axes[0]
+    labels = {text.get_text() for text in axes.texts}
+    assert {text for text in labels if text.startswith(tuple(east))} == {"Pump 1 (+2)", "Pipe"}
+
+
 @pytest.mark.parametrize("longitude", [179.9998, 180, -179.9999])
 def test_a_zone_is_cut_at_the_antimeridian(longitude):
     here, there = (
