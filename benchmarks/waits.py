@@ -5,21 +5,19 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from pathlib import Path
 from unittest import mock
 
-from benchmarks.measuring import Result
+from benchmarks.measuring import Result, best_time
 
 _EXAMPLES = Path(__file__).parents[1] / "configs"
 _ROUNDS = 5
 
 
 def _seconds(*arguments: str | Path) -> float:
-    start = time.perf_counter()
-    subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
-    return time.perf_counter() - start
+    command = [sys.executable, *arguments]
+    return best_time(lambda: subprocess.run(command, check=True, capture_output=True), 1)
 
 
 def _one_bearing_a_row(folder: Path) -> Path:
