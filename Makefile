@@ -2,14 +2,18 @@ PYTHON ?= python3
 SCENARIO ?= configs/tank-bund.toml
 BIN := .venv/bin
 LOWEST := .venv-lowest
+NEWEST := .venv-newest
 
-.PHONY: run test lint docs lowest
+.PHONY: run test test-all lint docs lowest newest
 
 run: .venv/core
 	$(BIN)/spillsim run $(SCENARIO)
 
 test: .venv/test
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto -m "not slow"
+
+test-all: test
+	$(BIN)/pytest -n auto -m slow
 
 lint: .venv/test
 	$(BIN)/ruff check .
@@ -25,6 +29,20 @@ docs: .venv/core
 lowest: $(LOWEST)/ready
 	$(LOWEST)/bin/spillsim run $(SCENARIO) -o outputs/lowest/run
 	$(LOWEST)/bin/spillsim study configs/tank-farm.toml -o outputs/lowest/study
+
+# Builds a wheel, and runs it on PYTHON with the newest libraries: first the core, then the extras.
+newest:
+	$(PYTHON) -m venv --clear $(NEWEST)
+	$(NEWEST)/bin/pip wheel --quiet --no-deps --wheel-dir $(NEWEST)/wheel .
+	$(NEWEST)/bin/pip install --quiet $(NEWEST)/wheel/*.whl
+	$(NEWEST)/bin/spillsim run $(SCENARIO) -o outputs/newest/run
+	$(NEWEST)/bin/spillsim run benchmarks/slope.toml -o outputs/newest/flow --no-plots
+	$(NEWEST)/bin/spillsim render outputs/newest/flow
+	rm -rf outputs/newest/study
+	$(NEWEST)/bin/spillsim study configs/tank-farm.toml -o outputs/newest/study --workers 2
+	$(NEWEST)/bin/pip install --quiet "$$(echo $(NEWEST)/wheel/*.whl)[geo,cluster]"
+	$(NEWEST)/bin/spillsim run $(SCENARIO) -o outputs/newest/extras --no-plots \
+		--set site.latitude=52 --set site.longitude=4
 
 .venv/core: pyproject.toml
 	$(PYTHON) -m venv .venv

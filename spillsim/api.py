@@ -5,7 +5,7 @@ import tempfile
 import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -13,7 +13,8 @@ import xarray as xr
 from spillsim.arrays import FloatArray
 from spillsim.effects.fields import Extremes, Mapper, trapezoid_weights
 from spillsim.errors import ModelWarning, ScenarioError
-from spillsim.output import netcdf
+from spillsim.output import netcdf, result_files, summary
+from spillsim.output.folder import staged
 from spillsim.progress import Tracker, silently
 from spillsim.reading import limits
 from spillsim.scenario.checks import size_faults
@@ -23,9 +24,12 @@ from spillsim.simulation import series, siting
 from spillsim.simulation.dataset import map_attributes, run_dataset
 from spillsim.simulation.outlines import outlines
 from spillsim.simulation.run import Run
+from spillsim.study.plan import Plan, load_study
+from spillsim.study.running import carry_out
+from spillsim.study.workers import Workers
 
-if TYPE_CHECKING:
-    from spillsim.study.plan import Plan
+# The caller may have told NumPy to raise on an underflow, which SciPy's solvers rely on.
+_NUMPY_DEFAULTS: dict[str, Any] = {"all": "warn", "under": "ignore"}
 
 # Takes a frame's number, and its values as (y, x), in the order of `movie_names`.
 FrameStore = Callable[[int, list[FloatArray]], None]
@@ -97,6 +101,7 @@ def simulate_to_file(run: Run, path: Path, track: Tracker) -> xr.Dataset:
     return dataset
 
 
+@np.errstate(**_NUMPY_DEFAULTS)
 def simulate(scenario: Scenario) -> xr.Dataset:
     """Simulate a scenario from `load_scenario`, and return what `spillsim run` would store.
 
@@ -120,12 +125,13 @@ def simulate(scenario: Scenario) -> xr.Dataset:
 
 def _handed_over(dataset: xr.Dataset) -> xr.Dataset:
     for caution in dataset.attrs["warnings"].splitlines():
-        warnings.warn(caution, ModelWarning, stacklevel=3)
+        warnings.warn(caution, ModelWarning, stacklevel=4)
     return netcdf.decoded(dataset)
 
 
+@np.errstate(**_NUMPY_DEFAULTS)
 def run_study(
-    study: "Plan | str | os.PathLike[str] | Mapping[str, Any]",
+    study: Plan | str | os.PathLike[str] | Mapping[str, Any],
     *,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -135,10 +141,6 @@ def run_study(
     It runs in this process, unless given a number of `workers` or a Dask `scheduler`'s address.
     Each of the result's warnings is also issued as a ModelWarning.
     """
-    from spillsim.study.plan import Plan, load_study
-    from spillsim.study.running import carry_out
-    from spillsim.study.workers import Workers
-
     plan = study if isinstance(study, Plan) else load_study(study)
     count = workers or (None if scheduler else 1)
     with tempfile.TemporaryDirectory() as folder, Workers(count, scheduler) as team:
@@ -146,14 +148,12 @@ def run_study(
     return _handed_over(dataset)
 
 
+@np.errstate(**_NUMPY_DEFAULTS)
 def save_result(result: xr.Dataset, folder: str | os.PathLike[str], *, plots: bool = True) -> None:
     """Write a run's or a study's files into a folder, as the commands do.
 
     A picture that fails is a RuntimeWarning, and the rest is kept.
     """
-    from spillsim.output import result_files, summary
-    from spillsim.output.folder import staged
-
     if not isinstance(result, xr.Dataset) or "format_version" not in result.attrs:
         raise ScenarioError("result: give a dataset from simulate, run_study or open_result.")
     name = result_files.STUDY_FILE if summary.is_study(result) else result_files.RUN_FILE
@@ -164,4 +164,4 @@ def save_result(result: xr.Dataset, folder: str | os.PathLike[str], *, plots: bo
         failures = result_files.write_drawings(result, staging, "mp4", silently) if plots else []
         staging.publish(result_files.derived_files(name))
     for failure in failures:
-        warnings.warn(failure, RuntimeWarning, stacklevel=2)
+        warnings.warn(failure, RuntimeWarning, stacklevel=3)

@@ -1,58 +1,82 @@
-"""Marking functions to be compiled. numba is loaded only when one is first called."""
+"""Decorators that compile a function with numba when it is first called."""
 
-from collections.abc import Callable
-from functools import cached_property, update_wrapper
+import threading
+from collections.abc import Callable, Hashable
+from contextlib import suppress
+from functools import wraps
 from typing import Any, TypeVar, cast
 
-from spillsim import build
+import numba
+import numpy as np
+from numba.extending import overload
+
+from spillsim import machine_code
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Each is told the name of a function whose machine code is not on disk, and may put it there.
-on_miss: list[Callable[[str], None]] = []
+_OPTIONS: dict[str, Any] = {"fastmath": True, "error_model": "numpy"}
+
+# Private to numba, and optional here. Without it the flow takes three times as long, and shadows
+# twice, in counting references to arrays. A function's callees inherit it.
+_NO_REFERENCE_COUNTS = {"_nrt": False}
 
 
-class _Compiled:
-    def __init__(self, function: Callable[..., Any], allocates: bool, inline: bool) -> None:
-        update_wrapper(self, function)
-        self._function, self._allocates, self._inline = function, allocates, inline
+def _type_key(value: Any) -> Hashable:
+    """Differs wherever `numba.typeof` does, and is quick enough to ask at every call."""
+    if isinstance(value, np.ndarray):
+        flags = value.flags
+        return value.dtype, value.ndim, flags.c_contiguous, flags.f_contiguous, flags.writeable
+    if isinstance(value, tuple):
+        return type(value), *map(_type_key, value)
+    return type(value)
 
-    def __call__(self, *arguments: Any) -> Any:
-        return self._dispatcher(*arguments)
 
-    @cached_property
-    def _dispatcher(self) -> Callable[..., Any]:
-        from spillsim import machine_code
+def _first_call(
+    function: Function, arguments: tuple[Any, ...], allocates: bool
+) -> tuple[machine_code.Dispatcher, Any]:
+    def with_options(**options: bool) -> machine_code.Jit:
+        return lambda cache: numba.njit(cache=cache, nogil=True, **_OPTIONS, **options)(function)
 
-        # After an upgrade, what this process loaded must not be kept as the new files' code.
-        is_current = build.on_disk() == build.LOADED
-        return machine_code.for_python(self._function, self._allocates, keep=is_current)
+    if not allocates:
+        with suppress(
+            KeyError, TypeError, numba.NumbaError
+        ):  # a numba that refuses the private option
+            return machine_code.first_call(
+                function, with_options(**_NO_REFERENCE_COUNTS), arguments
+            )
+    return machine_code.first_call(function, with_options(), arguments)
 
-    @cached_property
-    def _callee(self) -> Any:
-        from spillsim import machine_code
 
-        return machine_code.for_compiled_code(self._function, self._allocates, self._inline)
+def _decorated(function: Function, allocates: bool = False, inline: bool = False) -> Function:
+    dispatchers: dict[Hashable, machine_code.Dispatcher] = {}
+    compiling = threading.Lock()
 
-    @property
-    def _numba_type_(self) -> Any:
-        """What numba asks of a name that it meets in compiled code."""
-        return self._callee._numba_type_
+    @wraps(function)
+    def from_python(*arguments: Any) -> Any:
+        key = _type_key(arguments)
+        if key not in dispatchers:
+            with compiling:
+                if key not in dispatchers:
+                    dispatchers[key], result = _first_call(function, arguments, allocates)
+                    return result
+        return dispatchers[key](*arguments)
+
+    # Other compiled code calls the function itself.
+    options = _OPTIONS | {"forceinline": inline}
+    overload(from_python, jit_options=options, strict=False)(lambda *types: function)
+    return cast(Function, from_python)
 
 
 def compiled(function: Function) -> Function:
-    """Compile once, keep the machine code on disk, and let other threads run meanwhile.
-
-    It may make no arrays: counting references to them would cost more than most kernels' work.
-    """
-    return cast(Function, _Compiled(function, allocates=False, inline=False))
+    """Compile a function that makes no arrays. Other threads run while it does."""
+    return _decorated(function)
 
 
 def allocating(function: Function) -> Function:
-    """As `compiled`, for a function that makes arrays."""
-    return cast(Function, _Compiled(function, allocates=True, inline=False))
+    """As `compiled`, for a function that makes arrays. Only Python may call it."""
+    return _decorated(function, allocates=True)
 
 
 def inlined(function: Function) -> Function:
     """Compile as part of each caller, so that loops through it can become vector code."""
-    return cast(Function, _Compiled(function, allocates=False, inline=True))
+    return _decorated(function, inline=True)

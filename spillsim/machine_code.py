@@ -1,29 +1,41 @@
-"""numba's compiler, with its machine code kept where it cannot go stale or stay damaged."""
+"""Keeping numba's machine code between runs, so that it is never stale or damaged when loaded.
+
+numba's own cache checks neither its files nor the functions that a cached one calls. So it is only
+ever shown a scratch folder, filled from one checksummed file and packed into that file afterwards.
+"""
 
 import ast
 import hashlib
 import logging
+import os
 import pickle
-import re
+import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory, TemporaryFile
 from typing import Any
 
 import numba
-from numba.core.caching import FunctionCache, IndexDataCacheFile
-from numba.core.runtime import rtsys
-from numba.core.serialize import dumps
+import platformdirs
 
-from spillsim import build, compiling
+from spillsim import build
 
-_OPTIONS: dict[str, Any] = {"fastmath": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_IMPORTS = re.compile(rb"^(?:import .*|from \S+ import (?:\([^)]*\)|.*))", re.MULTILINE)
+Dispatcher = Callable[..., Any]
+
+# Makes a function's dispatcher, with numba's cache on or off.
+Jit = Callable[[bool], Dispatcher]
+
+_PACKAGE = Path(__file__).parent
+_CHECKSUM_SIZE = hashlib.sha256().digest_size
+_CHANGING_NUMBA_CONFIG = threading.Lock()
 
 
 def _imported_files(name: str, source: bytes) -> Iterator[str]:
     """The names that the package's files would have, for whatever this one imports."""
-    for node in ast.parse(b"\n".join(_IMPORTS.findall(source))).body:
+    for node in ast.parse(source).body:
         modules = []
         if isinstance(node, ast.Import):
             modules = [alias.name for alias in node.names]
@@ -54,55 +66,57 @@ def _compiled_sources_digest() -> str:
     return build.digest_of(found)
 
 
-class _CheckedFiles(IndexDataCacheFile):
-    """numba's files, with whatever is damaged treated as missing, and so written again.
+def _folder() -> Path:
+    """The first that can be written to. Raises OSError if there is none."""
+    chosen = [Path(name)] if (name := os.environ.get("NUMBA_CACHE_DIR")) else []
+    for folder in (*chosen, _PACKAGE / "__pycache__", platformdirs.user_cache_path("spillsim")):
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            TemporaryFile(dir=folder).close()
+            return folder
+    raise OSError("no folder for machine code")
 
-    Each entry holds a checksum, since damaged machine code may still load, and what it was made
-    for, since another process may have renewed the index but not yet the entry.
-    """
 
-    def load(self, key: Any) -> Any:
-        with suppress(Exception):  # unpickling garbage can raise anything
-            checksum, entry = super().load(key)
-            if checksum == hashlib.sha256(entry).digest():
-                made_for, code = pickle.loads(entry)
-                if made_for == (self._source_stamp, key):
-                    return code
-        return None
+def _file_for(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Path:
+    """One for each installation, and each set of argument types."""
+    made_for = _PACKAGE, sys.version, numba.__version__, numba.typeof(arguments)
+    tag = hashlib.sha256(str(made_for).encode(errors="replace")).hexdigest()[:16]
+    return _folder() / f"{function.__module__}.{function.__name__}-{tag}.code"
 
-    def save(self, key: Any, data: Any) -> None:
-        entry = dumps(((self._source_stamp, key), data))
-        checked = hashlib.sha256(entry).digest(), entry
+
+def _checksum(packed: bytes) -> bytes:
+    return hashlib.sha256(_compiled_sources_digest().encode() + packed).digest()
+
+
+def _load(file: Path) -> dict[str, bytes]:
+    """numba's files by name; none if they are missing, damaged, or made from other sources."""
+    with suppress(OSError):
+        content = file.read_bytes()
+        checksum, packed = content[:_CHECKSUM_SIZE], content[_CHECKSUM_SIZE:]
+        if checksum == _checksum(packed):
+            return dict(pickle.loads(packed))
+    return {}
+
+
+def _store(file: Path, numba_files: dict[str, bytes]) -> None:
+    """Two processes may write at once: a mixture of theirs fails its checksum, and is replaced."""
+    packed = pickle.dumps(numba_files)
+    with suppress(OSError):  # a full disk costs only the next start's time
+        file.write_bytes(_checksum(packed) + packed)
+
+
+def _caching_in(scratch: Path, jit: Jit) -> Dispatcher:
+    """A dispatcher whose cache is an empty folder. The host program's own setting is put back."""
+    with _CHANGING_NUMBA_CONFIG:
+        config: Any = numba.config
+        theirs, config.CACHE_DIR = config.CACHE_DIR, str(scratch)
         try:
-            super().save(key, checked)
-        except Exception:
-            with suppress(OSError):  # a full disk costs only the next start's time
-                self.flush()
-                super().save(key, checked)
-
-
-class _Cache(FunctionCache):
-    """numba looks only at a function's own file, though its callees are compiled into it."""
-
-    def __init__(self, function: Callable[..., object]) -> None:
-        super().__init__(function)
-        stamp = self._impl.locator.get_source_stamp(), _compiled_sources_digest()
-        self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        """numba would first load all of its compiler, which finished code does not need."""
-        rtsys.initialize(context)
-        if found := self._stored(signature, context):
-            return found
-        _say_compiling()
-        for supply in compiling.on_miss:
-            supply(self._py_func.__name__)
-        return self._stored(signature, context)
-
-    def _stored(self, signature: Any, context: Any) -> Any:
-        with suppress(Exception):
-            return self._load_overload(signature, context)
-        return None
+            dispatcher = jit(True)
+        finally:
+            config.CACHE_DIR = theirs
+    if not any(scratch.iterdir()):
+        raise OSError("numba keeps its cache elsewhere, where it could go stale")
+    return dispatcher
 
 
 @cache
@@ -112,26 +126,32 @@ def _say_compiling() -> None:
     )
 
 
-def _dispatcher(function: Callable[..., Any], **options: Any) -> Any:
-    return numba.njit(**_OPTIONS, **options)(function)
+def _first_call_through(file: Path, jit: Jit, arguments: tuple[Any, ...]) -> tuple[Dispatcher, Any]:
+    with TemporaryDirectory(prefix="spillsim-", ignore_cleanup_errors=True) as name:
+        scratch = Path(name)
+        dispatcher, stored = _caching_in(scratch, jit), _load(file)
+        for part, content in stored.items():
+            (scratch / part).parent.mkdir(parents=True, exist_ok=True)
+            (scratch / part).write_bytes(content)
+        if not stored:
+            _say_compiling()
+        result = dispatcher(*arguments)
+        with suppress(OSError):
+            parts = filter(Path.is_file, scratch.rglob("*"))
+            now = {part.relative_to(scratch).as_posix(): part.read_bytes() for part in parts}
+            if now != stored:
+                _store(file, now)
+    return dispatcher, result
 
 
-def for_python(function: Callable[..., Any], allocates: bool, keep: bool) -> Callable[..., Any]:
-    dispatcher = _dispatcher(function, nogil=True, _nrt=allocates)
-    with suppress(RuntimeError):  # no folder to keep it in, as in a read-only container
-        if keep:
-            dispatcher._cache = _Cache(function)
-            return dispatcher
+def first_call(
+    function: Callable[..., Any], jit: Jit, arguments: tuple[Any, ...]
+) -> tuple[Dispatcher, Any]:
+    """Load or compile a function for some arguments. Return its dispatcher and its result."""
+    # After an upgrade, the code that this process loaded is not that of the files on disk.
+    if build.on_disk() == build.LOADED:
+        with suppress(OSError, RuntimeError):  # numba has nowhere to write, so it has not run yet
+            return _first_call_through(_file_for(function, arguments), jit, arguments)
     _say_compiling()
-    return dispatcher
-
-
-def for_compiled_code(function: Callable[..., Any], allocates: bool, inline: bool) -> Any:
-    """A callee needs no wrapper for Python."""
-    dispatcher = _dispatcher(function, _nrt=allocates, forceinline=inline, no_cpython_wrapper=True)
-    specialised = dispatcher.get_call_template
-    # Or each constant argument would get a copy of its own.
-    dispatcher.get_call_template = lambda kinds, named: specialised(
-        tuple(map(numba.types.unliteral, kinds)), named
-    )
-    return dispatcher
+    dispatcher = jit(False)
+    return dispatcher, dispatcher(*arguments)

@@ -1,81 +1,71 @@
-"""Other processes that share a command's work, and end with it."""
+"""Worker processes that end with their parent, and the tasks that are sent to them."""
 
-import _thread
-import atexit
-import gc
+import io
 import logging
 import multiprocessing
 import os
+import pickle
 import signal
-import sys
 import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager, suppress
+import time
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from pathlib import Path, PurePath
+from typing import Any
 
-# xarray would load these, for over a second, only to ask whether an array is one of theirs.
-ASKED_FOR_BY_XARRAY = ("pint", "dask", "distributed")
+import loky
+import psutil
 
-
-def sweep_seldom() -> None:
-    """Sweeping the libraries' millions of objects costs a second, as they load and at exit."""
-    gc.set_threshold(200_000)
-    atexit.register(gc.freeze)
-
-
-def keep_interrupts() -> None:
-    """Python drops a Ctrl-C that comes during a finaliser, and the compiler runs many of those."""
-
-    def report(lost: "sys.UnraisableHookArgs") -> None:
-        if lost.exc_type is KeyboardInterrupt:
-            threading.Timer(0.01, _thread.interrupt_main).start()
-        else:
-            sys.__unraisablehook__(lost)
-
-    sys.unraisablehook = report
+_PARENT_CHECK_INTERVAL = 0.5  # s
 
 
-def hide(modules: tuple[str, ...]) -> None:
-    """Make any that is not yet loaded seem not to be installed."""
-    for name in modules if "xarray" not in sys.modules else ():  # it remembers what it found
-        sys.modules.setdefault(name, None)  # type: ignore[arg-type]
+class _PortablePickler(pickle.Pickler):
+    def reducer_override(self, item: Any) -> Any:
+        """A WindowsPath cannot be made on Linux, nor the reverse. Workers open no file anyway."""
+        if isinstance(item, Path):
+            return PurePath, (item.as_posix(),)
+        return NotImplemented
 
 
-def _start() -> None:
-    os.environ["SPILLSIM_THREADS"] = "1"
+def packed(item: object) -> bytes:
+    """Pickle something for a worker, which may run on another operating system."""
+    data = io.BytesIO()
+    _PortablePickler(data).dump(item)
+    return data.getvalue()
+
+
+def can_start_workers() -> bool:
+    """A worker of the caller's own `multiprocessing.Pool` may have no children."""
+    return not multiprocessing.current_process().daemon
+
+
+def _end_with(parent: int) -> None:
+    """A parent that is killed cannot stop its workers."""
+    try:
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(_PARENT_CHECK_INTERVAL)
+    finally:
+        os._exit(1)
+
+
+def _start_worker(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     logging.getLogger("spillsim").disabled = True  # the parent speaks for them all
-    sweep_seldom()
-
-    def leave_with_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=leave_with_parent, daemon=True).start()
-
-
-def _attempt(work: Callable[[], None]) -> None:
-    _start()
-    with suppress(Exception):
-        work()
-
-
-def in_background(work: Callable[[], None]) -> Callable[[], None]:
-    """Start work that may fail or be cut short, and return a way to wait for it."""
-    process = multiprocessing.get_context("spawn").Process(None, _attempt, args=[work], daemon=True)
-    with suppress(OSError):
-        process.start()
-        return process.join
-    return lambda: None
+    threading.Thread(target=_end_with, args=[parent], daemon=True).start()
 
 
 @contextmanager
-def helpers(count: int) -> Iterator[ProcessPoolExecutor]:
-    with ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start) as pool:
-        try:
-            yield pool
-        except BaseException:
-            for child in multiprocessing.active_children():
-                child.kill()
-            raise
+def worker_processes(count: int) -> Iterator[Executor]:
+    """Unlike the standard library's, loky's workers do not run the caller's script again."""
+    one_core_each = {"SPILLSIM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    pool = loky.ProcessPoolExecutor(
+        count, initializer=_start_worker, initargs=[os.getpid()], env=one_core_each
+    )
+    try:
+        yield pool
+    except BaseException:
+        pool.shutdown(kill_workers=True)
+        raise
+    pool.shutdown()

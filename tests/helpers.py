@@ -1,14 +1,20 @@
 """Short ways to build and run scenarios."""
 
+import io
 import json
+import os
+import signal
 import sys
+from contextlib import ExitStack
 from pathlib import Path
+from typing import NamedTuple
+from unittest import mock
 
 import numpy as np
-from click.testing import CliRunner
+import pytest
 
 import spillsim
-from spillsim.cli import commands
+from spillsim.cli import main
 from spillsim.pool.solving import pool_history
 
 ROOT = Path(__file__).parents[1]
@@ -65,12 +71,26 @@ def write_toml(path, document):
     return path
 
 
+class Output(NamedTuple):
+    stdout: str
+    stderr: str
+
+
 def cli(*arguments, status=0):
-    """Run a command in this process, and check its exit status."""
-    result = CliRunner().invoke(commands, [str(argument) for argument in arguments])
-    assert result.exit_code == status, result.output
-    assert "Traceback" not in result.output
-    return result
+    """Run the `spillsim` command's `main` in this process, and check its exit status."""
+    out, err = (io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True) for _ in range(2))
+    with ExitStack() as stack:
+        stack.callback(signal.signal, signal.SIGTERM, signal.getsignal(signal.SIGTERM))
+        stack.enter_context(mock.patch.dict(os.environ))
+        streams = {"stdout": out, "stderr": err, "unraisablehook": sys.unraisablehook}
+        argv = ["spillsim", *map(str, arguments)]
+        stack.enter_context(mock.patch.multiple(sys, argv=argv, **streams))
+        with pytest.raises(SystemExit) as exited:
+            main()
+    printed = Output(*(stream.buffer.getvalue().decode() for stream in (out, err)))
+    assert exited.value.code == status, printed
+    assert "Traceback" not in printed.stdout + printed.stderr
+    return printed
 
 
 def contents(folder):

@@ -10,7 +10,7 @@ import pytest
 
 from tests.helpers import ROOT
 
-NAMES = "abcdefg"
+NAMES = "abcde"
 CALLER = "from spillsim.compiling import compiled\nfrom spillsim.far.callee import scaled\n"
 CALLER += "".join(f"@compiled\ndef {name}(x):\n    return scaled(x)\n" for name in NAMES)
 CALLEE = """
@@ -21,9 +21,12 @@ def scaled(x):
     return FACTOR * x
 """
 REPORT = f"""
+from numba.core import event
 from spillsim import caller
-functions = [getattr(caller, name) for name in {NAMES!r}]
-print(*{{f(10) for f in functions}}, sum(len(f._dispatcher.stats.cache_hits) for f in functions))
+with event.install_recorder("numba:compile") as recorder:
+    answers = {{getattr(caller, name)(10) for name in {NAMES!r}}}
+compiled = {{one.data["dispatcher"].__name__ for _, one in recorder.buffer}}
+print(*answers, len(set({NAMES!r}) - compiled))
 """
 
 
@@ -37,10 +40,11 @@ def _package(_work_aside):
         Path(f"spillsim/{name}.py").write_text(text)
 
 
-def answer_and_hits():
-    environment = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"}
-    output = subprocess.check_output([sys.executable, "-B", "-c", REPORT], env=environment)
-    return tuple(map(int, output.split()))
+def answer_and_hits(first="", **variables):
+    """What the functions return in a new process, and how many were loaded and not compiled."""
+    environment = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"} | variables
+    command = [sys.executable, "-B", "-c", first + REPORT]
+    return tuple(map(int, subprocess.check_output(command, env=environment).split()))
 
 
 def zero_the_machine_codes_middle(content):
@@ -51,14 +55,44 @@ def zero_the_machine_codes_middle(content):
 def test_damaged_files_heal():
     assert answer_and_hits() == (20, 0)
     harms = [lambda old: b"", lambda old: old[: len(old) // 2], lambda old: b"garbage" * 50]
-    damage = [(kind, harm) for kind in ("nbi", "nbc") for harm in harms]
-    damage.append(("nbc", zero_the_machine_codes_middle))
-    for name, (kind, harm) in zip(NAMES, damage, strict=True):
-        (file,) = Path("spillsim/__pycache__").glob(f"caller.{name}-*.{kind}")
+    harms += [zero_the_machine_codes_middle, lambda old: old + old]
+    for name, harm in zip(NAMES, harms, strict=True):
+        (file,) = Path("spillsim/__pycache__").glob(f"*.caller.{name}-*")
         file.write_bytes(harm(file.read_bytes()))
     assert answer_and_hits() == (20, 0)
     Path("spillsim/unrelated.py").write_text("")
     assert answer_and_hits() == (20, len(NAMES))
+
+
+def test_a_numba_that_refuses_the_private_option_gives_the_same_answer():
+    refused = "from spillsim import compiling; compiling._NO_REFERENCE_COUNTS = {'_gone': False}"
+    assert answer_and_hits(refused) == (20, 0)
+    assert answer_and_hits(refused) == (20, len(NAMES))
+
+
+def test_a_numba_that_ignores_the_folder_it_is_given_keeps_nothing():
+    assert answer_and_hits(NUMBA_CACHE_LOCATOR_CLASSES="InTreeCacheLocator") == (20, 0)
+    assert not list(Path().rglob("*.nb?"))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="sets the user's cache folder")
+def test_machine_code_goes_to_the_first_folder_that_can_be_written(tmp_path):
+    Path("spillsim/__pycache__").write_text("not a folder")
+    nowhere = str(tmp_path / "spillsim/__pycache__/below")
+    assert answer_and_hits(NUMBA_CACHE_DIR=nowhere, XDG_CACHE_HOME=nowhere) == (20, 0)
+    assert answer_and_hits(XDG_CACHE_HOME=str(tmp_path / "home")) == (20, 0)
+    assert len(list(Path("home/spillsim").iterdir())) == len(NAMES)
+
+
+def test_each_type_of_argument_gets_its_own_code():
+    script = """
+import numba
+from spillsim.caller import a
+assert (a(3), a(1.25), a(3j)) == (6, 2.5, 6j)
+assert numba.config.CACHE_DIR == "", "the caller's setting"
+"""
+    for _ in ("compiled", "loaded"):
+        assert answer_and_hits(script)[0] == 20
 
 
 def test_a_change_to_a_callee_or_a_constant_in_another_file_takes_effect():

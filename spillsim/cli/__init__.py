@@ -1,13 +1,11 @@
 """The `spillsim` command. Each module imports its machinery late, to keep help fast."""
 
 import os
-import signal
-import sys
 from typing import Any
 
 import click
 
-from spillsim.cli import check, init, listings, render, run, startup, study, sweep, validate
+from spillsim.cli import check, init, listings, own_process, render, run, study, sweep, validate
 from spillsim.errors import RunError, ScenarioError
 from spillsim.version import __version__
 
@@ -61,10 +59,5 @@ for _command in (
 
 
 def main() -> None:
-    # A polite kill cleans up as Ctrl-C does.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # an old code page must not choke on "²"
-            stream.reconfigure(errors="replace")
-    startup.take_over_process()
+    own_process.set_up()
     commands(prog_name="spillsim")

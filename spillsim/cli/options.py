@@ -6,6 +6,8 @@ from typing import Any
 
 import click
 
+from spillsim.cli import own_process
+
 PATH = click.Path(path_type=Path, readable=False)
 
 output = click.option(
@@ -31,7 +33,17 @@ workers = click.option(
     metavar="N",
     help="Processes; Windows allows 61. [default: one per core]",
 )
-scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+
+
+def _on_cluster(context: click.Context, option: click.Parameter, address: str | None) -> str | None:
+    if address:
+        own_process.quiet_dask()
+    return address
+
+
+scheduler = click.option(
+    "--scheduler", metavar="ADDRESS", callback=_on_cluster, help="Run on this Dask cluster."
+)
 
 
 def folder_for(given: Path | None, input_file: Path, suffix: str = "") -> Path:

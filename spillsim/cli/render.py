@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from spillsim.cli import options, startup
+from spillsim.cli import options
 
 
 @click.command(short_help="Redraw the pictures of a stored result.")
@@ -14,8 +14,6 @@ from spillsim.cli import options, startup
 @options.gif
 def render(result: Path, output: Path | None, gif: bool) -> None:
     """Redraw the pictures, animation and report of a result.nc or risk.nc."""
-    startup.inputs_are_read()
-
     from spillsim.cli import results, terminal
     from spillsim.output import netcdf, result_files, summary
     from spillsim.output.folder import staged

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from spillsim.cli import options, startup
+from spillsim.cli import options
 
 
 @click.command()
@@ -23,33 +23,26 @@ def run(
     as_json: bool,
 ) -> None:
     """Simulate a scenario."""
-    with startup.illustrator(not no_plots) as illustrator:
-        from spillsim.errors import faults_within
-        from spillsim.scenario.loading import load_changed
+    from spillsim import api
+    from spillsim.cli import results, terminal
+    from spillsim.errors import faults_within
+    from spillsim.output import netcdf, result_files
+    from spillsim.output.folder import staged
+    from spillsim.pool.solving import pool_history
+    from spillsim.scenario.loading import load_changed
+    from spillsim.simulation.run import Run
 
-        loaded = load_changed(scenario, options.parse_changes(changes))
-        startup.inputs_are_read()
-
-        from spillsim import api
-        from spillsim.cli import results, terminal
-        from spillsim.output import netcdf, result_files
-        from spillsim.output.folder import staged
-        from spillsim.pool.solving import pool_history
-        from spillsim.simulation.run import Run
-
-        folder, failures = options.folder_for(output, scenario), []
-        result_files.refuse_to_mix(folder, folder / result_files.RUN_FILE)
-        with staged(folder) as staging, terminal.progress() as track:
-            file = staging.path(result_files.RUN_FILE)
-            with faults_within(scenario):
-                dataset = api.simulate_to_file(
-                    Run(loaded, pool_history(loaded, track)), file, track
-                )
-            stills = result_files.begin_stills(illustrator, file)
-            result_files.write_exports(dataset, staging)
-            if not no_plots:
-                with netcdf.open_result(file) as stored:
-                    film = "gif" if gif else loaded.output.animation
-                    failures = result_files.write_drawings(stored, staging, film, track, stills)
-            names = staging.publish(result_files.derived_files(result_files.RUN_FILE))
+    loaded = load_changed(scenario, options.parse_changes(changes))
+    folder, failures = options.folder_for(output, scenario), []
+    result_files.refuse_to_mix(folder, folder / result_files.RUN_FILE)
+    with staged(folder) as staging, terminal.progress() as track:
+        file = staging.path(result_files.RUN_FILE)
+        with faults_within(scenario):
+            dataset = api.simulate_to_file(Run(loaded, pool_history(loaded, track)), file, track)
+        result_files.write_exports(dataset, staging)
+        if not no_plots:
+            with netcdf.open_result(file) as stored:
+                film = "gif" if gif else loaded.output.animation
+                failures = result_files.write_drawings(stored, staging, film, track)
+        names = staging.publish(result_files.derived_files(result_files.RUN_FILE))
     results.show_result(dataset, folder, names, failures, as_json)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from spillsim.cli import options, startup
+from spillsim.cli import options
 
 
 @click.command()
@@ -23,32 +23,28 @@ def study(
     as_json: bool,
 ) -> None:
     """Work out a site's individual and societal risk. Resumes if interrupted."""
-    from spillsim.cli import terminal
+    from spillsim.cli import results, terminal
     from spillsim.errors import faults_within
+    from spillsim.output import netcdf, result_files
     from spillsim.output.folder import staged
     from spillsim.study.plan import load_plan
+    from spillsim.study.running import carry_out
     from spillsim.study.workers import Workers
 
     plan, folder, failures = load_plan(file), options.folder_for(output, file), []
-    startup.inputs_are_read(needs_dask=bool(scheduler))
-    with Workers(workers, scheduler) as team:
-        if not (kept := folder / ".runs").exists():
-            team.expect(plan.run_count)
-
-        from spillsim.cli import results
-        from spillsim.output import netcdf, result_files
-        from spillsim.study.running import carry_out
-
-        result_files.refuse_to_mix(folder, folder / result_files.STUDY_FILE)
-        with staged(folder) as staging, terminal.progress() as track:
-            with faults_within(file):
-                dataset, done = carry_out(plan, team, kept, track)
-            team.dismiss()
-            netcdf.write(dataset, staging.path(result_files.STUDY_FILE))
-            result_files.write_exports(dataset, staging)
-            if not no_plots:
-                failures = result_files.write_drawings(dataset, staging, "", track)
-            names = staging.publish(result_files.derived_files(result_files.STUDY_FILE))
+    result_files.refuse_to_mix(folder, folder / result_files.STUDY_FILE)
+    with (
+        Workers(workers, scheduler) as team,
+        staged(folder) as staging,
+        terminal.progress() as track,
+    ):
+        with faults_within(file):
+            dataset, done = carry_out(plan, team, folder / ".runs", track)
+        netcdf.write(dataset, staging.path(result_files.STUDY_FILE))
+        result_files.write_exports(dataset, staging)
+        if not no_plots:
+            failures = result_files.write_drawings(dataset, staging, "", track)
+        names = staging.publish(result_files.derived_files(result_files.STUDY_FILE))
     rest = "; the rest match one of those, or were done before" if done < plan.run_count else ""
     terminal.note(f"{plan.run_count} runs: {done} computed{rest}.")
     results.show_result(dataset, folder, names, failures, as_json)

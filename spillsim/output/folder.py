@@ -29,7 +29,8 @@ def _uninterrupted() -> Iterator[None]:
         yield
         return
     held: list[int] = []
-    stops = signal.SIGINT, signal.SIGTERM
+    # A handler that was set outside Python, as by a program that embeds it, cannot be put back.
+    stops = [stop for stop in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(stop) is not None]
     handlers = [signal.signal(stop, lambda number, _: held.append(number)) for stop in stops]
     try:
         yield

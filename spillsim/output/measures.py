@@ -4,13 +4,12 @@ import json
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
+
+import xarray as xr
 
 from spillsim.output.wording import figure, is_round, setting
 from spillsim.scenario.sampling import DEFAULT_COOLING_THRESHOLD, DEFAULT_THRESHOLDS
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 FLUX = "kW/m²"
 
@@ -73,7 +72,7 @@ class Measures:
         return cls(document.get("output", {}).get("units", "si"), "crs" in document.get("site", {}))
 
     @classmethod
-    def of(cls, dataset: "xr.Dataset") -> "Measures":
+    def of(cls, dataset: xr.Dataset) -> "Measures":
         return cls.asked_by(json.loads(dataset.attrs.get("study") or dataset.attrs["scenario"]))
 
     @property

@@ -4,6 +4,7 @@ import contourpy
 import numpy as np
 import shapely
 import xarray as xr
+from scipy.ndimage import binary_dilation
 
 from spillsim.arrays import FloatArray
 from spillsim.study.levels import ROUNDING, reaches
@@ -21,8 +22,6 @@ def _traced(field: xr.DataArray, level: float, margin: FloatArray) -> shapely.Mu
     # A plateau at the level itself has no slope to follow, so its edge goes midway between nodes.
     tied = reaches(values, level) & (values <= level * (1 + ROUNDING))
     if tied.any():
-        from scipy.ndimage import binary_dilation
-
         beside = binary_dilation(tied) & ~reaches(values, level)
         margin = np.select([tied, beside], [1.0, -1.0], margin)
     tracer = contourpy.contour_generator(field.x, field.y, margin, fill_type="OuterOffset")

@@ -1,21 +1,17 @@
 """The set of files that goes with a dataset."""
 
 from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 import xarray as xr
 
 from spillsim.errors import ScenarioError
-from spillsim.output import exports, netcdf, summary
+from spillsim.output import exports, summary
 from spillsim.output.folder import Staging
 from spillsim.progress import Tracker
 
 RUN_FILE, STUDY_FILE = "result.nc", "risk.nc"
-
-# By name, each picture's PNG, or why there is none.
-Stills = dict[str, bytes | str]
 
 _DRAWN = {
     RUN_FILE: (
@@ -53,55 +49,12 @@ def write_exports(dataset: xr.Dataset, staging: Staging) -> None:
         staging.write(name, exports.contours_geojson(dataset))
 
 
-def _stills_of(dataset: xr.Dataset) -> Stills:
-    from spillsim.output import pictures, risk_pictures, style
-
-    stills: Stills = {}
-    with style.house_style():
-        for name, draw in (
-            risk_pictures if summary.is_study(dataset) else pictures
-        ).FIGURES.items():
-            try:
-                if figure := draw(dataset):
-                    stills[name] = style.png(figure)
-            except Exception as error:  # whatever went wrong, the numbers are worth keeping
-                stills[name] = str(error)
-    return stills
-
-
-def _stills_from(file: Path) -> Stills:
-    with netcdf.open_result(file) as dataset:
-        return _stills_of(dataset)
-
-
-def rehearse() -> None:
-    """Load all that drawing needs, so that the first picture need not wait for it."""
-    from spillsim.output import pictures, risk_pictures, style  # noqa: F401
-
-    with style.house_style():
-        figure = style.new_figure("Title", (2, 2))
-        figure.subplots()
-        style.png(figure)
-
-
-def begin_stills(illustrator: Executor | None, file: Path) -> Future[Stills] | None:
-    with suppress(BrokenExecutor):
-        if illustrator:
-            stills = illustrator.submit(_stills_from, file.absolute())
-            illustrator.shutdown(wait=False)
-            return stills
-    return None
-
-
 def write_drawings(
-    dataset: xr.Dataset,
-    staging: Staging,
-    animation: str,
-    track: Tracker,
-    begun: Future[Stills] | None = None,
+    dataset: xr.Dataset, staging: Staging, animation: str, track: Tracker
 ) -> list[str]:
     """Draw the pictures, the animation and the report. Return what failed, without raising."""
-    from spillsim.output import report, style
+    # Imported here, so that a program that draws nothing never loads matplotlib.
+    from spillsim.output import pictures, report, risk_pictures, style
     from spillsim.output.animation import Animator
 
     failures: list[str] = []
@@ -110,7 +63,7 @@ def write_drawings(
     def attempt(name: str) -> Iterator[None]:
         try:
             yield
-        except Exception as error:
+        except Exception as error:  # whatever went wrong, the numbers are worth keeping
             staging.discard(name)
             failures.append(f"{name} could not be made: {error}")
 
@@ -124,14 +77,11 @@ def write_drawings(
                 )
             finally:
                 frames = animator.stills()
-    stills = begun.result() if begun and not begun.exception() else _stills_of(dataset)
-    for name, still in stills.items():
-        if isinstance(still, str):
-            failures.append(f"{name} could not be made: {still}")
-            continue
-        drawn[name] = still
-        with attempt(name):
-            staging.write(name, still)
+    for name, draw in (risk_pictures if summary.is_study(dataset) else pictures).FIGURES.items():
+        with style.house_style(), attempt(name):
+            if figure := draw(dataset):
+                drawn[name] = style.png(figure)
+                staging.write(name, drawn[name])
     with attempt("report.html"):
         staging.write("report.html", report.report_html(dataset, drawn, frames))
     return failures

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from scipy.optimize import brentq
+
 from spillsim.materials.properties import Fuel, Surface
 from spillsim.physics.air import STANDARD_PRESSURE, Air
 from spillsim.physics.fire import SPAN_IN_WIDTHS
@@ -186,8 +188,6 @@ def thinnest_slick(fuel: Fuel, water: Surface) -> float:
         return water.min_depth
     if surplus(_THICKEST_SLICK) <= 0:
         return _THICKEST_SLICK
-
-    from scipy.optimize import brentq  # slow to load, and needed only on water
 
     return round(brentq(surplus, water.min_depth, _THICKEST_SLICK), 5)
 

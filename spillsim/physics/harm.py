@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from scipy.special import ndtr
 
 from spillsim.arrays import FloatArray
 from spillsim.physics.registry import Family
@@ -76,8 +77,6 @@ def escape_time(
 
 def fatality(dose: FloatArray, probit_name: str) -> FloatArray:
     """P = Φ(Y − 5)."""
-    from scipy.special import ndtr  # slow to load, and not needed to read a scenario
-
     probits = probit[probit_name](np.maximum(dose, 1e-30))
     probability = np.zeros_like(probits)
     possible = probits > _NEGLIGIBLE_PROBIT

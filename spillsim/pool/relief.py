@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage
 
 from spillsim.arrays import FloatArray
 from spillsim.errors import ScenarioError, faults_within
@@ -85,8 +86,6 @@ def _flaws(raw: FloatArray, scale: float, min_depth: float) -> Iterator[str]:
 
 
 def _survey(scenario: Scenario, reach: float) -> Survey:
-    from scipy import ndimage
-
     assert scenario.terrain
     path = scenario.terrain.file
     assert path

@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import shapely
 
+from spillsim.pool.flow.layout import likely_area
+from spillsim.pool.flow.solver import solve_flow
 from spillsim.pool.history import PoolHistory
 from spillsim.pool.layer.solver import solve_pool
 from spillsim.pool.layer.spill import spill_of
@@ -25,8 +27,6 @@ def _reach(area: float) -> float:
 
 
 def flowing_spill(scenario: Scenario) -> Spill:
-    from spillsim.pool.flow.layout import likely_area
-
     source, floor = scenario.source, shapely.Polygon()
     if isinstance(scenario.containment, Walled):
         solids = standing_on_floor(source, scenario.tanks, scenario.obstacles)
@@ -37,8 +37,6 @@ def flowing_spill(scenario: Scenario) -> Spill:
 
 def pool_history(scenario: Scenario, track: Tracker | None = None) -> PoolHistory:
     if scenario.flows:
-        from spillsim.pool.flow.solver import solve_flow
-
         return solve_flow(scenario, flowing_spill(scenario), track)
     spill = spill_of(scenario)
     if scenario.terrain:

@@ -45,12 +45,6 @@ def unattenuated_flux(
     return np.minimum(flux, powers.max(), out=flux), inside
 
 
-def compile_general_path() -> None:
-    """Call it for no points, as for a convex flame."""
-    table, row = np.zeros((3, 3)), np.zeros(2)
-    general_flux(table, table, table, row, None, _NO_NORMALS, _NO_NORMALS, row[:0], row[:0] > 0)
-
-
 def path_length(flame: Prism, points: FloatArray) -> FloatArray:
     """The distance [m] from the flame's surface to each of (n, 3) points outside it."""
     points = np.ascontiguousarray(points, dtype=float)

@@ -8,6 +8,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
 from typing import TypeVar
 
+import loky
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -16,11 +18,16 @@ _MOST_POINTS = 32768
 _NAME = "spillsim-points"
 
 
+@cache
+def _allowed_cores() -> int:
+    """Within this process's affinity, and its container's CPU quota."""
+    return int(loky.cpu_count())
+
+
 def core_count() -> int:
     """The cores that this process may use; SPILLSIM_THREADS lowers it."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     limit = os.environ.get("SPILLSIM_THREADS", "")
-    return max(1, min(cores or 1, int(limit))) if limit.isdecimal() else cores or 1
+    return max(1, min(_allowed_cores(), int(limit))) if limit.isdecimal() else _allowed_cores()
 
 
 @cache

@@ -7,7 +7,6 @@ from typing import Any
 
 from spillsim.errors import RunError
 from spillsim.reading import unit_names
-from spillsim.reading.usual_units import USUAL
 
 NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 
@@ -122,8 +121,6 @@ def _kind(unit: str) -> Any:
 
 
 def convertible(unit: str, target: str) -> bool:
-    if unit in USUAL and target in USUAL:
-        return USUAL[unit].kind == USUAL[target].kind
     return unit == target or _kind(unit) == _kind(target)
 
 
@@ -131,13 +128,8 @@ def convert(number: float, unit: str, target: str) -> float:
     """Convert between units that are `convertible`."""
     if unit == target:
         return number
-    if unit in USUAL and target in USUAL:
-        (_, size, zero), (_, new_size, new_zero) = USUAL[unit], USUAL[target]
-        converted = (number * size + zero - new_zero) / new_size
-    else:
-        converted = _by_pint(number, unit, target)
     # Drops the conversion's rounding, so that "68 degF" and "20 degC" are the same number.
-    return float(f"{converted:.13g}")
+    return float(f"{_by_pint(number, unit, target):.13g}")
 
 
 def _by_pint(number: float, unit: str, target: str) -> float:

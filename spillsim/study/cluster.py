@@ -1,7 +1,6 @@
 """Tasks on a Dask cluster, whose workers may hold another build, die, or fall silent."""
 
 import asyncio
-import logging
 import os
 import pickle
 import time
@@ -13,6 +12,7 @@ from typing import Any, Self
 
 from spillsim import build
 from spillsim.errors import RunError, ScenarioError
+from spillsim.processes import packed
 
 # How long [s] to bear with a silent scheduler, or with no live worker.
 PATIENCE = 30.0
@@ -78,9 +78,6 @@ class Cluster:
         except ImportError:
             raise ScenarioError('--scheduler needs an extra: pip install ".[cluster]".') from None
         with ExitStack() as stack:
-            if not os.environ.get("SPILLSIM_DEBUG"):  # Dask logs a traceback for each lost link
-                stack.callback(logging.disable, logging.root.manager.disable)
-                logging.disable()
             try:
                 self._client = Client(self._address, timeout=_CONNECT_TIME, set_as_default=False)
             except Exception as error:
@@ -177,7 +174,7 @@ class Cluster:
             while True:
                 room = _TASKS_PER_THREAD * max(self._threads, 1) - len(running)
                 for number, task in islice(numbered, max(room, 0)):
-                    running[self._start(self._run(pickle.dumps(task)))] = number
+                    running[self._start(self._run(packed(task)))] = number
                     if any(future.done() for future in running):
                         break  # storing a result comes before preparing more
                 if not running:

@@ -1,12 +1,11 @@
 """Running many scenarios on local processes or a cluster, a bounded number at a time."""
 
-import importlib
 import json
 import pickle
 import sys
 import threading
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, as_completed
+from concurrent.futures import BrokenExecutor, Executor, Future, as_completed
 from contextlib import ExitStack, closing
 from functools import cached_property, lru_cache, partial
 from itertools import takewhile
@@ -64,7 +63,7 @@ class _SharedPool:
 
     @cached_property
     def _packed(self) -> bytes:
-        return pickle.dumps(self.history)
+        return processes.packed(self.history)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _SharedPool._arrived, (self._packed,)
@@ -105,10 +104,6 @@ def _in_build(wanted: str, task: bytes) -> Any:
     return pickle.loads(task)()
 
 
-def _load_the_compiler() -> None:
-    importlib.import_module("spillsim.machine_code")
-
-
 class Workers:
     """This process and others beside it, or the cluster at `scheduler`."""
 
@@ -120,7 +115,7 @@ class Workers:
             self._count = min(self._count, _MOST_ON_WINDOWS + 1)
         self._stack = ExitStack()
         self._cluster: Cluster | None = None
-        self._helpers: ProcessPoolExecutor | None = None
+        self._helpers: Executor | None = None
         self._pools: dict[str, _SharedPool] = {}
 
     def __enter__(self) -> Self:
@@ -131,18 +126,12 @@ class Workers:
     def __exit__(self, *raised: Any) -> None:
         self._stack.__exit__(*raised)
 
-    def dismiss(self) -> None:
-        """Let the other processes end, without waiting for them."""
-        if self._helpers:
-            self._helpers.shutdown(wait=False)
-
     def expect(self, runs: int) -> None:
-        """Start the other processes, if they are worth it, so that they load meanwhile."""
+        """Start the other processes, if there are enough runs to be worth it."""
         is_worth_it = self._count > 1 and runs > (0 if self._asked else _FEW_RUNS)
-        if is_worth_it and not self._helpers and not self._address:
-            self._helpers = self._stack.enter_context(processes.helpers(self._count - 1))
-            for _ in range(min(self._count - 1, runs)):
-                self._helpers.submit(_load_the_compiler)
+        if is_worth_it and not (self._helpers or self._address) and processes.can_start_workers():
+            count = min(self._count - 1, runs)
+            self._helpers = self._stack.enter_context(processes.worker_processes(count))
 
     def _pool_of(self, scenario: Scenario) -> _SharedPool:
         key = _pool_inputs(scenario)
@@ -207,10 +196,10 @@ class Workers:
         try:
             for number, task in enumerate(tasks):
                 collect([future for future in queued if future.done()])
-                # The first is done here, while the others load, and compiles for them if need be.
+                # The first is done here, so that it compiles for the others if need be.
                 has_room = len(queued) < _QUEUED_PER_WORKER * (self._count - 1)
                 if self._helpers and number and has_room:
-                    packed = pickle.dumps(task)
+                    packed = processes.packed(task)
                     queued[self._helpers.submit(_in_build, build.LOADED, packed)] = number
                 else:
                     ended(number, task())

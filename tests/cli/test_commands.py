@@ -94,7 +94,6 @@ def test_a_file_given_to_the_wrong_command_is_sent_to_the_right_one(small_file):
 
 
 def test_a_study_and_its_redrawing_work_in_processes_of_their_own():
-    """Such a process hides libraries from xarray, which the tests' own process cannot."""
     write_toml(Path("pan.toml"), POOL | {"weather": {"wind_speed": "10 knots"}})
     write_toml(
         Path("site.toml"), COARSE | {"events": [{"scenario": "pan.toml", "frequency": 1e-5}]}
@@ -106,7 +105,7 @@ def test_a_study_and_its_redrawing_work_in_processes_of_their_own():
 
 def test_an_interrupt_during_a_finaliser_still_stops_the_command():
     script = (
-        "import signal, time; from spillsim.cli import startup; startup.take_over_process()\n"
+        "import signal, time; from spillsim.cli import own_process; own_process.set_up()\n"
         "class Brief:\n    def __del__(self): signal.raise_signal(signal.SIGINT)\n"
         "try:\n    Brief(); [time.sleep(0.01) for _ in range(2000)]\n"
         "except KeyboardInterrupt:\n    print('stopped')"

@@ -50,7 +50,7 @@ def test_init_and_run_work_once_installed(way, tmp_path):
     first, second = (output(*COMMAND, "run", "scenario.toml", *QUICK, *more) for more in ([], ELSE))
     assert "Hazard distances" in first
     assert (first.count("Compiling"), second.count("Compiling")) == (1, 0)
-    compiled = {file.name.split(".")[0] for file in Path("site").rglob("*.nbi")}
+    compiled = {file.name.split(".")[-3] for file in Path("site").rglob("*.code")}
     assert compiled == {"convex", "general", "path", "discs"}
     written = {path.name for path in Path("outputs/scenario").iterdir()}
     assert written >= {"result.nc", "risk.mp4", "hazard.png", "history.png", "report.html"}

@@ -5,7 +5,6 @@ import signal
 import subprocess
 import sys
 import time
-from concurrent.futures import BrokenExecutor, Future
 from pathlib import Path
 
 import imageio_ffmpeg
@@ -13,7 +12,7 @@ import pytest
 
 import spillsim
 from spillsim.errors import RunError
-from spillsim.output import result_files
+from spillsim.output import pictures
 from spillsim.output.folder import staged
 from tests.helpers import COMMAND, cli, contents
 
@@ -154,9 +153,9 @@ def test_any_held_file_leaves_the_old_set_and_the_new_set_whole(held, has_links,
     assert contents(OUT / "unpublished-1") == new
 
 
-def test_the_pictures_are_drawn_here_if_their_own_process_has_died(small_file, monkeypatch):
-    lost = Future()
-    lost.set_exception(BrokenExecutor())
-    monkeypatch.setattr(result_files, "begin_stills", lambda *_: lost)
-    cli("run", small_file, "-o", OUT)
+def test_a_picture_that_fails_costs_no_other_file(small_file, monkeypatch):
+    monkeypatch.setitem(pictures.FIGURES, "history.png", lambda _: 1 / 0)
+    assert "history.png could not be made" in cli("run", small_file, "-o", OUT, status=1).stderr
     assert (OUT / "hazard.png").read_bytes().startswith(b"\x89PNG")
+    assert {"report.html", "result.nc"} <= set(contents(OUT))
+    assert "history.png" not in contents(OUT)

@@ -140,12 +140,20 @@ def test_a_broken_pint_is_not_blamed_on_the_unit(monkeypatch):
         load(source={"type": "constant", "rate": "5 lb/s"})
 
 
-def test_the_usual_units_are_as_pint_has_them(monkeypatch):
-    pairs = list(itertools.product(units.USUAL, repeat=2))
-
-    def answers():
-        return [units.convertible(*pair) and units.convert(7, *pair) for pair in pairs]
-
-    quick = answers()
-    monkeypatch.setattr(units, "USUAL", {})
-    assert quick == pytest.approx(answers(), rel=1e-12)
+@pytest.mark.parametrize(
+    ("unit", "target", "size"),
+    [
+        ("in", "m", 0.0254),
+        ("tonne", "kg", 1000),
+        ("lb", "kg", 0.45359237),
+        ("bbl", "m3", 42 * 3.785411784e-3),
+        ("mph", "m/s", 0.44704),
+        ("L/min/m2", "m/s", 1e-3 / 60),
+        ("t/h", "kg/s", 1 / 3.6),
+        ("gpm", "m3/s", 3.785411784e-3 / 60),
+        ("psi", "Pa", 0.45359237 * 9.80665 / 0.0254**2),
+        ("°F", "K", (1 + 459.67) * 5 / 9),
+    ],
+)
+def test_the_usual_units_are_as_defined(unit, target, size):
+    assert units.convert(1, unit, target) == pytest.approx(size, rel=1e-12)

@@ -15,6 +15,7 @@ from distributed import LocalCluster
 
 import spillsim
 from spillsim import build
+from spillsim.cli import own_process
 from spillsim.errors import RunError
 from spillsim.study import cluster
 from spillsim.study.cache import RunCache
@@ -193,6 +194,7 @@ def test_a_study_with_no_worker_left_ends_and_resumes(after_first_run, monkeypat
 def test_a_dead_or_frozen_part_ends_the_wait(start, monkeypatch, caplog, victim, fate, message):
     scheduler, address = start(SCHEDULER)
     parts = {"scheduler": scheduler, "worker": start(WORKER, address)[0]}
+    own_process.quiet_dask()
     with cluster.Cluster(address) as team:
         results = team.results(partial(abs, -2) for _ in range(3))
         assert next(results) == (0, 2)

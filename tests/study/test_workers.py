@@ -14,7 +14,7 @@ from tests.helpers import POOL, load
 @pytest.mark.parametrize("asked", [None, 128])
 def test_windows_gets_no_more_processes_than_it_allows(asked, monkeypatch):
     monkeypatch.setattr(workers, "core_count", lambda: 128)
-    monkeypatch.setattr(processes, "helpers", lambda count: pytest.fail(f"{count}"))
+    monkeypatch.setattr(processes, "worker_processes", lambda count: pytest.fail(f"{count}"))
     with monkeypatch.context() as patch:
         patch.setattr(sys, "platform", "win32")
         team = workers.Workers(asked)

@@ -6,6 +6,7 @@ import contourpy
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from scipy.ndimage import map_coordinates
 
 from spillsim.arrays import FloatArray
 from spillsim.pool.flow.layout import Layout
@@ -58,8 +59,6 @@ class Snapshot:
 
     def depth_at(self, index: FloatArray) -> FloatArray:
         """At places given as the layout's (i, j), between the cells' centres."""
-        from scipy.ndimage import map_coordinates
-
         found = np.zeros(len(index), np.float32)
         if len(self.cells):
             low, high = self.cells.min(axis=0) - 1, self.cells.max(axis=0) + 1
