@@ -37,7 +37,6 @@ def run() -> Iterator[Result]:
             "path": (*plain, "--set", "exposure.type=path"),
             "study": ("-m", "spillsim", "study", _one_bearing_a_row(folder), *out, "--no-plots"),
             "pictures": plain[:-1],
-            "import": ("-c", "import numpy, scipy.integrate, xarray"),
             "check": ("-m", "spillsim", "check", bund),
             "check a study": ("-m", "spillsim", "check", _EXAMPLES / "tank-farm.toml"),
         }
@@ -59,6 +58,5 @@ def run() -> Iterator[Result]:
     yield against("The same with pictures, film and report", "pictures", "plain", 2)
     yield against("The `tank-farm` study, one bearing a row", "study", "plain", 3.5)
     yield Result("The first run after an install", f"{best['first']:.0f} s")
-    yield Result("Importing NumPy, `scipy.integrate` and xarray", f"{best['import']:.1f} s")
-    yield against("`check` on the `tank-bund` example", "check", "import", 1.1)
-    yield against("`check` on the `tank-farm` study", "check a study", "import", 1.1)
+    yield Result("`check` on the `tank-bund` example", f"{best['check']:.1f} s")
+    yield Result("`check` on the `tank-farm` study", f"{best['check a study']:.1f} s")

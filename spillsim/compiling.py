@@ -1,7 +1,7 @@
 """Decorators that compile a function with numba when it is first called."""
 
 import threading
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from contextlib import suppress
 from functools import wraps
 from typing import Any, TypeVar, cast
@@ -21,7 +21,7 @@ _OPTIONS: dict[str, Any] = {"fastmath": True, "error_model": "numpy"}
 _NO_REFERENCE_COUNTS = {"_nrt": False}
 
 
-def _type_key(value: Any) -> Hashable:
+def _type_key(value: Any) -> object:
     """Differs wherever `numba.typeof` does, and is quick enough to ask at every call."""
     if isinstance(value, np.ndarray):
         flags = value.flags
@@ -34,7 +34,7 @@ def _type_key(value: Any) -> Hashable:
 def _first_call(
     function: Function, arguments: tuple[Any, ...], allocates: bool
 ) -> tuple[machine_code.Dispatcher, Any]:
-    def with_options(**options: bool) -> machine_code.Jit:
+    def with_options(**options: Any) -> machine_code.Jit:
         return lambda cache: numba.njit(cache=cache, nogil=True, **_OPTIONS, **options)(function)
 
     if not allocates:
@@ -48,7 +48,7 @@ def _first_call(
 
 
 def _decorated(function: Function, allocates: bool = False, inline: bool = False) -> Function:
-    dispatchers: dict[Hashable, machine_code.Dispatcher] = {}
+    dispatchers: dict[object, machine_code.Dispatcher] = {}
     compiling = threading.Lock()
 
     @wraps(function)
@@ -62,7 +62,7 @@ def _decorated(function: Function, allocates: bool = False, inline: bool = False
         return dispatchers[key](*arguments)
 
     # Other compiled code calls the function itself.
-    options = _OPTIONS | {"forceinline": inline}
+    options: Any = _OPTIONS | {"forceinline": inline}
     overload(from_python, jit_options=options, strict=False)(lambda *types: function)
     return cast(Function, from_python)
 

@@ -10,6 +10,8 @@ import pytest
 
 from tests.helpers import ROOT
 
+pytestmark = pytest.mark.slow
+
 NAMES = "abcde"
 CALLER = "from spillsim.compiling import compiled\nfrom spillsim.far.callee import scaled\n"
 CALLER += "".join(f"@compiled\ndef {name}(x):\n    return scaled(x)\n" for name in NAMES)

@@ -12,10 +12,11 @@ from docs.generate import pages
 from spillsim.catalogue import FAMILIES
 from tests.helpers import ROOT, cli
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
 
 
 @pytest.mark.parametrize("name", ["README.md", "docs/tutorial.md", "docs/cases.md"])
+@pytest.mark.slow
 def test_the_examples_run(name, monkeypatch):
     monkeypatch.setenv("MPLBACKEND", "agg")
     text = (ROOT / name).read_text(encoding="utf-8")

@@ -12,6 +12,7 @@ EXAMPLES = sorted(path.stem for path in ROOT.glob("configs/*.toml"))
 
 
 @pytest.mark.parametrize("example", EXAMPLES)
+@pytest.mark.slow
 def test_each_example_is_written_whole_and_draws_no_needless_warning(example):
     cli("init", example, "-o", "new/mine.toml")
     checked = cli("check", "new/mine.toml")
@@ -93,6 +94,7 @@ def test_a_file_given_to_the_wrong_command_is_sent_to_the_right_one(small_file):
     assert "Use `spillsim study`" in cli("run", ROOT / "configs/tank-farm.toml", status=2).stderr
 
 
+@pytest.mark.slow
 def test_a_study_and_its_redrawing_work_in_processes_of_their_own():
     write_toml(Path("pan.toml"), POOL | {"weather": {"wind_speed": "10 knots"}})
     write_toml(

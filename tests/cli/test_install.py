@@ -30,6 +30,7 @@ def requirement(way):
 
 
 @pytest.mark.parametrize("way", ["wheel", "git"])
+@pytest.mark.slow
 def test_init_and_run_work_once_installed(way, tmp_path):
     subprocess.check_call([*PIP, "install", *OFFLINE, "--target", "site", requirement(way)])
     shutil.rmtree("source", ignore_errors=True)

@@ -20,6 +20,7 @@ def flux(**fuel):
     return fluxes([(30, 0, 1.5)], fuel={"name": "heptane"} | fuel)[0]
 
 
+@pytest.mark.slow
 def test_the_released_flame_is_still_there_by_name():
     """The figures are those reported against that release."""
     sump = [[-6, -6], [6, -6], [6, 6], [-6, 6]]

@@ -79,6 +79,7 @@ def blueness(pixels, axes, place):
     return blue - red
 
 
+@pytest.mark.slow
 def test_every_map_shows_it_with_the_file_gone():
     write_toml(Path("leak.toml"), LEAK)
     events = [{"scenario": "leak.toml", "frequency": 1e-4}]

@@ -40,6 +40,7 @@ def check_cf(path, only=None):
             assert {"units", "long_name"} <= set(variable.ncattrs()), name
 
 
+@pytest.mark.slow
 def test_a_result_passes_the_cf_checker(drawn, small_file):
     check_cf(drawn[0] / "result.nc")
     cli("run", small_file, "--no-plots")

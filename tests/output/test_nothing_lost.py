@@ -30,6 +30,7 @@ def earlier(small_file):
 
 @posix_only
 @pytest.mark.parametrize("stop", ["SIGINT", "SIGTERM", "SIGKILL"])
+@pytest.mark.slow
 def test_a_run_stopped_while_writing(small_file, earlier, stop):
     command = [*COMMAND, "run", small_file, "-o", OUT, *LONG]
     process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
@@ -45,6 +46,7 @@ def test_a_run_stopped_while_writing(small_file, earlier, stop):
 
 
 @posix_only
+@pytest.mark.slow
 def test_a_full_disk(small_file, earlier):
     import resource
 

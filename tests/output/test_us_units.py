@@ -86,7 +86,7 @@ def test_a_threshold_typed_in_the_other_system_is_shown_in_both(system, typed, c
     "command", [["check"], ["sweep", "--vary", "weather.wind_from=0,90", "--workers=1"]]
 )
 def test_the_other_commands_follow(command):
-    printed = cli(*command, write_toml(Path("leak.toml"), SMALL | {"output": US})).output
+    printed = "".join(cli(*command, write_toml(Path("leak.toml"), SMALL | {"output": US})))
     assert "1600" in printed
     assert not re.findall(METRIC, printed)
 

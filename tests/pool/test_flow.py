@@ -88,6 +88,7 @@ def test_mass_balances_over_random_ground_walls_and_drains(seed):
     assert state.mass_soaked > 0
 
 
+@pytest.mark.slow
 def test_a_lake_at_rest_stays_still_round_islands_and_walls():
     rng = np.random.default_rng(1)
     flow = flow_of(
@@ -114,6 +115,7 @@ def test_a_level_pool_is_round_and_reaches_its_steady_area():
     assert pool.at(900).burning_area == pytest.approx(30 / 0.055, rel=0.01)
 
 
+@pytest.mark.slow
 def test_the_reference_fire_is_as_long_at_any_bearing_and_in_finer_cells():
     """A terrain file is not turned to its slope, as a plane is, so it tests the scheme."""
     x, y = np.meshgrid(*[np.arange(-80, 81.0, 4)] * 2)

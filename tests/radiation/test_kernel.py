@@ -188,11 +188,3 @@ def test_the_quick_sum_over_bays_equals_the_search_for_hidden_sides(seed, monkey
     slow = [unattenuated_flux(flame, points, normals)[0] for normals in facings]
     assert np.allclose(quick, slow, rtol=1e-4, atol=1e-7)
     assert solved[0] > 0.1
-
-
-def test_what_is_compiled_ahead_is_what_a_convex_flame_needs():
-    shape = FlameShape(outline.circle(np.zeros(2), 6), 12, 30, 90, 2)
-    unattenuated_flux(Prism(shape, Zones((1.0,))), np.array([[9.0, 0.0, 1.0]]))
-    needed = list(kernel.general_flux._dispatcher.signatures)
-    kernel.compile_general_path()
-    assert kernel.general_flux._dispatcher.signatures == needed

@@ -48,6 +48,7 @@ def check_is_finite(scenario):
 
 @settings(max_examples=600)
 @given(st.dictionaries(st.sampled_from(KEYS), VALUES, min_size=1, max_size=2))
+@pytest.mark.slow
 def test_any_value_for_any_key(changes):
     with suppress(spillsim.ScenarioError):
         check_is_finite(build_changed(tomllib.loads(EXAMPLE), changes, Path(), "fuzz", Path()))

@@ -191,6 +191,7 @@ def test_a_study_with_no_worker_left_ends_and_resumes(after_first_run, monkeypat
         ("worker", "SIGSTOP", "no live worker"),
     ],
 )
+@pytest.mark.slow
 def test_a_dead_or_frozen_part_ends_the_wait(start, monkeypatch, caplog, victim, fate, message):
     scheduler, address = start(SCHEDULER)
     parts = {"scheduler": scheduler, "worker": start(WORKER, address)[0]}

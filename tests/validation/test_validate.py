@@ -57,6 +57,7 @@ def scores_on(page):
     return [float(number) for number in re.findall(r"\d+\.\d+", " ".join(rows))]
 
 
+@pytest.mark.slow
 def test_the_shipped_cases_pass_and_the_docs_show_their_present_figures():
     cli("validate", "-o", "out")
     now, published = (scores_on(path / "validation.md") for path in (Path("out"), ROOT / "docs"))
@@ -64,6 +65,7 @@ def test_the_shipped_cases_pass_and_the_docs_show_their_present_figures():
     assert published == pytest.approx(now, rel=0.002, abs=0.011), "Run `make docs`."
 
 
+@pytest.mark.slow
 def test_the_errors_that_the_report_quotes_are_current(shipped):
     stored = json.loads(SCORES.read_text())
     assert set(stored) == set(PRESETS)
