@@ -7,10 +7,10 @@ import numpy as np
 
 from benchmarks.facet_sum import FacetFlame, leaning, ring
 from benchmarks.measuring import Result, best_time
+from spillsim.geometry import outline
 from spillsim.physics.emission import Zones
-from spillsim.radiation import outline
-from spillsim.radiation.kernel import unattenuated_flux
-from spillsim.radiation.prism import FlameShape, Prism
+from spillsim.radiation.one_prism.kernel import unattenuated_flux
+from spillsim.radiation.one_prism.prism import FlameShape, Prism
 from spillsim.scenario.sampling import Grid
 
 POINTS = Grid.model_construct(x=(-100, 100), y=(-100, 100), spacing=1.0).points()

@@ -74,7 +74,7 @@ def run() -> Iterator[Result]:
     else:
         gap = (
             np.abs(flames.radiator(flame, points).flux - theirs)
-            / flames.radiator.unshaded(flame, points).flux
+            / flames.radiator.clear_flux(flame, points).flux
         )
         yield Result(
             "Embree, 48 × 24 facets", f"{peer:,.0f} points/s; median gap {np.median(gap):.1%}"

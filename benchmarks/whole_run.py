@@ -9,8 +9,8 @@ import numpy as np
 import spillsim
 from benchmarks.kernel import POINTS, facet_sum_speed
 from benchmarks.measuring import Cost, Result, best_time, command_cost
-from spillsim.output.animation import Animator
-from spillsim.output.style import house_style
+from spillsim.output.plots.animation import Animator
+from spillsim.output.plots.style import house_style
 
 SCENARIO = Path(__file__).with_name("growing-fire.toml")
 _FRAMES = 301

@@ -8,7 +8,7 @@ from spillsim.version import __version__
 
 if TYPE_CHECKING:
     from spillsim.api import run_study, save_result, simulate
-    from spillsim.output.netcdf import open_result
+    from spillsim.output.files.netcdf import open_result
     from spillsim.scenario.loading import load_scenario
     from spillsim.study.plan import load_study
 
@@ -27,7 +27,7 @@ __all__ = [
 # Imported on first use, so that `spillsim --help` does not wait for the scientific stack.
 _LAZY = {
     "load_scenario": "spillsim.scenario.loading",
-    "open_result": "spillsim.output.netcdf",
+    "open_result": "spillsim.output.files.netcdf",
     "load_study": "spillsim.study.plan",
     "run_study": "spillsim.api",
     "save_result": "spillsim.api",

@@ -11,12 +11,14 @@ import numpy as np
 import xarray as xr
 
 from spillsim.arrays import FloatArray
-from spillsim.effects.fields import Extremes, Mapper, trapezoid_weights
+from spillsim.batch.workers import Workers
+from spillsim.effects.maps.fields import Extremes, Mapper, trapezoid_weights
 from spillsim.errors import ModelWarning, ScenarioError
-from spillsim.output import netcdf, result_files, summary
-from spillsim.output.folder import staged
-from spillsim.progress import Tracker, silently
+from spillsim.output import result_files
+from spillsim.output.files import netcdf, summary
+from spillsim.output.files.folder import staged
 from spillsim.reading import limits
+from spillsim.runtime.progress import Tracker, silently
 from spillsim.scenario.checks import size_faults
 from spillsim.scenario.loading import load_scenario
 from spillsim.scenario.schema import Scenario
@@ -24,9 +26,8 @@ from spillsim.simulation import series, siting
 from spillsim.simulation.dataset import map_attributes, run_dataset
 from spillsim.simulation.outlines import outlines
 from spillsim.simulation.run import Run
-from spillsim.study.plan import Plan, load_study
+from spillsim.study.plan import StudyPlan, load_study
 from spillsim.study.running import carry_out
-from spillsim.study.workers import Workers
 
 # The caller may have told NumPy to raise on an underflow, which SciPy's solvers rely on.
 _NUMPY_DEFAULTS: dict[str, Any] = {"all": "warn", "under": "ignore"}
@@ -131,7 +132,7 @@ def _handed_over(dataset: xr.Dataset) -> xr.Dataset:
 
 @np.errstate(**_NUMPY_DEFAULTS)
 def run_study(
-    study: Plan | str | os.PathLike[str] | Mapping[str, Any],
+    study: StudyPlan | str | os.PathLike[str] | Mapping[str, Any],
     *,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -141,7 +142,7 @@ def run_study(
     It runs in this process, unless given a number of `workers` or a Dask `scheduler`'s address.
     Each of the result's warnings is also issued as a ModelWarning.
     """
-    plan = study if isinstance(study, Plan) else load_study(study)
+    plan = study if isinstance(study, StudyPlan) else load_study(study)
     count = workers or (None if scheduler else 1)
     with tempfile.TemporaryDirectory() as folder, Workers(count, scheduler) as team:
         dataset, _ = carry_out(plan, team, Path(folder) / "runs", silently)

@@ -22,10 +22,10 @@ import xarray as xr
 from distributed import LocalCluster
 
 import spillsim
-from spillsim import processes
+from spillsim.batch import workers
 from spillsim.errors import RunError
-from spillsim.radiation import threads
-from spillsim.study import running, workers
+from spillsim.runtime import processes, threads
+from spillsim.study import running
 from spillsim.study.cache import RunCache
 from tests.helpers import COARSE, POOL, ROOT, SMALL, contents, load, simulate, write_toml
 
@@ -81,7 +81,7 @@ def test_a_daemonic_caller_does_the_runs_itself(study, monkeypatch):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
 def test_workers_end_when_their_parent_is_killed():
     script = (
-        "import os, time; from spillsim import processes\n"
+        "import os, time; from spillsim.runtime import processes\n"
         "with processes.worker_processes(1) as pool:\n"
         "    print(pool.submit(os.getpid).result(), flush=True); time.sleep(600)"
     )

@@ -13,10 +13,10 @@ from tests.helpers import ROOT
 pytestmark = pytest.mark.slow
 
 NAMES = "abcde"
-CALLER = "from spillsim.compiling import compiled\nfrom spillsim.far.callee import scaled\n"
+CALLER = "from spillsim.runtime.compiling import compiled\nfrom spillsim.far.callee import scaled\n"
 CALLER += "".join(f"@compiled\ndef {name}(x):\n    return scaled(x)\n" for name in NAMES)
 CALLEE = """
-from spillsim.compiling import inlined
+from spillsim.runtime.compiling import inlined
 from spillsim.constants import FACTOR
 @inlined
 def scaled(x):
@@ -35,8 +35,9 @@ print(*answers, len(set({NAMES!r}) - compiled))
 @pytest.fixture(autouse=True)
 def _package(_work_aside):
     Path("spillsim/far").mkdir(parents=True)
-    for name in ("build.py", "compiling.py", "machine_code.py"):
-        shutil.copy(ROOT / "spillsim" / name, "spillsim")
+    Path("spillsim/runtime").mkdir()
+    for name in ("build.py", "runtime/compiling.py", "runtime/machine_code.py"):
+        shutil.copy(ROOT / "spillsim" / name, Path("spillsim", name))
     files = {"__init__": "", "caller": CALLER, "far/callee": CALLEE, "constants": "FACTOR = 2"}
     for name, text in files.items():
         Path(f"spillsim/{name}.py").write_text(text)
@@ -67,7 +68,9 @@ def test_damaged_files_heal():
 
 
 def test_a_numba_that_refuses_the_private_option_gives_the_same_answer():
-    refused = "from spillsim import compiling; compiling._NO_REFERENCE_COUNTS = {'_gone': False}"
+    refused = (
+        "from spillsim.runtime import compiling; compiling._NO_REFERENCE_COUNTS = {'_gone': False}"
+    )
     assert answer_and_hits(refused) == (20, 0)
     assert answer_and_hits(refused) == (20, len(NAMES))
 

@@ -10,7 +10,7 @@ from spillsim.cli import options
 
 def _show(title: str, document: Any, measures: Any) -> None:
     from spillsim.cli import terminal
-    from spillsim.output.inputs import input_rows
+    from spillsim.output.report.inputs import input_rows
 
     rows = input_rows(type(document), document.as_table(), measures)
     terminal.show_table(title, ["Key", "Value"], rows, words=True)

@@ -16,7 +16,7 @@ def _show_material(name: str) -> None:
     from spillsim.cli import terminal
     from spillsim.errors import ScenarioError
     from spillsim.materials import library
-    from spillsim.output.inputs import input_rows
+    from spillsim.output.report.inputs import input_rows
     from spillsim.reading import names
     from spillsim.scenario import materials
 

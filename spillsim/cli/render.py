@@ -15,8 +15,9 @@ from spillsim.cli import options
 def render(result: Path, output: Path | None, gif: bool) -> None:
     """Redraw the pictures, animation and report of a result.nc or risk.nc."""
     from spillsim.cli import results, terminal
-    from spillsim.output import netcdf, result_files, summary
-    from spillsim.output.folder import staged
+    from spillsim.output import result_files
+    from spillsim.output.files import netcdf, summary
+    from spillsim.output.files.folder import staged
 
     inside = (result / name for name in (result_files.RUN_FILE, result_files.STUDY_FILE))
     result = next((file for file in inside if file.is_file()), result)

@@ -8,7 +8,8 @@ import xarray as xr
 
 from spillsim.cli import terminal
 from spillsim.errors import RunError
-from spillsim.output import summary, tables
+from spillsim.output.files import summary
+from spillsim.output.report import tables
 
 
 def show_result(

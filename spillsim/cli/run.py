@@ -26,8 +26,9 @@ def run(
     from spillsim import api
     from spillsim.cli import results, terminal
     from spillsim.errors import faults_within
-    from spillsim.output import netcdf, result_files
-    from spillsim.output.folder import staged
+    from spillsim.output import result_files
+    from spillsim.output.files import netcdf
+    from spillsim.output.files.folder import staged
     from spillsim.pool.solving import pool_history
     from spillsim.scenario.loading import load_changed
     from spillsim.simulation.run import Run

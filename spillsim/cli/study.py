@@ -23,13 +23,14 @@ def study(
     as_json: bool,
 ) -> None:
     """Work out a site's individual and societal risk. Resumes if interrupted."""
+    from spillsim.batch.workers import Workers
     from spillsim.cli import results, terminal
     from spillsim.errors import faults_within
-    from spillsim.output import netcdf, result_files
-    from spillsim.output.folder import staged
+    from spillsim.output import result_files
+    from spillsim.output.files import netcdf
+    from spillsim.output.files.folder import staged
     from spillsim.study.plan import load_plan
     from spillsim.study.running import carry_out
-    from spillsim.study.workers import Workers
 
     plan, folder, failures = load_plan(file), options.folder_for(output, file), []
     result_files.refuse_to_mix(folder, folder / result_files.STUDY_FILE)

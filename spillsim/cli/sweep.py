@@ -33,12 +33,12 @@ def sweep(
     scheduler: str | None,
 ) -> None:
     """Compare variants of a scenario in one table."""
+    from spillsim.batch.sweep import Row, parse_variations, row_of, variants
+    from spillsim.batch.workers import Workers
     from spillsim.cli import terminal
-    from spillsim.output import sweep_tables
-    from spillsim.output.folder import staged
+    from spillsim.output.files.folder import staged
     from spillsim.output.measures import Measures
-    from spillsim.study.sweep import Row, parse_variations, row_of, variants
-    from spillsim.study.workers import Workers
+    from spillsim.output.report import sweep_tables
 
     variations = parse_variations(vary)
     keys, jobs = list(variations), variants(scenario, options.parse_changes(changes), variations)
@@ -62,7 +62,7 @@ def sweep(
         warnings = [row.warnings for row in rows]
         staging.write("sweep.csv", sweep_tables.sweep_csv(keys, figures, warnings))
         if not no_plots:
-            from spillsim.output import style, sweep_picture
+            from spillsim.output.plots import style, sweep_picture
 
             title = scenarios[0].title or scenario.stem
             with style.house_style():

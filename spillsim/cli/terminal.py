@@ -12,7 +12,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemaining
 from rich.table import Column, Table
 from rich.text import Text
 
-from spillsim.progress import Tracker
+from spillsim.runtime.progress import Tracker
 
 _WIDTH_OFF_SCREEN = 200
 _WIDTH_OF_PROSE = 100

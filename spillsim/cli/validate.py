@@ -20,7 +20,7 @@ from spillsim.resources import FLAME_ERRORS, SCORES, shipped_folder
 def validate(cases: Path | None, output: Path | None, full: bool) -> None:
     """Compare with the built-in experiments, or with your own cases."""
     from spillsim.cli import terminal
-    from spillsim.output.folder import staged
+    from spillsim.output.files.folder import staged
     from spillsim.validation import flame_fit, result_files, tables, variations, verdicts
     from spillsim.validation.cases import load_cases
     from spillsim.validation.comparison import compare

@@ -7,17 +7,17 @@ import numpy as np
 import shapely
 
 from spillsim.arrays import FloatArray
+from spillsim.geometry import outline as outlines
+from spillsim.geometry.footprint import Footprint
+from spillsim.geometry.pieces import convex_pieces, halves
 from spillsim.physics import emission, soot, wind
 from spillsim.physics.air import Air
-from spillsim.physics.fire import Fire
+from spillsim.physics.fire import PoolFire
 from spillsim.physics.flame_length import flame_length
 from spillsim.physics.presets import Choices
-from spillsim.pool.footprint import Footprint
 from spillsim.pool.spill import Spill
-from spillsim.radiation import outline as outlines
 from spillsim.radiation.flame import Flame
-from spillsim.radiation.pieces import convex_pieces, halves
-from spillsim.radiation.prism import FlameShape, Prism
+from spillsim.radiation.one_prism.prism import FlameShape, Prism
 
 # Ground that departs from a plane by the first share of a flame's length is rough; ground that
 # rises by less than the second under it is level.
@@ -49,7 +49,7 @@ class FlameBuilder:
 
     def _fires(
         self, footprint: Footprint, area: float, rate: float
-    ) -> Iterator[tuple[Fire, Sequence[FloatArray]]]:
+    ) -> Iterator[tuple[PoolFire, Sequence[FloatArray]]]:
         fuel = self.spill.fuel
         if self.follows_local_width and footprint.patches:
             scale = rate / self.spill.mean_local_rate(footprint)
@@ -57,7 +57,7 @@ class FlameBuilder:
                 footprint.patches, self.spill.local_rates(footprint), strict=True
             ):
                 yield (
-                    Fire(fuel, patch.local_area, patch.local_perimeter, scale * deep),
+                    PoolFire(fuel, patch.local_area, patch.local_perimeter, scale * deep),
                     patch.pieces,
                 )
             return
@@ -65,9 +65,9 @@ class FlameBuilder:
         enclosed = sum(map(outlines.area, wholes))
         for outline in wholes:
             share = outlines.area(outline) / enclosed
-            yield Fire(fuel, share * area, outlines.perimeter(outline), rate), [outline]
+            yield PoolFire(fuel, share * area, outlines.perimeter(outline), rate), [outline]
 
-    def _shape(self, fire: Fire, outline: FloatArray) -> FlameShape:
+    def _shape(self, fire: PoolFire, outline: FloatArray) -> FlameShape:
         models, air = self.models, self.air
         return FlameShape(
             outline,
@@ -78,7 +78,7 @@ class FlameBuilder:
             self.elevation,
         )
 
-    def _emitter(self, fire: Fire, shape: FlameShape, is_whole: bool) -> emission.Emitter:
+    def _emitter(self, fire: PoolFire, shape: FlameShape, is_whole: bool) -> emission.Emitter:
         areas = emission.typical_areas(fire, shape.length, shape.tilt, shape.drag)
         choice = self.models.radiative_fraction
         return emission.Emitter(
@@ -95,7 +95,7 @@ class FlameBuilder:
             self.constants,
         )
 
-    def _parts(self, fire: Fire, pieces: Sequence[FloatArray], alone: bool) -> Iterator[Prism]:
+    def _parts(self, fire: PoolFire, pieces: Sequence[FloatArray], alone: bool) -> Iterator[Prism]:
         """Cut pieces have inner walls, so their power comes from the uncut fire."""
         models, shape = self.models, self._shape(fire, pieces[0])
         is_whole = alone or not self.follows_local_width
@@ -121,7 +121,7 @@ class FlameBuilder:
             yield part
             return
         centre = shape.pool_centre
-        if self.elevation or self.spill.bottomless:  # the fuel is level
+        if self.elevation or self.spill.is_steady_pool:  # the fuel is level
             ground = float(relief(centre))
             yield replace(
                 part, shape=replace(shape, elevation=ground + self.elevation, ground_level=ground)

@@ -7,27 +7,27 @@ import numpy as np
 import shapely
 
 from spillsim.arrays import FloatArray
+from spillsim.geometry import outline as outlines
 from spillsim.pool.relief import Relief, Survey
-from spillsim.radiation import outline as outlines
-from spillsim.radiation.obstacles import FOOTED, Body
+from spillsim.radiation.shadows.obstacles import FOOTED, Body
 from spillsim.scenario.containment import CircularBund, Walled
 from spillsim.scenario.obstacles import Building
 from spillsim.scenario.schema import Scenario
-from spillsim.scenario.targets import Neighbour
+from spillsim.scenario.targets import Tank
 
 # A round vessel is a stack of this many upright slices.
 _SLICES = 8
 
 
-def tank_body_name(tank: Neighbour) -> str:
+def tank_body_name(tank: Tank) -> str:
     return f"tank {tank.name}"
 
 
-def _topped(plan: FloatArray, top: float) -> FloatArray:
-    return np.column_stack([plan, np.full(len(plan), top)])
+def _topped(outline: FloatArray, top: float) -> FloatArray:
+    return np.column_stack([outline, np.full(len(outline), top)])
 
 
-def _tank_bodies(tank: Neighbour) -> Iterator[Body]:
+def _tank_bodies(tank: Tank) -> Iterator[Body]:
     name, centre, radius = tank_body_name(tank), np.array([tank.position]), tank.diameter / 2
     if tank.shape == "vertical":
         yield Body(
@@ -38,8 +38,8 @@ def _tank_bodies(tank: Neighbour) -> Iterator[Body]:
         low, high = (tank.elevation + tank.diameter * n / _SLICES for n in (index, index + 1))
         half = radius * math.sqrt(1 - ((2 * index + 1) / _SLICES - 1) ** 2)
         if tank.length:
-            plan = outlines.rectangle(centre[0], tank.length, 2 * half, tank.axis_bearing)
-            yield Body(name, _topped(plan, high), True, 0.0, low)
+            outline = outlines.rectangle(centre[0], tank.length, 2 * half, tank.axis_bearing)
+            yield Body(name, _topped(outline, high), True, 0.0, low)
         else:
             yield Body(name, _topped(centre, high), True, half, low)
 

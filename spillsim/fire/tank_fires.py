@@ -4,14 +4,14 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from spillsim.fire.builder import FlameBuilder
-from spillsim.pool.footprint import Footprint
+from spillsim.geometry import outline as outlines
+from spillsim.geometry.footprint import Footprint
 from spillsim.pool.spill import Spill
-from spillsim.radiation import outline as outlines
 from spillsim.radiation.flame import Flame
 from spillsim.reading.readers import Context
 from spillsim.scenario.materials import FuelSection
 from spillsim.scenario.schema import Scenario
-from spillsim.scenario.targets import Neighbour
+from spillsim.scenario.targets import Tank
 
 
 class TankFire(NamedTuple):
@@ -21,7 +21,7 @@ class TankFire(NamedTuple):
     flame: Flame
 
 
-def can_burn(tank: Neighbour, scenario: Scenario) -> bool:
+def can_burn(tank: Tank, scenario: Scenario) -> bool:
     """A pressurised vessel bursts instead, and one whose top is the source is alight already."""
     source = scenario.source
     is_alight = bool(getattr(source, "elevation", 0.0)) and tank.holds(source.position)

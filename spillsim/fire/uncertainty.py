@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any
 
 from spillsim.fire.flames import Flames
-from spillsim.physics.fire import Fire
+from spillsim.physics.fire import PoolFire
 from spillsim.physics.presets import PRESETS
 from spillsim.resources import FLAME_ERRORS
 
@@ -26,7 +26,7 @@ def _measured() -> dict[str, Any]:
     return dict(json.loads(FLAME_ERRORS.read_text(encoding="utf-8")))
 
 
-def _remoteness(fire: Fire) -> float:
+def _remoteness(fire: PoolFire) -> float:
     soot = fire.fuel.soot_yield + _TRACE_OF_SOOT
     return min(
         math.hypot(math.log(fire.thickness / size), math.log(soot / (other + _TRACE_OF_SOOT)))
@@ -42,7 +42,7 @@ def flux_uncertainty_factor(flames: Flames, end: float, guessed_soot: bool) -> f
     chosen = flames.on(peak)
     if best is None or chosen is None:
         return math.exp(_BOTH_SIDES * scatter)
-    added = _MOST_ADDED * math.tanh(_PER_E_FOLD * _remoteness(best.fire) / _MOST_ADDED)
+    added = _MOST_ADDED * math.tanh(_PER_E_FOLD * _remoteness(best.pool_fire) / _MOST_ADDED)
     scatter = math.hypot(scatter, added, _GUESSED_SOOT * guessed_soot)
     # Other models are also out by as much as they differ from the one that was measured.
     shift = abs(math.log(chosen.radiated_power / best.radiated_power))

@@ -7,9 +7,9 @@ from pathlib import Path
 import xarray as xr
 
 from spillsim.errors import ScenarioError
-from spillsim.output import exports, summary
-from spillsim.output.folder import Staging
-from spillsim.progress import Tracker
+from spillsim.output.files import exports, summary
+from spillsim.output.files.folder import Staging
+from spillsim.runtime.progress import Tracker
 
 RUN_FILE, STUDY_FILE = "result.nc", "risk.nc"
 
@@ -54,8 +54,9 @@ def write_drawings(
 ) -> list[str]:
     """Draw the pictures, the animation and the report. Return what failed, without raising."""
     # Imported here, so that a program that draws nothing never loads matplotlib.
-    from spillsim.output import pictures, report, risk_pictures, style
-    from spillsim.output.animation import Animator
+    from spillsim.output.plots import pictures, risk_pictures, style
+    from spillsim.output.plots.animation import Animator
+    from spillsim.output.report import page
 
     failures: list[str] = []
 
@@ -83,5 +84,5 @@ def write_drawings(
                 drawn[name] = style.png(figure)
                 staging.write(name, drawn[name])
     with attempt("report.html"):
-        staging.write("report.html", report.report_html(dataset, drawn, frames))
+        staging.write("report.html", page.report_html(dataset, drawn, frames))
     return failures

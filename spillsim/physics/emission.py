@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from spillsim.physics import soot
 from spillsim.physics.air import Air
-from spillsim.physics.fire import Fire
+from spillsim.physics.fire import PoolFire
 from spillsim.physics.registry import Family, Range
 from spillsim.physics.soot import SMOKE_EMISSIVE_POWER
 
@@ -48,7 +48,7 @@ class Zones:
 class Emitter:
     """A fire, the size of its flame, and the settings that some models read."""
 
-    fire: Fire
+    fire: PoolFire
     length: float
     side_area: float
     top_area: float
@@ -64,7 +64,7 @@ class Emitter:
 
 
 emissive_power: Family[Callable[[Emitter, Air], Zones]] = Family("emissive_power")
-radiative_fraction: Family[Callable[[Fire, Air], float | None]] = Family("radiative_fraction")
+radiative_fraction: Family[Callable[[PoolFire, Air], float | None]] = Family("radiative_fraction")
 
 # The emissive-power models that the radiative fraction bears on.
 USE_RADIATIVE_FRACTION = ("soot-yield", "two-zone", "munoz", "yellow-book")
@@ -81,7 +81,7 @@ def _radiated_power(emitter: Emitter, air: Air) -> float:
     return emitter.radiative_fraction * emitter.fire.heat_release_rate
 
 
-def typical_areas(fire: Fire, length: float, tilt: float, drag: float) -> tuple[float, float]:
+def typical_areas(fire: PoolFire, length: float, tilt: float, drag: float) -> tuple[float, float]:
     """Of a flame's sides and top [m²], averaged over the directions of the wind."""
     upright = math.cos(math.radians(tilt))
     sides = length * (fire.perimeter * (1 + upright) / 2 + 2 * drag * upright)
@@ -192,17 +192,17 @@ def grey_body(emitter: Emitter, air: Air) -> Zones:
 
 
 @radiative_fraction.register("soot-yield", "this project")
-def from_soot_yield_flame(fire: Fire, air: Air) -> None:
+def from_soot_yield_flame(fire: PoolFire, air: Air) -> None:
     """η is whatever the surface of the `soot-yield` flame emits."""
 
 
 @radiative_fraction.register("two-zone", "this project")
-def from_two_zone_flame(fire: Fire, air: Air) -> None:
+def from_two_zone_flame(fire: PoolFire, air: Air) -> None:
     """η is whatever the surface of the two-zone flame emits."""
 
 
 @radiative_fraction.register("mcgrattan", "McGrattan et al. (2000)", Range("diameter", high=50))
-def mcgrattan(fire: Fire, air: Air) -> float:
+def mcgrattan(fire: PoolFire, air: Air) -> float:
     """η = 0.35 exp(−0.05 D).
 
     For sooty fuels at sea level.
@@ -213,7 +213,7 @@ def mcgrattan(fire: Fire, air: Air) -> float:
 @radiative_fraction.register(
     "zhao2022", "Zhao et al. (2022), Eq. 17", Range("diameter", high=2.8), Range("pressure", 75, 85)
 )
-def zhao2022(fire: Fire, air: Air) -> float:
+def zhao2022(fire: PoolFire, air: Air) -> float:
     """η = 0.34 exp(−0.138 D).
 
     For heptane pans at 79 kPa.

@@ -28,7 +28,7 @@ def equivalent_width(area: float, perimeter: float) -> float:
 
 
 @dataclass(frozen=True)
-class Fire:
+class PoolFire:
     """SI units; `burning_rate` is in kg/m²/s."""
 
     fuel: Fuel
@@ -59,7 +59,7 @@ class Fire:
         return min(self.diameter, THICKNESS_IN_WIDTHS * self.width)
 
     @property
-    def local(self) -> "Fire":
+    def local(self) -> "PoolFire":
         """The fire or, of a very long one, a stretch. Its far ends cannot sway the flame here."""
         length = LONGEST_IN_WIDTHS * self.width
         if self.length <= length:

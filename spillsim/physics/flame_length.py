@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from spillsim.physics.air import GRAVITY, Air
-from spillsim.physics.fire import Fire
+from spillsim.physics.fire import PoolFire
 from spillsim.physics.registry import Family, Range
 
-flame_length: Family[Callable[[Fire, Air], float]] = Family("flame_length")
+flame_length: Family[Callable[[PoolFire, Air], float]] = Family("flame_length")
 
 COMPACT = Range("length/width", high=3)
 _STRONG_ENOUGH = Range("Q*", 0.12)
@@ -26,14 +26,14 @@ def _between(start: float, end: float, share: float) -> float:
     return start + (end - start) * share * share * (3 - 2 * share)
 
 
-def _thomas_by_heat(fire: Fire, air: Air, size: float) -> float:
+def _thomas_by_heat(fire: PoolFire, air: Air, size: float) -> float:
     as_hydrocarbon = fire.burning_rate * fire.fuel.heat_of_combustion / _HYDROCARBON_HEAT
     wind = max(fire.local.wind_ratio(air.wind_speed, air.density), 1.0)
     return 42 * size * _fuel_flow(as_hydrocarbon, size, air) ** 0.61 * wind**-0.044
 
 
 @flame_length.register("thomas-width", "Thomas (1963), adapted here", Range("diameter", 0.1, 100))
-def thomas_width(fire: Fire, air: Air) -> float:
+def thomas_width(fire: PoolFire, air: Air) -> float:
     """L = 42 S (m″ ΔHc / (44 MJ/kg ρa √(g S)))^0.61 u*^−0.044, where S is 1.2 times the pool's
     local width, or its diameter if that is less.
 
@@ -44,7 +44,7 @@ def thomas_width(fire: Fire, air: Air) -> float:
 
 
 @flame_length.register("thomas-span", "Thomas (1963), adapted here", Range("diameter", 0.1, 100))
-def thomas_span(fire: Fire, air: Air) -> float:
+def thomas_span(fire: PoolFire, air: Air) -> float:
     """As `thomas-width`, with one span S for the whole pool: 1.4 times the width of the rectangle
     that has its area and perimeter, or its diameter if that is less.
 
@@ -54,7 +54,7 @@ def thomas_span(fire: Fire, air: Air) -> float:
 
 
 @flame_length.register("heskestad", "Heskestad (1983)", COMPACT, _STRONG_ENOUGH)
-def heskestad(fire: Fire, air: Air) -> float:
+def heskestad(fire: PoolFire, air: Air) -> float:
     """L = 0.235 Q^0.4 − 1.02 D, Q in kW; never under a fifth of the first term.
 
     For compact fires in still air at sea level. The floor keeps a weak, wide fire's flame positive.
@@ -64,7 +64,7 @@ def heskestad(fire: Fire, air: Air) -> float:
 
 
 @flame_length.register("line-fire", "Zhao et al. (2017), Eq. 17", Range("length/width", 3))
-def line_fire(fire: Fire, air: Air) -> float:
+def line_fire(fire: PoolFire, air: Air) -> float:
     """L = 0.035 (Q / length)^(2/3), Q in kW.
 
     For long trenches in still air.
@@ -73,7 +73,7 @@ def line_fire(fire: Fire, air: Air) -> float:
 
 
 @flame_length.register("zhao2017", "Zhao et al. (2017), Eqs. 16 and 17", _STRONG_ENOUGH)
-def zhao2017(fire: Fire, air: Air) -> float:
+def zhao2017(fire: PoolFire, air: Air) -> float:
     """`heskestad` up to a length/width of 2, `line-fire` from 3, and a smooth blend between.
 
     The paper switches at 3, where the two disagree; the blend keeps a growing flame from jumping.
@@ -82,7 +82,7 @@ def zhao2017(fire: Fire, air: Air) -> float:
 
 
 @flame_length.register("thomas", "Thomas (1963)", COMPACT)
-def thomas(fire: Fire, air: Air) -> float:
+def thomas(fire: PoolFire, air: Air) -> float:
     """L = 42 D m*^0.61, with m* = m″ / (ρa √(g D)).
 
     The common choice for large fires in still air.
@@ -90,14 +90,14 @@ def thomas(fire: Fire, air: Air) -> float:
     return 42 * fire.diameter * _fuel_flow(fire.burning_rate, fire.diameter, air) ** 0.61
 
 
-def _thomas_in_wind(fire: Fire, air: Air, density: float) -> float:
+def _thomas_in_wind(fire: PoolFire, air: Air, density: float) -> float:
     wind = max(fire.wind_ratio(air.wind_speed, density), 1.0)
     flow = _fuel_flow(fire.burning_rate, fire.diameter, air)
     return 55 * fire.diameter * flow**0.67 * wind**-0.21
 
 
 @flame_length.register("thomas-wind", "Thomas (1963), as in the TNO Yellow Book", COMPACT)
-def thomas_wind(fire: Fire, air: Air) -> float:
+def thomas_wind(fire: PoolFire, air: Air) -> float:
     """L = 55 D m*^0.67 u*^−0.21, with u* = u₁₀ / (g m″ D / ρa)^(1/3), at least 1.
 
     The common choice in wind. It came from wood cribs, and is short for large LNG fires.
@@ -106,7 +106,7 @@ def thomas_wind(fire: Fire, air: Air) -> float:
 
 
 @flame_length.register("wang2024", "Wang et al. (2024), Eqs. 5-7", COMPACT)
-def wang2024(fire: Fire, air: Air) -> float:
+def wang2024(fire: PoolFire, air: Air) -> float:
     """`thomas` in still air; in wind, `thomas-wind` with the fuel vapour's density in u*."""
     if air.wind_speed == 0:
         return thomas(fire, air)
@@ -114,13 +114,13 @@ def wang2024(fire: Fire, air: Air) -> float:
 
 
 @flame_length.register("nureg-1805", "NUREG-1805 (2004)", COMPACT, _STRONG_ENOUGH)
-def nureg(fire: Fire, air: Air) -> float:
+def nureg(fire: PoolFire, air: Air) -> float:
     """`heskestad` in still air; `thomas-wind` in wind."""
     return thomas_wind(fire, air) if air.wind_speed else heskestad(fire, air)
 
 
 @flame_length.register("moorhouse", "Moorhouse (1982)", COMPACT, Range("diameter", 5, 40))
-def moorhouse(fire: Fire, air: Air) -> float:
+def moorhouse(fire: PoolFire, air: Air) -> float:
     """L = 6.2 D m*^0.254 u*^−0.044, with the fuel vapour's density in u*, which is at least 1.
 
     From large LNG and LPG fires.
@@ -130,12 +130,12 @@ def moorhouse(fire: Fire, air: Air) -> float:
     return 6.2 * fire.diameter * flow**0.254 * wind**-0.044
 
 
-def _zhao_slenderness(fire: Fire, air: Air) -> float:
+def _zhao_slenderness(fire: PoolFire, air: Air) -> float:
     grams_per_kilopascal = 1e6 * fire.burning_rate / air.pressure
     return max(8.01 - 7.97 * grams_per_kilopascal**0.4 / fire.diameter**0.2, 0.5)
 
 
-def _in_largest_pan(fire: Fire) -> Fire:
+def _in_largest_pan(fire: PoolFire) -> PoolFire:
     scale = _ZHAO_LARGEST_PAN / fire.diameter
     return replace(fire, area=fire.area * scale**2, perimeter=fire.perimeter * scale)
 
@@ -144,7 +144,7 @@ _ZHAO_RANGES = COMPACT, Range("diameter", high=_ZHAO_LARGEST_PAN)
 
 
 @flame_length.register("zhao2022", "Zhao et al. (2022), Eq. 14", *_ZHAO_RANGES)
-def zhao2022(fire: Fire, air: Air) -> float:
+def zhao2022(fire: PoolFire, air: Air) -> float:
     """L/D = 8.01 − 7.97 (m″/p)^0.4 / D^0.2, m″ in g/m²/s and p in kPa; at least 0.5.
 
     For heptane pans at altitude. Past 2.8 m the equation wrongly grows with D, so from there L/D
@@ -157,7 +157,7 @@ def zhao2022(fire: Fire, air: Air) -> float:
 
 
 @flame_length.register("zhao2022-tanks", "Zhao et al. (2022), Tables 6 and 7", *_ZHAO_RANGES)
-def zhao2022_tanks(fire: Fire, air: Air) -> float:
+def zhao2022_tanks(fire: PoolFire, air: Air) -> float:
     """`heskestad` from 100 kPa; at 79 kPa and below, Eq. 14 with a tank's L/D held to 2.8; a
     blend between.
 

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from spillsim.physics.air import STANDARD_PRESSURE, Air
-from spillsim.physics.fire import Fire
+from spillsim.physics.fire import PoolFire
 
 SMOKE_EMISSIVE_POWER = 20.0
 
@@ -47,7 +47,7 @@ def _share_below(length: float, scale: float) -> float:
 
 
 def brightness(
-    fire: Fire, air: Air, length: float, surface: float, constants: FlameConstants
+    fire: PoolFire, air: Air, length: float, surface: float, constants: FlameConstants
 ) -> tuple[float, float, float, float]:
     """The emissive powers of the base, the smoke and the clear flame, and the base's share."""
     soot, heat = fire.fuel.soot_yield, fire.heat_release_rate

@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable
 
 from spillsim.physics.air import GRAVITY, Air, wind_at
-from spillsim.physics.fire import LONGEST_IN_WIDTHS, Fire
+from spillsim.physics.fire import LONGEST_IN_WIDTHS, PoolFire
 from spillsim.physics.registry import Family, Range
 
-tilt: Family[Callable[[Fire, Air], float]] = Family("tilt")
-drag: Family[Callable[[Fire, Air], float]] = Family("drag")
+tilt: Family[Callable[[PoolFire, Air], float]] = Family("tilt")
+drag: Family[Callable[[PoolFire, Air], float]] = Family("drag")
 
 STEEPEST_TILT = 85.0
 _FROUDE_OF_MOST_DRAG = (1.5 * (1 - 0.069)) ** (-1 / 0.069)
@@ -25,7 +25,7 @@ def _from_tan_over_cos(ratio: float) -> float:
 
 
 @tilt.register("pritchard-binding", "Pritchard and Binding (1992)", _MEASURED_WINDS)
-def pritchard_binding(fire: Fire, air: Air) -> float:
+def pritchard_binding(fire: PoolFire, air: Air) -> float:
     """tan θ / cos θ = 0.666 (u² / g D)^0.333 (u D / ν)^0.117.
 
     From large fires, and used by the Yellow Book. It leans the flame even in a light breeze.
@@ -36,7 +36,7 @@ def pritchard_binding(fire: Fire, air: Air) -> float:
 @tilt.register(
     "pritchard-binding-damped", "Pritchard and Binding (1992), adapted here", _MEASURED_WINDS
 )
-def pritchard_binding_damped(fire: Fire, air: Air) -> float:
+def pritchard_binding_damped(fire: PoolFire, air: Air) -> float:
     """The `pritchard-binding` angle times tanh u*, with the air's density in u*.
 
     The same in a fresh wind, but a flame stays nearly upright in a breeze slower than its own
@@ -47,7 +47,7 @@ def pritchard_binding_damped(fire: Fire, air: Air) -> float:
 
 
 @tilt.register("aga", "American Gas Association (1974)", _MEASURED_WINDS)
-def aga(fire: Fire, air: Air) -> float:
+def aga(fire: PoolFire, air: Air) -> float:
     """cos θ = 1 / √u*, or upright if u* < 1; u* takes the wind at 1.6 m and the vapour's density.
 
     From LNG fires.
@@ -57,13 +57,13 @@ def aga(fire: Fire, air: Air) -> float:
 
 
 @tilt.register("aga-air", "American Gas Association (1974), as in NUREG-1805", _MEASURED_WINDS)
-def aga_air(fire: Fire, air: Air) -> float:
+def aga_air(fire: PoolFire, air: Air) -> float:
     """As `aga`, with the wind at 10 m and the air's density."""
     return _from_cosine(max(fire.wind_ratio(air.wind_speed, air.density), 1.0) ** -0.5)
 
 
 @tilt.register("thomas", "Thomas (1963)", _MEASURED_WINDS)
-def thomas(fire: Fire, air: Air) -> float:
+def thomas(fire: PoolFire, air: Air) -> float:
     """cos θ = 0.7 u*^−0.49, with the air's density in u*.
 
     From wood cribs. It leans further than the others.
@@ -72,7 +72,7 @@ def thomas(fire: Fire, air: Air) -> float:
 
 
 @tilt.register("welker", "Welker and Sliepcevich (1966)", Range("diameter", 0.3, 0.6))
-def welker(fire: Fire, air: Air) -> float:
+def welker(fire: PoolFire, air: Air) -> float:
     """tan θ / cos θ = 3.3 (u D / ν)^0.07 (u² / g D)^0.8 (ρv / ρa)^−0.6.
 
     From small pans in a wind tunnel.
@@ -83,7 +83,7 @@ def welker(fire: Fire, air: Air) -> float:
 
 
 @tilt.register("none", "", Range("wind speed", high=1))
-def upright(fire: Fire, air: Air) -> float:
+def upright(fire: PoolFire, air: Air) -> float:
     """An upright flame.
 
     In wind, it understates the flux downwind.
@@ -94,7 +94,7 @@ def upright(fire: Fire, air: Air) -> float:
 @drag.register(
     "moorhouse", "Moorhouse (1982)", _MEASURED_WINDS, Range("length/width", high=LONGEST_IN_WIDTHS)
 )
-def moorhouse(fire: Fire, air: Air) -> float:
+def moorhouse(fire: PoolFire, air: Air) -> float:
     """The base reaches D′ − D past the pool's downwind edge: D′ = 1.5 D (u² / g D)^0.069, ≥ D.
 
     Use it wherever people or plant stand close downwind. The upwind edge stays put.
@@ -103,7 +103,7 @@ def moorhouse(fire: Fire, air: Air) -> float:
 
 
 @drag.register("moorhouse-local", "Moorhouse (1982), adapted here", _MEASURED_WINDS)
-def moorhouse_local(fire: Fire, air: Air) -> float:
+def moorhouse_local(fire: PoolFire, air: Air) -> float:
     """As `moorhouse`, with a trench counted as at most 30 widths long.
 
     The same for any other fire. It keeps the drag from growing with a trench's length.
@@ -112,7 +112,7 @@ def moorhouse_local(fire: Fire, air: Air) -> float:
 
 
 @drag.register("moorhouse-held", "Moorhouse (1982), adapted here", _MEASURED_WINDS)
-def moorhouse_held(fire: Fire, air: Air) -> float:
+def moorhouse_held(fire: PoolFire, air: Air) -> float:
     """As `moorhouse-local`, with D counted as at most 127 u² / g, where that drag is greatest.
 
     Moorhouse's falls to nothing for a larger pool, which would make a larger fire safer downwind.
@@ -122,6 +122,6 @@ def moorhouse_held(fire: Fire, air: Air) -> float:
 
 
 @drag.register("none")
-def no_drag(fire: Fire, air: Air) -> float:
+def no_drag(fire: PoolFire, air: Air) -> float:
     """The flame's base is the pool."""
     return 0.0

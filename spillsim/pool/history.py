@@ -11,7 +11,7 @@ import shapely
 from scipy.optimize import minimize_scalar
 
 from spillsim.arrays import FloatArray
-from spillsim.pool.footprint import Footprint
+from spillsim.geometry.footprint import Footprint
 from spillsim.pool.spill import Spill
 
 # A pool is steady while what comes in and what goes differ by less than this share.

@@ -9,7 +9,7 @@ from scipy import ndimage
 
 from spillsim.arrays import FloatArray
 from spillsim.errors import ScenarioError, faults_within
-from spillsim.radiation.outline import heading
+from spillsim.geometry.outline import heading
 from spillsim.reading import rasters
 from spillsim.scenario.schema import Scenario
 

@@ -12,9 +12,9 @@ from spillsim.pool.layer.solver import solve_pool
 from spillsim.pool.layer.spill import spill_of
 from spillsim.pool.relief import relief_of
 from spillsim.pool.spill import Spill, spill_fields
-from spillsim.progress import Tracker
+from spillsim.runtime.progress import Tracker
 from spillsim.scenario.containment import Walled
-from spillsim.scenario.room import standing_on_floor
+from spillsim.scenario.floor_space import standing_on_floor
 from spillsim.scenario.schema import Scenario
 
 # A terrain file is read to this many times the fire's size from the source, within these bounds
@@ -40,5 +40,5 @@ def pool_history(scenario: Scenario, track: Tracker | None = None) -> PoolHistor
         return solve_flow(scenario, flowing_spill(scenario), track)
     spill = spill_of(scenario)
     if scenario.terrain:
-        spill = replace(spill, relief=relief_of(scenario, _reach(spill.room)))
+        spill = replace(spill, relief=relief_of(scenario, _reach(spill.bund_area)))
     return solve_pool(spill, scenario.time.end)

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from spillsim.arrays import FloatArray
+from spillsim.geometry import outline as outlines
+from spillsim.geometry.footprint import Footprint
 from spillsim.materials.properties import Fuel, Surface
 from spillsim.physics import burning, spreading
 from spillsim.physics.air import Air
 from spillsim.physics.discharge import Release
 from spillsim.physics.presets import Choices
-from spillsim.pool.footprint import Footprint
 from spillsim.pool.relief import Relief
-from spillsim.radiation import outline as outlines
 from spillsim.scenario.containment import Walled
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.sources import PoolSource
@@ -37,12 +37,12 @@ class Spill:
     relief: Relief | None
 
     @property
-    def room(self) -> float:
+    def bund_area(self) -> float:
         """The area within the containment."""
         return math.inf if self.wall is None else outlines.area(self.wall)
 
     @property
-    def bottomless(self) -> bool:
+    def is_steady_pool(self) -> bool:
         """Whether this is an established pool with no depth, fed as fast as it burns."""
         return self.established and not self.release.initial_mass
 
@@ -83,7 +83,7 @@ class Spill:
         return float(np.average(self.local_rates(footprint), weights=areas))
 
     def heat_loss_factor(self, depth: float, age: float, pool_burning_rate: float) -> float:
-        if self.bottomless or not isinstance(self.models.burning_rate, str):
+        if self.is_steady_pool or not isinstance(self.models.burning_rate, str):
             return 1.0
         layer = burning.Layer(self.fuel, self.surface, depth, age, pool_burning_rate)
         return burning.heat_loss.evaluate(self.models.heat_loss, layer, self.air)

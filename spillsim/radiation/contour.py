@@ -14,7 +14,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
 from spillsim.arrays import FloatArray
-from spillsim.compiling import inlined
+from spillsim.runtime.compiling import inlined
 
 Vector = tuple[float, float, float]
 

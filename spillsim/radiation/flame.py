@@ -8,30 +8,32 @@ import numpy as np
 import shapely
 
 from spillsim.arrays import FloatArray
-from spillsim.physics.fire import Fire
-from spillsim.radiation import outline as outlines
-from spillsim.radiation.prism import FlameShape, Prism
-from spillsim.radiation.solids import Solids, solids_of
+from spillsim.geometry import outline as outlines
+from spillsim.physics.fire import PoolFire
+from spillsim.radiation.many_prisms.solids import Solids, solids_of
+from spillsim.radiation.one_prism.prism import FlameShape, Prism
 
 
 @dataclass(frozen=True, eq=False)
 class Flame:
-    """The first part stands on the widest ground, where the fire is `fire`."""
+    """The first part stands on the widest ground, which `pool_fire` describes."""
 
     parts: tuple[Prism, ...]
-    fire: Fire
-    separate: tuple["Flame", ...] = ()
+    pool_fire: PoolFire
+    joined: tuple["Flame", ...] = ()
 
     @classmethod
     def of_all(cls, fires: Sequence["Flame"]) -> "Flame | None":
         """Separate fires, as one."""
         if len(fires) < 2:
             return fires[0] if fires else None
-        return cls(tuple(part for one in fires for part in one.parts), fires[0].fire, tuple(fires))
+        return cls(
+            tuple(part for one in fires for part in one.parts), fires[0].pool_fire, tuple(fires)
+        )
 
     @property
-    def fires(self) -> tuple["Flame", ...]:
-        return self.separate or (self,)
+    def separate_flames(self) -> tuple["Flame", ...]:
+        return self.joined or (self,)
 
     @property
     def main(self) -> FlameShape:

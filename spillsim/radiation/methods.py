@@ -14,11 +14,11 @@ from spillsim.physics import atmosphere
 from spillsim.physics.air import Air
 from spillsim.physics.registry import Family
 from spillsim.radiation.flame import Flame
-from spillsim.radiation.kernel import path_length, unattenuated_flux
-from spillsim.radiation.obstacles import Body, Obstacles, obstacles_of
-from spillsim.radiation.shadows import find_enclosed, find_unshaded_shares
-from spillsim.radiation.sweep import room_for, swept_flux
-from spillsim.radiation.threads import in_parallel
+from spillsim.radiation.many_prisms.half_planes import half_plane_flux, workspace_for
+from spillsim.radiation.one_prism.kernel import path_length, unattenuated_flux
+from spillsim.radiation.shadows.obstacles import Body, Obstacles, obstacles_of
+from spillsim.radiation.shadows.visible_fraction import find_enclosed, find_visible_fractions
+from spillsim.runtime.threads import in_parallel
 
 
 class Irradiance(NamedTuple):
@@ -46,7 +46,7 @@ def solid_flame(
         return Irradiance(np.where(inside, within, flux * gains[0]), inside)
     result = Irradiance(np.empty(len(points)), np.empty(len(points), bool))
     facing = np.empty((0, 3)) if normals is None else np.ascontiguousarray(normals, float)
-    swept_flux(*flame.solids[:2], gains, points, facing, *result, room_for(flame.solids))
+    half_plane_flux(*flame.solids[:2], gains, points, facing, *result, workspace_for(flame.solids))
     return Irradiance(np.minimum(result.flux, flame.brightest), result.in_flame)
 
 
@@ -107,12 +107,12 @@ class Radiator:
         people `indoors`.
         """
         flux, in_flame = np.zeros(len(points)), np.zeros(len(points), bool)
-        for fire in flame.fires if flame else ():
-            clear = self.unshaded(fire, points, normals)
+        for fire in flame.separate_flames if flame else ():
+            clear = self.clear_flux(fire, points, normals)
             if self.bodies:
                 lit = np.flatnonzero(clear.flux)
                 facing = None if normals is None else normals[lit]
-                clear.flux[lit] *= self.unshaded_share(fire, points[lit], facing)
+                clear.flux[lit] *= self.visible_fraction(fire, points[lit], facing)
             flux += clear.flux
             in_flame |= clear.in_flame
         if self.bodies and not indoors:
@@ -120,7 +120,7 @@ class Radiator:
             flux[enclosed], in_flame[enclosed] = 0.0, False
         return Irradiance(flux, in_flame)
 
-    def unshaded(
+    def clear_flux(
         self, fire: Flame, points: FloatArray, normals: FloatArray | None = None
     ) -> Irradiance:
         """Of one fire."""
@@ -136,7 +136,7 @@ class Radiator:
         in_parallel(work, len(points), costly=not fire.is_simple)
         return result
 
-    def unshaded_share(
+    def visible_fraction(
         self, fire: Flame, points: FloatArray, normals: FloatArray | None = None
     ) -> FloatArray:
         """Of one fire's flux."""
@@ -144,7 +144,7 @@ class Radiator:
         facing = np.empty((0, 3)) if normals is None else np.ascontiguousarray(normals, float)
         scene = fire.solids, self._obstacles
         in_parallel(
-            lambda part: find_unshaded_shares(*scene, points[part], facing[part], shares[part]),
+            lambda part: find_visible_fractions(*scene, points[part], facing[part], shares[part]),
             len(points),
             costly=True,
         )

@@ -11,13 +11,13 @@ from spillsim.reading import limits
 from spillsim.reading.readers import Point, shown
 from spillsim.scenario.conditions import Ignition
 from spillsim.scenario.containment import Containment, NoContainment, Trench, Walled
+from spillsim.scenario.floor_space import standing_on_floor
 from spillsim.scenario.materials import FuelSection, SurfaceSection
 from spillsim.scenario.obstacles import Obstacle
 from spillsim.scenario.projections import distortion
-from spillsim.scenario.room import standing_on_floor
 from spillsim.scenario.sampling import Grid, Site, Time
 from spillsim.scenario.sources import PoolSource, RuptureSource, Source
-from spillsim.scenario.targets import Neighbour, Receiver
+from spillsim.scenario.targets import Receiver, Tank
 from spillsim.scenario.terrain import Drain, Terrain
 
 
@@ -100,7 +100,7 @@ def _receivers_differ(receivers: tuple[Receiver, ...]) -> Iterator[str]:
     return name_faults("receivers.name", (receiver.name for receiver in receivers))
 
 
-def _tanks_differ(tanks: tuple[Neighbour, ...]) -> Iterator[str]:
+def _tanks_differ(tanks: tuple[Tank, ...]) -> Iterator[str]:
     return name_faults("tanks.name", (tank.name for tank in tanks))
 
 
@@ -149,7 +149,7 @@ def _leak_is_clear(source: Source, obstacles: tuple[Obstacle, ...]) -> Iterator[
 def _floor_is_left(
     source: Source,
     containment: Containment,
-    tanks: tuple[Neighbour, ...],
+    tanks: tuple[Tank, ...],
     obstacles: tuple[Obstacle, ...],
 ) -> Iterator[str]:
     if isinstance(containment, Walled) and (tanks or obstacles):

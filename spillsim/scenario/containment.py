@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 
 from spillsim.arrays import FloatArray
-from spillsim.radiation import outline
+from spillsim.geometry import outline
 from spillsim.reading.readers import Bearing, Point, Polygon, Quantity, location
 from spillsim.reading.sections import Section
 

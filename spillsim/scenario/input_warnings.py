@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
+from spillsim.geometry import outline
 from spillsim.materials import library
 from spillsim.physics import emission
 from spillsim.physics.fire import equal_area_diameter
 from spillsim.physics.presets import PRESETS
-from spillsim.radiation import outline
 from spillsim.scenario.containment import Trench, Walled
 from spillsim.scenario.leak_notes import table_notes
 from spillsim.scenario.schema import Scenario
@@ -120,9 +120,9 @@ def _about_source(scenario: Scenario) -> Iterator[str]:
             "The wave from a sudden release can surge over a wall. That is not modelled, unless "
             'source.type is "rupture".'
         )
-    room = equal_area_diameter(outline.area(containment.outline(source.position)))
+    bund_diameter = equal_area_diameter(outline.area(containment.outline(source.position)))
     is_bund = not isinstance(containment, Trench)
-    if isinstance(source, TankSource) and is_bund and source.diameter > 1.01 * room:
+    if isinstance(source, TankSource) and is_bund and source.diameter > 1.01 * bund_diameter:
         yield "The tank is wider than its containment. Check both sizes."
 
 

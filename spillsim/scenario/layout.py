@@ -21,12 +21,12 @@ from spillsim.reading.sections import Builder, Section
 from spillsim.scenario.obstacles import Building, Wall
 from spillsim.scenario.sampling import Site
 from spillsim.scenario.study import Population
-from spillsim.scenario.targets import Neighbour, Receiver
+from spillsim.scenario.targets import Receiver, Tank
 from spillsim.scenario.terrain import Drain
 
 # Each kind's list, its section, and the geometries that it may be drawn as.
 _KINDS: dict[str, tuple[str, type[Section], tuple[str, ...]]] = {
-    "tank": ("tanks", Neighbour, ("Point", "Polygon")),
+    "tank": ("tanks", Tank, ("Point", "Polygon")),
     "building": ("obstacles", Building, ("Polygon",)),
     "wall": ("obstacles", Wall, ("LineString", "Polygon")),
     "drain": ("drains", Drain, ("Point",)),

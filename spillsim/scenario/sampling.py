@@ -10,7 +10,7 @@ from spillsim.arrays import FloatArray
 from spillsim.errors import faults_within
 from spillsim.physics.criteria import CRITERIA
 from spillsim.reading import limits
-from spillsim.reading.plans import check_plan
+from spillsim.reading.backgrounds import check_background
 from spillsim.reading.readers import (
     COORDINATE,
     Choice,
@@ -152,7 +152,7 @@ class Site(Section):
         if not self.background:
             return self
         with faults_within("background"):
-            check_plan(self.background)
+            check_background(self.background)
         return self.model_copy(update={"background": self.background.absolute()})
 
     def as_table(self) -> dict[str, Any]:

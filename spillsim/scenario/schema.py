@@ -12,7 +12,7 @@ from spillsim.scenario.materials import FuelSection, SurfaceSection
 from spillsim.scenario.obstacles import Obstacle
 from spillsim.scenario.sampling import Grid, Output, Site, Time
 from spillsim.scenario.sources import PoolSource, RuptureSource, Source
-from spillsim.scenario.targets import Neighbour, Receiver
+from spillsim.scenario.targets import Receiver, Tank
 from spillsim.scenario.terrain import Drain, Terrain
 from spillsim.version import FORMAT_VERSION
 
@@ -47,7 +47,7 @@ class Scenario(Section):
     grid: Grid = Grid.model_construct()
     site: Site = Site.model_construct()
     receivers: tuple[Receiver, ...] = ()
-    tanks: tuple[Neighbour, ...] = ()
+    tanks: tuple[Tank, ...] = ()
     obstacles: tuple[Obstacle, ...] = ()
     terrain: Terrain | None = None
     drains: tuple[Drain, ...] = ()

@@ -27,7 +27,7 @@ from spillsim.scenario.conditions import WindHeight
 from spillsim.scenario.obstacles import Obstacle
 from spillsim.scenario.sampling import Grid, Site, Units
 from spillsim.scenario.schema import FormatVersion, Title
-from spillsim.scenario.targets import Name, Neighbour
+from spillsim.scenario.targets import Name, Tank
 from spillsim.scenario.terrain import Drain, Terrain
 
 Changes = Annotated[
@@ -217,7 +217,7 @@ class Study(Section):
     population: tuple[Population, ...] = ()
     periods: tuple[Period, ...] = ()
     societal_criteria: tuple[SocietalCriterion, ...] = ()
-    tanks: tuple[Neighbour, ...] = ()
+    tanks: tuple[Tank, ...] = ()
     obstacles: tuple[Obstacle, ...] = ()
     terrain: Terrain | None = None
     drains: tuple[Drain, ...] = ()

@@ -8,9 +8,9 @@ import numpy as np
 import shapely
 
 from spillsim.arrays import FloatArray
+from spillsim.geometry import outline as outlines
 from spillsim.physics import discharge, vessels
 from spillsim.physics.presets import PRESETS
-from spillsim.radiation import outline as outlines
 from spillsim.reading.readers import (
     COORDINATE,
     Bearing,
@@ -60,7 +60,7 @@ class Receiver(Section):
         return self.model_copy(update={"position": (*self.position, HEAD_HEIGHT)[:3]})
 
 
-class Neighbour(Section):
+class Tank(Section):
     """A tank that the fire may cause to fail. One that holds the source is the leaking tank."""
 
     name: Name = ""

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spillsim.errors import ScenarioError
-from spillsim.reading.plans import read_plan
+from spillsim.reading.backgrounds import read_background
 from spillsim.scenario.sampling import Grid, Site
 
 
@@ -20,7 +20,7 @@ def background_of(site: Site, grid: Grid) -> Background:
         return Background({}, [])
     x, y = grid.axes()
     try:
-        plan = read_plan(site.background, site.projection, (x[0], y[0], x[-1], y[-1]))
+        plan = read_background(site.background, site.projection, (x[0], y[0], x[-1], y[-1]))
     except ScenarioError as error:
         return Background({}, [f"site.background is not drawn: {error}"])
     corner, step = np.array([plan.x, plan.y]), np.array(plan.step)

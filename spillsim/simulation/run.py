@@ -6,17 +6,17 @@ from functools import cached_property
 import numpy as np
 
 from spillsim.arrays import FloatArray
-from spillsim.effects.escalation import Chain
-from spillsim.effects.exposure import Fatality
-from spillsim.effects.zones import Edges, Zones
+from spillsim.effects.distances.zones import Edges, Zones
+from spillsim.effects.people.exposure import Fatality
+from spillsim.effects.tanks.escalation import Chain
 from spillsim.errors import ScenarioError
 from spillsim.fire.flames import Flames
 from spillsim.fire.uncertainty import flux_uncertainty_factor
+from spillsim.geometry import outline as outlines
+from spillsim.geometry.footprint import Footprint
 from spillsim.physics.criteria import CRITERIA
-from spillsim.pool.footprint import Footprint
 from spillsim.pool.history import PoolHistory, PoolState
 from spillsim.pool.solving import pool_history
-from spillsim.radiation import outline as outlines
 from spillsim.radiation.flame import Flame
 from spillsim.scenario.checks import size_faults
 from spillsim.scenario.input_warnings import input_warnings
@@ -24,7 +24,7 @@ from spillsim.scenario.sampling import Grid
 from spillsim.scenario.schema import Scenario
 from spillsim.simulation import run_warnings
 from spillsim.simulation.background import Background, background_of
-from spillsim.simulation.planning import planned_grid, planned_time
+from spillsim.simulation.extent import fitted_grid, fitted_time
 
 
 class Run:
@@ -37,7 +37,7 @@ class Run:
         self.chain = Chain(scenario, self.spill_flames)
         self.flames = self.chain.flames
         self.fatality = Fatality(scenario.exposure, self.flames)
-        self.time = planned_time(
+        self.time = fitted_time(
             scenario.time, self.history, [fire.start for fire in self.flames.tank_fires]
         )
         self.frames = self.time.frames()
@@ -127,7 +127,7 @@ class Run:
 
     @cached_property
     def grid(self) -> Grid:
-        grid = planned_grid(self.scenario.grid, self.worth_mapping())
+        grid = fitted_grid(self.scenario.grid, self.worth_mapping())
         if faults := list(size_faults(self.time, grid)):
             raise ScenarioError(*faults)
         return grid

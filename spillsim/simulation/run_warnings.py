@@ -10,10 +10,10 @@ import numpy as np
 from spillsim.arrays import FloatArray
 from spillsim.catalogue import FAMILIES
 from spillsim.fire.flames import Flames
+from spillsim.geometry.footprint import Footprint
 from spillsim.physics import burning
 from spillsim.physics.air import GRAVITY, Air
-from spillsim.physics.fire import Fire
-from spillsim.pool.footprint import Footprint
+from spillsim.physics.fire import PoolFire
 from spillsim.pool.history import PoolHistory
 from spillsim.pool.layer.history import LayerHistory
 from spillsim.pool.layer.solver import solve_pool
@@ -29,7 +29,7 @@ _LONG_FIRE = 30.0  # m: running half of this takes about as long as reacting
 _AIR_HEAT_CAPACITY = 1.005  # kJ/kg/K
 
 
-def _conditions(fire: Fire, air: Air) -> dict[str, float]:
+def _conditions(fire: PoolFire, air: Air) -> dict[str, float]:
     """The quantities that a model's range can name."""
     buoyancy = air.density * _AIR_HEAT_CAPACITY * air.temperature * math.sqrt(GRAVITY)
     return {
@@ -93,7 +93,7 @@ def about_site(scenario: Scenario, flames: Flames, pool: Footprint, end: float) 
         )
 
 
-def _about_exposure(scenario: Scenario, fire: Fire, history: PoolHistory) -> Iterator[str]:
+def _about_exposure(scenario: Scenario, fire: PoolFire, history: PoolHistory) -> Iterator[str]:
     exposure, life = scenario.exposure, history.fire_duration
     if exposure.type == "escape" and fire.length > max(3 * fire.width, _LONG_FIRE):
         yield (
@@ -113,7 +113,7 @@ def about_models(scenario: Scenario, flames: Flames, end: float) -> Iterator[str
     if flame is None:
         yield "No flame larger than a millimetre forms before the end time."
         return
-    conditions, unused = _conditions(flame.fire, flames.air), unused_models(scenario)
+    conditions, unused = _conditions(flame.pool_fire, flames.air), unused_models(scenario)
     for key, family in FAMILIES.items():
         choice = getattr(scenario.models, key)
         if not isinstance(choice, str) or key in unused:
@@ -122,18 +122,18 @@ def about_models(scenario: Scenario, flames: Flames, end: float) -> Iterator[str
             yield f'models.{key} = "{choice}" is outside its range: it {breaches}.'
     if (brightest := flame.brightest) > _BRIGHTEST_FLAME:
         yield f"The flame emits {brightest:.0f} kW/m², more than any real one. Check [models]."
-    fuel = flame.fire.fuel
+    fuel = flame.pool_fire.fuel
     is_oxygenated = fuel.heat_of_combustion < _OXYGENATED and fuel.soot_yield < _LITTLE_SOOT
-    if is_oxygenated and flame.fire.thickness > _LARGEST_ALCOHOL_FIRE:
+    if is_oxygenated and flame.pool_fire.thickness > _LARGEST_ALCOHOL_FIRE:
         yield (
             f"Little data covers a large fire of {scenario.fuel.name}. Alcohols and their like "
             "were "
             "compared only up to 1 m, and large ones make too little smoke to dim them: they can "
             "radiate more than gasoline."
         )
-    yield from _about_exposure(scenario, flame.fire, flames.history)
+    yield from _about_exposure(scenario, flame.pool_fire, flames.history)
     if scenario.models.radiation == "point-source":
-        near = 2.5 * flame.fire.diameter
+        near = 2.5 * flame.pool_fire.diameter
         yield f"The point source is outside its range within {near:.3g} m of the fire's centre."
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from spillsim.arrays import FloatArray
-from spillsim.effects.fields import Field, Gauges
+from spillsim.effects.maps.fields import Field, Gauges
 from spillsim.radiation.flame import Flame
 from spillsim.simulation.run import Run
 

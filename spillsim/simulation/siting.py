@@ -8,8 +8,9 @@ import numpy as np
 import shapely
 
 from spillsim.arrays import FloatArray
-from spillsim.effects import separation, spacing
-from spillsim.effects.tank_heat import SKIN_BEARINGS, SKIN_PLACES
+from spillsim.effects.distances import separation
+from spillsim.effects.tanks import spacing
+from spillsim.effects.tanks.heat import SKIN_BEARINGS, SKIN_PLACES
 from spillsim.physics.criteria import CRITERIA, SPACING_CODES
 from spillsim.simulation.run import Run
 

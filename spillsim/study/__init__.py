@@ -1,1 +1,1 @@
-"""Many fires: events, winds, people, workers and sweeps."""
+"""Risk from many fires: events, winds, people and totals."""

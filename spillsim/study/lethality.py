@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
 from spillsim.fire.shielding import bodies_of
+from spillsim.geometry.outline import is_circle
 from spillsim.pool.history import PoolHistory
-from spillsim.radiation.outline import is_circle
 from spillsim.scenario.sampling import Grid
 from spillsim.scenario.schema import Scenario
 from spillsim.simulation.run import Run
@@ -27,7 +27,7 @@ class Lethality(NamedTuple):
     places: NDArray[np.intp]
     shares: FloatArray  # the probability of each length
     fatality: FloatArray
-    overwhelmed: NDArray[np.bool_]
+    shelter_fails: NDArray[np.bool_]
     end: float
     warnings: list[str]
 
@@ -73,7 +73,7 @@ def lethality_of(
     run, site = Run(scenario, history), np.concatenate([grid.points(), people])
     points = np.concatenate([_turned(site, run.source, veer) for veer in veers])
     peopled = np.tile(np.arange(len(site)) >= grid.node_count, len(veers))
-    lengths, exposure, times = run.chain.lengths(), scenario.exposure, run.times
+    lengths, exposure, times = run.chain.branch_probabilities(), scenario.exposure, run.times
     starts = [0.0, *(fire.start for fire in run.flames.tank_fires)]
     harmed, fatality, flags = _tabulated(
         [

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
-from spillsim.effects.exposure import Fatality, caught
+from spillsim.effects.people.exposure import Fatality, caught
 from spillsim.fire.flames import Flames
 from spillsim.physics import harm
 from spillsim.radiation.flame import Flame
@@ -133,19 +133,19 @@ class Peaks:
         # Shadows are costly, and can only make things better.
         if self._flames.radiator.bodies and not self._fatality.looks_ahead:
             clear = self._clear_air(flame, self._points[near])
-            fatality, overwhelmed = self._harm(time, flame, near, clear)
-            near = near[(fatality > self._peak[near]) | (overwhelmed & ~self._overwhelmed[near])]
+            fatality, shelter_fails = self._harm(time, flame, near, clear)
+            near = near[(fatality > self._peak[near]) | (shelter_fails & ~self._overwhelmed[near])]
         return near
 
     def _harm(
         self, time: float, flame: Flame, near: Indices, irradiance: Irradiance
     ) -> tuple[FloatArray, NDArray[np.bool_]]:
-        places, overwhelmed = self._points[near], self._peopled[near]
+        places, shelter_fails = self._points[near], self._peopled[near]
         fatality = self._fatality(time, flame, places, irradiance)
-        if (fatality[overwhelmed] == 1).any():
-            overwhelmed &= _overwhelms(irradiance.flux) | caught(flame, places, irradiance)
-            return fatality, overwhelmed
-        return fatality, overwhelmed & _overwhelms(irradiance.flux)
+        if (fatality[shelter_fails] == 1).any():
+            shelter_fails &= _overwhelms(irradiance.flux) | caught(flame, places, irradiance)
+            return fatality, shelter_fails
+        return fatality, shelter_fails & _overwhelms(irradiance.flux)
 
     def _add(self, moment: int, is_doubtful: bool = False) -> bool:
         """Take in one moment, and say whether it was notably worse anywhere."""
@@ -169,11 +169,11 @@ class Peaks:
     def _raise(self, time: float, flame: Flame, near: Indices) -> bool:
         # Whoever is in a building gets what falls on it, and so does the map there.
         irradiance = self._flames.radiator(flame, self._points[near], indoors=True)
-        fatality, overwhelmed = self._harm(time, flame, near, irradiance)
+        fatality, shelter_fails = self._harm(time, flame, near, irradiance)
         is_worse = fatality > self._peak[near] * (1 + _NOTABLE_SHARE) + _NOTABLE
-        is_worse |= overwhelmed & ~self._overwhelmed[near]
+        is_worse |= shelter_fails & ~self._overwhelmed[near]
         self._peak[near] = np.maximum(self._peak[near], fatality)
-        self._overwhelmed[near] |= overwhelmed
+        self._overwhelmed[near] |= shelter_fails
         return bool(is_worse.any())
 
     def _add_between(self, first: int, last: int) -> None:

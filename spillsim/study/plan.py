@@ -29,7 +29,7 @@ _FULL_BORE = 0.8
 
 
 @dataclass(frozen=True)
-class Fire:
+class FireEvent:
     """One event, or one hole size of an event. `frequency` [/yr] includes its ignition."""
 
     name: str
@@ -38,11 +38,11 @@ class Fire:
 
 
 @dataclass(frozen=True)
-class Plan:
+class StudyPlan:
     """Made by `load_study`."""
 
     study: Study
-    fires: list[Fire]
+    fires: list[FireEvent]
     year: Year
 
     @cached_property
@@ -71,7 +71,7 @@ class Plan:
             for other in others
         )
 
-    def in_each_wind(self, fire: Fire) -> Iterator[tuple[Scenario, FloatArray]]:
+    def in_each_wind(self, fire: FireEvent) -> Iterator[tuple[Scenario, FloatArray]]:
         """The fire's scenario in each wind, with its share of the year in each period."""
         if not self.year.roses:
             yield fire.scenario, self.year.shares
@@ -105,7 +105,7 @@ def _overruled(event: Event, has_rose: bool) -> Iterator[str]:
             yield f'set has "{key}", which {reasons[known]} sets. Remove one of them.'
 
 
-def _fires(event: Event, folder: Path, shared: Mapping[str, Any]) -> list[Fire]:
+def _fires(event: Event, folder: Path, shared: Mapping[str, Any]) -> list[FireEvent]:
     raw = read_toml(event.scenario)
     with faults_within(event.scenario):
         raw = with_shared(raw, shared)
@@ -115,9 +115,9 @@ def _fires(event: Event, folder: Path, shared: Mapping[str, Any]) -> list[Fire]:
         return build_changed(raw, event.set | changes, home, origin, folder)
 
     if event.frequency is not None:
-        return [Fire(event.name, scenario({}), event.frequency * event.ignition_probability)]
+        return [FireEvent(event.name, scenario({}), event.frequency * event.ignition_probability)]
     return [
-        Fire(
+        FireEvent(
             _fire_name(event, hole),
             scenario({"source.hole_diameter": hole}),
             frequency * event.ignition_probability,
@@ -126,7 +126,7 @@ def _fires(event: Event, folder: Path, shared: Mapping[str, Any]) -> list[Fire]:
     ]
 
 
-def _placement_faults(study: Study, fires: list[Fire]) -> Iterator[str]:
+def _placement_faults(study: Study, fires: list[FireEvent]) -> Iterator[str]:
     for fire in fires:
         if fire.scenario.site.projection not in (None, study.site.projection):
             yield f'[site] differs between "{fire.name}" and the study. Give it in the study alone.'
@@ -136,7 +136,7 @@ def _placement_faults(study: Study, fires: list[Fire]) -> Iterator[str]:
             return
 
 
-def load_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Plan:
+def load_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> StudyPlan:
     """Read and check a study, from a TOML file or a mapping, and every file that it names.
 
     Raises ScenarioError, listing every fault. Paths in a mapping are relative to the working
@@ -149,11 +149,11 @@ def load_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Plan:
     return load_plan(Path(source))
 
 
-def load_plan(path: Path) -> Plan:
+def load_plan(path: Path) -> StudyPlan:
     return _planned(read_toml(path), path)
 
 
-def _planned(raw: Mapping[str, Any], path: Path) -> Plan:
+def _planned(raw: Mapping[str, Any], path: Path) -> StudyPlan:
     with faults_within(path):
         raw = with_layout(raw, path.parent, Study)
     builder = Builder(Study, Context(path.parent))
@@ -199,7 +199,7 @@ def _planned(raw: Mapping[str, Any], path: Path) -> Plan:
     where = {"site": parts["site"].model_copy(update={"background": None})}
     sited = [replace(fire, scenario=fire.scenario.model_copy(update=where)) for fire in fires]
     with faults_within(path):
-        plan = Plan(Study.model_construct(**parts), sited, Year.of(periods, rose, read))
+        plan = StudyPlan(Study.model_construct(**parts), sited, Year.of(periods, rose, read))
     problems += _placement_faults(plan.study, fires)
     if plan.run_count > limits.RUNS:
         problems.append(

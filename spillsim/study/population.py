@@ -98,10 +98,12 @@ class People:
         period: int,
         among: NDArray[np.intp],
         outdoors: FloatArray,
-        overwhelmed: NDArray[np.bool_],
+        shelter_fails: NDArray[np.bool_],
         clothed: bool,
     ) -> FloatArray:
         """For each group. Cover and clothing help nobody who is `overwhelmed`."""
         exposed = 1 - self.indoors[period, self.groups[among]]
         exposed *= harm.PURPLE_BOOK_CLOTHED_SHARE if clothed else 1
-        return self.people[period] * self.mean(among, np.where(overwhelmed, 1, exposed) * outdoors)
+        return self.people[period] * self.mean(
+            among, np.where(shelter_fails, 1, exposed) * outdoors
+        )

@@ -9,19 +9,19 @@ import numpy as np
 import xarray as xr
 
 from spillsim.arrays import FloatArray
+from spillsim.batch.workers import Job, Workers
 from spillsim.errors import RunError
-from spillsim.progress import Tracker
-from spillsim.radiation.outline import CIRCLE_SIDES
+from spillsim.geometry.outline import CIRCLE_SIDES
+from spillsim.runtime.progress import Tracker
 from spillsim.scenario.sampling import Grid
 from spillsim.scenario.schema import Scenario
-from spillsim.simulation.planning import planned_grid
+from spillsim.simulation.extent import fitted_grid
 from spillsim.simulation.run import Run
 from spillsim.study.cache import RunCache
 from spillsim.study.lethality import Lethality, lethality_of, only_turns_with_the_wind
-from spillsim.study.plan import Plan
+from spillsim.study.plan import StudyPlan
 from spillsim.study.population import People
 from spillsim.study.totals import Totals
-from spillsim.study.workers import Job, Workers
 
 # The default grid covers this flux [kW/m²], at which someone who runs is all but safe.
 _MAPPED_FLUX = 4.0
@@ -30,7 +30,7 @@ _MAPPED_FLUX = 4.0
 _MOST_POINTS = 1_000_000
 
 
-def _grid(plan: Plan, workers: Workers) -> Grid:
+def _grid(plan: StudyPlan, workers: Workers) -> Grid:
     given = plan.study.grid
     covering = [np.array([fire.scenario.source.position for fire in plan.fires])]
     for fire in plan.fires if given.x is None or given.y is None else ():
@@ -45,10 +45,10 @@ def _grid(plan: Plan, workers: Workers) -> Grid:
     fires = np.concatenate(covering)
     people = np.concatenate([np.empty((0, 2)), *(one.outline() for one in plan.study.population)])
     near = np.abs(people - fires.mean(axis=0)).max(axis=1) < np.ptp(fires, axis=0).max()
-    return planned_grid(given, np.concatenate([fires, people[near]]))
+    return fitted_grid(given, np.concatenate([fires, people[near]]))
 
 
-def _people(plan: Plan) -> list[People]:
+def _people(plan: StudyPlan) -> list[People]:
     """One for each fire; fires in the same place share it."""
     places = [(fire.scenario.source.position, fire.scenario.containment) for fire in plan.fires]
     examples = dict(zip(places, plan.fires, strict=True))
@@ -84,7 +84,7 @@ def _batches(runs: Sequence[_Run], most: int, workers: Workers) -> list[list[_Ru
 
 
 def _do_missing(
-    plan: Plan,
+    plan: StudyPlan,
     runs: Sequence[_Run],
     grid: Grid,
     people: Sequence[People],
@@ -126,7 +126,7 @@ def _do_missing(
 
 
 def carry_out(
-    plan: Plan, workers: Workers, cache_folder: Path, track: Tracker
+    plan: StudyPlan, workers: Workers, cache_folder: Path, track: Tracker
 ) -> tuple[xr.Dataset, int]:
     """Return the study's dataset, and how many runs had to be done."""
     grid, people = _grid(plan, workers), _people(plan)

@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from spillsim.arrays import FloatArray
-from spillsim.effects.exposure import BODY_HEIGHT
+from spillsim.effects.people.exposure import BODY_HEIGHT
 from spillsim.scenario.conditions import PurpleBookExposure
 from spillsim.scenario.containment import Walled
 from spillsim.scenario.sampling import Grid
@@ -22,7 +22,7 @@ from spillsim.simulation.outlines import padded
 from spillsim.study.lethality import Lethality
 from spillsim.study.levels import ROUNDING, reaches
 from spillsim.study.peaks import STAGES
-from spillsim.study.plan import Fire, Plan
+from spillsim.study.plan import FireEvent, StudyPlan
 from spillsim.study.population import People
 from spillsim.study.variables import VARIABLES
 
@@ -31,7 +31,7 @@ _LOWEST_DECADE, _FEWEST_DECADES = -9, 3
 
 
 class Totals:
-    def __init__(self, plan: Plan, grid: Grid, people: Sequence[People]) -> None:
+    def __init__(self, plan: StudyPlan, grid: Grid, people: Sequence[People]) -> None:
         self._plan, self._grid, self._people = plan, grid, people
         self._by_event = np.zeros((len(plan.fires), grid.node_count))
         self._by_time = np.zeros((len(STAGES), grid.node_count))
@@ -45,7 +45,7 @@ class Totals:
         """`by_period` is the share of the year that this run's wind blows in each period."""
         for length, share in enumerate(outcome.shares):
             chain = outcome._replace(
-                fatality=outcome.fatality[length], overwhelmed=outcome.overwhelmed[length]
+                fatality=outcome.fatality[length], shelter_fails=outcome.shelter_fails[length]
             )
             self._add_chain(event, by_period * share, chain)
 
@@ -58,12 +58,12 @@ class Totals:
         self._by_event[event, outcome.places[on_grid]] += risk[-1]
 
         among = outcome.places[~on_grid] - nodes
-        fatality, overwhelmed = outcome.fatality[:, ~on_grid], outcome.overwhelmed[:, ~on_grid]
+        fatality, shelter_fails = outcome.fatality[:, ~on_grid], outcome.shelter_fails[:, ~on_grid]
         clothed = isinstance(fire.scenario.exposure, PurpleBookExposure)
         self._group_risk += frequency * persons.mean(among, fatality[-1])
         # Each period is its own outcome, so that F-N keeps the larger N of a busy one.
         for period, often in enumerate(fire.frequency * by_period):
-            deaths = persons.deaths(period, among, fatality, overwhelmed, clothed)
+            deaths = persons.deaths(period, among, fatality, shelter_fails, clothed)
             self._lives[event] += often * deaths
             if deaths[-1].sum() > 0 and often > 0:
                 self._frequency_of[float(deaths[-1].sum())] += often
@@ -150,7 +150,7 @@ class Totals:
         return dataset
 
 
-def _criteria(plan: Plan, deaths: FloatArray, exceedance: FloatArray) -> dict[str, Any]:
+def _criteria(plan: StudyPlan, deaths: FloatArray, exceedance: FloatArray) -> dict[str, Any]:
     """The curve is a staircase, so it is nearest to a falling line at an outer corner."""
     if not (lines := plan.study.societal_criteria):
         return {}
@@ -166,7 +166,7 @@ def _criteria(plan: Plan, deaths: FloatArray, exceedance: FloatArray) -> dict[st
     }
 
 
-def _is_missed(fire: Fire, highest: float, height: float) -> bool:
+def _is_missed(fire: FireEvent, highest: float, height: float) -> bool:
     """Death is certain at the foot of a fire, so some node there should have all its frequency."""
     is_level = height <= BODY_HEIGHT and not getattr(fire.scenario.source, "elevation", 0)
     return is_level and highest < 0.5 * fire.frequency
@@ -181,7 +181,7 @@ def _decades(highest: float) -> FloatArray:
     )
 
 
-def _wind_figures(plan: Plan) -> dict[str, Any]:
+def _wind_figures(plan: StudyPlan) -> dict[str, Any]:
     """The rose, and the impact frequency as the PAFF appendix defines it."""
     if plan.winds is None:
         return {}
@@ -197,7 +197,7 @@ def _wind_figures(plan: Plan) -> dict[str, Any]:
     }
 
 
-def _outlines(plan: Plan) -> dict[str, Any]:
+def _outlines(plan: StudyPlan) -> dict[str, Any]:
     sources = [fire.scenario.source.position for fire in plan.fires]
     walls = [
         containment.outline(source) if isinstance(containment, Walled) else np.array([source])

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from spillsim.arrays import FloatArray
-from spillsim.progress import Tracker
+from spillsim.runtime.progress import Tracker
 from spillsim.scenario.schema import Scenario
 from spillsim.validation.cases import Case, Trial
 from spillsim.validation.comparison import Point, compare_trial

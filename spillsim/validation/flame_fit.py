@@ -10,9 +10,9 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from spillsim.arrays import FloatArray
-from spillsim.effects.fields import Gauges
+from spillsim.effects.maps.fields import Gauges
 from spillsim.physics.soot import FITTED, FlameConstants
-from spillsim.progress import Tracker
+from spillsim.runtime.progress import Tracker
 from spillsim.simulation.run import Run
 from spillsim.simulation.series import mean_emissive_power
 from spillsim.validation.cases import Case, Trial
@@ -52,7 +52,7 @@ class _Subject:
         self._gauges = Gauges(run.scenario.receivers, run.flames, run.fatality)
         flame = run.flames.at(0.0)
         assert flame
-        self.kind = round(flame.fire.thickness, 2), flame.fire.fuel.soot_yield
+        self.kind = round(flame.pool_fire.thickness, 2), flame.pool_fire.fuel.soot_yield
 
     def points(self, constants: FlameConstants) -> list[Point]:
         flame = self._flames.on(self._state, replace(self._flames.builder, constants=constants))

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from spillsim.output.style import INK, label_decades, new_figure, short, tidy_chart
+from spillsim.output.plots.style import INK, label_decades, new_figure, short, tidy_chart
 from spillsim.output.wording import pretty_unit
 from spillsim.validation.quantities import UNITS
 from spillsim.validation.verdicts import Finding

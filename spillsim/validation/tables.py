@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
-from spillsim.output.tables import Table
+from spillsim.output.report.tables import Table
 from spillsim.output.wording import figure
 from spillsim.physics.soot import FITTED
-from spillsim.progress import Tracker
+from spillsim.runtime.progress import Tracker
 from spillsim.validation import calibration, flame_fit, variations
 from spillsim.validation.cases import MEASUREMENT, Case
 from spillsim.validation.comparison import Point, compare

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from spillsim.effects.blending import blended
-from spillsim.effects.fields import Mapper
+from spillsim.effects.maps.fields import Mapper
+from spillsim.numerics.blending import blended
 from spillsim.simulation.run import Run
 from tests.helpers import load
 

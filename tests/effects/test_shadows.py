@@ -9,7 +9,7 @@ import shapely
 
 import spillsim
 from benchmarks.facet_sum import FacetFlame, leaning, ring
-from spillsim.effects.flux_maps import FluxMaps
+from spillsim.effects.maps.flux_maps import FluxMaps
 from spillsim.simulation.run import Run
 from tests.helpers import POOL, fluxes, load, simulate
 from tests.random_scenarios import star_polygon
@@ -62,11 +62,11 @@ def test_shaded_flux_on_a_random_site_matches_tested_rays(seed):
     for eye, worst, level in zip(eyes, *found, strict=True):
         rays = facets.centres - eye
         weights = 100 * (-(rays * facets.areas).sum(1)).clip(0) / (np.pi * (rays**2).sum(1) ** 2)
-        unshaded = np.linalg.norm(weights @ rays)
+        clear_flux = np.linalg.norm(weights @ rays)
         for line, height in zip(lines, heights, strict=True):
             weights *= clear_rays(eye, rays, line, height)
-        assert worst == pytest.approx(np.linalg.norm(weights @ rays), abs=0.02 * unshaded)
-        assert level == pytest.approx(weights @ rays[:, 2].clip(0), abs=0.02 * unshaded)
+        assert worst == pytest.approx(np.linalg.norm(weights @ rays), abs=0.02 * clear_flux)
+        assert level == pytest.approx(weights @ rays[:, 2].clip(0), abs=0.02 * clear_flux)
 
 
 def test_a_wall_that_hugs_an_upright_flame_equals_a_raised_flame():
@@ -108,7 +108,7 @@ def test_an_interpolated_shadow_is_close_to_the_exact_one():
         - radiator(flame, run.grid.points()).flux
     )
     # The worst are in a wall's own plane, where its shadow has no width.
-    assert np.quantile(error / radiator.unshaded(flame, run.grid.points()).flux, 0.999) < 0.01
+    assert np.quantile(error / radiator.clear_flux(flame, run.grid.points()).flux, 0.999) < 0.01
 
 
 def test_a_hazard_distance_finds_the_beam_through_a_gap_and_the_ground_beyond_a_shadow():
@@ -176,4 +176,4 @@ def test_a_growing_fires_shadows_follow_it_between_the_frames_that_are_worked_ou
         error = np.abs(
             result.heat_flux.sel(elapsed=time).values.ravel() - radiator(flame, points).flux
         )
-        assert np.quantile(error / radiator.unshaded(flame, points).flux, 0.998) < 0.015
+        assert np.quantile(error / radiator.clear_flux(flame, points).flux, 0.998) < 0.015

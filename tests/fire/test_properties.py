@@ -7,8 +7,8 @@ import pytest
 import shapely
 from shapely import affinity
 
+from spillsim.geometry.footprint import Footprint
 from spillsim.materials.library import fuels
-from spillsim.pool.footprint import Footprint
 from spillsim.simulation.run import Run
 from tests.helpers import POOL, fluxes, load, simulate
 

@@ -7,8 +7,8 @@ import rasterio
 from rasterio.transform import from_bounds
 
 import spillsim
-from spillsim.output import pictures, risk_pictures, style
-from spillsim.output.animation import Animator
+from spillsim.output.plots import pictures, risk_pictures, style
+from spillsim.output.plots.animation import Animator
 from tests.helpers import COARSE, LEAK, POOL, load, simulate, write_toml
 from tests.output.test_files import check_cf
 

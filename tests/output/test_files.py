@@ -18,9 +18,9 @@ from compliance_checker.runner import CheckSuite, ComplianceChecker
 from PIL import Image
 
 import spillsim
-from spillsim.output import pictures
-from spillsim.output.animation import Animator
-from spillsim.output.style import house_style
+from spillsim.output.plots import pictures
+from spillsim.output.plots.animation import Animator
+from spillsim.output.plots.style import house_style
 from tests.conftest import AWKWARD_NAME
 from tests.helpers import COARSE, POOL, cli, heading, simulate, write_toml
 

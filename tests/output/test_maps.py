@@ -12,7 +12,8 @@ import shapely
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import spillsim
-from spillsim.output import antimeridian, exports, maps, pictures, risk_pictures
+from spillsim.output.files import antimeridian, exports
+from spillsim.output.plots import maps, pictures, risk_pictures
 from tests.helpers import COARSE, POOL, cli, heading, load, simulate, write_toml
 from tests.output.test_files import check_cf
 

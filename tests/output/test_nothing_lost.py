@@ -12,8 +12,8 @@ import pytest
 
 import spillsim
 from spillsim.errors import RunError
-from spillsim.output import pictures
-from spillsim.output.folder import staged
+from spillsim.output.files.folder import staged
+from spillsim.output.plots import pictures
 from tests.helpers import COMMAND, cli, contents
 
 OUT = Path("out")

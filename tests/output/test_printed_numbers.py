@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from spillsim.output import pictures
-from spillsim.output.report import report_html
-from spillsim.output.sweep_picture import sweep_figure
-from spillsim.output.tables import separation_tables
+from spillsim.output.plots import pictures
+from spillsim.output.plots.sweep_picture import sweep_figure
+from spillsim.output.report.page import report_html
+from spillsim.output.report.tables import separation_tables
 from spillsim.output.wording import setting
 from tests.helpers import COARSE, POOL, cli, simulate, write_toml
 from tests.output.test_report import browse  # noqa: F401

@@ -5,11 +5,11 @@ import pytest
 from matplotlib.text import Text
 
 import spillsim
-from spillsim.output import pictures, risk_pictures, style
-from spillsim.output.animation import Animator
 from spillsim.output.measures import _US, Measures
-from spillsim.output.report import report_html
-from spillsim.output.tables import headline_tables
+from spillsim.output.plots import pictures, risk_pictures, style
+from spillsim.output.plots.animation import Animator
+from spillsim.output.report.page import report_html
+from spillsim.output.report.tables import headline_tables
 from spillsim.reading import units
 from tests.helpers import COARSE, LEAK, POOL, SMALL, cli, simulate, write_toml
 

@@ -7,11 +7,12 @@ import pytest
 import shapely
 
 from benchmarks.facet_sum import FacetFlame, leaning
+from spillsim.geometry import outline
 from spillsim.physics.emission import Zones
-from spillsim.radiation import kernel, outline
-from spillsim.radiation.concave import concave_flux
-from spillsim.radiation.kernel import path_length, unattenuated_flux
-from spillsim.radiation.prism import FlameShape, Prism
+from spillsim.radiation.one_prism import kernel
+from spillsim.radiation.one_prism.concave import concave_flux
+from spillsim.radiation.one_prism.kernel import path_length, unattenuated_flux
+from spillsim.radiation.one_prism.prism import FlameShape, Prism
 from tests.random_scenarios import star_polygon
 
 

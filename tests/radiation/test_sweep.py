@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 import shapely
 
+from spillsim.geometry import outline
+from spillsim.geometry.pieces import convex_pieces
 from spillsim.physics.emission import Zones
-from spillsim.radiation import outline
 from spillsim.radiation.flame import Flame
-from spillsim.radiation.kernel import unattenuated_flux
 from spillsim.radiation.methods import solid_flame
-from spillsim.radiation.pieces import convex_pieces
-from spillsim.radiation.prism import FlameShape, Prism
+from spillsim.radiation.one_prism.kernel import unattenuated_flux
+from spillsim.radiation.one_prism.prism import FlameShape, Prism
 from tests.radiation.test_kernel import points_round, random_shape, unit_vectors
 
 ZONES = Zones((100.0, 30.0), (0.3, 0.7))

@@ -15,9 +15,9 @@ from distributed import LocalCluster
 
 import spillsim
 from spillsim import build
+from spillsim.batch import cluster
 from spillsim.cli import own_process
 from spillsim.errors import RunError
-from spillsim.study import cluster
 from spillsim.study.cache import RunCache
 from tests.helpers import COARSE, POOL, ROOT, cli, write_toml
 

@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 import spillsim
-from spillsim.output.report import report_html
+from spillsim.output.report.page import report_html
 from tests.helpers import COARSE, POOL, simulate, write_toml
 
 FIRE = POOL | {"exposure": {"type": "fixed", "duration": 60}}

@@ -4,10 +4,11 @@ import sys
 
 import pytest
 
-from spillsim import build, processes
+from spillsim import build
+from spillsim.batch import workers
+from spillsim.batch.sweep import row_of
 from spillsim.errors import RunError
-from spillsim.study import workers
-from spillsim.study.sweep import row_of
+from spillsim.runtime import processes
 from tests.helpers import POOL, load
 
 

@@ -23,7 +23,7 @@ from spillsim.pool.flow.cells import (
 from spillsim.pool.flow.layout import Layout, wall_lines
 from spillsim.pool.spill import Spill
 from spillsim.reading import limits
-from spillsim.scenario.room import standing_on_floor
+from spillsim.scenario.floor_space import standing_on_floor
 from spillsim.scenario.schema import Scenario
 
 _CARRIED = ("depth", "mobile", "speed", "flux", "cube_root", "deep_rate", "age", "lit_at")

@@ -7,6 +7,7 @@ import shapely
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
+from spillsim.geometry.footprint import Footprint
 from spillsim.physics.air import GRAVITY
 from spillsim.physics.fire import equal_area_diameter
 from spillsim.pool.flow import cells as entries
@@ -16,7 +17,6 @@ from spillsim.pool.flow.layout import layout_of, likely_area
 from spillsim.pool.flow.sinks import LEAST_WETNESS, MIDDLE_AGE, MIDDLE_DEPTH
 from spillsim.pool.flow.snapshots import Snapshot, outline_of
 from spillsim.pool.flow.stepping import FIRST_STEP, STEP, TIME, advance
-from spillsim.pool.footprint import Footprint
 from spillsim.pool.history import PoolState
 from spillsim.pool.spill import Spill
 from spillsim.scenario.schema import Scenario
@@ -102,7 +102,7 @@ class Flow:
         self.ledger[entries.RELEASED] = volume
         self.domain.find_spans()
 
-    def advance(self, until: float, haste: float = 1.0) -> None:
+    def advance(self, until: float, time_acceleration: float = 1.0) -> None:
         """The leak's rate must keep one slope until then."""
         start = self.time
         rate, slope, _ = self.spill.release.piece(start)
@@ -115,7 +115,7 @@ class Flow:
             self._openings,
             leak,
             until,
-            haste,
+            time_acceleration,
             self.clock,
             self.ledger,
         ):

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from spillsim.arrays import FloatArray
+from spillsim.geometry.footprint import Footprint
 from spillsim.physics.discharge import NEVER
 from spillsim.pool.flow.layout import Layout
 from spillsim.pool.flow.snapshots import Snapshot
-from spillsim.pool.footprint import Footprint
 from spillsim.pool.history import STEADY_IMBALANCE, Phase, PoolHistory, PoolState
 from spillsim.pool.spill import Spill
 
@@ -93,11 +93,13 @@ class FlowHistory(PoolHistory):
 
     @property
     def steady_burning_area(self) -> float:
-        room = math.inf if self.at(self.last_time).mass_overtopped else self.spill.room
+        bund_area = math.inf if self.at(self.last_time).mass_overtopped else self.spill.bund_area
         rate = float(self.spill.release.rates.max())
         size = math.sqrt(self.peak("burning_area").burning_area) or 1.0
         return (
-            room if self.spill.established else min(rate / self.spill.deep_rate(size, size), room)
+            bund_area
+            if self.spill.established
+            else min(rate / self.spill.deep_rate(size, size), bund_area)
         )
 
     @property
@@ -125,7 +127,7 @@ class FlowHistory(PoolHistory):
         if fire := self.alight(self.peak("burning_area", end)):
             widths, areas = np.reshape([(one.width, one.area) for one in fire.patches], (-1, 2)).T
             across = widths @ areas / (areas.sum() or 1.0) / self.layout.cell
-            is_walled = self.spill.room < math.inf and not last.mass_overtopped
+            is_walled = self.spill.bund_area < math.inf and not last.mass_overtopped
             if across < (_FEWEST_CELLS_ACROSS / 3 if is_walled else _FEWEST_CELLS_ACROSS):
                 yield (
                     f"The stream is only {across:.0f} cells wide, so it may be a tenth to a "

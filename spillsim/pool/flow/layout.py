@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
 from spillsim.errors import ScenarioError
+from spillsim.geometry import outline as outlines
 from spillsim.physics.air import GRAVITY
 from spillsim.physics.discharge import NEVER
 from spillsim.pool.spill import Spill
-from spillsim.radiation import outline as outlines
 from spillsim.reading import limits
 from spillsim.scenario.containment import Walled
 from spillsim.scenario.obstacles import Wall
@@ -75,10 +75,11 @@ def _is_held(scenario: Scenario, spill: Spill) -> bool:
     height = getattr(scenario.containment, "wall_height", None)
     if spill.wall is None or height is None:
         return spill.wall is not None
-    room = outlines.area(spill.wall)
+    bund_area = outlines.area(spill.wall)
     is_slow = not spill.release.initial_mass
     fits = (
-        spill.release.total_mass < spill.fuel.density * room * height or likely_area(spill) < room
+        spill.release.total_mass < spill.fuel.density * bund_area * height
+        or likely_area(spill) < bund_area
     )
     return spill.established or (is_slow and fits)
 
@@ -118,9 +119,11 @@ def _cell_size(scenario: Scenario, spill: Spill) -> float:
     if isinstance(scenario.source, RuptureSource):
         cell = min(cell, scenario.source.diameter / 16)
     if spill.wall is not None:
-        room = outlines.area(spill.wall)
-        width = getattr(scenario.containment, "width", 2 * room / outlines.perimeter(spill.wall))
-        cell = min(cell, math.sqrt(room) / _ACROSS_BUND, width / _ACROSS_TRENCH)
+        bund_area = outlines.area(spill.wall)
+        width = getattr(
+            scenario.containment, "width", 2 * bund_area / outlines.perimeter(spill.wall)
+        )
+        cell = min(cell, math.sqrt(bund_area) / _ACROSS_BUND, width / _ACROSS_TRENCH)
     cell = max(cell, (work / _USUAL_WORK) ** (1 / 3))
     return width / max(round(width / cell), 1) if width < math.inf else cell
 

@@ -6,9 +6,9 @@ Each function serves both axes. `axis` picks the faces, and (dj, di) is one cell
 
 import math
 
-from spillsim.compiling import compiled, inlined
 from spillsim.physics.air import GRAVITY
 from spillsim.pool.flow.cells import FROM, NO_CREST, TO, Cells, Constants
+from spillsim.runtime.compiling import compiled, inlined
 
 _DRY = 1e-9
 

@@ -3,7 +3,6 @@
 import math
 
 from spillsim.arrays import FloatArray
-from spillsim.compiling import compiled, inlined
 from spillsim.pool.flow.cells import (
     DRAINED,
     DRAINED_ALIGHT,
@@ -14,6 +13,7 @@ from spillsim.pool.flow.cells import (
     Constants,
     Openings,
 )
+from spillsim.runtime.compiling import compiled, inlined
 
 # The depth [m] and the age [s] in the middle of the heat-loss table.
 MIDDLE_DEPTH, MIDDLE_AGE = 0.004, 100.0

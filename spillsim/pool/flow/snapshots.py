@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from scipy.ndimage import map_coordinates
 
 from spillsim.arrays import FloatArray
+from spillsim.geometry import outline as outlines
+from spillsim.geometry.footprint import Footprint
 from spillsim.pool.flow.layout import Layout
-from spillsim.pool.footprint import Footprint
 from spillsim.pool.history import PoolState
-from spillsim.radiation import outline as outlines
 
 _MOST_POLYGONS = 12
 

@@ -14,8 +14,8 @@ from spillsim.pool.flow.snapshots import Snapshot
 from spillsim.pool.flow.stepping import STEP, TIME, WORK
 from spillsim.pool.history import PoolState
 from spillsim.pool.spill import HORIZON, Spill
-from spillsim.progress import Tracker, silently
 from spillsim.reading import limits
+from spillsim.runtime.progress import Tracker, silently
 from spillsim.scenario.schema import Scenario
 
 # A snapshot is kept when the fire has changed by this share, which doubles if they are too many.
@@ -24,7 +24,7 @@ _CHANGE, _MOST_SNAPSHOTS, _MOST_STORED_CELLS = 0.06, 200, 10_000_000
 # The flow is steady when the depths shift by less than this share of what passes through.
 _STEADY = 0.01
 _RATE_DRIFT = 0.01
-_MOST_HASTE = 200.0
+_MOST_ACCELERATION = 200.0
 
 # Past the time that is shown, the fire is followed for this much more work.
 _EXTRA_WORK = 1.5e8
@@ -125,24 +125,30 @@ def solve_flow(scenario: Scenario, spill: Spill, track: Tracker | None = None) -
     shown = scenario.time.end or (spill.ignition_time + SHOWN_TIME if endless else horizon)
     likely_end = min(shown, max(min(release.end_time, shown), spill.ignition_time) + 300)
     tick, ticks = (track or silently)("Flow", _PROGRESS_STEPS), 0
-    span, haste, most_work, is_out = 0.02, 1.0, float(limits.FLOW_WORK), False
+    span, time_acceleration, most_work, is_out = 0.02, 1.0, float(limits.FLOW_WORK), False
     while flow.time < horizon and flow.clock[WORK] < most_work and not is_out:
         start, ledger, cells = flow.time, flow.ledger.copy(), flow.domain.cells
         stop, depths = (
             min(_next_break(spill, start), shown if start < shown else horizon),
             cells.depth.copy(),
         )
-        flow.advance(min(start + span, stop) if start + 1.5 * span < stop else stop, haste)
+        flow.advance(
+            min(start + span, stop) if start + 1.5 * span < stop else stop, time_acceleration
+        )
         change, state = (
             recorder.record(flow.time in (spill.ignition_time, shown)),
             recorder.states[-1],
         )
-        least = max(3 * flow.clock[STEP] * haste, 0.02)
+        least = max(3 * flow.clock[STEP] * time_acceleration, 0.02)
         span = max(min(span * min(1.5, 0.015 / (change + 1e-9)), 5 + 0.1 * flow.time), least)
-        haste = min(1.5 * haste, _MOST_HASTE) if flow.is_a_pond() else max(haste / 3, 1.0)
+        time_acceleration = (
+            min(1.5 * time_acceleration, _MOST_ACCELERATION)
+            if flow.is_a_pond()
+            else max(time_acceleration / 3, 1.0)
+        )
         losses = flow.ledger - ledger
         if flow.time == stop and release.piece(stop)[0] > 2 * release.piece(start)[0]:
-            span, haste = 0.02, 1.0
+            span, time_acceleration = 0.02, 1.0
             flow.restart_steps()
         elif cells is flow.domain.cells and flow.time < stop:
             shifted = np.abs(cells.depth - depths).sum() * flow.layout.cell**2

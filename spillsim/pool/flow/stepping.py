@@ -3,7 +3,6 @@
 import math
 
 from spillsim.arrays import FloatArray
-from spillsim.compiling import compiled
 from spillsim.physics.air import GRAVITY
 from spillsim.pool.flow.cells import (
     BURNED,
@@ -23,6 +22,7 @@ from spillsim.pool.flow.cells import (
 )
 from spillsim.pool.flow.momentum import find_fluxes, predict
 from spillsim.pool.flow.sinks import LEAST_WETNESS, add_leak, drain, kept_heat, spread_flame
+from spillsim.runtime.compiling import compiled
 
 # The entries of the `clock`.
 TIME, STEP, WORK = range(3)
@@ -124,7 +124,7 @@ def advance(
     openings: Openings,
     leak: tuple[float, float, float],
     until: float,
-    haste: float,
+    time_acceleration: float,
     clock: FloatArray,
     ledger: FloatArray,
 ) -> bool:
@@ -138,10 +138,10 @@ def advance(
         if is_cramped:
             return False
         steps = math.ceil(
-            (until - clock[TIME]) / (haste * clock[STEP])
+            (until - clock[TIME]) / (time_acceleration * clock[STEP])
         )  # even, as a short one jolts
         long_dt = (until - clock[TIME]) / steps
-        dt, time = long_dt / haste, until if steps == 1 else clock[TIME] + long_dt
+        dt, time = long_dt / time_acceleration, until if steps == 1 else clock[TIME] + long_dt
         predict(cells, first, last, dt / constants.cell)
         find_fluxes(cells, constants, first, last, dt)
         ledger[OVERTOPPED] += (

@@ -101,7 +101,7 @@ def derivatives(
     spill: LayerSpill, modes: Sequence[Mode], layers: Sequence[LayerState], leak_rate: float
 ) -> list[float]:
     burning = spill.fuel.density * sum(layer.regression for layer in layers)
-    if spill.bottomless:
+    if spill.is_steady_pool:
         return [burning, burning, 0.0, 0.0, 0.0]
     rates = [leak_rate, burning]
     for mode, layer in zip(modes, layers, strict=True):

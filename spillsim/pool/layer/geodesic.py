@@ -5,7 +5,7 @@ import shapely
 from scipy.sparse.csgraph import dijkstra
 
 from spillsim.arrays import FloatArray
-from spillsim.radiation import outline as outlines
+from spillsim.geometry import outline as outlines
 
 
 def _unit(vectors: FloatArray) -> FloatArray:
@@ -36,13 +36,13 @@ class GeodesicDisc:
         self._size = size = float(np.hypot(*np.ptp(wall, axis=0)))
         self._corners = np.vstack([np.zeros(2), wall[outlines.turns(wall) < -1e-7]])
 
-        room = self.floor.buffer(1e-6 * size + self.floor.distance(shapely.Point(0, 0)))
-        shapely.prepare(room)
+        padded_floor = self.floor.buffer(1e-6 * size + self.floor.distance(shapely.Point(0, 0)))
+        shapely.prepare(padded_floor)
 
         def steps(targets: FloatArray) -> FloatArray:
             pairs = np.stack(np.broadcast_arrays(self._corners[:, None], targets[None]), axis=2)
             lengths = np.linalg.norm(pairs[:, :, 0] - pairs[:, :, 1], axis=2) + 1e-12
-            open_way = shapely.covers(room, shapely.linestrings(pairs)) | (lengths < 1e-9)
+            open_way = shapely.covers(padded_floor, shapely.linestrings(pairs)) | (lengths < 1e-9)
             return np.where(open_way, lengths, np.inf)
 
         self._distances = dijkstra(steps(self._corners), indices=0)

@@ -10,10 +10,10 @@ import numpy as np
 import shapely
 
 from spillsim.arrays import FloatArray
+from spillsim.geometry import outline as outlines
+from spillsim.geometry.footprint import Footprint
 from spillsim.physics.fire import SPAN_IN_WIDTHS, equivalent_width
-from spillsim.pool.footprint import Footprint
 from spillsim.pool.layer.geodesic import GeodesicDisc
-from spillsim.radiation import outline as outlines
 from spillsim.reading.readers import Point
 from spillsim.scenario.containment import CircularBund, Containment, Trench, Walled
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spillsim.arrays import FloatArray
-from spillsim.pool.footprint import Footprint
+from spillsim.geometry.footprint import Footprint
 from spillsim.pool.history import STEADY_IMBALANCE, Phase, PoolHistory, PoolState
 from spillsim.pool.layer.equations import (
     BURNED,
@@ -87,7 +87,7 @@ class LayerHistory(PoolHistory):
             mass_released=max(state[RELEASED], 0.0),
             mass_burned=burned,
             mass_in_pool=mass,
-            leak_rate=burning if spill.bottomless else leak_rate,
+            leak_rate=burning if spill.is_steady_pool else leak_rate,
             pool_area=area,
             pool_depth=mass / spill.fuel.density / area if area else 0.0,
             spread_distance=reach,
@@ -121,8 +121,8 @@ class LayerHistory(PoolHistory):
 
     @property
     def steady_burning_area(self) -> float:
-        room = math.inf if self.overtopped else self.spill.floor.inside.max_area
-        return min(self.spill.steady_area, room)
+        bund_area = math.inf if self.overtopped else self.spill.floor.inside.max_area
+        return min(self.spill.steady_area, bund_area)
 
     @cached_property
     def _samples(self) -> list[PoolState]:

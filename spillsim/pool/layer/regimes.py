@@ -94,7 +94,7 @@ class Regimes:
         spill, ground, regime = self._spill, self._grounds[layer], self.modes[layer].regime
         thinnest, wall = self._min_depth * (1 - _GAP), spill.floor.wall_height
         flow_scale = self.seed_area / _SEED_SHARE * 1e-4  # a typical burning rate, m³/s
-        if regime is Regime.DRY or spill.bottomless:
+        if regime is Regime.DRY or spill.is_steady_pool:
             return {}
         if regime is Regime.RESIDUE or spill.established:
             return {Regime.DRY: lambda now, volume: volume}
@@ -107,11 +107,11 @@ class Regimes:
             margins[Regime.FULL] = lambda now, volume: ground.max_reach - now.reach
         if regime is Regime.FULL and wall < math.inf:
 
-            def room(now: LayerState, volume: float) -> float:
+            def below_brim(now: LayerState, volume: float) -> float:
                 headroom = 1 - now.depth / wall
                 return min(max(headroom, -now.surplus / flow_scale), headroom + 1e-3)
 
-            margins[Regime.BRIMMING] = room
+            margins[Regime.BRIMMING] = below_brim
         return margins
 
     def _thin_margins(self, layer: int, fed: bool) -> dict[Regime, Margin]:

@@ -11,7 +11,7 @@ from spillsim.arrays import FloatArray
 from spillsim.physics.fire import equal_area_diameter
 from spillsim.pool.layer.ground import Floor, floor_of
 from spillsim.pool.spill import Spill, spill_fields
-from spillsim.scenario.room import standing_on_floor
+from spillsim.scenario.floor_space import standing_on_floor
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.sources import PoolSource
 
@@ -41,9 +41,9 @@ class LayerSpill(Spill):
     @cached_property
     def steady_area(self) -> float:
         """The area of deep pool that burns the leak at its highest rate, walls aside."""
-        room = self.floor.inside.max_area
+        bund_area = self.floor.inside.max_area
         if self.established:
-            return room
+            return bund_area
         rate = float(self.release.rates.max())
         if rate == 0:
             return 0.0

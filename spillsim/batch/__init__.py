@@ -1,0 +1,1 @@
+"""Many runs at once: workers, clusters and parameter sweeps."""

@@ -1,0 +1,100 @@
+"""One table of results over a grid of variants of a scenario."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from spillsim.batch.workers import Job
+from spillsim.errors import ScenarioError
+from spillsim.pool.history import PoolHistory
+from spillsim.reading import limits
+from spillsim.reading.files import read_toml
+from spillsim.scenario.loading import build_changed
+from spillsim.scenario.overrides import parse_value, split_assignment
+from spillsim.scenario.schema import Scenario
+from spillsim.simulation import series
+from spillsim.simulation.run import Run
+
+_MAXIMA = {
+    "max_spread_area": "m2",
+    "steady_burning_area": "m2",
+    "max_spread_distance": "m",
+    "max_flame_length": "m",
+    "burn_out_time": "s",
+}
+
+
+class Row(NamedTuple):
+    figures: dict[str, float]
+    warnings: list[str]
+
+
+def _split_values(text: str) -> list[str]:
+    """Split at the commas that are outside quotes and brackets."""
+    values, depth, quote = [""], 0, ""
+    for letter in text:
+        if letter in "\"'" and quote in ("", letter):
+            quote = "" if quote else letter
+        elif not quote:
+            depth += (letter in "[{") - (letter in "]}")
+        if letter == "," and not depth and not quote:
+            values.append("")
+        else:
+            values[-1] += letter
+    return [value.strip() for value in values]
+
+
+def parse_variations(options: Sequence[str]) -> dict[str, list[str]]:
+    variations: dict[str, list[str]] = {}
+    for option in options:
+        key, text = split_assignment(option, "--vary")
+        if key in variations:
+            raise ScenarioError(f"--vary {key} is given twice. List all its values in one.")
+        variations[key] = _split_values(text)
+    if (count := math.prod(map(len, variations.values()))) > limits.RUNS:
+        raise ScenarioError(
+            f"--vary makes {count:,} runs, over the limit of {limits.RUNS:,}. Trim it."
+        )
+    return variations
+
+
+def variants(
+    path: Path, fixed: dict[str, Any], variations: dict[str, list[str]]
+) -> dict[tuple[str, ...], Job]:
+    """Every combination of the values, all checked before any is run."""
+    raw, jobs = read_toml(path), {}
+    problems: list[str] = []
+    for values in itertools.product(*variations.values()):
+        chosen = dict(zip(variations, values, strict=True))
+        changes = fixed | {key: parse_value(value) for key, value in chosen.items()}
+        try:
+            scenario = build_changed(raw, changes, path.parent, str(path), Path())
+            jobs[values] = Job(
+                ", ".join(f"{key}={value}" for key, value in chosen.items()), scenario
+            )
+        except ScenarioError as error:
+            problems += error.problems
+    if problems:
+        raise ScenarioError(*dict.fromkeys(problems))
+    return jobs
+
+
+def row_of(scenario: Scenario, history: PoolHistory) -> Row:
+    run = Run(scenario, history)
+    maxima, readings = series.maxima(run), series.receivers(run)
+    figures = {f"{name} [{unit}]": maxima[name] for name, unit in _MAXIMA.items()}
+    for flux, distance in zip(maxima["threshold"], maxima["hazard_distance"], strict=True):
+        figures[f"hazard_distance at {flux:g} kW/m2 [m]"] = distance
+    for index, name in enumerate(readings["receiver"]):
+        figures[f"peak_heat_flux: {name} [kW/m2]"] = readings["receiver_peak_heat_flux"][index]
+        figures[f"fatality_probability: {name}"] = readings["receiver_peak_fatality_probability"][
+            index
+        ]
+    for number, tank in enumerate(scenario.tanks):
+        outcome = run.chain.escalation(number)
+        figures[f"time_to_failure: {tank.name} [s]"] = outcome.time_to_failure
+        figures[f"escalation_probability: {tank.name}"] = outcome.probability
+    warnings = run.physical_warnings() + list(run.chain.warnings())
+    return Row({name: float(value) for name, value in figures.items()}, warnings)

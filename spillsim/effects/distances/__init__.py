@@ -1,0 +1,1 @@
+"""Hazard distances, separations and envelopes."""

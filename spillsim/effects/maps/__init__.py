@@ -1,0 +1,1 @@
+"""Heat flux and the probability of death on a grid."""

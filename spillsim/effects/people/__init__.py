@@ -1,0 +1,1 @@
+"""Exposure, escape and named receivers."""

@@ -1,0 +1,1 @@
+"""The heat on tanks, their failure and their spacing."""

@@ -1,0 +1,158 @@
+"""The heat on a tank's skin: at its most exposed point, and all over."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from spillsim.arrays import FloatArray
+from spillsim.fire.shielding import tank_body_name
+from spillsim.geometry import outline as outlines
+from spillsim.radiation.flame import Flame
+from spillsim.radiation.methods import Irradiance, Radiator
+from spillsim.radiation.one_prism.prism import Prism
+from spillsim.scenario.targets import Tank
+
+# A coarse net over the whole tank, then finer ones about the hottest point so far.
+_AROUND, _ALONG = np.meshgrid(np.arange(12) * math.pi / 6, np.linspace(0, 2, 9))
+_ZOOM_AROUND, _ZOOM_ALONG = np.meshgrid(*[np.linspace(-1, 1, 5)] * 2)
+_ZOOMS = 3
+
+# A tank is engulfed, and no smoke shields it, once it is inside by this share of the flame's width
+# and its height there. Chosen, not fitted: a real flame's edge wanders by about as much.
+_ENGULFING_DEPTH = 0.3
+
+# The middles of the cells of a skin's map.
+SKIN_BEARINGS = (np.arange(72) + 0.5) * 5
+SKIN_PLACES = (np.arange(40) + 0.5) / 20
+
+
+def _skin(tank: Tank, around: FloatArray, along: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Points and outward normals, by angle round the tank's axis and 0 to 2 along its profile."""
+    radius, along = tank.diameter / 2, np.clip(along, 0, 2)
+    axis, across = np.array([0, 0, 1.0]), np.eye(3)[:2]
+    origin = np.array([*tank.position, tank.elevation + radius])
+    if tank.shape == "sphere":
+        outward, upward = np.sin(along * math.pi / 2), -np.cos(along * math.pi / 2)
+        offset, height = np.multiply(radius, [outward, upward])
+    elif tank.shape == "vertical":  # the shell, then the roof
+        upward = (along > 1).astype(float)
+        offset, height = radius * np.minimum(2 - along, 1), tank.top * np.minimum(along, 1) - radius
+        outward = 1 - upward
+    else:  # an end, the shell, the other end
+        axis = np.append(outlines.heading(tank.axis_bearing), 0)
+        across = np.array([np.append(outlines.heading(tank.axis_bearing + 90), 0), [0, 0, 1]])
+        upward = np.sign(along - 1) * (np.abs(along - 1) > 0.5)
+        offset = radius * np.minimum(2 - 2 * np.abs(along - 1), 1)
+        height = (tank.length or 0.0) * np.clip(along - 1, -0.5, 0.5)
+        outward = 1 - np.abs(upward)
+    radial = np.column_stack([np.cos(around), np.sin(around)]) @ across
+    points = origin + offset[:, None] * radial + height[:, None] * axis
+    return points, outward[:, None] * radial + upward[:, None] * axis
+
+
+def _engulfment(part: Prism, points: FloatArray) -> FloatArray:
+    """From 0 at the surface of a part of a flame to 1 well inside it."""
+    shape = part.shape
+    floor = shape.elevation + (points[:, :2] - shape.pool_centre) @ shape.slope
+    level = (points[:, 2] - floor) / shape.axis[2]
+    places, base = points[:, :2] - level[:, None] * shape.axis[:2], shapely.Polygon(shape.base)
+    inside = shapely.contains_xy(base, places) & (level > -1e-6)
+    depth = np.zeros(len(points))
+    depth[inside] = shapely.distance(base.exterior, shapely.points(places[inside]))
+    width = 4 * base.area / base.length
+    size = width + 1.3 * np.maximum(level, 0) * shape.length
+    return np.clip(np.minimum(depth / size, 1 - level) / _ENGULFING_DEPTH, 0, 1)
+
+
+def _engulfed_flux(flame: Flame, points: FloatArray, outside: FloatArray | float) -> FloatArray:
+    """At points in the flame: from that just outside it, up to the clear flame's by degrees."""
+    flux = np.broadcast_to(outside, len(points))
+    for part in flame.parts:
+        full = max(*part.zones.powers, part.zones.behind_smoke)
+        start, share = np.maximum(outside, 0.5 * min(part.zones.powers)), _engulfment(part, points)
+        flux = np.where(share > 0, np.maximum(flux, start * (full / start) ** share), flux)
+    return flux
+
+
+class TankHeat:
+    def __init__(self, tank: Tank, radiator: Radiator) -> None:
+        # A tank stands level, so its points are given by their true heights.
+        ground = float(radiator.ground(np.array(tank.position))) if radiator.ground else 0.0
+        self._tank = tank.model_copy(update={"elevation": tank.elevation + ground})
+        self._radiator = replace(radiator.without(tank_body_name(tank)), ground=None)
+        self._found: dict[Flame | None, tuple[float, bool]] = {None: (0.0, False)}
+
+    def _irradiance(self, flame: Flame, points: FloatArray, normals: FloatArray) -> Irradiance:
+        """Sparing the points that have their backs to the whole flame."""
+        found = Irradiance(np.zeros(len(points)), np.zeros(len(points), bool))
+        ahead = np.full(len(points), -np.inf)
+        for part in flame.parts:
+            x, y, radius = (
+                *part.shape.base_centre,
+                np.hypot(*(part.shape.base - part.shape.base_centre).T).max(),
+            )
+            reach = radius * (np.hypot(*normals[:, :2].T) + np.hypot(*part.shape.slope))
+            reach += np.maximum(normals @ part.shape.axis, 0)
+            ahead = np.maximum(
+                ahead, reach + (normals * ([x, y, part.shape.elevation] - points)).sum(axis=1)
+            )
+        lit = ahead >= 0
+        found.flux[lit], found.in_flame[lit] = self._radiator(flame, points[lit], normals[lit])
+        return found
+
+    def _most_exposed(self, flame: Flame) -> tuple[float, bool]:
+        """The greatest flux on the tank, and whether the flame touches it."""
+        tank = self._tank
+        toward = flame.centre_felt_from(np.array([tank.position]))[0] - tank.position
+        if tank.exposure_point == "centre":
+            point, normal = (
+                np.array([[*tank.position, flame.main.elevation]]),
+                np.append(toward, 1e-12),
+            )
+            flux = self._radiator(flame, point, normal[None] / np.linalg.norm(normal)).flux
+            return float(flux[0]), False
+
+        around, along = _AROUND.ravel() + math.atan2(toward[1], toward[0]), _ALONG.ravel()
+        steps, outside, inside = np.array([math.pi / 6, 1 / 4]), 0.0, []
+        for _ in range(_ZOOMS + 1):
+            points, normals = _skin(tank, around, along)
+            flux, in_flame = self._irradiance(flame, points, normals)
+            inside.append(points[in_flame])
+            best = np.where(in_flame, 0.0, flux).argmax()
+            outside = max(outside, 0.0 if in_flame[best] else float(flux[best]))
+            around = around[best] + steps[0] * _ZOOM_AROUND.ravel()
+            along = along[best] + steps[1] * _ZOOM_ALONG.ravel()
+            steps /= 3
+        if not len(touched := np.concatenate(inside)):
+            return outside, False
+        return float(_engulfed_flux(flame, touched, outside).max()), True
+
+    def history(self, sequence: Sequence[Flame | None]) -> FloatArray:
+        """Two rows: the greatest flux [kW/m²] from each flame, and 1 where it touches the tank."""
+        for flame in sequence:
+            if flame and flame not in self._found:
+                self._found[flame] = self._most_exposed(flame)
+        return np.array([self._found[flame] for flame in sequence]).T
+
+    def skin(self, flames: Iterable[Flame]) -> tuple[FloatArray, FloatArray]:
+        """The highest flux on each cell of the skin, and its area, as (place, bearing)."""
+        around, along = (
+            grid.ravel() for grid in np.meshgrid(np.radians(90 - SKIN_BEARINGS), SKIN_PLACES)
+        )
+        points, normals = _skin(self._tank, around, along)
+        highest = np.zeros(len(points))
+        for flame in flames:
+            flux, in_flame = self._irradiance(flame, points, normals)
+            if in_flame.any():
+                flux[in_flame] = _engulfed_flux(
+                    flame, points[in_flame], flux[~in_flame].max(initial=0.0)
+                )
+            np.maximum(highest, flux, out=highest)
+        areas = np.ones(len(points))
+        for turn, step in ((2 * math.pi / len(SKIN_BEARINGS), 0), (0, 2 / len(SKIN_PLACES))):
+            moved = _skin(self._tank, around + 1e-3 * turn, along + 1e-3 * step)[0]
+            areas *= 1e3 * np.linalg.norm(moved - points, axis=1)
+        return highest.reshape(len(SKIN_PLACES), -1), areas.reshape(len(SKIN_PLACES), -1)

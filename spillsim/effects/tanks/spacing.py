@@ -1,0 +1,62 @@
+"""The gap between the fire and each tank, and the gap that the codes ask for."""
+
+import math
+from typing import NamedTuple
+
+import shapely
+
+from spillsim.arrays import FloatArray
+from spillsim.geometry.footprint import Footprint
+from spillsim.geometry.outline import is_circle
+from spillsim.physics.criteria import SPACING_CODES, code_spacings
+from spillsim.physics.fire import equal_area_diameter
+from spillsim.scenario.containment import CircularBund
+from spillsim.scenario.schema import Scenario
+from spillsim.scenario.sources import PoolSource, TankSource
+from spillsim.scenario.targets import Tank
+
+_ATMOSPHERIC = 6.9e3  # Pa: NFPA 30's atmospheric tank works at up to 1 psig
+
+
+class _Extent(NamedTuple):
+    """All ground within `radius` of `core`, so that a circle is exact."""
+
+    core: shapely.Geometry
+    radius: float = 0.0
+
+
+def _extent(outline: FloatArray) -> _Extent:
+    polygon = shapely.Polygon(outline)
+    if is_circle(outline):
+        return _Extent(polygon.centroid, equal_area_diameter(polygon.area) / 2)
+    return _Extent(polygon)
+
+
+def gap(scenario: Scenario, pool: Footprint, tank: Tank) -> float:
+    """From the leaking tank, or else from the largest pool."""
+    source, near, far = scenario.source, _extent(pool.outline), _extent(tank.outline())
+    near = near if len(pool.rings) == 1 else _Extent(pool.shape)
+    if isinstance(source, TankSource):
+        reach = max(source.diameter, source.length or 0.0) / 2  # a horizontal one may lie any way
+        near = _Extent(shapely.Point(source.position), reach)
+    return round(max(float(near.core.distance(far.core)) - near.radius - far.radius, 0.0), 6)
+
+
+def _atmospheric_diameter(scenario: Scenario) -> float | None:
+    """Of the tank that leaks, or that burns on its top: a raised round pool."""
+    source, containment = scenario.source, scenario.containment
+    if isinstance(source, TankSource):
+        is_atmospheric = source.overpressure <= _ATMOSPHERIC and source.shape != "sphere"
+        boils = scenario.fuel.properties.boiling_point < 273.15
+        return source.diameter if is_atmospheric and not boils else None
+    is_raised = isinstance(source, PoolSource) and source.elevation > 0
+    return containment.diameter if is_raised and isinstance(containment, CircularBund) else None
+
+
+def by_the_codes(scenario: Scenario, tank: Tank) -> tuple[float, ...]:
+    """NaN unless the fire's tank and this one are two atmospheric tanks, as the codes assume."""
+    diameter = _atmospheric_diameter(scenario)
+    is_the_same = shapely.Polygon(tank.outline()).contains(shapely.Point(scenario.source.position))
+    if diameter is None or tank.type != "atmospheric" or is_the_same:
+        return (math.nan,) * len(SPACING_CODES)
+    return code_spacings(diameter, tank.diameter)

@@ -1,0 +1,1 @@
+"""Plane shapes: outlines, footprints and their convex pieces."""

@@ -1,0 +1,59 @@
+"""The ground that fuel covers: any number of polygons, with holes."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from spillsim.arrays import FloatArray
+from spillsim.geometry import outline as outlines
+from spillsim.geometry.patches import Patch, patches_of
+
+
+class Footprint:
+    """Each polygon is its anticlockwise outline, then its clockwise holes.
+
+    `width` spares the search for the local width of one convex polygon that has the same
+    throughout.
+    `blur` [m] is how well its edge is known.
+    """
+
+    def __init__(
+        self,
+        polygons: Sequence[Sequence[FloatArray]],
+        width: float | None = None,
+        blur: float = 0.0,
+    ) -> None:
+        self.polygons = sorted(polygons, key=lambda rings: -outlines.area(rings[0]))
+        self._width, self._blur = width, blur
+
+    @classmethod
+    def of_shape(cls, shape: shapely.Geometry) -> "Footprint":
+        return cls([outlines.rings(polygon) for polygon in outlines.polygons(shape)])
+
+    @property
+    def outline(self) -> FloatArray:
+        """Of the largest polygon."""
+        return self.polygons[0][0]
+
+    @property
+    def rings(self) -> list[FloatArray]:
+        return [ring for rings in self.polygons for ring in rings]
+
+    @property
+    def corners(self) -> FloatArray:
+        return np.concatenate(self.rings)
+
+    @cached_property
+    def shape(self) -> shapely.Geometry:
+        parts = [shapely.Polygon(rings[0], rings[1:]) for rings in self.polygons]
+        return parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)
+
+    @cached_property
+    def patches(self) -> list[Patch]:
+        """Its stretches of about one width each, the widest first."""
+        if self._width is None:
+            return patches_of(self.polygons, self._blur)
+        area = outlines.area(self.outline)
+        return [Patch([self.outline], area, self._width, area)]

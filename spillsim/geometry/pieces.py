@@ -1,0 +1,56 @@
+"""Cutting any polygon into convex pieces."""
+
+import math
+
+import numpy as np
+import shapely
+
+from spillsim.arrays import FloatArray
+from spillsim.geometry import outline as outlines
+
+_MOST_CUTS = 9
+
+
+def halves(
+    polygon: shapely.Polygon, through: FloatArray, along: FloatArray
+) -> list[shapely.Polygon]:
+    """The polygons left by one straight cut. `along` is a unit vector."""
+    west, south, east, north = polygon.bounds
+    ahead = 2 * math.hypot(east - west, north - south) * along
+    left = np.array([-ahead[1], ahead[0]])
+    sides = [through + np.array([-ahead, ahead, ahead + way, way - ahead]) for way in (left, -left)]
+    cut = shapely.intersection(polygon, shapely.polygons(sides))
+    found = [part for side in cut for part in outlines.polygons(side)]
+    return [part for part in found if part.area > 1e-7 * polygon.area]
+
+
+def _deepest_dent(polygon: shapely.Polygon, hull: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The corner that lies furthest inside the hull, and the way in to it."""
+    sides, corners = outlines.edges(hull), shapely.get_coordinates(polygon)
+    inward = sides[:, ::-1] * [-1, 1] / np.hypot(*sides.T)[:, None]
+    depths = (corners - hull[0]) @ inward.T - ((hull - hull[0]) * inward).sum(axis=1)
+    corner = depths.min(axis=1).argmax()
+    return corners[corner], inward[depths[corner].argmin()]
+
+
+def convex_pieces(
+    polygon: shapely.Polygon,
+    slack: float,
+    harmless: shapely.Geometry | None = None,
+    cuts: int = _MOST_CUTS,
+) -> list[FloatArray]:
+    """Convex outlines that cover a polygon.
+
+    At most the share `slack` of each lies outside both the polygon and the `harmless` ground.
+    """
+    hull = polygon.convex_hull
+    excess = hull.area - polygon.area
+    if excess > slack * hull.area and harmless is not None:
+        excess = hull.difference(harmless).area
+    outline = outlines.of_shape(hull)
+    if excess <= slack * hull.area or not cuts:
+        return [outline]
+    parts = halves(polygon, *_deepest_dent(polygon, outline))
+    if len(parts) < 2:
+        return [outline]
+    return [piece for part in parts for piece in convex_pieces(part, slack, harmless, cuts - 1)]

@@ -1,0 +1,1 @@
+"""Sampling in time, interpolation on a grid, and their tolerances."""

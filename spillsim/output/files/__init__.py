@@ -1,0 +1,1 @@
+"""NetCDF, CSV, JSON and GeoJSON, and the folder that they go in."""

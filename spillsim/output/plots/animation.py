@@ -1,0 +1,197 @@
+"""The moving maps."""
+
+import io
+import math
+import subprocess
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import imageio_ffmpeg
+import numpy as np
+import xarray as xr
+from matplotlib.artist import Artist
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from PIL import Image
+
+from spillsim.arrays import FloatArray
+from spillsim.errors import RunError
+from spillsim.output.measures import Measures
+from spillsim.output.plots import maps
+from spillsim.output.plots.blitting import FieldPainter, Overlay, Pixels, TextPainter
+from spillsim.output.plots.ground_picture import GroundMap
+from spillsim.output.plots.pictures import area_chart
+from spillsim.output.plots.style import RED, new_figure
+from spillsim.output.wording import clock, time_unit
+
+_SIZE = (1280, 800)
+_FRAMES_PER_SECOND = 12
+_MOST_FRAMES = 360
+_MOST_STILLS = 49
+_MOST_NODES_ACROSS = 420
+
+# The maps are not redrawn until something on them has changed by this share.
+_UNSEEN = 0.003
+
+_ENCODERS = {
+    "mp4": "-c:v libx264 -preset ultrafast -coder cabac -crf 22 -sws_flags fast_bilinear "
+    "-pix_fmt yuv420p -threads 1 -filter_threads 1 -movflags +faststart",
+    "gif": "-vf scale=960:-1:flags=lanczos,split[a][b];[a]palettegen=stats_mode=single[p];"
+    "[b][p]paletteuse=new=1:dither=none",
+}
+
+
+def _evenly(items: Any, most: int) -> list[int]:
+    picks = np.linspace(0, len(items) - 1, min(len(items), most)).round().astype(int)
+    return [int(items[pick]) for pick in picks]
+
+
+def _widen(pipe: int) -> None:
+    """A frame takes 60 turns to pass through a pipe of the usual size."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with suppress(OSError):
+            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, 2**20)
+
+
+class Animator:
+    """Draws the frames, redrawing only what moves. Use it inside `house_style`."""
+
+    def __init__(self, dataset: xr.Dataset) -> None:
+        self.frames = _evenly(range(dataset.sizes["time"]), _MOST_FRAMES)
+        self._stills: dict[int, bytes] = dict.fromkeys(_evenly(self.frames, _MOST_STILLS), b"")
+        # A map has only so many pixels, and a frame is quicker to read whole than strided.
+        self._thin = {
+            axis: slice(None, None, math.ceil(dataset.sizes[axis] / _MOST_NODES_ACROSS))
+            for axis in "yx"
+        }
+        self._dataset, thinned = dataset, dataset.isel(self._thin)
+        self._times, self._outlines = dataset.elapsed.values, maps.boundary(dataset, "pool")
+        self._middle = self._outlines.reshape(-1, 2)[0]
+        self._areas, self._heat = dataset.burning_area.values, dataset.heat_release_rate.values
+        self._time_scale, self._measures = time_unit(self._times[-1])[0], Measures.of(dataset)
+
+        self.figure = new_figure(dataset.attrs["title"], (_SIZE[0] / 100, _SIZE[1] / 100), dpi=100)
+        panels = self.figure.subplot_mosaic(
+            "GAB;CCC" if "fuel_depth" in dataset else "AB;CC", height_ratios=(4, 1)
+        )
+        key = maps.site_key(dataset, "Pool")[: 1 if "G" in panels else None]
+        self._fields = {
+            "heat_flux": maps.flux_map(panels["A"], thinned, "Heat flux", key),
+            "fatality_probability": maps.fatality_map(
+                panels["B"], thinned, "Death, if exposed from now", key
+            ),
+        }
+        area_chart(panels["C"], dataset)
+        self._cursor = panels["C"].axvline(0, color=RED, linewidth=1.5)
+        self._clock = panels["C"].text(
+            1, 1.06, " ", transform=panels["C"].transAxes, ha="right", size=12
+        )
+        self._moving: list[Artist] = []
+        self._pools, self._tank_fires, on_top = [], [], []
+        for axes, field in zip((panels["A"], panels["B"]), self._fields.values(), strict=True):
+            self._pools.append(maps.pool_line(axes, self._outlines[0]))
+            fires = maps.burning_tanks(axes, dataset)
+            self._tank_fires += fires
+            self._moving += [*field.contours, self._pools[-1], *(fire[0] for fire in fires)]
+            on_top += [*maps.draw_site(axes, dataset), *axes.spines.values()]
+        self._ground = (
+            GroundMap(panels["G"], thinned, "Fuel and fire", 1.0) if "G" in panels else None
+        )
+        if self._ground:
+            self._moving += self._ground.moving
+            on_top += maps.draw_site(panels["G"], dataset)
+        self._prepare_canvas(on_top)
+
+    def _prepare_canvas(self, on_top: list[Artist]) -> None:
+        self._canvas = canvas = FigureCanvasAgg(self.figure)
+        self.figure.draw_without_rendering()
+        self.figure.set_layout_engine("none")
+        self._painters = [FieldPainter(field.image, canvas) for field in self._fields.values()]
+        self._overlay = Overlay(on_top, canvas)
+        self._clock_painter = TextPainter(self._clock, canvas)
+        for artist in (*self._moving, *on_top, self._cursor, self._clock):
+            artist.set_visible(False)
+        canvas.draw()
+        self._background = canvas.copy_from_bbox(self.figure.bbox)
+        for artist in (*self._moving, self._cursor):
+            artist.set_visible(True)
+        self._shown: list[FloatArray] = []
+
+    def _on_the_maps(self, frame: int) -> list[FloatArray]:
+        names = [*self._fields, *["fuel_depth"] * bool(self._ground)]
+        thin, time = tuple(self._thin.values()), self._times[frame]
+        fire = self._dataset.fire_boundary.variable[frame].values if self._ground else np.empty(0)
+        return [
+            *(self._dataset.variables[name][frame].values[thin] for name in names),
+            np.array([start <= time < end for _, start, end in self._tank_fires], float),
+            *(np.reshape(line, (-1, 2)) - self._middle for line in (fire, self._outlines[frame])),
+        ]
+
+    def _draw_maps(self, frame: int, shown: list[FloatArray], pixels: Pixels) -> None:
+        for field, values in zip(self._fields.values(), shown, strict=False):
+            field.show(values)
+        if self._ground:
+            self._ground.show(shown[2], shown[-2] + self._middle)
+        for line in self._pools:
+            line.set_data(*maps.broken_line(self._outlines[frame]))
+        for (tank, *_), is_alight in zip(self._tank_fires, shown[-3], strict=True):
+            tank.set_visible(bool(is_alight))
+        self._canvas.restore_region(self._background)
+        for painter in self._painters:
+            painter.paint(pixels)
+        for artist in self._moving:
+            self.figure.draw_artist(artist)
+        self._overlay.lay_on(pixels)
+        self._shown, self._maps = shown, self._canvas.copy_from_bbox(self.figure.bbox)
+
+    def draw(self, frame: int) -> Pixels:
+        """The frame's pixels, as RGBA, valid until the next call."""
+        shown, pixels = self._on_the_maps(frame), np.asarray(self._canvas.buffer_rgba())
+        pairs = zip(shown, self._shown, strict=False)
+        if self._shown and all(np.allclose(*pair, _UNSEEN, _UNSEEN / 3) for pair in pairs):
+            self._canvas.restore_region(self._maps)
+        else:
+            self._draw_maps(frame, shown, pixels)
+        self._cursor.set_xdata([self._times[frame] / self._time_scale] * 2)
+        self.figure.draw_artist(self._cursor)
+        area = self._measures.figure(self._areas[frame], "m²")
+        heat = self._measures.figure(self._heat[frame] / 1e3, "MW")
+        self._clock.set_text(f"{area} alight, {heat}, at {clock(self._times[frame])}")
+        self._clock_painter.paint(pixels)
+        if self._stills.get(frame) == b"":
+            still = io.BytesIO()
+            Image.fromarray(pixels).convert("RGB").save(still, "JPEG", quality=80)
+            self._stills[frame] = still.getvalue()
+        return pixels
+
+    def stills(self) -> list[tuple[float, bytes]]:
+        """The times and JPEG images of some frames, for the report's slider."""
+        for frame in [frame for frame, image in self._stills.items() if not image]:
+            self.draw(frame)
+        return [(float(self._times[frame]), image) for frame, image in self._stills.items()]
+
+    def encode(self, path: Path, kind: str, advance: Callable[[], None]) -> None:
+        """Write an "mp4" or a "gif", calling `advance` after each frame."""
+        source = f"-f rawvideo -pix_fmt rgba -s {_SIZE[0]}x{_SIZE[1]} -r {_FRAMES_PER_SECOND} -i -"
+        options = f"-y -loglevel error {source} {_ENCODERS[kind]} -f {kind}".split()
+        command = [imageio_ffmpeg.get_ffmpeg_exe(), *options, str(path.absolute())]
+        pipe = subprocess.PIPE
+        encoder = subprocess.Popen(command, stdin=pipe, stderr=pipe)
+        assert encoder.stdin
+        _widen(encoder.stdin.fileno())
+        try:
+            with suppress(BrokenPipeError):  # it has stopped, and will say why
+                for frame in self.frames:
+                    encoder.stdin.write(self.draw(frame).data)
+                    advance()
+        except BaseException:
+            encoder.kill()
+            raise
+        finally:
+            complaint = encoder.communicate()[1].decode(errors="replace").strip()
+        if encoder.returncode or not path.is_file() or not path.stat().st_size:
+            raise RunError(f"ffmpeg stopped with status {encoder.returncode}. {complaint[-300:]}")

@@ -1,0 +1,127 @@
+"""The ground in shaded relief, with the fuel's depth and the fire on it."""
+
+import matplotlib as mpl
+import numpy as np
+import xarray as xr
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import LightSource, ListedColormap, LogNorm
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from spillsim.arrays import FloatArray
+from spillsim.output.measures import Measures
+from spillsim.output.plots import maps
+from spillsim.output.plots.style import MUTED, RED, label_decades, new_figure
+from spillsim.output.wording import clock
+
+_SHALLOWEST = 1.0  # mm
+_FIRE = "#ff4d00"
+
+
+def draw_contours(axes: Axes, dataset: xr.Dataset, labelled: bool = True) -> None:
+    ground, measures = dataset.get("ground_elevation"), Measures.of(dataset)
+    if ground is not None and np.ptp(ground.values) > 0:
+        lines = axes.contour(
+            ground.x,
+            ground.y,
+            measures.number(ground, "m"),
+            12,
+            colors=MUTED,
+            linewidths=0.5,
+            linestyles="solid",
+            alpha=0.7,
+        )
+        if labelled:
+            axes.clabel(
+                lines, list(lines.levels)[::2], fontsize=7, fmt=f"%g {measures.symbol('m')}"
+            )
+
+
+def _zoom(axes: Axes, dataset: xr.Dataset, tallness: float) -> None:
+    """To the ground that the fuel ever covers."""
+    corners = dataset.pool_boundary.values.reshape(-1, 2)
+    middle, half = (corners.max(axis=0) + corners.min(axis=0)) / 2, 0.6 * np.ptp(corners, axis=0)
+    half = max(half[0], half[1] / tallness, 1e-2) * np.array([1, tallness])
+    for axis, centre, reach in zip("xy", middle, half, strict=True):
+        ends = dataset[axis].values[[0, -1]]
+        if ends[0] < centre < ends[1]:
+            axes.set(**{f"{axis}lim": (max(centre - reach, ends[0]), min(centre + reach, ends[1]))})
+
+
+class GroundMap:
+    """`show` sets the depths and the fire's outline."""
+
+    def __init__(self, axes: Axes, dataset: xr.Dataset, title: str, tallness: float) -> None:
+        x, y, ground = dataset.x.values, dataset.y.values, dataset.ground_elevation.values
+        step = x[1] - x[0], y[1] - y[0]
+        extent = x[0] - step[0] / 2, x[-1] + step[0] / 2, y[0] - step[1] / 2, y[-1] + step[1] / 2
+        steepest = np.hypot(*np.gradient(ground, step[1], step[0])).max() or 1.0
+        shade = LightSource().hillshade(ground[::-1], 0.5 / steepest, *step)[::-1]
+        shade = shade if np.ptp(np.gradient(ground)[0]) > 1e-6 else np.full(ground.shape, 0.8)
+        axes.imshow(
+            shade,
+            "gray",
+            vmin=-1.2,
+            vmax=1.1,
+            origin="lower",
+            extent=extent,
+            interpolation="bilinear",
+        )
+        deepest = max(4e3 * float(dataset.pool_depth.quantile(0.9)), 30.0)
+        self._measures = measures = Measures.of(dataset)
+        blues = ListedColormap(mpl.colormaps["Blues"](np.linspace(0.25, 1, 256)))
+        self._depth = axes.imshow(
+            np.ones((2, 2)),
+            blues,
+            LogNorm(measures.number(_SHALLOWEST, "mm"), measures.number(deepest, "mm")),
+            origin="lower",
+            extent=extent,
+            interpolation="nearest",
+            zorder=1.5,
+        )
+        self._fire = axes.plot([], [], color=_FIRE, linewidth=1.6)[0]
+        self.moving: list[Artist] = [self._depth, self._fire]
+        maps.frame_map(axes, dataset, title)
+        _zoom(axes, dataset, tallness)
+        draw_contours(axes, dataset)
+        bar = axes.figure.colorbar(
+            self._depth,
+            cax=axes.inset_axes((1.03, 0, 0.04, 1)),
+            label=measures.label("Depth of fuel [mm]"),
+        )
+        label_decades(bar.ax.yaxis)
+
+    def show(self, depths: FloatArray, fire: FloatArray) -> None:
+        self._depth.set_data(
+            self._measures.number(np.ma.masked_less(1e3 * depths, _SHALLOWEST), "mm")
+        )
+        self._fire.set_data(*maps.broken_line(fire))
+
+
+def ground_figure(dataset: xr.Dataset) -> Figure | None:
+    if "fuel_depth" not in dataset:
+        return None
+    width, height = np.ptp(dataset.pool_boundary.values.reshape(-1, 2), axis=0) + 1e-6
+    tallness = float(np.clip(height / width + 0.2, 0.45, 1.0))
+    figure = new_figure(dataset.attrs["title"], (10, 1.9 + 7.2 * tallness))
+    axes, largest = (
+        figure.subplots(),
+        dataset.isel(time=int(np.argmax(dataset.burning_area.values))),
+    )
+    title = f"The fuel and the fire at their largest, after {clock(float(largest.elapsed))}"
+    GroundMap(axes, dataset, title, tallness).show(
+        largest.fuel_depth.values, largest.fire_boundary.values
+    )
+    x, y, flux = dataset.x, dataset.y, largest.heat_flux.values
+    levels = [level for level in dataset.threshold.values[1:] if flux.min() < level < flux.max()]
+    if levels:
+        axes.clabel(
+            axes.contour(x, y, flux, levels, colors=RED, linewidths=0.9, linestyles="dashed"),
+            fontsize=8,
+            fmt=Measures.of(dataset).threshold,
+        )
+    maps.draw_site(axes, dataset)
+    key = [Line2D([], [], color=_FIRE, label="Edge of the fire"), *maps.site_key(dataset, "")[1:]]
+    figure.legend(handles=key, loc="outside lower center", ncols=len(key))
+    return figure

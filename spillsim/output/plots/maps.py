@@ -1,0 +1,312 @@
+"""The parts that maps are made of: a coloured field, its contours, and the site on top."""
+
+import json
+from typing import Any
+
+import contourpy
+import matplotlib as mpl
+import numpy as np
+import xarray as xr
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize
+from matplotlib.image import AxesImage
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, Polygon
+from matplotlib.ticker import NullLocator
+from matplotlib.transforms import ScaledTranslation, Transform
+from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
+
+from spillsim.arrays import FloatArray
+from spillsim.geometry.outline import heading
+from spillsim.output.files.exports import FATALITY_LEVELS
+from spillsim.output.measures import FLUX, Measures
+from spillsim.output.plots.site_drawing import BURNING, draw_background, draw_things, things_key
+from spillsim.output.plots.style import BLUE, INK, MUTED, mark_in, short
+from spillsim.output.wording import setting
+
+_DASHES: tuple[Any, ...] = ("dotted", "dashed", "dashdot", "solid")
+_MOST_LABELS = 15
+LABEL_BOX = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.75, "linewidth": 0}
+
+
+def from_white(name: str, darkest: float) -> Colormap:
+    colours = mpl.colormaps[name](np.linspace(0, darkest, 256))
+    fade = np.minimum(np.arange(256) / 30, 1)[:, None]
+    return ListedColormap(1 + fade * (colours - 1))
+
+
+def _shifted(axes: Axes, right: float, up: float) -> Transform:
+    """The axes' own coordinates, moved by some points."""
+    return axes.transAxes + ScaledTranslation(right / 72, up / 72, axes.figure.dpi_scale_trans)
+
+
+def closed(outline: FloatArray) -> FloatArray:
+    return np.vstack([outline, outline[:1]])
+
+
+def _is_turned(dataset: xr.Dataset) -> bool:
+    return bool(dataset.get("true_north", 0))
+
+
+def downwind_of(dataset: xr.Dataset) -> FloatArray:
+    """The way that a run's wind blows, in x and y. Where none is stored, it was never turned."""
+    given = json.loads(dataset.attrs["scenario"])["weather"]["wind_from"]
+    return heading(float(dataset.get("grid_wind_from", given)) + 180)
+
+
+def frame_map(axes: Axes, dataset: xr.Dataset, title: str) -> None:
+    x, y = dataset.x.values, dataset.y.values
+    east, north = ("Grid east", "Grid north") if _is_turned(dataset) else ("East", "North")
+    axes.set(xlim=x[[0, -1]], ylim=y[[0, -1]], title=title)
+    axes.set_aspect("equal")
+    measures = Measures.of(dataset).of_positions
+    mark_in(axes.xaxis, measures, f"{east} [m]", 3 if np.abs(x).max() > 1e5 else 6)
+    mark_in(axes.yaxis, measures, f"{north} [m]")
+
+
+def draw_scale(axes: Axes, dataset: xr.Dataset) -> Artist:
+    measures = Measures.of(dataset)
+    about = measures.number(float(np.ptp(axes.get_xlim())), "m") / 5
+    decade = 10 ** np.floor(np.log10(about))
+    length = measures.stored(max(n * decade for n in (1, 2, 5) if n * decade <= about), "m")
+    label = measures.setting(length, "m")
+    return axes.add_artist(
+        AnchoredSizeBar(axes.transData, length, label, "lower right", 0.4, color=INK)
+    )
+
+
+class FieldMap:
+    """One quantity on a fixed colour scale, with contours. `show` sets the values."""
+
+    def __init__(
+        self,
+        axes: Axes,
+        dataset: xr.Dataset,
+        norm: Normalize,
+        colours: Colormap,
+        levels: dict[float, str],
+    ) -> None:
+        self._x, self._y, self._levels = dataset.x.values, dataset.y.values, list(levels)
+        self._lowest = norm.vmin or 0.0
+        half_x, half_y = (self._x[1] - self._x[0]) / 2, (self._y[1] - self._y[0]) / 2
+        extent = (
+            self._x[0] - half_x,
+            self._x[-1] + half_x,
+            self._y[0] - half_y,
+            self._y[-1] + half_y,
+        )
+        self.image: AxesImage = axes.imshow(
+            np.zeros((2, 2)), colours, norm, origin="lower", extent=extent, interpolation="bilinear"
+        )
+        self.contours = []
+        for index, label in enumerate(levels.values()):
+            dashes = _DASHES[(index - len(levels)) % len(_DASHES)]
+            lines = LineCollection([], colors=INK, linewidths=1, linestyles=dashes, label=label)
+            self.contours.append(axes.add_collection(lines, autolim=False))
+
+    def show(self, values: FloatArray) -> None:
+        self.image.set_data(np.maximum(values, self._lowest))
+        tracer = contourpy.contour_generator(self._x, self._y, values, line_type="Separate")
+        for level, lines in zip(self._levels, self.contours, strict=True):
+            lines.set_segments(tracer.lines(level))  # type: ignore[attr-defined]
+
+    def add_key(self, label: str, ticks: dict[float, float], others: list[Artist]) -> None:
+        """A colour bar beside the map, with a number for each tick, and a legend under it."""
+        axes = self.image.axes
+        bar = axes.figure.colorbar(self.image, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label=label)
+        bar.set_ticks(list(ticks), labels=[f"{tick:g}" for tick in ticks.values()])
+        bar.ax.yaxis.set_minor_locator(NullLocator())
+        below = _shifted(axes, 0, -30)
+        axes.legend(
+            handles=[*self.contours[:12], *others],
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            bbox_transform=below,
+            ncols=3,
+            columnspacing=1.2,
+        )
+
+
+def flux_map(axes: Axes, dataset: xr.Dataset, title: str, others: list[Artist]) -> FieldMap:
+    thresholds = dataset.threshold.values.tolist()
+    highest = max(float(dataset.peak_heat_flux.max()), thresholds[-1])
+    lowest = min(0.4, thresholds[0] / 4)
+    norm = LogNorm(lowest, highest)
+    measures = Measures.of(dataset)
+    levels = {flux: measures.threshold(flux) for flux in thresholds}
+    field = FieldMap(axes, dataset, norm, from_white("YlOrRd", 0.92), levels)
+    numbers = [n * 10.0**power for power in range(-3, 6) for n in (1, 2, 5)]
+    ticks = {measures.stored(number, FLUX): number for number in numbers}
+    inside = {flux: number for flux, number in ticks.items() if lowest <= flux <= highest}
+    field.add_key(measures.label("Heat flux [kW/m²]"), inside, others)
+    frame_map(axes, dataset, title)
+    return field
+
+
+def fatality_map(axes: Axes, dataset: xr.Dataset, title: str, others: list[Artist]) -> FieldMap:
+    levels = {level: f"{level:.0%}" for level in FATALITY_LEVELS}
+    field = FieldMap(axes, dataset, Normalize(0, 1), from_white("RdPu", 0.7), levels)
+    field.add_key("Probability of death", {n / 4: n / 4 for n in range(5)}, others)
+    frame_map(axes, dataset, title)
+    return field
+
+
+def rings_of(line: FloatArray) -> list[FloatArray]:
+    """The closed rings of a stored boundary, each of which ends where it is back at its start."""
+    rings = []
+    while len(line) > 1 and (line != line[0]).any():
+        ends = np.flatnonzero((line[1:] == line[0]).all(axis=1))
+        rings.append(line[: ends[0] + 2] if len(ends) else closed(line))
+        line = line[len(rings[-1]) :]
+    return rings
+
+
+def boundary(dataset: xr.Dataset, name: str) -> FloatArray:
+    """Of every part of a pool; in an older result, of its only one."""
+    return dataset[
+        f"{name}_boundary" if f"{name}_boundary" in dataset else f"{name}_outline"
+    ].values
+
+
+def broken_line(stored: FloatArray) -> FloatArray:
+    """The x and the y of a boundary, with a NaN between its rings."""
+    gap = np.full((1, 2), np.nan)
+    return np.concatenate([gap, *(part for ring in rings_of(stored) for part in (ring, gap))]).T
+
+
+def pool_line(axes: Axes, outline: FloatArray) -> Line2D:
+    return axes.plot(*broken_line(outline), color=BLUE, linewidth=1.6, scalex=False, scaley=False)[
+        0
+    ]
+
+
+def name_at(axes: Axes, name: object, place: Any, above: float = 0) -> Artist:
+    return axes.annotate(
+        short(name, 24),
+        place,
+        xytext=(0, above),
+        textcoords="offset points",
+        ha="center",
+        va="bottom" if above else "center",
+        fontsize=8,
+        bbox=LABEL_BOX,
+        clip_on=True,
+    )
+
+
+def _clear_of_each_other(axes: Axes, labels: list[Any]) -> list[Any]:
+    """The first labels, but for any that would be printed over another. Sizes are rough."""
+    across = max(np.ptp(axes.get_xlim()), np.ptp(axes.get_ylim()))
+    kept: list[Any] = []
+    for label in labels:
+        letters = [min(len(label[0]), 24) + min(len(other[0]), 24) for other in kept]
+        gaps = [np.abs(np.subtract(label[1], other[1])) / across for other in kept]
+        clear = (x > 0.009 * n or y > 0.045 for (x, y), n in zip(gaps, letters, strict=True))
+        if len(kept) < _MOST_LABELS and all(clear):
+            kept.append(label)
+    return kept
+
+
+def draw_site(axes: Axes, dataset: xr.Dataset) -> list[Artist]:
+    """Draw the containment, what stands on the site, the receivers, the source and the wind."""
+    scenario = json.loads(dataset.attrs["scenario"])
+    fixed: dict[str, Any] = {"scalex": False, "scaley": False}
+    drawn: list[Artist] = [
+        *draw_background(axes, dataset),
+        *axes.plot(*closed(dataset.wall_outline.values).T, color=MUTED, lw=2.2, **fixed),
+    ]
+    things, labels = draw_things(axes, scenario)
+    drawn += things
+    places = np.reshape([receiver["position"][:2] for receiver in scenario["receivers"]], (-1, 2))
+    drawn += axes.plot(*places.T, "s", color=INK, markersize=4, **fixed)
+    labels += [(item["name"], item["position"][:2], 5) for item in scenario["receivers"]]
+    drawn += [name_at(axes, *label) for label in _clear_of_each_other(axes, labels)]
+    drawn += axes.plot(*scenario["source"]["position"], "+", color=INK, markersize=7, **fixed)
+    if (measures := Measures.of(dataset)).is_us and measures.is_projected:
+        drawn.append(draw_scale(axes, dataset))
+    return drawn + _draw_wind(axes, dataset, scenario) + draw_north(axes, dataset)
+
+
+def _arrow(axes: Axes, corner: tuple[int, int], way: FloatArray, name: str) -> Artist:
+    """An arrow just inside a corner of the map."""
+    middle = 17 - 34 * np.array(corner)
+    return axes.annotate(
+        "",
+        corner,
+        xytext=tuple(-22 * way),
+        xycoords=_shifted(axes, *(middle + 11 * way)),
+        textcoords="offset points",
+        arrowprops={
+            "arrowstyle": "-|>",
+            "color": INK,
+            "linewidth": 1.4,
+            "shrinkA": 0,
+            "shrinkB": 0,
+        },
+        annotation_clip=False,
+        gid=name,
+    )
+
+
+def draw_north(axes: Axes, dataset: xr.Dataset, always: bool = False) -> list[Artist]:
+    """An arrow to true north in the bottom left corner, if that is not straight up."""
+    if not (always or _is_turned(dataset)):
+        return []
+    label = axes.annotate(
+        "True north" if "true_north" in dataset else "North",
+        (0, 0),
+        xytext=(33, 17),
+        xycoords="axes fraction",
+        textcoords="offset points",
+        fontsize=8.5,
+        va="center",
+        bbox=LABEL_BOX,
+    )
+    return [_arrow(axes, (0, 0), heading(float(dataset.get("true_north", 0))), "north"), label]
+
+
+def _draw_wind(axes: Axes, dataset: xr.Dataset, scenario: dict[str, Any]) -> list[Artist]:
+    """An arrow that flies with the wind, in the map's top left corner."""
+    weather, site = scenario["weather"], scenario.get("site", {})
+    corner: dict[str, Any] = {
+        "xy": (0, 1),
+        "xycoords": "axes fraction",
+        "textcoords": "offset points",
+    }
+    style: dict[str, Any] = {"fontsize": 8.5, "va": "center", "bbox": LABEL_BOX}
+    if not weather["wind_speed"]:
+        return [axes.annotate("Still air", xytext=(6, -12), **corner, **style)]
+    speed = Measures.of(dataset).setting(weather["wind_speed"], "m/s")
+    text = f"Wind {speed} from {setting(weather['wind_from'])}°"
+    if "crs" in site or _is_turned(dataset):
+        is_true = "true_north" in dataset and site.get("wind_north") != "grid"
+        text += " (true)" if is_true else " (grid)"
+    arrow = _arrow(axes, (0, 1), downwind_of(dataset), "wind")
+    return [arrow, axes.annotate(text, xytext=(33, -17), **corner, **style)]
+
+
+def site_key(dataset: xr.Dataset, pool_label: str) -> list[Artist]:
+    key: list[Artist] = [Line2D([], [], color=BLUE, linewidth=1.6, label=pool_label)]
+    if np.ptp(dataset.wall_outline.values, axis=0).any():
+        key.append(Line2D([], [], color=MUTED, linewidth=2.2, label="Containment"))
+    if np.isfinite(dataset.get("tank_ignition_time", np.inf)).any():
+        key.append(Patch(label="Tank on fire", **BURNING))
+    return key + things_key(json.loads(dataset.attrs["scenario"]))
+
+
+def burning_tanks(axes: Axes, dataset: xr.Dataset) -> list[tuple[Artist, float, float]]:
+    """Draw each tank that catches fire. Return it with the times at which it starts and is out."""
+    if "tank_ignition_time" not in dataset:
+        return []
+    fires = (
+        dataset.tank_outline.values,
+        dataset.tank_ignition_time.values,
+        dataset.tank_burn_out_time.values,
+    )
+    return [
+        (axes.add_artist(Polygon(outline, **BURNING)), start, end)
+        for outline, start, end in zip(*fires, strict=True)
+        if start <= dataset.elapsed[-1]
+    ]

@@ -1,0 +1,232 @@
+"""The pictures of a study."""
+
+import json
+import re
+
+import numpy as np
+import xarray as xr
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
+from shapely.geometry.polygon import orient
+
+from spillsim.output.files.regions import risk_regions
+from spillsim.output.plots import maps
+from spillsim.output.plots.site_drawing import draw_background, draw_things
+from spillsim.output.plots.style import (
+    BLUE,
+    INK,
+    MUTED,
+    ORANGE,
+    SERIES,
+    label_decades,
+    new_figure,
+    short,
+    tidy_chart,
+)
+from spillsim.output.wording import power_of_ten
+from spillsim.study.levels import reaches
+
+_MOST_EVENTS = 20
+
+
+def _draw_site(axes: Axes, dataset: xr.Dataset) -> None:
+    draw_background(axes, dataset)
+    for label in draw_things(axes, json.loads(dataset.attrs["study"]))[1]:
+        maps.name_at(axes, *label)
+    for outline in dataset.wall_outline.values:
+        axes.plot(*maps.closed(outline).T, color=MUTED, linewidth=1.6)
+    axes.plot(*dataset.source_position.values.T, "+", color=INK)
+    maps.draw_north(axes, dataset, always=True)
+    for name, outline in zip(
+        dataset.population.values, dataset.population_outline.values, strict=True
+    ):
+        is_point = not np.ptp(outline, axis=0).any()
+        axes.plot(
+            *maps.closed(outline).T, color=BLUE, linewidth=1.5, marker="s" if is_point else "", ms=4
+        )
+        # Underneath, since the building that holds them has its own name on top.
+        middle = outline[:, 0].min() + np.ptp(outline[:, 0]) / 2
+        maps.name_at(axes, name, (middle, outline[:, 1].min()), -13)
+
+
+def _name_sources(axes: Axes, dataset: xr.Dataset) -> None:
+    """Each place once, by its first event, and how many others are not just its variants."""
+    named: dict[tuple[float, float], list[str]] = {}
+    for event, (x, y) in zip(dataset.event.values, dataset.source_position.values, strict=True):
+        names, name = named.setdefault((x, y), []), re.sub(r", [\d.]+ mm$", "", event)
+        if not any(f"{name} ".startswith(f"{known} ") for known in names):
+            names.append(name)
+    for place, (first, *others) in named.items():
+        maps.name_at(axes, f"{first} (+{len(others)})" if others else first, place, 6)
+
+
+def _draw_scale(axes: Axes, dataset: xr.Dataset) -> None:
+    """A scale bar, and the coordinate system."""
+    maps.draw_scale(axes, dataset)
+    site = json.loads(dataset.attrs["study"]).get("site", {})
+    system = short(site["crs"], 40) if "crs" in site else "Local coordinates"
+    if "latitude" in site:
+        system = f"From latitude {site['latitude']:.8g}°, longitude {site['longitude']:.8g}°"
+    axes.set_title(system, loc="right", fontsize=9, color=MUTED)
+
+
+def _say(axes: Axes, text: str) -> None:
+    axes.text(0.5, 0.5, text, transform=axes.transAxes, ha="center", color=MUTED)
+
+
+def risk_figure(dataset: xr.Dataset) -> Figure:
+    figure = new_figure(dataset.attrs["title"], (9.5, 8))
+    axes = figure.subplots()
+    levels = np.sort(dataset.risk_level.values)
+    if len(levels):
+        colours = colormaps["YlOrRd"](np.linspace(0.08, 0.8, len(levels)))
+        regions = risk_regions(dataset)
+        for level, colour in zip(levels, colours, strict=True):
+            parts = map(orient, regions[level].geoms)  # so that holes are left unpainted
+            rings = [ring for part in parts for ring in (part.exterior, *part.interiors)]
+            path = Path.make_compound_path(*(Path(ring.coords, closed=True) for ring in rings))
+            axes.add_artist(PathPatch(path, facecolor=colour, edgecolor=INK, linewidth=0.6))
+        key = [
+            Patch(facecolor=colour, edgecolor=INK, linewidth=0.6, label=f"≥ {power_of_ten(level)}")
+            for level, colour in zip(levels, colours, strict=True)
+        ]
+        axes.legend(handles=key[::-1], title="Per year", loc="upper left", bbox_to_anchor=(1.01, 1))
+    else:
+        _say(axes, "No risk on this grid")
+    _draw_site(axes, dataset)
+    _name_sources(axes, dataset)
+    maps.frame_map(axes, dataset, "Individual risk of death")
+    _draw_scale(axes, dataset)
+    return figure
+
+
+def events_figure(dataset: xr.Dataset) -> Figure:
+    figure = new_figure(dataset.attrs["title"], (12, 5.8))
+    left, right = figure.subplots(1, 2, width_ratios=(1.1, 1))
+    order = np.argsort(-dataset.event_share.values, kind="stable")[:_MOST_EVENTS]
+    palette = [*SERIES[:8], *["#c4cad1"] * _MOST_EVENTS]
+
+    leader, most = (
+        np.zeros(dataset.individual_risk.shape, int),
+        np.zeros(dataset.individual_risk.shape),
+    )
+    for event in range(dataset.sizes["event"]):
+        risk = dataset.event_individual_risk[event].values
+        leader[risk > most], most = event, np.maximum(risk, most)
+    mapped = reaches(dataset.individual_risk.values, dataset.risk_level.values.min(initial=np.inf))
+    for colour, chosen in [*zip(palette, order[:8, None], strict=False), (palette[-1], None)]:
+        led = ~np.isin(leader, order[:8]) if chosen is None else leader == chosen
+        left.contourf(
+            dataset.x, dataset.y, (led & mapped) * 1.0, [0.5, 1.5], colors=[colour], alpha=0.55
+        )
+    _draw_site(left, dataset)
+    maps.frame_map(left, dataset, "The event that gives the most risk")
+
+    rows = np.arange(len(order))
+    right.barh(
+        rows, 100 * dataset.event_share.values[order], 0.65, color=palette[: len(order)], alpha=0.55
+    )
+    if total := float(dataset.potential_loss_of_life):
+        lives = 100 * dataset.event_loss_of_life.values[order] / total
+        right.plot(
+            lives,
+            rows,
+            "D",
+            color=INK,
+            markersize=5,
+            label="Share of the loss of life",
+            clip_on=False,
+        )
+        right.legend(loc="upper center", bbox_to_anchor=(0.5, -0.1))
+    right.set_yticks(rows, [short(name, 36) for name in dataset.event.values[order]], color=INK)
+    right.set(ylim=(max(len(order), 6) - 0.5, -0.5), xlabel="%", title="Share of the mapped risk")
+    tidy_chart(right)
+    return figure
+
+
+def _draw_criteria(axes: Axes, dataset: xr.Dataset) -> None:
+    deaths = np.array([1, max(axes.get_xlim()[1], 10)])
+    for index, name in enumerate(dataset.societal_criterion.values):
+        line = dataset.isel(societal_criterion=index)
+        limit = float(line.criterion_frequency) * deaths ** float(line.criterion_slope)
+        verdict = "crossed" if line.criterion_ratio > 1 else "not crossed"
+        colour = SERIES[1 + index % (len(SERIES) - 1)]
+        axes.plot(deaths, limit, "--", color=colour, label=f"{short(name, 36)}: {verdict}")
+    (low, high), starts = axes.get_ylim(), dataset.criterion_frequency.values
+    axes.set(
+        xlim=(axes.get_xlim()[0], deaths[1]),
+        ylim=(min(low, starts.min() / 10), max(high, 3 * starts.max())),
+    )
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=2)
+
+
+def societal_figure(dataset: xr.Dataset) -> Figure:
+    figure = new_figure(dataset.attrs["title"], (7.5, 5.5))
+    axes = figure.subplots()
+    deaths, frequency = dataset.fatalities.values, dataset.exceedance_frequency.values
+    axes.set(xlabel="Deaths, N", ylabel="Frequency of N or more [/yr]", title="Societal risk (F-N)")
+    if len(deaths):
+        fewest = 10.0 ** min(np.floor(np.log10(deaths[-1])) - 1, -1)
+        shown = frequency[deaths >= fewest]
+        low, high = (
+            10 ** np.floor(np.log10(shown[-1]) - 0.3),
+            10 ** np.ceil(np.log10(shown[0]) + 0.1),
+        )
+        axes.step(
+            [min(fewest, deaths[0]), *deaths, deaths[-1]],
+            [frequency[0], *frequency, low / 10],
+            color=BLUE,
+            where="pre",
+            lw=2,
+        )
+        axes.set(
+            xscale="log",
+            yscale="log",
+            xlim=(fewest, 10 ** np.ceil(np.log10(deaths[-1] * 1.1))),
+            ylim=(low, high),
+        )
+        if "societal_criterion" in dataset:
+            _draw_criteria(axes, dataset)
+        label_decades(axes.xaxis)
+        label_decades(axes.yaxis)
+    else:
+        _say(axes, "Nobody is harmed" if dataset.population.size else "No population was given")
+    tidy_chart(axes)
+    return figure
+
+
+def growth_figure(dataset: xr.Dataset) -> Figure:
+    figure = new_figure(dataset.attrs["title"], (7.5, 5))
+    axes = figure.subplots()
+    curves = {
+        "Individual risk, summed over the map": (
+            dataset.individual_risk_by_time.sum(("y", "x")),
+            BLUE,
+        ),
+        "Potential loss of life": (dataset.loss_of_life_by_time, ORANGE),
+    }
+    for label, (values, colour) in curves.items():
+        if values[-1] > 0:
+            axes.plot(
+                dataset.elapsed, 100 * values / values[-1], "o-", color=colour, label=label, ms=4
+            )
+    axes.set(
+        xscale="log", ylim=(0, 105), xlabel="Time since the leak began [s]", ylabel="% of the total"
+    )
+    axes.set_title("The risk that has arisen by each time")
+    label_decades(axes.xaxis)
+    if axes.lines:
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=2)
+    tidy_chart(axes)
+    return figure
+
+
+FIGURES = {
+    "individual-risk.png": risk_figure,
+    "events.png": events_figure,
+    "societal-risk.png": societal_figure,
+    "risk-history.png": growth_figure,
+}

@@ -1,0 +1,1 @@
+"""View factors to any number of prisms, summed numerically."""

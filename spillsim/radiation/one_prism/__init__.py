@@ -1,0 +1,1 @@
+"""View factors to one prism of flame, in closed form."""

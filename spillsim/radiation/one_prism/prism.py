@@ -1,0 +1,90 @@
+"""One part of a flame: a sheared prism on an outline, in zones of uniform emissive power."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from spillsim.arrays import FloatArray
+from spillsim.geometry import outline as outlines
+from spillsim.physics.emission import Zones
+from spillsim.radiation.one_prism.concave import Bays, bays_of
+
+
+@dataclass(frozen=True, eq=False)
+class FlameShape:
+    """Lengths in m. The flame leans `tilt` degrees from the vertical toward `lean_bearing`."""
+
+    footprint: FloatArray
+    length: float
+    tilt: float = 0.0
+    lean_bearing: float = 0.0
+    drag: float = 0.0
+    elevation: float = 0.0  # of the base, at the pool's centre
+    slope: tuple[float, float] = (0.0, 0.0)  # of the base: its rise per metre east and north
+    ground_level: float = 0.0  # under the pool's centre
+
+    @cached_property
+    def base(self) -> FloatArray:
+        """The footprint, stretched downwind by the drag."""
+        shift = self.drag * outlines.heading(self.lean_bearing)
+        return np.ascontiguousarray(outlines.swept(self.footprint, shift), dtype=float)
+
+    @cached_property
+    def axis(self) -> FloatArray:
+        tilt = math.radians(self.tilt)
+        lean = math.sin(tilt) * outlines.heading(self.lean_bearing)
+        return self.length * np.array([*lean, math.cos(tilt)])
+
+    @property
+    def overhangs(self) -> bool:
+        """Whether the wind drags it off a tank's top, so that its underside shows."""
+        return self.elevation > self.ground_level and self.drag > 0
+
+    @cached_property
+    def convex(self) -> bool:
+        return outlines.is_convex(self.base)
+
+    @cached_property
+    def bays(self) -> Bays:
+        return bays_of(self.base)
+
+    @cached_property
+    def pool_centre(self) -> FloatArray:
+        return outlines.centroid(self.footprint)
+
+    @cached_property
+    def base_centre(self) -> FloatArray:
+        return outlines.centroid(self.base)
+
+    @property
+    def middle(self) -> FloatArray:
+        return np.array([*self.base_centre, self.elevation]) + self.axis / 2
+
+    @cached_property
+    def side_area(self) -> float:
+        sides = outlines.edges(self.base)
+        upright = np.hypot(*sides.T) * self.axis[2]
+        return float(np.hypot(upright, outlines.cross(sides, self.axis)).sum())
+
+    @cached_property
+    def top_area(self) -> float:
+        return outlines.area(self.base)
+
+    @property
+    def surface_area(self) -> float:
+        return self.side_area + self.top_area
+
+
+@dataclass(frozen=True, eq=False)
+class Prism:
+    shape: FlameShape
+    zones: Zones
+    radiated_power: float = 0.0  # kW
+
+    @cached_property
+    def rings(self) -> FloatArray:
+        """The shift (x, y) and the height of the base's outline where each zone starts or ends."""
+        along = np.concatenate([[0.0], np.cumsum(self.zones.shares)])
+        return along[:, None] * self.shape.axis + [0.0, 0.0, self.shape.elevation]

@@ -1,0 +1,1 @@
+"""How much of a flame shows past walls, buildings and tanks."""

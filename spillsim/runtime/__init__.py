@@ -1,0 +1,1 @@
+"""Compiling, threads, worker processes and progress."""

@@ -1,0 +1,82 @@
+"""Decorators that compile a function with numba when it is first called."""
+
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from functools import wraps
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.extending import overload
+
+from spillsim.runtime import machine_code
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS: dict[str, Any] = {"fastmath": True, "error_model": "numpy"}
+
+# Private to numba, and optional here. Without it the flow takes three times as long, and shadows
+# twice, in counting references to arrays. A function's callees inherit it.
+_NO_REFERENCE_COUNTS = {"_nrt": False}
+
+
+def _type_key(value: Any) -> object:
+    """Differs wherever `numba.typeof` does, and is quick enough to ask at every call."""
+    if isinstance(value, np.ndarray):
+        flags = value.flags
+        return value.dtype, value.ndim, flags.c_contiguous, flags.f_contiguous, flags.writeable
+    if isinstance(value, tuple):
+        return type(value), *map(_type_key, value)
+    return type(value)
+
+
+def _first_call(
+    function: Function, arguments: tuple[Any, ...], allocates: bool
+) -> tuple[machine_code.Dispatcher, Any]:
+    def with_options(**options: Any) -> machine_code.Jit:
+        return lambda cache: numba.njit(cache=cache, nogil=True, **_OPTIONS, **options)(function)
+
+    if not allocates:
+        with suppress(
+            KeyError, TypeError, numba.NumbaError
+        ):  # a numba that refuses the private option
+            return machine_code.first_call(
+                function, with_options(**_NO_REFERENCE_COUNTS), arguments
+            )
+    return machine_code.first_call(function, with_options(), arguments)
+
+
+def _decorated(function: Function, allocates: bool = False, inline: bool = False) -> Function:
+    dispatchers: dict[object, machine_code.Dispatcher] = {}
+    compiling = threading.Lock()
+
+    @wraps(function)
+    def from_python(*arguments: Any) -> Any:
+        key = _type_key(arguments)
+        if key not in dispatchers:
+            with compiling:
+                if key not in dispatchers:
+                    dispatchers[key], result = _first_call(function, arguments, allocates)
+                    return result
+        return dispatchers[key](*arguments)
+
+    # Other compiled code calls the function itself.
+    options: Any = _OPTIONS | {"forceinline": inline}
+    overload(from_python, jit_options=options, strict=False)(lambda *types: function)
+    return cast(Function, from_python)
+
+
+def compiled(function: Function) -> Function:
+    """Compile a function that makes no arrays. Other threads run while it does."""
+    return _decorated(function)
+
+
+def allocating(function: Function) -> Function:
+    """As `compiled`, for a function that makes arrays. Only Python may call it."""
+    return _decorated(function, allocates=True)
+
+
+def inlined(function: Function) -> Function:
+    """Compile as part of each caller, so that loops through it can become vector code."""
+    return _decorated(function, inline=True)

@@ -1,0 +1,74 @@
+"""Frames and a grid that fit the fire, wherever the scenario leaves them open."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from spillsim.arrays import FloatArray
+from spillsim.errors import ScenarioError
+from spillsim.physics.discharge import NEVER
+from spillsim.pool.history import PoolHistory
+from spillsim.scenario.sampling import Grid, Time
+
+_FRAMES = 150
+_FINE_FRAMES = 40
+_CELLS = 200
+
+_STEADY_POOL_TIME = 600.0
+_ENDLESS_LEAK_TIME = 3600.0
+_CLOCK_STEPS = (10, 15, 20, 30, 60, 120, 300, 600, 900, 1200, 1800, 3600, 7200, 21600, 43200, 86400)
+
+
+def _round_size(least: float) -> float:
+    """The first of 1, 2, 2.5 and 5 times a power of ten that is big enough."""
+    decade = 10.0 ** math.floor(math.log10(least))
+    return next(float(f"{n * decade:.2g}") for n in (1, 2, 2.5, 5, 10) if n * decade >= least)
+
+
+def _round_step(least: float) -> float:
+    on_clock = (step for step in _CLOCK_STEPS if 5 < least <= step)
+    return float(next(on_clock, _round_size(max(least, 1e-3))))
+
+
+def natural_end(history: PoolHistory) -> float:
+    """When the fire is out or, if it never is, when it has shown all that it will do."""
+    spill = history.spill
+    if spill.is_steady_pool:
+        return _STEADY_POOL_TIME
+    if spill.release.end_time >= NEVER:
+        settled = 1.2 * history.time_to_reach(0.99, math.inf)
+        return min(max(spill.ignition_time + _ENDLESS_LEAK_TIME, settled), history.last_time)
+    return max(history.last_time, 0.01)
+
+
+def fitted_time(given: Time, history: PoolHistory, tank_ignitions: Sequence[float] = ()) -> Time:
+    end = given.end or max([natural_end(history), *(1.25 * time for time in tank_ignitions)])
+    step = given.step or min(_round_step(end / _FRAMES), end)
+    end = given.end or step * math.ceil(end / step - 1e-9)
+    plan = {"end": end, "step": step}
+    growth = history.time_to_reach(0.9, end)
+    fine_step = _round_step(2 * growth / _FINE_FRAMES)
+    if not given.step and not given.fine_step and growth > 0 and fine_step < step / 2:
+        plan |= {"fine_step": fine_step, "fine_until": _FINE_FRAMES * fine_step}
+    time = given.model_copy(update=plan)
+    if faults := time.faults():
+        raise ScenarioError(*(f"time.{fault} This fire lasts {end:g} s." for fault in faults))
+    return time
+
+
+def fitted_grid(given: Grid, covering: FloatArray) -> Grid:
+    """A grid that holds some points, with a margin."""
+    centre, half = (covering.max(axis=0) + covering.min(axis=0)) / 2, np.ptp(covering, axis=0) / 2
+    half = 1.12 * np.maximum(half, max(0.75 * half.max(), 0.05))
+    ends = [given.x, given.y]
+    spans = [axis[1] - axis[0] if axis else 2 * size for axis, size in zip(ends, half, strict=True)]
+    spacing = given.spacing or _round_size(max(max(spans) / _CELLS, 1e-4))
+    for index in range(2):
+        low = math.floor((centre[index] - half[index]) / spacing)
+        high = math.ceil((centre[index] + half[index]) / spacing)
+        ends[index] = ends[index] or (round(low * spacing, 9), round(high * spacing, 9))
+    grid = given.model_copy(update={"x": ends[0], "y": ends[1], "spacing": spacing})
+    if faults := grid.faults():
+        raise ScenarioError(*(f"grid.{fault} It spans {max(spans):.0f} m." for fault in faults))
+    return grid
