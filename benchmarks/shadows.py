@@ -60,12 +60,12 @@ def _embree(farm: dict, points: np.ndarray) -> tuple[float, np.ndarray]:
 
 def run() -> Iterator[Result]:
     farm = tomllib.loads(_FARM)
-    flames = Run(spillsim.load_scenario(_FIRE | farm | {"models": farm["models"] | _FLAME})).flames
-    flame = flames.at(0)
+    run = Run(spillsim.load_scenario(_FIRE | farm | {"models": farm["models"] | _FLAME}))
+    flame = run.timeline.at(0)
     with one_core():
-        speed = len(POINTS) / best_time(lambda: flames.radiator(flame, POINTS), 5)
+        speed = len(POINTS) / best_time(lambda: run.radiator(flame, POINTS), 5)
     yield Result("Shaded flux in the tank farm, one core", f"{speed:,.0f} points/s")
-    points = POINTS[::11][~flames.radiator.enclosed(POINTS[::11])]
+    points = POINTS[::11][~run.radiator.enclosed(POINTS[::11])]
     points = points[np.hypot(points[:, 0], points[:, 1]) > 16]
     try:
         peer, theirs = _embree(farm, points)
@@ -73,8 +73,8 @@ def run() -> Iterator[Result]:
         yield Result("Embree", 'not installed: pip install ".[peers]"')
     else:
         gap = (
-            np.abs(flames.radiator(flame, points).flux - theirs)
-            / flames.radiator.clear_flux(flame, points).flux
+            np.abs(run.radiator(flame, points).flux - theirs)
+            / run.radiator.clear_flux(flame, points).flux
         )
         yield Result(
             "Embree, 48 × 24 facets", f"{peer:,.0f} points/s; median gap {np.median(gap):.1%}"

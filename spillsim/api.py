@@ -3,7 +3,8 @@
 import os
 import tempfile
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +13,15 @@ import xarray as xr
 
 from spillsim.arrays import FloatArray
 from spillsim.batch.workers import Workers
-from spillsim.effects.maps.fields import Extremes, Mapper, trapezoid_weights
+from spillsim.effects.maps.flux_maps import FluxOnGrid
+from spillsim.effects.maps.frames import map_frames
 from spillsim.errors import ModelWarning, ScenarioError
 from spillsim.output import result_files
 from spillsim.output.files import netcdf, summary
 from spillsim.output.files.folder import staged
 from spillsim.reading import limits
 from spillsim.runtime.progress import Tracker, silently
+from spillsim.runtime.threads import threads_for_a_while
 from spillsim.scenario.checks import size_faults
 from spillsim.scenario.loading import load_scenario
 from spillsim.scenario.schema import Scenario
@@ -29,11 +32,15 @@ from spillsim.simulation.run import Run
 from spillsim.study.plan import StudyPlan, load_study
 from spillsim.study.running import carry_out
 
-# The caller may have told NumPy to raise on an underflow, which SciPy's solvers rely on.
-_NUMPY_DEFAULTS: dict[str, Any] = {"all": "warn", "under": "ignore"}
-
 # Takes a frame's number, and its values as (y, x), in the order of `movie_names`.
 FrameStore = Callable[[int, list[FloatArray]], None]
+
+
+@contextmanager
+def _as_a_guest() -> Iterator[None]:
+    """The caller may have told NumPy to raise on an underflow, which SciPy's solvers rely on."""
+    with np.errstate(all="warn", under="ignore"), threads_for_a_while():
+        yield
 
 
 def movie_names(run: Run) -> list[str]:
@@ -55,15 +62,14 @@ def figures(run: Run) -> dict[str, Any]:
 def maps(run: Run, store: FrameStore) -> dict[str, Any]:
     """Hand each frame to `store` as it is made, and return the maps that sum them up."""
     x, y = run.grid.axes()
-    shape, extremes = (len(y), len(x)), Extremes.of_nothing(len(y) * len(x))
-    places = run.grid.points()[:, :2]
-    frame_numbers = {time: number for number, time in enumerate(run.frames.tolist())}
-    fields = Mapper(run.grid, run.flames, run.fatality).through(run.times, run.sequence)
-    for time, seconds, field in zip(run.times, trapezoid_weights(run.times), fields, strict=True):
-        extremes.add(field, seconds)
-        if time in frame_numbers:
-            depths = [run.history.depths(time, places)] if run.scenario.flows else []
-            store(frame_numbers[time], [values.reshape(shape) for values in (*field, *depths)])
+    shape, places = (len(y), len(x)), run.grid.points()[:, :2]
+
+    def store_with_depths(frame: int, *fields: FloatArray) -> None:
+        depths = [run.history.depths(run.frames[frame], places)] if run.scenario.flows else []
+        store(frame, [values.reshape(shape) for values in (*fields, *depths)])
+
+    flux = FluxOnGrid(run.timeline, run.radiator, run.grid, run.tolerances)
+    whole = map_frames(run.sampler, run.exposure, flux, run.frames, store_with_depths)
     ground = {}
     if (relief := run.history.spill.relief) or run.scenario.flows:
         ground["ground_elevation"] = (relief(places) if relief else np.zeros(len(places))).reshape(
@@ -72,9 +78,9 @@ def maps(run: Run, store: FrameStore) -> dict[str, Any]:
     return ground | {
         "x": x,
         "y": y,
-        "peak_heat_flux": extremes.flux.reshape(shape),
-        "peak_fatality_probability": extremes.fatality.reshape(shape),
-        "thermal_dose": extremes.dose.reshape(shape),
+        "peak_heat_flux": whole.peak_flux.reshape(shape),
+        "peak_fatality_probability": whole.peak_fatality.reshape(shape),
+        "thermal_dose": whole.dose.reshape(shape),
     }
 
 
@@ -102,7 +108,7 @@ def simulate_to_file(run: Run, path: Path, track: Tracker) -> xr.Dataset:
     return dataset
 
 
-@np.errstate(**_NUMPY_DEFAULTS)
+@_as_a_guest()
 def simulate(scenario: Scenario) -> xr.Dataset:
     """Simulate a scenario from `load_scenario`, and return what `spillsim run` would store.
 
@@ -130,7 +136,7 @@ def _handed_over(dataset: xr.Dataset) -> xr.Dataset:
     return netcdf.decoded(dataset)
 
 
-@np.errstate(**_NUMPY_DEFAULTS)
+@_as_a_guest()
 def run_study(
     study: StudyPlan | str | os.PathLike[str] | Mapping[str, Any],
     *,
@@ -145,11 +151,11 @@ def run_study(
     plan = study if isinstance(study, StudyPlan) else load_study(study)
     count = workers or (None if scheduler else 1)
     with tempfile.TemporaryDirectory() as folder, Workers(count, scheduler) as team:
-        dataset, _ = carry_out(plan, team, Path(folder) / "runs", silently)
+        dataset, _ = carry_out(plan, team, Path(folder) / "runs", silently, resumes=False)
     return _handed_over(dataset)
 
 
-@np.errstate(**_NUMPY_DEFAULTS)
+@_as_a_guest()
 def save_result(result: xr.Dataset, folder: str | os.PathLike[str], *, plots: bool = True) -> None:
     """Write a run's or a study's files into a folder, as the commands do.
 

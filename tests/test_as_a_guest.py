@@ -10,8 +10,10 @@ import pickletools
 import signal
 import subprocess
 import sys
+import threading
 import time
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import matplotlib.style
@@ -46,7 +48,7 @@ def test_a_failed_study_stops_its_own_workers_and_no_others(study, monkeypatch):
     seen = []
 
     def fail_at_the_second(*_):
-        seen.append([one for one in psutil.Process().children() if "Loky" in str(one.cmdline())])
+        seen.append([one for one in psutil.Process().children() if "serve()" in str(one.cmdline())])
         if len(seen) == 2:
             raise RunError("The disk is full.")
 
@@ -62,18 +64,19 @@ def test_a_failed_study_stops_its_own_workers_and_no_others(study, monkeypatch):
 
 
 @pytest.mark.slow
-def test_a_script_is_not_run_again_by_the_workers(study):
+def test_workers_run_neither_the_callers_script_nor_a_file_in_its_folder(study):
+    Path("random.py").write_text("raise SystemExit('not the standard module')")
     Path("mine.py").write_text(
         "import spillsim\n"
         "print('begun', flush=True)\n"
         "print(spillsim.run_study('site.toml', workers=2).potential_loss_of_life.item())\n"
     )
-    begun, lost = subprocess.check_output([sys.executable, "mine.py"], text=True).split()
+    begun, lost = subprocess.check_output([sys.executable, "-P", "mine.py"], text=True).split()
     assert begun == "begun"
     assert float(lost) == spillsim.run_study(study).potential_loss_of_life.item() > 0
 
 
-def test_a_daemonic_caller_does_the_runs_itself(study, monkeypatch):
+def test_a_daemonic_caller_can_have_workers(study, monkeypatch):
     monkeypatch.setattr(multiprocessing.current_process(), "daemon", True)
     assert spillsim.run_study(study, workers=2).potential_loss_of_life > 0
 
@@ -82,7 +85,7 @@ def test_a_daemonic_caller_does_the_runs_itself(study, monkeypatch):
 def test_workers_end_when_their_parent_is_killed():
     script = (
         "import os, time; from spillsim.runtime import processes\n"
-        "with processes.worker_processes(1) as pool:\n"
+        "with processes.WorkerProcesses(1) as pool:\n"
         "    print(pool.submit(os.getpid).result(), flush=True); time.sleep(600)"
     )
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
@@ -111,13 +114,15 @@ def test_the_caller_can_log_during_a_cluster_run(study, monkeypatch, caplog):
     assert "still here" in caplog.text
 
 
+@pytest.mark.slow
 def test_pictures_ignore_the_callers_style_and_leave_it_alone():
     result = simulate(SMALL)
     spillsim.save_result(result, "plain")
     theirs = {"font.family": "serif", "lines.linewidth": 9, "image.origin": "lower"}
     with matplotlib.style.context(["dark_background", theirs]):
         before = dict(matplotlib.rcParams.copy())
-        spillsim.save_result(result, "dark")
+        with ThreadPoolExecutor(2) as pool:
+            list(pool.map(spillsim.save_result, [result] * 2, ["dark", "also dark"]))
         assert dict(matplotlib.rcParams.copy()) == before
     plain, dark = contents(Path("plain")), contents(Path("dark"))
     for name in ("hazard.png", "history.png", "envelope.png", "risk.mp4"):
@@ -150,6 +155,7 @@ def test_the_core_count_heeds_a_containers_quota(monkeypatch):
     assert count == 3
 
 
+@pytest.mark.slow
 def test_strict_settings_change_no_answer(study):
     site = SMALL | {"tanks": [{"position": [20, 0], "diameter": 8, "height": 6}]}
     usual, usual_risk = simulate(site), spillsim.run_study(study)
@@ -169,10 +175,12 @@ def test_nothing_of_the_callers_is_changed(study):
         handlers = [signal.getsignal(one) for one in (signal.SIGINT, signal.SIGTERM)]
         log = logging.root.manager.disable, logging.root.level, list(logging.root.handlers)
         hidden = [name for name, module in sys.modules.items() if module is None]
-        return dict(os.environ), Path.cwd(), handlers, log, hidden, sys.unraisablehook
+        alive = psutil.Process().children(), [one.name for one in threading.enumerate()]
+        return dict(os.environ), Path.cwd(), handlers, log, hidden, sys.unraisablehook, alive
 
+    spillsim.simulate(load(SMALL))  # which ends any threads that the commands left here
     given, before = copy.deepcopy(SMALL), settings()
-    result = spillsim.simulate(load(given))
+    result = spillsim.simulate(load(given, grid={"spacing": 1}))
     kept = result.copy(deep=True)
     spillsim.save_result(result, "out", plots=False)
     spillsim.run_study(study, workers=2)

@@ -2,10 +2,9 @@
 
 import json
 import pickle
-import sys
 import threading
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import BrokenExecutor, Executor, Future, as_completed
+from concurrent.futures import BrokenExecutor, Future, as_completed
 from contextlib import ExitStack, closing
 from functools import cached_property, lru_cache, partial
 from itertools import takewhile
@@ -25,9 +24,6 @@ _QUEUED_PER_WORKER = 3
 
 # Starting processes takes longer than this many runs.
 _FEW_RUNS = 6
-
-# Windows cannot wait on more processes than this.
-_MOST_ON_WINDOWS = 61
 
 
 class Job(NamedTuple):
@@ -112,11 +108,9 @@ class Workers:
         if count and scheduler:
             raise ScenarioError("--workers and --scheduler contradict each other. Give one.")
         self._asked, self._count, self._address = count, count or core_count(), scheduler
-        if sys.platform == "win32":
-            self._count = min(self._count, _MOST_ON_WINDOWS + 1)
         self._stack = ExitStack()
         self._cluster: Cluster | None = None
-        self._helpers: Executor | None = None
+        self._helpers: processes.WorkerProcesses | None = None
         self._pools: dict[str, _SharedPool] = {}
 
     def __enter__(self) -> Self:
@@ -130,9 +124,9 @@ class Workers:
     def expect(self, runs: int) -> None:
         """Start the other processes, if there are enough runs to be worth it."""
         is_worth_it = self._count > 1 and runs > (0 if self._asked else _FEW_RUNS)
-        if is_worth_it and not (self._helpers or self._address) and processes.can_start_workers():
+        if is_worth_it and not (self._helpers or self._address):
             count = min(self._count - 1, runs)
-            self._helpers = self._stack.enter_context(processes.worker_processes(count))
+            self._helpers = self._stack.enter_context(processes.WorkerProcesses(count))
 
     def _pool_of(self, scenario: Scenario) -> _SharedPool:
         key = _pool_inputs(scenario)
@@ -200,8 +194,8 @@ class Workers:
                 # The first is done here, so that it compiles for the others if need be.
                 has_room = len(queued) < _QUEUED_PER_WORKER * (self._count - 1)
                 if self._helpers and number and has_room:
-                    packed = processes.packed(task)
-                    queued[self._helpers.submit(_in_build, build.LOADED, packed)] = number
+                    checked = partial(_in_build, build.LOADED, processes.packed(task))
+                    queued[self._helpers.submit(checked)] = number
                 else:
                     ended(number, task())
             collect(as_completed(list(queued)))
@@ -209,5 +203,5 @@ class Workers:
             lost = list(queued.values()) or [number]
             raise RunError(
                 f'A worker died among the runs from "{jobs[min(lost)].label}" to '
-                f'"{jobs[max(lost)].label}". If memory ran out, use fewer --workers.'
+                f'"{jobs[max(lost)].label}". If memory ran out, use fewer workers.'
             ) from None

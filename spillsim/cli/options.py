@@ -26,12 +26,15 @@ changes = click.option(
 )
 no_plots = click.option("--no-plots", is_flag=True, help="Skip the pictures and the report.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON.")
+exact = click.option(
+    "--exact", is_flag=True, help="Take no shortcut in space or time, to check an answer. Slow."
+)
 gif = click.option("--gif", is_flag=True, help="Make risk.gif in place of risk.mp4.")
 workers = click.option(
     "--workers",
     type=click.IntRange(1, 1024),
     metavar="N",
-    help="Processes; Windows allows 61. [default: one per core]",
+    help="Processes. [default: one per core]",
 )
 
 
@@ -50,8 +53,9 @@ def folder_for(given: Path | None, input_file: Path, suffix: str = "") -> Path:
     return given or Path("outputs") / (input_file.stem + suffix)
 
 
-def parse_changes(assignments: Sequence[str]) -> dict[str, Any]:
+def parse_changes(assignments: Sequence[str], exact: bool = False) -> dict[str, Any]:
     from spillsim.scenario.overrides import parse_value, split_assignment
 
     pairs = (split_assignment(text, "--set") for text in assignments)
-    return {key: parse_value(value) for key, value in pairs}
+    changes = {key: parse_value(value) for key, value in pairs}
+    return changes | ({"numerics.exact": True} if exact else {})

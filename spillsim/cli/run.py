@@ -11,6 +11,7 @@ from spillsim.cli import options
 @click.argument("scenario", type=options.PATH)
 @options.output
 @options.changes
+@options.exact
 @options.no_plots
 @options.gif
 @options.as_json
@@ -18,6 +19,7 @@ def run(
     scenario: Path,
     output: Path | None,
     changes: tuple[str, ...],
+    exact: bool,
     no_plots: bool,
     gif: bool,
     as_json: bool,
@@ -33,7 +35,7 @@ def run(
     from spillsim.scenario.loading import load_changed
     from spillsim.simulation.run import Run
 
-    loaded = load_changed(scenario, options.parse_changes(changes))
+    loaded = load_changed(scenario, options.parse_changes(changes, exact))
     folder, failures = options.folder_for(output, scenario), []
     result_files.refuse_to_mix(folder, folder / result_files.RUN_FILE)
     with staged(folder) as staging, terminal.progress() as track:

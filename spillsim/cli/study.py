@@ -10,6 +10,7 @@ from spillsim.cli import options
 @click.command()
 @click.argument("file", type=options.PATH, metavar="STUDY")
 @options.output
+@options.exact
 @options.no_plots
 @options.workers
 @options.scheduler
@@ -17,6 +18,7 @@ from spillsim.cli import options
 def study(
     file: Path,
     output: Path | None,
+    exact: bool,
     no_plots: bool,
     workers: int | None,
     scheduler: str | None,
@@ -32,7 +34,7 @@ def study(
     from spillsim.study.plan import load_plan
     from spillsim.study.running import carry_out
 
-    plan, folder, failures = load_plan(file), options.folder_for(output, file), []
+    plan, folder, failures = load_plan(file, exact), options.folder_for(output, file), []
     result_files.refuse_to_mix(folder, folder / result_files.STUDY_FILE)
     with (
         Workers(workers, scheduler) as team,

@@ -20,6 +20,7 @@ from spillsim.cli import options
     "-o", "--output", type=options.PATH, metavar="DIR", help="[default: outputs/<stem>-sweep]"
 )
 @options.changes
+@options.exact
 @options.no_plots
 @options.workers
 @options.scheduler
@@ -28,6 +29,7 @@ def sweep(
     vary: tuple[str, ...],
     output: Path | None,
     changes: tuple[str, ...],
+    exact: bool,
     no_plots: bool,
     workers: int | None,
     scheduler: str | None,
@@ -41,7 +43,10 @@ def sweep(
     from spillsim.output.report import sweep_tables
 
     variations = parse_variations(vary)
-    keys, jobs = list(variations), variants(scenario, options.parse_changes(changes), variations)
+    keys, jobs = (
+        list(variations),
+        variants(scenario, options.parse_changes(changes, exact), variations),
+    )
     folder = options.folder_for(output, scenario, "-sweep")
     with staged(folder) as staging, terminal.progress() as track:
         advance = track("Runs", len(jobs))

@@ -1,1 +1,1 @@
-"""The flames that stand on a footprint."""
+"""The flames that stand on a footprint, and the timeline of fires."""

@@ -1,24 +1,17 @@
 """The fire on the top of a tank that has failed."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 from spillsim.fire.builder import FlameBuilder
-from spillsim.geometry import outline as outlines
+from spillsim.fire.timeline import Fire
 from spillsim.geometry.footprint import Footprint
+from spillsim.physics.discharge import Release
 from spillsim.pool.spill import Spill
-from spillsim.radiation.flame import Flame
+from spillsim.pool.steady import SteadyPool
 from spillsim.reading.readers import Context
 from spillsim.scenario.materials import FuelSection
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.targets import Tank
-
-
-class TankFire(NamedTuple):
-    tank: int  # its number in the scenario
-    start: float
-    end: float
-    flame: Flame
 
 
 def can_burn(tank: Tank, scenario: Scenario) -> bool:
@@ -28,7 +21,7 @@ def can_burn(tank: Tank, scenario: Scenario) -> bool:
     return bool(tank.fuel) and tank.type == "atmospheric" and not is_alight
 
 
-def tank_fire(scenario: Scenario, number: int, start: float, builder: FlameBuilder) -> TankFire:
+def tank_fire(scenario: Scenario, number: int, start: float, builder: FlameBuilder) -> Fire:
     """It covers the whole top, and lasts until a full tank has burned."""
     tank, spilled = scenario.tanks[number], builder.spill
     fuel = replace(spilled.fuel, temperature=None)
@@ -40,15 +33,12 @@ def tank_fire(scenario: Scenario, number: int, start: float, builder: FlameBuild
         spilled.surface,
         spilled.air,
         spilled.models,
-        spilled.release,
-        start,
-        None,
-        True,
-        spilled.relief,
+        Release(),
+        ignition_time=start,
+        wall=None,
+        established=True,
+        relief=spilled.relief,
     )
     top = Footprint([[tank.outline()]], min(tank.diameter, tank.length or tank.diameter))
-    area, rate = outlines.area(top.outline), spill.mean_local_rate(top)
-    flame = replace(builder, spill=spill, elevation=tank.elevation + tank.top).flame(
-        top, area, rate
-    )
-    return TankFire(number, start, start + tank.capacity * fuel.density / (area * rate), flame)
+    pool = SteadyPool(spill, top, tank.capacity * fuel.density)
+    return Fire(pool, replace(builder, spill=spill, elevation=tank.elevation + tank.top), number)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from spillsim.fire.flames import Flames
+from spillsim.fire.timeline import Fire
 from spillsim.physics.fire import PoolFire
 from spillsim.physics.presets import PRESETS
 from spillsim.resources import FLAME_ERRORS
@@ -34,12 +34,12 @@ def _remoteness(fire: PoolFire) -> float:
     )
 
 
-def flux_uncertainty_factor(flames: Flames, end: float, guessed_soot: bool) -> float:
+def flux_uncertainty_factor(fire: Fire, end: float, guessed_soot: bool) -> float:
     """Nine measurements in ten should lie within this factor of the flux, at the fire's peak."""
     scatter = math.log(_measured()["left_out_factor"]) / _BOTH_SIDES
-    peak = flames.history.peak("heat_release_rate", end)
-    best = flames.on(peak, replace(flames.builder, models=PRESETS["recommended"].choices))
-    chosen = flames.on(peak)
+    peak = fire.history.peak("heat_release_rate", end).time
+    best = fire.flame_by(replace(fire.builder, models=PRESETS["recommended"].choices), peak)
+    chosen = fire.flame_at(peak)
     if best is None or chosen is None:
         return math.exp(_BOTH_SIDES * scatter)
     added = _MOST_ADDED * math.tanh(_PER_E_FOLD * _remoteness(best.pool_fire) / _MOST_ADDED)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
-from spillsim.runtime.compiling import compiled
+from spillsim.runtime.compiling import compiled, repeatable
 
 # A disc counts for its diameter times this power of the share of it that is fuel. Flames then merge
 # gradually as the gap between them closes, from about a third of their width. Chosen, not fitted.
@@ -31,7 +31,7 @@ def touching_discs(edges: FloatArray, spacing: float) -> FloatArray:
     return discs[: _find_discs(edges, lengths, places, discs)]
 
 
-@compiled
+@repeatable
 def _find_discs(
     edges: FloatArray, lengths: FloatArray, places: NDArray[np.int64], discs: FloatArray
 ) -> int:
@@ -119,7 +119,7 @@ def _merged(edges: FloatArray, disc: FloatArray, growth: float, angle: float) ->
     return 2 * radius * min(fuel_share(edges, x, y, radius), 1.0) ** _GAP_PENALTY
 
 
-@compiled
+@repeatable
 def merged_width(edges: FloatArray, disc: FloatArray) -> float:
     """The width at a disc, counting the fuel beyond narrow gaps and small islands."""
     best, growth, angle = 0.0, 1.0, 0.0

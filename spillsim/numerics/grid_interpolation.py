@@ -18,9 +18,6 @@ Exact = Callable[[FloatArray], tuple[FloatArray, Marks]]
 
 _COARSEST = 8
 
-# On a smaller grid, every node is worked out.
-FEWEST_NODES = 3000
-
 
 def _halved(values: FloatArray) -> FloatArray:
     """Twice as many rows, less the first and the last, which have no neighbour for their cubic."""
@@ -46,7 +43,7 @@ def _rough(values: FloatArray, tolerance: float) -> Marks:
     return rough
 
 
-def refined(
+def interpolated(
     exact: Exact, x: FloatArray, y: FloatArray, details: FloatArray, tolerance: float
 ) -> tuple[FloatArray, Marks]:
     """The values and marks of every node, as (y, x). Nodes round the `details` are always exact."""

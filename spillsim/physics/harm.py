@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from spillsim.arrays import FloatArray
 from spillsim.physics.registry import Family
@@ -73,6 +73,12 @@ def escape_time(
     """
     ratio = np.maximum(flux / SAFE_FLUX, 1.0)
     return reaction_time + 0.6 / speed * distance * (1 - np.sqrt(np.cbrt(ratio)) / ratio)
+
+
+def lethal_dose(probability: float, probit_name: str) -> float:
+    """The dose that kills with a probability or, for 0, the highest that cannot kill."""
+    at_one, at_e = probit[probit_name](np.array([1.0, math.e]))  # each is linear in ln V
+    return math.exp((max(5 + ndtri(probability), _NEGLIGIBLE_PROBIT) - at_one) / (at_e - at_one))
 
 
 def fatality(dose: FloatArray, probit_name: str) -> FloatArray:

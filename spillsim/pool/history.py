@@ -6,20 +6,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 
-import numpy as np
 import shapely
-from scipy.optimize import minimize_scalar
 
 from spillsim.arrays import FloatArray
 from spillsim.geometry.footprint import Footprint
+from spillsim.numerics.moments import Moments
+from spillsim.numerics.sampler import time_of_maximum
 from spillsim.pool.spill import Spill
 
 # A pool is steady while what comes in and what goes differ by less than this share.
 STEADY_IMBALANCE = 0.02
 
-# Key times lie about this far apart in the fire's size, as a share of its largest.
-_KEY_SPACING = 0.04
-_MOST_KEYS = 400
 _MOST_REMEMBERED = 20_000
 
 
@@ -56,9 +53,6 @@ class PoolState:
 
 
 class PoolHistory(ABC):
-    # Whether a larger pool always covers a smaller one, as on level ground.
-    is_nested = False
-
     def __init__(self, spill: Spill, last_time: float, burned_out: bool) -> None:
         self.spill, self.last_time = spill, last_time
         self.burn_out_time = last_time if burned_out else math.inf
@@ -77,9 +71,9 @@ class PoolHistory(ABC):
     @abstractmethod
     def _state_at(self, time: float) -> PoolState: ...
 
-    def seen_by_flame(self, state: PoolState) -> PoolState:
-        """The state that goes with the footprint that `alight` gives."""
-        return state
+    def under_flame(self, time: float) -> PoolState:
+        """The state that goes with the footprint on which the flame stands at a time."""
+        return self.at(time)
 
     def depths(self, time: float, places: FloatArray) -> FloatArray:
         """Of the fuel [m], at (n, 2) places."""
@@ -97,8 +91,12 @@ class PoolHistory(ABC):
     def alight(self, state: PoolState) -> Footprint | None: ...
 
     @abstractmethod
+    def moments(self, end: float) -> Moments:
+        """The times at which its fire may be sampled, up to a time."""
+
     def warnings(self, end: float) -> Iterator[str]:
         """What this kind of pool leaves out, up to a time."""
+        yield from ()
 
     @property
     @abstractmethod
@@ -109,50 +107,18 @@ class PoolHistory(ABC):
     def _samples(self) -> list[PoolState]:
         """States close enough together to show every change."""
 
-    @property
-    def _corners(self) -> list[float]:
-        """The times at which the pool changes its behaviour abruptly."""
-        return []
-
     def _until(self, end: float) -> list[PoolState]:
         return [state for state in self._samples if state.time < end] + [self.at(end)]
 
     def peak(self, quantity: str, end: float = math.inf) -> PoolState:
         """The state at which a quantity is first at its greatest, up to a time."""
         if (key := (quantity, min(end, self.last_time))) not in self._peaks:
-            self._peaks[key] = self._peak(*key)
+            times = [state.time for state in self._until(key[1])]
+            time = time_of_maximum(lambda time: getattr(self.at(time), quantity), times)
+            self._peaks[key] = self.at(time)
         return self._peaks[key]
-
-    def _peak(self, quantity: str, end: float) -> PoolState:
-        states = self._until(end)
-        values = np.array([getattr(state, quantity) for state in states])
-        best = int(np.argmax(values >= values.max() * (1 - 1e-9)))
-        bounds = states[max(best - 1, 0)].time, states[min(best + 1, len(states) - 1)].time
-        found = minimize_scalar(
-            lambda time: -getattr(self.at(time), quantity), bounds=bounds, method="bounded"
-        )
-        return self.at(float(found.x)) if -found.fun > values[best] * (1 + 1e-9) else states[best]
 
     def time_to_reach(self, share: float, end: float) -> float:
         """When the fire first covers a share of its largest area."""
         wanted = share * self.peak("burning_area", end).burning_area
         return next((state.time for state in self._samples if state.burning_area >= wanted), end)
-
-    def key_times(self, end: float = math.inf) -> FloatArray:
-        """Times that trace the fire closely, with its extremes, whatever frames are stored."""
-        end = min(end, self.last_time)
-        states = self._until(end)
-        times = np.array([state.time for state in states])
-        sizes = np.sqrt([[state.burning_area, state.heat_release_rate] for state in states])
-        changes = np.abs(np.diff(sizes / np.maximum(sizes.max(axis=0), 1e-30), axis=0)).max(
-            axis=1, initial=0
-        )
-        travelled = np.append(0.0, np.cumsum(changes + 0.4 * np.diff(times) / (end or 1.0)))
-        count = min(math.ceil(travelled[-1] / _KEY_SPACING), _MOST_KEYS)
-        even = np.interp(np.linspace(0, travelled[-1], count + 1), travelled, times)
-
-        corners = [self.spill.ignition_time, np.nextafter(self.burn_out_time, 0), end]
-        corners += self._corners[:_MOST_KEYS]
-        corners += [self.peak(name, end).time for name in ("burning_area", "heat_release_rate")]
-        keys = np.unique(np.concatenate([even, corners]))
-        return keys[keys <= end]

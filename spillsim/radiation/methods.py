@@ -93,6 +93,10 @@ class Radiator:
     def _obstacles(self) -> Obstacles:
         return obstacles_of(self.bodies)
 
+    @cached_property
+    def without_shadows(self) -> "Radiator":
+        return replace(self, bodies=())
+
     def without(self, name: str) -> "Radiator":
         return replace(self, bodies=tuple(body for body in self.bodies if body.name != name))
 
@@ -103,8 +107,9 @@ class Radiator:
         normals: FloatArray | None = None,
         indoors: bool = False,
     ) -> Irradiance:
-        """Separate fires add. Nothing reaches into a solid, unless what falls on it is wanted, for
-        people `indoors`.
+        """Heat flux [kW/m²] at each point, summed over separate fires.
+
+        Inside a solid it is zero, unless the flux that falls on it is wanted, for people `indoors`.
         """
         flux, in_flame = np.zeros(len(points)), np.zeros(len(points), bool)
         for fire in flame.separate_flames if flame else ():
@@ -123,13 +128,13 @@ class Radiator:
     def clear_flux(
         self, fire: Flame, points: FloatArray, normals: FloatArray | None = None
     ) -> Irradiance:
-        """Of one fire."""
+        """Heat flux [kW/m²] at each point from one fire, ignoring obstacles."""
         result = Irradiance(np.empty(len(points)), np.empty(len(points), bool))
         points = self._placed(points)
 
         def work(part: slice) -> None:
             facing = None if normals is None else normals[part]
-            gains = self._crossing(fire, points[part])
+            gains = self._transmissivities(fire, points[part])
             found = radiation[self.method](fire, points[part], facing, gains)
             result.flux[part], result.in_flame[part] = found
 
@@ -139,7 +144,7 @@ class Radiator:
     def visible_fraction(
         self, fire: Flame, points: FloatArray, normals: FloatArray | None = None
     ) -> FloatArray:
-        """Of one fire's flux."""
+        """The fraction of one fire's flux that gets past the obstacles to each point."""
         shares, points = np.empty(len(points)), self._placed(points)
         facing = np.empty((0, 3)) if normals is None else np.ascontiguousarray(normals, float)
         scene = fire.solids, self._obstacles
@@ -157,7 +162,7 @@ class Radiator:
             find_enclosed(*self._obstacles, self._placed(points), found)
         return found
 
-    def _crossing(self, flame: Flame, points: FloatArray) -> FloatArray:
+    def _transmissivities(self, flame: Flame, points: FloatArray) -> FloatArray:
         if not isinstance(self.transmissivity, str):
             return np.full((len(flame.parts), len(points)), self.transmissivity)
         if self.transmissivity in atmosphere.FROM_POOL_CENTRE:

@@ -14,10 +14,8 @@ from spillsim.runtime import machine_code
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS: dict[str, Any] = {"fastmath": True, "error_model": "numpy"}
-
 # Private to numba, and optional here. Without it the flow takes three times as long, and shadows
-# twice, in counting references to arrays. A function's callees inherit it.
+# twice, in counting references to arrays.
 _NO_REFERENCE_COUNTS = {"_nrt": False}
 
 
@@ -32,22 +30,24 @@ def _type_key(value: Any) -> object:
 
 
 def _first_call(
-    function: Function, arguments: tuple[Any, ...], allocates: bool
+    function: Function, arguments: tuple[Any, ...], allocates: bool, fastmath: bool
 ) -> tuple[machine_code.Dispatcher, Any]:
+    """Whatever the function calls inherits these options."""
+
     def with_options(**options: Any) -> machine_code.Jit:
-        return lambda cache: numba.njit(cache=cache, nogil=True, **_OPTIONS, **options)(function)
+        options |= {"nogil": True, "error_model": "numpy", "fastmath": fastmath}
+        return lambda cache: numba.njit(cache=cache, **options)(function)
 
     if not allocates:
-        with suppress(
-            KeyError, TypeError, numba.NumbaError
-        ):  # a numba that refuses the private option
-            return machine_code.first_call(
-                function, with_options(**_NO_REFERENCE_COUNTS), arguments
-            )
+        with suppress(KeyError, TypeError, numba.NumbaError):  # if it refuses the private option
+            jit = with_options(**_NO_REFERENCE_COUNTS)
+            return machine_code.first_call(function, jit, arguments)
     return machine_code.first_call(function, with_options(), arguments)
 
 
-def _decorated(function: Function, allocates: bool = False, inline: bool = False) -> Function:
+def _decorated(
+    function: Function, allocates: bool = False, inline: bool = False, fastmath: bool = True
+) -> Function:
     dispatchers: dict[object, machine_code.Dispatcher] = {}
     compiling = threading.Lock()
 
@@ -57,19 +57,28 @@ def _decorated(function: Function, allocates: bool = False, inline: bool = False
         if key not in dispatchers:
             with compiling:
                 if key not in dispatchers:
-                    dispatchers[key], result = _first_call(function, arguments, allocates)
+                    dispatchers[key], result = _first_call(function, arguments, allocates, fastmath)
                     return result
         return dispatchers[key](*arguments)
 
     # Other compiled code calls the function itself.
-    options: Any = _OPTIONS | {"forceinline": inline}
-    overload(from_python, jit_options=options, strict=False)(lambda *types: function)
+    overload(from_python, jit_options={"forceinline": inline}, strict=False)(
+        lambda *types: function
+    )
     return cast(Function, from_python)
 
 
 def compiled(function: Function) -> Function:
     """Compile a function that makes no arrays. Other threads run while it does."""
     return _decorated(function)
+
+
+def repeatable(function: Function) -> Function:
+    """As `compiled`, but slower and with the same rounding always, for sums that magnify it.
+
+    Otherwise the compiler reorders arithmetic, and new code need not round as reloaded code does.
+    """
+    return _decorated(function, fastmath=False)
 
 
 def allocating(function: Function) -> Function:

@@ -29,6 +29,7 @@ Dispatcher = Callable[..., Any]
 Jit = Callable[[bool], Dispatcher]
 
 _PACKAGE = Path(__file__).parents[1]
+_DECORATORS_IMPORT = b"from spillsim.runtime.compiling import"
 _CHECKSUM_SIZE = hashlib.sha256().digest_size
 _CHANGING_NUMBA_CONFIG = threading.Lock()
 
@@ -56,8 +57,7 @@ def _compiled_sources_digest() -> str:
     waiting = [
         name
         for name, source in sources.items()
-        if name.endswith(".py")
-        and any(mark in source for mark in (b"@compiled", b"@allocating", b"@inlined"))
+        if name.endswith(".py") and _DECORATORS_IMPORT in source
     ]
     while waiting:
         if (name := waiting.pop()) in sources and name not in found:

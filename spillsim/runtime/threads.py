@@ -5,6 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import cache
 from typing import TypeVar
 
@@ -16,6 +17,7 @@ Result = TypeVar("Result")
 _FEWEST_POINTS = 4096
 _MOST_POINTS = 32768
 _NAME = "spillsim-points"
+_COUNTING, _users = threading.Lock(), list[None]()
 
 
 @cache
@@ -36,11 +38,29 @@ def _pool(process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(core_count(), thread_name_prefix=_NAME)
 
 
+@contextmanager
+def threads_for_a_while() -> Iterator[None]:
+    """End the threads when the last such block does, so that the caller can fork in safety."""
+    with _COUNTING:
+        _users.append(None)
+    try:
+        yield
+    finally:
+        with _COUNTING:
+            _users.pop()
+            if not _users:
+                _pool(os.getpid()).shutdown(cancel_futures=True)
+                _pool.cache_clear()
+
+
+def _is_pool_thread() -> bool:
+    return threading.current_thread().name.startswith(_NAME)
+
+
 def in_parallel(work: Callable[[slice], None], count: int, costly: bool = False) -> None:
     """Call `work` on consecutive slices of `count` points, on all cores if they are many."""
-    already_parallel = threading.current_thread().name.startswith(_NAME)
     fewest = _FEWEST_POINTS // 16 if costly else _FEWEST_POINTS
-    if count <= fewest or already_parallel or core_count() == 1:
+    if count <= fewest or _is_pool_thread() or core_count() == 1:
         work(slice(0, count))
         return
     size = min(max(-(-count // core_count()), fewest // 2), _MOST_POINTS)
@@ -50,7 +70,7 @@ def in_parallel(work: Callable[[slice], None], count: int, costly: bool = False)
 
 def in_turn(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
     """The results in order, worked out on all cores and only a few ahead."""
-    if len(items) < 2 or core_count() == 1:
+    if len(items) < 2 or core_count() == 1 or _is_pool_thread():
         yield from map(work, items)
         return
     waiting: deque[Future[Result]] = deque()

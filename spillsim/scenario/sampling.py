@@ -1,4 +1,4 @@
-"""The [time], [grid], [site] and [output] sections: what is stored, and where it is."""
+"""The [time], [grid], [numerics], [site] and [output] sections: what is stored, and where."""
 
 import math
 from pathlib import Path
@@ -8,6 +8,7 @@ import numpy as np
 
 from spillsim.arrays import FloatArray
 from spillsim.errors import faults_within
+from spillsim.numerics.tolerances import DEFAULT, EXACT, Tolerances
 from spillsim.physics.criteria import CRITERIA
 from spillsim.reading import limits
 from spillsim.reading.backgrounds import check_background
@@ -19,6 +20,7 @@ from spillsim.reading.readers import (
     ListOf,
     Point,
     Quantity,
+    Switch,
     Text,
 )
 from spillsim.reading.sections import Section
@@ -123,6 +125,18 @@ class Grid(Section):
         """Every node as (x, y, z), row by row."""
         x, y = np.meshgrid(*self.axes())
         return np.column_stack([x.ravel(), y.ravel(), np.full(x.size, self.height)])
+
+
+class Numerics(Section):
+    """How closely the answers are worked out. See [accuracy](accuracy.md)."""
+
+    exact: Annotated[
+        bool, Switch("Take no shortcut in space or time, to check an answer. It is much slower.")
+    ] = False
+
+    @property
+    def tolerances(self) -> Tolerances:
+        return EXACT if self.exact else DEFAULT
 
 
 class Site(Section):

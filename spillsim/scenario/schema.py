@@ -10,7 +10,7 @@ from spillsim.scenario.conditions import EscapeExposure, Exposure, Ignition, Mod
 from spillsim.scenario.containment import Containment, NoContainment
 from spillsim.scenario.materials import FuelSection, SurfaceSection
 from spillsim.scenario.obstacles import Obstacle
-from spillsim.scenario.sampling import Grid, Output, Site, Time
+from spillsim.scenario.sampling import Grid, Numerics, Output, Site, Time
 from spillsim.scenario.sources import PoolSource, RuptureSource, Source
 from spillsim.scenario.targets import Receiver, Tank
 from spillsim.scenario.terrain import Drain, Terrain
@@ -45,6 +45,7 @@ class Scenario(Section):
     exposure: Exposure = EscapeExposure.model_construct()
     time: Time = Time.model_construct()
     grid: Grid = Grid.model_construct()
+    numerics: Numerics = Numerics.model_construct()
     site: Site = Site.model_construct()
     receivers: tuple[Receiver, ...] = ()
     tanks: tuple[Tank, ...] = ()

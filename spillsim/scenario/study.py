@@ -25,7 +25,7 @@ from spillsim.reading.sections import Section
 from spillsim.reading.wind.speed_units import SpeedUnit
 from spillsim.scenario.conditions import WindHeight
 from spillsim.scenario.obstacles import Obstacle
-from spillsim.scenario.sampling import Grid, Site, Units
+from spillsim.scenario.sampling import Grid, Numerics, Site, Units
 from spillsim.scenario.schema import FormatVersion, Title
 from spillsim.scenario.targets import Name, Tank
 from spillsim.scenario.terrain import Drain, Terrain
@@ -211,6 +211,7 @@ class Study(Section):
     title: Title = ""
     format_version: FormatVersion = 1
     grid: Grid = Grid.model_construct()
+    numerics: Numerics = Numerics.model_construct()
     site: Site = Site.model_construct()
     wind_rose: WindRose | None = None
     events: tuple[Event, ...]

@@ -1,27 +1,32 @@
 """One scenario, solved and ready to be sampled."""
 
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from spillsim.arrays import FloatArray
-from spillsim.effects.distances.zones import Edges, Zones
-from spillsim.effects.people.exposure import Fatality
+from spillsim.effects.distances.hazard_zones import HazardZones, Origins
+from spillsim.effects.distances.zones import Edges
+from spillsim.effects.people.exposure import ExposureModel
 from spillsim.effects.tanks.escalation import Chain
 from spillsim.errors import ScenarioError
-from spillsim.fire.flames import Flames
+from spillsim.fire.builder import FlameBuilder
+from spillsim.fire.shielding import bodies_of
+from spillsim.fire.timeline import Fire, Timeline
 from spillsim.fire.uncertainty import flux_uncertainty_factor
 from spillsim.geometry import outline as outlines
 from spillsim.geometry.footprint import Footprint
+from spillsim.numerics.sampler import Sampler
 from spillsim.physics.criteria import CRITERIA
 from spillsim.pool.history import PoolHistory, PoolState
 from spillsim.pool.solving import pool_history
 from spillsim.radiation.flame import Flame
+from spillsim.radiation.methods import Radiator
 from spillsim.scenario.checks import size_faults
 from spillsim.scenario.input_warnings import input_warnings
-from spillsim.scenario.sampling import Grid
+from spillsim.scenario.sampling import Grid, Numerics
 from spillsim.scenario.schema import Scenario
+from spillsim.scenario.sources import PoolSource
 from spillsim.simulation import run_warnings
 from spillsim.simulation.background import Background, background_of
 from spillsim.simulation.extent import fitted_grid, fitted_time
@@ -33,42 +38,47 @@ class Run:
     def __init__(self, scenario: Scenario, history: PoolHistory | None = None) -> None:
         self.scenario = scenario
         self.history = history or pool_history(scenario)
-        self.spill_flames = Flames(scenario, self.history)
-        self.chain = Chain(scenario, self.spill_flames)
-        self.flames = self.chain.flames
-        self.fatality = Fatality(scenario.exposure, self.flames)
-        self.time = fitted_time(
-            scenario.time, self.history, [fire.start for fire in self.flames.tank_fires]
+        self.source, self.tolerances = (
+            np.array(scenario.source.position),
+            scenario.numerics.tolerances,
         )
+        models, air, relief = scenario.models.choices, scenario.air, self.history.spill.relief
+        bodies = bodies_of(scenario, relief)
+        self.radiator = Radiator(models.radiation, models.transmissivity, air, bodies, relief)
+        elevation = scenario.source.elevation if isinstance(scenario.source, PoolSource) else 0.0
+        self.spill = Fire(self.history, FlameBuilder(self.history.spill, models, air, elevation))
+        self.chain = Chain(scenario, self.spill, self.radiator)
+        self.timeline = self.chain.timeline
+        self.exposure = self.exposure_to(self.timeline)
+        ignitions = [fire.start for fire in self.with_shortcuts.timeline.fires[1:]]
+        self.time = fitted_time(scenario.time, self.history, ignitions)
         self.frames = self.time.frames()
         self.end = float(self.frames[-1])
-        self.source = np.array(scenario.source.position)
+
+    @property
+    def with_shortcuts(self) -> "Run":
+        """The frames and the grid are fitted to this, so that an exact run has the same ones."""
+        return self if self.tolerances.shortcuts else self._twin
 
     @cached_property
-    def key_times(self) -> FloatArray:
-        return self.flames.key_times(self.end)
+    def _twin(self) -> "Run":
+        return Run(self.scenario.model_copy(update={"numerics": Numerics()}), self.history)
+
+    def exposure_to(self, timeline: Timeline) -> ExposureModel:
+        return ExposureModel(self.scenario.exposure, timeline, self.radiator, self.tolerances)
 
     @cached_property
-    def times(self) -> FloatArray:
-        """The frames and the key times together. Peaks and doses are taken over these."""
-        return np.union1d(self.frames, self.key_times)
-
-    @cached_property
-    def sequence(self) -> list[Flame | None]:
-        """The flame at each of `times`."""
-        return list(self.flames.through(self.times))
+    def sampler(self) -> Sampler:
+        return Sampler(self.timeline, self.tolerances, self.end)
 
     @cached_property
     def frame_flames(self) -> list[Flame | None]:
-        """The spill's own."""
-        sequence = (
-            list(self.spill_flames.through(self.times)) if self.flames.tank_fires else self.sequence
-        )
-        return [sequence[index] for index in np.searchsorted(self.times, self.frames)]
+        """The spill's own flame in each frame."""
+        return [self.spill.flame_at(time) for time in self.frames.tolist()]
 
     @cached_property
     def largest_flame(self) -> Flame | None:
-        return self.flames.on(self.history.peak("burning_area", self.end))
+        return self.spill.flame_at(self.history.peak("burning_area", self.end).time)
 
     @cached_property
     def largest_pool(self) -> Footprint:
@@ -82,24 +92,20 @@ class Run:
     @cached_property
     def uncertainty(self) -> float:
         guessed = "soot_yield" in self.scenario.fuel.borrowed_properties()
-        return round(flux_uncertainty_factor(self.flames, self.end, guessed), 3)
+        return round(flux_uncertainty_factor(self.spill, self.end, guessed), 3)
 
-    @cached_property
-    def zones(self) -> Zones:
-        """Those of each threshold, of its bounds, and of each criterion's flux."""
-        output = self.scenario.output
-        levels = [*output.flux_thresholds]
-        levels += [flux * self.uncertainty for flux in output.flux_thresholds]
-        levels += [flux / self.uncertainty for flux in output.flux_thresholds]
-        levels += [flux for name in output.criteria for flux in CRITERIA[name].values()]
-        return self.zones_at(levels, self.scenario.grid.height)
-
-    def zones_at(self, fluxes: Sequence[float], height: float) -> Zones:
-        return Zones(self.flames, self.key_times, fluxes, height, self.source)
+    def zones_at(self, height: float) -> HazardZones:
+        around = Origins(self.source, self.largest_pool.shape, self.scenario.air.wind_from)
+        return HazardZones(self.timeline, self.sampler, self.radiator, around, height)
 
     @cached_property
     def zone_edges(self) -> Edges:
-        return self.zones.of_flux()
+        """The edge of the zone of each threshold, of its bounds, and of each criterion's flux."""
+        output, factors = self.scenario.output, (1.0, self.uncertainty)
+        levels = {flux * factor for flux in output.flux_thresholds for factor in factors}
+        levels |= {flux / self.uncertainty for flux in output.flux_thresholds}
+        levels |= {flux for name in output.criteria for flux in CRITERIA[name].values()}
+        return self.zones_at(self.scenario.grid.height).of_flux(sorted(levels))
 
     @property
     def threshold_edges(self) -> Edges:
@@ -127,7 +133,7 @@ class Run:
 
     @cached_property
     def grid(self) -> Grid:
-        grid = fitted_grid(self.scenario.grid, self.worth_mapping())
+        grid = fitted_grid(self.scenario.grid, self.with_shortcuts.worth_mapping())
         if faults := list(size_faults(self.time, grid)):
             raise ScenarioError(*faults)
         return grid
@@ -145,9 +151,9 @@ class Run:
         return [
             *input_warnings(self.scenario),
             *run_warnings.about_pool(self.history, self.end),
-            *run_warnings.about_site(self.scenario, self.flames, self.largest_pool, self.end),
+            *run_warnings.about_site(self.scenario, self.timeline, self.largest_pool, self.end),
             *run_warnings.about_ignition(self.history, self.end),
-            *run_warnings.about_models(self.scenario, self.flames, self.end),
+            *run_warnings.about_models(self.scenario, self.spill, self.end),
         ]
 
     def warnings(self) -> list[str]:

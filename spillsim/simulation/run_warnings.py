@@ -9,7 +9,7 @@ import numpy as np
 
 from spillsim.arrays import FloatArray
 from spillsim.catalogue import FAMILIES
-from spillsim.fire.flames import Flames
+from spillsim.fire.timeline import Fire, Timeline
 from spillsim.geometry.footprint import Footprint
 from spillsim.physics import burning
 from spillsim.physics.air import GRAVITY, Air
@@ -76,13 +76,16 @@ def about_ignition(history: PoolHistory, end: float) -> tuple[str, ...]:
     )
 
 
-def about_site(scenario: Scenario, flames: Flames, pool: Footprint, end: float) -> Iterator[str]:
-    if late := [scenario.tanks[fire.tank].name for fire in flames.tank_fires if fire.start > end]:
+def about_site(
+    scenario: Scenario, timeline: Timeline, pool: Footprint, end: float
+) -> Iterator[str]:
+    spill, starts = timeline.fires[0], {fire.tank: fire.start for fire in timeline.fires}
+    if late := [scenario.tanks[n].name for n in starts if n is not None and starts[n] > end]:
         yield (
             f"{', '.join(late)} would catch fire after the end time, {end:g} s. The maps and "
             "distances leave that out, so raise time.end."
         )
-    if not isinstance(flames.history, LayerHistory) or flames.builder.elevation:
+    if not isinstance(spill.history, LayerHistory) or spill.builder.elevation:
         return
     inner = pool.shape.buffer(-1e-3) if scenario.obstacles else None
     if crossed := [one.name for one in scenario.obstacles if one.shape.intersects(inner)]:
@@ -107,13 +110,13 @@ def _about_exposure(scenario: Scenario, fire: PoolFire, history: PoolHistory) ->
         )
 
 
-def about_models(scenario: Scenario, flames: Flames, end: float) -> Iterator[str]:
+def about_models(scenario: Scenario, spill: Fire, end: float) -> Iterator[str]:
     """Judged at the fire's peak, since every spill passes through the smallest sizes."""
-    flame = flames.on(flames.history.peak("heat_release_rate", end))
+    flame = spill.flame_at(spill.history.peak("heat_release_rate", end).time)
     if flame is None:
         yield "No flame larger than a millimetre forms before the end time."
         return
-    conditions, unused = _conditions(flame.pool_fire, flames.air), unused_models(scenario)
+    conditions, unused = _conditions(flame.pool_fire, spill.builder.air), unused_models(scenario)
     for key, family in FAMILIES.items():
         choice = getattr(scenario.models, key)
         if not isinstance(choice, str) or key in unused:
@@ -131,7 +134,7 @@ def about_models(scenario: Scenario, flames: Flames, end: float) -> Iterator[str
             "compared only up to 1 m, and large ones make too little smoke to dim them: they can "
             "radiate more than gasoline."
         )
-    yield from _about_exposure(scenario, flame.pool_fire, flames.history)
+    yield from _about_exposure(scenario, flame.pool_fire, spill.history)
     if scenario.models.radiation == "point-source":
         near = 2.5 * flame.pool_fire.diameter
         yield f"The point source is outside its range within {near:.3g} m of the fire's centre."

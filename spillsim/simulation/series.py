@@ -1,16 +1,17 @@
 """A run's histories, maxima and receivers, by the names that they are stored under."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from spillsim.arrays import FloatArray
-from spillsim.effects.maps.fields import Field, Gauges
+from spillsim.effects.people.exposure import DOSE, FLUX
+from spillsim.effects.people.receivers import FluxAtReceivers
+from spillsim.fire.timeline import Timeline
+from spillsim.numerics.sampler import Nodes, Quantity, Sampler
 from spillsim.radiation.flame import Flame
 from spillsim.simulation.run import Run
-
-_READINGS_AROUND_PEAK = 32
 
 _FROM_POOL = (
     "leak_rate",
@@ -68,6 +69,14 @@ def pool_maxima(run: Run) -> dict[str, float]:
     }
 
 
+def _longest_flame(run: Run) -> float:
+    def length(time: float, nodes: Nodes) -> FloatArray:
+        flame = run.spill.flame_at(time)
+        return np.array([[flame.length if flame else 0.0]])
+
+    return Sampler(Timeline([run.spill]), run.tolerances, run.end).peak(Quantity(length)).item()
+
+
 def maxima(run: Run) -> dict[str, Any]:
     thresholds = np.sort(np.unique(run.scenario.output.flux_thresholds))
 
@@ -79,10 +88,7 @@ def maxima(run: Run) -> dict[str, Any]:
 
     return {
         **pool_maxima(run),
-        "max_flame_length": max(
-            (flame.length for flame in run.spill_flames.through(run.key_times) if flame),
-            default=0.0,
-        ),
+        "max_flame_length": _longest_flame(run),
         "overtopped_fraction": min(run.history.overtopped_mass(run.end) / released, 1.0),
         "flux_uncertainty_factor": run.uncertainty,
         "threshold": thresholds,
@@ -92,26 +98,17 @@ def maxima(run: Run) -> dict[str, Any]:
     }
 
 
-def _around_peaks(run: Run, gauges: Gauges, flux: FloatArray) -> Iterator[Field]:
-    """Closer readings, since the flux peaks sharply as a flame's edge passes."""
-    for index in set(flux.argmax(axis=0).tolist()):
-        before, after = run.times[np.clip([index - 1, index + 1], 0, len(run.times) - 1)]
-        times = np.linspace(before, after, _READINGS_AROUND_PEAK).tolist()
-        flames = {flame: time for time, flame in zip(times, run.flames.through(times), strict=True)}
-        yield from (gauges.read(time, flame) for flame, time in flames.items())
-
-
 def receivers(run: Run) -> dict[str, Any]:
-    gauges = Gauges(run.scenario.receivers, run.flames, run.fatality)
-    readings = gauges.through(run.times, run.sequence)
-    flux, fatality = np.array(readings).transpose(1, 0, 2)
-    frames = np.searchsorted(run.times, run.frames)
-    readings += _around_peaks(run, gauges, flux)
-    peak_flux, peak_fatality = np.max(readings, axis=0)
+    flux = FluxAtReceivers(run.scenario.receivers, run.radiator)
+    quantity = run.exposure.flux_and_dose(flux, flux.points)
+    # So few points are quick to work out in every frame, unless each has an escape to follow.
+    samples = run.sampler.history(quantity, run.frames, interpolate=bool(quantity.looks_ahead))
+    history = np.array([sample.values for sample in samples])
+    peak = np.maximum(run.sampler.peak(quantity), history.max(axis=0))
     return {
         "receiver": np.array([receiver.name for receiver in run.scenario.receivers], str),
-        "receiver_heat_flux": flux[frames],
-        "receiver_fatality_probability": fatality[frames],
-        "receiver_peak_heat_flux": peak_flux,
-        "receiver_peak_fatality_probability": peak_fatality,
+        "receiver_heat_flux": history[:, FLUX],
+        "receiver_fatality_probability": run.exposure.fatality(history[:, DOSE]),
+        "receiver_peak_heat_flux": peak[FLUX],
+        "receiver_peak_fatality_probability": run.exposure.fatality(peak[DOSE]),
     }

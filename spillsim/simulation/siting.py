@@ -11,10 +11,11 @@ from spillsim.arrays import FloatArray
 from spillsim.effects.distances import separation
 from spillsim.effects.tanks import spacing
 from spillsim.effects.tanks.heat import SKIN_BEARINGS, SKIN_PLACES
+from spillsim.numerics.sampler import Sampler
+from spillsim.physics import harm
 from spillsim.physics.criteria import CRITERIA, SPACING_CODES
 from spillsim.simulation.run import Run
 
-_HOTTEST_FLAMES, _OTHER_FLAMES = 3, 4
 _LETHALITIES = (0.01, 0.5)
 
 
@@ -29,14 +30,15 @@ def distances(run: Run) -> dict[str, Any]:
         for name, flux in CRITERIA[group].items()
     }
     around = separation.Separations(
-        run.source, run.flames.air.wind_from, run.largest_flame, run.largest_pool.corners
+        run.source, run.scenario.air.wind_from, run.largest_flame, run.largest_pool.corners
     )
     height = run.scenario.grid.height
     found = np.reshape(
         [around.of_zone(run.zone_edges[flux], height) for flux in fluxes.values()], (-1, 2, 3)
     )
     smoke_distance, smoke_height = separation.smoke_envelope(run.largest_flame)
-    lethal = run.zones.of_lethality(run.fatality, _LETHALITIES).values()
+    doses = [harm.lethal_dose(chance, run.scenario.exposure.probit) for chance in _LETHALITIES]
+    lethal = run.zones_at(height).of_dose(run.exposure, doses).values()
     pool, source = run.largest_pool.shape, shapely.Point(run.source)
     return {
         "hazard_distance_from_edge": _farthest(run.threshold_edges.values(), pool),
@@ -56,34 +58,22 @@ def distances(run: Run) -> dict[str, Any]:
 
 def _cooling(run: Run, number: int) -> tuple[FloatArray, float]:
     """The map of a tank's skin, and its area above the cooling threshold, over the whole fire."""
-    flames, heat = run.chain.felt_by(number), run.chain.heat[number]
-    sequence = [flame for flame in dict.fromkeys(flames.through(flames.key_times())) if flame]
-    # The flames that heat it most, and others from all through the fire.
-    order = np.argsort(-heat.history([*sequence, None])[0, :-1])
-    telling = [
-        *(sequence[n] for n in order[:_HOTTEST_FLAMES]),
-        *sequence[:: len(sequence) // _OTHER_FLAMES + 1],
-    ]
-    flux, areas = heat.skin(dict.fromkeys(telling))
+    timeline = run.chain.felt_by(number)
+    flux, areas = run.chain.heat[number].skin(timeline, Sampler(timeline, run.tolerances))
     return flux, float(areas[flux > run.scenario.output.cooling_threshold].sum())
-
-
-def _flux_in_frames(run: Run, number: int) -> FloatArray:
-    """Between the key times, which follow the whole fire closely, it is interpolated."""
-    flames = run.chain.felt_by(number)
-    times = flames.key_times()
-    flux = run.chain.heat[number].history(list(flames.through(times)))[0]
-    return np.interp(run.frames, times, flux)
 
 
 def tank_verdicts(run: Run) -> dict[str, Any]:
     numbers, chain = range(len(run.scenario.tanks)), run.chain
     outcomes = [chain.escalation(number) for number in numbers]
-    fluxes = [_flux_in_frames(run, number) for number in numbers]
+    fluxes = [chain.flux_history(number, run.frames) for number in numbers]
     return {
         "tank": np.array([tank.name for tank in run.scenario.tanks], str),
         "tank_heat_flux": np.array(fluxes).reshape(-1, len(run.frames)).T,
-        "tank_peak_heat_flux": [outcome.peak_flux for outcome in outcomes],
+        "tank_peak_heat_flux": [
+            max(outcome.peak_flux, flux.max())
+            for outcome, flux in zip(outcomes, fluxes, strict=True)
+        ],
         "flame_contact_time": [outcome.flame_contact for outcome in outcomes],
         "time_to_failure": [outcome.time_to_failure for outcome in outcomes],
         "escalation_probability": [outcome.probability for outcome in outcomes],

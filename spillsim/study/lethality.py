@@ -8,13 +8,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
+from spillsim.effects.flux import FluxAtPoints
+from spillsim.effects.people.exposure import DOSE, FLUX, IN_FIRE
 from spillsim.fire.shielding import bodies_of
+from spillsim.fire.timeline import Timeline
 from spillsim.geometry.outline import is_circle
+from spillsim.numerics.moments import TURNING_POINT
+from spillsim.numerics.sampler import Nodes, Sampler
+from spillsim.physics.harm import PURPLE_BOOK_LETHAL_FLUX
 from spillsim.pool.history import PoolHistory
 from spillsim.scenario.sampling import Grid
 from spillsim.scenario.schema import Scenario
 from spillsim.simulation.run import Run
-from spillsim.study.peaks import STAGES, Peaks, Stage
+
+# The times since the leak began [s] at which the risk so far is kept.
+STAGES = np.array([5, 10, 20, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 21600, 86400, 4e7])
+
+# The sections that can never tell one bearing of the wind from another, round a round pool.
+_ALIKE_ALL_ROUND = {
+    *("title", "format_version", "fuel", "source", "surface", "containment", "ignition"),
+    *("weather", "models", "exposure", "time", "grid", "numerics", "site", "receivers", "output"),
+}
 
 
 class Lethality(NamedTuple):
@@ -34,7 +48,8 @@ class Lethality(NamedTuple):
 
 def only_turns_with_the_wind(scenario: Scenario, history: PoolHistory) -> bool:
     """Whether the pool stays round, and nothing near it tells one bearing from another."""
-    if scenario.terrain or scenario.flows or scenario.tanks or scenario.obstacles:
+    others = (value for key, value in scenario if key not in _ALIKE_ALL_ROUND)
+    if any(others) or scenario.flows or scenario.numerics.exact:
         return False
     if bodies_of(scenario, None) or getattr(scenario.exposure, "route", None):
         return False
@@ -54,16 +69,27 @@ def _turned(points: FloatArray, centre: FloatArray, degrees: float) -> FloatArra
     return np.column_stack([*turned, points[:, 2]])
 
 
-def _tabulated(chains: list[list[Stage]]) -> tuple[NDArray[np.intp], FloatArray, NDArray[np.bool_]]:
-    harmed = np.unique(np.concatenate([stages[-1][0] for stages in chains]))
-    fatality = np.zeros((len(chains), len(STAGES), len(harmed)), np.float32)
-    flags = np.zeros(fatality.shape, bool)
-    for length, stages in enumerate(chains):
-        for stage, (where, values, marks) in enumerate(stages):
-            columns = np.searchsorted(harmed, where)
-            fatality[length, stage, columns], flags[length, stage, columns] = values, marks
-    # A longer chain does all that a shorter one does.
-    return harmed, np.maximum.accumulate(fatality), np.logical_or.accumulate(flags)
+def _peaks_by_stage(
+    run: Run, timeline: Timeline, points: FloatArray
+) -> tuple[NDArray[np.intp], FloatArray]:
+    """The points that a timeline can harm once its last fire has started, and their peak flux and
+    dose by the end of each stage, as (stage, row, point).
+    """
+    sampler = Sampler(timeline, run.tolerances, run.end, start=timeline.fires[-1].start)
+    exposure, turns = run.exposure_to(timeline), sampler.moments.every(TURNING_POINT).tolist()
+    near = np.flatnonzero(exposure.within_reach(points, turns))
+    near = near[exposure.within_reach(points[near], turns)]
+    # Whoever is in a building gets what falls on it, and so does the map there.
+    flux = FluxAtPoints(timeline, run.radiator, points[near], indoors=True)
+    quantity = exposure.flux_and_dose(flux, flux.points, np.float32)
+
+    def at(time: float, nodes: Nodes) -> FloatArray:
+        """The flux matters only in whether it defeats a shelter."""
+        values = quantity.at(time, nodes)
+        values[FLUX] = (values[FLUX] >= PURPLE_BOOK_LETHAL_FLUX) | (values[DOSE] >= 0.9 * IN_FIRE)
+        return values
+
+    return near, np.array(sampler.peaks_until(quantity._replace(at=at), STAGES, scout=True))
 
 
 def lethality_of(
@@ -72,19 +98,21 @@ def lethality_of(
     """For the wind veered by each of some angles. The fire stays, and the site turns round it."""
     run, site = Run(scenario, history), np.concatenate([grid.points(), people])
     points = np.concatenate([_turned(site, run.source, veer) for veer in veers])
-    peopled = np.tile(np.arange(len(site)) >= grid.node_count, len(veers))
-    lengths, exposure, times = run.chain.branch_probabilities(), scenario.exposure, run.times
-    starts = [0.0, *(fire.start for fire in run.flames.tank_fires)]
-    harmed, fatality, flags = _tabulated(
-        [
-            Peaks(exposure, flames, times[times >= start], points, peopled).by_stage()
-            for (_, flames), start in zip(lengths, starts, strict=True)
-        ]
-    )
-    shares = np.array([share for share, _ in lengths])
+    shares, timelines = zip(*run.chain.branch_probabilities(), strict=True)
+    branches = [_peaks_by_stage(run, timeline, points) for timeline in timelines]
+    near = np.unique(np.concatenate([reached for reached, _ in branches]))
+    peaks = np.zeros((len(branches), len(STAGES), 2, len(near)), np.float32)
+    for row, (reached, values) in zip(peaks, branches, strict=True):
+        row[..., near.searchsorted(reached)] = values
+    peaks = np.maximum.accumulate(peaks)  # a longer chain does all that a shorter one does
+    is_harmed = run.exposure.fatality(peaks[-1, -1, DOSE]) > 0
+    harmed, peaks = near[is_harmed], peaks[..., is_harmed]
+    fatality, flags = run.exposure.fatality(peaks[:, :, DOSE]), peaks[:, :, FLUX] > 0
     warnings = run.physical_warnings() + list(run.chain.warnings())
     winds, places = np.divmod(harmed, len(site))
     return [
-        Lethality(places[own], shares, fatality[..., own], flags[..., own], run.end, warnings)
+        Lethality(
+            places[own], np.array(shares), fatality[..., own], flags[..., own], run.end, warnings
+        )
         for own in (winds == wind for wind in range(len(veers)))
     ]

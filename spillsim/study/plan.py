@@ -18,7 +18,7 @@ from spillsim.reading.wind.winds import Winds
 from spillsim.scenario import checks
 from spillsim.scenario.layout import with_layout
 from spillsim.scenario.loading import build_changed, is_study, with_names
-from spillsim.scenario.overrides import flattened
+from spillsim.scenario.overrides import flattened, with_changes
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.study import Event, Study
 from spillsim.study.periods import Year, period_faults, read_rose
@@ -149,8 +149,10 @@ def load_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> StudyPlan:
     return load_plan(Path(source))
 
 
-def load_plan(path: Path) -> StudyPlan:
-    return _planned(read_toml(path), path)
+def load_plan(path: Path, exact: bool = False) -> StudyPlan:
+    """Read a study's file. With `exact`, it takes no shortcuts, whatever the file says."""
+    raw = read_toml(path)
+    return _planned(with_changes(raw, {"numerics.exact": True}, Path()) if exact else raw, path)
 
 
 def _planned(raw: Mapping[str, Any], path: Path) -> StudyPlan:
@@ -197,6 +199,7 @@ def _planned(raw: Mapping[str, Any], path: Path) -> StudyPlan:
         parts["site"] = next(placed, parts["site"]).model_copy(update=plan_file)
     # Each fire needs the site, which turns its winds from true north.
     where = {"site": parts["site"].model_copy(update={"background": None})}
+    where |= {"numerics": parts["numerics"]} if parts["numerics"].exact else {}
     sited = [replace(fire, scenario=fire.scenario.model_copy(update=where)) for fire in fires]
     with faults_within(path):
         plan = StudyPlan(Study.model_construct(**parts), sited, Year.of(periods, rose, read))

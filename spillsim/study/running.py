@@ -13,7 +13,7 @@ from spillsim.batch.workers import Job, Workers
 from spillsim.errors import RunError
 from spillsim.geometry.outline import CIRCLE_SIDES
 from spillsim.runtime.progress import Tracker
-from spillsim.scenario.sampling import Grid
+from spillsim.scenario.sampling import Grid, Numerics
 from spillsim.scenario.schema import Scenario
 from spillsim.simulation.extent import fitted_grid
 from spillsim.simulation.run import Run
@@ -37,8 +37,8 @@ def _grid(plan: StudyPlan, workers: Workers) -> Grid:
         windiest = max(
             (one for one, _ in plan.in_each_wind(fire)), key=lambda one: one.weather.wind_speed
         )
-        run = Run(windiest, workers.history(windiest))
-        edge = run.zones_at([_MAPPED_FLUX], given.height).of_flux()
+        run = Run(windiest.model_copy(update={"numerics": Numerics()}), workers.history(windiest))
+        edge = run.zones_at(given.height).of_flux([_MAPPED_FLUX])
         around = np.concatenate([edge[_MAPPED_FLUX], run.largest_pool.corners])
         reach = np.linalg.norm(around - run.source, axis=1).max()
         covering.append(run.source + reach * np.array([[-1, -1], [1, 1]]))
@@ -91,6 +91,7 @@ def _do_missing(
     cache: RunCache,
     workers: Workers,
     track: Tracker,
+    resumes: bool,
 ) -> int:
     distinct = {run.key: run for run in reversed(runs)}
     missing = {key for key in distinct if cache.load(key) is None}
@@ -120,15 +121,20 @@ def _do_missing(
         workers.expect(count)
         workers.run(lethality_of, jobs(), keep)
     except RunError as error:
+        if not resumes:
+            raise
         done = f"{len(distinct) - len(missing)} of {len(distinct)}"
         raise RunError(f"{error}\n{done} runs are kept; a rerun resumes.") from None
     return count
 
 
 def carry_out(
-    plan: StudyPlan, workers: Workers, cache_folder: Path, track: Tracker
+    plan: StudyPlan, workers: Workers, cache_folder: Path, track: Tracker, resumes: bool = True
 ) -> tuple[xr.Dataset, int]:
-    """Return the study's dataset, and how many runs had to be done."""
+    """Return the study's dataset, and how many runs had to be done.
+
+    `resumes` says whether the `cache_folder` will be kept, so that an error can promise that.
+    """
     grid, people = _grid(plan, workers), _people(plan)
     cache = RunCache(cache_folder, grid)
     runs = [
@@ -136,7 +142,7 @@ def carry_out(
         for number, fire in enumerate(plan.fires)
         for scenario, shares in plan.in_each_wind(fire)
     ]
-    done = _do_missing(plan, runs, grid, people, cache, workers, track)
+    done = _do_missing(plan, runs, grid, people, cache, workers, track, resumes)
 
     # Always added in one order, so that the sum is the same on any number of workers.
     totals = Totals(plan, grid, people)

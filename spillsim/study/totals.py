@@ -19,9 +19,8 @@ from spillsim.simulation import run_warnings
 from spillsim.simulation.background import background_of
 from spillsim.simulation.dataset import labelled
 from spillsim.simulation.outlines import padded
-from spillsim.study.lethality import Lethality
+from spillsim.study.lethality import STAGES, Lethality
 from spillsim.study.levels import ROUNDING, reaches
-from spillsim.study.peaks import STAGES
 from spillsim.study.plan import FireEvent, StudyPlan
 from spillsim.study.population import People
 from spillsim.study.variables import VARIABLES

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from spillsim.arrays import FloatArray
-from spillsim.effects.maps.fields import Gauges
+from spillsim.effects.people.receivers import FluxAtReceivers
 from spillsim.physics.soot import FITTED, FlameConstants
 from spillsim.runtime.progress import Tracker
 from spillsim.simulation.run import Run
@@ -48,16 +48,16 @@ class _Subject:
         self.case, self.trial = case, trial
         run = Run(case.scenario(trial, {}, given_rate))
         self.fuel, self.fire = run.scenario.fuel.name, (case.title, trial.fire or trial.name)
-        self._flames, self._state = run.flames, run.history.at(0.0)
-        self._gauges = Gauges(run.scenario.receivers, run.flames, run.fatality)
-        flame = run.flames.at(0.0)
+        self._spill = run.spill
+        self._gauges = FluxAtReceivers(run.scenario.receivers, run.radiator)
+        flame = run.timeline.at(0.0)
         assert flame
         self.kind = round(flame.pool_fire.thickness, 2), flame.pool_fire.fuel.soot_yield
 
     def points(self, constants: FlameConstants) -> list[Point]:
-        flame = self._flames.on(self._state, replace(self._flames.builder, constants=constants))
+        flame = self._spill.flame_by(replace(self._spill.builder, constants=constants), 0.0)
         assert flame
-        fluxes = self._gauges.irradiance(flame).flux
+        fluxes = self._gauges(flame).flux
         rows = [
             (HEAT_FLUX, one[-1], flux) for one, flux in zip(self.trial.gauges, fluxes, strict=True)
         ]

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-
 from spillsim.effects.maps.fields import Mapper
 from spillsim.numerics.blending import blended
+
 from spillsim.simulation.run import Run
 from tests.helpers import load
 

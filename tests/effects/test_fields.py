@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from spillsim.effects.maps.flux_maps import FluxMaps
+from spillsim.effects.maps.flux_maps import FluxOnGrid
 from spillsim.radiation import methods
 from spillsim.simulation.run import Run
 from tests.helpers import LEAK, POOL, fluxes, heading, load, simulate
@@ -148,11 +148,11 @@ def test_a_path_sums_the_dose_through_a_growing_fire(route):
     }
     _, found = death_at([7, 0], LEAK, grid={"x": [0, 1], "y": [0, 1], "spacing": 1}, **sections)
 
-    flames, dose = Run(load(**sections)).flames, 0.0
+    run, dose = Run(load(**sections)), 0.0
     for time in np.arange(0.05, 53 if route else 200, 0.1):
         gone = max(time - 10, 0)
         place = (7 + max(gone - 10, 0), min(gone, 10)) if route else (7 + gone, 0)
-        flux = flames.radiator(flames.at(50 + time), np.array([[*place, 1.5]])).flux[0]
+        flux = run.radiator(run.timeline.at(50 + time), np.array([[*place, 1.5]])).flux[0]
         dose += 0.1 * flux ** (4 / 3) * (flux > 1 or bool(route))
     assert 0.01 < found[1] < 0.99
     assert norm.ppf(found[1]) == pytest.approx(norm.ppf(eisenberg(dose)), abs=2.56 * 0.02)
@@ -240,10 +240,10 @@ def test_an_interpolated_map_is_within_half_a_percent_of_exact_values(seed):
             },
         )
     )
-    flame = run.flames.at(0)
+    flame = run.timeline.at(0)
     exact, found = (
-        run.flames.radiator(flame, run.grid.points()),
-        FluxMaps(run.grid, run.flames).through([(0, flame)])[0],
+        run.radiator(flame, run.grid.points()),
+        FluxOnGrid(run.timeline, run.radiator, run.grid, run.tolerances)(flame, slice(None)),
     )
     assert found.flux == pytest.approx(exact.flux, rel=0.005, abs=1e-4)
     assert (found.in_flame == exact.in_flame).all()

@@ -9,7 +9,7 @@ import shapely
 
 import spillsim
 from benchmarks.facet_sum import FacetFlame, leaning, ring
-from spillsim.effects.maps.flux_maps import FluxMaps
+from spillsim.effects.maps.flux_maps import FluxOnGrid
 from spillsim.simulation.run import Run
 from tests.helpers import POOL, fluxes, load, simulate
 from tests.random_scenarios import star_polygon
@@ -53,12 +53,12 @@ def test_shaded_flux_on_a_random_site_matches_tested_rays(seed):
         lines.append(corners if number % 3 == 1 else np.vstack([corners, corners[:1]]))
     models = PLAIN | {"tilt": tilt, "shielding": "all"}
     site = {"obstacles": obstacles, "tanks": tanks, "weather": {"wind_from": bearing + 180}}
-    flames = Run(load(POOL, models=models, **site)).flames
+    run = Run(load(POOL, models=models, **site))
     facets = FacetFlame(ring(5, 90), leaning(15, tilt, bearing), 60)
     eyes = np.column_stack([rng.uniform(-45, 45, (25, 2)), rng.uniform(0.5, 7, 25)])
-    eyes = eyes[(np.hypot(*eyes[:, :2].T) > 20) & ~flames.radiator.enclosed(eyes)]
+    eyes = eyes[(np.hypot(*eyes[:, :2].T) > 20) & ~run.radiator.enclosed(eyes)]
     up = np.tile([0, 0, 1.0], (len(eyes), 1))
-    found = [flames.radiator(flames.at(0), eyes, normals).flux for normals in (None, up)]
+    found = [run.radiator(run.timeline.at(0), eyes, normals).flux for normals in (None, up)]
     for eye, worst, level in zip(eyes, *found, strict=True):
         rays = facets.centres - eye
         weights = 100 * (-(rays * facets.areas).sum(1)).clip(0) / (np.pi * (rays**2).sum(1) ** 2)
@@ -102,9 +102,9 @@ def test_an_obstacle_never_raises_a_map_and_changes_nothing_where_it_hides_nothi
 def test_an_interpolated_shadow_is_close_to_the_exact_one():
     grid = {"x": [-60, 60], "y": [-60, 60], "spacing": 0.8}
     run = Run(load(POOL, grid=grid, obstacles=[WALL, OFFICE], weather={"wind_speed": 4}))
-    flame, radiator = run.flames.at(0), run.flames.radiator
+    flame, radiator = run.timeline.at(0), run.radiator
     error = np.abs(
-        FluxMaps(run.grid, run.flames).through([(0, flame)])[0].flux
+        FluxOnGrid(run.timeline, run.radiator, run.grid, run.tolerances)(flame, slice(None)).flux
         - radiator(flame, run.grid.points()).flux
     )
     # The worst are in a wall's own plane, where its shadow has no width.
@@ -170,9 +170,9 @@ def test_a_growing_fires_shadows_follow_it_between_the_frames_that_are_worked_ou
         "obstacles": [WALL, OFFICE],
     }
     run, result = Run(load(**sections)), simulate(**sections)
-    points, radiator = run.grid.points(), run.flames.radiator
+    points, radiator = run.grid.points(), run.radiator
     for time in (7, 26, 43):
-        flame = run.flames.at(time)
+        flame = run.timeline.at(time)
         error = np.abs(
             result.heat_flux.sel(elapsed=time).values.ravel() - radiator(flame, points).flux
         )

@@ -20,18 +20,18 @@ class Burner:
 
     def __init__(self, fuel, speed=0.0, bearing=270.0):
         weather = {"wind_speed": speed, "wind_from": bearing}
-        self.flames = Run(load(POOL, fuel={"name": fuel}, weather=weather)).flames
+        self.run = Run(load(POOL, fuel={"name": fuel}, weather=weather))
 
     @classmethod
     def random(cls, rng):
         return cls(str(rng.choice(FUELS)), rng.choice([0, rng.uniform(1, 10)]), rng.uniform(0, 360))
 
     def flame(self, shape):
-        footprint, builder = Footprint.of_shape(shape), self.flames.builder
+        footprint, builder = Footprint.of_shape(shape), self.run.spill.builder
         return builder.flame(footprint, shape.area, builder.spill.mean_local_rate(footprint))
 
     def __call__(self, shape, points):
-        return self.flames.radiator(self.flame(shape), points).flux
+        return self.run.radiator(self.flame(shape), points).flux
 
 
 def disc(diameter, x=0.0):

@@ -1,13 +1,15 @@
 """The flow against closed forms, conservation and symmetry."""
 
 import math
+import subprocess
+import sys
 
 import numpy as np
 import pytest
 
 from spillsim.pool.flow.flow import Flow
 from spillsim.pool.solving import flowing_spill
-from tests.helpers import GRAVITY, heading, history, load
+from tests.helpers import GRAVITY, LEAK, heading, history, load
 from tests.random_scenarios import star_polygon
 
 REFERENCE = {
@@ -253,3 +255,23 @@ def test_a_rupture_overtops_as_an_independent_trial_found(height, trial):
     state = flow.state()
     assert state.mass_released == pytest.approx(684 * math.pi * 1000)
     assert state.mass_overtopped / state.mass_released == pytest.approx(trial, abs=0.15)
+
+
+@pytest.mark.slow
+def test_a_flow_is_the_same_when_its_code_is_compiled_as_when_it_is_reloaded(monkeypatch):
+    """The flow magnifies rounding, so that the least difference would show."""
+    site = {
+        "source": {"type": "constant", "rate": 5, "duration": 30},
+        "terrain": {"slope": "2 %", "downhill": 70, "cell_size": 0.5},
+        "ignition": {"delay": 15},
+        "time": {"end": 60},
+    }
+    script = (
+        "from spillsim import load_scenario; from spillsim.pool.solving import pool_history\n"
+        f"print(pool_history(load_scenario({LEAK | site!r})).at(60))"
+    )
+    monkeypatch.setenv("NUMBA_CACHE_DIR", "fresh")
+    command = [sys.executable, "-c", script]
+    first, second = (subprocess.run(command, capture_output=True, check=True) for _ in range(2))
+    assert (b"Compiling" in first.stderr, b"Compiling" in second.stderr) == (True, False)
+    assert first.stdout == second.stdout

@@ -1,6 +1,8 @@
 """Local processes."""
 
-import sys
+import os
+from concurrent.futures import BrokenExecutor
+from functools import partial
 
 import pytest
 
@@ -12,15 +14,11 @@ from spillsim.runtime import processes
 from tests.helpers import POOL, load
 
 
-@pytest.mark.parametrize("asked", [None, 128])
-def test_windows_gets_no_more_processes_than_it_allows(asked, monkeypatch):
-    monkeypatch.setattr(workers, "core_count", lambda: 128)
-    monkeypatch.setattr(processes, "worker_processes", lambda count: pytest.fail(f"{count}"))
-    with monkeypatch.context() as patch:
-        patch.setattr(sys, "platform", "win32")
-        team = workers.Workers(asked)
-    with pytest.raises(pytest.fail.Exception, match=r"^61$"):
-        team.run(row_of, [workers.Job("pan", load(POOL))] * 100, print)
+def test_a_worker_that_dies_is_noticed_and_the_others_carry_on():
+    with processes.WorkerProcesses(2) as pool:
+        with pytest.raises(BrokenExecutor):
+            pool.submit(partial(os._exit, 1)).result()
+        assert pool.submit(partial(print, "noise")).result() is None
 
 
 def test_processes_started_after_an_upgrade_add_nothing(monkeypatch):

@@ -1,101 +1,55 @@
-"""The heat flux at every node of a grid, exact only where it is not smooth in space or time."""
-
-from collections.abc import Sequence
-from functools import cache
+"""The heat flux on a grid, worked out directly only where it is not smooth."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
-from spillsim.effects.maps.shadow_maps import ShadowMaps
-from spillsim.fire.flames import Flames
+from spillsim.effects.flux import FluxAtPoints
+from spillsim.fire.timeline import Timeline
 from spillsim.geometry import outline as outlines
-from spillsim.numerics.blending import Snapshot, blended
-from spillsim.numerics.grid_interpolation import refined
+from spillsim.numerics.grid_interpolation import Marks, interpolated
+from spillsim.numerics.sampler import Nodes
+from spillsim.numerics.tolerances import Tolerances
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.methods import Irradiance, Radiator
 from spillsim.scenario.sampling import Grid
 
-# Fluxes are interpolated in their logarithm, after adding this [kW/m²].
-_FAINT = 0.01
+# A flux is interpolated in its logarithm, after adding one of these [kW/m²]. The second keeps the
+# edges of faint shadows from being traced.
+_FAINT_IF_SMOOTH, _FAINT_IF_ROUGH = 0.01, 0.5
 
-# Fourth differences. A flame of several parts is itself summed less smoothly than the first.
-_EXACT_TOLERANCE, _SUMMED_TOLERANCE = 0.009, 0.12
-
-# The bits of a flux that mean something, to about a part in 10,000. The rest would not compress.
-_TELLING_BITS = np.uint32(0xFFFF_FC00)
+# Up to this many nodes, or this share of them all, are quicker to work out than a whole map.
+_FEW_NODES, _FEW_SHARE = 3000, 0.03
 
 
-class _ClearAir:
-    """The logarithms of some fires' unshaded fluxes."""
+class FluxOnGrid(FluxAtPoints):
+    def __init__(
+        self, timeline: Timeline, radiator: Radiator, grid: Grid, tolerances: Tolerances
+    ) -> None:
+        super().__init__(timeline, radiator, grid.points())
+        self._axes, self._height, self._tolerances = grid.axes(), grid.height, tolerances
+        self._spacing = min(axis[1] - axis[0] for axis in self._axes)
+        self._in_the_open = ~radiator.enclosed(self.points)
+        self._walls = outlines.along([body.outline() for body in radiator.bodies], self._spacing)
 
-    def __init__(self, grid: Grid, radiator: Radiator, fires: Sequence[Flame]) -> None:
-        self._axes, self._height, self._radiator = grid.axes(), grid.height, radiator
-        self._fires = fires
+    def _of_one(self, flame: Flame, nodes: Nodes) -> Irradiance:
+        are_few = len(self.points[nodes]) < max(_FEW_NODES, _FEW_SHARE * len(self.points))
+        if are_few or not self._tolerances.shortcuts:
+            return super()._of_one(flame, nodes)
+        faint, tolerance = _FAINT_IF_ROUGH, self._tolerances.rough_map
+        if flame.is_simple and not self._radiator.bodies:
+            faint, tolerance = _FAINT_IF_SMOOTH, self._tolerances.smooth_map
 
-    def _exact(self, fire: Flame, places: FloatArray) -> Snapshot:
-        points = np.column_stack([places, np.full(len(places), self._height)])
-        flux, in_flame = self._radiator.clear_flux(fire, points)
-        return np.log(flux + _FAINT), in_flame
+        def logarithm(places: FloatArray) -> tuple[FloatArray, Marks]:
+            points = np.column_stack([places, np.full(len(places), self._height)])
+            flux, in_flame = self._radiator(flame, points, indoors=True)
+            return np.log1p(flux / faint), in_flame
 
-    def at(self, moment: int, nodes: NDArray[np.intp]) -> Snapshot:
-        x, y = self._axes
-        return self._exact(
-            self._fires[moment], np.column_stack([x[nodes % len(x)], y[nodes // len(x)]])
+        # A wall, or a narrow part of the flame, could lie unseen between the coarse nodes.
+        bases = [part.shape.base for part in flame.parts] if len(flame.parts) > 1 else []
+        details = outlines.along(bases, self._spacing, flame.main.pool_centre)
+        logs, in_flame = interpolated(
+            logarithm, *self._axes, np.concatenate([details, self._walls]), tolerance
         )
-
-    def whole(self, moment: int) -> Snapshot:
-        fire, spacing = self._fires[moment], min(axis[1] - axis[0] for axis in self._axes)
-        # A narrow part could lie between the coarse nodes unseen.
-        rings = [part.shape.base for part in fire.parts] if len(fire.parts) > 1 else []
-        details = outlines.along(rings, spacing, fire.main.pool_centre)
-        tolerance = _EXACT_TOLERANCE if fire.is_simple else _SUMMED_TOLERANCE
-        return refined(lambda places: self._exact(fire, places), *self._axes, details, tolerance)
-
-
-def _traits(fire: Flame) -> list[float]:
-    shape = fire.main
-    sizes = [fire.radiated_power, fire.brightest, shape.top_area, shape.length, shape.axis[2]]
-    return np.log(sizes).tolist()
-
-
-class FluxMaps:
-    def __init__(self, grid: Grid, flames: Flames) -> None:
-        self._grid, self._radiator = grid, flames.radiator
-        self._shadows = ShadowMaps(grid, self._radiator) if self._radiator.bodies else None
-        self._steady = {fire.flame for fire in flames.tank_fires}
-        self._of_tank_fire = cache(lambda fire: self._of_one_fire([0.0], [fire])[0])
-
-    def foresee(self, sequence: Sequence[Flame | None]) -> None:
-        if self._shadows:
-            fires = dict.fromkeys(flame.separate_flames[0] for flame in sequence if flame)
-            self._shadows.foresee([fire for fire in fires if fire not in self._steady])
-
-    def _shaded(self, fire: Flame, logs: FloatArray, in_flame: NDArray[np.bool_]) -> Irradiance:
-        flux: FloatArray = np.clip(
-            np.exp(logs).ravel() - np.float32(_FAINT), 0, np.float32(fire.brightest)
-        )
-        within = in_flame.ravel()
-        if self._shadows:
-            flux, within = flux * self._shadows(fire), within & ~self._shadows.enclosed
-        np.bitwise_and(bits := flux.view(np.uint32), _TELLING_BITS, out=bits, where=~within)
-        return Irradiance(flux, within)
-
-    def _of_one_fire(self, times: Sequence[float], fires: Sequence[Flame]) -> list[Irradiance]:
-        source, traits = _ClearAir(self._grid, self._radiator, fires), [*map(_traits, fires)]
-        found = blended(source, np.array(times), np.array(traits))
-        return [self._shaded(fire, *snapshot) for fire, snapshot in zip(fires, found, strict=True)]
-
-    def through(self, moments: Sequence[tuple[float, Flame]]) -> list[Irradiance]:
-        """Of successive flames, which differ only in their first fire."""
-        times, firsts = (
-            [time for time, _ in moments],
-            [flame.separate_flames[0] for _, flame in moments],
-        )
-        if self._steady.issuperset(firsts):
-            found = [self._of_tank_fire(fire) for fire in firsts]
-        else:
-            found = self._of_one_fire(times, firsts)
-        for flux, in_flame in map(self._of_tank_fire, moments[0][1].separate_flames[1:]):
-            found = [Irradiance(one.flux + flux, one.in_flame | in_flame) for one in found]
-        return found
+        flux = np.clip(faint * np.expm1(logs.ravel()[nodes]), 0, flame.brightest)
+        in_the_open = self._in_the_open[nodes]
+        return Irradiance(flux * in_the_open, in_flame.ravel()[nodes] & in_the_open)

@@ -1,46 +1,61 @@
-"""The probability that someone dies, if their exposure starts at a given place and time."""
+"""The thermal dose of someone whose exposure starts at a given place and time, by every model.
+
+Doses are in (kW/m²)^(4/3) s. Maps, receivers, distances and studies all take theirs from here.
+"""
 
 import math
 import threading
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable
 from functools import cached_property
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from spillsim.arrays import FloatArray
 from spillsim.effects.people.escape_routes import Away, Route
-from spillsim.fire.flames import Flames
+from spillsim.effects.people.screening import FEWEST_POINTS, Screen
+from spillsim.fire.timeline import Timeline
+from spillsim.numerics.moments import FINEST
+from spillsim.numerics.sampler import Nodes, Quantity
+from spillsim.numerics.tolerances import Tolerances
 from spillsim.physics import harm
 from spillsim.radiation.flame import Flame
-from spillsim.radiation.methods import Irradiance
+from spillsim.radiation.methods import Irradiance, Radiator
 from spillsim.scenario.conditions import (
     EscapeExposure,
     Exposure,
     FixedExposure,
     PathExposure,
-    PurpleBookExposure,
 )
+
+# The rows of `flux_and_dose`.
+FLUX, DOSE = 0, 1
 
 # Someone whose head is this close [m] above the burning fuel is standing in it.
 BODY_HEIGHT = 2.0
 
-# Of someone who meets the flame.
-FATAL_DOSE = 1e30
+# Far above any real dose: for someone who starts in the fire, and for someone who meets it later.
+IN_FIRE, _MEETS_FIRE = 1e12, 1e10
+
+# A flux [kW/m²] too faint for its errors to matter.
+_FAINT = 0.01
+
+# A dose is worked out wherever it could be this share of one that can kill.
+_MARGIN = 0.5
+
+# The times [s] into an escape at which the fire's state is watched for sudden changes.
+_ON_THE_WAY = (0, 4, 12, 30)
 
 _GAUSS_NODES = 0.5 + np.array([-0.5, 0.5]) / math.sqrt(3)
 _MOST_WAITS = 60
-_MOMENTS_PER_KEY = 8
-_DOSE_LADDER = np.geomspace(1, 1e3, 200)
-_FLUX_LADDER = np.geomspace(0.1, 30, 40)
+_TRIAL_FLUXES = np.geomspace(0.1, 30, 40)
 
 # A prepared shape builds its index on first use, which two threads must not do together.
 _ONE_AT_A_TIME = threading.Lock()
 
 
-def caught(flame: Flame, points: FloatArray, irradiance: Irradiance) -> NDArray[np.bool_]:
+def _is_in_fire(flame: Flame, points: FloatArray, irradiance: Irradiance) -> NDArray[np.bool_]:
     """Who is in the flame, or standing in the fire with their head clear of it.
 
     Nobody is, inside a solid, where there is no flux.
@@ -60,94 +75,97 @@ def caught(flame: Flame, points: FloatArray, irradiance: Irradiance) -> NDArray[
     return result
 
 
-class Fatality:
-    """One exposure model, applied to one fire."""
+class ExposureModel:
+    """A scenario's `[exposure]`, applied to a timeline of fires."""
 
-    def __init__(self, exposure: Exposure, flames: Flames) -> None:
-        self._exposure, self._flames = exposure, flames
-        self._clear_air = replace(flames.radiator, bodies=())
-        self.harmless_dose = float(_DOSE_LADDER[self.of_dose(_DOSE_LADDER) == 0].max())
+    def __init__(
+        self, exposure: Exposure, timeline: Timeline, radiator: Radiator, tolerances: Tolerances
+    ) -> None:
+        self._exposure, self._timeline, self._radiator = exposure, timeline, radiator
+        self._shortcuts = tolerances.shortcuts
+        self._harmless_dose = harm.lethal_dose(0.0, exposure.probit)
 
-    def of_dose(self, dose: FloatArray) -> FloatArray:
-        return harm.fatality(dose, self._exposure.probit)
-
-    @property
-    def has_route(self) -> bool:
-        return isinstance(self._exposure, PathExposure) and bool(self._exposure.route)
-
-    def fire_ahead(self, time: float) -> list[float]:
-        """Logarithms of the fire's size at a time, and over the minute or so of an escape."""
-        reaction, traits = max(self.leads), []
-        for later in (0, reaction / 2, reaction, reaction + 4, reaction + 12, reaction + 30):
-            state = self._flames.history.at(time + later)
-            alight = sum(fire.start <= time + later < fire.end for fire in self._flames.tank_fires)
-            traits += [math.log1p(state.burning_area), math.log1p(state.heat_release_rate), alight]
-        return traits
-
-    @property
-    def looks_ahead(self) -> bool:
-        """Whether the answer depends on what the fire does later."""
-        return isinstance(self._exposure, PathExposure)
-
-    @property
-    def leads(self) -> tuple[float, ...]:
-        """How long [s] before a flame stands an exposure may start that suffers most from it."""
-        if not isinstance(self._exposure, PathExposure):
-            return (0.0,)
-        return tuple(share * self._exposure.reaction_time for share in (0, 0.5, 1))
-
-    def differs(self, sequence: Sequence[Flame | None], index: int) -> bool:
-        """Whether one moment of a sequence can give another answer than the moment before."""
-        if index == 0 or sequence[index] is not sequence[index - 1]:
-            return True
-        never_changes = self._flames.history.spill.is_steady_pool and not self._flames.tank_fires
-        return self.looks_ahead and not never_changes and sequence[index] is not None
-
-    def __call__(
-        self, time: float, flame: Flame | None, points: FloatArray, irradiance: Irradiance
-    ) -> FloatArray:
-        if flame is None:
-            return np.zeros(len(points))
-        exposure, flux = self._exposure, irradiance.flux
-        certain = caught(flame, points, irradiance)
-        if isinstance(exposure, PathExposure):
-            open_to_harm = np.flatnonzero(~certain)
-            dose = self.dose_on_the_way(time, flame, points[open_to_harm])
-        else:
-            open_to_harm = np.flatnonzero((flux > 0) & ~certain)
-            distance = flame.distance_from_centre(points[open_to_harm])
-            dose = self.static_dose(flux[open_to_harm].astype(float), distance)
-        if isinstance(exposure, PurpleBookExposure):
-            certain |= flux >= harm.PURPLE_BOOK_LETHAL_FLUX
-        probability = np.zeros(len(points))
-        probability[open_to_harm] = self.of_dose(dose)
-        probability[certain] = 1.0
+    def fatality(self, dose: FloatArray) -> FloatArray:
+        """The probability of death from each dose."""
+        probability, harmful = np.zeros_like(dose), dose > self._harmless_dose
+        probability[harmful] = harm.fatality(dose[harmful].astype(float), self._exposure.probit)
         return probability
 
-    def harmless_flux(self, flame: Flame, corners: FloatArray) -> float:
-        """Up to this, a model that holds the fire as it is kills nobody within two corners."""
-        farthest = np.hypot(*np.abs(corners[:, None] - flame.hull).max(axis=(0, 1)))
-        deadly = self.static_dose(_FLUX_LADDER, farthest) > self.harmless_dose
-        return float(_FLUX_LADDER[~deadly].max(initial=0.0))
+    def flux_and_dose(
+        self,
+        flux: Callable[[Flame, Nodes], Irradiance],
+        points: FloatArray,
+        dtype: DTypeLike = float,
+    ) -> Quantity:
+        """For a sampler: the FLUX at (n, 3) points, and the DOSE of someone who starts there."""
 
-    def static_dose(self, flux: FloatArray, distance: FloatArray) -> FloatArray:
-        """The dose by the models that hold the fire as it is."""
-        exposure = self._exposure
-        seconds: FloatArray | float
+        def at(time: float, nodes: Nodes) -> FloatArray:
+            places = points[nodes]
+            values = np.zeros((2, len(places)), dtype)
+            if len(places) and (flame := self._timeline.at(time)):
+                irradiance = flux(flame, nodes)
+                values[FLUX], values[DOSE] = (
+                    irradiance.flux,
+                    self._dose(time, flame, places, irradiance),
+                )
+            return values
+
+        delays = []
+        if isinstance(self._exposure, PathExposure):
+            reaction = self._exposure.reaction_time
+            delays = [*(reaction + later for later in _ON_THE_WAY), reaction / 2]
+        return Quantity(at, len(points), (_FAINT, self._harmless_dose), delays)
+
+    def within_reach(self, points: FloatArray, times: Iterable[float]) -> NDArray[np.bool_]:
+        """Which points may be deadly at any of some times. It errs toward too many."""
+        has_route = getattr(self._exposure, "route", None)  # which may lead anyone into a fire
+        if has_route or len(points) < FEWEST_POINTS or not self._shortcuts or np.ptp(points[:, 2]):
+            return np.ones(len(points), bool)
+        screen, radiator = Screen(points), self._radiator.without_shadows
+        flames = {flame: time for time in times if (flame := self._timeline.at(time))}
+        harmed = np.zeros(len(screen.corners), bool)
+        for flame, time in flames.items():
+            corners = screen.corners[left := np.flatnonzero(~harmed)]
+            if isinstance(self._exposure, PathExposure):
+                dose = self._dose_on_the_way(time, flame, corners, radiator)
+            else:
+                distance = flame.distance_from_centre(corners)
+                dose = self._dose_from_one_flame(radiator(flame, corners).flux, distance)
+            harmed[left] = dose > _MARGIN * self._harmless_dose
+        return screen.near(harmed, (one for flame in flames for one in flame.separate_flames))
+
+    def _dose(
+        self, time: float, flame: Flame, points: FloatArray, irradiance: Irradiance
+    ) -> FloatArray:
+        """Zero where it is surely harmless."""
+        in_fire = _is_in_fire(flame, points, irradiance)
+        dose = in_fire * IN_FIRE
+        if isinstance(self._exposure, PathExposure):
+            exposed = np.flatnonzero(self.within_reach(points, [time]) & ~in_fire)
+            dose[exposed] = self._dose_on_the_way(time, flame, points[exposed], self._radiator)
+            return dose
+        farthest = max(np.abs(points[:, n] - flame.hull[0, n]).max() for n in range(2))
+        farthest = math.sqrt(2) * (farthest + np.ptp(flame.hull, axis=0).max())
+        safe = self._dose_from_one_flame(_TRIAL_FLUXES, farthest) < _MARGIN * self._harmless_dose
+        exposed = np.flatnonzero((irradiance.flux > _TRIAL_FLUXES[safe].max(initial=0)) & ~in_fire)
+        distance = flame.distance_from_centre(points[exposed])
+        dose[exposed] = self._dose_from_one_flame(irradiance.flux[exposed].astype(float), distance)
+        return dose
+
+    def _dose_from_one_flame(self, flux: FloatArray, distance: FloatArray) -> FloatArray:
+        """By the models that hold the fire as it is, at a `distance` [m] from its centre."""
+        exposure, rate = self._exposure, harm.dose_rate(flux)
         if isinstance(exposure, EscapeExposure):
-            seconds = harm.escape_time(
-                flux, distance, exposure.reaction_time, exposure.escape_speed
-            )
-        elif isinstance(exposure, FixedExposure):
-            seconds = exposure.duration
-        else:
-            seconds = min(harm.PURPLE_BOOK_EXPOSURE, self._flames.duration)
-        return harm.dose_rate(flux) * seconds
+            reaction, speed = exposure.reaction_time, exposure.escape_speed
+            return rate * harm.escape_time(flux, distance, reaction, speed)
+        if isinstance(exposure, FixedExposure):
+            return rate * exposure.duration
+        dose = rate * min(harm.PURPLE_BOOK_EXPOSURE, self._timeline.duration)
+        return np.where(flux >= harm.PURPLE_BOOK_LETHAL_FLUX, IN_FIRE, dose)
 
     @cached_property
     def _moments(self) -> FloatArray:
-        keys = self._flames.key_times()
-        return np.interp(np.arange(0, len(keys) - 1, 1 / _MOMENTS_PER_KEY), range(len(keys)), keys)
+        return self._timeline.moments().every(2 * FINEST)
 
     def _nearest_moment(self, time: float) -> float:
         after = int(self._moments.searchsorted(time))
@@ -155,30 +173,30 @@ class Fatality:
             return time
         return float(min(self._moments[after - 1 : after + 1], key=lambda one: abs(one - time)))
 
-    def dose_on_the_way(
-        self, start: float, flame: Flame, points: FloatArray, shaded: bool = True
+    def _dose_on_the_way(
+        self, start: float, flame: Flame, points: FloatArray, radiator: Radiator
     ) -> FloatArray:
-        """Sum the dose as people wait and then run."""
-        exposure, radiator = self._exposure, self._flames.radiator if shaded else self._clear_air
+        """Sum the dose as people wait and then run, while the fire changes round them."""
+        exposure = self._exposure
         assert isinstance(exposure, PathExposure)
         way = Route(points, exposure.route) if exposure.route else Away(points, flame)
         dose, moving = np.zeros(len(points)), np.arange(len(points))
         speed, reaction = exposure.escape_speed, exposure.reaction_time
 
         def add(time: float, seconds: FloatArray | float, places: FloatArray) -> FloatArray:
-            now = self._flames.at(time)
+            now = self._timeline.at(time)
             irradiance = radiator(now, places)
             dose[moving] += harm.dose_rate(irradiance.flux) * seconds
             if now:
-                is_caught = caught(now, places, irradiance) & (np.asarray(seconds) > 0)
-                dose[moving[is_caught]] = FATAL_DOSE
+                is_caught = _is_in_fire(now, places, irradiance) & (np.asarray(seconds) > 0)
+                dose[moving[is_caught]] = _MEETS_FIRE
             return irradiance.flux
 
         def is_safe(time: float, places: FloatArray, flux: FloatArray) -> NDArray[np.bool_]:
             """A shadow is no place to stop: the way may lead out of it, or be inside a solid."""
             safe = flux <= harm.SAFE_FLUX
             if radiator.bodies and safe.any():
-                clear = self._clear_air(self._flames.at(time), places[safe])
+                clear = radiator.without_shadows(self._timeline.at(time), places[safe])
                 safe[safe] = clear.flux <= harm.SAFE_FLUX
             return safe
 
@@ -193,10 +211,11 @@ class Fatality:
             covered = np.clip(way.lengths[moving] - near, 0.0, far - near)
             for node in _GAUSS_NODES:
                 time = start + reaction + (near + node * (far - near)) / speed
-                if panel and not exposure.route:  # little of the dose is left, so reuse a flame
+                # Little of the dose is left by now, so a flame of about that time will do.
+                if panel and not exposure.route and self._shortcuts:
                     time = self._nearest_moment(time)
                 places = way.place(moving, near + node * covered)
                 flux = add(time, covered / speed / 2, places)
             exposed = way.lengths[moving] > far if exposure.route else ~is_safe(time, places, flux)
-            moving = moving[exposed & (dose[moving] < FATAL_DOSE)]
+            moving = moving[exposed & (dose[moving] < _MEETS_FIRE)]
         return dose

@@ -1,7 +1,7 @@
 """The heat on a tank's skin: at its most exposed point, and all over."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +9,9 @@ import shapely
 
 from spillsim.arrays import FloatArray
 from spillsim.fire.shielding import tank_body_name
+from spillsim.fire.timeline import Timeline
 from spillsim.geometry import outline as outlines
+from spillsim.numerics.sampler import Nodes, Quantity, Sampler
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.methods import Irradiance, Radiator
 from spillsim.radiation.one_prism.prism import Prism
@@ -67,10 +69,12 @@ def _engulfment(part: Prism, points: FloatArray) -> FloatArray:
     return np.clip(np.minimum(depth / size, 1 - level) / _ENGULFING_DEPTH, 0, 1)
 
 
-def _engulfed_flux(flame: Flame, points: FloatArray, outside: FloatArray | float) -> FloatArray:
+def _engulfed_flux(
+    parts: Sequence[Prism], points: FloatArray, outside: FloatArray | float
+) -> FloatArray:
     """At points in the flame: from that just outside it, up to the clear flame's by degrees."""
     flux = np.broadcast_to(outside, len(points))
-    for part in flame.parts:
+    for part in parts:
         full = max(*part.zones.powers, part.zones.behind_smoke)
         start, share = np.maximum(outside, 0.5 * min(part.zones.powers)), _engulfment(part, points)
         flux = np.where(share > 0, np.maximum(flux, start * (full / start) ** share), flux)
@@ -86,7 +90,7 @@ class TankHeat:
         self._found: dict[Flame | None, tuple[float, bool]] = {None: (0.0, False)}
 
     def _irradiance(self, flame: Flame, points: FloatArray, normals: FloatArray) -> Irradiance:
-        """Sparing the points that have their backs to the whole flame."""
+        """The flux [kW/m²] at points on the skin, skipping those that face away from the flame."""
         found = Irradiance(np.zeros(len(points)), np.zeros(len(points), bool))
         ahead = np.full(len(points), -np.inf)
         for part in flame.parts:
@@ -103,7 +107,7 @@ class TankHeat:
         found.flux[lit], found.in_flame[lit] = self._radiator(flame, points[lit], normals[lit])
         return found
 
-    def _most_exposed(self, flame: Flame) -> tuple[float, bool]:
+    def _search(self, flame: Flame) -> tuple[float, bool]:
         """The greatest flux on the tank, and whether the flame touches it."""
         tank = self._tank
         toward = flame.centre_felt_from(np.array([tank.position]))[0] - tank.position
@@ -128,29 +132,33 @@ class TankHeat:
             steps /= 3
         if not len(touched := np.concatenate(inside)):
             return outside, False
-        return float(_engulfed_flux(flame, touched, outside).max()), True
+        return float(_engulfed_flux(flame.parts, touched, outside).max()), True
 
-    def history(self, sequence: Sequence[Flame | None]) -> FloatArray:
-        """Two rows: the greatest flux [kW/m²] from each flame, and 1 where it touches the tank."""
-        for flame in sequence:
-            if flame and flame not in self._found:
-                self._found[flame] = self._most_exposed(flame)
-        return np.array([self._found[flame] for flame in sequence]).T
+    def hottest(self, flame: Flame | None) -> tuple[float, bool]:
+        """The greatest flux [kW/m²] anywhere on the tank, and whether the flame touches it."""
+        if flame and flame not in self._found:
+            self._found[flame] = self._search(flame)
+        return self._found[flame]
 
-    def skin(self, flames: Iterable[Flame]) -> tuple[FloatArray, FloatArray]:
-        """The highest flux on each cell of the skin, and its area, as (place, bearing)."""
+    def skin(self, timeline: Timeline, sampler: Sampler) -> tuple[FloatArray, FloatArray]:
+        """The peak flux [kW/m²] on each cell of skin, and its area [m²], as (place, bearing)."""
         around, along = (
             grid.ravel() for grid in np.meshgrid(np.radians(90 - SKIN_BEARINGS), SKIN_PLACES)
         )
         points, normals = _skin(self._tank, around, along)
-        highest = np.zeros(len(points))
-        for flame in flames:
-            flux, in_flame = self._irradiance(flame, points, normals)
+
+        def at(time: float, nodes: Nodes) -> FloatArray:
+            if not (flame := timeline.at(time)):
+                return np.zeros((1, len(points[nodes])))
+            # An engulfed cell's flux depends on the hottest outside the flame, so all are needed.
+            needed = slice(None) if self.hottest(flame)[1] else nodes
+            flux, in_flame = self._irradiance(flame, points[needed], normals[needed])
             if in_flame.any():
-                flux[in_flame] = _engulfed_flux(
-                    flame, points[in_flame], flux[~in_flame].max(initial=0.0)
-                )
-            np.maximum(highest, flux, out=highest)
+                outside = flux[~in_flame].max(initial=0.0)
+                flux[in_flame] = _engulfed_flux(flame.parts, points[needed][in_flame], outside)
+            return (flux if needed is nodes else flux[nodes])[None]
+
+        (highest,) = sampler.peaks_until(Quantity(at, len(points)), [math.inf], scout=True)
         areas = np.ones(len(points))
         for turn, step in ((2 * math.pi / len(SKIN_BEARINGS), 0), (0, 2 / len(SKIN_PLACES))):
             moved = _skin(self._tank, around + 1e-3 * turn, along + 1e-3 * step)[0]

@@ -3,6 +3,7 @@
 import io
 import math
 import textwrap
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -52,11 +53,14 @@ _SETTINGS: dict[Any, Any] = {
     "legend.fontsize": 9,
 }
 
+# matplotlib has one set of settings, so two threads would put back each other's.
+_ONE_DRAWING = threading.RLock()
+
 
 @contextmanager
 def house_style() -> Iterator[None]:
     """Draw from matplotlib's defaults, whatever style the user has set, and then put that back."""
-    with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
+    with _ONE_DRAWING, matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", message=".*missing from.*font.*")
         yield
 

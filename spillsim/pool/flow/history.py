@@ -10,6 +10,7 @@ import numpy as np
 
 from spillsim.arrays import FloatArray
 from spillsim.geometry.footprint import Footprint
+from spillsim.numerics.moments import Moments
 from spillsim.physics.discharge import NEVER
 from spillsim.pool.flow.layout import Layout
 from spillsim.pool.flow.snapshots import Snapshot
@@ -54,6 +55,7 @@ class FlowHistory(PoolHistory):
         self._times, self._drains_fire = [state.time for state in states], drains_fire
         self._table = np.array([[getattr(state, name) for name in _NUMBERS] for state in states])
         self._snapshot_times = np.array([one.state.time for one in snapshots])
+        self._changeovers = (self._snapshot_times[1:] + self._snapshot_times[:-1]) / 2
 
     def __getstate__(self) -> dict[str, Any]:
         """A study's workers need only the outlines."""
@@ -71,10 +73,11 @@ class FlowHistory(PoolHistory):
         return PoolState(**values, phase=phase)
 
     def _nearest(self, time: float) -> Snapshot:
-        return self._snapshots[int(np.abs(self._snapshot_times - time).argmin())]
+        return self._snapshots[int(self._changeovers.searchsorted(time, "right"))]
 
-    def seen_by_flame(self, state: PoolState) -> PoolState:
-        return self._nearest(state.time).state if state.burning_area else state
+    def under_flame(self, time: float) -> PoolState:
+        state = self.at(time)
+        return self._nearest(time).state if state.burning_area else state
 
     def wetted(self, state: PoolState) -> Footprint | None:
         return self._nearest(state.time).wetted
@@ -106,10 +109,9 @@ class FlowHistory(PoolHistory):
     def _samples(self) -> list[PoolState]:
         return self._states
 
-    def key_times(self, end: float = math.inf) -> FloatArray:
-        """Those of the snapshots, each of which has its own flame."""
-        end = min(end, self.last_time)
-        return np.union1d(self._snapshot_times[self._snapshot_times < end], [end])
+    def moments(self, end: float) -> Moments:
+        """Each snapshot has its own flame, which stands until the next one is nearer in time."""
+        return Moments.round_jumps(np.append(self._changeovers, self.last_time))
 
     def warnings(self, end: float) -> Iterator[str]:
         last = self.at(end)

@@ -22,7 +22,7 @@ from spillsim.pool.flow.cells import (
 )
 from spillsim.pool.flow.momentum import find_fluxes, predict
 from spillsim.pool.flow.sinks import LEAST_WETNESS, add_leak, drain, kept_heat, spread_flame
-from spillsim.runtime.compiling import compiled
+from spillsim.runtime.compiling import compiled, repeatable
 
 # The entries of the `clock`.
 TIME, STEP, WORK = range(3)
@@ -117,7 +117,7 @@ def _update_depths(
     return fastest
 
 
-@compiled
+@repeatable
 def advance(
     cells: Cells,
     constants: Constants,

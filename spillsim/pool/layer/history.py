@@ -1,7 +1,6 @@
 """The solved equations of a layer, as a pool's history."""
 
 import bisect
-import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
@@ -11,6 +10,7 @@ import numpy as np
 
 from spillsim.arrays import FloatArray
 from spillsim.geometry.footprint import Footprint
+from spillsim.numerics.moments import Moments, smooth_moments
 from spillsim.pool.history import STEADY_IMBALANCE, Phase, PoolHistory, PoolState
 from spillsim.pool.layer.equations import (
     BURNED,
@@ -53,13 +53,13 @@ def _phase(modes: Sequence[Mode], layers: Sequence[LayerState]) -> Phase:
 
 class LayerHistory(PoolHistory):
     spill: LayerSpill
-    is_nested = True
 
     def __init__(
         self, spill: LayerSpill, stretches: list[Stretch], last: Sequence[float], burned_out: bool
     ) -> None:
         super().__init__(spill, float(stretches[-1].steps[-1]) if stretches else 0.0, burned_out)
         self._stretches, self._last = stretches, last
+        self._moments: dict[float, Moments] = {}
         self._starts = [float(stretch.steps[0]) for stretch in stretches]
 
     def _state_at(self, time: float) -> PoolState:
@@ -131,10 +131,20 @@ class LayerHistory(PoolHistory):
         times = np.concatenate([steps, (steps[1:] + steps[:-1]) / 2, np.nextafter(steps[-1:], 0)])
         return [self.at(time) for time in np.unique(times).tolist()]
 
-    @property
-    def _corners(self) -> list[float]:
-        pairs = itertools.pairwise(self._stretches)
-        return [float(now.steps[0]) for before, now in pairs if before.modes != now.modes]
+    def moments(self, end: float) -> Moments:
+        if (end := min(end, self.last_time)) not in self._moments:
+            start, last_instant = (
+                min(self.spill.ignition_time, end),
+                np.nextafter(self.last_time, 0),
+            )
+            times = [state.time for state in self._until(min(end, last_instant))]
+            times += [self.peak(name, end).time for name in ("burning_area", "heat_release_rate")]
+            states = [self.at(time) for time in sorted({start, *times}) if time >= start]
+            sizes = np.sqrt([[state.burning_area, state.heat_release_rate] for state in states])
+            smooth = smooth_moments(np.array([state.time for state in states]), sizes)
+            jumps = Moments.round_jumps([self.last_time])
+            self._moments[end] = Moments.merged([smooth, jumps], 0.0, end)
+        return self._moments[end]
 
     def _within(self, reach: float) -> Footprint | None:
         return self.spill.floor.footprint(reach) if reach >= _SMALLEST_REACH else None

@@ -1,0 +1,105 @@
+"""The ground that ever receives a given flux, or on which death is ever so likely."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from spillsim.arrays import FloatArray
+from spillsim.effects.distances.rays import Rays
+from spillsim.effects.distances.zones import Edges, beyond_reach, zone_edges
+from spillsim.effects.flux import FluxAtPoints
+from spillsim.effects.people.exposure import DOSE, ExposureModel
+from spillsim.fire.timeline import Timeline
+from spillsim.geometry import outline as outlines
+from spillsim.numerics.moments import TURNING_POINT
+from spillsim.numerics.sampler import Nodes, Quantity, Sampler
+from spillsim.physics import harm
+from spillsim.radiation.methods import Radiator
+
+
+class Origins(NamedTuple):
+    """What distances are measured from, and the wind that names their directions."""
+
+    source: FloatArray
+    pool: shapely.Geometry
+    wind_from: float
+
+    def distances(self, places: FloatArray) -> FloatArray:
+        """Return distances [m] as (place, 6): from the source, from the pool, and how far each
+        place lies downwind, right, upwind and left of the source.
+        """
+        ways = np.array([outlines.heading(self.wind_from + turn) for turn in (180, 270, 0, 90)])
+        offsets, from_pool = (
+            places - self.source,
+            shapely.distance(self.pool, shapely.points(places)),
+        )
+        return np.column_stack([np.hypot(*offsets.T), from_pool, offsets @ ways.T])
+
+
+class HazardZones:
+    """Zones at one `height` [m] above the ground."""
+
+    def __init__(
+        self,
+        timeline: Timeline,
+        sampler: Sampler,
+        radiator: Radiator,
+        origins: Origins,
+        height: float,
+    ) -> None:
+        self._timeline, self._sampler, self._radiator = timeline, sampler, radiator
+        self._origins, self._height = origins, height
+
+    def _edges(
+        self,
+        quantity: Callable[[FluxAtPoints], Quantity],
+        levels: Sequence[float],
+        least_flux: float,
+        measures: int,
+    ) -> Edges:
+        times = self._sampler.moments.every(TURNING_POINT).tolist()
+        if not (
+            flames := [flame for flame in dict.fromkeys(map(self._timeline.at, times)) if flame]
+        ):
+            return {level: np.empty((0, 2)) for level in levels}
+
+        def peak(places: FloatArray) -> FloatArray:
+            points = np.column_stack([places, np.full(len(places), self._height)])
+            return self._sampler.peak(
+                quantity(FluxAtPoints(self._timeline, self._radiator, points))
+            )[0]
+
+        source, _, wind_from = self._origins
+        return zone_edges(
+            peak,
+            levels,
+            Rays(np.concatenate([flame.hull for flame in flames]), source, wind_from + 180),
+            max(beyond_reach(flame, least_flux) for flame in flames),
+            lambda places: self._origins.distances(places)[:, :measures],
+            self._sampler.tolerances,
+        )
+
+    def of_flux(self, fluxes: Sequence[float]) -> Edges:
+        """The edge of the zone in which the peak flux reaches each of some values [kW/m²]."""
+
+        def quantity(flux: FluxAtPoints) -> Quantity:
+            def at(time: float, nodes: Nodes) -> FloatArray:
+                flame = self._timeline.at(time)
+                return flux(flame, nodes).flux[None] if flame else 0 * flux.points[None, nodes, 0]
+
+            return Quantity(at, len(flux.points), [min(fluxes) / 2])
+
+        return self._edges(quantity, fluxes, min(fluxes), measures=6)
+
+    def of_dose(self, exposure: ExposureModel, doses: Sequence[float]) -> Edges:
+        """The edge of the zone in which the worst exposure reaches each of some doses."""
+
+        def quantity(flux: FluxAtPoints) -> Quantity:
+            both = exposure.flux_and_dose(flux, flux.points)
+            return both._replace(
+                at=lambda time, nodes: both.at(time, nodes)[DOSE:], negligible=[min(doses) / 2]
+            )
+
+        return self._edges(quantity, doses, harm.SAFE_FLUX, measures=2)

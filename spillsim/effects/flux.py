@@ -1,0 +1,40 @@
+"""The heat flux at fixed points, from whichever flames stand."""
+
+from functools import cache
+
+import numpy as np
+
+from spillsim.arrays import FloatArray
+from spillsim.fire.timeline import Timeline
+from spillsim.numerics.sampler import EVERY_NODE, Nodes
+from spillsim.radiation.flame import Flame
+from spillsim.radiation.methods import Irradiance, Radiator
+
+
+class FluxAtPoints:
+    """The flux [kW/m²] at (n, 3) points, each facing the worst way.
+
+    Inside a solid it is zero, unless the flux that falls on it is wanted, for people `indoors`.
+    """
+
+    def __init__(
+        self, timeline: Timeline, radiator: Radiator, points: FloatArray, indoors: bool = False
+    ) -> None:
+        self.points, self._radiator, self._indoors = points, radiator, indoors
+        self._steady = timeline.steady_flames
+        self._kept = cache(lambda flame: self._of_one(flame, EVERY_NODE))
+
+    def _of_one(self, flame: Flame, nodes: Nodes) -> Irradiance:
+        return self._radiator(flame, self.points[nodes], indoors=self._indoors)
+
+    def __call__(self, flame: Flame, nodes: Nodes) -> Irradiance:
+        fluxes, in_flames = zip(
+            *(
+                [values[nodes] for values in self._kept(one)]
+                if one in self._steady
+                else self._of_one(one, nodes)
+                for one in flame.separate_flames
+            ),
+            strict=True,
+        )
+        return Irradiance(sum(fluxes[1:], fluxes[0]), np.any(in_flames, axis=0))

@@ -1,0 +1,50 @@
+"""A run's maps: the flux and the probability of death in each frame, their peaks, and the dose."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from spillsim.arrays import FloatArray
+from spillsim.effects.maps.flux_maps import FluxOnGrid
+from spillsim.effects.people.exposure import DOSE, FLUX, ExposureModel
+from spillsim.numerics.sampler import Sampler
+from spillsim.physics import harm
+
+# The bits of a stored flux that mean something, to a part in 10,000. The rest would not compress.
+_SIGNIFICANT_BITS = np.uint32(0xFFFF_FC00)
+
+
+class WholeFire(NamedTuple):
+    peak_flux: FloatArray  # kW/m²
+    peak_fatality: FloatArray
+    dose: FloatArray  # (kW/m²)^(4/3) s, of someone who never moves
+
+
+def _rounded(flux: FloatArray) -> FloatArray:
+    return (flux.astype(np.float32).view(np.uint32) & _SIGNIFICANT_BITS).view(np.float32)
+
+
+def map_frames(
+    sampler: Sampler,
+    exposure: ExposureModel,
+    flux: FluxOnGrid,
+    frames: FloatArray,
+    store: Callable[[int, FloatArray, FloatArray], None],
+) -> WholeFire:
+    """Give `store` each frame's number, flux and probability of death, by node, as it is made."""
+    quantity = exposure.flux_and_dose(flux, flux.points, np.float32)
+    times = np.union1d(frames, sampler.moments.every(sampler.tolerances.dose_spacing))
+    times = np.union1d(times, sampler.search_times(quantity))
+    numbers = {time: number for number, time in enumerate(frames.tolist())}
+    steps = np.diff(times)
+    durations = (np.append(steps, 0.0) + np.append(0.0, steps)) / 2
+    dose, last = np.zeros(len(flux.points)), None
+    samples = sampler.running_peak(quantity, sampler.history(quantity, times))
+    for ((time, values), peak), seconds in zip(samples, durations.tolist(), strict=True):  # noqa: B007
+        if values is not last:
+            last, dose_rate = values, harm.dose_rate(values[FLUX])
+        dose += seconds * dose_rate
+        if time in numbers:
+            store(numbers[time], _rounded(values[FLUX]), exposure.fatality(values[DOSE]))
+    return WholeFire(_rounded(peak[FLUX]), exposure.fatality(peak[DOSE]), dose)

@@ -1,0 +1,36 @@
+"""The heat flux at the named receivers, each facing its own way."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from spillsim.numerics.sampler import EVERY_NODE, Nodes
+from spillsim.radiation.flame import Flame
+from spillsim.radiation.methods import Irradiance, Radiator
+from spillsim.scenario.targets import Receiver
+
+
+class FluxAtReceivers:
+    def __init__(self, receivers: Sequence[Receiver], radiator: Radiator) -> None:
+        self._radiator = radiator
+        self.points = np.array([receiver.position for receiver in receivers]).reshape(-1, 3)
+        facings = [receiver.facing for receiver in receivers]
+        self._worst = np.array([facing == "max" for facing in facings], bool)
+        self._to_fire = np.array([facing == "fire" for facing in facings], bool)
+        normals = [(0, 0, 1) if isinstance(facing, str) else facing for facing in facings]
+        self._normals = np.array(normals, float).reshape(-1, 3)
+
+    def __call__(self, flame: Flame, nodes: Nodes = EVERY_NODE) -> Irradiance:
+        points, normals = self.points[nodes], self._normals[nodes].copy()
+        worst, to_fire = self._worst[nodes], self._to_fire[nodes]
+        normals[to_fire, :2] = flame.centre_felt_from(points[to_fire]) - points[to_fire, :2]
+        normals[to_fire, 2] = 0.0
+        normals[np.linalg.norm(normals, axis=1) < 1e-9] = (1, 0, 0)  # on the axis, any way will do
+        normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+
+        irradiance = Irradiance(np.zeros(len(points)), np.zeros(len(points), bool))
+        for chosen, facing in ((worst, None), (~worst, normals[~worst])):
+            if chosen.any():
+                part = self._radiator(flame, points[chosen], facing)
+                irradiance.flux[chosen], irradiance.in_flame[chosen] = part
+        return irradiance

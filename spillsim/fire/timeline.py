@@ -1,0 +1,85 @@
+"""A run's fires through time: which flames stand at each moment."""
+
+import math
+import threading
+from collections.abc import Iterable
+from functools import lru_cache
+
+from spillsim.fire.builder import FlameBuilder
+from spillsim.numerics.moments import Moments
+from spillsim.pool.history import PoolHistory, PoolState
+from spillsim.radiation.flame import Flame
+
+# Smaller fires [m²] have no flame worth drawing.
+_SMALLEST_AREA = 1e-6
+
+_MOST_REMEMBERED = 8000
+
+# The same state must give the same flame on every thread, and shapely's shapes are not for sharing.
+_BUILDING = threading.Lock()
+
+
+def _flame_inputs(state: PoolState) -> tuple[float, ...]:
+    return state.burning_area, state.burning_reach, state.burning_rate
+
+
+class Fire:
+    """One pool burning, from `start` to `end` [s]. `tank` is the number of any tank under it."""
+
+    def __init__(
+        self, history: PoolHistory, builder: FlameBuilder, tank: int | None = None
+    ) -> None:
+        self.history, self.builder, self.tank = history, builder, tank
+        self.start, self.end = history.spill.ignition_time, history.burn_out_time
+        self._flames: dict[tuple[float, ...], Flame | None] = {}
+
+    def state(self, time: float) -> tuple[float, ...]:
+        return _flame_inputs(self.history.under_flame(time))
+
+    def flame_at(self, time: float) -> Flame | None:
+        """The same object whenever the pool is in the same state."""
+        key = self.state(time)
+        with _BUILDING:
+            if key not in self._flames:
+                if len(self._flames) > _MOST_REMEMBERED:
+                    self._flames.clear()
+                self._flames[key] = self.flame_by(self.builder, time)
+            return self._flames[key]
+
+    def flame_by(self, builder: FlameBuilder, time: float) -> Flame | None:
+        """The flame that other models, or other constants, would put on this pool."""
+        state = self.history.under_flame(time)
+        if state.burning_area < _SMALLEST_AREA or not (footprint := self.history.alight(state)):
+            return None
+        return builder.flame(footprint, state.burning_area, state.burning_rate)
+
+
+class Timeline:
+    """Any number of fires, in the order in which they start."""
+
+    def __init__(self, fires: Iterable[Fire]) -> None:
+        self.fires = tuple(fires)
+        self._joined = lru_cache(_MOST_REMEMBERED)(Flame.of_all)
+
+    def at(self, time: float) -> Flame | None:
+        """Every flame that stands at a time [s], joined as one."""
+        return self._joined(tuple(filter(None, (fire.flame_at(time) for fire in self.fires))))
+
+    def state(self, time: float) -> list[float]:
+        return [number for fire in self.fires for number in fire.state(time)]
+
+    def moments(self, end: float = math.inf) -> Moments:
+        """From the start of the leak to `end` [s], or to when the last pool ends."""
+        end = min(end, max(fire.history.last_time for fire in self.fires))
+        return Moments.merged((fire.history.moments(end) for fire in self.fires), 0.0, end)
+
+    @property
+    def steady_flames(self) -> set[Flame | None]:
+        """Those of the fires that never change while they burn, whose flux is worth keeping."""
+        steady = (fire for fire in self.fires if fire.history.spill.is_steady_pool)
+        return {fire.flame_at(fire.start) for fire in steady}
+
+    @property
+    def duration(self) -> float:
+        """From the first ignition until the last fire is out [s]."""
+        return max(fire.end for fire in self.fires) - self.fires[0].start

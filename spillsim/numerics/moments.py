@@ -1,0 +1,86 @@
+"""The times at which a fire may be sampled: close together where it changes quickly."""
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from spillsim.arrays import FloatArray
+
+# The spacing of the closest moments, as a share of the fire's largest size.
+FINEST = 0.0025
+
+# The `spacing` of the moments that every search must try.
+JUMP, TURNING_POINT = math.inf, 1.0
+
+# A fire that never changes still moves on by this much, over its whole life.
+_PROGRESS_OF_TIME = 0.4
+
+# A fire that swings to and fro gets at most this many moments, and then wider ones.
+_MOST_MOMENTS = 6400
+
+# A smaller rise and fall, as a share of the value, is the solver's noise.
+_RIPPLE = 1e-4
+
+
+class Moments(NamedTuple):
+    """Rising times [s]. Those whose `spacing` is at least s trace the fire in steps of about s."""
+
+    times: FloatArray
+    spacing: FloatArray
+
+    @classmethod
+    def at(cls, times: Sequence[float] | FloatArray, spacing: float) -> Self:
+        return cls(np.array(times, float), np.full(len(times), spacing))
+
+    @classmethod
+    def round_jumps(cls, times: Sequence[float] | FloatArray) -> Self:
+        """Each time at which the fire changes at a stroke, and the last instant before it."""
+        return cls.at(np.append(np.nextafter(times, 0), times), JUMP)
+
+    @classmethod
+    def merged(cls, parts: Iterable["Moments"], start: float, end: float) -> Self:
+        """All that lie between two times, and those two."""
+        every = [*parts, cls.at([start, end], JUMP)]
+        times, spacing = (np.concatenate(column) for column in zip(*every, strict=True))
+        order = np.argsort(-spacing, kind="stable")
+        times, first = np.unique(times[order], return_index=True)
+        within = (times >= start) & (times <= end)
+        return cls(times[within], spacing[order][first][within])
+
+    def every(self, spacing: float) -> FloatArray:
+        return self.times[self.spacing >= 0.999 * spacing]
+
+
+def _turning_points(values: list[float]) -> Iterator[int]:
+    """The index of each maximum and minimum that is more than a ripple; a plateau's first."""
+    extreme, is_rising = 0, True
+    for index, value in enumerate(values):
+        if (value > values[extreme]) == is_rising and value != values[extreme]:
+            extreme = index
+        elif abs(value - values[extreme]) > _RIPPLE * values[extreme]:
+            yield extreme
+            extreme, is_rising = index, not is_rising
+    yield extreme
+
+
+def smooth_moments(times: FloatArray, sizes: FloatArray) -> Moments:
+    """Return moments that are evenly spaced in the change of some `sizes`, as (time, size).
+
+    The sizes are given at `times` that are close enough together to show every change.
+    """
+    changes = np.abs(np.diff(sizes / np.maximum(sizes.max(axis=0), 1e-30), axis=0))
+    ageing = _PROGRESS_OF_TIME * np.diff(times) / (np.ptp(times) or 1.0)
+    progress = np.append(0.0, np.cumsum(changes.max(axis=1, initial=0) + ageing))
+    step = max(FINEST, progress[-1] / _MOST_MOMENTS)
+    turns = {index for column in sizes.T for index in _turning_points(column.tolist())}
+    turns = {0, *turns, len(times) - 1}
+    parts = [Moments.at(times[sorted(turns)], TURNING_POINT)]
+    for first, last in itertools.pairwise(progress[sorted(turns)]):
+        numbers = np.arange(1, count := round((last - first) / step))
+        between = np.interp(first + (last - first) * numbers / max(count, 1), progress, times)
+        # As on a ruler, every second mark is twice as long, every fourth four times, and so on.
+        parts.append(Moments(between, FINEST * np.minimum(numbers & -numbers, 256)))
+    return Moments.merged(parts, times[0], times[-1])

@@ -1,0 +1,318 @@
+"""The peak, the integral or the history of any function of a timeline of fires.
+
+Maps, receivers, distances, tanks and studies all choose their moments here, and nowhere else.
+"""
+
+import itertools
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import minimize_scalar
+
+from spillsim.arrays import FloatArray
+from spillsim.numerics.moments import JUMP, TURNING_POINT, Moments
+from spillsim.numerics.tolerances import Tolerances
+from spillsim.runtime.threads import in_turn
+
+Nodes = NDArray[np.intp] | slice
+EVERY_NODE = slice(None)
+
+# Two states of the fire that differ by less than this share give the same answer.
+_UNCHANGED = 1e-5
+
+# A history is never interpolated across a change by more than this factor.
+_MOST_CHANGE = 1.35
+
+# A history is worked out in stretches of at most this many times, and this many values.
+_LONGEST_STRETCH, _MOST_VALUES = 41, 3_000_000
+
+# With fewer nodes, threads cost more than they save.
+_THREADED_NODES = 300
+
+# About this many nodes go ahead of the rest, to find which moments are the worst anywhere.
+_SCOUTS = 400
+
+
+class Timeline(Protocol):
+    def moments(self, end: float) -> Moments: ...
+
+    def state(self, time: float) -> list[float]:
+        """Numbers that between them decide every flame, such as areas and burning rates."""
+
+
+class Quantity(NamedTuple):
+    """What to sample. `at(time, nodes)` gives values from 0 up, as (row, node).
+
+    A row is one kind of value, such as the flux or the dose, and a node is one place.
+    """
+
+    at: Callable[[float, Nodes], FloatArray]
+    node_count: int = 1
+    negligible: Sequence[float] = (0.0,)  # for each row, a value below which errors do not matter
+    looks_ahead: Sequence[float] = ()  # delays [s] after which the fire still affects the value
+
+    @property
+    def floor(self) -> FloatArray:
+        return np.array(self.negligible, np.float32)[:, None]
+
+
+class Sample(NamedTuple):
+    time: float
+    values: FloatArray
+
+
+def _narrowed(
+    nodes: Nodes, samples: list[Sample], wanted: NDArray[np.bool_]
+) -> tuple[NDArray[np.intp], list[Sample]]:
+    """The nodes that are `wanted` in any row, and the samples there."""
+    columns = np.flatnonzero(wanted.any(axis=0))
+    kept = [Sample(time, values[:, columns]) for time, values in samples]
+    return columns if isinstance(nodes, slice) else nodes[columns], kept
+
+
+def _parabola_weights(times: FloatArray, middle: int) -> FloatArray:
+    """What the first, the middle and the last value each add at every time, as (time, 3)."""
+    a, b, c = times[[0, middle, -1]]
+    first = (times - b) * (times - c) / (a - b) / (a - c)
+    last = (times - a) * (times - b) / (c - b) / (c - a)
+    return np.column_stack([first, 1 - first - last, last])
+
+
+def _highest_between(before: Sample, a: Sample, b: Sample, after: Sample) -> FloatArray:
+    """How high a value could rise between `a` and `b`, judging by its slope outside them.
+
+    It can rise no more than the slope outside the higher end allows. Nor can it rise by more than
+    either outer slope, carried across, misses the far end: a line that hits it leaves no room.
+    """
+    span, change = b.time - a.time, b.values - a.values
+    rise = (a.values - before.values) * (span / (a.time - before.time))
+    fall = (b.values - after.values) * (span / (after.time - b.time))
+    miss = np.minimum(np.abs(rise - change), np.abs(fall + change))
+    return np.maximum(a.values, b.values) + np.minimum(np.where(change >= 0, fall, rise), miss)
+
+
+def time_of_maximum(value: Callable[[float], float], times: Sequence[float]) -> float:
+    """When a smooth and cheap function is first at its greatest, to the precision of a solver."""
+    values = np.array([value(time) for time in times])
+    best = int(np.argmax(values >= values.max() * (1 - 1e-9)))
+    bounds = times[max(best - 1, 0)], times[min(best + 1, len(times) - 1)]
+    found = minimize_scalar(lambda time: -value(time), bounds=bounds, method="bounded")
+    return float(found.x) if -found.fun > values[best] * (1 + 1e-9) else times[best]
+
+
+class Sampler:
+    """Samples one timeline from `start` to `end` [s], or until its last fire is out."""
+
+    def __init__(
+        self, timeline: Timeline, tolerances: Tolerances, end: float = math.inf, start: float = 0.0
+    ) -> None:
+        self._timeline, self.tolerances = timeline, tolerances
+        moments = timeline.moments(end)
+        self.moments = Moments.merged([moments], start, max(moments.times[-1], start))
+
+    def _moments_for(self, quantity: Quantity) -> Moments:
+        """Whoever starts a little before the fire is at its worst may suffer most from it."""
+        if not quantity.looks_ahead:
+            return self.moments
+        times, spacing = self.moments
+        early = Moments(times[spacing < JUMP] - quantity.looks_ahead[0], spacing[spacing < JUMP])
+        return Moments.merged([self.moments, early], times[0], times[-1])
+
+    def search_times(self, quantity: Quantity) -> FloatArray:
+        """Where a search starts: evenly through the fire, and close on each side of its turns."""
+        moments = self._moments_for(quantity)
+        turns = np.flatnonzero(moments.spacing >= TURNING_POINT)
+        beside = moments.times[np.clip([turns - 1, turns + 1], 0, len(moments.times) - 1)]
+        return np.union1d(moments.every(self.tolerances.search_spacing), beside)
+
+    def history(
+        self, quantity: Quantity, times: FloatArray, interpolate: bool = True
+    ) -> Iterator[Sample]:
+        """Yield the values at each of some rising times; the same array while nothing changes."""
+        delays = (0.0, *quantity.looks_ahead)
+        states = np.array(
+            [[n for delay in delays for n in self._timeline.state(time + delay)] for time in times]
+        )
+        is_new, last = np.ones(len(times), bool), 0
+        for index in range(1, 0 if quantity.looks_ahead else len(times)):
+            is_new[index] = (np.abs(states[index] - states[last]) > _UNCHANGED * states[last]).any()
+            last = index if is_new[index] else last
+
+        longest = min(_LONGEST_STRETCH, _MOST_VALUES // max(quantity.node_count, 1) + 1)
+        longest = longest if interpolate and self.tolerances.shortcuts else 1
+        cuts = self._moments_for(quantity).every(self.tolerances.search_spacing)
+        new = np.flatnonzero(is_new)
+        groups = np.split(new, np.unique(times[new].searchsorted(cuts)))
+        stretches = [one[n : n + longest] for one in groups for n in range(0, len(one), longest)]
+        apply = in_turn if quantity.node_count >= _THREADED_NODES else map
+        found = itertools.chain.from_iterable(
+            apply(lambda part: self._stretch(quantity, times[part], states[part]), stretches)
+        )
+        for time, changed in zip(times.tolist(), is_new, strict=True):
+            if changed:
+                values = next(found)
+            yield Sample(time, values)
+
+    def _stretch(self, quantity: Quantity, times: FloatArray, states: FloatArray) -> FloatArray:
+        """The values as (time, row, node): from a parabola through the ends and the middle, or by
+        halving again at the nodes where that might be wrong.
+        """
+        opening, tolerance = quantity.at(times[0], EVERY_NODE), self.tolerances.history
+        values = np.empty((len(times), *opening.shape), opening.dtype)
+        values[0], values[-1] = (
+            opening,
+            quantity.at(times[-1], EVERY_NODE) if times[1:].size else opening,
+        )
+        spans: list[tuple[int, int, Nodes]] = [(0, len(times) - 1, EVERY_NODE)]
+        while spans:
+            first, last, nodes = spans.pop()
+            if last - first < 2:
+                continue
+            span = times[first : last + 1]
+            middle = first + 1 + int(np.abs(span[1:-1] - (span[0] + span[-1]) / 2).argmin())
+            values[middle][:, nodes] = quantity.at(times[middle], nodes)
+            if last - first == 2:
+                continue
+            a, b, c = (values[index][:, nodes] for index in (first, middle, last))
+            low, high = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
+            share = float((times[middle] - span[0]) / (span[-1] - span[0]))
+            weights, own = _parabola_weights(span, middle - first), states[first : last + 1]
+            # Three values cannot show a surge between them, but the fire's own state can.
+            stray = np.abs(weights @ states[[first, middle, last]] - own) > tolerance / 3 * own
+            rough = high > quantity.floor
+            if is_plain := 0.2 < share < 0.8 and not stray.any():
+                bend = np.abs(a + share * (c - a) - b)
+                rough &= (bend > tolerance * low) | (high > _MOST_CHANGE * low)
+            left, _ = _narrowed(nodes, [], rough)
+            if len(left) > b.shape[1] / 2:
+                spans += [(first, middle, nodes), (middle, last, nodes)]
+                continue
+            earlier, later = (a - b, c - b) if is_plain else (0 * b, 0 * b)
+            for index in {*range(first + 1, last)} - {middle}:
+                back, _, forth = weights[index - first].tolist()
+                values[index][:, nodes] = np.maximum(b + back * earlier + forth * later, 0)
+            spans += [(first, middle, left), (middle, last, left)] if len(left) else []
+        return values
+
+    def integral(self, quantity: Quantity, since: float = 0.0) -> tuple[FloatArray, FloatArray]:
+        """Return times close enough for the trapezoid rule to integrate a quantity from the time
+        `since` to any of them, and the values then, as (time, row, node).
+        """
+        fine = self.moments.times
+        found = dict(self.history(quantity, self.search_times(quantity), interpolate=False))
+        spans = list(itertools.pairwise(found))
+        while spans:
+            a, c = spans.pop()
+            between = fine[fine.searchsorted(a, "right") : fine.searchsorted(c)]
+            if not len(between) or found[a] is found[c]:
+                continue
+            b = float(between[len(between) // 2])
+            found[b] = quantity.at(b, EVERY_NODE)
+            highest = np.max([found[a], found[b], found[c]], axis=0)
+            bend = np.abs(found[a] + (b - a) / (c - a) * (found[c] - found[a]) - found[b])
+            if (bend * (c - a) > self.tolerances.integral * highest * abs(c - since)).any():
+                spans += [(a, b), (b, c)]
+        times = sorted(found)
+        return np.array(times), np.array([found[time] for time in times])
+
+    def peak(self, quantity: Quantity) -> FloatArray:
+        """Return each node's highest values, as (row, node)."""
+        return self.peaks_until(quantity, [math.inf])[0]
+
+    def peaks_until(
+        self, quantity: Quantity, ends: Sequence[float] | FloatArray, scout: bool = False
+    ) -> list[FloatArray]:
+        """Return each node's highest values up to each of some rising times.
+
+        With `scout`, most nodes are tried only at the moments that were the worst for a few.
+        """
+        moments = self._moments_for(quantity)
+        stops = np.clip(ends, moments.times[0], moments.times[-1])
+        times = np.union1d(self.search_times(quantity), stops)
+        is_worth_it = quantity.node_count > 3 * _SCOUTS and len(times) < len(moments.times)
+        if scout and is_worth_it and self.tolerances.shortcuts:
+            times = np.union1d(self._worst_times(quantity, stops), moments.every(TURNING_POINT))
+            times = np.union1d(times, stops[:1])
+            samples = self.history(quantity, times, interpolate=False)
+            climb: Iterator[Sample] = itertools.accumulate(
+                samples, lambda top, new: Sample(new.time, np.maximum(top.values, new.values))
+            )
+        else:
+            samples = self.history(quantity, times, interpolate=False)
+            climb = (Sample(new.time, top) for new, top in self.running_peak(quantity, samples))
+        wanted = times[times.searchsorted(stops, "right") - 1].tolist()
+        found = {time: top.copy() for time, top in climb if time in wanted}
+        return [found[time] * (end >= time) for time, end in zip(wanted, ends, strict=True)]
+
+    def _worst_times(self, quantity: Quantity, stops: FloatArray) -> list[float]:
+        """The fewest moments that give a spread of nodes their peaks up to each stop."""
+        scouts = np.arange(0, quantity.node_count, quantity.node_count // _SCOUTS)
+        tried: dict[float, FloatArray] = {}
+
+        def recorded(time: float, nodes: Nodes) -> FloatArray:
+            values = quantity.at(time, scouts[nodes])
+            tried.setdefault(time, np.zeros((len(values), len(scouts))))[:, nodes] = values
+            return values
+
+        peaks = self.peaks_until(quantity._replace(at=recorded, node_count=len(scouts)), stops)
+        times, chosen = np.array(sorted(tried)), list[int]()
+        table = np.array([tried[time] for time in times])
+        for stop, peak in zip(stops, peaks, strict=True):
+            enough = (table >= (1 - self.tolerances.peak / 10) * peak)[..., peak > quantity.floor]
+            enough = enough[:, ~enough[chosen].any(axis=0)] & (times <= stop)[:, None]
+            while enough.any():
+                chosen.append(int(enough.sum(axis=1).argmax()))
+                enough = enough[:, ~enough[chosen[-1]]]
+        return list(times[chosen])
+
+    def running_peak(
+        self, quantity: Quantity, samples: Iterable[Sample]
+    ) -> Iterator[tuple[Sample, FloatArray]]:
+        """Yield each sample with the highest values so far, counting any that lie between samples.
+
+        This decides every peak. The array of peaks is reused from one sample to the next.
+        """
+        fine, window = self._moments_for(quantity).times, list[Sample]()
+        for after in itertools.chain(samples, [None]):
+            if window:
+                if len(window) == 1:
+                    peak = window[0].values.copy()
+                np.maximum(peak, window[-1].values, out=peak)
+                if after and len(window) == 3:
+                    self._climb(quantity, fine, peak, EVERY_NODE, [*window, after])
+                yield window[-1], peak
+            window = [*window[-2:], after] if after else []
+
+    def _climb(
+        self,
+        quantity: Quantity,
+        fine: FloatArray,
+        peak: FloatArray,
+        nodes: Nodes,
+        four: list[Sample],
+    ) -> None:
+        """Raise `peak` to the top between the middle two of four samples, by halving that span at
+        the nodes where the top could be notably higher.
+        """
+        before, a, b, after = four
+        between = fine[fine.searchsorted(a.time, "right") : fine.searchsorted(b.time)]
+        if not len(between) or a.values is b.values:
+            return
+        is_rising = b.values >= a.values
+        has_crest = (is_rising & (after.values < b.values)) | (
+            ~is_rising & (before.values < a.values)
+        )
+        nodes, four = _narrowed(nodes, four, has_crest)
+        notable = np.maximum(peak[:, nodes] * (1 + self.tolerances.peak), quantity.floor)
+        nodes, four = _narrowed(nodes, four, _highest_between(*four) > notable)
+        if not len(nodes):
+            return
+        time = float(between[len(between) // 2])
+        middle = Sample(time, quantity.at(time, nodes))
+        peak[:, nodes] = np.maximum(peak[:, nodes], middle.values)
+        five = [*four[:2], middle, *four[2:]]
+        for half in (five[:4], five[1:]):
+            self._climb(quantity, fine, peak, nodes, half)

@@ -1,0 +1,61 @@
+"""How closely each answer is worked out: by default, and with `exact`."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Tolerances:
+    """Spacings in time are changes in a fire's size, as a share of its largest: see `Moments`."""
+
+    # Whether values may be interpolated in space or time, and harmless places passed over.
+    shortcuts: bool
+
+    # Between the moments that a search for a peak or an integral starts from.
+    search_spacing: float
+
+    # Between the moments over which a map's dose is summed, besides its frames.
+    dose_spacing: float
+
+    # The most by which a peak may be low, as a share of it. The usual error is a tenth of this.
+    peak: float
+
+    # The most that one step may add to the error of an integral, as a share of it so far.
+    integral: float
+
+    # The most by which a zone's edge may be short, as a share of its distance from the source.
+    distance: float
+
+    # The rays along which a search for a zone starts, and the points that it tries on each.
+    rays: int
+    points_per_ray: int
+
+    # A history is interpolated where its middle is within this share of the line through its ends.
+    history: float = 3e-3
+
+    # A map is interpolated where the fourth differences of its logarithm are under these: for one
+    # prism in the open, and for a flame of several or among obstacles, whose sums are less smooth.
+    smooth_map: float = 0.009
+    rough_map: float = 0.04
+
+
+DEFAULT = Tolerances(
+    shortcuts=True,
+    search_spacing=0.32,
+    dose_spacing=0.04,
+    peak=2e-3,
+    integral=2e-3,
+    distance=1e-3,
+    rays=48,
+    points_per_ray=36,
+)
+
+EXACT = Tolerances(
+    shortcuts=False,
+    search_spacing=0.02,
+    dose_spacing=0.01,
+    peak=2e-4,
+    integral=2e-4,
+    distance=1e-4,
+    rays=120,
+    points_per_ray=60,
+)
