@@ -50,6 +50,14 @@ class Moments(NamedTuple):
         within = (times >= start) & (times <= end)
         return cls(times[within], spacing[order][first][within])
 
+    @property
+    def turning_points(self) -> FloatArray:
+        return self.times[self.spacing == TURNING_POINT]
+
+    @property
+    def are_all_jumps(self) -> bool:
+        return bool((self.spacing == JUMP).all())
+
     def every(self, spacing: float) -> FloatArray:
         return self.times[self.spacing >= 0.999 * spacing]
 

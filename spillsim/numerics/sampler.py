@@ -32,9 +32,6 @@ _LONGEST_STRETCH, _MOST_VALUES = 41, 3_000_000
 # With fewer nodes, threads cost more than they save.
 _THREADED_NODES = 300
 
-# About this many nodes go ahead of the rest, to find which moments are the worst anywhere.
-_SCOUTS = 400
-
 
 class Timeline(Protocol):
     def moments(self, end: float) -> Moments: ...
@@ -222,51 +219,15 @@ class Sampler:
         """Return each node's highest values, as (row, node)."""
         return self.peaks_until(quantity, [math.inf])[0]
 
-    def peaks_until(
-        self, quantity: Quantity, ends: Sequence[float] | FloatArray, scout: bool = False
-    ) -> list[FloatArray]:
-        """Return each node's highest values up to each of some rising times.
-
-        With `scout`, most nodes are tried only at the moments that were the worst for a few.
-        """
-        moments = self._moments_for(quantity)
-        stops = np.clip(ends, moments.times[0], moments.times[-1])
+    def peaks_until(self, quantity: Quantity, ends: Sequence[float] | FloatArray) -> FloatArray:
+        """Return each node's highest values up to each of some rising times, as (end, row, node)."""
+        stops = np.clip(ends, *self.moments.times[[0, -1]]).tolist()
         times = np.union1d(self.search_times(quantity), stops)
-        is_worth_it = quantity.node_count > 3 * _SCOUTS and len(times) < len(moments.times)
-        if scout and is_worth_it and self.tolerances.shortcuts:
-            times = np.union1d(self._worst_times(quantity, stops), moments.every(TURNING_POINT))
-            times = np.union1d(times, stops[:1])
-            samples = self.history(quantity, times, interpolate=False)
-            climb: Iterator[Sample] = itertools.accumulate(
-                samples, lambda top, new: Sample(new.time, np.maximum(top.values, new.values))
-            )
-        else:
-            samples = self.history(quantity, times, interpolate=False)
-            climb = (Sample(new.time, top) for new, top in self.running_peak(quantity, samples))
-        wanted = times[times.searchsorted(stops, "right") - 1].tolist()
-        found = {time: top.copy() for time, top in climb if time in wanted}
-        return [found[time] * (end >= time) for time, end in zip(wanted, ends, strict=True)]
-
-    def _worst_times(self, quantity: Quantity, stops: FloatArray) -> list[float]:
-        """The fewest moments that give a spread of nodes their peaks up to each stop."""
-        scouts = np.arange(0, quantity.node_count, quantity.node_count // _SCOUTS)
-        tried: dict[float, FloatArray] = {}
-
-        def recorded(time: float, nodes: Nodes) -> FloatArray:
-            values = quantity.at(time, scouts[nodes])
-            tried.setdefault(time, np.zeros((len(values), len(scouts))))[:, nodes] = values
-            return values
-
-        peaks = self.peaks_until(quantity._replace(at=recorded, node_count=len(scouts)), stops)
-        times, chosen = np.array(sorted(tried)), list[int]()
-        table = np.array([tried[time] for time in times])
-        for stop, peak in zip(stops, peaks, strict=True):
-            enough = (table >= (1 - self.tolerances.peak / 10) * peak)[..., peak > quantity.floor]
-            enough = enough[:, ~enough[chosen].any(axis=0)] & (times <= stop)[:, None]
-            while enough.any():
-                chosen.append(int(enough.sum(axis=1).argmax()))
-                enough = enough[:, ~enough[chosen[-1]]]
-        return list(times[chosen])
+        climb = self.running_peak(quantity, self.history(quantity, times, interpolate=False))
+        found = {sample.time: peak.copy() for sample, peak in climb if sample.time in stops}
+        return np.array(
+            [found[stop] * (end >= stop) for stop, end in zip(stops, ends, strict=True)]
+        )
 
     def running_peak(
         self, quantity: Quantity, samples: Iterable[Sample]

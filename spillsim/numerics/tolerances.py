@@ -44,7 +44,7 @@ DEFAULT = Tolerances(
     dose_spacing=0.04,
     peak=2e-3,
     integral=2e-3,
-    distance=1e-3,
+    distance=2.5e-3,
     rays=48,
     points_per_ray=36,
 )
@@ -55,7 +55,7 @@ EXACT = Tolerances(
     dose_spacing=0.01,
     peak=2e-4,
     integral=2e-4,
-    distance=1e-4,
+    distance=3e-4,
     rays=120,
     points_per_ray=60,
 )

@@ -15,6 +15,7 @@ from spillsim.fire.timeline import Timeline
 from spillsim.geometry.outline import is_circle
 from spillsim.numerics.moments import TURNING_POINT
 from spillsim.numerics.sampler import Nodes, Sampler
+from spillsim.numerics.scouts import Scouts
 from spillsim.physics.harm import PURPLE_BOOK_LETHAL_FLUX
 from spillsim.pool.history import PoolHistory
 from spillsim.scenario.sampling import Grid
@@ -89,7 +90,8 @@ def _peaks_by_stage(
         values[FLUX] = (values[FLUX] >= PURPLE_BOOK_LETHAL_FLUX) | (values[DOSE] >= 0.9 * IN_FIRE)
         return values
 
-    return near, np.array(sampler.peaks_until(quantity._replace(at=at), STAGES, scout=True))
+    felt = quantity._replace(at=at)
+    return near, Scouts(sampler, felt, flux.points, STAGES).peaks(felt, flux.points)
 
 
 def lethality_of(

@@ -15,6 +15,7 @@ from spillsim.fire.timeline import Timeline
 from spillsim.geometry import outline as outlines
 from spillsim.numerics.moments import TURNING_POINT
 from spillsim.numerics.sampler import Nodes, Quantity, Sampler
+from spillsim.numerics.scouts import Scouts
 from spillsim.physics import harm
 from spillsim.radiation.methods import Radiator
 
@@ -65,11 +66,16 @@ class HazardZones:
         ):
             return {level: np.empty((0, 2)) for level in levels}
 
+        scouts: list[Scouts] = []
+
         def peak(places: FloatArray) -> FloatArray:
             points = np.column_stack([places, np.full(len(places), self._height)])
-            return self._sampler.peak(
-                quantity(FluxAtPoints(self._timeline, self._radiator, points))
-            )[0]
+            sampled = quantity(FluxAtPoints(self._timeline, self._radiator, points))
+            if not self._sampler.moments.are_all_jumps:
+                return self._sampler.peak(sampled)[0]
+            # A flowing fire has a hundred flames or more. The first places span all the later ones.
+            scouts[:] = scouts or [Scouts(self._sampler, sampled, places)]
+            return scouts[0].peaks(sampled, places)[0, 0]
 
         source, _, wind_from = self._origins
         return zone_edges(

@@ -48,7 +48,9 @@ def _outermost(values: FloatArray, steps: FloatArray, levels: FloatArray) -> Flo
     reached = excess[:, :-1] >= 0
     last = len(steps) - 2 - reached[:, ::-1].argmax(axis=1)
     ends = [np.take_along_axis(excess, step[:, None], axis=1)[:, 0] for step in (last, last + 1)]
-    spans = np.array([steps[last], steps[last + 1], *ends, np.diff(steps)[last]])
+    # Where the next step was not scanned, the level is known only to reach this one.
+    outer = np.where(np.isnan(ends[1]), steps[last], steps[last + 1])
+    spans = np.array([steps[last], outer, *np.nan_to_num(ends), outer - steps[last]])
     return np.where(reached.any(axis=1), spans, np.nan)
 
 
@@ -81,11 +83,12 @@ def zone_edges(
     turns: FloatArray = np.empty(0)
     spans: FloatArray = np.empty((5, len(wanted), 0))
     new, halved = np.arange(tolerances.rays) / tolerances.rays, np.empty((len(wanted), 0), bool)
+    scanned = np.ones((len(steps), len(new)), bool)
     for _ in range(_MOST_ROUNDS):
         inner, outer, above, below, _ = spans[:, halved]
         level, ray = np.nonzero(halved)
         middle = (inner + outer) / 2
-        scan = rays.places(new, np.tile(steps[:, None], len(new))).reshape(-1, 2)
+        scan = rays.places(new, np.tile(steps[:, None], len(new)))[scanned]
         values = peak(np.concatenate([scan, rays.places(turns[ray], middle)]))
         excess = _excess(values[len(scan) :], wanted[level])
         bend = np.abs(excess - (above + below) / 2) / np.maximum(above - below, 1e-30)
@@ -95,9 +98,13 @@ def zone_edges(
             [middle, outer, excess, below, doubt],
             [inner, middle, above, excess, doubt],
         )
-        scanned = _outermost(values[: len(scan)].reshape(len(steps), -1), steps, wanted)
+        on_rays = np.full(scanned.shape, np.nan)
+        on_rays[scanned] = values[: len(scan)]
         order = np.argsort(turns := np.append(turns, new))
-        turns, spans = turns[order], np.concatenate([spans, scanned], axis=2)[..., order]
+        turns, spans = (
+            turns[order],
+            np.concatenate([spans, _outermost(on_rays, steps, wanted)], axis=2)[..., order],
+        )
 
         along = _crossings(spans)
         reach = measured(turns, along).max(axis=1, keepdims=True)
@@ -106,8 +113,12 @@ def zone_edges(
         is_unsure = spans[4] * rays.size > slack[..., 0]
         halved = is_unsure & (hoped >= reach).any(axis=2)
         gaps = np.diff(turns, append=1.0)
-        hoped = measured(turns + gaps / 2, np.fmax(along, np.roll(along, -1, axis=1)))
-        new = (turns + gaps / 2)[(hoped > reach + slack).any(axis=(0, 2))]
+        further = np.fmax(along, np.roll(along, -1, axis=1))
+        is_open = (measured(turns + gaps / 2, further) > reach + slack).any(axis=2)
+        new = (turns + gaps / 2)[is_open.any(axis=0)]
+        # A new ray is scanned only near where it could improve on its neighbours.
+        offsets = np.arange(len(steps))[:, None, None] + 0.5 - steps.searchsorted(further)
+        scanned = ((np.abs(offsets) < 2) & is_open).any(axis=1)[:, is_open.any(axis=0)]
         if not len(new) and not halved.any():
             break
     edges = rays.places(turns, _crossings(spans))

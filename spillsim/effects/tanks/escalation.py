@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spillsim.arrays import FloatArray
-from spillsim.effects.tanks.heat import TankHeat
+from spillsim.effects.tanks.heat import Hottest, TankHeat
 from spillsim.fire.tank_fires import can_burn, tank_fire
 from spillsim.fire.timeline import Fire, Timeline
 from spillsim.numerics.sampler import Nodes, Quantity, Sampler
@@ -80,24 +80,24 @@ class Chain:
         return self._branches[self.timeline.fires.index(own) - 1] if own else self.timeline
 
     def _on_tank(
-        self, timeline: Timeline, number: int, read: Callable[[float, bool], float]
+        self, timeline: Timeline, number: int, read: Callable[[Hottest], float]
     ) -> tuple[Sampler, Quantity]:
-        """For sampling a function of a tank's greatest flux, and of whether a flame touches it."""
+        """For sampling a function of the heat on a tank."""
 
         def at(time: float, nodes: Nodes) -> FloatArray:
-            return np.array([[read(*self.heat[number].hottest(timeline.at(time)))]], float)
+            return np.array([[read(self.heat[number].hottest(timeline.at(time)))]], float)
 
         return Sampler(timeline, self._tolerances), Quantity(at)
 
     def _life_used(self, timeline: Timeline, number: int) -> tuple[FloatArray, FloatArray]:
         tank = self._scenario.tanks[number]
 
-        def harmful(flux: float, _: bool) -> float:
-            return flux * ((1 - tank.flux_reduction) * flux >= (tank.threshold or 0.0))
+        def harmful(heat: Hottest) -> float:
+            return heat.flux * ((1 - tank.flux_reduction) * heat.flux >= (tank.threshold or 0.0))
 
         sampler, quantity = self._on_tank(timeline, number, harmful)
         times, _ = sampler.integral(quantity, since=timeline.fires[0].start)
-        flux = [self.heat[number].hottest(timeline.at(time))[0] for time in times.tolist()]
+        flux = [self.heat[number].hottest(timeline.at(time)).flux for time in times.tolist()]
         return _life_used(tank, times, np.array(flux))
 
     def _failure_time(self, timeline: Timeline, number: int) -> float:
@@ -111,14 +111,14 @@ class Chain:
 
     def flux_history(self, number: int, times: FloatArray) -> FloatArray:
         """The greatest flux [kW/m²] on a tank at each time."""
-        sampler, flux = self._on_tank(self.felt_by(number), number, lambda flux, _: flux)
+        sampler, flux = self._on_tank(self.felt_by(number), number, lambda heat: heat.flux)
         return np.array([sample.values.item() for sample in sampler.history(flux, times)])
 
     def escalation(self, number: int) -> Escalation:
         timeline, (failure, probability, cause) = self.felt_by(number), self._failure(number)
         ignition = timeline.fires[0].start
-        sampler, flux = self._on_tank(timeline, number, lambda flux, _: flux)
-        _, touching = self._on_tank(timeline, number, lambda _, touches: touches)
+        sampler, flux = self._on_tank(timeline, number, lambda heat: heat.flux)
+        _, touching = self._on_tank(timeline, number, lambda heat: heat.is_touched)
         times, touches = sampler.integral(touching, since=ignition)
         contact = float(np.trapezoid(touches.ravel(), times))
         return Escalation(
@@ -140,7 +140,7 @@ class Chain:
         # The part of its life that tank fires used needs the hottest of them to have started, and
         # gives the responders only the time since then.
         hottest = max(
-            earlier, key=lambda one: self.heat[number].hottest(one.flame_at(one.start))[0]
+            earlier, key=lambda one: self.heat[number].hottest(one.flame_at(one.start)).flux
         )
         assert hottest.tank is not None
         weakened = time - self._scenario.tanks[number].fire_resistance

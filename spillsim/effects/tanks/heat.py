@@ -1,8 +1,8 @@
 """The heat on a tank's skin: at its most exposed point, and all over."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -12,6 +12,7 @@ from spillsim.fire.shielding import tank_body_name
 from spillsim.fire.timeline import Timeline
 from spillsim.geometry import outline as outlines
 from spillsim.numerics.sampler import Nodes, Quantity, Sampler
+from spillsim.numerics.scouts import Scouts
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.methods import Irradiance, Radiator
 from spillsim.radiation.one_prism.prism import Prism
@@ -69,16 +70,20 @@ def _engulfment(part: Prism, points: FloatArray) -> FloatArray:
     return np.clip(np.minimum(depth / size, 1 - level) / _ENGULFING_DEPTH, 0, 1)
 
 
-def _engulfed_flux(
-    parts: Sequence[Prism], points: FloatArray, outside: FloatArray | float
-) -> FloatArray:
+def _engulfed_flux(flame: Flame, points: FloatArray, outside: float) -> FloatArray:
     """At points in the flame: from that just outside it, up to the clear flame's by degrees."""
     flux = np.broadcast_to(outside, len(points))
-    for part in parts:
+    for part in flame.parts:
         full = max(*part.zones.powers, part.zones.behind_smoke)
         start, share = np.maximum(outside, 0.5 * min(part.zones.powers)), _engulfment(part, points)
         flux = np.where(share > 0, np.maximum(flux, start * (full / start) ** share), flux)
     return flux
+
+
+class Hottest(NamedTuple):
+    flux: float  # the greatest anywhere on the tank [kW/m²]
+    is_touched: bool = False  # by the flame
+    outside_flame: float = 0.0  # the greatest flux on the skin that is not in the flame
 
 
 class TankHeat:
@@ -87,7 +92,7 @@ class TankHeat:
         ground = float(radiator.ground(np.array(tank.position))) if radiator.ground else 0.0
         self._tank = tank.model_copy(update={"elevation": tank.elevation + ground})
         self._radiator = replace(radiator.without(tank_body_name(tank)), ground=None)
-        self._found: dict[Flame | None, tuple[float, bool]] = {None: (0.0, False)}
+        self._found: dict[Flame | None, Hottest] = {None: Hottest(0.0)}
 
     def _irradiance(self, flame: Flame, points: FloatArray, normals: FloatArray) -> Irradiance:
         """The flux [kW/m²] at points on the skin, skipping those that face away from the flame."""
@@ -107,8 +112,7 @@ class TankHeat:
         found.flux[lit], found.in_flame[lit] = self._radiator(flame, points[lit], normals[lit])
         return found
 
-    def _search(self, flame: Flame) -> tuple[float, bool]:
-        """The greatest flux on the tank, and whether the flame touches it."""
+    def _search(self, flame: Flame) -> Hottest:
         tank = self._tank
         toward = flame.centre_felt_from(np.array([tank.position]))[0] - tank.position
         if tank.exposure_point == "centre":
@@ -117,7 +121,7 @@ class TankHeat:
                 np.append(toward, 1e-12),
             )
             flux = self._radiator(flame, point, normal[None] / np.linalg.norm(normal)).flux
-            return float(flux[0]), False
+            return Hottest(float(flux[0]))
 
         around, along = _AROUND.ravel() + math.atan2(toward[1], toward[0]), _ALONG.ravel()
         steps, outside, inside = np.array([math.pi / 6, 1 / 4]), 0.0, []
@@ -131,11 +135,10 @@ class TankHeat:
             along = along[best] + steps[1] * _ZOOM_ALONG.ravel()
             steps /= 3
         if not len(touched := np.concatenate(inside)):
-            return outside, False
-        return float(_engulfed_flux(flame.parts, touched, outside).max()), True
+            return Hottest(outside, False, outside)
+        return Hottest(float(_engulfed_flux(flame, touched, outside).max()), True, outside)
 
-    def hottest(self, flame: Flame | None) -> tuple[float, bool]:
-        """The greatest flux [kW/m²] anywhere on the tank, and whether the flame touches it."""
+    def hottest(self, flame: Flame | None) -> Hottest:
         if flame and flame not in self._found:
             self._found[flame] = self._search(flame)
         return self._found[flame]
@@ -150,15 +153,14 @@ class TankHeat:
         def at(time: float, nodes: Nodes) -> FloatArray:
             if not (flame := timeline.at(time)):
                 return np.zeros((1, len(points[nodes])))
-            # An engulfed cell's flux depends on the hottest outside the flame, so all are needed.
-            needed = slice(None) if self.hottest(flame)[1] else nodes
-            flux, in_flame = self._irradiance(flame, points[needed], normals[needed])
+            flux, in_flame = self._irradiance(flame, points[nodes], normals[nodes])
             if in_flame.any():
-                outside = flux[~in_flame].max(initial=0.0)
-                flux[in_flame] = _engulfed_flux(flame.parts, points[needed][in_flame], outside)
-            return (flux if needed is nodes else flux[nodes])[None]
+                outside = self.hottest(flame).outside_flame
+                flux[in_flame] = _engulfed_flux(flame, points[nodes][in_flame], outside)
+            return flux[None]
 
-        (highest,) = sampler.peaks_until(Quantity(at, len(points)), [math.inf], scout=True)
+        quantity = Quantity(at, len(points))
+        highest = Scouts(sampler, quantity, points).peaks(quantity, points)
         areas = np.ones(len(points))
         for turn, step in ((2 * math.pi / len(SKIN_BEARINGS), 0), (0, 2 / len(SKIN_PLACES))):
             moved = _skin(self._tank, around + 1e-3 * turn, along + 1e-3 * step)[0]

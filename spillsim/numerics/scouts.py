@@ -1,0 +1,84 @@
+"""Peaks at many places, each tried only at the moments that were the worst for a few nearby."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from spillsim.arrays import FloatArray
+from spillsim.numerics.moments import TURNING_POINT
+from spillsim.numerics.sampler import Nodes, Quantity, Sampler
+from spillsim.runtime.threads import in_turn
+
+_SCOUTS, _NEIGHBOURS = 400, 5
+
+# With fewer places, scouts would cost more than they save.
+_FEWEST_PLACES = 3 * _SCOUTS
+
+# A jump, a turning point or one of the ends is tried wherever it gave a scout this share of its peak.
+_CLOSE = 0.9
+
+
+class Scouts:
+    """Some of a quantity's (n, 2 or 3) `places`, sampled in full up to each of the times `ends`."""
+
+    def __init__(
+        self,
+        sampler: Sampler,
+        quantity: Quantity,
+        places: FloatArray,
+        ends: Sequence[float] | FloatArray = (math.inf,),
+    ) -> None:
+        self._sampler, self._ends = sampler, np.array(ends)
+        self._are_used = sampler.tolerances.shortcuts and len(places) >= _FEWEST_PLACES
+        if not self._are_used:
+            return
+        # Spread by the golden ratio, so that they fall on no pattern of rows and columns.
+        chosen = (np.arange(_SCOUTS) * 0.618034 % 1 * len(places)).astype(np.intp)
+        seen: dict[float, FloatArray] = {}
+
+        def recorded(time: float, nodes: Nodes) -> FloatArray:
+            values = quantity.at(time, chosen[nodes])
+            seen.setdefault(time, np.zeros((len(values), _SCOUTS)))[:, nodes] = values
+            return values
+
+        sampler.peaks_until(quantity._replace(at=recorded, node_count=_SCOUTS), ends)
+        self._times, self._tree = np.array(sorted(seen)), KDTree(places[chosen])
+        table = np.array([seen[time] for time in self._times])
+
+        def marked(times: FloatArray) -> NDArray[np.bool_]:
+            """A time at which nothing had changed was not sampled, so the one before stands for it."""
+            return np.isin(range(len(table)), self._times.searchsorted(times, "right") - 1)
+
+        is_landmark = marked(np.append(sampler.moments.every(TURNING_POINT), ends))[:, None, None]
+        worst = np.zeros(table.shape, bool)
+        for count in np.unique(self._times.searchsorted(ends, "right").clip(1)):
+            so_far, peak = table[:count], table[:count].max(axis=0)
+            is_first = np.arange(count)[:, None, None] == so_far.argmax(axis=0)
+            is_close = is_landmark[:count] & (so_far >= _CLOSE * peak)
+            worst[:count] |= (is_first | is_close) & (peak > quantity.floor / 2)
+        neighbours = self._tree.query(places[chosen], _NEIGHBOURS)[1]
+        self._worth_trying = worst.any(axis=1)[:, neighbours].any(axis=2)
+        # A place can be unlike all its scouts, as in a beam between shadows.
+        votes = self._worth_trying.sum(axis=1)
+        for_all = (votes > 0) & marked(sampler.moments.turning_points)
+        self._worth_trying[for_all] = self._worth_trying[votes.argmax()] = True
+
+    def peaks(self, quantity: Quantity, places: FloatArray) -> FloatArray:
+        """Return the highest values at any places among the scouts, as (end, row, place)."""
+        if not self._are_used:
+            return self._sampler.peaks_until(quantity, self._ends)
+        nearest = self._tree.query(places)[1]
+
+        def tried(moment: int) -> tuple[int, Nodes, FloatArray]:
+            nodes = np.flatnonzero(self._worth_trying[moment][nearest])
+            return moment, nodes, quantity.at(self._times[moment], nodes)
+
+        peaks = np.zeros((len(self._ends), len(quantity.negligible), len(places)), np.float32)
+        moments = np.flatnonzero(self._worth_trying[:, np.unique(nearest)].any(axis=1))
+        for moment, nodes, values in in_turn(tried, moments.tolist()):
+            peak = peaks[self._ends.searchsorted(self._times[moment])]
+            peak[:, nodes] = np.maximum(peak[:, nodes], values)
+        return np.maximum.accumulate(peaks)
