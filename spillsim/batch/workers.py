@@ -1,6 +1,5 @@
 """Running many scenarios on local processes or a cluster, a bounded number at a time."""
 
-import json
 import pickle
 import threading
 from collections.abc import Callable, Iterable, Sequence
@@ -14,7 +13,7 @@ from spillsim import build
 from spillsim.batch.cluster import Cluster
 from spillsim.errors import RunError, ScenarioError
 from spillsim.pool.history import PoolHistory
-from spillsim.pool.solving import pool_history
+from spillsim.pool.solving import pool_history, pool_key
 from spillsim.runtime import processes
 from spillsim.runtime.threads import core_count
 from spillsim.scenario.schema import Scenario
@@ -34,22 +33,6 @@ class Job(NamedTuple):
 
 class FailedRun(NamedTuple):
     message: str
-
-
-def _pool_inputs(scenario: Scenario) -> str:
-    """Equal for scenarios whose pools are the same."""
-    table = scenario.as_table()
-    inputs = [table[key] for key in ("fuel", "source", "surface", "containment", "ignition")]
-    inputs += [
-        table["obstacles"],
-        table["tanks"],
-        table["drains"],
-        table.get("terrain"),
-        table["site"],
-    ]
-    inputs += [table["weather"][key] for key in ("temperature", "pressure")]
-    inputs += [table["models"][key] for key in ("burning_rate", "heat_loss", "pressure_scaling")]
-    return json.dumps([*inputs, scenario.time.end])
 
 
 class _SharedPool:
@@ -129,7 +112,7 @@ class Workers:
             self._helpers = self._stack.enter_context(processes.WorkerProcesses(count))
 
     def _pool_of(self, scenario: Scenario) -> _SharedPool:
-        key = _pool_inputs(scenario)
+        key = pool_key(scenario)
         if key not in self._pools:
             if len(self._pools) >= _POOLS_KEPT:
                 del self._pools[next(iter(self._pools))]

@@ -50,6 +50,7 @@ class Quantity(NamedTuple):
     node_count: int = 1
     negligible: Sequence[float] = (0.0,)  # for each row, a value below which errors do not matter
     looks_ahead: Sequence[float] = ()  # delays [s] after which the fire still affects the value
+    ceiling: Callable[[float, Nodes], FloatArray] | None = None  # quicker than `at`, and no lower
 
     @property
     def floor(self) -> FloatArray:
@@ -59,6 +60,12 @@ class Quantity(NamedTuple):
 class Sample(NamedTuple):
     time: float
     values: FloatArray
+
+
+def _middle_of(times: FloatArray, start: float, end: float) -> float | None:
+    """The middle one of the `times` between two others, if there are any."""
+    between = times[times.searchsorted(start, "right") : times.searchsorted(end)]
+    return float(between[len(between) // 2]) if len(between) else None
 
 
 def _narrowed(
@@ -194,26 +201,31 @@ class Sampler:
             spans += [(first, middle, left), (middle, last, left)] if len(left) else []
         return values
 
-    def integral(self, quantity: Quantity, since: float = 0.0) -> tuple[FloatArray, FloatArray]:
-        """Return times close enough for the trapezoid rule to integrate a quantity from the time
-        `since` to any of them, and the values then, as (time, row, node).
+    def integral_steps(self, quantity: Quantity, since: float = 0.0) -> Iterator[Sample]:
+        """Yield samples in order, close enough for the trapezoid rule to integrate a quantity from
+        the time `since` to any of them. The caller may stop as soon as it has enough.
         """
-        fine = self.moments.times
-        found = dict(self.history(quantity, self.search_times(quantity), interpolate=False))
-        spans = list(itertools.pairwise(found))
-        while spans:
-            a, c = spans.pop()
-            between = fine[fine.searchsorted(a, "right") : fine.searchsorted(c)]
-            if not len(between) or found[a] is found[c]:
-                continue
-            b = float(between[len(between) // 2])
-            found[b] = quantity.at(b, EVERY_NODE)
-            highest = np.max([found[a], found[b], found[c]], axis=0)
-            bend = np.abs(found[a] + (b - a) / (c - a) * (found[c] - found[a]) - found[b])
-            if (bend * (c - a) > self.tolerances.integral * highest * abs(c - since)).any():
-                spans += [(a, b), (b, c)]
-        times = sorted(found)
-        return np.array(times), np.array([found[time] for time in times])
+
+        def after(a: Sample, c: Sample) -> Iterator[Sample]:
+            time = _middle_of(self.moments.times, a.time, c.time)
+            matters = np.maximum(a.values, c.values) > quantity.floor
+            if time is None or a.values is c.values or not matters.any():
+                yield c
+                return
+            b, span = Sample(time, quantity.at(time, EVERY_NODE)), c.time - a.time
+            bend = np.abs(a.values + (time - a.time) / span * (c.values - a.values) - b.values)
+            allowed = self.tolerances.integral * np.max([a.values, b.values, c.values], axis=0)
+            if (bend * span > allowed * abs(c.time - since)).any():
+                yield from itertools.chain(after(a, b), after(b, c))
+            else:
+                yield from (b, c)
+
+        times = self.moments.every(self.tolerances.search_spacing)
+        samples = self.history(quantity, times, interpolate=False)
+        yield (last := next(samples))
+        for sample in samples:
+            yield from after(last, sample)
+            last = sample
 
     def peak(self, quantity: Quantity) -> FloatArray:
         """Return each node's highest values, as (row, node)."""
@@ -259,8 +271,7 @@ class Sampler:
         the nodes where the top could be notably higher.
         """
         before, a, b, after = four
-        between = fine[fine.searchsorted(a.time, "right") : fine.searchsorted(b.time)]
-        if not len(between) or a.values is b.values:
+        if (time := _middle_of(fine, a.time, b.time)) is None or a.values is b.values:
             return
         is_rising = b.values >= a.values
         has_crest = (is_rising & (after.values < b.values)) | (
@@ -271,7 +282,6 @@ class Sampler:
         nodes, four = _narrowed(nodes, four, _highest_between(*four) > notable)
         if not len(nodes):
             return
-        time = float(between[len(between) // 2])
         middle = Sample(time, quantity.at(time, nodes))
         peak[:, nodes] = np.maximum(peak[:, nodes], middle.values)
         five = [*four[:2], middle, *four[2:]]

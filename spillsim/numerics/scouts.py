@@ -8,17 +8,20 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from spillsim.arrays import FloatArray
-from spillsim.numerics.moments import TURNING_POINT
+from spillsim.numerics.moments import JUMP, TURNING_POINT
 from spillsim.numerics.sampler import Nodes, Quantity, Sampler
-from spillsim.runtime.threads import in_turn
 
 _SCOUTS, _NEIGHBOURS = 400, 5
 
 # With fewer places, scouts would cost more than they save.
 _FEWEST_PLACES = 3 * _SCOUTS
 
-# A jump, a turning point or one of the ends is tried wherever it gave a scout this share of its peak.
+# The flames either side of a jump are unrelated, so each is tried wherever it gave a scout this
+# share of its peak.
 _CLOSE = 0.9
+
+# A rise by this share is not worth working out.
+_TRIFLE = 1e-4
 
 
 class Scouts:
@@ -53,11 +56,12 @@ class Scouts:
             return np.isin(range(len(table)), self._times.searchsorted(times, "right") - 1)
 
         is_landmark = marked(np.append(sampler.moments.every(TURNING_POINT), ends))[:, None, None]
+        is_jump = marked(sampler.moments.every(JUMP))[:, None, None]
         worst = np.zeros(table.shape, bool)
         for count in np.unique(self._times.searchsorted(ends, "right").clip(1)):
             so_far, peak = table[:count], table[:count].max(axis=0)
             is_first = np.arange(count)[:, None, None] == so_far.argmax(axis=0)
-            is_close = is_landmark[:count] & (so_far >= _CLOSE * peak)
+            is_close = is_landmark[:count] & (so_far >= np.where(is_jump[:count], _CLOSE, 1) * peak)
             worst[:count] |= (is_first | is_close) & (peak > quantity.floor / 2)
         neighbours = self._tree.query(places[chosen], _NEIGHBOURS)[1]
         self._worth_trying = worst.any(axis=1)[:, neighbours].any(axis=2)
@@ -72,13 +76,14 @@ class Scouts:
             return self._sampler.peaks_until(quantity, self._ends)
         nearest = self._tree.query(places)[1]
 
-        def tried(moment: int) -> tuple[int, Nodes, FloatArray]:
-            nodes = np.flatnonzero(self._worth_trying[moment][nearest])
-            return moment, nodes, quantity.at(self._times[moment], nodes)
-
         peaks = np.zeros((len(self._ends), len(quantity.negligible), len(places)), np.float32)
-        moments = np.flatnonzero(self._worth_trying[:, np.unique(nearest)].any(axis=1))
-        for moment, nodes, values in in_turn(tried, moments.tolist()):
-            peak = peaks[self._ends.searchsorted(self._times[moment])]
-            peak[:, nodes] = np.maximum(peak[:, nodes], values)
+        so_far = peaks[0].copy()
+        for time, is_worth_trying in zip(self._times.tolist(), self._worth_trying, strict=True):
+            nodes = np.flatnonzero(is_worth_trying[nearest])
+            if quantity.ceiling and len(nodes):
+                to_beat = np.maximum(so_far[:, nodes] * (1 + _TRIFLE), quantity.floor)
+                nodes = nodes[(quantity.ceiling(time, nodes) > to_beat).any(axis=0)]
+            if len(nodes):
+                so_far[:, nodes] = np.maximum(so_far[:, nodes], quantity.at(time, nodes))
+                peaks[self._ends.searchsorted(time)] = so_far
         return np.maximum.accumulate(peaks)

@@ -1,5 +1,6 @@
 """A scenario's pool, by whichever model it needs."""
 
+import json
 import math
 from dataclasses import replace
 
@@ -17,9 +18,25 @@ from spillsim.scenario.containment import Walled
 from spillsim.scenario.floor_space import standing_on_floor
 from spillsim.scenario.schema import Scenario
 
+# Every other key, and so any new one, is taken to change the pool. A test tries each of these.
+NO_BEARING_ON_POOL = (
+    *("title", "grid", "numerics", "receivers", "exposure", "output"),
+    *("time.step", "time.fine_step", "time.fine_until"),
+    *("weather.wind_speed", "weather.wind_from", "weather.wind_height"),
+)
+
 # A terrain file is read to this many times the fire's size from the source, within these bounds
 # [m].
 _SIZES_READ, _LEAST_READ, _MOST_READ = 40, 300.0, 5000.0
+
+
+def pool_key(scenario: Scenario) -> str:
+    """Equal for two scenarios only if they have the same pool, which may then be shared."""
+    table = scenario.as_table()
+    for key in NO_BEARING_ON_POOL:
+        section, _, name = key.rpartition(".")
+        (table[section] if section else table).pop(name, None)
+    return json.dumps(table)
 
 
 def _reach(area: float) -> float:

@@ -14,10 +14,11 @@ from spillsim.fire.shielding import bodies_of
 from spillsim.fire.timeline import Timeline
 from spillsim.geometry.outline import is_circle
 from spillsim.numerics.moments import TURNING_POINT
-from spillsim.numerics.sampler import Nodes, Sampler
+from spillsim.numerics.sampler import Nodes, Quantity, Sampler
 from spillsim.numerics.scouts import Scouts
 from spillsim.physics.harm import PURPLE_BOOK_LETHAL_FLUX
 from spillsim.pool.history import PoolHistory
+from spillsim.radiation.methods import Radiator
 from spillsim.scenario.sampling import Grid
 from spillsim.scenario.schema import Scenario
 from spillsim.simulation.run import Run
@@ -80,18 +81,24 @@ def _peaks_by_stage(
     exposure, turns = run.exposure_to(timeline), sampler.moments.every(TURNING_POINT).tolist()
     near = np.flatnonzero(exposure.within_reach(points, turns))
     near = near[exposure.within_reach(points[near], turns)]
-    # Whoever is in a building gets what falls on it, and so does the map there.
-    flux = FluxAtPoints(timeline, run.radiator, points[near], indoors=True)
-    quantity = exposure.flux_and_dose(flux, flux.points, np.float32)
+    places = points[near]
 
-    def at(time: float, nodes: Nodes) -> FloatArray:
-        """The flux matters only in whether it defeats a shelter."""
-        values = quantity.at(time, nodes)
-        values[FLUX] = (values[FLUX] >= PURPLE_BOOK_LETHAL_FLUX) | (values[DOSE] >= 0.9 * IN_FIRE)
-        return values
+    def felt_through(radiator: Radiator) -> Quantity:
+        # Whoever is in a building gets what falls on it, and so does the map there.
+        flux = FluxAtPoints(timeline, radiator, places, indoors=True)
+        quantity = exposure.flux_and_dose(flux, places, np.float32)
 
-    felt = quantity._replace(at=at)
-    return near, Scouts(sampler, felt, flux.points, STAGES).peaks(felt, flux.points)
+        def at(time: float, nodes: Nodes) -> FloatArray:
+            """The flux matters only in whether it defeats a shelter."""
+            flux, dose = quantity.at(time, nodes)
+            return np.array([(flux >= PURPLE_BOOK_LETHAL_FLUX) | (dose > IN_FIRE / 2), dose])
+
+        return quantity._replace(at=at)
+
+    felt = felt_through(run.radiator)
+    if run.radiator.bodies and not felt.looks_ahead:  # shadows are slow, and can only help
+        felt = felt._replace(ceiling=felt_through(run.radiator.without_shadows).at)
+    return near, Scouts(sampler, felt, places, STAGES).peaks(felt, places)
 
 
 def lethality_of(

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
 from spillsim.physics import harm
-from spillsim.scenario.containment import Walled
-from spillsim.scenario.schema import Scenario
+from spillsim.reading.readers import Point
+from spillsim.scenario.containment import Containment, Walled
 from spillsim.scenario.study import Population, Study
 
 # A group is cut into at least this many cells, and finer ones near the fire: each no wider than a
@@ -24,17 +24,18 @@ _CELLS_ALONG_WALL = 400
 _QUARTERS = np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]]) / 4
 
 
-def _widest_cells(centres: FloatArray, scenario: Scenario) -> FloatArray:
-    source = scenario.source.position
+def _widest_cells(centres: FloatArray, source: Point, containment: Containment) -> FloatArray:
     widest = np.maximum(_SHARE_OF_DISTANCE * np.hypot(*(centres - source).T), _FINEST)
-    if not isinstance(scenario.containment, Walled):
+    if not isinstance(containment, Walled):
         return widest
-    wall = shapely.LinearRing(scenario.containment.outline(source))
+    wall = shapely.LinearRing(containment.outline(source))
     by_wall = _SHARE_OF_DISTANCE * shapely.distance(wall, shapely.points(centres))
     return np.minimum(widest, np.maximum(by_wall, wall.length / _CELLS_ALONG_WALL))
 
 
-def _spread(group: Population, scenario: Scenario) -> tuple[FloatArray, FloatArray]:
+def _spread(
+    group: Population, source: Point, containment: Containment
+) -> tuple[FloatArray, FloatArray]:
     """Points among a group, and the share of it that each stands for."""
     if group.vertices is None:
         return np.array([group.position]), np.ones(1)
@@ -46,7 +47,7 @@ def _spread(group: Population, scenario: Scenario) -> tuple[FloatArray, FloatArr
     while len(centres):
         cells = shapely.box(*(centres - size / 2).T, *(centres + size / 2).T)
         wanted = shapely.intersects(ground, cells)
-        fine = size <= np.minimum(_widest_cells(centres, scenario), 1.5 * coarsest)
+        fine = size <= np.minimum(_widest_cells(centres, source, containment), 1.5 * coarsest)
         finished.append(cells[wanted & fine])
         centres = (centres[wanted & ~fine, None] + size * _QUARTERS).reshape(-1, 2)
         size /= 2
@@ -75,9 +76,9 @@ class People:
     indoors: FloatArray
 
     @classmethod
-    def near(cls, scenario: Scenario, study: Study) -> "People":
+    def near(cls, source: Point, containment: Containment, study: Study) -> "People":
         population, periods = study.population, [period.name for period in study.periods] or [""]
-        spreads = [_spread(group, scenario) for group in population]
+        spreads = [_spread(group, source, containment) for group in population]
         places = np.concatenate([np.empty((0, 2)), *(places for places, _ in spreads)])
         counts = np.array([len(shares) for _, shares in spreads], np.intp)
         return cls(

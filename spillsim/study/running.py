@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -50,10 +51,8 @@ def _grid(plan: StudyPlan, workers: Workers) -> Grid:
 
 def _people(plan: StudyPlan) -> list[People]:
     """One for each fire; fires in the same place share it."""
-    places = [(fire.scenario.source.position, fire.scenario.containment) for fire in plan.fires]
-    examples = dict(zip(places, plan.fires, strict=True))
-    made = {key: People.near(fire.scenario, plan.study) for key, fire in examples.items()}
-    return [made[place] for place in places]
+    near = lru_cache(None)(partial(People.near, study=plan.study))
+    return [near(fire.scenario.source.position, fire.scenario.containment) for fire in plan.fires]
 
 
 def _label(name: str, scenario: Scenario) -> str:

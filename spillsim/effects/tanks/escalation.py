@@ -1,7 +1,8 @@
 """When tanks fail, the fires that they start, and how likely each step of that chain is."""
 
+import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,9 @@ from spillsim.physics import vessels
 from spillsim.radiation.methods import Radiator
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.targets import Tank
+
+# Between two moments with less than this share of its threshold, a tank comes to no harm.
+_SURELY_HARMLESS = 0.6
 
 
 class Escalation(NamedTuple):
@@ -31,16 +35,15 @@ class Failure(NamedTuple):
     cause: int
 
 
-def _life_used(tank: Tank, times: FloatArray, flux: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Times, with those at which the flux crosses the tank's threshold, and ∫ dt / ttf to each."""
-    excess = (1 - tank.flux_reduction) * flux - (tank.threshold or 0.0)
-    before = np.flatnonzero(excess[:-1] * excess[1:] < 0)
-    share = excess[before] / (excess[before] - excess[before + 1])
-    times = np.insert(times, before + 1, times[before] + share * np.diff(times)[before])
-    excess = np.insert(excess, before + 1, 0.0)
-    wear = 1 / vessels.time_to_failure[tank.type](excess + (tank.threshold or 0.0), tank.capacity)
-    harmful = np.minimum(excess[:-1], excess[1:]) >= 0
-    return times, np.append(0, np.cumsum(harmful * np.diff(times) * (wear[:-1] + wear[1:]) / 2))
+def _life_used_between(tank: Tank, seconds: float, fluxes: FloatArray) -> float:
+    """∫ dt / ttf over a step in which the flux [kW/m²] goes straight from one value to another."""
+    borne, threshold = (1 - tank.flux_reduction) * fluxes, tank.threshold or 0.0
+    if borne.max() < threshold:
+        return 0.0
+    if borne.min() < threshold:  # only the part of the step above the threshold counts
+        seconds *= (borne.max() - threshold) / np.ptp(borne)
+    lives = vessels.time_to_failure[tank.type](np.maximum(borne, threshold), tank.capacity)
+    return float(seconds * np.mean(1 / lives))
 
 
 class Chain:
@@ -80,47 +83,49 @@ class Chain:
         return self._branches[self.timeline.fires.index(own) - 1] if own else self.timeline
 
     def _on_tank(
-        self, timeline: Timeline, number: int, read: Callable[[Hottest], float]
+        self, timeline: Timeline, number: int, read: Callable[[Hottest], Sequence[float]]
     ) -> tuple[Sampler, Quantity]:
-        """For sampling a function of the heat on a tank."""
+        """For sampling some figures that follow from the heat on a tank."""
 
         def at(time: float, nodes: Nodes) -> FloatArray:
-            return np.array([[read(self.heat[number].hottest(timeline.at(time)))]], float)
+            return np.array(read(self.heat[number].hottest(timeline.at(time))), float)[:, None]
 
         return Sampler(timeline, self._tolerances), Quantity(at)
 
-    def _life_used(self, timeline: Timeline, number: int) -> tuple[FloatArray, FloatArray]:
+    def _life_used(self, timeline: Timeline, number: int) -> tuple[list[float], list[float]]:
+        """Times, and the share of a tank's life that is used by each, until it is all used."""
         tank = self._scenario.tanks[number]
-
-        def harmful(heat: Hottest) -> float:
-            return heat.flux * ((1 - tank.flux_reduction) * heat.flux >= (tank.threshold or 0.0))
-
-        sampler, quantity = self._on_tank(timeline, number, harmful)
-        times, _ = sampler.integral(quantity, since=timeline.fires[0].start)
-        flux = [self.heat[number].hottest(timeline.at(time)).flux for time in times.tolist()]
-        return _life_used(tank, times, np.array(flux))
+        harmful = (tank.threshold or 0.0) / max(1 - tank.flux_reduction, 1e-9)
+        # The second figure makes the sampler close in on each crossing of the threshold.
+        sampler, heat = self._on_tank(timeline, number, lambda at: (at.flux, at.flux >= harmful))
+        heat = heat._replace(negligible=(_SURELY_HARMLESS * harmful, 0))
+        times, used = [0.0], [0.0]
+        for a, b in itertools.pairwise(sampler.integral_steps(heat, timeline.fires[0].start)):
+            fluxes = np.append(a.values[0], b.values[0])
+            times.append(b.time)
+            used.append(used[-1] + _life_used_between(tank, b.time - a.time, fluxes))
+            if used[-1] >= 1:
+                break
+        return times, used
 
     def _failure_time(self, timeline: Timeline, number: int) -> float:
         times, used = self._life_used(timeline, number)
-        if used[-1] < 1:
-            return math.inf
-        last = int(np.searchsorted(used, 1))
-        failure = float(np.interp(1, used[last - 1 : last + 1], times[last - 1 : last + 1]))
+        failure = float(np.interp(1, used[-2:], times[-2:], right=math.inf))
         failure += self._scenario.tanks[number].fire_resistance
-        return failure if failure <= times[-1] else math.inf
+        return failure if failure <= timeline.moments().times[-1] else math.inf
 
     def flux_history(self, number: int, times: FloatArray) -> FloatArray:
         """The greatest flux [kW/m²] on a tank at each time."""
-        sampler, flux = self._on_tank(self.felt_by(number), number, lambda heat: heat.flux)
+        sampler, flux = self._on_tank(self.felt_by(number), number, lambda at: [at.flux])
         return np.array([sample.values.item() for sample in sampler.history(flux, times)])
 
     def escalation(self, number: int) -> Escalation:
         timeline, (failure, probability, cause) = self.felt_by(number), self._failure(number)
         ignition = timeline.fires[0].start
-        sampler, flux = self._on_tank(timeline, number, lambda heat: heat.flux)
-        _, touching = self._on_tank(timeline, number, lambda heat: heat.is_touched)
-        times, touches = sampler.integral(touching, since=ignition)
-        contact = float(np.trapezoid(touches.ravel(), times))
+        sampler, flux = self._on_tank(timeline, number, lambda at: [at.flux])
+        _, touching = self._on_tank(timeline, number, lambda at: [at.is_touched])
+        times, touches = zip(*sampler.integral_steps(touching, ignition), strict=True)
+        contact = float(np.trapezoid(np.ravel(touches), times))
         return Escalation(
             sampler.peak(flux).item(), failure - ignition, probability, contact, cause
         )
