@@ -32,7 +32,7 @@ from spillsim.simulation.run import Run
 from spillsim.study.plan import StudyPlan, load_study
 from spillsim.study.running import carry_out
 
-# Takes a frame's number, and its values as (y, x), in the order of `movie_names`.
+# Takes a frame's number, and its values as (y, x), in the order of `frame_variables`.
 FrameStore = Callable[[int, list[FloatArray]], None]
 
 
@@ -43,7 +43,7 @@ def _as_a_guest() -> Iterator[None]:
         yield
 
 
-def movie_names(run: Run) -> list[str]:
+def frame_variables(run: Run) -> list[str]:
     return ["heat_flux", "fatality_probability", *["fuel_depth"] * run.scenario.flows]
 
 
@@ -72,9 +72,7 @@ def maps(run: Run, store: FrameStore) -> dict[str, Any]:
     whole = map_frames(run.sampler, run.exposure, flux, run.frames, store_with_depths)
     ground = {}
     if (relief := run.history.spill.relief) or run.scenario.flows:
-        ground["ground_elevation"] = (relief(places) if relief else np.zeros(len(places))).reshape(
-            shape
-        )
+        ground["ground_elevation"] = relief(places).reshape(shape) if relief else np.zeros(shape)
     return ground | {
         "x": x,
         "y": y,
@@ -95,7 +93,7 @@ def simulate_to_file(run: Run, path: Path, track: Tracker) -> xr.Dataset:
     x, y = run.grid.axes()
     shape, advance = (len(y), len(x)), track("Frames", len(run.frames))
     with netcdf.frame_writer(
-        path, movie_names(run), shape, map_attributes(run.scenario.site)
+        path, frame_variables(run), shape, map_attributes(run.scenario.site)
     ) as write_frame:
 
         def store(frame: int, values: list[FloatArray]) -> None:
@@ -110,24 +108,30 @@ def simulate_to_file(run: Run, path: Path, track: Tracker) -> xr.Dataset:
 
 @_as_a_guest()
 def simulate(scenario: Scenario) -> xr.Dataset:
-    """Simulate a scenario from `load_scenario`, and return what `spillsim run` would store.
+    """Return the dataset that `spillsim run` would store, for a `scenario` from `load_scenario`.
 
-    Each of the result's warnings is also issued as a ModelWarning. Raises ScenarioError if the
-    frames would not fit in memory.
+    Its variables are in SI units, degrees and kW/m², and each has a `long_name` and `units`. Each
+    of its warnings is also issued as a ModelWarning. Raises ScenarioError if the frames would not
+    fit in memory.
+
+    >>> result = spillsim.simulate(spillsim.load_scenario("leak.toml"))  # 5 kg/s for 60 s
+    >>> round(result.mass_released.sel(elapsed=80).item())
+    300
     """
     run = Run(scenario if isinstance(scenario, Scenario) else load_scenario(scenario))
     for fault in size_faults(run.time, run.grid, limits.VALUES_IN_MEMORY):
         raise ScenarioError(f"scenario: {fault} Or use `spillsim run`, which writes as it goes.")
     x, y = run.grid.axes()
-    movies = {
-        name: np.empty((len(run.frames), len(y), len(x)), np.float32) for name in movie_names(run)
+    frames = {
+        name: np.empty((len(run.frames), len(y), len(x)), np.float32)
+        for name in frame_variables(run)
     }
 
     def store(frame: int, values: list[FloatArray]) -> None:
-        for movie, field in zip(movies.values(), values, strict=True):
-            movie[frame] = field
+        for stored, field in zip(frames.values(), values, strict=True):
+            stored[frame] = field
 
-    return _handed_over(dataset_of(run, maps(run, store) | movies))
+    return _handed_over(dataset_of(run, maps(run, store) | frames))
 
 
 def _handed_over(dataset: xr.Dataset) -> xr.Dataset:
@@ -143,10 +147,16 @@ def run_study(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> xr.Dataset:
-    """Carry out a study from `load_study`, and return what `spillsim study` would store.
+    """Return the dataset that `spillsim study` would store, with frequencies per year.
 
-    It runs in this process, unless given a number of `workers` or a Dask `scheduler`'s address.
-    Each of the result's warnings is also issued as a ModelWarning.
+    `study` is from `load_study`, or is anything that it takes. The runs are done in this process,
+    or shared among a number of `workers` that counts this one, or sent to the Dask `scheduler` at
+    an address such as "tcp://host:8786". Each warning is also issued as a ModelWarning. Raises
+    ScenarioError for bad input, and RuntimeError if a run or a worker fails.
+
+    >>> risk = spillsim.run_study({"events": [{"scenario": "leak.toml", "frequency": 1e-4}]})
+    >>> round(risk.max_individual_risk.item(), 9)  # death is certain in the fire
+    0.0001
     """
     plan = study if isinstance(study, StudyPlan) else load_study(study)
     count = workers or (None if scheduler else 1)
@@ -157,9 +167,15 @@ def run_study(
 
 @_as_a_guest()
 def save_result(result: xr.Dataset, folder: str | os.PathLike[str], *, plots: bool = True) -> None:
-    """Write a run's or a study's files into a folder, as the commands do.
+    """Write the files of a `result` from `simulate`, `run_study` or `open_result` into a `folder`.
 
-    A picture that fails is a RuntimeWarning, and the rest is kept.
+    They replace any earlier ones all together. Without `plots`, there are no pictures, film or
+    report. A picture that fails is a RuntimeWarning, and the rest is kept.
+
+    >>> result = spillsim.simulate(spillsim.load_scenario("leak.toml"))
+    >>> spillsim.save_result(result, "out", plots=False)
+    >>> sorted(file.name for file in Path("out").iterdir())
+    ['history.csv', 'result.nc', 'summary.json']
     """
     if not isinstance(result, xr.Dataset) or "format_version" not in result.attrs:
         raise ScenarioError("result: give a dataset from simulate, run_study or open_result.")

@@ -1,5 +1,6 @@
 """The manual's examples run, its links lead somewhere, and its generated pages are current."""
 
+import doctest
 import re
 import shlex
 import subprocess
@@ -8,9 +9,10 @@ from pathlib import Path
 
 import pytest
 
+import spillsim
 from docs.generate import pages
 from spillsim.catalogue import FAMILIES
-from tests.helpers import ROOT, cli
+from tests.helpers import ROOT, SMALL, cli, write_toml
 
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
 
@@ -49,3 +51,24 @@ def test_links_lead_somewhere(page):
 def test_the_reference_spells_each_model_as_it_is_typed():
     reference = pages()["scenario.md"]
     assert all(f"`{name}`" in reference for family in FAMILIES.values() for name in family.models)
+
+
+@pytest.mark.parametrize("name", [name for name in spillsim.__all__ if name[0].islower()])
+def test_each_public_function_has_an_example_that_runs(name):
+    write_toml(Path("leak.toml"), SMALL)
+    cli("run", "leak.toml", "--no-plots")
+    names = {"spillsim": spillsim, "Path": Path}
+    text = getattr(spillsim, name).__doc__
+    example = doctest.DocTestParser().get_doctest(text, names, name, None, 0)
+    failed, tried = doctest.DocTestRunner().run(example)
+    assert tried
+    assert not failed
+
+
+def test_the_architecture_page_names_only_what_exists():
+    text = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+    named = re.findall(r"`([\w/]+\.py)(?:: ([\w.]+))?`", text)
+    assert len(named) > 10
+    for file, name in named:
+        source = (ROOT / "spillsim" / file).read_text(encoding="utf-8")
+        assert not name or f"def {name.split('.')[-1]}(" in source, name

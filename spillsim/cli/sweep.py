@@ -43,10 +43,8 @@ def sweep(
     from spillsim.output.report import sweep_tables
 
     variations = parse_variations(vary)
-    keys, jobs = (
-        list(variations),
-        variants(scenario, options.parse_changes(changes, exact), variations),
-    )
+    keys = list(variations)
+    jobs = variants(scenario, options.parse_changes(changes, exact), variations)
     folder = options.folder_for(output, scenario, "-sweep")
     with staged(folder) as staging, terminal.progress() as track:
         advance = track("Runs", len(jobs))

@@ -21,7 +21,7 @@ class FluxAtPoints:
         self, timeline: Timeline, radiator: Radiator, points: FloatArray, indoors: bool = False
     ) -> None:
         self.points, self._radiator, self._indoors = points, radiator, indoors
-        self._steady = timeline.steady_flames
+        self.timeline, self._steady = timeline, timeline.steady_flames
         self._kept = cache(lambda flame: self._of_one(flame, EVERY_NODE))
 
     def _of_one(self, flame: Flame, nodes: Nodes) -> Irradiance:

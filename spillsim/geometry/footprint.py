@@ -15,8 +15,7 @@ class Footprint:
     """Each polygon is its anticlockwise outline, then its clockwise holes.
 
     `width` spares the search for the local width of one convex polygon that has the same
-    throughout.
-    `blur` [m] is how well its edge is known.
+    throughout. `blur` [m] is how well its edge is known.
     """
 
     def __init__(
@@ -34,7 +33,7 @@ class Footprint:
 
     @property
     def outline(self) -> FloatArray:
-        """Of the largest polygon."""
+        """The (n, 2) outline of the largest polygon."""
         return self.polygons[0][0]
 
     @property

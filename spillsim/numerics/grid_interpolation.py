@@ -13,8 +13,9 @@ from spillsim.arrays import FloatArray
 
 Marks = NDArray[np.bool_]
 
-# Takes (n, 2) places. Returns their values, and which of them must never be interpolated near.
-Exact = Callable[[FloatArray], tuple[FloatArray, Marks]]
+# The values at some places, and the marks of those near which nothing may be interpolated.
+Marked = tuple[FloatArray, Marks]
+Direct = Callable[[FloatArray], Marked]
 
 _COARSEST = 8
 
@@ -44,14 +45,14 @@ def _rough(values: FloatArray, tolerance: float) -> Marks:
 
 
 def interpolated(
-    exact: Exact, x: FloatArray, y: FloatArray, details: FloatArray, tolerance: float
-) -> tuple[FloatArray, Marks]:
-    """The values and marks of every node, as (y, x). Nodes round the `details` are always exact."""
+    direct: Direct, x: FloatArray, y: FloatArray, details: FloatArray, tolerance: float
+) -> Marked:
+    """The values and marks of every node, as (y, x). Nodes round the `details` are never guessed."""
     counts = [-(-(len(axis) - 1) // _COARSEST) + 5 for axis in (x, y)]
     step = _COARSEST * np.array([x[1] - x[0], y[1] - y[0]])
     corner = np.array([x[0], y[0]]) - 2 * step
     rows, columns = np.indices(counts[::-1]).reshape(2, -1)
-    found, held = exact(corner + step * np.column_stack([columns, rows]))
+    found, held = direct(corner + step * np.column_stack([columns, rows]))
     values, marks = found.astype(np.float32).reshape(counts[::-1]), held.reshape(counts[::-1])
     for _ in range(3):
         rough = _rough(values, tolerance) | _rough(values.T, tolerance).T | marks
@@ -65,7 +66,7 @@ def interpolated(
         marks[::2, ::2] = kept
         rows, columns = np.divmod(np.flatnonzero(wanted), wanted.shape[1])
         if len(rows):
-            found, held = exact(corner + step * np.column_stack([columns, rows]))
+            found, held = direct(corner + step * np.column_stack([columns, rows]))
             values[rows, columns], marks[rows, columns] = found, held
     inner = np.s_[2 : 2 + len(y), 2 : 2 + len(x)]
     return values[inner], marks[inner]

@@ -166,10 +166,8 @@ class Sampler:
         """
         opening, tolerance = quantity.at(times[0], EVERY_NODE), self.tolerances.history
         values = np.empty((len(times), *opening.shape), opening.dtype)
-        values[0], values[-1] = (
-            opening,
-            quantity.at(times[-1], EVERY_NODE) if times[1:].size else opening,
-        )
+        values[0] = opening
+        values[-1] = quantity.at(times[-1], EVERY_NODE) if times[1:].size else opening
         spans: list[tuple[int, int, Nodes]] = [(0, len(times) - 1, EVERY_NODE)]
         while spans:
             first, last, nodes = spans.pop()
@@ -232,7 +230,7 @@ class Sampler:
         return self.peaks_until(quantity, [math.inf])[0]
 
     def peaks_until(self, quantity: Quantity, ends: Sequence[float] | FloatArray) -> FloatArray:
-        """Return each node's highest values up to each of some rising times, as (end, row, node)."""
+        """Return each node's highest values up to each of some times, as (end, row, node)."""
         stops = np.clip(ends, *self.moments.times[[0, -1]]).tolist()
         times = np.union1d(self.search_times(quantity), stops)
         climb = self.running_peak(quantity, self.history(quantity, times, interpolate=False))

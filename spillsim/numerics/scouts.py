@@ -52,7 +52,7 @@ class Scouts:
         table = np.array([seen[time] for time in self._times])
 
         def marked(times: FloatArray) -> NDArray[np.bool_]:
-            """A time at which nothing had changed was not sampled, so the one before stands for it."""
+            """A time when nothing had changed was not sampled, so the one before stands for it."""
             return np.isin(range(len(table)), self._times.searchsorted(times, "right") - 1)
 
         is_landmark = marked(np.append(sampler.moments.every(TURNING_POINT), ends))[:, None, None]

@@ -25,15 +25,16 @@ class Tolerances:
     # The most by which a zone's edge may be short, as a share of its distance from the source.
     distance: float
 
-    # The rays along which a search for a zone starts, and the points that it tries on each.
+    # The rays along which a search for a zone starts, and its steps along each: that many within
+    # the fire, and again for each tenfold distance from it.
     rays: int
-    points_per_ray: int
+    steps_per_decade: int
 
     # A history is interpolated where its middle is within this share of the line through its ends.
     history: float = 3e-3
 
     # A map is interpolated where the fourth differences of its logarithm are under these: for one
-    # prism in the open, and for a flame of several or among obstacles, whose sums are less smooth.
+    # prism, and for a flame of several and for shadows, whose sums are less smooth.
     smooth_map: float = 0.009
     rough_map: float = 0.04
 
@@ -43,10 +44,10 @@ DEFAULT = Tolerances(
     search_spacing=0.32,
     dose_spacing=0.04,
     peak=2e-3,
-    integral=2e-3,
+    integral=7e-4,
     distance=2.5e-3,
     rays=48,
-    points_per_ray=36,
+    steps_per_decade=11,
 )
 
 EXACT = Tolerances(
@@ -54,8 +55,8 @@ EXACT = Tolerances(
     search_spacing=0.02,
     dose_spacing=0.01,
     peak=2e-4,
-    integral=2e-4,
+    integral=1e-4,
     distance=3e-4,
     rays=120,
-    points_per_ray=60,
+    steps_per_decade=20,
 )

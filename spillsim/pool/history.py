@@ -76,7 +76,7 @@ class PoolHistory(ABC):
         return self.at(time)
 
     def depths(self, time: float, places: FloatArray) -> FloatArray:
-        """Of the fuel [m], at (n, 2) places."""
+        """The depth of fuel [m] at each of (n, 2) places."""
         state = self.at(time)
         pool = self.wetted(state)
         return state.pool_depth * shapely.contains_xy(pool.shape if pool else None, places)

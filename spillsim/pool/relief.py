@@ -73,8 +73,7 @@ def _flaws(raw: FloatArray, scale: float, min_depth: float) -> Iterator[str]:
             ):
                 yield (
                     f"has heights rounded to {100 * step * scale:.3g} cm. Its terraces hold the "
-                    "fuel "
-                    "back and widen the fire. Use a smoother file, or terrain.slope."
+                    "fuel back and widen the fire. Use a smoother file, or terrain.slope."
                 )
             break
     bumps = np.abs(np.diff(raw, 4, axis=1)) * scale / 8

@@ -25,8 +25,7 @@ NO_BEARING_ON_POOL = (
     *("weather.wind_speed", "weather.wind_from", "weather.wind_height"),
 )
 
-# A terrain file is read to this many times the fire's size from the source, within these bounds
-# [m].
+# A terrain file is read to this many times the fire's size from the source, within these [m].
 _SIZES_READ, _LEAST_READ, _MOST_READ = 40, 300.0, 5000.0
 
 

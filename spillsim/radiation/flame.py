@@ -24,7 +24,7 @@ class Flame:
 
     @classmethod
     def of_all(cls, fires: Sequence["Flame"]) -> "Flame | None":
-        """Separate fires, as one."""
+        """The flames of separate fires, joined as one; None if there are none."""
         if len(fires) < 2:
             return fires[0] if fires else None
         return cls(
@@ -33,6 +33,7 @@ class Flame:
 
     @property
     def separate_flames(self) -> tuple["Flame", ...]:
+        """One for each fire."""
         return self.joined or (self,)
 
     @property
@@ -46,7 +47,7 @@ class Flame:
 
     @cached_property
     def radiated_power(self) -> float:
-        """In kW."""
+        """The heat [kW] that leaves its whole surface."""
         return sum(part.radiated_power for part in self.parts)
 
     @cached_property
@@ -60,7 +61,7 @@ class Flame:
 
     @cached_property
     def corners(self) -> FloatArray:
-        """Of every part's base."""
+        """The (n, 2) corners of every part's base."""
         return np.concatenate([part.shape.base for part in self.parts])
 
     @cached_property
@@ -76,7 +77,7 @@ class Flame:
 
     @cached_property
     def ground(self) -> shapely.Geometry:
-        """All that its base covers."""
+        """The ground that its base covers."""
         bases = [shapely.Polygon(part.shape.base) for part in self.parts]
         covered = bases[0] if len(bases) == 1 else shapely.union_all(bases)
         shapely.prepare(covered)
@@ -84,7 +85,7 @@ class Flame:
 
     @cached_property
     def outline(self) -> FloatArray:
-        """Of the largest piece of `ground`."""
+        """The (n, 2) outline of the largest piece of `ground`."""
         return self.main.base if len(self.parts) == 1 else outlines.of_shape(self.ground)
 
     @cached_property
@@ -105,7 +106,7 @@ class Flame:
         return shares @ centres
 
     def distance_from_centre(self, points: FloatArray) -> FloatArray:
-        """Over the ground, with several parts weighed as in `centre_felt_from`."""
+        """The level distance [m] of each point, with parts weighted as in `centre_felt_from`."""
         if len(self.parts) == 1:
             x, y = self.main.pool_centre
             return np.sqrt((points[:, 0] - x) ** 2 + (points[:, 1] - y) ** 2)

@@ -23,10 +23,14 @@ from spillsim.scenario.sources import PoolSource
 
 
 def load_scenario(source: str | os.PathLike[str] | Mapping[str, Any]) -> Scenario:
-    """Read and check a scenario, from a TOML file or a mapping of the same shape.
+    """Read and check a scenario, and return it for `simulate`.
 
-    Raises ScenarioError, listing every fault. Paths in a mapping are relative to the working
-    folder.
+    `source` is a TOML file, or a mapping of the same shape, whose paths are relative to the working
+    folder. Raises ScenarioError, listing every fault.
+
+    >>> leak = {"type": "constant", "rate": "18 t/h", "duration": "1 min"}
+    >>> spillsim.load_scenario({"fuel": {"name": "petrol"}, "source": leak}).fuel.name
+    'gasoline'
     """
     if isinstance(source, Mapping):
         return build_scenario(source, Path(), "scenario")

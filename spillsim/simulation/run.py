@@ -5,7 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from spillsim.arrays import FloatArray
-from spillsim.effects.distances.hazard_zones import HazardZones, Origins
+from spillsim.effects.distances.hazard_zones import HazardZones
+from spillsim.effects.distances.separation import Origins
 from spillsim.effects.distances.zones import Edges
 from spillsim.effects.people.exposure import ExposureModel
 from spillsim.effects.tanks.escalation import Chain
@@ -38,10 +39,8 @@ class Run:
     def __init__(self, scenario: Scenario, history: PoolHistory | None = None) -> None:
         self.scenario = scenario
         self.history = history or pool_history(scenario)
-        self.source, self.tolerances = (
-            np.array(scenario.source.position),
-            scenario.numerics.tolerances,
-        )
+        self.source = np.array(scenario.source.position)
+        self.tolerances = scenario.numerics.tolerances
         models, air, relief = scenario.models.choices, scenario.air, self.history.spill.relief
         bodies = bodies_of(scenario, relief)
         self.radiator = Radiator(models.radiation, models.transmissivity, air, bodies, relief)
@@ -50,6 +49,9 @@ class Run:
         self.chain = Chain(scenario, self.spill, self.radiator)
         self.timeline = self.chain.timeline
         self.exposure = self.exposure_to(self.timeline)
+        self._twin: Run | None = None
+        if scenario.numerics.exact:
+            self._twin = Run(scenario.model_copy(update={"numerics": Numerics()}), self.history)
         ignitions = [fire.start for fire in self.with_shortcuts.timeline.fires[1:]]
         self.time = fitted_time(scenario.time, self.history, ignitions)
         self.frames = self.time.frames()
@@ -58,11 +60,7 @@ class Run:
     @property
     def with_shortcuts(self) -> "Run":
         """The frames and the grid are fitted to this, so that an exact run has the same ones."""
-        return self if self.tolerances.shortcuts else self._twin
-
-    @cached_property
-    def _twin(self) -> "Run":
-        return Run(self.scenario.model_copy(update={"numerics": Numerics()}), self.history)
+        return self._twin or self
 
     def exposure_to(self, timeline: Timeline) -> ExposureModel:
         return ExposureModel(self.scenario.exposure, timeline, self.radiator, self.tolerances)
@@ -94,9 +92,12 @@ class Run:
         guessed = "soot_yield" in self.scenario.fuel.borrowed_properties()
         return round(flux_uncertainty_factor(self.spill, self.end, guessed), 3)
 
+    @cached_property
+    def origins(self) -> Origins:
+        return Origins(self.source, self.largest_pool.shape, self.scenario.air.wind_from)
+
     def zones_at(self, height: float) -> HazardZones:
-        around = Origins(self.source, self.largest_pool.shape, self.scenario.air.wind_from)
-        return HazardZones(self.timeline, self.sampler, self.radiator, around, height)
+        return HazardZones(self.timeline, self.sampler, self.radiator, self.origins, height)
 
     @cached_property
     def zone_edges(self) -> Edges:
@@ -109,9 +110,8 @@ class Run:
 
     @property
     def threshold_edges(self) -> Edges:
-        return {
-            flux: self.zone_edges[flux] for flux in sorted(self.scenario.output.flux_thresholds)
-        }
+        thresholds = sorted(self.scenario.output.flux_thresholds)
+        return {flux: self.zone_edges[flux] for flux in thresholds}
 
     def worth_mapping(self) -> FloatArray:
         """Points that a map should hold: the fire, its zones, and whatever stands near them."""

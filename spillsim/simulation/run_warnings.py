@@ -90,9 +90,8 @@ def about_site(
     inner = pool.shape.buffer(-1e-3) if scenario.obstacles else None
     if crossed := [one.name for one in scenario.obstacles if one.shape.intersects(inner)]:
         yield (
-            f"The pool spreads through {', '.join(crossed)}. For obstacles to steer the fuel, "
-            "add a "
-            "[terrain] section, even an empty one."
+            f"The pool spreads through {', '.join(crossed)}. For obstacles to steer the fuel, add "
+            "a [terrain] section, even an empty one."
         )
 
 
@@ -130,9 +129,8 @@ def about_models(scenario: Scenario, spill: Fire, end: float) -> Iterator[str]:
     if is_oxygenated and flame.pool_fire.thickness > _LARGEST_ALCOHOL_FIRE:
         yield (
             f"Little data covers a large fire of {scenario.fuel.name}. Alcohols and their like "
-            "were "
-            "compared only up to 1 m, and large ones make too little smoke to dim them: they can "
-            "radiate more than gasoline."
+            "were compared only up to 1 m, and large ones make too little smoke to dim them: they "
+            "can radiate more than gasoline."
         )
     yield from _about_exposure(scenario, flame.pool_fire, spill.history)
     if scenario.models.radiation == "point-source":

@@ -83,8 +83,7 @@ def maxima(run: Run) -> dict[str, Any]:
     released = run.history.at(run.end).mass_released or 1.0
 
     def reach(fluxes: FloatArray) -> list[float]:
-        edges = (run.zone_edges[flux] for flux in fluxes.tolist())
-        return [np.linalg.norm(edge - run.source, axis=1).max(initial=0.0) for edge in edges]
+        return [run.origins.farthest(run.zone_edges[flux])[0] for flux in fluxes.tolist()]
 
     return {
         **pool_maxima(run),

@@ -1,11 +1,9 @@
 """A run's siting answers, by the names that they are stored under."""
 
 import math
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-import shapely
 
 from spillsim.arrays import FloatArray
 from spillsim.effects.distances import separation
@@ -19,45 +17,43 @@ from spillsim.simulation.run import Run
 _LETHALITIES = (0.01, 0.5)
 
 
-def _farthest(edges: Iterable[FloatArray], origin: shapely.Geometry) -> list[float]:
-    return [shapely.distance(origin, shapely.points(edge)).max(initial=0.0) for edge in edges]
-
-
 def distances(run: Run) -> dict[str, Any]:
     fluxes = {
         f"{group}: {name}": flux
         for group in run.scenario.output.criteria
         for name, flux in CRITERIA[group].items()
     }
-    around = separation.Separations(
-        run.source, run.scenario.air.wind_from, run.largest_flame, run.largest_pool.corners
+    origins, flame, height = run.origins, run.largest_flame, run.scenario.grid.height
+    base = flame.corners if flame else np.empty((0, 2))
+    # Nothing belongs in a fire, even if smoke keeps its surface below the criterion's flux.
+    alight = (
+        base if flame and flame.main.elevation - flame.main.ground_level <= height else base[:0]
     )
-    height = run.scenario.grid.height
-    found = np.reshape(
-        [around.of_zone(run.zone_edges[flux], height) for flux in fluxes.values()], (-1, 2, 3)
-    )
+    zones = (np.concatenate([run.zone_edges[flux], alight]) for flux in fluxes.values())
+    found = np.reshape([origins.separations(zone) for zone in zones], (-1, 2, 3))
     smoke_distance, smoke_height = separation.smoke_envelope(run.largest_flame)
     doses = [harm.lethal_dose(chance, run.scenario.exposure.probit) for chance in _LETHALITIES]
     lethal = run.zones_at(height).of_dose(run.exposure, doses).values()
-    pool, source = run.largest_pool.shape, shapely.Point(run.source)
     return {
-        "hazard_distance_from_edge": _farthest(run.threshold_edges.values(), pool),
+        "hazard_distance_from_edge": [
+            origins.farthest(one)[1] for one in run.threshold_edges.values()
+        ],
         "lethality": np.array(_LETHALITIES),
-        "lethality_distance": _farthest(lethal, source),
-        "lethality_distance_from_edge": _farthest(lethal, pool),
+        "lethality_distance": [origins.farthest(edge)[0] for edge in lethal],
+        "lethality_distance_from_edge": [origins.farthest(edge)[1] for edge in lethal],
         "criterion": np.array(list(fluxes), str),
         "direction": np.array(separation.DIRECTIONS),
         "criterion_heat_flux": list(fluxes.values()),
         "separation_from_source": found[:, 0],
         "separation_from_edge": found[:, 1],
-        "flame_envelope": around.flame_envelope(),
+        "flame_envelope": origins.separations(base)[0],
         "smoke_distance": smoke_distance,
         "smoke_height": smoke_height,
     }
 
 
 def _cooling(run: Run, number: int) -> tuple[FloatArray, float]:
-    """The map of a tank's skin, and its area above the cooling threshold, over the whole fire."""
+    """The peak flux [kW/m²] over a tank's skin, and its area [m²] above the cooling threshold."""
     timeline = run.chain.felt_by(number)
     flux, areas = run.chain.heat[number].skin(timeline, Sampler(timeline, run.tolerances))
     return flux, float(areas[flux > run.scenario.output.cooling_threshold].sum())

@@ -62,7 +62,7 @@ def only_turns_with_the_wind(scenario: Scenario, history: PoolHistory) -> bool:
 
 
 def _turned(points: FloatArray, centre: FloatArray, degrees: float) -> FloatArray:
-    """Anticlockwise."""
+    """The (n, 3) points, turned anticlockwise about a centre."""
     if not degrees:
         return points
     cosine, sine = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
@@ -104,7 +104,10 @@ def _peaks_by_stage(
 def lethality_of(
     scenario: Scenario, history: PoolHistory, grid: Grid, people: FloatArray, veers: Sequence[float]
 ) -> list[Lethality]:
-    """For the wind veered by each of some angles. The fire stays, and the site turns round it."""
+    """Return a run's lethality with its wind veered by each of some angles [°].
+
+    The fire is worked out once, and the site is turned round it.
+    """
     run, site = Run(scenario, history), np.concatenate([grid.points(), people])
     points = np.concatenate([_turned(site, run.source, veer) for veer in veers])
     shares, timelines = zip(*run.chain.branch_probabilities(), strict=True)

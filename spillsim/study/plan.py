@@ -137,10 +137,13 @@ def _placement_faults(study: Study, fires: list[FireEvent]) -> Iterator[str]:
 
 
 def load_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> StudyPlan:
-    """Read and check a study, from a TOML file or a mapping, and every file that it names.
+    """Read and check a study and every file that it names, and return it for `run_study`.
 
-    Raises ScenarioError, listing every fault. Paths in a mapping are relative to the working
-    folder.
+    `source` is a TOML file, or a mapping of the same shape, whose paths are relative to the working
+    folder. Raises ScenarioError, listing every fault.
+
+    >>> spillsim.load_study({"events": [{"scenario": "leak.toml", "frequency": 1e-4}]}).run_count
+    1
     """
     if isinstance(source, Mapping):
         return _planned(source, Path("study"))

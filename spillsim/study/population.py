@@ -90,7 +90,7 @@ class People:
         )
 
     def mean(self, among: NDArray[np.intp], values: FloatArray) -> FloatArray:
-        """For each group, of values whose last axis is some of the points. The rest have none."""
+        """Each group's mean of values whose last axis is the points `among`; the rest are 0."""
         members = self.groups[among, None] == np.arange(self.people.shape[1])
         return values @ (members * self.shares[among, None])
 
@@ -102,7 +102,7 @@ class People:
         shelter_fails: NDArray[np.bool_],
         clothed: bool,
     ) -> FloatArray:
-        """For each group. Cover and clothing help nobody who is `overwhelmed`."""
+        """The expected deaths in each group. Where `shelter_fails`, cover and clothing do too."""
         exposed = 1 - self.indoors[period, self.groups[among]]
         exposed *= harm.PURPLE_BOOK_CLOTHED_SHARE if clothed else 1
         return self.people[period] * self.mean(

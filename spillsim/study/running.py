@@ -50,7 +50,7 @@ def _grid(plan: StudyPlan, workers: Workers) -> Grid:
 
 
 def _people(plan: StudyPlan) -> list[People]:
-    """One for each fire; fires in the same place share it."""
+    """The people's points for each fire. Fires in the same place share them."""
     near = lru_cache(None)(partial(People.near, study=plan.study))
     return [near(fire.scenario.source.position, fire.scenario.containment) for fire in plan.fires]
 

@@ -105,7 +105,10 @@ def test_any_fire_of_a_timeline_may_vary():
     flux = FluxAtPoints(timeline, runs[0].radiator, eye)
     both = runs[0].exposure_to(timeline).flux_and_dose(flux, eye)
     each = np.array(
-        [[run.radiator(run.timeline.at(t), eye).flux[0] for run in runs] for t in range(300)]
+        [
+            [run.radiator(run.timeline.at(t), eye).flux[0] for run in runs]
+            for t in np.arange(3000) / 10
+        ]
     )
     peak = Sampler(timeline, runs[0].tolerances).peak(both)[0, 0]
     assert each.max() < peak < 0.95 * each.max(axis=0).sum()

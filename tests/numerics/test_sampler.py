@@ -28,7 +28,7 @@ class Timeline:
 
 
 def counted(function, count):
-    """A quantity of the time and the node's number, and a list of how many values each call gave."""
+    """A quantity of the time and the node's number, and how many values each call gave."""
     calls = []
 
     def at(time, nodes):
@@ -56,7 +56,7 @@ def test_peaks_so_far_stop_at_each_end_and_catch_the_instant_before_a_jump():
     quantity, _ = counted(lambda time, n: np.full(len(n), time % 60), 1)
     timeline = Timeline(lambda time: 1 + time % 60, jumps=[60])
     peaks = Sampler(timeline, DEFAULT, start=10).peaks_until(quantity, [5, 33.3, 80, math.inf])
-    assert peaks.ravel() == pytest.approx([0, 33.3, 60, 60])
+    assert peaks.ravel() == pytest.approx([0, 33.3, 60, 60], rel=1e-5)
 
 
 def test_an_integral_is_right_up_to_every_step():

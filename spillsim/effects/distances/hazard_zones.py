@@ -1,42 +1,21 @@
 """The ground that ever receives a given flux, or on which death is ever so likely."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 import numpy as np
-import shapely
 
 from spillsim.arrays import FloatArray
 from spillsim.effects.distances.rays import Rays
+from spillsim.effects.distances.separation import Origins
 from spillsim.effects.distances.zones import Edges, beyond_reach, zone_edges
 from spillsim.effects.flux import FluxAtPoints
 from spillsim.effects.people.exposure import DOSE, ExposureModel
 from spillsim.fire.timeline import Timeline
-from spillsim.geometry import outline as outlines
 from spillsim.numerics.moments import TURNING_POINT
 from spillsim.numerics.sampler import Nodes, Quantity, Sampler
 from spillsim.numerics.scouts import Scouts
 from spillsim.physics import harm
 from spillsim.radiation.methods import Radiator
-
-
-class Origins(NamedTuple):
-    """What distances are measured from, and the wind that names their directions."""
-
-    source: FloatArray
-    pool: shapely.Geometry
-    wind_from: float
-
-    def distances(self, places: FloatArray) -> FloatArray:
-        """Return distances [m] as (place, 6): from the source, from the pool, and how far each
-        place lies downwind, right, upwind and left of the source.
-        """
-        ways = np.array([outlines.heading(self.wind_from + turn) for turn in (180, 270, 0, 90)])
-        offsets, from_pool = (
-            places - self.source,
-            shapely.distance(self.pool, shapely.points(places)),
-        )
-        return np.column_stack([np.hypot(*offsets.T), from_pool, offsets @ ways.T])
 
 
 class HazardZones:

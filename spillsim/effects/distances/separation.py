@@ -1,9 +1,10 @@
 """How far from a fire to stand: separation distances, and the flame and smoke envelopes."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from spillsim.arrays import FloatArray
 from spillsim.geometry import outline as outlines
@@ -22,38 +23,32 @@ def _wider_side(extents: FloatArray) -> FloatArray:
     return np.where(reach > _ROUNDING, reach, 0.0)
 
 
-@dataclass(frozen=True, eq=False)
-class Separations:
-    """Distances by DIRECTIONS, round a fire's largest flame and the corners of its largest pool."""
+class Origins(NamedTuple):
+    """What distances are measured from, and the wind that names their directions."""
 
     source: FloatArray
+    pool: shapely.Geometry  # at its largest
     wind_from: float
-    flame: Flame | None
-    pool: FloatArray
 
-    def _extents(self, points: FloatArray) -> FloatArray:
-        """How far some points reach from the source: downwind, to each side, and upwind."""
-        ways = np.array([outlines.heading(self.wind_from + turn) for turn in (180, 270, 90, 0)])
-        return ((points - self.source) @ ways.T).max(axis=0, initial=0.0)
-
-    @property
-    def _flame_base(self) -> FloatArray:
-        return self.flame.corners if self.flame else np.empty((0, 2))
-
-    def of_zone(self, zone: FloatArray, height: float) -> tuple[FloatArray, FloatArray]:
-        """From the source, and from the pool's edge.
-
-        Nothing belongs in a fire, so they always clear the base of a flame that reaches the zone's
-        height, even if smoke keeps its surface below the flux.
+    def distances(self, places: FloatArray) -> FloatArray:
+        """Return distances [m] as (place, 6): from the source, from the pool, and how far each
+        place lies downwind, right, left and upwind of the source.
         """
-        if self.flame and self.flame.main.elevation - self.flame.main.ground_level <= height:
-            zone = np.concatenate([zone, self._flame_base])
-        extents = self._extents(zone)
-        return _wider_side(extents), _wider_side(extents - self._extents(self.pool))
+        ways = np.array([outlines.heading(self.wind_from + turn) for turn in (180, 270, 90, 0)])
+        offsets = places - self.source
+        from_pool = shapely.distance(self.pool, shapely.points(places))
+        return np.column_stack([np.hypot(*offsets.T), from_pool, offsets @ ways.T])
 
-    def flame_envelope(self) -> FloatArray:
-        """How far the flame's base, with its drag, reaches from the source."""
-        return _wider_side(self._extents(self._flame_base))
+    def farthest(self, places: FloatArray) -> FloatArray:
+        """The greatest of each of the `distances`, or 0."""
+        return self.distances(places).max(axis=0, initial=0.0)
+
+    def separations(self, places: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """How far some places reach in the DIRECTIONS [m]: from the source, and the pool's edge."""
+        reach, edge = (
+            self.farthest(one)[2:] for one in (places, shapely.get_coordinates(self.pool))
+        )
+        return _wider_side(reach), _wider_side(reach - edge)
 
 
 def smoke_envelope(flame: Flame | None) -> tuple[FloatArray, FloatArray]:

@@ -72,9 +72,9 @@ def zone_edges(
     After a scan along evenly spaced rays, each round halves the spans, and the gaps between rays,
     in which the edge could lie further out by any of the `measures` than it is known to reach.
     """
-    count, wanted = tolerances.points_per_ray, np.array(levels, float)
-    outward = np.geomspace(0.1, 0.1 + farthest / rays.size, count - count // 3) - 0.1
-    steps = np.append(np.linspace(-1, 0, count // 3, endpoint=False), outward)
+    count, wanted = tolerances.steps_per_decade, np.array(levels, float)
+    decades = np.arange(count * math.log10(1 + 10 * farthest / rays.size) + 1) / count
+    steps = np.append(np.arange(-count, 0) / count, (10**decades - 1) / 10)
 
     def measured(turns: FloatArray, along: FloatArray) -> FloatArray:
         found = measures(rays.places(turns, np.nan_to_num(along)).reshape(-1, 2))
@@ -101,10 +101,8 @@ def zone_edges(
         on_rays = np.full(scanned.shape, np.nan)
         on_rays[scanned] = values[: len(scan)]
         order = np.argsort(turns := np.append(turns, new))
-        turns, spans = (
-            turns[order],
-            np.concatenate([spans, _outermost(on_rays, steps, wanted)], axis=2)[..., order],
-        )
+        turns = turns[order]
+        spans = np.concatenate([spans, _outermost(on_rays, steps, wanted)], axis=2)[..., order]
 
         along = _crossings(spans)
         reach = measured(turns, along).max(axis=1, keepdims=True)

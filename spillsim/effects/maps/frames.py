@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spillsim.arrays import FloatArray
-from spillsim.effects.maps.flux_maps import FluxOnGrid
+from spillsim.effects.maps.flux_maps import FEW_NODES, FluxOnGrid
 from spillsim.effects.people.exposure import DOSE, FLUX, ExposureModel
 from spillsim.numerics.sampler import Sampler
 from spillsim.physics import harm
@@ -40,11 +40,19 @@ def map_frames(
     steps = np.diff(times)
     durations = (np.append(steps, 0.0) + np.append(0.0, steps)) / 2
     dose, last = np.zeros(len(flux.points)), None
-    samples = sampler.running_peak(quantity, sampler.history(quantity, times))
+    history = sampler.history(quantity, times, interpolate=len(flux.points) >= FEW_NODES)
+    samples = sampler.running_peak(quantity, history)
     for ((time, values), peak), seconds in zip(samples, durations.tolist(), strict=True):  # noqa: B007
         if values is not last:
             last, dose_rate = values, harm.dose_rate(values[FLUX])
         dose += seconds * dose_rate
         if time in numbers:
-            store(numbers[time], _rounded(values[FLUX]), exposure.fatality(values[DOSE]))
+            # Interpolation must not make the flux a trace higher than any flame's.
+            flame = flux.timeline.at(time)
+            brightest = sum(one.brightest for one in flame.separate_flames) if flame else 0.0
+            store(
+                numbers[time],
+                _rounded(np.minimum(values[FLUX], brightest)),
+                exposure.fatality(values[DOSE]),
+            )
     return WholeFire(_rounded(peak[FLUX]), exposure.fatality(peak[DOSE]), dose)

@@ -104,10 +104,8 @@ class ExposureModel:
             values = np.zeros((2, len(places)), dtype)
             if len(places) and (flame := self._timeline.at(time)):
                 irradiance = flux(flame, nodes)
-                values[FLUX], values[DOSE] = (
-                    irradiance.flux,
-                    self._dose(time, flame, places, irradiance),
-                )
+                values[FLUX] = irradiance.flux
+                values[DOSE] = self._dose(time, flame, places, irradiance)
             return values
 
         delays = []

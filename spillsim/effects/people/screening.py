@@ -36,9 +36,7 @@ class Screen:
         # A small flame can lie unseen between the corners.
         for flame in flames:
             covered = self._cell_of(flame.overhang)
-            (west, south), (east, north) = (
-                (covered.min(axis=0) - 1).clip(0),
-                covered.max(axis=0) + 2,
-            )
+            (west, south) = (covered.min(axis=0) - 1).clip(0)
+            (east, north) = covered.max(axis=0) + 2
             cells[west:east, south:north] = True
         return cells.ravel()[self._cells]

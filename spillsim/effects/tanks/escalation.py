@@ -47,7 +47,7 @@ def _life_used_between(tank: Tank, seconds: float, fluxes: FloatArray) -> float:
 
 
 class Chain:
-    """Each tank followed through the whole fire, past any end time, as if no help ever came.
+    """The domino chain: each tank followed through the whole fire, as if no help ever came.
 
     Each moment uses up dt / ttf(q) of a tank's life, which is exact for a steady flux.
     """

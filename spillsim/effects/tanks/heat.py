@@ -116,10 +116,8 @@ class TankHeat:
         tank = self._tank
         toward = flame.centre_felt_from(np.array([tank.position]))[0] - tank.position
         if tank.exposure_point == "centre":
-            point, normal = (
-                np.array([[*tank.position, flame.main.elevation]]),
-                np.append(toward, 1e-12),
-            )
+            point = np.array([[*tank.position, flame.main.elevation]])
+            normal = np.append(toward, 1e-12)
             flux = self._radiator(flame, point, normal[None] / np.linalg.norm(normal)).flux
             return Hottest(float(flux[0]))
 

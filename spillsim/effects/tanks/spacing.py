@@ -33,7 +33,7 @@ def _extent(outline: FloatArray) -> _Extent:
 
 
 def gap(scenario: Scenario, pool: Footprint, tank: Tank) -> float:
-    """From the leaking tank, or else from the largest pool."""
+    """The clear gap [m] to a tank: from the leaking tank, or else from the largest pool."""
     source, near, far = scenario.source, _extent(pool.outline), _extent(tank.outline())
     near = near if len(pool.rings) == 1 else _Extent(pool.shape)
     if isinstance(source, TankSource):
@@ -43,7 +43,7 @@ def gap(scenario: Scenario, pool: Footprint, tank: Tank) -> float:
 
 
 def _atmospheric_diameter(scenario: Scenario) -> float | None:
-    """Of the tank that leaks, or that burns on its top: a raised round pool."""
+    """The diameter [m] of the atmospheric tank that leaks or burns on its top, if there is one."""
     source, containment = scenario.source, scenario.containment
     if isinstance(source, TankSource):
         is_atmospheric = source.overpressure <= _ATMOSPHERIC and source.shape != "sphere"
@@ -54,7 +54,7 @@ def _atmospheric_diameter(scenario: Scenario) -> float | None:
 
 
 def by_the_codes(scenario: Scenario, tank: Tank) -> tuple[float, ...]:
-    """NaN unless the fire's tank and this one are two atmospheric tanks, as the codes assume."""
+    """The gap [m] that each code asks for; NaN unless both tanks are atmospheric, as all assume."""
     diameter = _atmospheric_diameter(scenario)
     is_the_same = shapely.Polygon(tank.outline()).contains(shapely.Point(scenario.source.position))
     if diameter is None or tank.type != "atmospheric" or is_the_same:

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely.affinity import translate
 
-from spillsim.output.files.regions import polygons
+from spillsim.geometry.outline import polygons
 
 _WORLD = shapely.box(-180, -90, 180, 90)
 

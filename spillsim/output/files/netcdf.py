@@ -1,6 +1,7 @@
 """Writing and opening NetCDF results."""
 
 import os
+import threading
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
@@ -16,6 +17,9 @@ from spillsim.simulation.variables import MOVIES
 from spillsim.version import FORMAT_VERSION
 
 _COMPRESSION: dict[str, Any] = {"zlib": True, "complevel": 1, "shuffle": True}
+
+# The NetCDF library crashes if two threads are in it, and xarray guards only some of its calls.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 @contextmanager
@@ -93,7 +97,7 @@ def write(dataset: xr.Dataset, path: Path) -> None:
     """Write a dataset, adding to the file if `frame_writer` has started it."""
     encoding = {name: _encoding(variable) for name, variable in dataset.variables.items()}
     records = ["time"] if "time" in dataset.dims else []
-    with _as_disk_errors():
+    with _ONE_AT_A_TIME, _as_disk_errors():
         dataset.to_netcdf(
             path,
             mode="a" if path.exists() else "w",
@@ -124,14 +128,19 @@ def encoded(result: xr.Dataset) -> xr.Dataset:
 
 
 def open_result(path: str | os.PathLike[str]) -> xr.Dataset:
-    """Open a `result.nc` or a `risk.nc`. Its arrays are read when they are first used.
+    """Return the dataset in the `result.nc` or `risk.nc` at `path`. Arrays are read on first use.
 
     Raises ScenarioError if the file is not one of spillsim's, or is from a later version.
+
+    >>> with spillsim.open_result("outputs/leak/result.nc") as result:
+    ...     result.heat_flux.sel(elapsed=60).dims
+    ('y', 'x')
     """
     if not Path(path).is_file():
         raise ScenarioError(f"{path}: no such file. Name a result.nc or a risk.nc.")
     try:
-        stored = xr.open_dataset(Path(path), engine="netcdf4", decode_cf=False)
+        with _ONE_AT_A_TIME:
+            stored = xr.open_dataset(Path(path), engine="netcdf4", decode_cf=False)
     except (OSError, ValueError, RuntimeError):
         raise ScenarioError(f"{path}: not a readable NetCDF file. Name a result.nc.") from None
     version = stored.attrs.get("format_version") if "spillsim_version" in stored.attrs else None

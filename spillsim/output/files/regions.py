@@ -7,13 +7,8 @@ import xarray as xr
 from scipy.ndimage import binary_dilation
 
 from spillsim.arrays import FloatArray
+from spillsim.geometry.outline import polygons
 from spillsim.study.levels import ROUNDING, reaches
-
-
-def polygons(shape: shapely.Geometry) -> list[shapely.Polygon]:
-    """The parts of a shape that have an area."""
-    parts = shapely.get_parts(shapely.get_parts(shape))
-    return [part for part in parts if part.geom_type == "Polygon" and part.area > 0]
 
 
 def _traced(field: xr.DataArray, level: float, margin: FloatArray) -> shapely.MultiPolygon:

@@ -105,10 +105,8 @@ def ground_figure(dataset: xr.Dataset) -> Figure | None:
     width, height = np.ptp(dataset.pool_boundary.values.reshape(-1, 2), axis=0) + 1e-6
     tallness = float(np.clip(height / width + 0.2, 0.45, 1.0))
     figure = new_figure(dataset.attrs["title"], (10, 1.9 + 7.2 * tallness))
-    axes, largest = (
-        figure.subplots(),
-        dataset.isel(time=int(np.argmax(dataset.burning_area.values))),
-    )
+    axes = figure.subplots()
+    largest = dataset.isel(time=int(np.argmax(dataset.burning_area.values)))
     title = f"The fuel and the fire at their largest, after {clock(float(largest.elapsed))}"
     GroundMap(axes, dataset, title, tallness).show(
         largest.fuel_depth.values, largest.fire_boundary.values

@@ -109,10 +109,8 @@ def events_figure(dataset: xr.Dataset) -> Figure:
     order = np.argsort(-dataset.event_share.values, kind="stable")[:_MOST_EVENTS]
     palette = [*SERIES[:8], *["#c4cad1"] * _MOST_EVENTS]
 
-    leader, most = (
-        np.zeros(dataset.individual_risk.shape, int),
-        np.zeros(dataset.individual_risk.shape),
-    )
+    leader = np.zeros(dataset.individual_risk.shape, int)
+    most = np.zeros(dataset.individual_risk.shape)
     for event in range(dataset.sizes["event"]):
         risk = dataset.event_individual_risk[event].values
         leader[risk > most], most = event, np.maximum(risk, most)
@@ -171,10 +169,8 @@ def societal_figure(dataset: xr.Dataset) -> Figure:
     if len(deaths):
         fewest = 10.0 ** min(np.floor(np.log10(deaths[-1])) - 1, -1)
         shown = frequency[deaths >= fewest]
-        low, high = (
-            10 ** np.floor(np.log10(shown[-1]) - 0.3),
-            10 ** np.ceil(np.log10(shown[0]) + 0.1),
-        )
+        low = 10 ** np.floor(np.log10(shown[-1]) - 0.3)
+        high = 10 ** np.ceil(np.log10(shown[0]) + 0.1)
         axes.step(
             [min(fewest, deaths[0]), *deaths, deaths[-1]],
             [frequency[0], *frequency, low / 10],

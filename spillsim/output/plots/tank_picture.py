@@ -28,10 +28,8 @@ def _unrolled(
         wall, label, along = places > 0, "Latitude [°]", 90 * (places - 1)
     else:
         wall, label = np.abs(places - 1) < 0.5, "Along it [m]"
-        along, compass = (
-            (places - 1) * float(tank["length"]),
-            ["Top", "Right", "Bottom", "Left", "Top"],
-        )
+        along = (places - 1) * float(tank["length"])
+        compass = ["Top", "Right", "Bottom", "Left", "Top"]
     axes.set_xticks(range(0, 361, 90), compass)
     axes.set(ylabel=measures.label(label), xlim=(360, 0))
     return measures.number(along[wall], unit_in(label)), measures.number(skin.values[wall], FLUX)

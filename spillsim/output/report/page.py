@@ -54,10 +54,8 @@ def _unbroken(text: str) -> Markup:
 
 def _run_finding(data: xr.Dataset) -> str:
     measures = Measures.of(data)
-    area, length = (
-        measures.figure(data.max_spread_area, "m²"),
-        measures.figure(data.max_flame_length, "m"),
-    )
+    area = measures.figure(data.max_spread_area, "m²")
+    length = measures.figure(data.max_flame_length, "m")
     text = f"The pool reaches {area}, and the flame {length}."
     reached = data.hazard_distance[data.hazard_distance.values > 0]
     for distance in reached[sorted({0, len(reached) - 1})] if len(reached) else []:

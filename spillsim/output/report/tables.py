@@ -95,8 +95,8 @@ def _run_tables(data: xr.Dataset) -> list[Table]:
         if data.mass_released[0] and "fuel_depth" in data:
             note = (
                 f"Take the fuel over the wall as {max(share - 15, 0):.0f} to "
-                f"{min(share + 15, 100):.0f}%: "
-                "ways of modelling the wave differ by that much, and no measurement checks them."
+                f"{min(share + 15, 100):.0f}%: ways of modelling the wave differ by that much, and "
+                "no measurement checks them."
             )
     fire.append(("Flame envelope", data.flame_envelope.max(), "m"))
     measures, scenario = Measures.of(data), json.loads(data.attrs["scenario"])
@@ -179,10 +179,8 @@ def _chain_table(data: xr.Dataset) -> Table:
 
 
 def _cooling_table(data: xr.Dataset) -> Table:
-    output, hot = (
-        json.loads(data.attrs["scenario"])["output"],
-        data.isel(tank=data.tank_cooling_area > 0),
-    )
+    output = json.loads(data.attrs["scenario"])["output"]
+    hot = data.isel(tank=data.tank_cooling_area > 0)
     rate, threshold = 6e4 * output["cooling_rate"], output["cooling_threshold"]
     measures = Measures.of(data)
     is_default = math.isclose(rate, 2) or threshold == 8

@@ -56,8 +56,7 @@ class Domain:
         if math.prod(shape) > limits.FLOW_CELLS:
             raise ScenarioError(
                 f"The fuel spreads over more than {limits.FLOW_CELLS:,} cells of "
-                f"{self.layout.cell:.2g} m. "
-                "Raise terrain.cell_size."
+                f"{self.layout.cell:.2g} m. Raise terrain.cell_size."
             )
         places = self.layout.place(np.moveaxis(np.indices(shape)[::-1], 0, -1) + low)
         wall, relief, faces = self._spill.wall, self._spill.relief, (2, *shape)

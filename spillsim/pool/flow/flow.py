@@ -169,11 +169,9 @@ class Flow:
             :, ::-1
         ] + self._corner_of(box)
         reach = np.hypot(*(self.layout.place(index) - self._source).T) + self.layout.cell / 2
-        leak, alight, volume = (
-            spill.release.piece(self.time)[0],
-            float(lit.sum() * area),
-            float(depth.sum() * area),
-        )
+        leak = spill.release.piece(self.time)[0]
+        alight = float(lit.sum() * area)
+        volume = float(depth.sum() * area)
         return PoolState(
             self.time,
             masses[entries.RELEASED],

@@ -26,10 +26,8 @@ _FEWEST_CELLS_ACROSS = 8
 def _phase(before: PoolState, after: PoolState) -> Phase:
     if not after.pool_area:
         return Phase.NO_POOL
-    gained, leaked = (
-        after.mass_in_pool - before.mass_in_pool,
-        after.mass_released - before.mass_released,
-    )
+    gained = after.mass_in_pool - before.mass_in_pool
+    leaked = after.mass_released - before.mass_released
     growth = (after.pool_area - before.pool_area) / after.pool_area
     if abs(gained) <= STEADY_IMBALANCE * leaked or abs(growth) < 1e-4:
         return Phase.STEADY
@@ -86,7 +84,7 @@ class FlowHistory(PoolHistory):
         return self._nearest(state.time).alight
 
     def depths(self, time: float, places: FloatArray) -> FloatArray:
-        """Of the fuel [m], at (n, 2) places."""
+        """The depth of fuel [m] at each of (n, 2) places."""
         after = int(
             np.clip(np.searchsorted(self._snapshot_times, time), 1, len(self._snapshots) - 1)
         )
@@ -118,8 +116,8 @@ class FlowHistory(PoolHistory):
         if last.mass_left_terrain > 1e-6 * last.mass_released:
             yield (
                 f"{last.mass_left_terrain / last.mass_released:.1%} of the fuel runs off the "
-                "terrain, "
-                "and its fire there is left out. Give a file that reaches further downhill."
+                "terrain, and its fire there is left out. Give a file that reaches further "
+                "downhill."
             )
         if self._drains_fire:
             yield "A drain takes burning fuel. Fire or explosion inside it is not modelled."
@@ -133,8 +131,7 @@ class FlowHistory(PoolHistory):
             if across < (_FEWEST_CELLS_ACROSS / 3 if is_walled else _FEWEST_CELLS_ACROSS):
                 yield (
                     f"The stream is only {across:.0f} cells wide, so it may be a tenth to a "
-                    "quarter too "
-                    f"short. Lower terrain.cell_size from {self.layout.cell:.2g} m."
+                    f"quarter too short. Lower terrain.cell_size from {self.layout.cell:.2g} m."
                 )
         if self.burn_out_time == math.inf and self.spill.release.end_time < min(
             NEVER, self.last_time

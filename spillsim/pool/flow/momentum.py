@@ -68,10 +68,8 @@ def _face(cells: Cells, constants: Constants, axis: int, j: int, i: int, dt: flo
     depth = upwind + min(cells.bed[uj, ui] - cells.bed[vj, vi], 0.0)
     if depth < _DRY:
         return
-    before, after = (
-        upwind - cells.mobile[uj + way * dj, ui + way * di],
-        cells.mobile[vj, vi] - upwind,
-    )
+    before = upwind - cells.mobile[uj + way * dj, ui + way * di]
+    after = cells.mobile[vj, vi] - upwind
     if before * after > 0 and cells.crest[axis, j + way * dj, i + way * di] == NO_CREST:
         lag = max(1 - abs(u) * k, 0.0)
         depth = min(max(depth + lag * before * after / (before + after), 0.1 * depth), 2 * depth)

@@ -44,10 +44,8 @@ class _Recorder:
         """Return by what share the fire has changed since the last state."""
         before, now = self.states[-1], self._flow.state()
         self.states.append(now)
-        self._area, self._mass = (
-            max(self._area, 0.25 * now.pool_area),
-            max(self._mass, now.mass_in_pool),
-        )
+        self._area = max(self._area, 0.25 * now.pool_area)
+        self._mass = max(self._mass, now.mass_in_pool)
         area = max(self._area, now.pool_area)
         change = max(
             abs(now.pool_area - before.pool_area) / area,
@@ -117,10 +115,8 @@ def _is_steady(flow: Flow, shifted: float, losses: np.ndarray, state: PoolState)
 
 def solve_flow(scenario: Scenario, spill: Spill, track: Tracker | None = None) -> FlowHistory:
     flow, release = Flow(scenario, spill), spill.release
-    recorder, horizon = (
-        _Recorder(flow),
-        max(HORIZON + spill.ignition_time, scenario.time.end or 0.0),
-    )
+    recorder = _Recorder(flow)
+    horizon = max(HORIZON + spill.ignition_time, scenario.time.end or 0.0)
     endless = release.end_time >= NEVER
     shown = scenario.time.end or (spill.ignition_time + SHOWN_TIME if endless else horizon)
     likely_end = min(shown, max(min(release.end_time, shown), spill.ignition_time) + 300)
@@ -128,17 +124,13 @@ def solve_flow(scenario: Scenario, spill: Spill, track: Tracker | None = None) -
     span, time_acceleration, most_work, is_out = 0.02, 1.0, float(limits.FLOW_WORK), False
     while flow.time < horizon and flow.clock[WORK] < most_work and not is_out:
         start, ledger, cells = flow.time, flow.ledger.copy(), flow.domain.cells
-        stop, depths = (
-            min(_next_break(spill, start), shown if start < shown else horizon),
-            cells.depth.copy(),
-        )
+        stop = min(_next_break(spill, start), shown if start < shown else horizon)
+        depths = cells.depth.copy()
         flow.advance(
             min(start + span, stop) if start + 1.5 * span < stop else stop, time_acceleration
         )
-        change, state = (
-            recorder.record(flow.time in (spill.ignition_time, shown)),
-            recorder.states[-1],
-        )
+        change = recorder.record(flow.time in (spill.ignition_time, shown))
+        state = recorder.states[-1]
         least = max(3 * flow.clock[STEP] * time_acceleration, 0.02)
         span = max(min(span * min(1.5, 0.015 / (change + 1e-9)), 5 + 0.1 * flow.time), least)
         time_acceleration = (
@@ -167,9 +159,8 @@ def solve_flow(scenario: Scenario, spill: Spill, track: Tracker | None = None) -
         tick()
     if flow.time < shown and not is_out:
         raise ScenarioError(
-            f"The flow passed the limit of {limits.FLOW_WORK:.0e} cells × steps at "
-            f"{flow.time:.0f} s. "
-            f"Raise terrain.cell_size from {flow.layout.cell:.2g} m, or set time.end."
+            f"The flow passed the limit of {limits.FLOW_WORK:.0e} cells × steps at {flow.time:.0f} "
+            f"s. Raise terrain.cell_size from {flow.layout.cell:.2g} m, or set time.end."
         )
     recorder.record(always=True)
     states = [*recorder.states[:-2], recorder.states[-1]]

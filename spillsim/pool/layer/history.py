@@ -133,10 +133,8 @@ class LayerHistory(PoolHistory):
 
     def moments(self, end: float) -> Moments:
         if (end := min(end, self.last_time)) not in self._moments:
-            start, last_instant = (
-                min(self.spill.ignition_time, end),
-                np.nextafter(self.last_time, 0),
-            )
+            start = min(self.spill.ignition_time, end)
+            last_instant = np.nextafter(self.last_time, 0)
             times = [state.time for state in self._until(min(end, last_instant))]
             times += [self.peak(name, end).time for name in ("burning_area", "heat_release_rate")]
             states = [self.at(time) for time in sorted({start, *times}) if time >= start]
@@ -175,6 +173,5 @@ class LayerHistory(PoolHistory):
         if deepest > 1.05 * floor.wall_height and not self.spill.release.initial_mass:
             yield (
                 f"The fuel runs {deepest:.3g} m deep, above the wall, before it has covered the "
-                "floor. "
-                "It would spill over near the leak, which is not modelled."
+                "floor. It would spill over near the leak, which is not modelled."
             )

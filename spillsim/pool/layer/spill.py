@@ -32,7 +32,7 @@ class LayerSpill(Spill):
         return np.array([0.0, *diameters]), np.array([1.0, *shares])
 
     def pool_burning_rate(self, area: float) -> float:
-        """Of a deep pool [kg/m²/s]."""
+        """The burning rate [kg/m²/s] of a deep pool of this area [m²]."""
         diameter = equal_area_diameter(area)
         if self.models.burning_rate == "local-width" and not self.floor.is_uniform(area):
             return self.deep_rate(diameter, diameter) * float(np.interp(diameter, *self._narrowing))

@@ -117,10 +117,8 @@ def look_round(
     within, count = 0.0, 0
     for k in range(len(table)):
         within = max(within, look_at(table[k], corners, eye, toward, views[k], placed, faces))
-        right, left = (
-            views[k, BEARING] - views[k, HALF_WIDTH],
-            views[k, BEARING] + views[k, HALF_WIDTH],
-        )
+        right = views[k, BEARING] - views[k, HALF_WIDTH]
+        left = views[k, BEARING] + views[k, HALF_WIDTH]
         if right <= -math.pi or left >= math.pi:
             count = insert(marks, insert(marks, count, -math.pi), math.pi)
         count = insert(marks, insert(marks, count, wrapped(right)), wrapped(left))
@@ -132,10 +130,8 @@ def look_round(
         ):
             for j in range(first, last):
                 for up in (0.0, 1.0):
-                    x, y = (
-                        placed[j, 0] + up * views[k, LEAN_X],
-                        placed[j, 1] + up * views[k, LEAN_Y],
-                    )
+                    x = placed[j, 0] + up * views[k, LEAN_X]
+                    y = placed[j, 1] + up * views[k, LEAN_Y]
                     count = insert(marks, count, math.atan2(y, x))
     if len(table) > _FEW_SOLIDS:  # they mostly abut, so their ends are no edges of the flame
         least, kept = _LEAST_OF_FLAME * (marks[count - 1] - marks[0]), 1

@@ -69,11 +69,9 @@ def look_at(
     first, last, (c, s) = int(solid[FIRST]), int(solid[LAST]), toward
     for j in range(first, int(solid[FUEL_LAST])):
         x, y = corners[j, 0] - eye[0], corners[j, 1] - eye[1]
-        placed[j, 0], placed[j, 1], placed[j, 2] = (
-            c * x + s * y,
-            c * y - s * x,
-            corners[j, 2] - eye[2],
-        )
+        placed[j, 0] = c * x + s * y
+        placed[j, 1] = c * y - s * x
+        placed[j, 2] = corners[j, 2] - eye[2]
     x, y = solid[CENTRE_X] - eye[0], solid[CENTRE_Y] - eye[1]
     above = eye[2] - solid[CENTRE_Z] + solid[SLOPE_X] * x + solid[SLOPE_Y] * y
     level = above / (
@@ -89,10 +87,8 @@ def look_at(
         outside = (by - ay) * (ax + level * lx) - (bx - ax) * (ay + level * ly)
         if outside < -SKIN * (abs(bx - ax) + abs(by - ay)):
             for axis in range(3):
-                faces[first + count, axis], faces[first + count, 3 + axis] = (
-                    placed[i, axis],
-                    placed[j, axis],
-                )
+                faces[first + count, axis] = placed[i, axis]
+                faces[first + count, 3 + axis] = placed[j, axis]
             count += 1
         for x, y in ((bx, by), (bx + lx, by + ly)):
             turn = _turn(x * mx + y * my, y * mx - x * my)
@@ -100,10 +96,8 @@ def look_at(
     view[BEARING], view[HALF_WIDTH] = 0.0, math.pi
     if most - least < 2:  # it does not pass overhead
         right, left = _angle(least), _angle(most)
-        view[BEARING], view[HALF_WIDTH] = (
-            math.atan2(my, mx) + (left + right) / 2,
-            (left - right) / 2,
-        )
+        view[BEARING] = math.atan2(my, mx) + (left + right) / 2
+        view[HALF_WIDTH] = (left - right) / 2
     view[FARTHEST], view[LEAN_X], view[LEAN_Y] = math.sqrt(farthest), lx, ly
     view[LEVEL], view[FACES] = level, count
     if count == 0 and -SKIN <= level <= 1 + SKIN:
@@ -170,22 +164,18 @@ def section(
         a, b = ux * faces[f, 1] - uy * faces[f, 0], ux * faces[f, 4] - uy * faces[f, 3]
         if a * (a + across) > 0 and b * (b + across) > 0 and a * b > 0:
             continue
-        start, end = (
-            max(min(a * inverse, b * inverse), 0.0),
-            min(max(a * inverse, b * inverse), 1.0),
-        )
+        start = max(min(a * inverse, b * inverse), 0.0)
+        end = min(max(a * inverse, b * inverse), 1.0)
         if start >= end:
             continue
         # Across this side, distance and height are linear in the share of the axis.
         share, drift = a / (a - b), across / (a - b)
         d, z = ux * faces[f, 0] + uy * faces[f, 1], faces[f, 2]
         wider, higher = ux * faces[f, 3] + uy * faces[f, 4] - d, faces[f, 5] - z
-        d, z, dd, dz = (
-            d + share * wider,
-            z + share * higher,
-            along + drift * wider,
-            rise + drift * higher,
-        )
+        d = d + share * wider
+        z = z + share * higher
+        dd = along + drift * wider
+        dz = rise + drift * higher
         for low, high, region in (
             (start, min(end, border), LOWER if a > b else LOWER_BEYOND),
             (max(start, border), end, UPPER),

@@ -71,10 +71,8 @@ def _add_pieces(block: FloatArray, rings: FloatArray, powers: FloatArray) -> Non
         upper = powers[ring] if ring < len(powers) else 0.0
         power = upper - (powers[ring - 1] if ring > 0 else 0.0)
         for i in range(BLOCK):
-            a, b = (
-                (block[AX + i] + x, block[AY + i] + y, z),
-                (block[BX + i] + x, block[BY + i] + y, z),
-            )
+            a = (block[AX + i] + x, block[AY + i] + y, z)
+            b = (block[BX + i] + x, block[BY + i] + y, z)
             add_edge(block, i, a, b, power * block[WEIGHT + i], False)
     for zone in range(len(powers)):
         lx, ly, lz = rings[zone, 0], rings[zone, 1], rings[zone, 2]

@@ -112,11 +112,9 @@ def gather(
             continue
         if squared < radius * radius and holds(bodies[k], sides, eye):
             continue
-        bottom, first, last = (
-            bodies[k, BOTTOM] - eye[2],
-            int(bodies[k, FIRST_SIDE]),
-            int(bodies[k, LAST_SIDE]),
-        )
+        bottom = bodies[k, BOTTOM] - eye[2]
+        first = int(bodies[k, FIRST_SIDE])
+        last = int(bodies[k, LAST_SIDE])
         if first == last:
             near[count, NEAR_AX], near[count, NEAR_AY], near[count, NEAR_RADIUS] = x, y, radius
             near[count, NEAR_A_TOP], near[count, NEAR_BOTTOM] = bodies[k, TOP] - eye[2], bottom
@@ -165,12 +163,10 @@ def screens_along(
 ) -> int:
     (ux, uy), count = way, 0
     for k in range(listed):
-        ax, ay, top, bottom = (
-            near[k, NEAR_AX],
-            near[k, NEAR_AY],
-            near[k, NEAR_A_TOP],
-            near[k, NEAR_BOTTOM],
-        )
+        ax = near[k, NEAR_AX]
+        ay = near[k, NEAR_AY]
+        top = near[k, NEAR_A_TOP]
+        bottom = near[k, NEAR_BOTTOM]
         aside, ahead = ux * ay - uy * ax, ux * ax + uy * ay
         if near[k, NEAR_RADIUS] > abs(aside):
             half = math.sqrt(near[k, NEAR_RADIUS] ** 2 - aside * aside)

@@ -58,10 +58,8 @@ def _behind(cuts: FloatArray, c: int, screens: FloatArray, count: int, hidden: F
             share = max(screens[k, DEPTH] - near, 0.0) / (far - near + 1e-30)
             height = cuts[c, NEAR_HEIGHT] + share * (cuts[c, FAR_HEIGHT] - cuts[c, NEAR_HEIGHT])
             start = direction(near + share * (far - near), height)
-            low, high = (
-                max(min(start, end), screens[k, LOW]),
-                min(max(start, end), screens[k, HIGH]),
-            )
+            low = max(min(start, end), screens[k, LOW])
+            high = min(max(start, end), screens[k, HIGH])
             hiding = put(hidden, hiding, low, high, 0.0)
     return hiding
 
