@@ -47,7 +47,7 @@ def _rough(values: FloatArray, tolerance: float) -> Marks:
 def interpolated(
     direct: Direct, x: FloatArray, y: FloatArray, details: FloatArray, tolerance: float
 ) -> Marked:
-    """The values and marks of every node, as (y, x). Nodes round the `details` are never guessed."""
+    """The values and marks of every node, as (y, x), direct round any (n, 2) `details`."""
     counts = [-(-(len(axis) - 1) // _COARSEST) + 5 for axis in (x, y)]
     step = _COARSEST * np.array([x[1] - x[0], y[1] - y[0]])
     corner = np.array([x[0], y[0]]) - 2 * step

@@ -64,7 +64,7 @@ class Scouts:
             is_close = is_landmark[:count] & (so_far >= np.where(is_jump[:count], _CLOSE, 1) * peak)
             worst[:count] |= (is_first | is_close) & (peak > quantity.floor / 2)
         neighbours = self._tree.query(places[chosen], _NEIGHBOURS)[1]
-        self._worth_trying = worst.any(axis=1)[:, neighbours].any(axis=2)
+        self._worth_trying = np.asarray(worst[:, :, neighbours].any(axis=(1, 3)))
         # A place can be unlike all its scouts, as in a beam between shadows.
         votes = self._worth_trying.sum(axis=1)
         for_all = (votes > 0) & marked(sampler.moments.turning_points)

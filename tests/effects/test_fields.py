@@ -135,6 +135,7 @@ def test_death_is_certain_in_the_flame_however_dim(kind):
 
 
 @pytest.mark.parametrize("route", [None, [[7, 10], [40, 10]]])
+@pytest.mark.slow
 def test_a_path_sums_the_dose_through_a_growing_fire(route):
     """Against small steps along the same way."""
     growing = {"type": "table", "points": [[0, 2], [100, 12]]}

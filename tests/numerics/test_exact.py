@@ -33,7 +33,7 @@ def test_the_default_is_within_a_percent_of_exact_on_a_random_site(seed):
     [
         {},
         pytest.param({"exposure": {"type": "path", "reaction_time": 8}}, marks=pytest.mark.slow),
-        {"obstacles": [WALL]},
+        pytest.param({"obstacles": [WALL]}, marks=pytest.mark.slow),
     ],
     ids=["escape", "path", "wall"],
 )
