@@ -81,6 +81,7 @@ def random_site(seed):
         site["terrain"] = slope | {"cell_size": radius / 10}
     elif seed % 8 == 5:
         site["exposure"] = {"type": "path"}
+        site["grid"]["spacing"] *= 1.6  # an exact escape is slow
     return site
 
 

@@ -11,6 +11,7 @@ from spillsim.arrays import FloatArray
 
 # The spacing of the closest moments, as a share of the fire's largest size.
 FINEST = 0.0025
+_WIDEST = 256  # times that
 
 # The `spacing` of the moments that every search must try.
 JUMP, TURNING_POINT = math.inf, 1.0
@@ -80,15 +81,17 @@ def smooth_moments(times: FloatArray, sizes: FloatArray) -> Moments:
     The sizes are given at `times` that are close enough together to show every change.
     """
     changes = np.abs(np.diff(sizes / np.maximum(sizes.max(axis=0), 1e-30), axis=0))
-    ageing = _PROGRESS_OF_TIME * np.diff(times) / (np.ptp(times) or 1.0)
-    progress = np.append(0.0, np.cumsum(changes.max(axis=1, initial=0) + ageing))
+    growth = np.append(0.0, np.cumsum(changes.max(axis=1, initial=0)))
+    progress = growth + _PROGRESS_OF_TIME * (times - times[0]) / (np.ptp(times) or 1.0)
     step = max(FINEST, progress[-1] / _MOST_MOMENTS)
     turns = {index for column in sizes.T for index in _turning_points(column.tolist())}
-    turns = {0, *turns, len(times) - 1}
-    parts = [Moments.at(times[sorted(turns)], TURNING_POINT)]
-    for first, last in itertools.pairwise(progress[sorted(turns)]):
+    ends = sorted({0, *turns, len(times) - 1})
+    # A slightly different fire on each side of a turn shows which way any value slopes there.
+    beside = np.interp(np.append(growth[ends] - FINEST, growth[ends] + FINEST), growth, times)
+    parts = [Moments.at(times[ends], TURNING_POINT), Moments.at(beside, _WIDEST * FINEST)]
+    for first, last in itertools.pairwise(progress[ends]):
         numbers = np.arange(1, count := round((last - first) / step))
         between = np.interp(first + (last - first) * numbers / max(count, 1), progress, times)
         # As on a ruler, every second mark is twice as long, every fourth four times, and so on.
-        parts.append(Moments(between, FINEST * np.minimum(numbers & -numbers, 256)))
+        parts.append(Moments(between, FINEST * np.minimum(numbers & -numbers, _WIDEST)))
     return Moments.merged(parts, times[0], times[-1])

@@ -85,19 +85,6 @@ def _parabola_weights(times: FloatArray, middle: int) -> FloatArray:
     return np.column_stack([first, 1 - first - last, last])
 
 
-def _highest_between(before: Sample, a: Sample, b: Sample, after: Sample) -> FloatArray:
-    """How high a value could rise between `a` and `b`, judging by its slope outside them.
-
-    It can rise no more than the slope outside the higher end allows. Nor can it rise by more than
-    either outer slope, carried across, misses the far end: a line that hits it leaves no room.
-    """
-    span, change = b.time - a.time, b.values - a.values
-    rise = (a.values - before.values) * (span / (a.time - before.time))
-    fall = (b.values - after.values) * (span / (after.time - b.time))
-    miss = np.minimum(np.abs(rise - change), np.abs(fall + change))
-    return np.maximum(a.values, b.values) + np.minimum(np.where(change >= 0, fall, rise), miss)
-
-
 def time_of_maximum(value: Callable[[float], float], times: Sequence[float]) -> float:
     """When a smooth and cheap function is first at its greatest, to the precision of a solver."""
     values = np.array([value(time) for time in times])
@@ -128,7 +115,7 @@ class Sampler:
     def search_times(self, quantity: Quantity) -> FloatArray:
         """Where a search starts: evenly through the fire, and close on each side of its turns."""
         moments = self._moments_for(quantity)
-        turns = np.flatnonzero(moments.spacing >= TURNING_POINT)
+        turns = np.flatnonzero(moments.spacing >= (TURNING_POINT if quantity.looks_ahead else JUMP))
         beside = moments.times[np.clip([turns - 1, turns + 1], 0, len(moments.times) - 1)]
         return np.union1d(moments.every(self.tolerances.search_spacing), beside)
 
@@ -257,6 +244,14 @@ class Sampler:
                 yield window[-1], peak
             window = [*window[-2:], after] if after else []
 
+    def _gaps(self, quantity: Quantity, samples: list[Sample]) -> list[float]:
+        """How far apart samples are: in the fire's size, unless the time itself matters."""
+        places = np.array([[sample.time] for sample in samples])
+        if not quantity.looks_ahead:
+            places = np.sqrt([self._timeline.state(sample.time) for sample in samples])
+        gaps = np.abs(np.diff(places / np.maximum(places.max(axis=0), 1e-30), axis=0))
+        return gaps.max(axis=1, initial=1e-12).tolist()
+
     def _climb(
         self,
         quantity: Quantity,
@@ -271,13 +266,15 @@ class Sampler:
         before, a, b, after = four
         if (time := _middle_of(fine, a.time, b.time)) is None or a.values is b.values:
             return
-        is_rising = b.values >= a.values
-        has_crest = (is_rising & (after.values < b.values)) | (
-            ~is_rising & (before.values < a.values)
+        # Between two samples, a value can rise no faster than it falls beyond the higher of them.
+        left, gap, right = self._gaps(quantity, four)
+        highest = np.where(
+            b.values >= a.values,
+            b.values + (b.values - after.values) * (gap / right),
+            a.values + (a.values - before.values) * (gap / left),
         )
-        nodes, four = _narrowed(nodes, four, has_crest)
         notable = np.maximum(peak[:, nodes] * (1 + self.tolerances.peak), quantity.floor)
-        nodes, four = _narrowed(nodes, four, _highest_between(*four) > notable)
+        nodes, four = _narrowed(nodes, four, highest > notable)
         if not len(nodes):
             return
         middle = Sample(time, quantity.at(time, nodes))

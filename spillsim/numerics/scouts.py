@@ -36,6 +36,7 @@ class Scouts:
     ) -> None:
         self._sampler, self._ends = sampler, np.array(ends)
         self._are_used = sampler.tolerances.shortcuts and len(places) >= _FEWEST_PLACES
+        self._are_used &= not quantity.looks_ahead  # the worst start differs from place to place
         if not self._are_used:
             return
         # Spread by the golden ratio, so that they fall on no pattern of rows and columns.
@@ -75,7 +76,6 @@ class Scouts:
         if not self._are_used:
             return self._sampler.peaks_until(quantity, self._ends)
         nearest = self._tree.query(places)[1]
-
         peaks = np.zeros((len(self._ends), len(quantity.negligible), len(places)), np.float32)
         so_far = peaks[0].copy()
         for time, is_worth_trying in zip(self._times.tolist(), self._worth_trying, strict=True):

@@ -16,7 +16,7 @@ class Tolerances:
     # Between the moments over which a map's dose is summed, besides its frames.
     dose_spacing: float
 
-    # The most by which a peak may be low, as a share of it. The usual error is a tenth of this.
+    # The most by which a peak may be low, as a share of it.
     peak: float
 
     # The most that one step may add to the error of an integral, as a share of it so far.
@@ -43,7 +43,7 @@ DEFAULT = Tolerances(
     shortcuts=True,
     search_spacing=0.32,
     dose_spacing=0.04,
-    peak=2e-3,
+    peak=3e-4,
     integral=7e-4,
     distance=2.5e-3,
     rays=48,
@@ -54,7 +54,7 @@ EXACT = Tolerances(
     shortcuts=False,
     search_spacing=0.02,
     dose_spacing=0.01,
-    peak=2e-4,
+    peak=5e-5,
     integral=1e-4,
     distance=3e-4,
     rays=120,

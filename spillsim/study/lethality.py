@@ -77,7 +77,9 @@ def _peaks_by_stage(
     """The points that a timeline can harm once its last fire has started, and their peak flux and
     dose by the end of each stage, as (stage, row, point).
     """
-    sampler = Sampler(timeline, run.tolerances, run.end, start=timeline.fires[-1].start)
+    if (start := timeline.fires[-1].start) > run.end:
+        return np.empty(0, np.intp), np.empty((len(STAGES), 2, 0))
+    sampler = Sampler(timeline, run.tolerances, run.end, start)
     exposure, turns = run.exposure_to(timeline), sampler.moments.every(TURNING_POINT).tolist()
     near = np.flatnonzero(exposure.within_reach(points, turns))
     near = near[exposure.within_reach(points[near], turns)]

@@ -99,4 +99,17 @@ def test_scouts_find_the_peaks_of_a_passing_fire_with_a_fraction_of_the_work():
     sampler = Sampler(Timeline(), DEFAULT)
     peaks = Scouts(sampler, quantity, places).peaks(quantity, places)
     assert peaks.ravel() == pytest.approx(1, rel=2e-3)
-    assert sum(calls) < 5 * len(places)
+    with_scouts = sum(calls)
+    sampler.peak(quantity)
+    assert with_scouts < (sum(calls) - with_scouts) / 2
+
+
+def test_a_peak_just_before_the_fire_settles_is_found():
+    """In time the values level off, but they are still falling as the fire grows."""
+
+    def size(time):
+        return 1 - math.exp(-time / 3)
+
+    tops = np.linspace(0.7, 0.97, 28)
+    quantity, _ = counted(lambda time, n: np.exp(-(((size(time) - tops[n]) / 0.3) ** 2)), 28)
+    assert Sampler(Timeline(size), DEFAULT).peak(quantity)[0] == pytest.approx(1, rel=2e-3)

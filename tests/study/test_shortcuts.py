@@ -43,3 +43,15 @@ def test_the_risk_is_within_half_a_percent_of_the_sum_of_whole_runs(case):
     expected = sum(run.peak_fatality_probability.values for run in runs) * 1e-4 / len(runs)
     assert expected.max() == pytest.approx(1e-4)
     assert risk.individual_risk.values == pytest.approx(expected, rel=0.005, abs=1e-11)
+
+
+def test_a_tank_fire_after_the_end_time_is_left_out_as_in_a_run():
+    tank = {"position": [14, 0], "diameter": 10, "height": 3, "fuel": "heptane"}
+    site = {"source": {"type": "constant", "rate": 9}, "tanks": [tank], "time": {"end": 40}}
+    run = simulate(LEAK | GRID | site)
+    assert 40 < run.tank_ignition_time.item() < 1000
+    events = [{"scenario": str(write_toml(Path("fire.toml"), LEAK | site)), "frequency": 1}]
+    risk = spillsim.run_study(GRID | {"events": events}).individual_risk.values
+    is_outside_tank = run.peak_heat_flux.values > 0
+    expected = run.peak_fatality_probability.values[is_outside_tank]
+    assert risk[is_outside_tank] == pytest.approx(expected, abs=1e-3)

@@ -16,6 +16,7 @@ from spillsim.arrays import FloatArray
 from spillsim.effects.people.escape_routes import Away, Route
 from spillsim.effects.people.screening import FEWEST_POINTS, Screen
 from spillsim.fire.timeline import Timeline
+from spillsim.numerics.moments import FINEST
 from spillsim.numerics.sampler import Nodes, Quantity
 from spillsim.numerics.tolerances import Tolerances
 from spillsim.physics import harm
@@ -162,7 +163,7 @@ class ExposureModel:
 
     @cached_property
     def _moments(self) -> FloatArray:
-        return self._timeline.moments().times
+        return self._timeline.moments().every(2 * FINEST)
 
     def _nearest_moment(self, time: float) -> float:
         after = int(self._moments.searchsorted(time))
@@ -209,7 +210,7 @@ class ExposureModel:
             for node in _GAUSS_NODES:
                 time = start + reaction + (near + node * (far - near)) / speed
                 # Little of the dose is left by now, so a flame of about that time will do.
-                if panel > 1 and not exposure.route and self._shortcuts:
+                if panel and not exposure.route and self._shortcuts:
                     time = self._nearest_moment(time)
                 places = way.place(moving, near + node * covered)
                 flux = add(time, covered / speed / 2, places)
