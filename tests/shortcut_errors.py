@@ -23,7 +23,14 @@ def _errors(found, exact, floor=0.0):
 
 
 def run_errors(default, exact):
-    """The worst relative error of each kind of answer; for maps, that of 99 nodes in 100."""
+    """The worst relative error of each kind of answer; for maps, that of 99 nodes in 100.
+
+    A frame between a tank fire's start in one run and in the other is left out. The difference
+    there is that of the time to failure, which is judged itself.
+    """
+    is_alight = [one.elapsed >= one.tank_ignition_time for one in (default, exact)]
+    alike = (is_alight[0] == is_alight[1]).all("tank").values
+    default, exact = default.isel(time=alike), exact.isel(time=alike)
 
     def worst(*names, floor=0.0):
         return max(_errors(default[name], exact[name], floor).max(initial=0) for name in names)
@@ -34,7 +41,8 @@ def run_errors(default, exact):
         return worst(name, floor=np.maximum(scale.values, 1.0))
 
     def of_map(name, judged_by):
-        errors = _errors(default[name], exact[name])[exact[judged_by].values > LEAST_FLUX]
+        is_hot = np.maximum(default[judged_by], exact[judged_by]).values > LEAST_FLUX
+        errors = _errors(default[name], exact[name])[is_hot]
         return np.quantile(errors, 0.99) if errors.size else 0.0
 
     distances = ["hazard_distance", "hazard_distance_low", "hazard_distance_high"]

@@ -1,4 +1,4 @@
-"""A smooth field on a grid, from exact values at only those nodes that need them.
+"""A smooth field on a grid, from direct values at only those nodes that need them.
 
 The grid is halved three times from a coarse one. Each new node is interpolated by cubics, unless
 the fourth differences nearby show that this could be wrong by more than an eighth of the tolerance.
@@ -20,8 +20,8 @@ Direct = Callable[[FloatArray], Marked]
 _COARSEST = 8
 
 
-def _halved(values: FloatArray) -> FloatArray:
-    """Twice as many rows, less the first and the last, which have no neighbour for their cubic."""
+def _with_midpoints(values: FloatArray) -> FloatArray:
+    """The rows with a cubic's values between them, less the outer two, which lack a neighbour."""
     finer = np.empty((2 * len(values) - 5, values.shape[1]), values.dtype)
     finer[::2] = values[1:-1]
     finer[1::2] = 0.5625 * (values[1:-2] + values[2:-1]) - 0.0625 * (values[:-3] + values[3:])
@@ -29,7 +29,7 @@ def _halved(values: FloatArray) -> FloatArray:
 
 
 def _spread(marks: Marks) -> Marks:
-    """The marks on the rows of `_halved`: a new row has those of the two beside it."""
+    """The marks on the rows of `_with_midpoints`: a new row has those of the two beside it."""
     finer = np.empty((2 * len(marks) - 5, marks.shape[1]), bool)
     finer[::2], finer[1::2] = marks[1:-1], marks[1:-2] | marks[2:-1]
     return finer
@@ -51,8 +51,17 @@ def interpolated(
     counts = [-(-(len(axis) - 1) // _COARSEST) + 5 for axis in (x, y)]
     step = _COARSEST * np.array([x[1] - x[0], y[1] - y[0]])
     corner = np.array([x[0], y[0]]) - 2 * step
-    rows, columns = np.indices(counts[::-1]).reshape(2, -1)
-    found, held = direct(corner + step * np.column_stack([columns, rows]))
+
+    def at_nodes(rows: NDArray[np.intp], columns: NDArray[np.intp]) -> Marked:
+        places = corner + step * np.column_stack([columns, rows])
+        for axis, along in zip((x, y), places.T, strict=True):
+            # To the last bit, or a node on a building's face could fall inside it.
+            index = np.rint((along - axis[0]) / (axis[1] - axis[0])).astype(np.intp)
+            on_grid = (index >= 0) & (index < len(axis))
+            along[on_grid] = axis[index[on_grid]]
+        return direct(places)
+
+    found, held = at_nodes(*np.indices(counts[::-1]).reshape(2, -1))
     values, marks = found.astype(np.float32).reshape(counts[::-1]), held.reshape(counts[::-1])
     for _ in range(3):
         rough = _rough(values, tolerance) | _rough(values.T, tolerance).T | marks
@@ -61,12 +70,11 @@ def interpolated(
         for up, right in ((0, 0), (0, 1), (1, 0), (1, 1)):
             rough[cells[:, 1] + up, cells[:, 0] + right] = True
         corner, step, kept = corner + step, step / 2, marks[1:-1, 1:-1]
-        values, wanted = _halved(_halved(values.T).T), _spread(_spread(rough.T).T)
+        values, wanted = _with_midpoints(_with_midpoints(values.T).T), _spread(_spread(rough.T).T)
         marks, wanted[::2, ::2] = np.zeros(values.shape, bool), False
         marks[::2, ::2] = kept
         rows, columns = np.divmod(np.flatnonzero(wanted), wanted.shape[1])
         if len(rows):
-            found, held = direct(corner + step * np.column_stack([columns, rows]))
-            values[rows, columns], marks[rows, columns] = found, held
+            values[rows, columns], marks[rows, columns] = at_nodes(rows, columns)
     inner = np.s_[2 : 2 + len(y), 2 : 2 + len(x)]
     return values[inner], marks[inner]

@@ -1,6 +1,7 @@
 """The peak, the integral or the history of any function of a timeline of fires.
 
-Maps, receivers, distances, tanks and studies all choose their moments here, and nowhere else.
+Maps, receivers, distances, tanks and studies all sample through this. `scouts.py` carries what it
+finds at a few places over to many.
 """
 
 import itertools
@@ -140,14 +141,16 @@ class Sampler:
         stretches = [one[n : n + longest] for one in groups for n in range(0, len(one), longest)]
         apply = in_turn if quantity.node_count >= _THREADED_NODES else map
         found = itertools.chain.from_iterable(
-            apply(lambda part: self._stretch(quantity, times[part], states[part]), stretches)
+            apply(lambda part: self._interpolated(quantity, times[part], states[part]), stretches)
         )
         for time, changed in zip(times.tolist(), is_new, strict=True):
             if changed:
                 values = next(found)
             yield Sample(time, values)
 
-    def _stretch(self, quantity: Quantity, times: FloatArray, states: FloatArray) -> FloatArray:
+    def _interpolated(
+        self, quantity: Quantity, times: FloatArray, states: FloatArray
+    ) -> FloatArray:
         """The values as (time, row, node): from a parabola through the ends and the middle, or by
         halving again at the nodes where that might be wrong.
         """
@@ -168,22 +171,26 @@ class Sampler:
             a, b, c = (values[index][:, nodes] for index in (first, middle, last))
             low, high = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
             share = float((times[middle] - span[0]) / (span[-1] - span[0]))
-            weights, own = _parabola_weights(span, middle - first), states[first : last + 1]
+            weights, each_state = _parabola_weights(span, middle - first), states[first : last + 1]
             # Three values cannot show a surge between them, but the fire's own state can.
-            stray = np.abs(weights @ states[[first, middle, last]] - own) > tolerance / 3 * own
+            has_surge = (
+                np.abs(weights @ states[[first, middle, last]] - each_state)
+                > tolerance / 3 * each_state
+            )
             rough = high > quantity.floor
-            if is_plain := 0.2 < share < 0.8 and not stray.any():
+            if fits_parabola := 0.2 < share < 0.8 and not has_surge.any():
                 bend = np.abs(a + share * (c - a) - b)
                 rough &= (bend > tolerance * low) | (high > _MOST_CHANGE * low)
-            left, _ = _narrowed(nodes, [], rough)
-            if len(left) > b.shape[1] / 2:
+            remaining, _ = _narrowed(nodes, [], rough)
+            if len(remaining) > b.shape[1] / 2:
                 spans += [(first, middle, nodes), (middle, last, nodes)]
                 continue
-            earlier, later = (a - b, c - b) if is_plain else (0 * b, 0 * b)
+            earlier, later = (a - b, c - b) if fits_parabola else (0 * b, 0 * b)
             for index in {*range(first + 1, last)} - {middle}:
-                back, _, forth = weights[index - first].tolist()
-                values[index][:, nodes] = np.maximum(b + back * earlier + forth * later, 0)
-            spans += [(first, middle, left), (middle, last, left)] if len(left) else []
+                of_first, _, of_last = weights[index - first].tolist()
+                values[index][:, nodes] = np.maximum(b + of_first * earlier + of_last * later, 0)
+            if len(remaining):
+                spans += [(first, middle, remaining), (middle, last, remaining)]
         return values
 
     def integral_steps(self, quantity: Quantity, since: float = 0.0) -> Iterator[Sample]:
@@ -231,16 +238,16 @@ class Sampler:
     ) -> Iterator[tuple[Sample, FloatArray]]:
         """Yield each sample with the highest values so far, counting any that lie between samples.
 
-        This decides every peak. The array of peaks is reused from one sample to the next.
+        Every peak is found here. The array of peaks is reused from one sample to the next.
         """
-        fine, window = self._moments_for(quantity).times, list[Sample]()
+        moments, window = self._moments_for(quantity).times, list[Sample]()
         for after in itertools.chain(samples, [None]):
             if window:
                 if len(window) == 1:
                     peak = window[0].values.copy()
                 np.maximum(peak, window[-1].values, out=peak)
                 if after and len(window) == 3:
-                    self._climb(quantity, fine, peak, EVERY_NODE, [*window, after])
+                    self._search_between(quantity, moments, peak, EVERY_NODE, [*window, after])
                 yield window[-1], peak
             window = [*window[-2:], after] if after else []
 
@@ -252,33 +259,33 @@ class Sampler:
         gaps = np.abs(np.diff(places / np.maximum(places.max(axis=0), 1e-30), axis=0))
         return gaps.max(axis=1, initial=1e-12).tolist()
 
-    def _climb(
+    def _search_between(
         self,
         quantity: Quantity,
-        fine: FloatArray,
+        moments: FloatArray,
         peak: FloatArray,
         nodes: Nodes,
-        four: list[Sample],
+        samples: list[Sample],
     ) -> None:
         """Raise `peak` to the top between the middle two of four samples, by halving that span at
         the nodes where the top could be notably higher.
         """
-        before, a, b, after = four
-        if (time := _middle_of(fine, a.time, b.time)) is None or a.values is b.values:
+        before, a, b, after = samples
+        if (time := _middle_of(moments, a.time, b.time)) is None or a.values is b.values:
             return
         # Between two samples, a value can rise no faster than it falls beyond the higher of them.
-        left, gap, right = self._gaps(quantity, four)
+        left, gap, right = self._gaps(quantity, samples)
         highest = np.where(
             b.values >= a.values,
             b.values + (b.values - after.values) * (gap / right),
             a.values + (a.values - before.values) * (gap / left),
         )
         notable = np.maximum(peak[:, nodes] * (1 + self.tolerances.peak), quantity.floor)
-        nodes, four = _narrowed(nodes, four, highest > notable)
+        nodes, samples = _narrowed(nodes, samples, highest > notable)
         if not len(nodes):
             return
         middle = Sample(time, quantity.at(time, nodes))
         peak[:, nodes] = np.maximum(peak[:, nodes], middle.values)
-        five = [*four[:2], middle, *four[2:]]
-        for half in (five[:4], five[1:]):
-            self._climb(quantity, fine, peak, nodes, half)
+        with_middle = [*samples[:2], middle, *samples[2:]]
+        for half in (with_middle[:4], with_middle[1:]):
+            self._search_between(quantity, moments, peak, nodes, half)

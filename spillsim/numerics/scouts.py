@@ -21,7 +21,7 @@ _FEWEST_PLACES = 3 * _SCOUTS
 _CLOSE = 0.9
 
 # A rise by this share is not worth working out.
-_TRIFLE = 1e-4
+_LEAST_GAIN = 1e-4
 
 
 class Scouts:
@@ -50,26 +50,35 @@ class Scouts:
 
         sampler.peaks_until(quantity._replace(at=recorded, node_count=_SCOUTS), ends)
         self._times, self._tree = np.array(sorted(seen)), KDTree(places[chosen])
-        table = np.array([seen[time] for time in self._times])
+        self._worth_trying = self._worst_nearby(np.array([seen[t] for t in self._times]), quantity)
 
-        def marked(times: FloatArray) -> NDArray[np.bool_]:
+    def _worst_nearby(self, table: FloatArray, quantity: Quantity) -> NDArray[np.bool_]:
+        """From values as (time, row, scout), the times to try near each, as (time, scout)."""
+        sampler, ends = self._sampler, self._ends
+
+        def sampled_for(times: FloatArray) -> NDArray[np.bool_]:
             """A time when nothing had changed was not sampled, so the one before stands for it."""
             return np.isin(range(len(table)), self._times.searchsorted(times, "right") - 1)
 
-        is_landmark = marked(np.append(sampler.moments.every(TURNING_POINT), ends))[:, None, None]
-        is_jump = marked(sampler.moments.every(JUMP))[:, None, None]
+        is_turn_or_end = sampled_for(np.append(sampler.moments.every(TURNING_POINT), ends))[
+            :, None, None
+        ]
+        is_jump = sampled_for(sampler.moments.every(JUMP))[:, None, None]
         worst = np.zeros(table.shape, bool)
         for count in np.unique(self._times.searchsorted(ends, "right").clip(1)):
             so_far, peak = table[:count], table[:count].max(axis=0)
             is_first = np.arange(count)[:, None, None] == so_far.argmax(axis=0)
-            is_close = is_landmark[:count] & (so_far >= np.where(is_jump[:count], _CLOSE, 1) * peak)
+            is_close = is_turn_or_end[:count] & (
+                so_far >= np.where(is_jump[:count], _CLOSE, 1) * peak
+            )
             worst[:count] |= (is_first | is_close) & (peak > quantity.floor / 2)
-        neighbours = self._tree.query(places[chosen], _NEIGHBOURS)[1]
-        self._worth_trying = np.asarray(worst[:, :, neighbours].any(axis=(1, 3)))
-        # A place can be unlike all its scouts, as in a beam between shadows.
-        votes = self._worth_trying.sum(axis=1)
-        for_all = (votes > 0) & marked(sampler.moments.turning_points)
-        self._worth_trying[for_all] = self._worth_trying[votes.argmax()] = True
+        neighbours = self._tree.query(self._tree.data, _NEIGHBOURS)[1]
+        nearby = np.asarray(worst[:, :, neighbours].any(axis=(1, 3)))
+        # A place can be unlike all its scouts, as in a beam, so some times are tried everywhere.
+        scout_count = nearby.sum(axis=1)
+        everywhere = (scout_count > 0) & sampled_for(sampler.moments.turning_points)
+        nearby[everywhere] = nearby[scout_count.argmax()] = True
+        return nearby
 
     def peaks(self, quantity: Quantity, places: FloatArray) -> FloatArray:
         """Return the highest values at any places among the scouts, as (end, row, place)."""
@@ -81,7 +90,7 @@ class Scouts:
         for time, is_worth_trying in zip(self._times.tolist(), self._worth_trying, strict=True):
             nodes = np.flatnonzero(is_worth_trying[nearest])
             if quantity.ceiling and len(nodes):
-                to_beat = np.maximum(so_far[:, nodes] * (1 + _TRIFLE), quantity.floor)
+                to_beat = np.maximum(so_far[:, nodes] * (1 + _LEAST_GAIN), quantity.floor)
                 nodes = nodes[(quantity.ceiling(time, nodes) > to_beat).any(axis=0)]
             if len(nodes):
                 so_far[:, nodes] = np.maximum(so_far[:, nodes], quantity.at(time, nodes))

@@ -16,13 +16,13 @@ class Tolerances:
     # Between the moments over which a map's dose is summed, besides its frames.
     dose_spacing: float
 
-    # The most by which a peak may be low, as a share of it.
+    # The search for a peak stops when the slopes round it leave less than this share to gain.
     peak: float
 
-    # The most that one step may add to the error of an integral, as a share of it so far.
+    # A step of an integral is halved while it may be wrong by this share of the sum so far.
     integral: float
 
-    # The most by which a zone's edge may be short, as a share of its distance from the source.
+    # The search for a zone's edge stops when it expects to gain less than this share.
     distance: float
 
     # The rays along which a search for a zone starts, and its steps along each: that many within

@@ -177,3 +177,28 @@ def test_a_growing_fires_shadows_follow_it_between_the_frames_that_are_worked_ou
             result.heat_flux.sel(elapsed=time).values.ravel() - radiator(flame, points).flux
         )
         assert np.quantile(error / radiator.clear_flux(flame, points).flux, 0.998) < 0.015
+
+
+def test_a_node_on_a_buildings_shaded_face_is_shaded():
+    block = {"type": "building", "vertices": [[14, -45], [20, -45], [20, 45], [14, 45]]}
+    grid = {"x": [12, 40], "y": [-2, 6], "spacing": 0.2}
+    result = simulate(POOL, grid=grid, obstacles=[block | {"height": 30}])
+    assert result.peak_heat_flux.sel(x=13).min() > 5
+    assert result.peak_heat_flux.sel(x=slice(19.9, None)).max() < 1e-6
+
+
+def test_distances_follow_a_beam_through_a_gap_and_stop_at_a_wall():
+    """Against the flux on a fine map of the beam."""
+    yard = [[30, 1.9], [30, 30], [-30, 30], [-30, -30], [30, -30], [30, 1.1]]
+    result = simulate(
+        POOL,
+        containment={"type": "circle", "diameter": 8},
+        obstacles=[{"type": "wall", "vertices": yard, "height": 20}],
+        grid={"x": [31, 40], "y": [1, 2.5], "spacing": 0.075},
+        output={"criteria": ["nistir-6546"]},
+    )
+    farthest = result.x[(result.peak_heat_flux >= 1.4).any("y")].max()
+    downwind, crosswind, _ = result.separation_from_source[result.criterion_heat_flux.argmin()]
+    assert 32 < farthest < 39
+    assert downwind == pytest.approx(farthest, rel=0.01)
+    assert crosswind == pytest.approx(30, rel=0.005)

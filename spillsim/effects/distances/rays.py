@@ -10,25 +10,36 @@ from spillsim.geometry import outline as outlines
 class Rays:
     """Each runs from the `centre` to the convex hull of some `corners`, and then straight out.
 
-    A ray is named by its turn round the hull, from 0 to 1, starting at the bearing `first`. Half
-    the turns fan out from the hull's corners and half run along its sides, so that the rays wrap a
+    A ray is named by its angle: a share of the way round the hull, from the `bearing`. Half
+    the angles fan out from the hull's corners and half run along its sides, so that the rays wrap a
     long trench as closely as a round pool.
     """
 
-    def __init__(self, corners: FloatArray, centre: FloatArray, first: float) -> None:
+    def __init__(self, corners: FloatArray, centre: FloatArray, bearing: float) -> None:
         self._centre = centre
         self._hull = shapely.MultiPoint(np.vstack([corners - centre, [0, 0]])).convex_hull
         self.size = self._hull.length / (2 * np.pi)  # the radius, if it is round
         self._ring = self._hull.buffer(self.size, quad_segs=64).exterior
-        self._start = self._ring.project(shapely.Point(1e4 * self.size * outlines.heading(first)))
+        self._start = self._ring.project(shapely.Point(1e4 * self.size * outlines.heading(bearing)))
 
-    def places(self, turns: FloatArray, along: FloatArray) -> FloatArray:
+    def first(self, count: int, corners: FloatArray) -> FloatArray:
+        """Return `count` even rays, and up to as many through the narrow gaps between obstacles'
+        (n, 2) `corners`, the nearest first. Heat gets through those in beams.
+        """
+        along_ring = shapely.line_locate_point(self._ring, shapely.points(corners - self._centre))
+        order = np.argsort(rays := (along_ring - self._start) / self._ring.length % 1)
+        gaps = np.diff(rays[order], append=rays[order][:1] + 1)
+        narrow = np.flatnonzero((gaps > 1e-6) & (gaps < 2 / count))
+        narrow = narrow[np.hypot(*(corners[order][narrow] - self._centre).T).argsort()[:count]]
+        return np.union1d(np.arange(count) / count, (rays[order] + gaps / 2)[narrow] % 1)
+
+    def places(self, angles: FloatArray, along: FloatArray) -> FloatArray:
         """Return places as (..., ray, xy), for distances `along` the rays as (..., ray).
 
         A distance is in units of `size` outside the hull, and runs to −1 at the centre.
         """
         length = self._ring.length
-        tips = shapely.line_interpolate_point(self._ring, (self._start + turns * length) % length)
+        tips = shapely.line_interpolate_point(self._ring, (self._start + angles * length) % length)
         ends = shapely.get_coordinates(shapely.shortest_line(self._hull, tips))
         on_hull, outward, along = ends[::2], ends[1::2] - ends[::2], along[..., None]
         return self._centre + on_hull * (1 + np.minimum(along, 0)) + outward * np.maximum(along, 0)

@@ -19,7 +19,9 @@ Peak = Callable[[FloatArray], FloatArray]
 # Every distance that will be reported for (n, 2) places, as (n, distance): from the source first.
 Measures = Callable[[FloatArray], FloatArray]
 
-_MOST_ROUNDS = 14
+# The last few rounds add no ray, so that the latest ones are still followed to the edge.
+_MOST_ROUNDS, _ROUNDS_THAT_ADD_RAYS = 15, 8
+_SLENDEREST_BEAM = 4  # its length, in widths
 
 # Values are compared with a level in their logarithm, cut off at this, since a shadow's is −∞.
 _FAR_FROM_LEVEL = 3.0
@@ -63,6 +65,7 @@ def zone_edges(
     peak: Peak,
     levels: Sequence[float],
     rays: Rays,
+    obstacle_corners: FloatArray,
     farthest: float,
     measures: Measures,
     tolerances: Tolerances,
@@ -76,20 +79,20 @@ def zone_edges(
     decades = np.arange(count * math.log10(1 + 10 * farthest / rays.size) + 1) / count
     steps = np.append(np.arange(-count, 0) / count, (10**decades - 1) / 10)
 
-    def measured(turns: FloatArray, along: FloatArray) -> FloatArray:
-        found = measures(rays.places(turns, np.nan_to_num(along)).reshape(-1, 2))
+    def measured(angles: FloatArray, along: FloatArray) -> FloatArray:
+        found = measures(rays.places(angles, np.nan_to_num(along)).reshape(-1, 2))
         return np.where(np.isnan(along)[..., None], -np.inf, found.reshape(*along.shape, -1))
 
-    turns: FloatArray = np.empty(0)
+    angles: FloatArray = np.empty(0)
     spans: FloatArray = np.empty((5, len(wanted), 0))
-    new, halved = np.arange(tolerances.rays) / tolerances.rays, np.empty((len(wanted), 0), bool)
+    new, halved = rays.first(tolerances.rays, obstacle_corners), np.empty((len(wanted), 0), bool)
     scanned = np.ones((len(steps), len(new)), bool)
-    for _ in range(_MOST_ROUNDS):
+    for rounds in range(_MOST_ROUNDS):
         inner, outer, above, below, _ = spans[:, halved]
         level, ray = np.nonzero(halved)
         middle = (inner + outer) / 2
         scan = rays.places(new, np.tile(steps[:, None], len(new)))[scanned]
-        values = peak(np.concatenate([scan, rays.places(turns[ray], middle)]))
+        values = peak(np.concatenate([scan, rays.places(angles[ray], middle)]))
         excess = _excess(values[len(scan) :], wanted[level])
         bend = np.abs(excess - (above + below) / 2) / np.maximum(above - below, 1e-30)
         doubt = np.minimum(bend, 0.5) * (outer - inner)
@@ -100,24 +103,30 @@ def zone_edges(
         )
         on_rays = np.full(scanned.shape, np.nan)
         on_rays[scanned] = values[: len(scan)]
-        order = np.argsort(turns := np.append(turns, new))
-        turns = turns[order]
+        order = np.argsort(angles := np.append(angles, new))
+        angles = angles[order]
         spans = np.concatenate([spans, _outermost(on_rays, steps, wanted)], axis=2)[..., order]
 
         along = _crossings(spans)
-        reach = measured(turns, along).max(axis=1, keepdims=True)
+        reach = measured(angles, along).max(axis=1, keepdims=True)
         slack = tolerances.distance * np.maximum(reach[..., :1], 0)
-        hoped = measured(turns, np.minimum(along + spans[4], spans[1]))
+        hoped = measured(angles, np.minimum(along + spans[4], spans[1]))
         is_unsure = spans[4] * rays.size > slack[..., 0]
         halved = is_unsure & (hoped >= reach).any(axis=2)
-        gaps = np.diff(turns, append=1.0)
+        gaps = np.diff(angles, append=1.0)
         further = np.fmax(along, np.roll(along, -1, axis=1))
-        is_open = (measured(turns + gaps / 2, further) > reach + slack).any(axis=2)
-        new = (turns + gaps / 2)[is_open.any(axis=0)]
+        # Between rays that disagree there may be the tip of a beam, beyond them both.
+        width = 2 * math.pi * gaps * (1 + further.clip(0))
+        tip = np.minimum(np.abs(along - np.roll(along, -1, axis=1)) / 2, _SLENDEREST_BEAM * width)
+        is_open = (measured(angles + gaps / 2, further + np.nan_to_num(tip)) > reach + slack).any(
+            axis=2
+        )
+        is_open &= rounds < _ROUNDS_THAT_ADD_RAYS
+        new = (angles + gaps / 2)[is_open.any(axis=0)]
         # A new ray is scanned only near where it could improve on its neighbours.
         offsets = np.arange(len(steps))[:, None, None] + 0.5 - steps.searchsorted(further)
         scanned = ((np.abs(offsets) < 2) & is_open).any(axis=1)[:, is_open.any(axis=0)]
         if not len(new) and not halved.any():
             break
-    edges = rays.places(turns, _crossings(spans))
+    edges = rays.places(angles, _crossings(spans))
     return {level: edge[~np.isnan(edge[:, 0])] for level, edge in zip(levels, edges, strict=True)}

@@ -209,8 +209,7 @@ class ExposureModel:
             covered = np.clip(way.lengths[moving] - near, 0.0, far - near)
             for node in _GAUSS_NODES:
                 time = start + reaction + (near + node * (far - near)) / speed
-                # Little of the dose is left by now, so a flame of about that time will do.
-                if panel and not exposure.route and self._shortcuts:
+                if panel and self._shortcuts:  # flames are slow to build, and a near one will do
                     time = self._nearest_moment(time)
                 places = way.place(moving, near + node * covered)
                 flux = add(time, covered / speed / 2, places)

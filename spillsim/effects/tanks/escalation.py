@@ -117,7 +117,7 @@ class Chain:
     def flux_history(self, number: int, times: FloatArray) -> FloatArray:
         """The greatest flux [kW/m²] on a tank at each time."""
         sampler, flux = self._on_tank(self.felt_by(number), number, lambda at: [at.flux])
-        return np.array([sample.values.item() for sample in sampler.history(flux, times)])
+        return np.ravel([values for _, values in sampler.history(flux, times, interpolate=False)])
 
     def escalation(self, number: int) -> Escalation:
         timeline, (failure, probability, cause) = self.felt_by(number), self._failure(number)
