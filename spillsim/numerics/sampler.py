@@ -86,6 +86,17 @@ def _parabola_weights(times: FloatArray, middle: int) -> FloatArray:
     return np.column_stack([first, 1 - first - last, last])
 
 
+def _highest_between(samples: list[Sample], gaps: list[float]) -> FloatArray:
+    """How high a value could be between the middle two of four samples, some `gaps` apart."""
+    before, a, b, after = (sample.values for sample in samples)
+    rise, fall = (a - before) * (gaps[1] / gaps[0]), (b - after) * (gaps[1] / gaps[2])
+    high, change = np.maximum(a, b), np.abs(b - a)
+    # It can climb no faster than it drops away beyond the higher end.
+    gain, beyond_lower = np.where(b >= a, fall, rise), np.where(b >= a, rise, fall)
+    # A gentle slope that runs straight on past the lower end holds no crest, as just after a jump.
+    return high + np.minimum(gain, np.maximum(np.abs(beyond_lower - change), change - high / 10))
+
+
 def time_of_maximum(value: Callable[[float], float], times: Sequence[float]) -> float:
     """When a smooth and cheap function is first at its greatest, to the precision of a solver."""
     values = np.array([value(time) for time in times])
@@ -273,14 +284,15 @@ class Sampler:
         before, a, b, after = samples
         if (time := _middle_of(moments, a.time, b.time)) is None or a.values is b.values:
             return
-        # Between two samples, a value can rise no faster than it falls beyond the higher of them.
-        left, gap, right = self._gaps(quantity, samples)
-        highest = np.where(
-            b.values >= a.values,
-            b.values + (b.values - after.values) * (gap / right),
-            a.values + (a.values - before.values) * (gap / left),
-        )
-        notable = np.maximum(peak[:, nodes] * (1 + self.tolerances.peak), quantity.floor)
+        has_crest = (b.values >= a.values) & (b.values > after.values)
+        has_crest |= (a.values > b.values) & (a.values > before.values)
+        nodes, samples = _narrowed(nodes, samples, has_crest)
+        if not len(nodes):
+            return
+        # An escape's dose has sharp crests, which the slopes round them hardly overstate.
+        tolerance = self.tolerances.peak / (8 if quantity.looks_ahead else 1)
+        notable = np.maximum(peak[:, nodes] * (1 + tolerance), quantity.floor)
+        highest = _highest_between(samples, self._gaps(quantity, samples))
         nodes, samples = _narrowed(nodes, samples, highest > notable)
         if not len(nodes):
             return

@@ -12,6 +12,7 @@ from spillsim.effects.tanks.heat import SKIN_BEARINGS, SKIN_PLACES
 from spillsim.numerics.sampler import Sampler
 from spillsim.physics import harm
 from spillsim.physics.criteria import CRITERIA, SPACING_CODES
+from spillsim.runtime.threads import in_turn
 from spillsim.simulation.run import Run
 
 _LETHALITIES = (0.01, 0.5)
@@ -61,8 +62,8 @@ def _cooling(run: Run, number: int) -> tuple[FloatArray, float]:
 
 def tank_verdicts(run: Run) -> dict[str, Any]:
     numbers, chain = range(len(run.scenario.tanks)), run.chain
-    outcomes = [chain.escalation(number) for number in numbers]
-    fluxes = [chain.flux_history(number, run.frames) for number in numbers]
+    fluxes = list(in_turn(lambda number: chain.flux_history(number, run.frames), numbers))
+    outcomes = list(in_turn(chain.escalation, numbers))
     return {
         "tank": np.array([tank.name for tank in run.scenario.tanks], str),
         "tank_heat_flux": np.array(fluxes).reshape(-1, len(run.frames)).T,
@@ -79,7 +80,8 @@ def tank_verdicts(run: Run) -> dict[str, Any]:
 
 def tanks(run: Run) -> dict[str, Any]:
     scenario, numbers = run.scenario, range(len(run.scenario.tanks))
-    fires, cooling = [run.chain.own_fire(n) for n in numbers], [_cooling(run, n) for n in numbers]
+    fires = [run.chain.own_fire(number) for number in numbers]
+    cooling = list(in_turn(lambda number: _cooling(run, number), numbers))
     areas = np.array([area for _, area in cooling])
     return tank_verdicts(run) | {
         "tank_ignition_time": [fire.start if fire else math.inf for fire in fires],

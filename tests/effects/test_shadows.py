@@ -197,8 +197,10 @@ def test_distances_follow_a_beam_through_a_gap_and_stop_at_a_wall():
         grid={"x": [31, 40], "y": [1, 2.5], "spacing": 0.075},
         output={"criteria": ["nistir-6546"]},
     )
-    farthest = result.x[(result.peak_heat_flux >= 1.4).any("y")].max()
-    downwind, crosswind, _ = result.separation_from_source[result.criterion_heat_flux.argmin()]
+    farthest = result.x[(result.peak_heat_flux >= 1.4).any("y")].max().item()
+    downwind, crosswind, _ = result.separation_from_source.values[
+        result.criterion_heat_flux.values.argmin()
+    ]
     assert 32 < farthest < 39
     assert downwind == pytest.approx(farthest, rel=0.01)
     assert crosswind == pytest.approx(30, rel=0.005)

@@ -20,8 +20,7 @@ Peak = Callable[[FloatArray], FloatArray]
 Measures = Callable[[FloatArray], FloatArray]
 
 # The last few rounds add no ray, so that the latest ones are still followed to the edge.
-_MOST_ROUNDS, _ROUNDS_THAT_ADD_RAYS = 15, 8
-_SLENDEREST_BEAM = 4  # its length, in widths
+_MOST_ROUNDS, _ROUNDS_THAT_ADD_RAYS = 11, 6
 
 # Values are compared with a level in their logarithm, cut off at this, since a shadow's is −∞.
 _FAR_FROM_LEVEL = 3.0
@@ -115,9 +114,9 @@ def zone_edges(
         halved = is_unsure & (hoped >= reach).any(axis=2)
         gaps = np.diff(angles, append=1.0)
         further = np.fmax(along, np.roll(along, -1, axis=1))
-        # Between rays that disagree there may be the tip of a beam, beyond them both.
+        # Between rays that disagree sharply there may be the tip of a beam, beyond them both.
         width = 2 * math.pi * gaps * (1 + further.clip(0))
-        tip = np.minimum(np.abs(along - np.roll(along, -1, axis=1)) / 2, _SLENDEREST_BEAM * width)
+        tip = np.clip(np.abs(along - np.roll(along, -1, axis=1)) / 2 - width, 0, 3 * width)
         is_open = (measured(angles + gaps / 2, further + np.nan_to_num(tip)) > reach + slack).any(
             axis=2
         )

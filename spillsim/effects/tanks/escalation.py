@@ -14,6 +14,7 @@ from spillsim.fire.timeline import Fire, Timeline
 from spillsim.numerics.sampler import Nodes, Quantity, Sampler
 from spillsim.physics import vessels
 from spillsim.radiation.methods import Radiator
+from spillsim.runtime.threads import in_turn
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.targets import Tank
 
@@ -60,7 +61,8 @@ class Chain:
         self._branches = [Timeline([spill])]
         waiting = [n for n, tank in enumerate(scenario.tanks) if can_burn(tank, scenario)]
         while waiting:
-            start, first = min((self._failure_time(self.timeline, n), n) for n in waiting)
+            times = in_turn(lambda number: self._failure_time(self.timeline, number), waiting)
+            start, first = min(zip(times, waiting, strict=True))
             if start == math.inf:
                 break
             waiting.remove(first)
