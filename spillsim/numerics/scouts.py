@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 from spillsim.arrays import FloatArray
 from spillsim.numerics.moments import JUMP, TURNING_POINT
 from spillsim.numerics.sampler import Nodes, Quantity, Sampler
+from spillsim.runtime.threads import in_turn
 
 _SCOUTS, _NEIGHBOURS = 400, 5
 
@@ -87,12 +88,18 @@ class Scouts:
         nearest = self._tree.query(places)[1]
         peaks = np.zeros((len(self._ends), len(quantity.negligible), len(places)), np.float32)
         so_far = peaks[0].copy()
-        for time, is_worth_trying in zip(self._times.tolist(), self._worth_trying, strict=True):
-            nodes = np.flatnonzero(is_worth_trying[nearest])
+
+        def tried(moment: int) -> tuple[Nodes, FloatArray]:
+            time, nodes = self._times[moment], np.flatnonzero(self._worth_trying[moment][nearest])
             if quantity.ceiling and len(nodes):
                 to_beat = np.maximum(so_far[:, nodes] * (1 + _LEAST_GAIN), quantity.floor)
                 nodes = nodes[(quantity.ceiling(time, nodes) > to_beat).any(axis=0)]
-            if len(nodes):
-                so_far[:, nodes] = np.maximum(so_far[:, nodes], quantity.at(time, nodes))
-                peaks[self._ends.searchsorted(time)] = so_far
+            return nodes, quantity.at(time, nodes) if len(nodes) else so_far[:, nodes]
+
+        apply = map if quantity.ceiling else in_turn  # a ceiling needs the moments before it
+        for time, (nodes, values) in zip(
+            self._times, apply(tried, range(len(self._times))), strict=True
+        ):
+            so_far[:, nodes] = np.maximum(so_far[:, nodes], values)
+            peaks[self._ends.searchsorted(time)] = so_far
         return np.maximum.accumulate(peaks)
