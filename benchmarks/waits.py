@@ -12,7 +12,7 @@ from unittest import mock
 from benchmarks.measuring import Result, best_time
 
 _EXAMPLES = Path(__file__).parents[1] / "configs"
-_ROUNDS = 5
+_ROUNDS = 2
 
 
 def _seconds(*arguments: str | Path) -> float:
@@ -41,13 +41,12 @@ def run() -> Iterator[Result]:
             "check a study": ("-m", "spillsim", "check", _EXAMPLES / "tank-farm.toml"),
         }
         best = dict.fromkeys([*commands, "first"], float("inf"))
-        for number in range(_ROUNDS):
+        for _ in range(_ROUNDS):
             for key, command in commands.items():
                 shutil.rmtree(folder / "out", ignore_errors=True)
                 best[key] = min(best[key], _seconds(*command))
-            if number < 2:
-                with mock.patch.dict(os.environ, NUMBA_CACHE_DIR=str(folder / f"code-{number}")):
-                    best["first"] = min(best["first"], _seconds(*plain))
+        with mock.patch.dict(os.environ, NUMBA_CACHE_DIR=str(folder / "no-code")):
+            best["first"] = _seconds(*plain)
 
     def against(what: str, key: str, other: str, most: float) -> Result:
         ratio = best[key] / best[other]

@@ -11,10 +11,9 @@ from spillsim.arrays import FloatArray
 
 # The spacing of the closest moments, as a share of the fire's largest size.
 FINEST = 0.0025
-_WIDEST = 256  # times that
 
-# The `spacing` of the moments that every search must try.
-JUMP, TURNING_POINT = math.inf, 1.0
+# In place of a `spacing`: the moments that every search tries, and those that a peak's does.
+JUMP, TURNING_POINT, BESIDE_TURN = math.inf, 1.0, 1.5 * FINEST
 
 # A fire that never changes still moves on by this much, over its whole life.
 _PROGRESS_OF_TIME = 0.4
@@ -88,10 +87,10 @@ def smooth_moments(times: FloatArray, sizes: FloatArray) -> Moments:
     ends = sorted({0, *turns, len(times) - 1})
     # A slightly different fire on each side of a turn shows which way any value slopes there.
     beside = np.interp(np.append(growth[ends] - FINEST, growth[ends] + FINEST), growth, times)
-    parts = [Moments.at(times[ends], TURNING_POINT), Moments.at(beside, _WIDEST * FINEST)]
+    parts = [Moments.at(times[ends], TURNING_POINT), Moments.at(beside, BESIDE_TURN)]
     for first, last in itertools.pairwise(progress[ends]):
         numbers = np.arange(1, count := round((last - first) / step))
         between = np.interp(first + (last - first) * numbers / max(count, 1), progress, times)
         # As on a ruler, every second mark is twice as long, every fourth four times, and so on.
-        parts.append(Moments(between, FINEST * np.minimum(numbers & -numbers, _WIDEST)))
+        parts.append(Moments(between, FINEST * np.minimum(numbers & -numbers, 256)))
     return Moments.merged(parts, times[0], times[-1])

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize_scalar
 
 from spillsim.arrays import FloatArray
-from spillsim.numerics.moments import JUMP, TURNING_POINT, Moments
+from spillsim.numerics.moments import BESIDE_TURN, JUMP, TURNING_POINT, Moments
 from spillsim.numerics.tolerances import Tolerances
 from spillsim.runtime.threads import in_turn
 
@@ -51,6 +51,7 @@ class Quantity(NamedTuple):
     node_count: int = 1
     negligible: Sequence[float] = (0.0,)  # for each row, a value below which errors do not matter
     looks_ahead: Sequence[float] = ()  # delays [s] after which the fire still affects the value
+    is_jagged: bool = False  # whether its crests are sharp, so that slopes hardly overstate them
     ceiling: Callable[[float, Nodes], FloatArray] | None = None  # quicker than `at`, and no lower
 
     @property
@@ -129,6 +130,7 @@ class Sampler:
         moments = self._moments_for(quantity)
         turns = np.flatnonzero(moments.spacing >= (TURNING_POINT if quantity.looks_ahead else JUMP))
         beside = moments.times[np.clip([turns - 1, turns + 1], 0, len(moments.times) - 1)]
+        beside = np.append(beside, moments.times[moments.spacing == BESIDE_TURN])
         return np.union1d(moments.every(self.tolerances.search_spacing), beside)
 
     def history(
@@ -289,8 +291,7 @@ class Sampler:
         nodes, samples = _narrowed(nodes, samples, has_crest)
         if not len(nodes):
             return
-        # An escape's dose has sharp crests, which the slopes round them hardly overstate.
-        tolerance = self.tolerances.peak / (8 if quantity.looks_ahead else 1)
+        tolerance = self.tolerances.jagged_peak if quantity.is_jagged else self.tolerances.peak
         notable = np.maximum(peak[:, nodes] * (1 + tolerance), quantity.floor)
         highest = _highest_between(samples, self._gaps(quantity, samples))
         nodes, samples = _narrowed(nodes, samples, highest > notable)

@@ -18,6 +18,7 @@ class Tolerances:
 
     # The search for a peak stops when the slopes round it leave less than this share to gain.
     peak: float
+    jagged_peak: float
 
     # A step of an integral is halved while it may be wrong by this share of the sum so far.
     integral: float
@@ -44,7 +45,8 @@ DEFAULT = Tolerances(
     search_spacing=0.32,
     dose_spacing=0.04,
     peak=2e-3,
-    integral=7e-4,
+    jagged_peak=2.5e-4,
+    integral=1e-3,
     distance=2.5e-3,
     rays=48,
     steps_per_decade=11,
@@ -55,6 +57,7 @@ EXACT = Tolerances(
     search_spacing=0.02,
     dose_spacing=0.01,
     peak=2e-4,
+    jagged_peak=2.5e-5,
     integral=1e-4,
     distance=3e-4,
     rays=120,

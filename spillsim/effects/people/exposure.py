@@ -112,7 +112,7 @@ class ExposureModel:
         if isinstance(self._exposure, PathExposure):
             reaction = self._exposure.reaction_time
             delays = [*(reaction + later for later in _ON_THE_WAY), reaction / 2]
-        return Quantity(at, len(points), (_FAINT, self._harmless_dose), delays)
+        return Quantity(at, len(points), (_FAINT, self._harmless_dose), delays, bool(delays))
 
     def within_reach(self, points: FloatArray, times: Iterable[float]) -> NDArray[np.bool_]:
         """Which points may be deadly at any of some times. It errs toward too many."""

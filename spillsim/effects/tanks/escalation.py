@@ -92,7 +92,7 @@ class Chain:
         def at(time: float, nodes: Nodes) -> FloatArray:
             return np.array(read(self.heat[number].hottest(timeline.at(time))), float)[:, None]
 
-        return Sampler(timeline, self._tolerances), Quantity(at)
+        return Sampler(timeline, self._tolerances), Quantity(at, is_jagged=True)
 
     def _life_used(self, timeline: Timeline, number: int) -> tuple[list[float], list[float]]:
         """Times, and the share of a tank's life that is used by each, until it is all used."""
