@@ -87,13 +87,15 @@ def _parabola_weights(times: FloatArray, middle: int) -> FloatArray:
     return np.column_stack([first, 1 - first - last, last])
 
 
-def _highest_between(samples: list[Sample], gaps: list[float]) -> FloatArray:
+def _highest_between(samples: list[Sample], gaps: list[float], is_jagged: bool) -> FloatArray:
     """How high a value could be between the middle two of four samples, some `gaps` apart."""
     before, a, b, after = (sample.values for sample in samples)
     rise, fall = (a - before) * (gaps[1] / gaps[0]), (b - after) * (gaps[1] / gaps[2])
     high, change = np.maximum(a, b), np.abs(b - a)
     # It can climb no faster than it drops away beyond the higher end.
     gain, beyond_lower = np.where(b >= a, fall, rise), np.where(b >= a, rise, fall)
+    if is_jagged:
+        return high + gain
     # A gentle slope that runs straight on past the lower end holds no crest, as just after a jump.
     return high + np.minimum(gain, np.maximum(np.abs(beyond_lower - change), change - high / 10))
 
@@ -293,7 +295,7 @@ class Sampler:
             return
         tolerance = self.tolerances.jagged_peak if quantity.is_jagged else self.tolerances.peak
         notable = np.maximum(peak[:, nodes] * (1 + tolerance), quantity.floor)
-        highest = _highest_between(samples, self._gaps(quantity, samples))
+        highest = _highest_between(samples, self._gaps(quantity, samples), quantity.is_jagged)
         nodes, samples = _narrowed(nodes, samples, highest > notable)
         if not len(nodes):
             return
