@@ -45,6 +45,7 @@ def random_pool(rng):
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.slow
 def test_a_narrow_channel_or_a_distant_lobe_adds_little_more_than_its_own_flame(seed):
     rng = np.random.default_rng(seed)
     burner, (pool, size) = Burner.random(rng), random_pool(rng)

@@ -211,6 +211,7 @@ def test_a_drain_takes_no_more_than_its_capacity_and_the_ground_soaks_at_its_rat
     assert "drain takes burning fuel" in " ".join(pool.warnings(900))
 
 
+@pytest.mark.slow
 def test_a_bund_on_a_slope_overtops_at_its_low_side():
     bund = {"type": "rectangle", "length": 10, "width": 6, "wall_height": 0.3}
     leak = {"type": "constant", "rate": "0.1 m3/s", "duration": 200}

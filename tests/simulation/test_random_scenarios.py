@@ -20,6 +20,7 @@ def test_mass_balances_at_every_time(seed):
 
 
 @pytest.mark.parametrize("seed", range(24))
+@pytest.mark.slow
 def test_every_result_is_sound(seed):
     result = spillsim.simulate(spillsim.load_scenario(random_scenario(seed)))
     for name, values in result.variables.items():
