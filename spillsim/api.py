@@ -85,7 +85,8 @@ def maps(run: Run, store: FrameStore) -> dict[str, Any]:
 def dataset_of(run: Run, mapped: dict[str, Any]) -> xr.Dataset:
     """The dataset as it is stored."""
     values = figures(run) | mapped | outlines(run) | run.background.variables
-    return run_dataset(values, run.resolved, run.warnings())
+    dataset = run_dataset(values, run.resolved, run.warnings())
+    return dataset.assign_attrs(pool_model=run.history.model)
 
 
 def simulate_to_file(run: Run, path: Path, track: Tracker) -> xr.Dataset:

@@ -1,12 +1,13 @@
 """The flame that stands on a footprint."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
 from spillsim.arrays import FloatArray
+from spillsim.fire.deflection import Barrier, turned_up
 from spillsim.geometry import outline as outlines
 from spillsim.geometry.footprint import Footprint
 from spillsim.geometry.pieces import convex_pieces, halves
@@ -24,6 +25,16 @@ from spillsim.radiation.one_prism.prism import FlameShape, Prism
 _ROUGH, _LEVEL = 0.1, 0.01
 _MOST_CUTS = 3
 
+# A footprint with less than this share of its outline filled is a ring.
+_RING = 0.7
+
+# The height [m] of the fuel's top above the ground, at each of (n, 2) places.
+Surface = Callable[[FloatArray], FloatArray]
+
+
+def _thin(places: FloatArray) -> FloatArray:
+    return np.zeros(len(places))
+
 
 @dataclass(frozen=True, eq=False)
 class FlameBuilder:
@@ -32,6 +43,7 @@ class FlameBuilder:
     air: Air
     elevation: float = 0.0  # of the fuel, above the ground
     constants: soot.FlameConstants = soot.FITTED
+    barriers: tuple[Barrier, ...] = ()
 
     @property
     def follows_local_width(self) -> bool:
@@ -40,32 +52,44 @@ class FlameBuilder:
             self.models.flame_length == "thomas-width" or self.models.emissive_power == "soot-yield"
         )
 
-    def flame(self, footprint: Footprint, area: float, burning_rate: float) -> Flame:
+    def flame(
+        self, footprint: Footprint, area: float, burning_rate: float, surface: Surface = _thin
+    ) -> Flame:
         """`area` [m²] is alight, at a mean rate [kg/m²/s]."""
-        fires = list(self._fires(footprint, area, burning_rate))
-        alone = len(fires) == len(fires[0][1]) == 1
-        parts = [part for fire, pieces in fires for part in self._parts(fire, pieces, alone)]
-        return Flame(tuple(parts), fires[0][0])
+        # One flame on a ring's whole outline would be far larger than its fuel allows.
+        is_ring = footprint.shape.area < _RING * sum(
+            outlines.area(one[0]) for one in footprint.polygons
+        )
+        is_cut = (self.follows_local_width or is_ring) and bool(footprint.patches)
+        fires = list((self._by_patch if is_cut else self._whole)(footprint, area, burning_rate))
+        is_whole = not is_cut or len(fires) == len(fires[0][1]) == 1
+        free = tuple(
+            placed
+            for fire, pieces in fires
+            for part in self._parts(fire, pieces, is_whole)
+            for placed in self._on_fuel(part, surface)
+        )
+        parts = tuple(one for part in free for one in turned_up(part, self.barriers))
+        return Flame(parts, fires[0][0], unturned=() if parts == free else free)
 
-    def _fires(
+    def _by_patch(
         self, footprint: Footprint, area: float, rate: float
     ) -> Iterator[tuple[PoolFire, Sequence[FloatArray]]]:
-        fuel = self.spill.fuel
-        if self.follows_local_width and footprint.patches:
-            scale = rate / self.spill.mean_local_rate(footprint)
-            for patch, deep in zip(
-                footprint.patches, self.spill.local_rates(footprint), strict=True
-            ):
-                yield (
-                    PoolFire(fuel, patch.local_area, patch.local_perimeter, scale * deep),
-                    patch.pieces,
-                )
-            return
+        # A flame that joins over a tank has no more fuel for that.
+        spread = min(area / footprint.shape.area, 1.0) if footprint.is_bridged else 1.0
+        scale = spread * rate / self.spill.mean_local_rate(footprint)
+        for patch, deep in zip(footprint.patches, self.spill.local_rates(footprint), strict=True):
+            fire = PoolFire(self.spill.fuel, patch.local_area, patch.local_perimeter, scale * deep)
+            yield fire, patch.pieces
+
+    def _whole(
+        self, footprint: Footprint, area: float, rate: float
+    ) -> Iterator[tuple[PoolFire, Sequence[FloatArray]]]:
         wholes = [rings[0] for rings in footprint.polygons]
         enclosed = sum(map(outlines.area, wholes))
         for outline in wholes:
-            share = outlines.area(outline) / enclosed
-            yield PoolFire(fuel, share * area, outlines.perimeter(outline), rate), [outline]
+            own = area * outlines.area(outline) / enclosed
+            yield PoolFire(self.spill.fuel, own, outlines.perimeter(outline), rate), [outline]
 
     def _shape(self, fire: PoolFire, outline: FloatArray) -> FlameShape:
         models, air = self.models, self.air
@@ -95,10 +119,11 @@ class FlameBuilder:
             self.constants,
         )
 
-    def _parts(self, fire: PoolFire, pieces: Sequence[FloatArray], alone: bool) -> Iterator[Prism]:
+    def _parts(
+        self, fire: PoolFire, pieces: Sequence[FloatArray], is_whole: bool
+    ) -> Iterator[Prism]:
         """Cut pieces have inner walls, so their power comes from the uncut fire."""
         models, shape = self.models, self._shape(fire, pieces[0])
-        is_whole = alone or not self.follows_local_width
         emitter = self._emitter(fire, shape, is_whole)
         if isinstance(models.emissive_power, str):
             zones = emission.emissive_power[models.emissive_power](emitter, self.air)
@@ -108,45 +133,44 @@ class FlameBuilder:
         if models.radiation == "point-source" and emitter.radiative_fraction:
             power = emitter.radiative_fraction * fire.heat_release_rate
         if is_whole:
-            yield from self._on_ground(Prism(shape, zones, power))
+            yield Prism(shape, zones, power)
             return
         for piece in pieces:
             share = outlines.area(piece) / fire.area
-            yield from self._on_ground(Prism(replace(shape, footprint=piece), zones, power * share))
+            yield Prism(replace(shape, footprint=piece), zones, power * share)
 
-    def _on_ground(self, part: Prism, cuts: int = _MOST_CUTS) -> Iterator[Prism]:
-        """Stand a part on the plane that fits the ground under it, cut up if none does."""
-        relief, shape = self.spill.relief, part.shape
-        if relief is None:
-            yield part
-            return
+    def _on_fuel(self, part: Prism, surface: Surface, cuts: int = _MOST_CUTS) -> Iterator[Prism]:
+        """Stand a part on the plane that fits the fuel's top under it, cut up if none does."""
+        relief, shape = self.spill.relief or _thin, part.shape
         centre = shape.pool_centre
-        if self.elevation or self.spill.is_steady_pool:  # the fuel is level
-            ground = float(relief(centre))
+        if self.elevation:  # the fuel is level
+            ground = float(relief(centre[None])[0])
             yield replace(
                 part, shape=replace(shape, elevation=ground + self.elevation, ground_level=ground)
             )
             return
-        offsets = np.vstack([shape.footprint - centre, (shape.footprint - centre) / 2, [0, 0]])
-        terms, heights = np.column_stack([np.ones(len(offsets)), offsets]), relief(centre + offsets)
-        plane = np.linalg.lstsq(terms, heights, rcond=None)[0]
+        corners = shape.footprint - centre
+        offsets = np.vstack([corners, corners / 2, [0, 0]])
+        depths = surface(centre + offsets)
+        heights = relief(centre + offsets) + depths
+        terms = np.column_stack([np.ones(len(offsets)), offsets])
+        plane = np.array([heights[0], 0.0, 0.0])
+        if np.ptp(heights):
+            plane = np.linalg.lstsq(terms, heights, rcond=None)[0]
         is_rough = cuts and np.abs(terms @ plane - heights).max() > _ROUGH * shape.length
-        if is_rough or not shape.convex:
+        is_sloping = np.ptp(offsets @ plane[1:]) >= _LEVEL * shape.length
+        if is_rough or (is_sloping and not shape.convex):
             for piece in _cut_up(shape):
                 power = part.radiated_power * outlines.area(piece) / outlines.area(shape.footprint)
-                yield from self._on_ground(
-                    Prism(replace(shape, footprint=piece), part.zones, power), max(cuts - 1, 0)
-                )
+                smaller = Prism(replace(shape, footprint=piece), part.zones, power)
+                yield from self._on_fuel(smaller, surface, max(cuts - 1, 0))
             return
         # A flame that leans into a hill lies along it, not under it.
         rise = max(float(plane[1:] @ shape.axis[:2]), 1e-9)
         slope = plane[1:] * min(0.8 * shape.axis[2] / rise, 1.0)
-        if np.ptp(offsets @ slope) < _LEVEL * shape.length:
-            slope *= 0
-        level = float(plane[0])
-        yield replace(
-            part, shape=replace(shape, elevation=level, ground_level=level, slope=tuple(slope))
-        )
+        level, depth = float(plane[0]), float(depths.mean())
+        placed = replace(shape, elevation=level, ground_level=level - depth, fuel_depth=depth)
+        yield replace(part, shape=replace(placed, slope=tuple(slope)) if is_sloping else placed)
 
 
 def _cut_up(shape: FlameShape) -> list[FloatArray]:

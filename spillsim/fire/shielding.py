@@ -11,6 +11,7 @@ from spillsim.geometry import outline as outlines
 from spillsim.pool.relief import Relief, Survey
 from spillsim.radiation.shadows.obstacles import FOOTED, Body
 from spillsim.scenario.containment import CircularBund, Walled
+from spillsim.scenario.floor_space import tank_of_the_fire
 from spillsim.scenario.obstacles import Building
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.targets import Tank
@@ -21,6 +22,10 @@ _SLICES = 8
 
 def tank_body_name(tank: Tank) -> str:
     return f"tank {tank.name}"
+
+
+def is_tank(body: Body) -> bool:
+    return body.name.startswith("tank ") or bool(body.radius)
 
 
 def _topped(outline: FloatArray, top: float) -> FloatArray:
@@ -74,7 +79,7 @@ def _on_ground(body: Body, relief: Relief) -> Body:
 
 
 def bodies_of(scenario: Scenario, relief: Relief | None) -> tuple[Body, ...]:
-    """The leaking tank casts none: its spill starts at its centre here, and it would hide that."""
+    """Each that casts a shadow. A tank casts none if it has ruptured, or has the fire on top."""
     shielding, bodies = scenario.models.shielding, []
     if shielding != "none":
         bodies += [
@@ -86,7 +91,7 @@ def bodies_of(scenario: Scenario, relief: Relief | None) -> tuple[Body, ...]:
             for one in scenario.obstacles
         ]
     if shielding == "all":
-        others = [tank for tank in scenario.tanks if not tank.holds(scenario.source.position)]
-        bodies += [body for tank in others for body in _tank_bodies(tank)]
+        gone = tank_of_the_fire(scenario.source, scenario.containment, scenario.tanks)
+        bodies += [body for one in scenario.tanks if one is not gone for body in _tank_bodies(one)]
         bodies += _containment_bodies(scenario)
     return tuple(_on_ground(body, relief) if relief else body for body in bodies)

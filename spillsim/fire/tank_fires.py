@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from spillsim.fire.builder import FlameBuilder
 from spillsim.fire.timeline import Fire
 from spillsim.geometry.footprint import Footprint
@@ -9,6 +11,7 @@ from spillsim.physics.discharge import Release
 from spillsim.pool.spill import Spill
 from spillsim.pool.steady import SteadyPool
 from spillsim.reading.readers import Context
+from spillsim.scenario.floor_space import Outlet
 from spillsim.scenario.materials import FuelSection
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.targets import Tank
@@ -38,6 +41,7 @@ def tank_fire(scenario: Scenario, number: int, start: float, builder: FlameBuild
         wall=None,
         established=True,
         relief=spilled.relief,
+        outlet=Outlet(np.array(tank.position)),
     )
     top = Footprint([[tank.outline()]], min(tank.diameter, tank.length or tank.diameter))
     pool = SteadyPool(spill, top, tank.capacity * fuel.density)

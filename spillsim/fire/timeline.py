@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from spillsim.fire.builder import FlameBuilder
-from spillsim.numerics.moments import Moments
+from spillsim.numerics.moments import TURNING_POINT, Moments
 from spillsim.pool.history import PoolHistory, PoolState
 from spillsim.radiation.flame import Flame
 
@@ -20,7 +20,8 @@ _BUILDING = threading.Lock()
 
 
 def _flame_inputs(state: PoolState) -> tuple[float, ...]:
-    return state.burning_area, state.burning_reach, state.burning_rate
+    height = math.sqrt(state.burning_area) + state.surface_height  # matters against the width
+    return state.burning_area, state.burning_reach, state.burning_rate, height
 
 
 class Fire:
@@ -49,9 +50,11 @@ class Fire:
     def flame_by(self, builder: FlameBuilder, time: float) -> Flame | None:
         """The flame that other models, or other constants, would put on this pool."""
         state = self.history.under_flame(time)
-        if state.burning_area < _SMALLEST_AREA or not (footprint := self.history.alight(state)):
+        footprint = self.history.flame_footprint(state) if state.burning_area else None
+        if state.burning_area < _SMALLEST_AREA or not footprint:
             return None
-        return builder.flame(footprint, state.burning_area, state.burning_rate)
+        heights = self.history.surface_heights(state)
+        return builder.flame(footprint, state.burning_area, state.burning_rate, heights)
 
 
 class Timeline:
@@ -72,6 +75,11 @@ class Timeline:
         """From the start of the leak to `end` [s], or to when the last pool ends."""
         end = min(end, max(fire.history.last_time for fire in self.fires))
         return Moments.merged((fire.history.moments(end) for fire in self.fires), 0.0, end)
+
+    def telling_flames(self, moments: Moments) -> list[Flame]:
+        """Those at the jumps and turning points, which between them reach furthest every way."""
+        flames = dict.fromkeys(map(self.at, moments.every(TURNING_POINT).tolist()))
+        return [flame for flame in flames if flame]
 
     @property
     def steady_flames(self) -> set[Flame | None]:

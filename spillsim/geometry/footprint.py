@@ -1,5 +1,6 @@
 """The ground that fuel covers: any number of polygons, with holes."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -25,11 +26,18 @@ class Footprint:
         blur: float = 0.0,
     ) -> None:
         self.polygons = sorted(polygons, key=lambda rings: -outlines.area(rings[0]))
-        self._width, self._blur = width, blur
+        self._width, self.blur = width, blur
+        self.is_bridged = False  # whether it is carried across tanks, where no fuel lies
 
     @classmethod
-    def of_shape(cls, shape: shapely.Geometry) -> "Footprint":
-        return cls([outlines.rings(polygon) for polygon in outlines.polygons(shape)])
+    def of_shape(cls, shape: shapely.Geometry, blur: float = 0.0) -> "Footprint":
+        """Without the needless vertices, specks and hairline holes that cutting shapes leaves."""
+        speck, found = 1e-7 * shape.area, []
+        for part in outlines.polygons(shape):
+            holes = [one for one in part.interiors if shapely.Polygon(one).area > speck]
+            tidy = shapely.Polygon(part.exterior, holes).simplify(1e-6 * math.sqrt(part.area))
+            found += [outlines.rings(one) for one in outlines.polygons(tidy) if one.area > speck]
+        return cls(found, blur=blur)
 
     @property
     def outline(self) -> FloatArray:
@@ -53,6 +61,6 @@ class Footprint:
     def patches(self) -> list[Patch]:
         """Its stretches of about one width each, the widest first."""
         if self._width is None:
-            return patches_of(self.polygons, self._blur)
+            return patches_of(self.polygons, self.blur)
         area = outlines.area(self.outline)
         return [Patch([self.outline], area, self._width, area)]

@@ -56,7 +56,7 @@ def centroid(outline: FloatArray) -> FloatArray:
 def turns(outline: FloatArray) -> FloatArray:
     """The sine of the turn at each vertex, negative where the outline is concave."""
     sides = edges(outline)
-    sides /= np.hypot(*sides.T)[:, None]
+    sides /= np.maximum(np.hypot(*sides.T), 1e-30)[:, None]
     return cross(np.concatenate([sides[-1:], sides[:-1]]), sides)
 
 

@@ -33,6 +33,10 @@ _DRY_SHARE, _TRIFLE = 0.025, 0.12
 
 _MOST_DRY_SHARE = 0.14
 
+# A round ring is cut into one of these numbers of sectors: the fewest whose straight inner sides
+# stray from the circle by under this share of its width.
+_SECTORS, _SAGITTA = (6, 12, 24), 0.2
+
 # `merged_width` reads a plain strip this much too wide.
 _OVERREACH = 1.04
 
@@ -117,6 +121,27 @@ def _width(discs: FloatArray, edges: FloatArray | None) -> float:
     return max(own, merged[len(merged) // 2] / _OVERREACH)
 
 
+def _round_ring(rings: Sequence[FloatArray]) -> tuple[list[FloatArray], FloatArray] | None:
+    """Its sectors and a disc that spans it, if it is one. Cut like any other shape, a ring of fire
+    would get many more pieces, and different ones at each moment.
+    """
+    if len(rings) != 2 or not all(map(outlines.is_circle, rings)):
+        return None
+    (centre, other), sides = (ring.mean(axis=0) for ring in rings), outlines.CIRCLE_SIDES
+    outer, inner = (math.sqrt(abs(outlines.area(ring)) / math.pi) for ring in rings)
+    if math.dist(centre, other) > 1e-6 * outer:
+        return None
+    sagittas = inner * (1 - np.cos(np.pi / np.array(_SECTORS)))
+    step = sides // _SECTORS[min((sagittas > _SAGITTA * (outer - inner)).sum(), len(_SECTORS) - 1)]
+    rim, hole = (outlines.circle(centre, radius) for radius in (outer, inner))
+    sectors = [
+        np.vstack([rim[np.arange(n, n + step + 1) % sides], hole[[(n + step) % sides, n]]])
+        for n in range(0, sides, step)
+    ]
+    middle = centre + np.array([(outer + inner) / 2, 0])
+    return sectors, np.array([[*middle, (outer - inner) / 2, *middle]])
+
+
 def _with_neighbours(patches: list[Patch], shapes: list[shapely.Polygon]) -> list[Patch]:
     """Let near and like patches tend to one, so that nothing jumps when they become one."""
     widths, areas = np.array([(patch.width, patch.area) for patch in patches]).T
@@ -143,6 +168,11 @@ def patches_of(polygons: Sequence[Sequence[FloatArray]], blur: float = 0.0) -> l
     patches, shapes = [], []
     for rings in moved:
         polygon = shapely.Polygon(rings[0], rings[1:])
+        if ring := _round_ring(rings):
+            pieces, width = [piece + origin for piece in ring[0]], _width(ring[1], every_edge)
+            patches.append(Patch(pieces, polygon.area, width, polygon.area))
+            shapes.append(polygon)
+            continue
         discs = touching_discs(_edges(rings), polygon.length / _DISCS)
         for part, own in _by_width(polygon, discs, blur):
             slack = min(_DRY_SHARE + blur * part.length / part.area, _MOST_DRY_SHARE)

@@ -1,5 +1,6 @@
 """How brightly a flame's surface shines [kW/m²], and what share of its heat it radiates."""
 
+import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -38,6 +39,17 @@ class Zones:
         """The power [kW] that leaves a flame's sides and top."""
         sides = sum(power * share for power, share in zip(self.powers, self.shares, strict=True))
         return sides * side_area + self.powers[-1] * top_area
+
+    def between(self, start: float, end: float) -> "Zones":
+        """Those of the stretch between two shares of the flame's length."""
+        ends = [0.0, *itertools.accumulate(self.shares)]
+        kept = [
+            (power, share / (end - start))
+            for power, (low, high) in zip(self.powers, itertools.pairwise(ends), strict=True)
+            if (share := min(high, end) - max(low, start)) > 1e-9 * (end - start)
+        ]
+        powers, shares = zip(*kept, strict=True)
+        return replace(self, powers=powers, shares=shares)
 
     def scaled(self, factor: float) -> "Zones":
         powers = tuple(factor * power for power in self.powers)

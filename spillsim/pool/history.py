@@ -2,10 +2,12 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import ClassVar
 
+import numpy as np
 import shapely
 
 from spillsim.arrays import FloatArray
@@ -42,6 +44,7 @@ class PoolState:
     spread_distance: float = 0.0
     burning_area: float = 0.0
     burning_reach: float = 0.0
+    surface_height: float = 0.0  # of the burning fuel, on average
     burning_rate: float = 0.0
     heat_loss_factor: float = 1.0
     heat_release_rate: float = 0.0  # kW
@@ -53,6 +56,8 @@ class PoolState:
 
 
 class PoolHistory(ABC):
+    model: ClassVar = "layer"
+
     def __init__(self, spill: Spill, last_time: float, burned_out: bool) -> None:
         self.spill, self.last_time = spill, last_time
         self.burn_out_time = last_time if burned_out else math.inf
@@ -89,6 +94,19 @@ class PoolHistory(ABC):
 
     @abstractmethod
     def alight(self, state: PoolState) -> Footprint | None: ...
+
+    def flame_footprint(self, state: PoolState) -> Footprint | None:
+        """The burning fuel, with any part of a tank that the flames join over."""
+        return self.alight(state)
+
+    def surface_heights(self, state: PoolState) -> Callable[[FloatArray], FloatArray]:
+        """Return a function for the height [m] of the fuel's top at each of (n, 2) places."""
+        return lambda places: np.full(len(places), state.surface_height)
+
+    def ever_wetted(self) -> shapely.Geometry:
+        """All the ground that the fuel covers at any time."""
+        pool = self.wetted(self.peak("spread_distance"))
+        return pool.shape if pool else shapely.Polygon()
 
     @abstractmethod
     def moments(self, end: float) -> Moments:

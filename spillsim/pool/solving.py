@@ -9,13 +9,10 @@ import shapely
 from spillsim.pool.flow.layout import likely_area
 from spillsim.pool.flow.solver import solve_flow
 from spillsim.pool.history import PoolHistory
-from spillsim.pool.layer.solver import solve_pool
-from spillsim.pool.layer.spill import spill_of
+from spillsim.pool.layer.obstructions import solve_layer
 from spillsim.pool.relief import relief_of
 from spillsim.pool.spill import Spill, spill_fields
 from spillsim.runtime.progress import Tracker
-from spillsim.scenario.containment import Walled
-from spillsim.scenario.floor_space import standing_on_floor
 from spillsim.scenario.schema import Scenario
 
 # Every other key, and so any new one, is taken to change the pool. A test tries each of these.
@@ -43,18 +40,36 @@ def _reach(area: float) -> float:
 
 
 def flowing_spill(scenario: Scenario) -> Spill:
-    source, floor = scenario.source, shapely.Polygon()
-    if isinstance(scenario.containment, Walled):
-        solids = standing_on_floor(source, scenario.tanks, scenario.obstacles)
-        floor = shapely.Polygon(scenario.containment.outline(source.position)).difference(solids)
-    spill = Spill(**spill_fields(scenario, floor.area))
+    spill = Spill(**spill_fields(scenario))
     return replace(spill, relief=relief_of(scenario, _reach(likely_area(spill))))
 
 
+def _drains_reached(scenario: Scenario, history: PoolHistory) -> list[str]:
+    wet = history.ever_wetted()
+    return [
+        drain.name
+        for drain in scenario.drains
+        if wet.dwithin(shapely.Point(drain.position), drain.diameter / 2)
+    ]
+
+
 def pool_history(scenario: Scenario, track: Tracker | None = None) -> PoolHistory:
-    if scenario.flows:
+    """The fuel flows if the scenario asks for that. A drain asks only if the fuel reaches it."""
+    if scenario.must_flow:
         return solve_flow(scenario, flowing_spill(scenario), track)
-    spill = spill_of(scenario)
+    layer = solve_layer(scenario)
     if scenario.terrain:
-        spill = replace(spill, relief=relief_of(scenario, _reach(spill.bund_area)))
-    return solve_pool(spill, scenario.time.end)
+        layer.spill = replace(
+            layer.spill, relief=relief_of(scenario, _reach(layer.spill.bund_area))
+        )
+    if not (scenario.flows and (reached := _drains_reached(scenario, layer))):
+        return layer
+    flow = solve_flow(scenario, flowing_spill(scenario), track)
+    if _drains_reached(scenario, flow):
+        return flow
+    layer.notes = (
+        *layer.notes,
+        f"No credit is taken for {', '.join(reached)}: with friction, the fuel would stop short of "
+        "it. To follow the fuel with friction, add terrain.slope = 0.",
+    )
+    return layer

@@ -6,22 +6,26 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import shapely
 
 from spillsim.arrays import FloatArray
 from spillsim.geometry import outline as outlines
 from spillsim.geometry.footprint import Footprint
 from spillsim.materials.properties import Fuel, Surface
 from spillsim.physics import burning, spreading
-from spillsim.physics.air import Air
+from spillsim.physics.air import GRAVITY, Air
 from spillsim.physics.discharge import Release
 from spillsim.physics.presets import Choices
 from spillsim.pool.relief import Relief
-from spillsim.scenario.containment import Walled
+from spillsim.scenario.floor_space import Outlet, leaking_tank, standing_on_floor, tanks_on_floor
 from spillsim.scenario.schema import Scenario
-from spillsim.scenario.sources import PoolSource
+from spillsim.scenario.sources import InstantaneousSource, PoolSource, TankSource
 
 # A fire that has not gone out is followed for a week [s], or to the end time if that is later.
 HORIZON = 7 * 86400.0
+
+# A spill splashes for this many times as long as its first heap takes to fall. Chosen, not fitted.
+_SPLASHING = 8.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +39,9 @@ class Spill:
     wall: FloatArray | None
     established: bool
     relief: Relief | None
+    outlet: Outlet
+    outlet_offset: float = 0.0  # from the source's position [m]
+    share_outside_tank: float = 1.0  # of the floor that the fuel's level rises on
 
     @property
     def bund_area(self) -> float:
@@ -52,11 +59,37 @@ class Spill:
             self.fuel, self.fuel.temperature_in(self.air.temperature)
         )
 
-    def flame_reach(self, time: float) -> float:
-        """How far from the source the flame could have got."""
-        if self.ignition_time == 0:
-            return math.inf
-        return self.flame_speed * max(time - self.ignition_time, 0.0)
+    @cached_property
+    def landing_radius(self) -> float:
+        """The size [m] of the heap that a sudden spill starts as, or that a leak keeps up."""
+        volume = self.release.initial_mass / self.fuel.density
+        leak = float(self.release.rates.max()) / self.fuel.density
+        return float(max((volume / math.pi) ** (1 / 3), 1.5 * (leak**2 / GRAVITY) ** 0.2))
+
+    @cached_property
+    def share_lit_at_once(self) -> float:
+        """Of the pool's reach, at ignition. While the spill splashes, spray carries the flame."""
+        splashing = _SPLASHING * math.sqrt(self.landing_radius / GRAVITY)
+        return math.exp(-((self.ignition_time / (splashing + 1e-30)) ** 2))
+
+    def level(self, depth: Any) -> Any:
+        """The true depth [m] of fuel whose volume per area is `depth`, as a number or an array.
+
+        A holed tank's contents end level with the fuel round it, so some of the spill stays in it.
+        """
+        excess = depth - self.surface.min_depth
+        return depth - (1 - self.share_outside_tank) * excess * (excess > 0)
+
+    def depth_at_level(self, level: float) -> float:
+        """The inverse of `level`."""
+        least = self.surface.min_depth
+        return least + (level - least) / self.share_outside_tank
+
+    def surface_height(self, depth: Any) -> Any:
+        """Of the fuel's top [m], above the water or the wetted ground."""
+        excess = self.level(depth) - self.surface.min_depth
+        afloat = 1 - self.fuel.density / self.surface.density if self.surface.liquid else 1.0
+        return afloat * excess * (excess > 0)
 
     @cached_property
     def _rate_factor(self) -> float:
@@ -89,9 +122,28 @@ class Spill:
         return burning.heat_loss.evaluate(self.models.heat_loss, layer, self.air)
 
 
-def spill_fields(scenario: Scenario, floor_area: float) -> dict[str, Any]:
-    """The fields of a scenario's Spill. An established pool lies on `floor_area`."""
-    fuel, source, containment = scenario.fuel.properties, scenario.source, scenario.containment
+def _share_outside_tank(scenario: Scenario, floor_area: float) -> float:
+    """A leak at a stated rate may be an overfill, so only these two sources drain their tank."""
+    source, containment, wall = scenario.source, scenario.containment, scenario.wall
+    tank = leaking_tank(source, tanks_on_floor(source, containment, scenario.tanks))
+    is_holed_low = isinstance(source, TankSource) and source.hole_height < (
+        getattr(containment, "wall_height", None) or math.inf
+    )
+    if (
+        tank is None
+        or wall is None
+        or not (is_holed_low or isinstance(source, InstantaneousSource))
+    ):
+        return 1.0
+    inside = shapely.Polygon(tank.outline()).intersection(shapely.Polygon(wall)).area
+    return float(floor_area / (floor_area + inside))
+
+
+def spill_fields(scenario: Scenario) -> dict[str, Any]:
+    """The fields of a scenario's Spill."""
+    fuel, source, outlet = scenario.fuel.properties, scenario.source, scenario.outlet
+    solids = standing_on_floor(source, scenario.containment, scenario.tanks, scenario.obstacles)
+    floor_area = shapely.Polygon(scenario.wall).difference(solids).area
     if isinstance(source, PoolSource):
         release = Release(initial_mass=(source.depth or 0) * floor_area * fuel.density)
     else:
@@ -103,7 +155,10 @@ def spill_fields(scenario: Scenario, floor_area: float) -> dict[str, Any]:
         "models": scenario.models.choices,
         "release": release,
         "ignition_time": scenario.ignition.delay,
-        "wall": containment.outline(source.position) if isinstance(containment, Walled) else None,
+        "wall": scenario.wall,
         "established": isinstance(source, PoolSource),
         "relief": None,
+        "outlet": outlet,
+        "outlet_offset": math.dist(outlet.centre, source.position) + outlet.radius,
+        "share_outside_tank": _share_outside_tank(scenario, floor_area),
     }

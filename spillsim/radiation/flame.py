@@ -1,5 +1,6 @@
 """A solid flame: one or more prisms, which may touch, overlap and hide one another."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,14 +14,20 @@ from spillsim.physics.fire import PoolFire
 from spillsim.radiation.many_prisms.solids import Solids, solids_of
 from spillsim.radiation.one_prism.prism import FlameShape, Prism
 
+_JUST_ABOVE = 1e-4  # m
+
 
 @dataclass(frozen=True, eq=False)
 class Flame:
-    """The first part stands on the widest ground, which `pool_fire` describes."""
+    """The first part stands on the widest ground, which `pool_fire` describes.
+
+    If walls turn it up, `unturned` holds the parts that it would have had without them.
+    """
 
     parts: tuple[Prism, ...]
     pool_fire: PoolFire
     joined: tuple["Flame", ...] = ()
+    unturned: tuple[Prism, ...] = ()
 
     @classmethod
     def of_all(cls, fires: Sequence["Flame"]) -> "Flame | None":
@@ -37,13 +44,18 @@ class Flame:
         return self.joined or (self,)
 
     @property
+    def free_parts(self) -> tuple[Prism, ...]:
+        """As the correlations give them."""
+        return self.unturned or self.parts
+
+    @property
     def main(self) -> FlameShape:
-        return self.parts[0].shape
+        return self.free_parts[0].shape
 
     @property
     def is_simple(self) -> bool:
         """Whether it is one prism with a level base, whose view factors have a closed form."""
-        return len(self.parts) == 1 and not any(self.main.slope)
+        return len(self.parts) == 1 and not any(self.parts[0].shape.slope)
 
     @cached_property
     def radiated_power(self) -> float:
@@ -57,7 +69,7 @@ class Flame:
 
     @cached_property
     def length(self) -> float:
-        return max(part.shape.length for part in self.parts)
+        return max(part.shape.length for part in self.free_parts)
 
     @cached_property
     def corners(self) -> FloatArray:
@@ -72,13 +84,13 @@ class Flame:
 
     @cached_property
     def hull(self) -> FloatArray:
-        is_convex = len(self.parts) == 1 and self.main.convex
-        return self.main.base if is_convex else outlines.hull(self.corners)
+        first = self.parts[0].shape
+        return first.base if len(self.parts) == 1 and first.convex else outlines.hull(self.corners)
 
     @cached_property
     def ground(self) -> shapely.Geometry:
-        """The ground that its base covers."""
-        bases = [shapely.Polygon(part.shape.base) for part in self.parts]
+        """The ground that its base covers, leaving out whatever passes over a wall."""
+        bases = [shapely.Polygon(one.shape.base) for one in self.parts if not one.is_aloft]
         covered = bases[0] if len(bases) == 1 else shapely.union_all(bases)
         shapely.prepare(covered)
         return covered
@@ -86,7 +98,31 @@ class Flame:
     @cached_property
     def outline(self) -> FloatArray:
         """The (n, 2) outline of the largest piece of `ground`."""
-        return self.main.base if len(self.parts) == 1 else outlines.of_shape(self.ground)
+        return self.parts[0].shape.base if len(self.parts) == 1 else outlines.of_shape(self.ground)
+
+    @cached_property
+    def _highest_floor(self) -> float:
+        grounded = [part.shape for part in self.parts if part.shape.is_grounded]
+        return max((one.base_heights(one.base).max() for one in grounded), default=-math.inf)
+
+    def surfaced(self, points: FloatArray) -> FloatArray:
+        """Return (n, 3) points with any that lie under its base moved up into the flame.
+
+        Those are in the burning fuel, or in a dip of the ground that the base's plane bridges.
+        """
+        low = np.flatnonzero(points[:, 2] < self._highest_floor - _JUST_ABOVE)
+        if not len(low):
+            return points
+        raised, places = points.copy(), points[low]
+        for shape in (part.shape for part in self.parts if part.shape.is_grounded):
+            (west, south), (east, north) = shape.base.min(axis=0), shape.base.max(axis=0)
+            x, y, z = places.T
+            near = np.flatnonzero((x >= west) & (x <= east) & (y >= south) & (y <= north))
+            floor = shape.base_heights(places[near]) + _JUST_ABOVE
+            if (is_under := z[near] < floor).any():
+                is_under &= shapely.intersects_xy(shapely.Polygon(shape.base), x[near], y[near])
+                raised[low[near[is_under]], 2] = floor[is_under]
+        return raised
 
     @cached_property
     def solids(self) -> Solids:
@@ -108,7 +144,7 @@ class Flame:
     def distance_from_centre(self, points: FloatArray) -> FloatArray:
         """The level distance [m] of each point, with parts weighted as in `centre_felt_from`."""
         if len(self.parts) == 1:
-            x, y = self.main.pool_centre
+            x, y = self.parts[0].shape.pool_centre
             return np.sqrt((points[:, 0] - x) ** 2 + (points[:, 1] - y) ** 2)
         _, distances, shares = self._felt(points)
         return (shares * distances).sum(axis=1)

@@ -130,7 +130,7 @@ class Radiator:
     ) -> Irradiance:
         """Heat flux [kW/m²] at each point from one fire, ignoring obstacles."""
         result = Irradiance(np.empty(len(points)), np.empty(len(points), bool))
-        points = self._placed(points)
+        points = fire.surfaced(self._placed(points))
 
         def work(part: slice) -> None:
             facing = None if normals is None else normals[part]
@@ -145,7 +145,7 @@ class Radiator:
         self, fire: Flame, points: FloatArray, normals: FloatArray | None = None
     ) -> FloatArray:
         """The fraction of one fire's flux that gets past the obstacles to each point."""
-        shares, points = np.empty(len(points)), self._placed(points)
+        shares, points = np.empty(len(points)), fire.surfaced(self._placed(points))
         facing = np.empty((0, 3)) if normals is None else np.ascontiguousarray(normals, float)
         scene = fire.solids, self._obstacles
         in_parallel(

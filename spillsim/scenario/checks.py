@@ -11,7 +11,7 @@ from spillsim.reading import limits
 from spillsim.reading.readers import Point, shown
 from spillsim.scenario.conditions import Ignition
 from spillsim.scenario.containment import Containment, NoContainment, Trench, Walled
-from spillsim.scenario.floor_space import standing_on_floor
+from spillsim.scenario.floor_space import leaking_tank, outlet_of, standing_on_floor
 from spillsim.scenario.materials import FuelSection, SurfaceSection
 from spillsim.scenario.obstacles import Obstacle
 from spillsim.scenario.projections import distortion
@@ -154,8 +154,37 @@ def _floor_is_left(
 ) -> Iterator[str]:
     if isinstance(containment, Walled) and (tanks or obstacles):
         floor = shapely.Polygon(containment.outline(source.position))
-        if floor.difference(standing_on_floor(source, tanks, obstacles)).area < 0.02 * floor.area:
+        solids = standing_on_floor(source, containment, tanks, obstacles)
+        if floor.difference(solids).area < 0.02 * floor.area:
             yield "tanks and obstacles cover the containment's whole floor. Check their sizes."
+
+
+def _bearing_has_a_tank(source: Source, tanks: tuple[Tank, ...]) -> Iterator[str]:
+    if getattr(source, "bearing", None) is not None and not leaking_tank(source, tanks):
+        yield (
+            "source.bearing would be ignored, since no tank stands at source.position. List the "
+            "leaking tank under [[tanks]], or remove the bearing."
+        )
+
+
+def _outlet_is_clear(
+    source: Source,
+    containment: Containment,
+    tanks: tuple[Tank, ...],
+    obstacles: tuple[Obstacle, ...],
+) -> Iterator[str]:
+    if getattr(source, "bearing", None) is None:
+        return
+    place = shapely.Point(outlet_of(source, containment, tanks).centre)
+    if place.equals(shapely.Point(source.position)):
+        return
+    start = "source.bearing puts the leak"
+    if isinstance(containment, Walled) and not place.within(
+        shapely.Polygon(containment.outline(source.position))
+    ):
+        yield f"{start} outside the containment. Choose a side of the tank that is inside it."
+    elif place.intersects(standing_on_floor(source, containment, tanks, obstacles)):
+        yield f"{start} inside a building or another tank. Choose a side that is clear."
 
 
 def projection_faults(site: Site, near: Point) -> Iterator[str]:
@@ -209,6 +238,8 @@ _CHECKS: tuple[Callable[..., Iterator[str]], ...] = (
     _flows_on_land,
     _rupture_fits,
     _floor_is_left,
+    _bearing_has_a_tank,
+    _outlet_is_clear,
     _projection_fits,
 )
 

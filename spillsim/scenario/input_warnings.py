@@ -8,9 +8,10 @@ from spillsim.physics import emission
 from spillsim.physics.fire import equal_area_diameter
 from spillsim.physics.presets import PRESETS
 from spillsim.scenario.containment import Trench, Walled
+from spillsim.scenario.floor_space import tank_of_the_fire
 from spillsim.scenario.leak_notes import table_notes
 from spillsim.scenario.schema import Scenario
-from spillsim.scenario.sources import InstantaneousSource, TankSource
+from spillsim.scenario.sources import InstantaneousSource, RuptureSource, TankSource
 
 # The models that build in a shroud of smoke, and the soot yield of a fuel that makes little.
 _FOR_SOOTY_FUELS = {
@@ -115,7 +116,13 @@ def _about_source(scenario: Scenario) -> Iterator[str]:
         yield f"source.hole_diameter is {hole:g} m, too wide for the orifice law. Check its unit."
     if not isinstance(containment, Walled):
         return
-    if isinstance(source, InstantaneousSource) and not scenario.flows:
+    tank = tank_of_the_fire(source, containment, scenario.tanks)
+    if tank and not isinstance(source, RuptureSource) and not getattr(source, "elevation", 0.0):
+        yield (
+            f'The containment is the tank "{tank.name}", so the fire burns on its floor, '
+            'with no shell round it. For a fire on its top, use source.type = "pool" and elevation.'
+        )
+    if isinstance(source, InstantaneousSource) and not scenario.must_flow:
         yield (
             "The wave from a sudden release can surge over a wall. That is not modelled, unless "
             'source.type is "rupture".'

@@ -3,11 +3,13 @@
 from dataclasses import replace
 from typing import Annotated, ClassVar
 
+from spillsim.arrays import FloatArray
 from spillsim.physics.air import Air
 from spillsim.reading.readers import Quantity, Text
 from spillsim.reading.sections import Section
 from spillsim.scenario.conditions import EscapeExposure, Exposure, Ignition, Models, Weather
-from spillsim.scenario.containment import Containment, NoContainment
+from spillsim.scenario.containment import Containment, NoContainment, Walled
+from spillsim.scenario.floor_space import Outlet, outlet_of
 from spillsim.scenario.materials import FuelSection, SurfaceSection
 from spillsim.scenario.obstacles import Obstacle
 from spillsim.scenario.sampling import Grid, Numerics, Output, Site, Time
@@ -56,12 +58,29 @@ class Scenario(Section):
 
     @property
     def flows(self) -> bool:
-        """Whether the fuel flows in two dimensions. A raised or bottomless pool never does."""
+        """Whether the fuel may flow in two dimensions. A raised or bottomless pool never does."""
         source = self.source
         if isinstance(source, PoolSource) and (source.elevation or not source.depth):
             return False
         is_asked = self.terrain is not None or bool(self.drains or self.surface.infiltration)
         return is_asked or isinstance(source, RuptureSource)
+
+    @property
+    def must_flow(self) -> bool:
+        """Whether it flows wherever the drains are, which matter only if the fuel reaches them."""
+        return self.model_copy(update={"drains": ()}).flows
+
+    @property
+    def wall(self) -> FloatArray | None:
+        """The (n, 2) foot of the containment's wall, if there is one."""
+        containment = self.containment
+        return (
+            containment.outline(self.source.position) if isinstance(containment, Walled) else None
+        )
+
+    @property
+    def outlet(self) -> Outlet:
+        return outlet_of(self.source, self.containment, self.tanks)
 
     @property
     def air(self) -> Air:

@@ -12,6 +12,7 @@ from spillsim.physics.air import GRAVITY
 from spillsim.physics.discharge import Release
 from spillsim.reading import limits, rate_table
 from spillsim.reading.readers import (
+    Bearing,
     Choice,
     Context,
     File,
@@ -46,10 +47,23 @@ def length_faults(shape: str, length: float | None) -> list[str]:
 
 
 class _Source(Section):
-    position: Annotated[Point, location("Where the fuel lands.")] = (0.0, 0.0)
+    position: Annotated[Point, location("Where the fuel lands, or the tank that it leaves.")] = (
+        0.0,
+        0.0,
+    )
 
 
-class _Leak(_Source):
+class _Spill(_Source):
+    bearing: Annotated[
+        float | None,
+        Bearing(
+            "Where on the shell of a listed tank the fuel comes out. By default it is nearest to "
+            "`position`, and all round from the very centre."
+        ),
+    ] = None
+
+
+class _Leak(_Spill):
     duration: Annotated[
         float | None,
         Quantity("Until the leak is isolated. Without it, it never is.", "s", 0.01, 3.2e7),
@@ -188,7 +202,7 @@ class TableSource(_Leak):
         return Release(times - times[0], rates).isolated_at(self.duration)
 
 
-class InstantaneousSource(_Source):
+class InstantaneousSource(_Spill):
     """Everything at once, starting as a cylinder as deep as its radius."""
 
     type_synonyms: ClassVar = ("instant", "catastrophic")

@@ -12,7 +12,8 @@ from spillsim.effects.people.exposure import ExposureModel
 from spillsim.effects.tanks.escalation import Chain
 from spillsim.errors import ScenarioError
 from spillsim.fire.builder import FlameBuilder
-from spillsim.fire.shielding import bodies_of
+from spillsim.fire.deflection import barriers_of
+from spillsim.fire.shielding import bodies_of, is_tank
 from spillsim.fire.timeline import Fire, Timeline
 from spillsim.fire.uncertainty import flux_uncertainty_factor
 from spillsim.geometry import outline as outlines
@@ -45,7 +46,9 @@ class Run:
         bodies = bodies_of(scenario, relief)
         self.radiator = Radiator(models.radiation, models.transmissivity, air, bodies, relief)
         elevation = scenario.source.elevation if isinstance(scenario.source, PoolSource) else 0.0
-        self.spill = Fire(self.history, FlameBuilder(self.history.spill, models, air, elevation))
+        barriers = barriers_of([body for body in bodies if not is_tank(body)])
+        builder = FlameBuilder(self.history.spill, models, air, elevation, barriers=barriers)
+        self.spill = Fire(self.history, builder)
         self.chain = Chain(scenario, self.spill, self.radiator)
         self.timeline = self.chain.timeline
         self.exposure = self.exposure_to(self.timeline)
@@ -151,7 +154,7 @@ class Run:
         return [
             *input_warnings(self.scenario),
             *run_warnings.about_pool(self.history, self.end),
-            *run_warnings.about_site(self.scenario, self.timeline, self.largest_pool, self.end),
+            *run_warnings.about_site(self.scenario, self.timeline, self.radiator, self.end),
             *run_warnings.about_ignition(self.history, self.end),
             *run_warnings.about_models(self.scenario, self.spill, self.end),
         ]

@@ -1,5 +1,6 @@
 """Warnings about a run: models outside their ranges, and what the result leaves out."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,14 +10,15 @@ import numpy as np
 
 from spillsim.arrays import FloatArray
 from spillsim.catalogue import FAMILIES
+from spillsim.effects.people.receivers import placed
 from spillsim.fire.timeline import Fire, Timeline
-from spillsim.geometry.footprint import Footprint
 from spillsim.physics import burning
 from spillsim.physics.air import GRAVITY, Air
 from spillsim.physics.fire import PoolFire
 from spillsim.pool.history import PoolHistory
 from spillsim.pool.layer.history import LayerHistory
 from spillsim.pool.layer.solver import solve_pool
+from spillsim.radiation.methods import Radiator
 from spillsim.scenario.conditions import FixedExposure
 from spillsim.scenario.input_warnings import unused_models
 from spillsim.scenario.sampling import Grid
@@ -60,7 +62,7 @@ def about_pool(history: PoolHistory, end: float) -> Iterator[str]:
 
 @lru_cache(maxsize=16)
 def about_ignition(history: PoolHistory, end: float) -> tuple[str, ...]:
-    """Why the least delay can give a smaller fire than none."""
+    """Why a delay can give a smaller fire than none."""
     if not isinstance(history, LayerHistory):
         return ()
     spill, alight = history.spill, history.peak("burning_area", end).burning_area
@@ -70,28 +72,26 @@ def about_ignition(history: PoolHistory, end: float) -> tuple[str, ...]:
     if at_once.burning_area <= 1.05 * alight:
         return ()
     return (
-        f"After any delay the flame spreads from the source at {spill.flame_speed:.2g} m/s, and "
-        f"here it covers at most {alight:.4g} m². With ignition.delay = 0 the whole spill burns as "
-        f"it spreads, over up to {at_once.burning_area:.4g} m², which is the worse case.",
+        f"After this delay the flame crosses the fuel at {spill.flame_speed:.2g} m/s, and it "
+        f"covers at most {alight:.4g} m². With ignition.delay = 0 the whole spill burns as "
+        f"it spreads, over up to {at_once.burning_area:.4g} m², which may be the worse case.",
     )
 
 
 def about_site(
-    scenario: Scenario, timeline: Timeline, pool: Footprint, end: float
+    scenario: Scenario, timeline: Timeline, radiator: Radiator, end: float
 ) -> Iterator[str]:
-    spill, starts = timeline.fires[0], {fire.tank: fire.start for fire in timeline.fires}
+    starts = {fire.tank: fire.start for fire in timeline.fires}
     if late := [scenario.tanks[n].name for n in starts if n is not None and starts[n] > end]:
         yield (
             f"{', '.join(late)} would catch fire after the end time, {end:g} s. The maps and "
             "distances leave that out, so raise time.end."
         )
-    if not isinstance(spill.history, LayerHistory) or spill.builder.elevation:
-        return
-    inner = pool.shape.buffer(-1e-3) if scenario.obstacles else None
-    if crossed := [one.name for one in scenario.obstacles if one.shape.intersects(inner)]:
+    indoors = radiator.enclosed(placed(scenario.receivers, radiator))
+    if names := [one.name for one in itertools.compress(scenario.receivers, indoors)]:
         yield (
-            f"The pool spreads through {', '.join(crossed)}. For obstacles to steer the fuel, add "
-            "a [terrain] section, even an empty one."
+            f"No heat reaches {', '.join(names)}, inside a building or a tank. For the flux on a "
+            "facade or a roof, put the receiver on it."
         )
 
 

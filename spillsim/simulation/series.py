@@ -32,8 +32,9 @@ _FROM_POOL = (
 
 
 def mean_emissive_power(flame: Flame) -> float:
-    powers = [one.zones.radiated(one.shape.side_area, one.shape.top_area) for one in flame.parts]
-    return sum(powers) / sum(part.shape.surface_area for part in flame.parts)
+    parts = flame.free_parts
+    powers = [one.zones.radiated(one.shape.side_area, one.shape.top_area) for one in parts]
+    return sum(powers) / sum(part.shape.surface_area for part in parts)
 
 
 _FROM_FLAME: dict[str, Callable[[Flame], float]] = {

@@ -9,7 +9,8 @@ from spillsim.arrays import FloatArray
 from spillsim.effects.distances import separation
 from spillsim.effects.tanks import spacing
 from spillsim.effects.tanks.heat import SKIN_BEARINGS, SKIN_PLACES
-from spillsim.numerics.sampler import Sampler
+from spillsim.fire.timeline import Timeline
+from spillsim.numerics.sampler import Nodes, Quantity, Sampler
 from spillsim.physics import harm
 from spillsim.physics.criteria import CRITERIA, SPACING_CODES
 from spillsim.runtime.threads import in_turn
@@ -18,21 +19,32 @@ from spillsim.simulation.run import Run
 _LETHALITIES = (0.01, 0.5)
 
 
+def _flame_envelope(run: Run) -> FloatArray:
+    """How far the base of any flame ever reaches from the source [m], in each direction."""
+
+    def reach(time: float, nodes: Nodes = slice(None)) -> FloatArray:
+        flame = run.timeline.at(time)
+        corners = flame.corners if flame else np.empty((0, 2))
+        return run.origins.from_source(corners).max(axis=0, initial=0.0)[:, None]
+
+    peak = run.sampler.peak(Quantity(reach, negligible=[0.0] * 4))
+    return separation.by_direction(np.hstack([peak, *map(reach, run.frames.tolist())]).max(axis=1))
+
+
 def distances(run: Run) -> dict[str, Any]:
     fluxes = {
         f"{group}: {name}": flux
         for group in run.scenario.output.criteria
         for name, flux in CRITERIA[group].items()
     }
-    origins, flame, height = run.origins, run.largest_flame, run.scenario.grid.height
-    base = flame.corners if flame else np.empty((0, 2))
+    origins, height, moments = run.origins, run.scenario.grid.height, run.sampler.moments
+    shapes = [part.shape for one in run.timeline.telling_flames(moments) for part in one.parts]
     # Nothing belongs in a fire, even if smoke keeps its surface below the criterion's flux.
-    alight = (
-        base if flame and flame.main.elevation - flame.main.ground_level <= height else base[:0]
-    )
-    zones = (np.concatenate([run.zone_edges[flux], alight]) for flux in fluxes.values())
-    found = np.reshape([origins.separations(zone) for zone in zones], (-1, 2, 3))
-    smoke_distance, smoke_height = separation.smoke_envelope(run.largest_flame)
+    bases = [shape.base for shape in shapes if shape.clearance <= height]
+    alight = np.vstack([np.empty((0, 2)), *bases])
+    found = [origins.separations(run.zone_edges[flux], alight) for flux in fluxes.values()]
+    smoking = Timeline([run.spill]).telling_flames(moments)
+    smoke_distance, smoke_height = separation.smoke_envelope(smoking, origins)
     doses = [harm.lethal_dose(chance, run.scenario.exposure.probit) for chance in _LETHALITIES]
     lethal = run.zones_at(height).of_dose(run.exposure, doses).values()
     return {
@@ -45,9 +57,9 @@ def distances(run: Run) -> dict[str, Any]:
         "criterion": np.array(list(fluxes), str),
         "direction": np.array(separation.DIRECTIONS),
         "criterion_heat_flux": list(fluxes.values()),
-        "separation_from_source": found[:, 0],
-        "separation_from_edge": found[:, 1],
-        "flame_envelope": origins.separations(base)[0],
+        "separation_from_source": np.reshape(found, (-1, 2, 3))[:, 0],
+        "separation_from_edge": np.reshape(found, (-1, 2, 3))[:, 1],
+        "flame_envelope": _flame_envelope(run),
         "smoke_distance": smoke_distance,
         "smoke_height": smoke_height,
     }

@@ -11,30 +11,40 @@ from numpy.typing import NDArray
 from spillsim.arrays import FloatArray
 from spillsim.physics import harm
 from spillsim.reading.readers import Point
-from spillsim.scenario.containment import Containment, Walled
 from spillsim.scenario.study import Population, Study
 
 # A group is cut into at least this many cells, and finer ones near the fire: each no wider than a
-# share of its distance from the source or the wall, down to a least size [m].
+# share of its distance from the source or from an edge, down to a least size [m].
 _CELLS = 400
 _SHARE_OF_DISTANCE = 0.06
 _FINEST = 0.1
-_CELLS_ALONG_WALL = 400
+
+# Along the edge of the fuel, cells need be no finer than this many to its length.
+_CELLS_ALONG_EDGE, _SHARE_OF_DISTANCE_TO_EDGE = 600, 0.15
 
 _QUARTERS = np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]]) / 4
 
+# Irrational steps, by which each cell's point moves across it from one cell to the next.
+_STAGGER = np.array([[0.7548776662, 0.5698402910], [0.6180339887, 0.4142135624]])
 
-def _widest_cells(centres: FloatArray, source: Point, containment: Containment) -> FloatArray:
+
+def _widest_cells(centres: FloatArray, source: Point, edge: shapely.Geometry) -> FloatArray:
     widest = np.maximum(_SHARE_OF_DISTANCE * np.hypot(*(centres - source).T), _FINEST)
-    if not isinstance(containment, Walled):
+    if edge.is_empty:
         return widest
-    wall = shapely.LinearRing(containment.outline(source))
-    by_wall = _SHARE_OF_DISTANCE * shapely.distance(wall, shapely.points(centres))
-    return np.minimum(widest, np.maximum(by_wall, wall.length / _CELLS_ALONG_WALL))
+    by_edge = _SHARE_OF_DISTANCE_TO_EDGE * shapely.distance(edge, shapely.points(centres))
+    return np.minimum(widest, np.maximum(by_edge, edge.length / _CELLS_ALONG_EDGE))
+
+
+def _staggered(cells: NDArray[np.object_], corner: FloatArray) -> FloatArray:
+    """A point in each square cell. Their centres would all lie to one side of a straight edge."""
+    bounds = shapely.bounds(cells)
+    low, size = bounds[:, :2], bounds[:, 2:] - bounds[:, :2]
+    return low + size * ((np.rint((low - corner) / size) @ _STAGGER + 0.5) % 1)
 
 
 def _spread(
-    group: Population, source: Point, containment: Containment
+    group: Population, source: Point, edge: shapely.Geometry
 ) -> tuple[FloatArray, FloatArray]:
     """Points among a group, and the share of it that each stands for."""
     if group.vertices is None:
@@ -47,16 +57,19 @@ def _spread(
     while len(centres):
         cells = shapely.box(*(centres - size / 2).T, *(centres + size / 2).T)
         wanted = shapely.intersects(ground, cells)
-        fine = size <= np.minimum(_widest_cells(centres, source, containment), 1.5 * coarsest)
+        fine = size <= np.minimum(_widest_cells(centres, source, edge), 1.5 * coarsest)
         finished.append(cells[wanted & fine])
         centres = (centres[wanted & ~fine, None] + size * _QUARTERS).reshape(-1, 2)
         size /= 2
     cells = np.concatenate(finished)
-    on_edge = ~shapely.covers(ground, cells)
-    cells[on_edge] = shapely.intersection(cells[on_edge], ground)
-    cells = cells[shapely.area(cells) > 1e-9 * size**2]
-    areas = shapely.area(cells)
-    return shapely.get_coordinates(shapely.centroid(cells)), areas / areas.sum()
+    places, is_cut = (
+        _staggered(cells, np.min(group.vertices, axis=0)),
+        ~shapely.covers(ground, cells),
+    )
+    cells[is_cut] = shapely.intersection(cells[is_cut], ground)
+    kept = (areas := shapely.area(cells)) > 1e-9 * size**2
+    places[is_cut & kept] = shapely.get_coordinates(shapely.centroid(cells[is_cut & kept]))
+    return places[kept], areas[kept] / areas[kept].sum()
 
 
 def _by_period(values: Sequence[float | dict[str, float]], periods: Sequence[str]) -> FloatArray:
@@ -76,9 +89,10 @@ class People:
     indoors: FloatArray
 
     @classmethod
-    def near(cls, source: Point, containment: Containment, study: Study) -> "People":
+    def near(cls, source: Point, edge: shapely.Geometry, study: Study) -> "People":
+        """`edge` is the outline of the ground that burns, across which the harm changes sharply."""
         population, periods = study.population, [period.name for period in study.periods] or [""]
-        spreads = [_spread(group, source, containment) for group in population]
+        spreads = [_spread(group, source, edge) for group in population]
         places = np.concatenate([np.empty((0, 2)), *(places for places, _ in spreads)])
         counts = np.array([len(shares) for _, shares in spreads], np.intp)
         return cls(

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 import xarray as xr
 
 from spillsim.arrays import FloatArray
@@ -49,10 +50,28 @@ def _grid(plan: StudyPlan, workers: Workers) -> Grid:
     return fitted_grid(given, np.concatenate([fires, people[near]]))
 
 
-def _people(plan: StudyPlan) -> list[People]:
-    """The people's points for each fire. Fires in the same place share them."""
+def _fuels_edge(scenario: Scenario, workers: Workers) -> shapely.Geometry:
+    """Empty for a pool that spreads as a circle, round which the source's own cells are fine."""
+    if scenario.wall is None and not (scenario.flows or scenario.obstacles or scenario.tanks):
+        return shapely.LineString()
+    try:
+        wet = workers.history(scenario).ever_wetted()
+    except Exception:  # its run will say what is wrong
+        return shapely.LineString()
+    return shapely.LineString() if wet.is_empty else wet.simplify(1e-4 * wet.length).boundary
+
+
+def _people(plan: StudyPlan, workers: Workers) -> list[People]:
+    """The people's points for each fire. Fires on the same ground share them."""
     near = lru_cache(None)(partial(People.near, study=plan.study))
-    return [near(fire.scenario.source.position, fire.scenario.containment) for fire in plan.fires]
+    is_spread = any(group.vertices for group in plan.study.population)
+    return [
+        near(
+            fire.scenario.source.position,
+            _fuels_edge(fire.scenario, workers) if is_spread else shapely.LineString(),
+        )
+        for fire in plan.fires
+    ]
 
 
 def _label(name: str, scenario: Scenario) -> str:
@@ -134,7 +153,7 @@ def carry_out(
 
     `resumes` says whether the `cache_folder` will be kept, so that an error can promise that.
     """
-    grid, people = _grid(plan, workers), _people(plan)
+    grid, people = _grid(plan, workers), _people(plan, workers)
     cache = RunCache(cache_folder, grid)
     runs = [
         _Run(number, scenario, shares, cache.key(scenario, people[number].points))

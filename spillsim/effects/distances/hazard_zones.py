@@ -7,11 +7,10 @@ import numpy as np
 from spillsim.arrays import FloatArray
 from spillsim.effects.distances.rays import Rays
 from spillsim.effects.distances.separation import Origins
-from spillsim.effects.distances.zones import Edges, beyond_reach, zone_edges
+from spillsim.effects.distances.zones import Edges, Measures, beyond_reach, zone_edges
 from spillsim.effects.flux import FluxAtPoints
 from spillsim.effects.people.exposure import DOSE, ExposureModel
 from spillsim.fire.timeline import Timeline
-from spillsim.numerics.moments import TURNING_POINT
 from spillsim.numerics.sampler import Nodes, Quantity, Sampler
 from spillsim.numerics.scouts import Scouts
 from spillsim.physics import harm
@@ -37,12 +36,9 @@ class HazardZones:
         quantity: Callable[[FluxAtPoints], Quantity],
         levels: Sequence[float],
         least_flux: float,
-        measures: int,
+        measures: Measures,
     ) -> Edges:
-        times = self._sampler.moments.every(TURNING_POINT).tolist()
-        if not (
-            flames := [flame for flame in dict.fromkeys(map(self._timeline.at, times)) if flame]
-        ):
+        if not (flames := self._timeline.telling_flames(self._sampler.moments)):
             return {level: np.empty((0, 2)) for level in levels}
 
         scouts: list[Scouts] = []
@@ -56,14 +52,14 @@ class HazardZones:
             scouts[:] = scouts or [Scouts(self._sampler, sampled, places)]
             return scouts[0].peaks(sampled, places)[0, 0]
 
-        source, _, wind_from = self._origins
+        source, wind_from = self._origins.source, self._origins.wind_from
         return zone_edges(
             peak,
             levels,
             Rays(np.concatenate([flame.hull for flame in flames]), source, wind_from + 180),
             np.vstack([np.empty((0, 3)), *(body.corners for body in self._radiator.bodies)])[:, :2],
             max(beyond_reach(flame, least_flux) for flame in flames),
-            lambda places: self._origins.distances(places)[:, :measures],
+            measures,
             self._sampler.tolerances,
         )
 
@@ -77,7 +73,7 @@ class HazardZones:
 
             return Quantity(at, len(flux.points), [min(fluxes) / 2])
 
-        return self._edges(quantity, fluxes, min(fluxes), measures=6)
+        return self._edges(quantity, fluxes, min(fluxes), self._origins.distances)
 
     def of_dose(self, exposure: ExposureModel, doses: Sequence[float]) -> Edges:
         """The edge of the zone in which the worst exposure reaches each of some doses."""
@@ -88,4 +84,4 @@ class HazardZones:
                 at=lambda time, nodes: both.at(time, nodes)[DOSE:], negligible=[min(doses) / 2]
             )
 
-        return self._edges(quantity, doses, harm.SAFE_FLUX, measures=2)
+        return self._edges(quantity, doses, harm.SAFE_FLUX, self._origins.straight)

@@ -64,8 +64,8 @@ def _is_in_fire(flame: Flame, points: FloatArray, irradiance: Irradiance) -> NDA
     for fire in flame.separate_flames:
         (west, south), (east, north) = fire.hull.min(axis=0), fire.hull.max(axis=0)
         near = np.flatnonzero((points[:, 1] >= south) & (points[:, 1] <= north))
-        x, above = points[near, 0], points[near, 2] - fire.main.elevation + fire.main.ground_level
-        is_level = (above >= 0) & (above <= BODY_HEIGHT)
+        x, above = points[near, 0], points[near, 2] - fire.main.clearance
+        is_level = (above >= 0) & (above <= BODY_HEIGHT + fire.main.fuel_depth)
         near = near[
             (x >= west) & (x <= east) & is_level & (irradiance.flux[near] > 0) & ~result[near]
         ]

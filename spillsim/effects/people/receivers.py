@@ -4,16 +4,32 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from spillsim.arrays import FloatArray
+from spillsim.geometry.outline import heading
 from spillsim.numerics.sampler import EVERY_NODE, Nodes
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.methods import Irradiance, Radiator
 from spillsim.scenario.targets import Receiver
 
+# A receiver this little [m] inside a solid is on its face: a sloping facade's points get rounded.
+_ON_FACE = 0.02
+
+
+def placed(receivers: Sequence[Receiver], radiator: Radiator) -> FloatArray:
+    """Their (n, 3) points, with any that are all but on a solid's face moved just outside it."""
+    points = np.array([receiver.position for receiver in receivers], float).reshape(-1, 3)
+    steps = _ON_FACE * np.array([[*heading(bearing), 0] for bearing in range(0, 360, 15)])
+    for point in points:
+        if radiator.enclosed(point[None])[0] and (free := ~radiator.enclosed(point + steps)).any():
+            outward = steps[free].mean(axis=0)
+            point += _ON_FACE * outward / max(np.linalg.norm(outward), 1e-9)
+    return points
+
 
 class FluxAtReceivers:
     def __init__(self, receivers: Sequence[Receiver], radiator: Radiator) -> None:
         self._radiator = radiator
-        self.points = np.array([receiver.position for receiver in receivers]).reshape(-1, 3)
+        self.points = placed(receivers, radiator)
         facings = [receiver.facing for receiver in receivers]
         self._worst = np.array([facing == "max" for facing in facings], bool)
         self._to_fire = np.array([facing == "fire" for facing in facings], bool)

@@ -59,8 +59,7 @@ def _skin(tank: Tank, around: FloatArray, along: FloatArray) -> tuple[FloatArray
 def _engulfment(part: Prism, points: FloatArray) -> FloatArray:
     """From 0 at the surface of a part of a flame to 1 well inside it."""
     shape = part.shape
-    floor = shape.elevation + (points[:, :2] - shape.pool_centre) @ shape.slope
-    level = (points[:, 2] - floor) / shape.axis[2]
+    level = (points[:, 2] - shape.base_heights(points)) / shape.axis[2]
     places, base = points[:, :2] - level[:, None] * shape.axis[:2], shapely.Polygon(shape.base)
     inside = shapely.contains_xy(base, places) & (level > -1e-6)
     depth = np.zeros(len(points))
@@ -73,6 +72,8 @@ def _engulfment(part: Prism, points: FloatArray) -> FloatArray:
 def _engulfed_flux(flame: Flame, points: FloatArray, outside: float) -> FloatArray:
     """At points in the flame: from that just outside it, up to the clear flame's by degrees."""
     flux = np.broadcast_to(outside, len(points))
+    for fire in flame.separate_flames:
+        points = fire.surfaced(points)
     for part in flame.parts:
         full = max(*part.zones.powers, part.zones.behind_smoke)
         start, share = np.maximum(outside, 0.5 * min(part.zones.powers)), _engulfment(part, points)

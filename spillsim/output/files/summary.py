@@ -54,6 +54,7 @@ def summary(dataset: xr.Dataset) -> dict[str, Any]:
     """Every result that is neither a map nor a history, under its name in the dataset."""
     result = {key: dataset.attrs[key] for key in ("title", "spillsim_version")}
     result["format_version"] = int(dataset.attrs["format_version"])
+    result |= {key: dataset.attrs[key] for key in ("pool_model",) if key in dataset.attrs}
     units = {}
 
     def described(dimensions: set[str]) -> dict[str, xr.DataArray]:

@@ -13,6 +13,14 @@ from spillsim.output.measures import FLUX, Measures, unit_in
 from spillsim.output.report.tank_notes import tank_notes
 from spillsim.output.wording import clock, figure, setting
 
+_POOL_MODELS = {
+    "layer": "Pool model: a level layer of uniform depth.",
+    "flow": "Pool model: a flow over the ground, with friction.",
+}
+_SEPARATION_NOTE = (
+    "Each holds from every point of the edge that faces that way, measured along or across the "
+    "wind. For a round pool, measure from its foremost point."
+)
 _RUN_SCALARS = {
     "max_spread_area": ("Largest pool", "m²"),
     "steady_burning_area": ("Steady burning area", "m²"),
@@ -89,12 +97,12 @@ def _run_tables(data: xr.Dataset) -> list[Table]:
     for name, label in _LOSSES.items():
         if name in data and data[name][-1] > 1e-9 * data.mass_released[-1]:
             fire.append((label, 100 * data[name][-1] / data.mass_released[-1], "%"))
-    note = ""
+    note = _POOL_MODELS.get(data.attrs.get("pool_model", ""), "")
     if share := 100 * float(data.get("overtopped_fraction", 0)):
         fire.append(("Fuel over the wall", share, "%"))
         if data.mass_released[0] and "fuel_depth" in data:
-            note = (
-                f"Take the fuel over the wall as {max(share - 15, 0):.0f} to "
+            note += (
+                f" Take the fuel over the wall as {max(share - 15, 0):.0f} to "
                 f"{min(share + 15, 100):.0f}%: ways of modelling the wave differ by that much, and "
                 "no measurement checks them."
             )
@@ -105,7 +113,7 @@ def _run_tables(data: xr.Dataset) -> list[Table]:
         for label, value, unit in fire
     ]
     return [
-        Table("The fire", ["Quantity", "Value", "Unit"], rows, note),
+        Table("The fire", ["Quantity", "Value", "Unit"], rows, note.strip()),
         _hazard_table(data),
         *([_lethality_table(data)] if "lethality" in data else []),
         _table(
@@ -247,7 +255,7 @@ def separation_tables(data: xr.Dataset) -> list[Table]:
             data.criterion.values,
             [setting(measures.number(flux, FLUX)) for flux in data.criterion_heat_flux.values],
             *data[name].values.T.round(3),
-        )
+        )._replace(note=_SEPARATION_NOTE * (origin != "source" and "pool_model" in data.attrs))
         for name, origin in (
             ("separation_from_source", "source"),
             ("separation_from_edge", "pool's edge"),

@@ -58,5 +58,6 @@ class Constants(NamedTuple):
     viscosity: float
     roughness: float
     infiltration: float
+    ignition_time: float
     flame_speed: float  # 1e9 if the fuel burns as it spreads
     kept_heat: FloatArray  # the heat-loss factor, by depth and age

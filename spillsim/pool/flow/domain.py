@@ -37,7 +37,11 @@ class Domain:
         self, scenario: Scenario, spill: Spill, layout: Layout, around: FloatArray
     ) -> None:
         self.layout, self._spill, self._walls = layout, spill, wall_lines(scenario)
-        self._solids = standing_on_floor(scenario.source, scenario.tanks, scenario.obstacles)
+        if spill.wall is not None and (height := self._walls[-1][1]) < math.inf:
+            self._walls[-1] = self._walls[-1][0], spill.depth_at_level(height)
+        self._solids = standing_on_floor(
+            scenario.source, scenario.containment, scenario.tanks, scenario.obstacles
+        )
         self._barriers = shapely.union_all(
             [self._solids, *(shapely.LineString(line) for line, _ in self._walls)]
         )
@@ -143,9 +147,13 @@ class Domain:
             getattr(self.cells, name)[kept] = getattr(old, name)
         self.find_spans()
 
-    def disc(self, centre: FloatArray, radius: float) -> tuple[NDArray[np.int64], FloatArray]:
+    def disc(
+        self, centre: FloatArray, radius: float, shell: float = 0.0, is_contained: bool = False
+    ) -> tuple[NDArray[np.int64], FloatArray]:
         """The layout's (i, j) of the cells in a disc that no wall hides from its centre, and the
         share of each that is in it. If there are none, the nearest that it can see.
+
+        It is seen from the `shell` [m] of any tank that stands on the centre.
         """
         middle, reach = self.layout.index(centre), math.ceil(radius / self.layout.cell) + 2
         near = (
@@ -158,12 +166,14 @@ class Domain:
         shares = (np.hypot(x, y) < radius / self.layout.cell).mean(axis=(1, 2))
         places = self.layout.place(near)
         # From just off the centre, which may be on a wall.
-        rays = shapely.linestrings(np.stack([centre + 1e-3 * (places - centre), places], axis=1))
+        offsets = places - centre
+        start = 1e-3 + 1.002 * shell / np.maximum(np.hypot(*offsets.T), 1e-9)
+        rays = shapely.linestrings(np.stack([centre + start[:, None] * offsets, places], axis=1))
         seen = ~shapely.intersects(self._barriers, rays)
-        if self._spill.wall is not None and shapely.dwithin(
-            bund := shapely.Polygon(self._spill.wall), shapely.Point(centre), 1e-3
-        ):
-            seen &= shapely.contains_xy(bund, places)
+        if self._spill.wall is not None:
+            bund = shapely.Polygon(self._spill.wall)
+            if is_contained or bund.dwithin(shapely.Point(centre), 1e-3):
+                seen &= shapely.contains_xy(bund, places)
         if not (shares * seen).any():
             return near[
                 [np.argmin(np.where(seen, 0, 1e9) + np.hypot(*(near - middle).T))]

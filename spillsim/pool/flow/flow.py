@@ -7,18 +7,21 @@ import shapely
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
+from spillsim.geometry.bridging import bridged
 from spillsim.geometry.footprint import Footprint
 from spillsim.physics.air import GRAVITY
 from spillsim.physics.fire import equal_area_diameter
 from spillsim.pool.flow import cells as entries
 from spillsim.pool.flow.cells import Constants, Openings
 from spillsim.pool.flow.domain import Domain
+from spillsim.pool.flow.ignition import light, relight
 from spillsim.pool.flow.layout import layout_of, likely_area
 from spillsim.pool.flow.sinks import LEAST_WETNESS, MIDDLE_AGE, MIDDLE_DEPTH
 from spillsim.pool.flow.snapshots import Snapshot, outline_of
 from spillsim.pool.flow.stepping import FIRST_STEP, STEP, TIME, advance
 from spillsim.pool.history import PoolState
 from spillsim.pool.spill import Spill
+from spillsim.scenario.floor_space import tanks_on_floor
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.sources import RuptureSource
 
@@ -28,6 +31,12 @@ _AGES = MIDDLE_AGE * _TABLE_AGES / (1 - _TABLE_AGES)
 
 # Fuel this deep [m], and slower than this share of its waves, is a pond.
 _POND_DEPTH, _POND_FROUDE = 0.03, 0.06
+
+# The fire is out when what is left would cover this share of the largest pool, at the least depth.
+_TRACE = 0.003
+
+# A snapshot keeps the height of the fuel's top at about this many places.
+_SURFACE_PLACES = 250
 
 
 def _constants(scenario: Scenario, spill: Spill, cell: float) -> Constants:
@@ -41,6 +50,7 @@ def _constants(scenario: Scenario, spill: Spill, cell: float) -> Constants:
         spill.fuel.viscosity,
         surface.roughness if given is None else given,
         surface.infiltration,
+        spill.ignition_time,
         spill.flame_speed if spill.ignition_time else 1e9,
         np.array(kept, float),
     )
@@ -50,22 +60,22 @@ class Flow:
     def __init__(self, scenario: Scenario, spill: Spill) -> None:
         self.spill, self.layout = spill, layout_of(scenario, spill)
         self._source = np.array(scenario.source.position)
-        self._tanks = np.reshape([tank.position for tank in scenario.tanks], (-1, 2))
+        tanks = tanks_on_floor(scenario.source, scenario.containment, scenario.tanks)
+        self._tanks = [shapely.Polygon(tank.outline()) for tank in tanks]
+        self._largest_area, self._is_lit = 0.0, not spill.ignition_time
         self.constants = _constants(scenario, spill, self.layout.cell)
         self.clock, self.ledger = np.array([0.0, FIRST_STEP, 0.0]), np.zeros(entries.ENTRIES)
 
         volume = spill.release.initial_mass / spill.fuel.density
-        leak = float(spill.release.rates.max()) / spill.fuel.density
-        radius = max(
-            (volume / math.pi) ** (1 / 3), 1.5 * (leak**2 / GRAVITY) ** 0.2, self.layout.cell
-        )
+        (centre, shell), cell = spill.outlet, self.layout.cell
+        radius = max(math.hypot(spill.landing_radius, shell), shell + cell)
         if isinstance(scenario.source, RuptureSource):
             radius = scenario.source.diameter / 2
-        around = self._source + radius * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
+        around = centre + radius * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
         if spill.established and spill.wall is not None:
             around = np.vstack([around, spill.wall])
         self.domain = Domain(scenario, spill, self.layout, around)
-        self._leak = self.domain.disc(self._source, radius)
+        self._leak = self.domain.disc(centre, radius, shell, is_contained=True)
         self._drains = [
             self.domain.disc(np.array(one.position), one.diameter / 2) for one in scenario.drains
         ]
@@ -126,17 +136,40 @@ class Flow:
         self.clock[STEP] = FIRST_STEP
 
     def _light(self) -> None:
-        """At the source or, if nothing burns and that is dry, at the nearest fuel."""
-        cells, box = self.domain.cells, self.domain.wet_box()
-        wet = cells.depth[box] > 0
-        if wet.any() and not (wet & (cells.lit_at[box] <= self.time)).any():
-            index = np.argwhere(
-                cells.depth[box] >= min(self.constants.min_depth, cells.depth[box].max()) / 2
-            )
-            places = self.layout.place(index[:, ::-1] + self._corner_of(box))
-            cells.lit_at[box][tuple(index[np.hypot(*(places - self._source).T).argmin()])] = (
-                self.time
-            )
+        box = self.domain.wet_box()
+        depth, lit_at = self.domain.cells.depth[box], self.domain.cells.lit_at[box]
+        if not ((depth > 0) & (lit_at == entries.UNLIT)).any():
+            return
+        index = np.moveaxis(np.indices(depth.shape)[::-1], 0, -1) + self._corner_of(box)
+        centre, shell = self.spill.outlet
+        # Within a cell of a shell, every side of the tank is as near as any other.
+        distances = np.linalg.norm(self.layout.place(index) - centre, axis=2) - shell
+        distances = np.maximum(distances, self.layout.cell * bool(shell))
+        if self._is_lit:
+            relight(depth, lit_at, distances, self.time, self._trace)
+        else:
+            light(depth, lit_at, distances, self.time, self.spill.share_lit_at_once)
+        self._is_lit = True
+
+    @property
+    def _trace(self) -> float:
+        """A sum of depths [m] too small to matter."""
+        return _TRACE * self._largest_area / self.layout.cell**2 * self.constants.min_depth
+
+    def burn_last_trace(self) -> bool:
+        """Burn what is left at a stroke, if it is only a trace. Return whether all is gone."""
+        cells = self.domain.cells
+        left = float(cells.depth[self.domain.wet_box()].sum())
+        if left > self._trace * self._is_lit:
+            return False
+        self.ledger[entries.BURNED] += left * self.layout.cell**2
+        cells.depth[:] = cells.mobile[:] = 0.0
+        return True
+
+    def area_lit_since(self, time: float) -> float:
+        box = self.domain.wet_box()
+        is_new = self.domain.cells.lit_at[box] > time
+        return float(self._covers(box)[1][is_new].sum()) * self.layout.cell**2
 
     def _corner_of(self, box: tuple[slice, slice]) -> NDArray[np.int64]:
         return self.domain.corner + np.array([box[1].start, box[0].start])
@@ -172,6 +205,7 @@ class Flow:
         leak = spill.release.piece(self.time)[0]
         alight = float(lit.sum() * area)
         volume = float(depth.sum() * area)
+        self._largest_area = max(self._largest_area, float(wet.sum() * area))
         return PoolState(
             self.time,
             masses[entries.RELEASED],
@@ -179,9 +213,10 @@ class Flow:
             volume * spill.fuel.density,
             leak_rate=leak,
             pool_area=float(wet.sum() * area),
-            pool_depth=volume / (wet.sum() * area or 1.0),
+            pool_depth=spill.level(volume / (wet.sum() * area or 1.0)),
             spread_distance=float(reach.max(initial=0.0)),
             burning_area=alight,
+            surface_height=float((lit * spill.surface_height(depth)).sum() / (lit.sum() or 1.0)),
             burning_rate=burned / (alight or 1.0),
             heat_loss_factor=burned / float(deep.sum()) if burned else 1.0,
             heat_release_rate=burned * spill.fuel.heat_of_combustion / 1e3,
@@ -195,13 +230,23 @@ class Flow:
         """Also brings each cell's burning rate up to date with the fire's shape."""
         box = self.domain.wet_box()
         (wet, lit), corner = self._covers(box), self._corner_of(box)
-        wetted = alight = outline_of(wet, corner, self.layout, np.empty((0, 2)))
-        if len(self._tanks) or (wet != lit).any():
-            alight = outline_of(lit, corner, self.layout, self._tanks)
-        self._set_burning_rates(alight, state.burning_area)
-        index = np.argwhere(wet)[:, ::-1] + corner
-        depths = self.domain.cells.depth[box][wet > 0]
-        return Snapshot(state, wetted, alight, index.astype(np.int32), depths.astype(np.float32))
+        wetted = outline_of(wet, corner, self.layout)
+        alight = outline_of(lit, corner, self.layout) if (wet != lit).any() else wetted
+        under_flame = alight and bridged(alight, self._tanks)
+        self._set_burning_rates(under_flame, state.burning_area)
+        depth = self.domain.cells.depth[box]
+        burning = np.argwhere(lit >= max(lit.max() / 2, 1e-9))
+        chosen = burning[:: len(burning) // _SURFACE_PLACES + 1]
+        heights = self.spill.surface_height(depth[tuple(chosen.T)])
+        return Snapshot(
+            state,
+            wetted,
+            alight,
+            under_flame,
+            np.column_stack([self.layout.place(chosen[:, ::-1] + corner), heights]),
+            (np.argwhere(wet)[:, ::-1] + corner).astype(np.int32),
+            self.spill.level(depth[wet > 0]).astype(np.float32),
+        )
 
     def _set_burning_rates(self, alight: Footprint | None, area: float) -> None:
         spill, rates = self.spill, self.domain.cells.deep_rate

@@ -2,16 +2,16 @@
 
 import bisect
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
+import shapely
 
 from spillsim.arrays import FloatArray
 from spillsim.geometry.footprint import Footprint
 from spillsim.numerics.moments import Moments
-from spillsim.physics.discharge import NEVER
 from spillsim.pool.flow.layout import Layout
 from spillsim.pool.flow.snapshots import Snapshot
 from spillsim.pool.history import STEADY_IMBALANCE, Phase, PoolHistory, PoolState
@@ -39,6 +39,8 @@ def _phase(before: PoolState, after: PoolState) -> Phase:
 class FlowHistory(PoolHistory):
     """Its figures are interpolated between many states; its shapes are those of snapshots."""
 
+    model = "flow"
+
     def __init__(
         self,
         spill: Spill,
@@ -46,11 +48,13 @@ class FlowHistory(PoolHistory):
         states: Sequence[PoolState],
         snapshots: Sequence[Snapshot],
         burned_out: bool,
+        was_stopped: bool,
         drains_fire: bool,
     ) -> None:
         super().__init__(spill, states[-1].time, burned_out)
         self.layout, self._states, self._snapshots = layout, list(states), list(snapshots)
         self._times, self._drains_fire = [state.time for state in states], drains_fire
+        self._was_stopped = was_stopped
         self._table = np.array([[getattr(state, name) for name in _NUMBERS] for state in states])
         self._snapshot_times = np.array([one.state.time for one in snapshots])
         self._changeovers = (self._snapshot_times[1:] + self._snapshot_times[:-1]) / 2
@@ -82,6 +86,18 @@ class FlowHistory(PoolHistory):
 
     def alight(self, state: PoolState) -> Footprint | None:
         return self._nearest(state.time).alight
+
+    def flame_footprint(self, state: PoolState) -> Footprint | None:
+        return self._nearest(state.time).under_flame
+
+    def surface_heights(self, state: PoolState) -> Callable[[FloatArray], FloatArray]:
+        return self._nearest(state.time).surface_heights
+
+    def ever_wetted(self) -> shapely.Geometry:
+        """To within a cell."""
+        shapes = [one.wetted.shape for one in self._snapshots if one.wetted]
+        wet = shapely.union_all([shapely.Polygon(), *shapely.make_valid(shapes)])
+        return wet.buffer(self.layout.cell / 2, quad_segs=2)
 
     def depths(self, time: float, places: FloatArray) -> FloatArray:
         """The depth of fuel [m] at each of (n, 2) places."""
@@ -124,7 +140,7 @@ class FlowHistory(PoolHistory):
         if last.mass_overtopped > 1e-6 * last.mass_released:
             share = last.mass_overtopped / last.mass_released
             yield f"The fuel overtops the wall: {share:.1%} of it."
-        if fire := self.alight(self.peak("burning_area", end)):
+        if fire := self.flame_footprint(self.peak("burning_area", end)):
             widths, areas = np.reshape([(one.width, one.area) for one in fire.patches], (-1, 2)).T
             across = widths @ areas / (areas.sum() or 1.0) / self.layout.cell
             is_walled = self.spill.bund_area < math.inf and not last.mass_overtopped
@@ -133,7 +149,8 @@ class FlowHistory(PoolHistory):
                     f"The stream is only {across:.0f} cells wide, so it may be a tenth to a "
                     f"quarter too short. Lower terrain.cell_size from {self.layout.cell:.2g} m."
                 )
-        if self.burn_out_time == math.inf and self.spill.release.end_time < min(
-            NEVER, self.last_time
-        ):
-            yield f"The fire still burns at {self.last_time:.0f} s, where the flow was stopped."
+        if self._was_stopped:
+            yield (
+                f"The flow was stopped at {self.last_time:.0f} s, while the fire still burned. "
+                "Whatever it does later, to tanks too, is left out. Raise time.end to see more."
+            )

@@ -84,27 +84,26 @@ def _is_held(scenario: Scenario, spill: Spill) -> bool:
     return spill.established or (is_slow and fits)
 
 
-def _work_at_one_metre(scenario: Scenario, spill: Spill, area: float) -> float:
-    """Wet cells × steps, which grow as the cube of 1 / cell size."""
+def _work_at_one_metre(spill: Spill, area: float, end: float = math.inf) -> float:
+    """Wet cells × steps up to a time [s], which grow as the cube of 1 / cell size."""
     release = spill.release
     leaking = SHOWN_TIME if release.end_time >= NEVER else release.end_time
-    seconds = min(
-        scenario.time.end or math.inf, max(leaking, spill.ignition_time) + 300, 2 * SHOWN_TIME
-    )
+    seconds = min(end, max(leaking, spill.ignition_time) + 300, 2 * SHOWN_TIME)
     volume = release.initial_mass / spill.fuel.density
     depth = (
         0.5 * (float(release.rates.max() / spill.fuel.density) ** 2 / GRAVITY) ** 0.2
         + volume / area
     )
-    return area * seconds * 2 * math.sqrt(2 * GRAVITY * depth) / 0.7
+    stepped = area + math.pi * spill.outlet.radius**2  # the cells under a ring's tank too
+    return stepped * seconds * 2 * math.sqrt(2 * GRAVITY * depth) / 0.7
 
 
 def _cell_size(scenario: Scenario, spill: Spill) -> float:
     area, across = likely_area(spill), _ACROSS_FIRE
     if _is_held(scenario, spill) and spill.wall is not None:
         area = min(area, outlines.area(spill.wall))
-    work = _work_at_one_metre(scenario, spill, area)
     if given := scenario.terrain and scenario.terrain.cell_size:
+        work = _work_at_one_metre(spill, area, scenario.time.end or math.inf)
         if work / given**3 > limits.FLOW_WORK:
             raise ScenarioError(
                 f"terrain.cell_size = {given:g} m makes about {work / given**3:.1e} cells × steps, "
@@ -112,7 +111,7 @@ def _cell_size(scenario: Scenario, spill: Spill) -> float:
                 f"{1.1 * (work / limits.FLOW_WORK) ** (1 / 3):.2g} m, or end sooner."
             )
         return given
-    source = shapely.Point(scenario.source.position)
+    source = shapely.Point(spill.outlet.centre)
     if any(one.shape.distance(source) < 2 * math.sqrt(area) for one in scenario.obstacles):
         across = _BESIDE_KERB
     cell, width = math.sqrt(area) / across, math.inf
@@ -124,13 +123,13 @@ def _cell_size(scenario: Scenario, spill: Spill) -> float:
             scenario.containment, "width", 2 * bund_area / outlines.perimeter(spill.wall)
         )
         cell = min(cell, math.sqrt(bund_area) / _ACROSS_BUND, width / _ACROSS_TRENCH)
-    cell = max(cell, (work / _USUAL_WORK) ** (1 / 3))
+    cell = max(cell, (_work_at_one_metre(spill, area) / _USUAL_WORK) ** (1 / 3))
     return width / max(round(width / cell), 1) if width < math.inf else cell
 
 
 def layout_of(scenario: Scenario, spill: Spill) -> Layout:
     """Turned to the wall that matters most, since one across the grid slows the fuel beside it."""
-    source, cell = np.array(scenario.source.position), _cell_size(scenario, spill)
+    source, cell = spill.outlet.centre, _cell_size(scenario, spill)
     sides = [np.stack([line[:-1], line[1:]], axis=1) for line, _ in wall_lines(scenario)]
     if sides:
         ends, size = np.concatenate(sides), math.sqrt(likely_area(spill))

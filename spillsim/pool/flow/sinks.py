@@ -21,9 +21,6 @@ MIDDLE_DEPTH, MIDDLE_AGE = 0.004, 100.0
 # The last trace in a cell covers this share of it, or it would never burn away.
 LEAST_WETNESS = 0.02
 
-# A flame crosses only cells that are this wet.
-_CONNECTED = 0.1
-
 _WEIR = 1.7  # √m/s: Q = 1.7 P h^1.5 over a rim of length P
 
 # Steps to eight neighbours are on average this much longer than a straight line.
@@ -41,11 +38,16 @@ def kept_heat(table: FloatArray, depth: float, age: float) -> float:
 
 
 @compiled
-def add_leak(cells: Cells, constants: Constants, openings: Openings, volume: float) -> None:
+def add_leak(
+    cells: Cells, constants: Constants, openings: Openings, volume: float, time: float
+) -> None:
+    """After the ignition, it arrives alight."""
     for n in range(len(openings.leak_shares)):
         j, i = openings.leak_cells[n, 0], openings.leak_cells[n, 1]
         added = volume * openings.leak_shares[n] / constants.cell**2
         cells.depth[j, i] += added
+        if added > 0 and time > constants.ignition_time:
+            cells.lit_at[j, i] = min(cells.lit_at[j, i], constants.ignition_time)
         slowing = 1 - 0.5 * added / (cells.mobile[j, i] + added + 1e-30)  # it arrives at rest
         for axis, fj, fi in ((0, j, i), (0, j, i + 1), (1, j, i), (1, j + 1, i)):
             cells.speed[axis, fj, fi] *= slowing
@@ -82,19 +84,39 @@ def drain(
         start = end
 
 
+@inlined
+def _burning_inflow(cells: Cells, j: int, i: int, time: float) -> float:
+    """The flux [m²/s] into a cell from its neighbours that are alight."""
+    flux, lit_at = cells.flux, cells.lit_at
+    return (
+        max(flux[0, j, i], 0.0) * (lit_at[j, i - 1] <= time)
+        - min(flux[0, j, i + 1], 0.0) * (lit_at[j, i + 1] <= time)
+        + max(flux[1, j, i], 0.0) * (lit_at[j - 1, i] <= time)
+        - min(flux[1, j + 1, i], 0.0) * (lit_at[j + 1, i] <= time)
+    )
+
+
 @compiled
 def spread_flame(
-    cells: Cells, constants: Constants, first: int, last: int, time: float, dt: float
+    cells: Cells, constants: Constants, rows: tuple[int, int], times: tuple[float, float, float]
 ) -> None:
-    """From cell to wet cell, at the flame's own speed plus that of the fuel that carries it."""
-    for j in range(first, last + 1):
+    """From cell to wet cell, at the flame's own speed plus that of the fuel that carries it.
+
+    `times` are now, the flow's step and the flame's step.
+    """
+    time, flow_dt, dt = times
+    for j in range(rows[0], rows[1] + 1):
         for i in range(cells.spans[FROM, j], cells.spans[TO, j] + 1):
             if cells.depth[j, i] == 0:
                 cells.lit_at[j, i] = UNLIT
+            if cells.lit_at[j, i] <= time - dt or cells.depth[j, i] == 0:
+                continue
+            # Fuel that is alight stays alight as it runs onto dry ground.
             if (
-                cells.lit_at[j, i] <= time - dt
-                or cells.depth[j, i] < _CONNECTED * constants.min_depth
+                2 * _burning_inflow(cells, j, i, time) * flow_dt
+                > cells.depth[j, i] * constants.cell
             ):
+                cells.lit_at[j, i] = time
                 continue
             u = (cells.speed[0, j, i] + cells.speed[0, j, i + 1]) / 2
             v = (cells.speed[1, j, i] + cells.speed[1, j + 1, i]) / 2

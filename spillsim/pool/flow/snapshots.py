@@ -17,10 +17,8 @@ from spillsim.pool.history import PoolState
 _MOST_POLYGONS = 12
 
 
-def outline_of(
-    cover: FloatArray, corner: NDArray[np.int64], layout: Layout, tanks: FloatArray
-) -> Footprint | None:
-    """Round the cells, given the share of each that is covered. Holes that hold `tanks` are filled.
+def outline_of(cover: FloatArray, corner: NDArray[np.int64], layout: Layout) -> Footprint | None:
+    """Round the cells, given the share of each that is covered.
 
     Where the cover is patchy, the outline gathers it onto the fullest cells.
     """
@@ -35,10 +33,7 @@ def outline_of(
     polygons = []
     for points, ends in zip(*tracer.filled(level, 2.0), strict=True):
         shell, *holes = np.split(layout.place(points + corner), ends[1:-1])
-        open_holes = [
-            hole for hole in holes if not shapely.contains_xy(shapely.Polygon(hole), tanks).any()
-        ]
-        polygons += outlines.polygons(shapely.make_valid(shapely.Polygon(shell, open_holes)))
+        polygons += outlines.polygons(shapely.make_valid(shapely.Polygon(shell, holes)))
     polygons.sort(key=lambda polygon: -polygon.area)
     kept = [
         one
@@ -54,8 +49,17 @@ class Snapshot:
     state: PoolState
     wetted: Footprint | None
     alight: Footprint | None
+    under_flame: Footprint | None
+    surface: FloatArray  # (x, y, the height of the fuel's top) at places spread over the fire
     cells: NDArray[np.int32]  # the layout's (i, j) of each wet one
     depths: FloatArray
+
+    def surface_heights(self, places: FloatArray) -> FloatArray:
+        """The height [m] of the fuel's top above the ground, at each of (n, 2) places."""
+        if not len(self.surface):
+            return np.zeros(len(places))
+        gaps = np.linalg.norm(places[:, None] - self.surface[:, :2], axis=2)
+        return self.surface[gaps.argmin(axis=1), 2]
 
     def depth_at(self, index: FloatArray) -> FloatArray:
         """At places given as the layout's (i, j), between the cells' centres."""

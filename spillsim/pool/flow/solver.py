@@ -9,8 +9,8 @@ from spillsim.physics.discharge import NEVER
 from spillsim.pool.flow import cells as entries
 from spillsim.pool.flow.flow import Flow
 from spillsim.pool.flow.history import FlowHistory
-from spillsim.pool.flow.layout import SHOWN_TIME, likely_area
-from spillsim.pool.flow.snapshots import Snapshot
+from spillsim.pool.flow.layout import SHOWN_TIME
+from spillsim.pool.flow.recorder import Recorder
 from spillsim.pool.flow.stepping import STEP, TIME, WORK
 from spillsim.pool.history import PoolState
 from spillsim.pool.spill import HORIZON, Spill
@@ -18,59 +18,18 @@ from spillsim.reading import limits
 from spillsim.runtime.progress import Tracker, silently
 from spillsim.scenario.schema import Scenario
 
-# A snapshot is kept when the fire has changed by this share, which doubles if they are too many.
-_CHANGE, _MOST_SNAPSHOTS, _MOST_STORED_CELLS = 0.06, 200, 10_000_000
-
 # The flow is steady when the depths shift by less than this share of what passes through.
 _STEADY = 0.01
 _RATE_DRIFT = 0.01
 _MOST_ACCELERATION = 200.0
 
-# Past the time that is shown, the fire is followed for this much more work.
-_EXTRA_WORK = 1.5e8
+# A stream that wanders is steady on average if its size changes by less than this over a time [s].
+_WANDERING, _AVERAGING_TIME = 0.02, 300.0
+
+# Past the time that is shown, the fire is followed for this much more work: with an end time, and
+# for a leak that is never stopped and has yet to settle.
+_EXTRA_WORK, _WORK_TO_SETTLE = 1.5e8, 2e9
 _PROGRESS_STEPS = 100
-
-
-class _Recorder:
-    """Every state, and snapshots in bounded memory."""
-
-    def __init__(self, flow: Flow) -> None:
-        self._flow, self._threshold, self._moved = flow, _CHANGE, 0.0
-        self.states = [flow.state()]
-        self.snapshots: list[Snapshot] = [flow.snapshot(self.states[0])]
-        self._area, self._mass = 0.01 * likely_area(flow.spill), 1e-30
-
-    def record(self, always: bool = False) -> float:
-        """Return by what share the fire has changed since the last state."""
-        before, now = self.states[-1], self._flow.state()
-        self.states.append(now)
-        self._area = max(self._area, 0.25 * now.pool_area)
-        self._mass = max(self._mass, now.mass_in_pool)
-        area = max(self._area, now.pool_area)
-        change = max(
-            abs(now.pool_area - before.pool_area) / area,
-            abs(now.burning_area - before.burning_area) / area,
-            abs(now.heat_release_rate - before.heat_release_rate)
-            / (now.heat_release_rate + 1e3 * self._area),
-            0.5
-            * abs(now.mass_in_pool - before.mass_in_pool)
-            / self._mass
-            * (now.pool_area > self._area),
-            0.5
-            * abs(now.spread_distance - before.spread_distance)
-            / (now.spread_distance + 30 * self._flow.layout.cell),
-        )
-        self._moved += change
-        if always or self._moved > self._threshold:
-            self.snapshots.append(self._flow.snapshot(now))
-            self._moved = 0.0
-            stored = sum(len(one.depths) for one in self.snapshots)
-            if len(self.snapshots) > _MOST_SNAPSHOTS or stored > _MOST_STORED_CELLS:
-                largest = max(self.snapshots, key=lambda one: one.state.burning_area)
-                keep = {*self.snapshots[::2], largest, self.snapshots[-1]}
-                self.snapshots = [one for one in self.snapshots if one in keep]
-                self._threshold *= 2
-        return change
 
 
 def _next_break(spill: Spill, time: float) -> float:
@@ -113,9 +72,31 @@ def _is_steady(flow: Flow, shifted: float, losses: np.ndarray, state: PoolState)
     return is_waiting and shifted < 1e-4 * state.mass_in_pool / flow.spill.fuel.density
 
 
+class _Average:
+    """Watches for a flow that is never still, but neither grows nor shrinks."""
+
+    def __init__(self, flow: Flow, state: PoolState) -> None:
+        self._flow, self._state, self._ledger = flow, state, flow.ledger.copy()
+
+    def is_due(self, now: PoolState) -> bool:
+        return now.time >= self._state.time + _AVERAGING_TIME
+
+    def steady_losses(self, now: PoolState) -> np.ndarray | None:
+        then = self._state
+        leaked = now.mass_released - then.mass_released
+        sizes = ("pool_area", "burning_area", "spread_distance", "leak_rate")
+        is_steady = abs(now.mass_in_pool - then.mass_in_pool) < _STEADY * leaked and all(
+            math.isclose(getattr(now, name), getattr(then, name), rel_tol=_WANDERING)
+            for name in sizes
+        )
+        return self._flow.ledger - self._ledger if is_steady else None
+
+
 def solve_flow(scenario: Scenario, spill: Spill, track: Tracker | None = None) -> FlowHistory:
+    """The end time decides only how much work is spent, and so changes nothing before it."""
     flow, release = Flow(scenario, spill), spill.release
-    recorder = _Recorder(flow)
+    recorder = Recorder(flow)
+    average = _Average(flow, recorder.states[0])
     horizon = max(HORIZON + spill.ignition_time, scenario.time.end or 0.0)
     endless = release.end_time >= NEVER
     shown = scenario.time.end or (spill.ignition_time + SHOWN_TIME if endless else horizon)
@@ -124,12 +105,12 @@ def solve_flow(scenario: Scenario, spill: Spill, track: Tracker | None = None) -
     span, time_acceleration, most_work, is_out = 0.02, 1.0, float(limits.FLOW_WORK), False
     while flow.time < horizon and flow.clock[WORK] < most_work and not is_out:
         start, ledger, cells = flow.time, flow.ledger.copy(), flow.domain.cells
-        stop = min(_next_break(spill, start), shown if start < shown else horizon)
+        stop = min(_next_break(spill, start), horizon)
         depths = cells.depth.copy()
         flow.advance(
             min(start + span, stop) if start + 1.5 * span < stop else stop, time_acceleration
         )
-        change = recorder.record(flow.time in (spill.ignition_time, shown))
+        change = recorder.record(flow.time == spill.ignition_time)
         state = recorder.states[-1]
         least = max(3 * flow.clock[STEP] * time_acceleration, 0.02)
         span = max(min(span * min(1.5, 0.015 / (change + 1e-9)), 5 + 0.1 * flow.time), least)
@@ -138,20 +119,25 @@ def solve_flow(scenario: Scenario, spill: Spill, track: Tracker | None = None) -
             if flow.is_a_pond()
             else max(time_acceleration / 3, 1.0)
         )
-        losses = flow.ledger - ledger
+        losses, steady = flow.ledger - ledger, None
         if flow.time == stop and release.piece(stop)[0] > 2 * release.piece(start)[0]:
             span, time_acceleration = 0.02, 1.0
             flow.restart_steps()
         elif cells is flow.domain.cells and flow.time < stop:
             shifted = np.abs(cells.depth - depths).sum() * flow.layout.cell**2
             if _is_steady(flow, shifted, losses, state):
-                _skip(flow, losses, shown if flow.time < shown else horizon)
-                recorder.record(flow.time in (spill.ignition_time, shown))
-        is_out = flow.time >= release.end_time and not state.mass_in_pool
+                steady = losses
+            elif average.is_due(state):
+                steady = average.steady_losses(state)
+        if steady is not None:
+            _skip(flow, steady, horizon)
+            recorder.record(flow.time == spill.ignition_time)
+        if steady is not None or average.is_due(state) or flow.time == stop:
+            average = _Average(flow, recorder.states[-1])
+        is_out = flow.time >= release.end_time and flow.burn_last_trace()
         if flow.time >= shown:
-            most_work = min(
-                most_work, flow.clock[WORK] + _EXTRA_WORK * (not endless or bool(scenario.tanks))
-            )
+            extra = _EXTRA_WORK if scenario.time.end else _WORK_TO_SETTLE
+            most_work = min(most_work, flow.clock[WORK] + extra)
         while ticks < _PROGRESS_STEPS * flow.time / max(likely_end, 1.2 * flow.time) - 1:
             ticks += 1
             tick()
@@ -163,12 +149,12 @@ def solve_flow(scenario: Scenario, spill: Spill, track: Tracker | None = None) -
             f"s. Raise terrain.cell_size from {flow.layout.cell:.2g} m, or set time.end."
         )
     recorder.record(always=True)
-    states = [*recorder.states[:-2], recorder.states[-1]]
     return FlowHistory(
         spill,
         flow.layout,
-        states,
+        recorder.states,
         recorder.snapshots,
         is_out,
+        not is_out and flow.time < horizon,
         flow.ledger[entries.DRAINED_ALIGHT] > 0,
     )

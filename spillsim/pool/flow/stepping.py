@@ -131,7 +131,7 @@ def advance(
     """Step to a time, and return True; or return False where the arrays need to grow.
 
     `leak` is a time, the rate [m³/s] then, and its slope. In a still pond the leak and the losses
-    may run `haste` times as fast as the waves.
+    may run `time_acceleration` times as fast as the waves.
     """
     while clock[TIME] < until:
         first, last, is_cramped = _widen_spans(cells, openings)
@@ -148,12 +148,12 @@ def advance(
             _limit_outflow(cells, first, last, dt / constants.cell) * constants.cell**2
         )
         volume = long_dt * max(leak[1] + leak[2] * (clock[TIME] + long_dt / 2 - leak[0]), 0.0)
-        add_leak(cells, constants, openings, volume)
+        add_leak(cells, constants, openings, volume, time)
         ledger[RELEASED] += volume
         fastest = _update_depths(cells, constants, (first, last), (time, dt, long_dt), ledger)
         drain(cells, constants, openings, time, long_dt, ledger)
-        if constants.flame_speed < 1e9:
-            spread_flame(cells, constants, first, last, time, long_dt)
+        if constants.flame_speed < 1e9 and time > constants.ignition_time:
+            spread_flame(cells, constants, (first, last), (time, dt, long_dt))
         clock[TIME] = time
         clock[STEP] = min(
             _COURANT * constants.cell / (fastest + 1e-9), 1.3 * clock[STEP], _LONGEST_STEP

@@ -1,7 +1,8 @@
 """The pool's differential equations.
 
 The pool is one layer of uniform depth inside the containment and, once that overflows, a second
-layer outside it. Each layer is in one regime at a time; `regimes.py` says when that changes.
+layer outside it. Each layer is in one regime at a time; `regimes.py` says when that changes. After
+a late ignition, either may leave a film behind: see `film.py`.
 """
 
 from collections.abc import Sequence
@@ -9,16 +10,19 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from spillsim.physics import spreading
+from spillsim.pool.layer.film import Film, Ring, ring_of
 from spillsim.pool.layer.ground import Ground
 from spillsim.pool.layer.spill import LayerSpill
 
-# The state vector: two masses [kg], then three entries for each layer.
+# The state vector: two masses [kg], then these entries for each layer.
 RELEASED, BURNED = 0, 1
 VOLUME, FRONT, EXPOSURE = 0, 1, 2  # m³; m; the burning area summed over time, m² s
+FILM_VOLUME, FILM_EDGE_BURNED, FILM_EXPOSURE = 3, 4, 5
+ENTRIES = 6
 
 
 def slot(layer: int, entry: int) -> int:
-    return 2 + 3 * layer + entry
+    return 2 + ENTRIES * layer + entry
 
 
 class Regime(Enum):
@@ -31,18 +35,35 @@ class Regime(Enum):
 
 
 class Mode(NamedTuple):
+    """The flame gains on the layer's edge at its own speed, and gets there at `all_lit_at` [s]."""
+
     regime: Regime
+    all_lit_at: float  # infinite until the flame comes to this layer
     held_area: float = 0.0
+    film: Film | None = None
 
 
 class LayerState(NamedTuple):
-    area: float = 0.0
-    reach: float = 0.0
-    depth: float = 0.0
-    burning_area: float = 0.0
+    """All but the `ring` leave out any film."""
+
+    area: float
+    reach: float
+    depth: float
+    burning_area: float
+    flame_reach: float
+    ring: Ring | None
     regression: float = 0.0  # the fuel burned, m³/s
     surplus: float = 0.0  # inflow less burning, m³/s
     front_speed: float = 0.0
+    edge_regression: float = 0.0  # of the film's outer edge, m/s
+
+    @property
+    def all_burning_area(self) -> float:
+        return self.burning_area + (self.ring.burning_area if self.ring else 0.0)
+
+    @property
+    def all_regression(self) -> float:
+        return self.regression + (self.ring.regression if self.ring else 0.0)
 
 
 def grounds_of(spill: LayerSpill) -> list[Ground]:
@@ -62,49 +83,75 @@ def _extent(
     return area, ground.reach(area)
 
 
+def _shape(
+    spill: LayerSpill, ground: Ground, mode: Mode, time: float, own: Sequence[float]
+) -> LayerState:
+    """Where a layer lies and burns, from its `own` entries of the state."""
+    least, volume, ring = spill.surface.min_depth, max(own[VOLUME], 0.0), None
+    area, reach = _extent(ground, mode, volume, own[FRONT], least)
+    edge = mode.film.outer_reach if mode.film else reach
+    flame_reach = max(edge - spill.flame_speed * max(mode.all_lit_at - time, 0.0), 0.0)
+    alight = area if flame_reach >= reach else ground.area(flame_reach)
+    if mode.film:
+        lit_area = ground.area(flame_reach)
+        ring = ring_of(mode.film, lit_area, own[FILM_VOLUME], least, own[FILM_EDGE_BURNED])
+        alight = min(alight, ring.back_area)  # where the two overlap, the film burns first
+    return LayerState(area, reach, volume / area if area else 0.0, alight, flame_reach, ring)
+
+
 def layer_states(
     spill: LayerSpill, modes: Sequence[Mode], time: float, state: Sequence[float], leak_rate: float
 ) -> list[LayerState]:
     """What each layer is doing at one moment."""
-    flame_reach = spill.flame_reach(time)
-    shapes = []
-    for layer, (ground, mode) in enumerate(zip(grounds_of(spill), modes, strict=True)):
-        volume = max(state[slot(layer, VOLUME)], 0.0)
-        area, reach = _extent(
-            ground, mode, volume, state[slot(layer, FRONT)], spill.surface.min_depth
-        )
-        alight = area if flame_reach >= reach else ground.area(max(flame_reach, 0.0))
-        shapes.append((area, reach, volume / area if area else 0.0, alight))
-        flame_reach -= ground.max_reach
+    entries = [state[slot(layer, 0) : slot(layer + 1, 0)] for layer in range(len(modes))]
+    shapes = [
+        _shape(spill, ground, mode, time, own)
+        for ground, mode, own in zip(grounds_of(spill), modes, entries, strict=True)
+    ]
+    pool_rate = spill.pool_burning_rate(sum(shape.all_burning_area for shape in shapes))
+    density, least = spill.fuel.density, spill.surface.min_depth
 
-    pool_rate = spill.pool_burning_rate(sum(shape[3] for shape in shapes))
-    inflow = leak_rate / spill.fuel.density
-    states = []
-    for layer, (area, reach, depth, alight) in enumerate(shapes):
-        burning, speed, regime = 0.0, 0.0, modes[layer].regime
-        if alight > 0:
-            # The mean time under fire; as a pool shrinks, what is left is its oldest part.
-            age = min(max(state[slot(layer, EXPOSURE)], 0.0) / alight, time - spill.ignition_time)
-            # A residue stands for scattered puddles, each still at the minimum depth.
-            felt = spill.surface.min_depth if regime is Regime.RESIDUE else depth
-            burning = alight * pool_rate * spill.heat_loss_factor(felt, age, pool_rate)
-        if regime is Regime.SPREADING:
-            speed = spreading.front_speed(depth, spill.fuel, spill.surface)
-        regression = burning / spill.fuel.density
+    def falling(depth: float, exposure: float, area: float) -> float:
+        """How fast the level falls [m/s], on ground that has had this much `exposure`."""
+        if area <= 0:
+            return 0.0
+        # The mean time under fire; as a pool shrinks, what is left is its oldest part.
+        age = min(max(exposure, 0.0) / area, max(time - spill.ignition_time, 0.0))
+        return pool_rate * spill.heat_loss_factor(depth, age, pool_rate) / density
+
+    inflow, states = leak_rate / density, []
+    for mode, own, shape in zip(modes, entries, shapes, strict=True):
+        # A residue stands for scattered puddles, each still at the minimum depth.
+        felt = least if mode.regime is Regime.RESIDUE else shape.depth
+        regression = shape.burning_area * falling(felt, own[EXPOSURE], shape.burning_area)
+        ring, speed, at_edge = shape.ring, 0.0, 0.0
+        if mode.regime is Regime.SPREADING:
+            speed = spreading.front_speed(shape.depth, spill.fuel, spill.surface)
+        if ring and mode.film:
+            fall = falling(least, own[FILM_EXPOSURE], ring.front_area - mode.film.inner_area)
+            ring = ring._replace(regression=fall * ring.burning_area)
+            at_edge = fall
         surplus = inflow - regression
-        states.append(LayerState(area, reach, depth, alight, regression, surplus, speed))
-        inflow = surplus if regime is Regime.BRIMMING else 0.0
+        states.append(LayerState(*shape[:5], ring, regression, surplus, speed, at_edge))
+        inflow = surplus if mode.regime is Regime.BRIMMING else 0.0
     return states
 
 
 def derivatives(
-    spill: LayerSpill, modes: Sequence[Mode], layers: Sequence[LayerState], leak_rate: float
+    spill: LayerSpill,
+    modes: Sequence[Mode],
+    layers: Sequence[LayerState],
+    leak_rate: float,
+    since: float,
 ) -> list[float]:
-    burning = spill.fuel.density * sum(layer.regression for layer in layers)
+    """Of the state, in a stretch that began at the time `since` [s]."""
+    burning = spill.fuel.density * sum(layer.all_regression for layer in layers)
     if spill.is_steady_pool:
-        return [burning, burning, 0.0, 0.0, 0.0]
+        return [burning, burning, *[0.0] * ENTRIES]
     rates = [leak_rate, burning]
     for mode, layer in zip(modes, layers, strict=True):
         filling = 0.0 if mode.regime is Regime.BRIMMING else layer.surplus
         rates += [filling, layer.front_speed, layer.burning_area]
+        at_edge, ring = layer.edge_regression * (since >= mode.all_lit_at), layer.ring
+        rates += [-ring.regression, at_edge, ring.burning_area] if ring else [0.0] * 3
     return rates

@@ -1,4 +1,4 @@
-"""What a front covers inside a polygon, when it has to go round the corners."""
+"""What a front covers on a floor, when it has to go round the corners."""
 
 import numpy as np
 import shapely
@@ -7,36 +7,44 @@ from scipy.sparse.csgraph import dijkstra
 from spillsim.arrays import FloatArray
 from spillsim.geometry import outline as outlines
 
+# Two fronts can meet anywhere along a hole's side, so the farthest place is sought at this many.
+_PLACES_ROUND_HOLES = 200
+
 
 def _unit(vectors: FloatArray) -> FloatArray:
     return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
 
 
-def _seen_from(point: FloatArray, wall: FloatArray, size: float) -> shapely.Geometry:
-    """The part of a polygon that lies in a straight line from a point in it."""
-    starts = wall - point
-    ends = starts + outlines.edges(wall)
-    # Every hidden spot is behind some wall that faces the point.
-    facing = outlines.cross(starts, ends) > 1e-9 * size**2
-    starts, ends = starts[facing], ends[facing]
-    middles = _unit(_unit(starts) + _unit(ends))
+def _seen_from(point: FloatArray, floor: shapely.Polygon, size: float) -> shapely.Geometry:
+    """The part of a floor that lies in a straight line from a point on it."""
+    rings = outlines.rings(floor)
+    starts = np.concatenate(rings) - point
+    ends = starts + np.concatenate([outlines.edges(ring) for ring in rings])
+    # A side that is seen end on hides nothing.
+    hiding = np.abs(outlines.cross(starts, ends)) > 1e-12 * size**2
+    starts, ends = starts[hiding], ends[hiding]
+    square = (_unit(starts) - _unit(ends))[:, ::-1] * [-1, 1]
+    middles = _unit(square) * np.sign(outlines.cross(starts, ends))[:, None]
     far = [4 * size * direction for direction in (_unit(ends), middles, _unit(starts))]
     shadows = shapely.polygons(point + np.stack([starts, ends, *far], axis=1))
-    hidden = shapely.union_all(shapely.make_valid(shadows), grid_size=1e-9 * size)
-    lit = shapely.Polygon(wall).difference(hidden).buffer(-1e-7 * size, join_style="mitre")
-    parts = shapely.get_parts(lit.buffer(1e-7 * size, join_style="mitre"))
+    solid = outlines.polygons(shapely.geometrycollections(shapely.make_valid(shadows)))
+    hidden = shapely.union_all(solid, grid_size=1e-9 * size)
+    lit = floor.difference(shapely.MultiPolygon(outlines.polygons(hidden)))
+    lit = lit.buffer(-1e-7 * size, join_style="mitre").buffer(1e-7 * size, join_style="mitre")
+    parts = shapely.get_parts(lit)
     return shapely.union_all(parts[shapely.distance(parts, shapely.Point(point)) < 1e-3 * size])
 
 
 class GeodesicDisc:
-    """The ground within a walking distance of the origin, inside a wall."""
+    """The ground within a walking distance of the origin, on a floor that may have holes."""
 
-    def __init__(self, wall: FloatArray) -> None:
-        self.floor = shapely.Polygon(wall)
-        self._size = size = float(np.hypot(*np.ptp(wall, axis=0)))
-        self._corners = np.vstack([np.zeros(2), wall[outlines.turns(wall) < -1e-7]])
+    def __init__(self, floor: shapely.Polygon) -> None:
+        self.floor, rings = floor, outlines.rings(floor)
+        self._size = size = float(np.hypot(*np.ptp(rings[0], axis=0)))
+        reflex = [ring[outlines.turns(ring) < -1e-7] for ring in rings]
+        self._corners = np.vstack([np.zeros(2), *reflex])
 
-        padded_floor = self.floor.buffer(1e-6 * size + self.floor.distance(shapely.Point(0, 0)))
+        padded_floor = floor.buffer(1e-7 * size + floor.distance(shapely.Point(0, 0)))
         shapely.prepare(padded_floor)
 
         def steps(targets: FloatArray) -> FloatArray:
@@ -46,18 +54,25 @@ class GeodesicDisc:
             return np.where(open_way, lengths, np.inf)
 
         self._distances = dijkstra(steps(self._corners), indices=0)
-        self.farthest = float((self._distances[:, None] + steps(wall)).min(axis=0).max())
-        self._views = [self.floor]
-        if len(self._corners) > 1:
-            self._views = [_seen_from(corner, wall, size) for corner in self._corners]
+        ends = rings[0]
+        if len(rings) > 1:
+            ends = outlines.along(rings, floor.length / _PLACES_ROUND_HOLES)
+        to_ends = (self._distances[:, None] + steps(ends)).min(axis=0)
+        self.farthest = float(to_ends[np.isfinite(to_ends)].max())
+        self._views = {0: floor} if len(self._corners) == 1 else {}
+
+    def _view(self, corner: int) -> shapely.Geometry:
+        if corner not in self._views:
+            self._views[corner] = _seen_from(self._corners[corner], self.floor, self._size)
+        return self._views[corner]
 
     def within(self, distance: float) -> shapely.Geometry:
+        left = distance - self._distances
         pieces = [
-            view.intersection(shapely.Polygon(outlines.circle(corner, distance - start)))
-            for corner, start, view in zip(self._corners, self._distances, self._views, strict=True)
-            if distance - start > 1e-9 * self._size
+            self._view(n).intersection(shapely.Polygon(outlines.circle(self._corners[n], left[n])))
+            for n in np.flatnonzero(left > 1e-9 * self._size).tolist()
         ]
-        if len(pieces) == 1:
-            return pieces[0]
+        if len(pieces) < 2:
+            return pieces[0] if pieces else shapely.Polygon()
         # The small buffer closes the hairline cracks between pieces.
-        return shapely.union_all(shapely.buffer(pieces, 1e-7 * self._size, join_style="mitre"))
+        return shapely.union_all(shapely.buffer(pieces, 3e-7 * self._size, join_style="mitre"))

@@ -1,8 +1,7 @@
 """How a pool's area and outline follow from the reach of its front, on each kind of ground."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Protocol
 
@@ -12,12 +11,9 @@ import shapely
 from spillsim.arrays import FloatArray
 from spillsim.geometry import outline as outlines
 from spillsim.geometry.footprint import Footprint
-from spillsim.physics.fire import SPAN_IN_WIDTHS, equivalent_width
 from spillsim.pool.layer.geodesic import GeodesicDisc
-from spillsim.reading.readers import Point
-from spillsim.scenario.containment import CircularBund, Containment, Trench, Walled
-
-_MOST_REMEMBERED = 1000
+from spillsim.scenario.containment import Trench
+from spillsim.scenario.floor_space import Outlet
 
 
 class Ground(Protocol):
@@ -28,17 +24,18 @@ class Ground(Protocol):
 
     def reach(self, area: float) -> float: ...
 
-    def outline(self, reach: float) -> FloatArray: ...
+    def covered(self, reach: float) -> shapely.Geometry:
+        """All that lies behind the front, even if something stands on it."""
 
-    def width(self, reach: float) -> float | None:
-        """Of the pool, if it is the same throughout."""
+    def plain(self, reach: float) -> Footprint | None:
+        """The pool, if it is convex and of one width throughout."""
 
 
 class Disc:
     """Open ground, or a round bund with the leak at its centre."""
 
-    def __init__(self, centre: Point, radius: float = math.inf) -> None:
-        self._centre = np.array(centre)
+    def __init__(self, centre: FloatArray, radius: float = math.inf) -> None:
+        self._centre = centre
         self.max_reach, self.max_area = radius, self.area(radius)
 
     def area(self, reach: float) -> float:
@@ -47,18 +44,18 @@ class Disc:
     def reach(self, area: float) -> float:
         return math.sqrt(area / math.pi)
 
-    def outline(self, reach: float) -> FloatArray:
-        return outlines.circle(self._centre, reach)
+    def covered(self, reach: float) -> shapely.Geometry:
+        return self.plain(reach).shape
 
-    def width(self, reach: float) -> float:
-        return 2 * reach
+    def plain(self, reach: float) -> Footprint:
+        return Footprint([[outlines.circle(self._centre, reach)]], 2 * reach)
 
 
 class Channel:
     """A trench, wetted across its whole width from one end."""
 
-    def __init__(self, start: Point, trench: Trench) -> None:
-        self._start, self._trench = start, trench
+    def __init__(self, start: FloatArray, trench: Trench) -> None:
+        self._start, self._trench = (float(start[0]), float(start[1])), trench
         self.max_reach, self.max_area = trench.length, trench.length * trench.width
 
     def area(self, reach: float) -> float:
@@ -67,11 +64,12 @@ class Channel:
     def reach(self, area: float) -> float:
         return area / self._trench.width
 
-    def outline(self, reach: float) -> FloatArray:
-        return self._trench.model_copy(update={"length": reach}).outline(self._start)
+    def covered(self, reach: float) -> shapely.Geometry:
+        return self.plain(reach).shape
 
-    def width(self, reach: float) -> float:
-        return min(reach, self._trench.width)
+    def plain(self, reach: float) -> Footprint:
+        outline = self._trench.model_copy(update={"length": reach}).outline(self._start)
+        return Footprint([[outline]], min(reach, self._trench.width))
 
 
 class _Tabulated:
@@ -81,7 +79,7 @@ class _Tabulated:
         roots = np.sqrt([area_at(reach) for reach in reaches])
         self._reaches = np.append(0.0, reaches)
         self._roots = np.append(0.0, np.maximum.accumulate(roots))
-        self._roots += 1e-9 * self._roots[1] * np.arange(len(self._roots))  # strictly rising
+        self._roots += 1e-11 * self._roots[-1] * np.arange(len(self._roots))  # strictly rising
 
     def area(self, reach: float) -> float:
         return float(np.interp(reach, self._reaches, self._roots)) ** 2
@@ -90,37 +88,60 @@ class _Tabulated:
         return float(np.interp(math.sqrt(area), self._roots, self._reaches))
 
 
-class Bund(_Tabulated):
-    """The floor of a bund. The front follows the walls and goes round their corners.
+class Yard(_Tabulated):
+    """Any floor. The front goes round its corners, and round the `barriers` on it.
 
-    Tanks and buildings take their area from it, but do not hold the front up.
+    The `solids` take their area from it, but hold the front up only if they are barriers too. A
+    floor that `is_open` goes on beyond its `edge`, where the front is taken to be round.
     """
 
-    def __init__(self, source: Point, wall: FloatArray, taken: shapely.Geometry) -> None:
-        self._source, self._wall = np.array(source), wall
-        solids = shapely.transform(taken, lambda points: points - self._source)
-        self._disc = GeodesicDisc(wall - self._source)
-        self.max_reach = self._disc.farthest
-        self._to_wall = to_wall = self._disc.floor.exterior.distance(shapely.Point(0, 0))
-        first = min(max(to_wall, 1e-2 * self.max_reach), 0.999 * self.max_reach)
-        reaches = first + (self.max_reach - first) * np.linspace(0, 1, 48) ** 1.5
-        reaches[-1] = self.max_reach
-        super().__init__(reaches, lambda reach: self._covered(reach).difference(solids).area)
-        self.max_area = self.area(self.max_reach)
+    def __init__(
+        self,
+        outlet: Outlet,
+        edge: FloatArray,
+        is_open: bool,
+        solids: shapely.Geometry,
+        barriers: Sequence[shapely.Geometry],
+    ) -> None:
+        self._centre, self._start = outlet
+        floor, blocked, origin = edge - self._centre, self._near(barriers), shapely.Point(0, 0)
+        parts = outlines.polygons(shapely.Polygon(floor).difference(blocked))
+        self._disc = GeodesicDisc(min(parts, key=origin.distance))
+        is_open = is_open and self._disc.floor.dwithin(shapely.LinearRing(floor), 1e-6)
+        taken = self._near([solids])
+        self._clearance = shapely.union_all([self._disc.floor.boundary, taken]).distance(origin)
 
-    def _covered(self, reach: float) -> shapely.Geometry:
-        return self._disc.floor if reach >= self.max_reach else self._disc.within(reach)
+        self.last_tabulated = last = self._disc.farthest - self._start
+        if is_open:
+            self.last_tabulated = last = shapely.LinearRing(floor).distance(origin) - self._start
+        first = min(max(self._clearance - self._start, 1e-2 * last), 0.999 * last)
+        reaches = first + (last - first) * np.linspace(0, 1, 48 * (1 + is_open)) ** (1.5 + is_open)
+        reaches[-1] = last
+        if self._start:  # a ring's area grows as its width, not as the square
+            reaches = np.append(first * np.geomspace(1e-3, 0.8, 16), reaches)
+        self.max_reach = self.max_area = math.inf if is_open else last
 
-    def outline(self, reach: float) -> FloatArray:
-        if reach >= self.max_reach:
-            return self._wall
-        covered = self._covered(reach)
-        if covered.area == 0:  # a first drop, on the wall itself
-            return outlines.circle(self._source, reach)
-        return self._source + outlines.of_shape(covered)
+        def area_at(reach: float) -> float:
+            if reach > last:
+                return math.pi * reach**2
+            return float(self._walked(reach).difference(taken).area)
 
-    def width(self, reach: float) -> float | None:
-        return 2 * reach if reach < self._to_wall else None
+        super().__init__(np.append(reaches, 1e5 * last) if is_open else reaches, area_at)
+        self.max_area = math.inf if is_open else self.area(last)
+
+    def _near(self, shapes: Sequence[shapely.Geometry]) -> shapely.Geometry:
+        """As one shape, measured from the outlet, so that map coordinates lose no precision."""
+        return shapely.transform(shapely.union_all(shapes), lambda points: points - self._centre)
+
+    def _walked(self, reach: float) -> shapely.Geometry:
+        is_full = reach >= self.max_reach
+        return self._disc.floor if is_full else self._disc.within(self._start + reach)
+
+    def covered(self, reach: float) -> shapely.Geometry:
+        return shapely.transform(self._walked(reach), lambda points: points + self._centre)
+
+    def plain(self, reach: float) -> Footprint | None:
+        return Disc(self._centre).plain(reach) if reach < self._clearance else None
 
 
 class Apron:
@@ -128,16 +149,16 @@ class Apron:
 
     max_reach = max_area = math.inf
 
-    def __init__(self, wall: FloatArray) -> None:
+    def __init__(self, wall: FloatArray, solids: shapely.Geometry) -> None:
         self._floor = shapely.Polygon(wall)
+        self._taken = solids.difference(self._floor)
 
     @cached_property
     def _table(self) -> _Tabulated:
-        reaches = np.geomspace(1e-4, 1e6, 240)
-        return _Tabulated(reaches, lambda reach: self._grown(reach).area - self._floor.area)
+        def area_at(reach: float) -> float:
+            return float(self.covered(reach).difference(self._taken).area - self._floor.area)
 
-    def _grown(self, reach: float) -> shapely.Geometry:
-        return self._floor.buffer(reach, quad_segs=outlines.CIRCLE_SIDES // 8)
+        return _Tabulated(np.geomspace(1e-4, 1e6, 240), area_at)
 
     def area(self, reach: float) -> float:
         return self._table.area(reach) if reach > 0 else 0.0
@@ -145,78 +166,8 @@ class Apron:
     def reach(self, area: float) -> float:
         return self._table.reach(area) if area > 0 else 0.0
 
-    def outline(self, reach: float) -> FloatArray:
-        return outlines.of_shape(self._grown(reach))
+    def covered(self, reach: float) -> shapely.Geometry:
+        return self._floor.buffer(reach, quad_segs=outlines.CIRCLE_SIDES // 8)
 
-    def width(self, reach: float) -> None:
+    def plain(self, reach: float) -> None:
         return None
-
-
-@dataclass(frozen=True, eq=False)
-class Floor:
-    """The ground inside the containment and, if its wall can be overtopped, outside."""
-
-    inside: Ground
-    wall: FloatArray | None = None
-    wall_height: float = math.inf
-    outside: Ground | None = None
-    taken: shapely.Geometry = field(default_factory=shapely.Polygon)
-    _recent: dict[float, Footprint] = field(default_factory=dict, init=False)
-
-    @cached_property
-    def _perimeter(self) -> float:
-        return 0.0 if self.wall is None else outlines.perimeter(self.wall)
-
-    def widest_span(self, area: float) -> float:
-        """The length scale that the wall allows a flame, which grows with what has spilled over."""
-        if self.wall is None:
-            return math.inf
-        held = self.inside.max_area
-        margin = max(area - held, 0.0) / self._perimeter
-        return SPAN_IN_WIDTHS * (equivalent_width(held, self._perimeter) + 2 * margin)
-
-    def is_uniform(self, area: float) -> bool:
-        """Whether a pool of this area has one width throughout."""
-        return not isinstance(self.inside, Bund) and area <= self.inside.max_area * (1 + 1e-9)
-
-    def telling_fronts(self) -> list[tuple[float, float]]:
-        """Areas with their reaches, close enough together to follow the pool's changing shape."""
-        inside, reaches = self.inside, self.inside.max_reach * np.linspace(0.1, 1, 16) ** 2
-        fronts = [(inside.area(reach), reach) for reach in reaches.tolist()]
-        for beyond in np.geomspace(0.02, 500, 12).tolist() if self.outside else ():
-            assert self.outside
-            fronts.append((inside.max_area + self.outside.area(beyond), inside.max_reach + beyond))
-        return fronts
-
-    def footprint(self, reach: float) -> Footprint:
-        """Of a front this far from the source, counting on beyond the wall."""
-        if (found := self._recent.get(reach)) is None:  # each wind of a study asks again
-            if len(self._recent) > _MOST_REMEMBERED:
-                self._recent.clear()
-            found = self._recent[reach] = self._footprint(reach)
-        return found
-
-    def _footprint(self, reach: float) -> Footprint:
-        beyond = reach - self.inside.max_reach
-        if self.outside and beyond > 1e-4:
-            return Footprint([[self.outside.outline(beyond)]])
-        reach = min(reach, self.inside.max_reach)
-        return Footprint([[self.inside.outline(reach)]], self.inside.width(reach))
-
-
-def floor_of(containment: Containment, source: Point, solids: shapely.Geometry) -> Floor:
-    if not isinstance(containment, Walled):
-        return Floor(Disc(source))
-    wall = containment.outline(source)
-    taken = shapely.MultiPolygon(outlines.polygons(solids.intersection(shapely.Polygon(wall))))
-    is_round = isinstance(containment, CircularBund) and containment.position in (None, source)
-    inside: Ground
-    if isinstance(containment, Trench) and taken.is_empty:
-        inside = Channel(source, containment)
-    elif isinstance(containment, CircularBund) and is_round and taken.is_empty:
-        inside = Disc(source, containment.diameter / 2)
-    else:
-        inside = Bund(source, wall, taken)
-    if containment.wall_height is None:
-        return Floor(inside, wall, taken=taken)
-    return Floor(inside, wall, containment.wall_height, Apron(wall), taken)

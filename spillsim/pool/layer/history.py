@@ -7,27 +7,31 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from spillsim.arrays import FloatArray
 from spillsim.geometry.footprint import Footprint
-from spillsim.numerics.moments import Moments, smooth_moments
+from spillsim.numerics.moments import TURNING_POINT, Moments, smooth_moments
 from spillsim.pool.history import STEADY_IMBALANCE, Phase, PoolHistory, PoolState
 from spillsim.pool.layer.equations import (
     BURNED,
+    FILM_VOLUME,
     RELEASED,
     VOLUME,
     LayerState,
     Mode,
     Regime,
+    grounds_of,
     layer_states,
     slot,
 )
+from spillsim.pool.layer.floor import Bands, joined
 from spillsim.pool.layer.spill import LayerSpill
 
 _TALL_WALL = 2.0
 
-# Fronts nearer the source [m] cover nothing worth drawing.
-_SMALLEST_REACH = 1e-4
+# A ring of fire is looked at each time that it has moved by half its width, up to this many times.
+_MOST_RING_MOMENTS = 200
 
 
 class Stretch(NamedTuple):
@@ -38,6 +42,8 @@ class Stretch(NamedTuple):
 
 def _phase(modes: Sequence[Mode], layers: Sequence[LayerState]) -> Phase:
     """The phase of the outermost layer that has fuel."""
+    if any(mode.film for mode in modes):
+        return Phase.SHRINKING
     wet = [(mode.regime, layer) for mode, layer in zip(modes, layers, strict=True) if layer.area]
     if not wet:
         return Phase.SPREADING if layers[0].surplus > 0 else Phase.NO_POOL
@@ -51,8 +57,21 @@ def _phase(modes: Sequence[Mode], layers: Sequence[LayerState]) -> Phase:
     return Phase.SPREADING if layer.surplus > 0 else Phase.SHRINKING
 
 
+def _sizes(state: PoolState) -> list[float]:
+    """Lengths, or their like, that between them show any change in the flame."""
+    width = math.sqrt(state.burning_area)
+    return [width, math.sqrt(state.heat_release_rate), width + state.surface_height]
+
+
+def _wet_area(mode: Mode, layer: LayerState) -> float:
+    if not (mode.film and layer.ring):
+        return layer.area
+    return mode.film.outer_area - max(layer.ring.back_area - layer.area, 0.0)
+
+
 class LayerHistory(PoolHistory):
     spill: LayerSpill
+    notes: Sequence[str] = ()  # what its solver left out
 
     def __init__(
         self, spill: LayerSpill, stretches: list[Stretch], last: Sequence[float], burned_out: bool
@@ -62,58 +81,74 @@ class LayerHistory(PoolHistory):
         self._moments: dict[float, Moments] = {}
         self._starts = [float(stretch.steps[0]) for stretch in stretches]
 
+    def _layers_at(self, time: float) -> tuple[tuple[Mode, ...], list[float], list[LayerState]]:
+        stretch = self._stretches[bisect.bisect_right(self._starts, time) - 1]
+        state, leak_rate = stretch.solution(time).tolist(), self.spill.release.piece(time)[0]
+        layers = layer_states(self.spill, stretch.modes, time, state, max(leak_rate, 0.0))
+        return stretch.modes, state, layers
+
+    def _bands(self, modes: Sequence[Mode], layers: Sequence[LayerState]) -> tuple[Bands, Bands]:
+        """Those that are wet, and those that are alight."""
+        wet, lit, start = [], [], 0.0
+        for ground, mode, layer in zip(grounds_of(self.spill), modes, layers, strict=True):
+            own = [(0.0, layer.reach)]
+            if mode.film and layer.ring:
+                own.append((ground.reach(layer.ring.back_area), mode.film.outer_reach))
+            for inner, outer in own:
+                wet.append((start + inner, start + outer))
+                lit.append((start + inner, start + min(outer, layer.flame_reach)))
+            start += ground.max_reach
+        return joined(wet), joined(lit)
+
     def _state_at(self, time: float) -> PoolState:
         if time >= self.burn_out_time:
             return PoolState(time, self._last[RELEASED], self._last[BURNED])
         spill, time = self.spill, min(time, self.last_time)
-        stretch = self._stretches[bisect.bisect_right(self._starts, time) - 1]
-        state = stretch.solution(time).tolist()
-        leak_rate = max(spill.release.piece(time)[0], 0.0)
-        layers = layer_states(spill, stretch.modes, time, state, leak_rate)
-
-        mass = spill.fuel.density * sum(state[slot(layer, VOLUME)] for layer in range(len(layers)))
+        modes, state, layers = self._layers_at(time)
+        volumes = (slot(n, entry) for n in range(len(layers)) for entry in (VOLUME, FILM_VOLUME))
+        mass = spill.fuel.density * sum(state[entry] for entry in volumes)
         # Near zero, interpolation can leave either mass a trace below it, at the other's expense.
         burned = state[BURNED]
         mass, burned = max(mass + min(burned, 0.0), 0.0), max(burned + min(mass, 0.0), 0.0)
-        area = sum(layer.area for layer in layers)
-        alight = sum(layer.burning_area for layer in layers)
-        burning = sum(layer.regression for layer in layers) * spill.fuel.density
-        reach = layers[0].reach
-        if len(layers) > 1 and layers[1].area:
-            reach = spill.floor.inside.max_reach + layers[1].reach
+        area = sum(map(_wet_area, modes, layers))
+        alight = sum(layer.all_burning_area for layer in layers)
+        burning = sum(layer.all_regression for layer in layers) * spill.fuel.density
+        raised = sum(one.burning_area * spill.surface_height(one.depth) for one in layers)
+        wet, lit = self._bands(modes, layers)
         rate = burning / alight if alight else 0.0
         return PoolState(
             time,
             mass_released=max(state[RELEASED], 0.0),
             mass_burned=burned,
             mass_in_pool=mass,
-            leak_rate=burning if spill.is_steady_pool else leak_rate,
+            leak_rate=burning if spill.is_steady_pool else max(spill.release.piece(time)[0], 0.0),
             pool_area=area,
-            pool_depth=mass / spill.fuel.density / area if area else 0.0,
-            spread_distance=reach,
+            pool_depth=spill.level(mass / spill.fuel.density / area) if area else 0.0,
+            spread_distance=spill.outlet_offset + wet[-1][1] if wet else 0.0,
             burning_area=alight,
-            burning_reach=min(reach, spill.flame_reach(time)),
+            burning_reach=lit[-1][1] if lit else 0.0,
+            surface_height=raised / alight if alight else 0.0,
             burning_rate=rate,
             heat_loss_factor=min(rate / spill.pool_burning_rate(alight), 1.0) if rate else 1.0,
             heat_release_rate=burning * spill.fuel.heat_of_combustion / 1e3,
-            phase=_phase(stretch.modes, layers),
+            phase=_phase(modes, layers),
         )
 
     def overtopped_mass(self, end: float) -> float:
         """What lies outside the wall, and what has burned there."""
         if not self.spill.floor.outside:
             return 0.0
-        times, outside = [state.time for state in self._until(min(end, self._samples[-2].time))], []
-        for time in times:
-            stretch = self._stretches[bisect.bisect_right(self._starts, time) - 1]
-            leak = self.spill.release.piece(time)[0]
-            outside.append(
-                layer_states(
-                    self.spill, stretch.modes, time, stretch.solution(time).tolist(), leak
-                )[1]
-            )
-        burned = np.trapezoid([layer.regression for layer in outside], times)
-        return float(burned + outside[-1].area * outside[-1].depth) * self.spill.fuel.density
+        times = [state.time for state in self._until(min(end, self._samples[-2].time))]
+        _, states, layers = zip(*map(self._layers_at, times), strict=True)
+        burned = np.trapezoid([outside.all_regression for _, outside in layers], times)
+        held = states[-1][slot(1, VOLUME)] + states[-1][slot(1, FILM_VOLUME)]
+        return float(burned + max(held, 0.0)) * self.spill.fuel.density
+
+    def deepest_beyond(self, reach: float) -> float:
+        """The greatest depth [m] of the pool while it spreads further than some `reach` [m]."""
+        distance = self.spill.outlet_offset + reach
+        beyond = (one.pool_depth for one in self._samples if one.spread_distance >= distance)
+        return max(beyond, default=0.0)
 
     @property
     def overtopped(self) -> bool:
@@ -135,36 +170,61 @@ class LayerHistory(PoolHistory):
         if (end := min(end, self.last_time)) not in self._moments:
             start = min(self.spill.ignition_time, end)
             last_instant = np.nextafter(self.last_time, 0)
-            times = [state.time for state in self._until(min(end, last_instant))]
-            times += [self.peak(name, end).time for name in ("burning_area", "heat_release_rate")]
-            states = [self.at(time) for time in sorted({start, *times}) if time >= start]
-            sizes = np.sqrt([[state.burning_area, state.heat_release_rate] for state in states])
-            smooth = smooth_moments(np.array([state.time for state in states]), sizes)
-            jumps = Moments.round_jumps([self.last_time])
-            self._moments[end] = Moments.merged([smooth, jumps], 0.0, end)
+            known = [state.time for state in self._until(min(end, last_instant))]
+            known += [self.peak(name, end).time for name in ("burning_area", "heat_release_rate")]
+            states = [self.at(time) for time in sorted({start, *known}) if time >= start]
+            times, sizes = (
+                np.array([state.time for state in states]),
+                np.array([*map(_sizes, states)]),
+            )
+            parts = [smooth_moments(times, sizes), Moments.round_jumps([self.last_time])]
+            self._moments[end] = Moments.merged([*parts, self._ring_moments], 0.0, end)
         return self._moments[end]
 
-    def _within(self, reach: float) -> Footprint | None:
-        return self.spill.floor.footprint(reach) if reach >= _SMALLEST_REACH else None
+    @cached_property
+    def _ring_moments(self) -> Moments:
+        """A ring could pass over someone between two moments at which the fire is the same size."""
+        found: list[float] = []
+        for steps, _, modes in self._stretches:
+            if any(mode.film and steps[0] < mode.all_lit_at for mode in modes):
+                rate = self.at((steps[0] + steps[-1]) / 2).burning_rate
+                burning_through = self.spill.surface.min_depth * self.spill.fuel.density
+                count = min(2 * float(np.ptp(steps)) * rate / burning_through, _MOST_RING_MOMENTS)
+                found += np.linspace(steps[0], steps[-1], 2 + int(count)).tolist()
+        return Moments.at(found, TURNING_POINT)
+
+    def _bands_at(self, time: float) -> tuple[Bands, Bands]:
+        if time >= self.burn_out_time:
+            return (), ()
+        modes, _, layers = self._layers_at(min(time, self.last_time))
+        return self._bands(modes, layers)
 
     def wetted(self, state: PoolState) -> Footprint | None:
-        found, taken = self._within(state.spread_distance), self.spill.floor.taken
-        if found and found.shape.intersects(taken):
-            left = Footprint.of_shape(found.shape.difference(taken))
-            return left if left.polygons else found
-        return found
+        return self.spill.floor.footprint(self._bands_at(state.time)[0])
 
     def alight(self, state: PoolState) -> Footprint | None:
-        """With the tanks in it, since the flames round a tank join above it."""
-        return self._within(state.burning_reach)
+        return self.spill.floor.footprint(self._bands_at(state.time)[1])
+
+    def flame_footprint(self, state: PoolState) -> Footprint | None:
+        return self.spill.floor.footprint(self._bands_at(state.time)[1], under_flame=True)
+
+    @property
+    def farthest_reach(self) -> float:
+        """Of its front [m], along the ground from the outlet."""
+        return max(self.peak("spread_distance").spread_distance - self.spill.outlet_offset, 0.0)
+
+    def ever_wetted(self) -> shapely.Geometry:
+        pool = self.spill.floor.footprint(((0.0, self.farthest_reach),))
+        return pool.shape if pool else shapely.Polygon()
 
     def warnings(self, end: float) -> Iterator[str]:
+        yield from self.notes
         floor, area = self.spill.floor, self.peak("pool_area", end).pool_area
         if area > floor.inside.max_area * (1 + 1e-6):
             yield "The fuel overtops the wall. It is spread evenly all round the outside."
         if floor.wall is not None and not floor.outside and not self.spill.established:
             depth = self.peak("mass_in_pool", end).mass_in_pool / self.spill.fuel.density
-            if (depth := depth / floor.inside.max_area) > _TALL_WALL:
+            if (depth := self.spill.level(depth / floor.inside.max_area)) > _TALL_WALL:
                 yield (
                     f"The fuel stands {depth:.3g} m deep, and no wall overflows unless "
                     "containment.wall_height is given."

@@ -1,7 +1,8 @@
 """When a layer leaves its regime, and what it does next."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from enum import Enum, auto
 from typing import NamedTuple
 
 from scipy.optimize import brentq
@@ -9,7 +10,11 @@ from scipy.optimize import brentq
 from spillsim.physics import spreading
 from spillsim.pool.layer.equations import (
     BURNED,
+    ENTRIES,
     EXPOSURE,
+    FILM_EDGE_BURNED,
+    FILM_EXPOSURE,
+    FILM_VOLUME,
     FRONT,
     VOLUME,
     LayerState,
@@ -18,11 +23,8 @@ from spillsim.pool.layer.equations import (
     grounds_of,
     slot,
 )
+from spillsim.pool.layer.film import RESIDUE_SHARE, left_behind
 from spillsim.pool.layer.spill import LayerSpill
-
-# An area that follows the volume decays for ever. At this share of its largest it stops shrinking,
-# and what is left burns away.
-RESIDUE_SHARE = 0.01
 
 # A layer counts as thin while a front this much deeper than the minimum would keep up with it.
 _THIN_MARGIN = 1.05
@@ -38,11 +40,17 @@ _SEED_SHARE = 1e-4
 Margin = Callable[[LayerState, float], float]
 
 
+class FilmChange(Enum):
+    LEFT = auto()  # by a thin pool that would otherwise shrink from its unlit edge
+    FLOODED = auto()  # by new fuel, and so part of the pool again
+    BURNED = auto()
+
+
 class Exit(NamedTuple):
-    """`margin` is positive until the layer has to change to regime `to`."""
+    """`margin` is positive until the layer has to make the change `to`."""
 
     layer: int
-    to: Regime
+    to: Regime | FilmChange
     margin: Margin
 
 
@@ -52,19 +60,38 @@ class Regimes:
     def __init__(self, spill: LayerSpill) -> None:
         self._spill, self._grounds = spill, grounds_of(spill)
         self._min_depth = spill.surface.min_depth
-        self.modes = [Mode(Regime.DRY)] * len(self._grounds)
+        self.modes = [Mode(Regime.DRY, math.inf if spill.ignition_time else 0.0)] * len(
+            self._grounds
+        )
         self.largest_areas = [0.0] * len(self._grounds)
         covered = spill.release.total_mass / spill.fuel.density / self._min_depth
         likely = min(covered or math.inf, spill.steady_area or math.inf, self._grounds[0].max_area)
         self.seed_area = _SEED_SHARE * likely
+        self._flow_scale = 1e-4 * likely  # a typical burning rate, m³/s
+
+    @property
+    def are_all_dry(self) -> bool:
+        return all(mode.regime is Regime.DRY and not mode.film for mode in self.modes)
+
+    def _set(self, layer: int, regime: Regime, held_area: float = 0.0) -> None:
+        self.modes[layer] = self.modes[layer]._replace(regime=regime, held_area=held_area)
+
+    def pass_flame_on(self, time: float, layers: Sequence[LayerState]) -> None:
+        """Light the first layer at the ignition time, and the second once the first is all lit."""
+        spill, arrival = self._spill, self._spill.ignition_time
+        for index, (mode, layer) in enumerate(zip(self.modes, layers, strict=True)):
+            if mode.all_lit_at == math.inf and time >= arrival:
+                unlit = layer.reach * (1 - spill.share_lit_at_once)
+                self.modes[index] = mode._replace(all_lit_at=time + unlit / spill.flame_speed)
+            arrival = self.modes[index].all_lit_at
 
     def start(self) -> list[float]:
         """Set the first modes, and return the first state."""
         mass = self._spill.release.initial_mass
-        state = [mass, 0.0] + [0.0] * 3 * len(self._grounds)
+        state = [mass, 0.0] + [0.0] * ENTRIES * len(self._grounds)
         state[slot(0, VOLUME)] = mass / self._spill.fuel.density
         if self._spill.established:
-            self.modes[0] = Mode(Regime.FULL)
+            self._set(0, Regime.FULL)
         else:
             self._settle(0, state)
         return state
@@ -73,31 +100,47 @@ class Regimes:
         """Stand a layer's fuel up as deep as its front is far: for a disc, depth = radius."""
         ground, volume = self._grounds[layer], state[slot(layer, VOLUME)]
         limit = min(ground.max_reach, 1e5)
-        self.modes[layer] = Mode(Regime.THIN)
+        self._set(layer, Regime.THIN)
         if volume >= ground.area(limit) * max(limit, self._min_depth):
-            self.modes[layer] = Mode(Regime.FULL)
+            self._set(layer, Regime.FULL)
         elif volume > ground.area(self._min_depth) * self._min_depth * _THIN_MARGIN:
             front = brentq(lambda reach: ground.area(reach) * reach - volume, 0, limit)
             state[slot(layer, FRONT)] = front
-            self.modes[layer] = Mode(Regime.SPREADING)
+            self._set(layer, Regime.SPREADING)
 
-    def exits(self, leaking: bool) -> list[Exit]:
-        """The ways out of the present modes. `leaking` is whether any fuel is still to come."""
-        fed = [leaking, self.modes[0].regime is Regime.BRIMMING]
+    def exits(self, time: float) -> list[Exit]:
+        """The ways out of the present modes."""
+        fed = [time < self._spill.release.end_time, self.modes[0].regime is Regime.BRIMMING]
         return [
             Exit(layer, to, margin)
             for layer in range(len(self.modes))
-            for to, margin in self._margins(layer, fed[layer]).items()
+            for margins in (self._film_margins(layer, time), self._margins(layer, fed[layer]))
+            for to, margin in margins.items()
         ]
+
+    def _film_margins(self, layer: int, time: float) -> dict[FilmChange, Margin]:
+        mode, least = self.modes[layer], self._min_depth
+        if mode.film:
+            brim = (1 + 100 * _GAP) * least * mode.film.outer_area
+
+            def room(now: LayerState, volume: float) -> float:
+                return brim - volume - (now.ring.volume if now.ring else 0.0)
+
+            def left(now: LayerState, volume: float) -> float:
+                return now.ring.volume if now.ring else 0.0
+
+            return {FilmChange.FLOODED: room, FilmChange.BURNED: left}
+        if mode.regime is Regime.THIN and time < mode.all_lit_at < math.inf:
+            return {FilmChange.LEFT: lambda now, volume: now.surplus / self._flow_scale + _GAP}
+        return {}
 
     def _margins(self, layer: int, fed: bool) -> dict[Regime, Margin]:
         spill, ground, regime = self._spill, self._grounds[layer], self.modes[layer].regime
-        thinnest, wall = self._min_depth * (1 - _GAP), spill.floor.wall_height
-        flow_scale = self.seed_area / _SEED_SHARE * 1e-4  # a typical burning rate, m³/s
+        thinnest, wall, flow_scale = self._min_depth * (1 - _GAP), spill.brim, self._flow_scale
         if regime is Regime.DRY or spill.is_steady_pool:
             return {}
         if regime is Regime.RESIDUE or spill.established:
-            return {Regime.DRY: lambda now, volume: volume}
+            return {Regime.DRY: lambda now, volume: volume - 1e-30}
         if regime is Regime.BRIMMING:
             return {Regime.FULL: lambda now, volume: now.surplus / flow_scale + _GAP}
         if regime is Regime.THIN:
@@ -135,17 +178,44 @@ class Regimes:
     def take(self, way: Exit, now: LayerState, state: list[float]) -> None:
         """Change a layer's mode, moving `state` to suit. No fuel is made or lost."""
         layer, volume = way.layer, state[slot(way.layer, VOLUME)]
-        self.modes[layer] = Mode(way.to, now.area if way.to is Regime.RESIDUE else 0.0)
+        if isinstance(way.to, FilmChange):
+            self._change_film(layer, way.to, now, state)
+            return
+        self._set(layer, way.to, now.area if way.to is Regime.RESIDUE else 0.0)
         state[slot(layer, FRONT)] = now.reach
         if way.to is Regime.DRY:
             state[BURNED] += volume * self._spill.fuel.density
             state[slot(layer, VOLUME)] = state[slot(layer, EXPOSURE)] = 0.0
             self.largest_areas[layer] = 0.0
         elif way.to is Regime.BRIMMING:
-            excess = max(volume - self._spill.floor.wall_height * now.area, 0.0)
+            excess = max(volume - self._spill.brim * now.area, 0.0)
             state[slot(0, VOLUME)] -= excess
             state[slot(1, VOLUME)] += excess
             if self.modes[1].regime is Regime.DRY:
                 self._settle(1, state)
             elif self.modes[1].regime is Regime.RESIDUE:
-                self.modes[1] = Mode(Regime.THIN)
+                self._set(1, Regime.THIN)
+
+    def _change_film(
+        self, layer: int, change: FilmChange, now: LayerState, state: list[float]
+    ) -> None:
+        volume, exposure = slot(layer, VOLUME), slot(layer, EXPOSURE)
+        film_volume, film_exposure = slot(layer, FILM_VOLUME), slot(layer, FILM_EXPOSURE)
+        film = None
+        if change is FilmChange.LEFT:
+            fed_share = 1 + now.surplus / now.regression
+            film = left_behind(now.area, now.reach, now.burning_area, max(fed_share, 0.0))
+            state[film_volume] = state[volume] * (1 - film.inner_area / now.area)
+            state[film_exposure] = state[exposure] * (1 - film.inner_area / now.burning_area)
+            state[volume] -= state[film_volume]
+            state[exposure] -= state[film_exposure]
+            state[slot(layer, FILM_EDGE_BURNED)] = 0.0
+        elif change is FilmChange.FLOODED:
+            state[volume] += state[film_volume]
+            state[exposure] += state[film_exposure]
+            self._set(layer, Regime.THIN)
+        else:
+            state[BURNED] += state[film_volume] * self._spill.fuel.density
+        if film is None:
+            state[film_volume] = state[film_exposure] = 0.0
+        self.modes[layer] = self.modes[layer]._replace(film=film)

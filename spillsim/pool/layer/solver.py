@@ -47,7 +47,8 @@ class _Dynamics:
         return self._last[1]
 
     def __call__(self, time: float, state: FloatArray) -> list[float]:
-        return derivatives(self.spill, self.modes, self.layers(time, state), self.leak_rate(time))
+        layers = self.layers(time, state)
+        return derivatives(self.spill, self.modes, layers, self.leak_rate(time), self.start)
 
     def event(self, way: Exit) -> Callable[[float, FloatArray], float]:
         def margin(time: float, state: FloatArray) -> float:
@@ -55,14 +56,6 @@ class _Dynamics:
 
         margin.terminal, margin.direction = True, -1  # type: ignore[attr-defined]
         return margin
-
-
-def _breaks(spill: LayerSpill) -> list[float]:
-    """The times at which burning starts, and at which it starts outside the wall."""
-    if spill.ignition_time == 0:
-        return []
-    crossing = spill.floor.inside.max_reach / spill.flame_speed
-    return [spill.ignition_time, spill.ignition_time + crossing]
 
 
 def _integrate(
@@ -76,7 +69,9 @@ def _integrate(
     spill = dynamics.spill
     volume = regimes.seed_area * spill.surface.min_depth
     scales = [volume * spill.fuel.density] * 2
-    scales += [volume, 1e-3 * math.sqrt(regimes.seed_area), regimes.seed_area] * len(regimes.modes)
+    of_layer = [volume, 1e-3 * math.sqrt(regimes.seed_area), regimes.seed_area]
+    of_film = [volume, 1e-3 * spill.surface.min_depth, regimes.seed_area]
+    scales += (of_layer + of_film) * len(regimes.modes)
     span = end - dynamics.start
     with np.errstate(over="ignore", invalid="ignore"):  # Radau probes entries that have no effect
         solution = solve_ivp(
@@ -102,15 +97,17 @@ def solve_pool(spill: LayerSpill, end_time: float | None = None) -> LayerHistory
     horizon = max(HORIZON + spill.ignition_time, end_time or 0.0)
     regimes = Regimes(spill)
     state, time, settled_since = regimes.start(), 0.0, 0.0
-    leak_end, breaks = spill.release.end_time, _breaks(spill)
     stretches: list[Stretch] = []
     for _ in range(_MOST_STRETCHES):
-        if time >= horizon or all(mode.regime is Regime.DRY for mode in regimes.modes):
+        if time >= horizon or regimes.are_all_dry:
             return LayerHistory(spill, stretches, state, burned_out=time < horizon)
+        layers = _Dynamics(spill, regimes, time).layers(time, np.array(state))
+        regimes.pass_flame_on(time, layers)
         dynamics = _Dynamics(spill, regimes, time)
-        for index, layer in enumerate(dynamics.layers(time, np.array(state))):
+        breaks = [spill.ignition_time, *(mode.all_lit_at for mode in regimes.modes)]
+        for index, layer in enumerate(layers):
             regimes.largest_areas[index] = max(regimes.largest_areas[index], layer.area)
-        exits = regimes.exits(leaking=time < leak_end)
+        exits = regimes.exits(time)
         due = next((way for way in exits if dynamics.event(way)(time, np.array(state)) < 0), None)
         if due is None:
             stiff_from = settled_since + _EXPLICIT_SPAN

@@ -1,7 +1,8 @@
 """A spill on a level floor, where its area decides its shape."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -9,27 +10,33 @@ from scipy.optimize import brentq
 
 from spillsim.arrays import FloatArray
 from spillsim.physics.fire import equal_area_diameter
-from spillsim.pool.layer.ground import Floor, floor_of
+from spillsim.pool.layer.floor import Floor, floor_of
 from spillsim.pool.spill import Spill, spill_fields
-from spillsim.scenario.floor_space import standing_on_floor
+from spillsim.scenario.obstacles import Obstacle
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.sources import PoolSource
+from spillsim.scenario.targets import Tank
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class LayerSpill(Spill):
     floor: Floor
 
     @cached_property
+    def brim(self) -> float:
+        """The mean depth [m] at which the fuel spills over the wall."""
+        return self.depth_at_level(self.floor.wall_height)
+
+    @cached_property
     def _narrowing(self) -> tuple[FloatArray, FloatArray]:
         """Equal-area diameters, and the burning rate at each as a share of a round pool's."""
-        fronts = self.floor.telling_fronts()
-        diameters = [equal_area_diameter(area) for area, _ in fronts]
-        shares = [
-            self.mean_local_rate(self.floor.footprint(reach)) / self.deep_rate(size, size)
-            for size, (_, reach) in zip(diameters, fronts, strict=True)
-        ]
-        return np.array([0.0, *diameters]), np.array([1.0, *shares])
+        diameters, shares = [0.0], [1.0]
+        for area, reach in self.floor.telling_fronts():
+            footprint = self.floor.footprint(((0.0, reach),), under_flame=True)
+            if footprint and footprint.patches:
+                diameters.append(size := equal_area_diameter(area))
+                shares.append(self.mean_local_rate(footprint) / self.deep_rate(size, size))
+        return np.array(diameters), np.array(shares)
 
     def pool_burning_rate(self, area: float) -> float:
         """The burning rate [kg/m²/s] of a deep pool of this area [m²]."""
@@ -53,9 +60,11 @@ class LayerSpill(Spill):
         return math.exp(log_area)
 
 
-def spill_of(scenario: Scenario) -> LayerSpill:
-    solids = standing_on_floor(scenario.source, scenario.tanks, scenario.obstacles)
-    floor = floor_of(scenario.containment, scenario.source.position, solids)
-    if isinstance(scenario.source, PoolSource):
-        floor = replace(floor, wall_height=math.inf, outside=None)
-    return LayerSpill(**spill_fields(scenario, floor.inside.max_area), floor=floor)
+def spill_of(
+    scenario: Scenario, things: Sequence[Tank | Obstacle] = (), extent: float = 1.0
+) -> LayerSpill:
+    """Among some `things`, which are followed to an `extent` [m] on open ground."""
+    is_established = isinstance(scenario.source, PoolSource)
+    wall, outlet = scenario.wall, scenario.outlet
+    floor = floor_of(scenario.containment, wall, outlet, things, extent, is_established)
+    return LayerSpill(**spill_fields(scenario), floor=floor)

@@ -52,7 +52,7 @@ def solids_of(parts: Sequence[Prism]) -> Solids:
         fuel = _plain(outlines.hull(shape.footprint)) if shape.overhangs else np.empty((0, 2))
         for base in map(_plain, bases):
             level = np.concatenate([base, fuel])
-            heights = shape.elevation + (level - shape.pool_centre) @ shape.slope
+            heights = shape.base_heights(level)
             corners.append(np.column_stack([level, heights]))
             ranges = count, count + len(base), count + len(level)
             plane = *corners[-1][: len(base)].mean(axis=0), *shape.slope

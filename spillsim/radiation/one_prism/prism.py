@@ -24,10 +24,27 @@ class FlameShape:
     elevation: float = 0.0  # of the base, at the pool's centre
     slope: tuple[float, float] = (0.0, 0.0)  # of the base: its rise per metre east and north
     ground_level: float = 0.0  # under the pool's centre
+    fuel_depth: float = 0.0  # of a pool that fills the space between the two
+    cut_base: FloatArray | None = None  # where a wall stops the drag short
+
+    @property
+    def clearance(self) -> float:
+        """The open space [m] under it: a tank's height, or that of a wall that it passes over."""
+        return max(self.elevation - self.ground_level - self.fuel_depth, 0.0)
+
+    @property
+    def is_grounded(self) -> bool:
+        return self.clearance < 1e-6
+
+    def base_heights(self, places: FloatArray) -> FloatArray:
+        """The height [m] of the base's plane at each of (n, 2) places."""
+        return self.elevation + (places[:, :2] - self.pool_centre) @ self.slope
 
     @cached_property
     def base(self) -> FloatArray:
         """The footprint, stretched downwind by the drag."""
+        if self.cut_base is not None:
+            return self.cut_base
         shift = self.drag * outlines.heading(self.lean_bearing)
         return np.ascontiguousarray(outlines.swept(self.footprint, shift), dtype=float)
 
@@ -39,8 +56,8 @@ class FlameShape:
 
     @property
     def overhangs(self) -> bool:
-        """Whether the wind drags it off a tank's top, so that its underside shows."""
-        return self.elevation > self.ground_level and self.drag > 0
+        """Whether the wind drags it off a tank's top or a wall, so that its underside shows."""
+        return not self.is_grounded and self.drag > 0
 
     @cached_property
     def convex(self) -> bool:
@@ -82,6 +99,7 @@ class Prism:
     shape: FlameShape
     zones: Zones
     radiated_power: float = 0.0  # kW
+    is_aloft: bool = False  # whether it starts at the top of a wall, and not on the fuel
 
     @cached_property
     def rings(self) -> FloatArray:

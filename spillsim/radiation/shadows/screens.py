@@ -39,18 +39,24 @@ NEAR_AX, NEAR_AY, NEAR_BX, NEAR_BY, NEAR_A_TOP, NEAR_B_TOP, NEAR_BOTTOM, NEAR_RA
 # A flame this close [m] behind a wall is hidden by it, as one that fills a bund is.
 _TOUCHING = 1e-4
 
+# A point this close [m] to a face is outside it.
+_ON_FACE = 1e-7
+
 
 @compiled
 def holds(body: FloatArray, sides: FloatArray, eye: Vector) -> bool:
     x, y, z = eye
     if not body[IS_SOLID] or not body[BOTTOM] < z < body[TOP]:
         return False
-    if (x - body[BODY_X]) ** 2 + (y - body[BODY_Y]) ** 2 >= body[RADIUS] ** 2:
+    if (x - body[BODY_X]) ** 2 + (y - body[BODY_Y]) ** 2 >= (body[RADIUS] - _ON_FACE) ** 2:
         return False
     inside = body[FIRST_SIDE] == body[LAST_SIDE]
     for j in range(int(body[FIRST_SIDE]), int(body[LAST_SIDE])):
         ax, ay, bx, by = sides[j, AX] - x, sides[j, AY] - y, sides[j, BX] - x, sides[j, BY] - y
-        if (ay > 0) != (by > 0) and (ax * by - ay * bx) * (by - ay) > 0:
+        cross, squared = ax * by - ay * bx, (bx - ax) ** 2 + (by - ay) ** 2
+        if cross * cross <= _ON_FACE**2 * squared and ax * bx + ay * by <= _ON_FACE**2:
+            return False
+        if (ay > 0) != (by > 0) and cross * (by - ay) > 0:
             inside = not inside
     return inside
 

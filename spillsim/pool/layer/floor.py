@@ -1,0 +1,163 @@
+"""The level floor that a layer spreads on, and the footprint of the fuel between its fronts."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from spillsim.arrays import FloatArray
+from spillsim.geometry import outline as outlines
+from spillsim.geometry.bridging import bridged
+from spillsim.geometry.footprint import Footprint
+from spillsim.physics.fire import SPAN_IN_WIDTHS, equivalent_width
+from spillsim.pool.layer.ground import Apron, Channel, Disc, Ground, Yard
+from spillsim.scenario.containment import CircularBund, Containment, Trench, Walled
+from spillsim.scenario.floor_space import Outlet
+from spillsim.scenario.obstacles import Building, Obstacle
+from spillsim.scenario.targets import Tank
+
+_MOST_REMEMBERED = 1000
+
+# Fronts nearer together [m] cover nothing worth drawing.
+_NARROWEST = 1e-4
+
+# Half of a wall's thickness [m], for the fuel. No source is allowed nearer to one.
+_HALF_WALL = 9e-4
+
+# The flame on a curved band may stand on about this share of dry ground, or it needs many prisms.
+_BLUR = 0.1
+
+# The fuel lies between the two reaches [m] of each pair, counting on beyond the wall.
+Bands = tuple[tuple[float, float], ...]
+
+
+def joined(bands: Sequence[tuple[float, float]]) -> Bands:
+    """In order, with those that touch made one, and without any that are too narrow to see."""
+    found: list[tuple[float, float]] = []
+    for inner, outer in sorted(band for band in bands if band[1] > band[0]):
+        if found and inner <= found[-1][1] + _NARROWEST:
+            found[-1] = found[-1][0], max(found[-1][1], outer)
+        else:
+            found.append((inner if inner > _NARROWEST else 0.0, outer))
+    return tuple((inner, outer) for inner, outer in found if outer - inner >= _NARROWEST)
+
+
+@dataclass(frozen=True, eq=False)
+class Floor:
+    """The ground inside the containment and, if its wall can be overtopped, outside."""
+
+    inside: Ground
+    wall: FloatArray | None
+    wall_height: float
+    outside: Ground | None
+    solids: shapely.Geometry
+    tanks: Sequence[shapely.Polygon]
+    _recent: dict[tuple[Bands, bool], Footprint | None] = field(default_factory=dict, init=False)
+
+    @cached_property
+    def _perimeter(self) -> float:
+        return 0.0 if self.wall is None else outlines.perimeter(self.wall)
+
+    def widest_span(self, area: float) -> float:
+        """The length scale that the wall allows a flame, which grows with what has spilled over."""
+        if self.wall is None:
+            return math.inf
+        held = self.inside.max_area
+        margin = max(area - held, 0.0) / self._perimeter
+        return SPAN_IN_WIDTHS * (equivalent_width(held, self._perimeter) + 2 * margin)
+
+    def is_uniform(self, area: float) -> bool:
+        """Whether a pool of this area has one width throughout."""
+        return not isinstance(self.inside, Yard) and area <= self.inside.max_area * (1 + 1e-9)
+
+    def telling_fronts(self) -> list[tuple[float, float]]:
+        """Areas with their reaches, close enough together to follow the pool's changing shape."""
+        inside = self.inside
+        last = inside.last_tabulated if isinstance(inside, Yard) else inside.max_reach
+        reaches = last * np.linspace(0.1, 1, 16) ** 2
+        fronts = [(inside.area(reach), reach) for reach in reaches.tolist()]
+        for beyond in np.geomspace(0.02, 500, 12).tolist() if self.outside else ():
+            assert self.outside
+            fronts.append((inside.max_area + self.outside.area(beyond), inside.max_reach + beyond))
+        return fronts
+
+    def covered(self, reach: float) -> shapely.Geometry:
+        """All that lies behind a front, even if something stands on it."""
+        beyond = reach - self.inside.max_reach
+        if self.outside and beyond > _NARROWEST:
+            return self.outside.covered(beyond)
+        return self.inside.covered(min(reach, self.inside.max_reach))
+
+    def footprint(self, bands: Bands, under_flame: bool = False) -> Footprint | None:
+        """Of the fuel, or of the flame on it, which may be carried across tanks."""
+        if (key := (bands, under_flame)) not in self._recent:  # each wind of a study asks again
+            if len(self._recent) > _MOST_REMEMBERED:
+                self._recent.clear()
+            found = self.footprint(bands) if under_flame else self._footprint(bands)
+            self._recent[key] = bridged(found, self.tanks) if found and under_flame else found
+        return self._recent[key]
+
+    def _footprint(self, bands: Bands) -> Footprint | None:
+        if not bands:
+            return None
+        (last_inner, reach), most = bands[-1], self.inside.max_reach
+        is_whole_and_inside = not last_inner and reach <= most + _NARROWEST
+        if is_whole_and_inside and (plain := self.inside.plain(min(reach, most))):
+            return plain
+        wet = [
+            self.covered(outer).difference(self.covered(inner)) if inner else self.covered(outer)
+            for inner, outer in bands
+        ]
+        shape = shapely.union_all(wet).difference(self.solids)
+        is_narrow = bool(last_inner) or (isinstance(self.inside, Yard) and reach < most)
+        blur = _BLUR * shape.area / (shape.length or 1.0) * is_narrow
+        found = Footprint.of_shape(shape, blur)
+        return found if found.polygons else None
+
+
+def _barrier(obstacle: Obstacle) -> shapely.Geometry:
+    if isinstance(obstacle, Building):
+        return obstacle.shape
+    return obstacle.shape.buffer(_HALF_WALL, cap_style="square", join_style="mitre")
+
+
+def floor_of(
+    containment: Containment,
+    wall: FloatArray | None,
+    outlet: Outlet,
+    things: Sequence[Tank | Obstacle],
+    extent: float,
+    is_established: bool,
+) -> Floor:
+    """With the `things` that stand in the fuel's way, to an `extent` [m] if there is no `wall`."""
+    tanks = [shapely.Polygon(one.outline()) for one in things if isinstance(one, Tank)]
+    buildings = [one.shape for one in things if isinstance(one, Building)]
+    solids = shapely.union_all([shapely.Polygon(), *tanks, *buildings])
+    edge = outlines.circle(outlet.centre, extent) if wall is None else wall
+    floor = shapely.Polygon(edge)
+    obstacles = [one for one in things if not isinstance(one, Tank) and not is_established]
+    barriers = [_barrier(one) for one in obstacles if one.shape.intersects(floor)]
+    is_bare = not barriers and not solids.intersects(floor)
+    is_round = isinstance(containment, CircularBund) and floor.centroid.dwithin(
+        shapely.Point(outlet.centre), 1e-6
+    )
+    inside: Ground
+    if is_bare and wall is None:
+        inside = Disc(outlet.centre)
+    elif is_bare and is_round and isinstance(containment, CircularBund):
+        inside = Disc(outlet.centre, containment.diameter / 2)
+    elif is_bare and isinstance(containment, Trench) and _starts_at(edge, outlet):
+        inside = Channel(outlet.centre, containment)
+    else:
+        inside = Yard(outlet, edge, wall is None, solids, [shapely.Polygon(), *barriers])
+    height = containment.wall_height if isinstance(containment, Walled) else None
+    if wall is None or height is None or is_established:
+        return Floor(inside, wall, math.inf, None, solids, tanks)
+    return Floor(inside, wall, height, Apron(wall, solids), solids, tanks)
+
+
+def _starts_at(trench: FloatArray, outlet: Outlet) -> bool:
+    return math.dist((trench[0] + trench[-1]) / 2, outlet.centre) < 1e-6
