@@ -1,10 +1,11 @@
 PYTHON ?= python3
 SCENARIO ?= configs/tank-bund.toml
+SITES ?= 300
 BIN := .venv/bin
 LOWEST := .venv-lowest
 NEWEST := .venv-newest
 
-.PHONY: run test test-all lint docs lowest newest
+.PHONY: run test test-all audit lint docs lowest newest
 
 run: .venv/core
 	$(BIN)/spillsim run $(SCENARIO)
@@ -14,6 +15,10 @@ test: .venv/test
 
 test-all: test
 	$(BIN)/pytest -n auto -m slow
+
+# Holds many random sites to the laws in tests/laws.
+audit: .venv/test
+	$(BIN)/pytest -n auto tests/laws --sites $(SITES) --tb=line
 
 lint: .venv/test
 	$(BIN)/ruff check .

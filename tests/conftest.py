@@ -11,6 +11,10 @@ settings.load_profile("seeded")
 AWKWARD_NAME = '=<img src=x onerror="document.title=1">$\\é'
 
 
+def pytest_addoption(parser):
+    parser.addoption("--sites", help="seeds to hold to the laws, as COUNT or FIRST:LAST")
+
+
 @pytest.fixture(autouse=True)
 def _work_aside(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

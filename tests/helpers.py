@@ -71,6 +71,13 @@ def write_toml(path, document):
     return path
 
 
+def write_grid(path, heights, cell, corner):
+    head = f"ncols {heights.shape[1]}\nnrows {len(heights)}\n"
+    head += f"xllcenter {corner}\nyllcenter {corner}\ncellsize {cell}"
+    np.savetxt(path, heights[::-1], "%.6f", header=head, comments="")
+    return path
+
+
 class Output(NamedTuple):
     stdout: str
     stderr: str

@@ -3,7 +3,9 @@
 import math
 
 import numpy as np
+import shapely
 
+from tests.helpers import heading, write_grid
 from tests.random_scenarios import star_polygon
 
 FUELS = ("gasoline", "heptane", "diesel", "ethanol", "crude-oil", "lng")
@@ -82,6 +84,85 @@ def random_site(seed):
     elif seed % 8 == 5:
         site["exposure"] = {"type": "path"}
         site["grid"]["spacing"] *= 1.6  # an exact escape is slow
+    return site
+
+
+def crowded_site(seed):
+    """That site, with whatever else can meet the fuel or the flame: every source, a leaking tank,
+    obstacles in the pool, deep bunds, rough ground, drains, water and long delays.
+
+    Rough ground is written to `ground.asc` in the working folder.
+    """
+    site, rng = random_site(seed), np.random.default_rng([seed, 1])
+    radius, flows = site["grid"]["x"][1] / 9, "terrain" in site
+    area = math.pi * radius**2
+
+    def pick(*options):
+        return options[rng.integers(len(options))]
+
+    def happens(chance):
+        return rng.random() < chance
+
+    def somewhere(near, far):
+        return radius * rng.uniform(near, far) * heading(rng.uniform(0, 360))
+
+    bund, volume = site["containment"], area * rng.uniform(0.01, 0.04)
+    if bund:
+        corners = star_polygon(rng, 1.5 * radius, 7)
+        bund = site["containment"] = pick(
+            bund,
+            bund,
+            {"type": "circle", "diameter": radius * rng.uniform(1.2, 3)},
+            {"type": "polygon", "vertices": (1.6 * corners).tolist()},
+        )
+        bund |= {"wall_height": pick(0.03, 0.3, 1.5)} if happens(0.7) else {}
+    size = radius * rng.uniform(0.3, 0.45)
+    sudden = {"type": "instantaneous", "amount": f"{volume} m3"}
+    holed = {"type": "tank", "diameter": size, "liquid_level": 3, "hole_diameter": 0.04}
+    others = [sudden, holed | {"duration": 400}]
+    if bund:
+        others.append({"type": "pool", **({"depth": 0.025} if happens(0.7) else {})})
+    if flows:
+        others.append({"type": "rupture", "diameter": size, "liquid_level": 4 * volume / size**2})
+    source = site["source"] = pick(*others) if happens(0.5) else site["source"]
+    if source["type"] == "pool":
+        source["position"], site["ignition"] = [0, 0], {}
+        if "depth" in source and not flows:
+            source["depth"] = min(pick(0.025, 2), bund.get("wall_height", 2))
+    elif happens(0.35):
+        site["ignition"] = {"delay": rng.uniform(20, 400)}
+
+    if source["type"] != "rupture" and happens(0.3):
+        offset = pick(0, 0.2) * size * heading(rng.uniform(0, 360))
+        own = {"position": offset.tolist(), "diameter": size, "height": 6, "name": "Leaking"}
+        site["tanks"].append(own | ({"fuel": "diesel"} if happens(0.3) else {}))
+        if source["type"] != "pool" and happens(0.4):
+            source["bearing"] = rng.uniform(0, 360)
+    clear = shapely.Point(0, 0).buffer(0.8 * size)
+    for _ in range(pick(0, 1, 2)):
+        kind, centre = pick("wall", "building"), somewhere(0.6, 1.8)
+        corners = centre + star_polygon(rng, radius * (1.5 if kind == "wall" else 0.5), 4)
+        corners = corners[:3] if kind == "wall" else corners
+        if not shapely.MultiPoint(corners).convex_hull.intersects(clear):
+            height = pick(0.1, 3, 30) * rng.uniform(0.7, 1.3)
+            site["obstacles"].append({"type": kind, "vertices": corners.tolist(), "height": height})
+    if happens(0.3):
+        site["tanks"][0]["flux_reduction"] = rng.uniform(0.1, 0.6)
+
+    if happens(0.25):
+        drain = {"position": somewhere(0.5, 4).tolist(), "diameter": 1, "capacity": "2 L/s"}
+        site["drains"] = [drain]
+    elif not flows and site["fuel"]["name"] != "ethanol" and happens(0.15):
+        site["surface"] = {"type": "water"}
+    if flows and happens(0.2):
+        site["surface"] = {"infiltration": "20 mm/h"}
+    if flows and happens(0.3):
+        x, y = np.meshgrid(*[np.arange(-150, 151.0, 1.5)] * 2)
+        waves = [0.1 * np.sin(x * a + y * b + c) for a, b, c in rng.normal(0, 0.15, (4, 3))]
+        file = write_grid("ground.asc", sum(waves) + x * rng.normal(0, 0.03), 1.5, -150)
+        site["terrain"] = {"file": file, "cell_size": site["terrain"]["cell_size"]}
+    if site["exposure"].get("type") == "path" and happens(0.7):
+        site["exposure"] = {}
     return site
 
 

@@ -103,9 +103,9 @@ def test_workers_end_when_their_parent_is_killed():
 def test_the_caller_can_log_during_a_cluster_run(study, monkeypatch, caplog):
     carry_on = running._people
 
-    def log_meanwhile(plan):
+    def log_meanwhile(*arguments):
         logging.getLogger("theirs").warning("still here")
-        return carry_on(plan)
+        return carry_on(*arguments)
 
     monkeypatch.setattr(running, "_people", log_meanwhile)
     options = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}

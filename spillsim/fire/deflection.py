@@ -188,8 +188,8 @@ def _turned(
         lean_bearing=frame.bearing(shift) if tilt else shape.lean_bearing,
         cut_base=frame.on_site(base),
     )
-    power = part.radiated_power
-    found = [Prism(lower, part.zones.between(0, share), share * power, part.is_aloft)]
+    power, (below, above) = part.radiated_power, part.zones.cut_at(share)
+    found = [Prism(lower, below, share * power, part.is_aloft)]
     if share < 1:
         held = min(gaps.min(), shape.drag)
         upper = replace(
@@ -199,7 +199,7 @@ def _turned(
             drag=held + (1 - share) * (shape.drag - held),
             elevation=shape.elevation + lower.axis[2],
         )
-        found.append(Prism(upper, part.zones.between(share, 1), (1 - share) * power, True))
+        found.append(Prism(upper, above, (1 - share) * power, True))
     return found
 
 

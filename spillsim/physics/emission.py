@@ -1,6 +1,5 @@
 """How brightly a flame's surface shines [kW/m²], and what share of its heat it radiates."""
 
-import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -40,16 +39,20 @@ class Zones:
         sides = sum(power * share for power, share in zip(self.powers, self.shares, strict=True))
         return sides * side_area + self.powers[-1] * top_area
 
-    def between(self, start: float, end: float) -> "Zones":
-        """Those of the stretch between two shares of the flame's length."""
-        ends = [0.0, *itertools.accumulate(self.shares)]
-        kept = [
-            (power, share / (end - start))
-            for power, (low, high) in zip(self.powers, itertools.pairwise(ends), strict=True)
-            if (share := min(high, end) - max(low, start)) > 1e-9 * (end - start)
-        ]
-        powers, shares = zip(*kept, strict=True)
-        return replace(self, powers=powers, shares=shares)
+    def cut_at(self, share: float) -> tuple["Zones", "Zones"]:
+        """Those below and above a share of the flame's length.
+
+        What is left of a bright base is spread over its first height, so that it fades by degrees.
+        """
+        if len(self.powers) == 1:
+            return self, self
+        (base, top), height = self.powers, self.shares[0]
+        below, above = min(height / share, 1.0), min(height / max(1 - share, 1e-9), 1.0)
+        left = max(height - share, 0.0) / max(above * (1 - share), 1e-9)
+        return (
+            replace(self, powers=(base, top if below < 1 else base), shares=(below, 1 - below)),
+            replace(self, powers=(top + left * (base - top), top), shares=(above, 1 - above)),
+        )
 
     def scaled(self, factor: float) -> "Zones":
         powers = tuple(factor * power for power in self.powers)

@@ -9,7 +9,7 @@ import pytest
 
 from spillsim.pool.flow.flow import Flow
 from spillsim.pool.solving import flowing_spill
-from tests.helpers import GRAVITY, LEAK, heading, history, load
+from tests.helpers import GRAVITY, LEAK, heading, history, load, write_grid
 from tests.random_scenarios import star_polygon
 
 REFERENCE = {
@@ -33,13 +33,6 @@ def flow_of(**sections):
 def centres(flow):
     index = np.moveaxis(np.indices(flow.domain.cells.depth.shape)[::-1], 0, -1)
     return flow.layout.place(index + flow.domain.corner)
-
-
-def write_grid(path, heights, cell, corner):
-    head = f"ncols {heights.shape[1]}\nnrows {len(heights)}\n"
-    head += f"xllcenter {corner}\nyllcenter {corner}\ncellsize {cell}"
-    np.savetxt(path, heights[::-1], "%.6f", header=head, comments="")
-    return path
 
 
 def rough_ground(rng):

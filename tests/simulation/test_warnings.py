@@ -28,7 +28,7 @@ def test_the_six_line_scenario_fits_its_fire_and_warns_of_nothing():
         (LEAK, {"fuel": {"name": "gasoline"}, "ignition": {"delay": 30}}, "vapour cloud"),
         (POOL, {"fuel": {"name": "LNG"}, "models": {"preset": "yellow-book"}}, "for sooty fuels"),
         (POOL, {"fuel": {"name": "LPG"}, "models": {"preset": "nureg-1805"}}, "for sooty fuels"),
-        (DIESEL, {"ignition": {"delay": 0.01}}, "the worse case"),
+        (DIESEL, {"ignition": {"delay": 300}, "time": {"end": 400}}, "the worse case"),
         (LEAK, {"models": {"flame_length": "zhao2022"}}, "diameter up to 2.8 m"),
         (LEAK, {"models": {"tilt": "none"}, "weather": {"wind_speed": 8}}, "models.tilt"),
         (POOL, {"models": {"emissive_power": 50, "radiative_fraction": 0.2}}, "has no effect"),

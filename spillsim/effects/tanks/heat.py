@@ -21,7 +21,7 @@ from spillsim.scenario.targets import Tank
 # A coarse net over the whole tank, then finer ones about the hottest point so far.
 _AROUND, _ALONG = np.meshgrid(np.arange(12) * math.pi / 6, np.linspace(0, 2, 9))
 _ZOOM_AROUND, _ZOOM_ALONG = np.meshgrid(*[np.linspace(-1, 1, 5)] * 2)
-_ZOOMS = 3
+_ZOOMS, _NEAREST_PARTS = 3, 8
 
 # A tank is engulfed, and no smoke shields it, once it is inside by this share of the flame's width
 # and its height there. Chosen, not fitted: a real flame's edge wanders by about as much.
@@ -56,28 +56,44 @@ def _skin(tank: Tank, around: FloatArray, along: FloatArray) -> tuple[FloatArray
     return points, outward[:, None] * radial + upward[:, None] * axis
 
 
-def _engulfment(part: Prism, points: FloatArray) -> FloatArray:
-    """From 0 at the surface of a part of a flame to 1 well inside it."""
+def _beside_base(tank: Tank, flame: Flame) -> FloatArray:
+    """Places on a vertical shell that face the lowest zone of the nearest parts, as (2, n).
+
+    A small fire at the foot of a large tank would slip through the net.
+    """
+    offsets = np.array([part.shape.pool_centre for part in flame.parts]) - tank.position
+    nearest = np.hypot(*offsets.T).argsort()[:_NEAREST_PARTS]
+    heights = np.array([flame.parts[n].rings[:2, 2].mean() for n in nearest]) - tank.elevation
+    return np.array([np.arctan2(*offsets[nearest].T[::-1]), np.clip(heights / tank.top, 0, 1)])
+
+
+def _engulfment(part: Prism, points: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """From 0 at the surface of a part of a flame to 1 well inside it, and the emissive power
+    [kW/m²] of the zone that each point is in; 0 outside it.
+    """
     shape = part.shape
     level = (points[:, 2] - shape.base_heights(points)) / shape.axis[2]
     places, base = points[:, :2] - level[:, None] * shape.axis[:2], shapely.Polygon(shape.base)
-    inside = shapely.contains_xy(base, places) & (level > -1e-6)
+    inside = shapely.intersects_xy(base, places) & (level > -1e-6) & (level <= 1)
     depth = np.zeros(len(points))
     depth[inside] = shapely.distance(base.exterior, shapely.points(places[inside]))
     width = 4 * base.area / base.length
     size = width + 1.3 * np.maximum(level, 0) * shape.length
-    return np.clip(np.minimum(depth / size, 1 - level) / _ENGULFING_DEPTH, 0, 1)
+    share = np.clip(np.minimum(depth / size, 1 - level) / _ENGULFING_DEPTH, 0, 1)
+    powers = part.zones.powers
+    return share, inside * np.where(level <= part.zones.shares[0], powers[0], powers[-1])
 
 
 def _engulfed_flux(flame: Flame, points: FloatArray, outside: float) -> FloatArray:
-    """At points in the flame: from that just outside it, up to the clear flame's by degrees."""
+    """At points in the flame: from that at its surface, up to the clear flame's by degrees."""
     flux = np.broadcast_to(outside, len(points))
     for fire in flame.separate_flames:
         points = fire.surfaced(points)
     for part in flame.parts:
         full = max(*part.zones.powers, part.zones.behind_smoke)
-        start, share = np.maximum(outside, 0.5 * min(part.zones.powers)), _engulfment(part, points)
-        flux = np.where(share > 0, np.maximum(flux, start * (full / start) ** share), flux)
+        share, power = _engulfment(part, points)
+        start = np.maximum(outside, power) + 1e-30
+        flux = np.where(power > 0, np.maximum(flux, start * (full / start) ** share), flux)
     return flux
 
 
@@ -123,6 +139,8 @@ class TankHeat:
             return Hottest(float(flux[0]))
 
         around, along = _AROUND.ravel() + math.atan2(toward[1], toward[0]), _ALONG.ravel()
+        if tank.shape == "vertical":
+            around, along = np.append([around, along], _beside_base(tank, flame), axis=1)
         steps, outside, inside = np.array([math.pi / 6, 1 / 4]), 0.0, []
         for _ in range(_ZOOMS + 1):
             points, normals = _skin(tank, around, along)

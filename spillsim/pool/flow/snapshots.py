@@ -14,7 +14,8 @@ from spillsim.geometry.footprint import Footprint
 from spillsim.pool.flow.layout import Layout
 from spillsim.pool.history import PoolState
 
-_MOST_POLYGONS = 12
+# Specks are left out of an outline once the rest hold this share of its area, or are this many.
+_ENOUGH, _MOST_POLYGONS = 0.98, 48
 
 
 def outline_of(cover: FloatArray, corner: NDArray[np.int64], layout: Layout) -> Footprint | None:
@@ -35,11 +36,8 @@ def outline_of(cover: FloatArray, corner: NDArray[np.int64], layout: Layout) -> 
         shell, *holes = np.split(layout.place(points + corner), ends[1:-1])
         polygons += outlines.polygons(shapely.make_valid(shapely.Polygon(shell, holes)))
     polygons.sort(key=lambda polygon: -polygon.area)
-    kept = [
-        one
-        for one in polygons[:_MOST_POLYGONS]
-        if one.area > min(polygons[0].area / 2, layout.cell**2)
-    ]
+    areas = np.cumsum([0.0, *(one.area for one in polygons)])
+    kept = polygons[: min(int(areas.searchsorted(_ENOUGH * areas[-1])), _MOST_POLYGONS)]
     plain = [one.simplify(min(0.4 * layout.cell, 0.2 * one.area / one.length)) for one in kept]
     return Footprint([outlines.rings(one) for one in plain], blur=layout.cell) if plain else None
 

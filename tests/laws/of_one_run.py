@@ -1,0 +1,151 @@
+"""Laws that one run can be held to. Each yields a sentence for every break."""
+
+import math
+
+import numpy as np
+import shapely
+
+from spillsim.scenario.floor_space import standing_on_floor, tanks_on_floor
+from spillsim.simulation import siting
+from tests.helpers import heading
+
+LOSSES = ("mass_burned", "mass_in_pool", "mass_drained", "mass_soaked", "mass_left_terrain")
+
+
+def mass_balances(trial):
+    for time in [*trial.times, *(trial.pool.last_time * np.array([1e-3, 1, 2]))]:
+        state = trial.pool.at(time)
+        held = sum(getattr(state, name) for name in LOSSES)
+        if not math.isclose(held, state.mass_released, rel_tol=1e-9, abs_tol=1e-9):
+            yield f"at {time:.0f} s, {held} kg of {state.mass_released} is accounted for"
+
+
+def no_flame_radiates_more_than_it_releases(trial):
+    for time in trial.times:
+        flame, state = trial.run.spill.flame_at(time), trial.pool.under_flame(time)
+        if flame and flame.radiated_power > state.heat_release_rate:
+            yield f"at {time:.0f} s, {flame.radiated_power:.0f} of {state.heat_release_rate:.0f} kW"
+
+
+def no_fuel_is_inside_a_solid(trial):
+    site = trial.scenario
+    solids = standing_on_floor(site.source, site.containment, site.tanks, site.obstacles)
+    for time in trial.times:
+        pool = trial.pool.wetted(trial.pool.at(time))
+        if pool and (area := pool.shape.intersection(solids.buffer(-trial.blur)).area) > 1e-3:
+            yield f"at {time:.0f} s, {area:.2g} m² is"
+
+
+def the_outline_has_the_burning_area(trial):
+    state = trial.pool.under_flame(trial.times[0])
+    drawn = trial.pool.alight(state).shape.area
+    if not math.isclose(drawn, state.burning_area, rel_tol=0.2 if trial.flows else 0.03):
+        yield f"{drawn:.0f} m² is drawn of {state.burning_area:.0f}"
+
+
+def the_flame_stands_on_the_fuel(trial):
+    relief = trial.pool.spill.relief
+    for time in trial.times:
+        state = trial.pool.under_flame(time)
+        if not (flame := trial.run.spill.flame_at(time)) or trial.pool.spill.surface.liquid:
+            continue
+        for shape in (part.shape for part in flame.free_parts):
+            place = shape.pool_centre[None]
+            top = trial.pool.depths(state.time, place)[0] + (relief(place)[0] if relief else 0.0)
+            is_on_fuel = (
+                trial.pool.alight(state).shape.buffer(-trial.blur).contains(shapely.Point(*place))
+            )
+            if is_on_fuel and abs(shape.elevation - top) > 0.1 * shape.length + 0.05:
+                yield f"at {time:.0f} s its base is at {shape.elevation:.2f} m, not {top:.2f}"
+
+
+def the_flame_reaches_all_the_fuel_and_kills_there(trial):
+    soaks = trial.pool.spill.surface.infiltration
+    places = [np.empty((0, 2))]
+    for time in (trial.pool.spill.ignition_time + 1, *trial.times[:4]):
+        state = trial.pool.at(time)
+        if fuel := (trial.pool.alight if soaks else trial.pool.wetted)(state):
+            places.append(trial.places_in(fuel.shape.buffer(-trial.blur), 12))
+    places = np.vstack(places)
+    if len(places) and (alive := places[trial.peaks(places)[1] < 0.999]).size:
+        yield f"{len(alive)} of {len(places)} live, as at {alive[0].round(1)}"
+
+
+def a_tank_in_burning_fuel_is_in_the_flame(trial):
+    site, state = trial.scenario, trial.pool.under_flame(trial.times[0])
+    fire, flame = trial.pool.alight(state).shape, trial.run.spill.flame_at(trial.times[0])
+    for tank in tanks_on_floor(site.source, site.containment, site.tanks):
+        shell = shapely.LinearRing(tank.outline())
+        if shell.intersection(fire.buffer(trial.blur / 2)).length > 0.15 * shell.length:
+            hottest = trial.run.chain.heat[site.tanks.index(tank)].hottest(flame)
+            if not hottest.is_touched or hottest.flux < 0.4 * flame.brightest:
+                yield f"{tank.name} gets {hottest}, beside a flame of {flame.brightest:.0f} kW/m²"
+
+
+def a_spill_goes_out_when_its_fuel_is_gone(trial):
+    pool, spill = trial.pool, trial.pool.spill
+    if spill.is_steady_pool:
+        return
+    if pool.burn_out_time == math.inf:
+        yield f"it still burns at {pool.last_time:.0f} s"
+        return
+    times = np.linspace(spill.ignition_time, pool.burn_out_time, 400)[:-1]
+    areas = np.array([pool.at(time).burning_area for time in times])
+    last = times[areas >= 0.005 * areas.max()][-1]
+    if pool.burn_out_time - last > 300 + times[1] - times[0]:
+        yield f"it is out at {pool.burn_out_time:.0f} s, but nothing matters after {last:.0f} s"
+    left = pool.at(pool.burn_out_time * (1 - 1e-9)).mass_in_pool
+    if left > 0.005 * pool.peak("mass_in_pool").mass_in_pool:
+        yield f"it is out with {left:.0f} kg left"
+
+
+def the_summaries_agree_with_the_map(trial):
+    run, found = trial.run, siting.distances(trial.run)
+    ways = [heading(trial.scenario.air.wind_from + turn) for turn in (180, 270, 90, 0)]
+    columns = list(zip(ways, (0, 1, 1, 2), strict=True))
+    for time in (run.end * trial.rng.random(4)).tolist() + trial.times:
+        for way, column in columns if (flame := run.timeline.at(time)) else ():
+            reach, envelope = ((flame.corners - run.source) @ way).max(), found["flame_envelope"]
+            if reach > envelope[column] + 0.01 * envelope.max():
+                yield f"at {time:.0f} s a flame reaches {reach:.1f} m, past {envelope.round(1)}"
+
+    level, row = 4.73, found["criterion_heat_flux"].index(4.73)
+    pool, edge = run.largest_pool.shape, run.zone_edges[level]
+    hull = shapely.get_coordinates(pool.convex_hull.normalize().exterior)  # clockwise
+    sides, is_round = np.diff(hull, axis=0), _is_round(pool.convex_hull)
+    normals = sides[:, ::-1] * [-1, 1] / np.hypot(*sides.T)[:, None]
+    reach = run.origins.farthest(edge)[0]
+    places = {"hazard distance": run.source + 1.01 * reach * trial.ring / np.hypot(*trial.ring[0])}
+    for way, column in columns:
+        across = np.linspace(-1, 1, 9)[:, None] * reach * way[::-1] * [1, -1]
+        source, from_edge = (
+            found[f"separation_from_{one}"][row, column] for one in ("source", "edge")
+        )
+        starts = np.vstack([hull[:-1][normals @ way > 0.4], hull[1:][normals @ way > 0.4]])
+        if is_round or not len(starts):
+            starts = hull[[(hull @ way).argmax()]]
+        margin = 0.01 * reach
+        places[f"separation toward {way.round(1)}"] = run.source + across + (source + margin) * way
+        places[f"that from the edge toward {way.round(1)}"] = starts + (from_edge + margin) * way
+    fluxes = trial.peaks(np.vstack(list(places.values())))[0]
+    ends = np.cumsum([len(one) for one in places.values()])[:-1]
+    for name, flux in zip(places, np.split(fluxes, ends), strict=True):
+        if flux.max() > 1.03 * level:
+            yield f"at the {name} for {level} kW/m², the flux is {flux.max():.2f}"
+
+
+def _is_round(shape):
+    return shape.area > 0.9 * math.pi * shapely.minimum_bounding_radius(shape) ** 2
+
+
+LAWS = (
+    mass_balances,
+    no_flame_radiates_more_than_it_releases,
+    no_fuel_is_inside_a_solid,
+    the_outline_has_the_burning_area,
+    the_flame_stands_on_the_fuel,
+    the_flame_reaches_all_the_fuel_and_kills_there,
+    a_tank_in_burning_fuel_is_in_the_flame,
+    a_spill_goes_out_when_its_fuel_is_gone,
+    the_summaries_agree_with_the_map,
+)

@@ -1,0 +1,69 @@
+"""One site, solved, with the measurements that the laws are stated in."""
+
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+import spillsim
+from spillsim.effects.flux import FluxAtPoints
+from spillsim.effects.people.exposure import DOSE, FLUX
+from spillsim.simulation.run import Run
+from tests.helpers import heading
+
+
+class Trial:
+    def __init__(self, site, rng, history=None):
+        self.site, self.rng = site, rng
+        self.scenario = spillsim.load_scenario(site)
+        self.run = Run(self.scenario, history)
+        self.pool, self.flows = self.run.history, self.run.history.model == "flow"
+        # How well an outline is known [m].
+        self.blur = 1.5 * self.pool.layout.cell if self.flows else 0.02
+
+    def changed(self, **sections):
+        return Trial(self.site | sections, self.rng)
+
+    @cached_property
+    def times(self):
+        """While the spill burns: when it is largest, and at random."""
+        start, end = self.pool.spill.ignition_time, min(self.pool.last_time, self.run.end)
+        later = start + (end - start) * self.rng.random(7) ** 2
+        return [self.pool.peak("burning_area", end).time, *later.tolist()]
+
+    def peaks(self, places, indoors=False):
+        """The peak flux and the probability of death, for someone at each place."""
+        run, points = self.run, np.column_stack([places, np.full(len(places), 1.5)])
+        flux = FluxAtPoints(run.timeline, run.radiator, points, indoors)
+        peak = run.sampler.peak(run.exposure.flux_and_dose(flux, points))
+        return peak[FLUX], run.exposure.fatality(peak[DOSE])
+
+    def places_in(self, shape, count):
+        west, south, east, north = shape.bounds if shape.area else (0, 0, 0, 0)
+        places = self.rng.uniform([west, south], [east, north], (40 * count, 2))
+        return places[shapely.contains_xy(shape, places)][:count]
+
+    @cached_property
+    def ring(self):
+        """Places all round the fire, well clear of it, starting downwind."""
+        corners = [
+            one.overhang for one in self.run.timeline.telling_flames(self.run.sampler.moments)
+        ]
+        radius = 1.5 * np.hypot(*(np.vstack(corners) - self.run.source).T).max()
+        bearings = self.scenario.air.wind_from + np.arange(180, 540, 30)
+        return radius * np.array([heading(bearing) for bearing in bearings])
+
+    def answers(self, offsets):
+        """What a user would compare between two runs. `offsets` are places from the source."""
+        flux = self.peaks(self.run.source + offsets)[0]
+        return {
+            "largest pool": self.pool.peak("pool_area", self.run.end).pool_area,
+            "heat release": self.pool.peak("heat_release_rate", self.run.end).heat_release_rate,
+            "mean flux round it": flux.mean(),
+            "highest flux round it": flux.max(),
+        }
+
+    def failure_times(self):
+        numbers = range(len(self.scenario.tanks))
+        found = {n: self.run.chain.escalation(n).time_to_failure for n in numbers}
+        return {self.scenario.tanks[n].name: time for n, time in found.items()}
