@@ -163,7 +163,7 @@ def crowded_site(seed):
         site["terrain"] = {"file": file, "cell_size": site["terrain"]["cell_size"]}
     if site["exposure"].get("type") == "path" and happens(0.7):
         site["exposure"] = {}
-    return site
+    return site | {"output": {"flux_thresholds": [4.73], "criteria": ["people"]}}
 
 
 def random_study(seed, scenario_file):

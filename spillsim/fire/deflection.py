@@ -178,7 +178,8 @@ def _turned(
     base = outlines.of_shape(shapely.MultiPolygon(kept))
     if shapely.Polygon(outlines.swept(base, 0.99 * shift)).crosses(shapely.multilinestrings(sides)):
         shift = np.zeros(2)  # it would slide along one face into another
-    tilt = math.atan2(math.hypot(*shift), rise)
+    # It gets that far at the barrier's top, or at its own tip if that is lower.
+    tilt = max(math.atan2(lean := math.hypot(*shift), height), math.asin(lean / shape.length))
     share = height / math.cos(tilt) / shape.length
     share = 1.0 if share > 1 - _SLIVER else share
     lower = replace(

@@ -32,6 +32,20 @@ def _flame_envelope(run: Run) -> FloatArray:
 
 
 def distances(run: Run) -> dict[str, Any]:
+    origins, probit = run.origins, run.scenario.exposure.probit
+    doses = [harm.lethal_dose(chance, probit) for chance in _LETHALITIES]
+    lethal = run.zones_at(run.scenario.grid.height).of_dose(run.exposure, doses).values()
+    return {
+        "hazard_distance_from_edge": [
+            origins.farthest(one)[1] for one in run.threshold_edges.values()
+        ],
+        "lethality": np.array(_LETHALITIES),
+        "lethality_distance": [origins.farthest(edge)[0] for edge in lethal],
+        "lethality_distance_from_edge": [origins.farthest(edge)[1] for edge in lethal],
+    } | separations(run)
+
+
+def separations(run: Run) -> dict[str, Any]:
     fluxes = {
         f"{group}: {name}": flux
         for group in run.scenario.output.criteria
@@ -45,15 +59,7 @@ def distances(run: Run) -> dict[str, Any]:
     found = [origins.separations(run.zone_edges[flux], alight) for flux in fluxes.values()]
     smoking = Timeline([run.spill]).telling_flames(moments)
     smoke_distance, smoke_height = separation.smoke_envelope(smoking, origins)
-    doses = [harm.lethal_dose(chance, run.scenario.exposure.probit) for chance in _LETHALITIES]
-    lethal = run.zones_at(height).of_dose(run.exposure, doses).values()
     return {
-        "hazard_distance_from_edge": [
-            origins.farthest(one)[1] for one in run.threshold_edges.values()
-        ],
-        "lethality": np.array(_LETHALITIES),
-        "lethality_distance": [origins.farthest(edge)[0] for edge in lethal],
-        "lethality_distance_from_edge": [origins.farthest(edge)[1] for edge in lethal],
         "criterion": np.array(list(fluxes), str),
         "direction": np.array(separation.DIRECTIONS),
         "criterion_heat_flux": list(fluxes.values()),

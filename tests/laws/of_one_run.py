@@ -100,7 +100,7 @@ def a_spill_goes_out_when_its_fuel_is_gone(trial):
 
 
 def the_summaries_agree_with_the_map(trial):
-    run, found = trial.run, siting.distances(trial.run)
+    run, found = trial.run, siting.separations(trial.run)
     ways = [heading(trial.scenario.air.wind_from + turn) for turn in (180, 270, 90, 0)]
     columns = list(zip(ways, (0, 1, 1, 2), strict=True))
     for time in (run.end * trial.rng.random(4)).tolist() + trial.times:

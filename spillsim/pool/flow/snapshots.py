@@ -30,15 +30,18 @@ def outline_of(cover: FloatArray, corner: NDArray[np.int64], layout: Layout) -> 
     level = min(
         0.5, 0.999 * ranked[min(int(total), len(ranked) - 1)], 0.5 * ranked[0] + 0.5 * (total > 4)
     )
-    tracer = contourpy.contour_generator(z=cover, fill_type="OuterOffset")
+    # Scaled so, the edge between a full cell and a dry one stays midway, whatever the level.
+    tracer = contourpy.contour_generator(
+        z=np.minimum(cover / (2 * level), 1), fill_type="OuterOffset"
+    )
     polygons = []
-    for points, ends in zip(*tracer.filled(level, 2.0), strict=True):
+    for points, ends in zip(*tracer.filled(0.5, 2.0), strict=True):
         shell, *holes = np.split(layout.place(points + corner), ends[1:-1])
         polygons += outlines.polygons(shapely.make_valid(shapely.Polygon(shell, holes)))
     polygons.sort(key=lambda polygon: -polygon.area)
     areas = np.cumsum([0.0, *(one.area for one in polygons)])
     kept = polygons[: min(int(areas.searchsorted(_ENOUGH * areas[-1])), _MOST_POLYGONS)]
-    plain = [one.simplify(min(0.4 * layout.cell, 0.2 * one.area / one.length)) for one in kept]
+    plain = [one.simplify(min(0.4 * layout.cell, 0.1 * one.area / one.length)) for one in kept]
     return Footprint([outlines.rings(one) for one in plain], blur=layout.cell) if plain else None
 
 
