@@ -75,8 +75,8 @@ class FlameBuilder:
     def _by_patch(
         self, footprint: Footprint, area: float, rate: float
     ) -> Iterator[tuple[PoolFire, Sequence[FloatArray]]]:
-        # A flame that joins over a tank has no more fuel for that.
-        spread = min(area / footprint.shape.area, 1.0) if footprint.is_bridged else 1.0
+        # A flame that joins over a tank, or over scattered specks, has no more fuel for that.
+        spread = min(area / footprint.shape.area, 1.0)
         scale = spread * rate / self.spill.mean_local_rate(footprint)
         for patch, deep in zip(footprint.patches, self.spill.local_rates(footprint), strict=True):
             fire = PoolFire(self.spill.fuel, patch.local_area, patch.local_perimeter, scale * deep)

@@ -30,5 +30,4 @@ def bridged(fuel: Footprint, tanks: Sequence[shapely.Polygon]) -> Footprint:
     if not bridges:
         return fuel
     joined = Footprint.of_shape(shapely.union_all([shape, *bridges]), fuel.blur)
-    joined.is_bridged = True
     return joined if joined.polygons else fuel

@@ -27,7 +27,6 @@ class Footprint:
     ) -> None:
         self.polygons = sorted(polygons, key=lambda rings: -outlines.area(rings[0]))
         self._width, self.blur = width, blur
-        self.is_bridged = False  # whether it is carried across tanks, where no fuel lies
 
     @classmethod
     def of_shape(cls, shape: shapely.Geometry, blur: float = 0.0) -> "Footprint":

@@ -83,11 +83,13 @@ def swept(outline: FloatArray, shift: FloatArray) -> FloatArray:
         moved = np.column_stack([np.roll(leads, 1), leads])
         wanted = np.column_stack([np.ones(len(outline), bool), moved[:, 0] != moved[:, 1]])
         return (outline[:, None] + moved[..., None] * shift)[wanted]
-    ends = outline + sides
-    bands = shapely.polygons(np.stack([outline, ends, ends + shift, outline + shift], axis=1))
-    solid = bands[shapely.area(bands) > 1e-9 * area(outline)]
-    whole = shapely.union_all([shapely.Polygon(outline), *solid])
-    return of_shape(whole.buffer(1e-8 * math.sqrt(whole.area), join_style="mitre"))
+    starts, size = outline - outline[0], math.sqrt(area(outline))
+    ends = starts + sides
+    bands = shapely.polygons(np.stack([starts, ends, ends + shift, starts + shift], axis=1))
+    solid = bands[shapely.area(bands) > 1e-9 * size**2]
+    # Only on a grid is a union of slivers sure to succeed.
+    whole = shapely.union_all([shapely.Polygon(starts), *solid], grid_size=1e-10 * size)
+    return outline[0] + of_shape(whole.buffer(1e-8 * size, join_style="mitre"))
 
 
 def polygons(shape: shapely.Geometry) -> list[shapely.Polygon]:

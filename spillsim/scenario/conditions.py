@@ -24,7 +24,7 @@ WindHeight = Annotated[float, Quantity("At which the wind speed was measured.", 
 
 class Ignition(Section):
     """With no delay, all the fuel burns from the start. After one, the flame spreads from the
-    source across the pool.
+    leak across the pool, which stays where it lies until then.
     """
 
     delay: Annotated[float, Quantity("From the start of the leak.", "s", 0, 6e5)] = 0.0

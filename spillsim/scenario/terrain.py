@@ -54,8 +54,8 @@ class Slope(Reader):
 
 
 class Terrain(Section):
-    """The ground. With this section, drains, infiltration or a rupture, the fuel flows in two
-    dimensions. Every height is then above the ground at that place.
+    """The ground. With this section, infiltration, a rupture or a drain that it reaches, the fuel
+    flows in two dimensions. Every height is then above the ground at that place.
     """
 
     slope: Annotated[str | None, Slope("Of a plane; level by default.")] = None

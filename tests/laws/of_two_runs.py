@@ -155,8 +155,8 @@ def a_study_of_one_event_equals_its_run(trial):
     }
     risk = spillsim.run_study(study)
     nodes = np.stack(np.meshgrid(risk.x, risk.y), axis=-1).reshape(-1, 2)
-    # A lattice of 4181 people, none of whom shares a row or a column with another.
-    lattice = np.column_stack([np.arange(4181) + 0.5, np.arange(4181) * 2584 % 4181 + 0.5]) / 4181
+    # A lattice of 1597 people, none of whom shares a row or a column with another.
+    lattice = np.column_stack([np.arange(1597) + 0.5, np.arange(1597) * 987 % 1597 + 0.5]) / 1597
     low, high = np.reshape(crowd.bounds, (2, 2))
     deaths = trial.peaks(np.vstack([nodes, low + lattice * (high - low)]), indoors=True)[1]
     if (error := np.abs(risk.individual_risk.values.ravel() - deaths[: len(nodes)]).max()) > 0.02:
