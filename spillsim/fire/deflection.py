@@ -171,7 +171,9 @@ def _turned(
     normals *= (np.sign(normals[:, 0]) / np.linalg.norm(normals, axis=1))[:, None]
     shift = _allowed_lean(wanted, normals, np.maximum(gaps[is_met] - shape.drag, 0) * normals[:, 0])
     before, beyond = met - [_GAP, 0], met[:, ::-1] + [2 * shape.drag + np.ptp(fuel[:, 0]), 0]
-    lee = shapely.union_all(shapely.polygons(np.concatenate([before, beyond], axis=1)))
+    lees = shapely.polygons(np.concatenate([before, beyond], axis=1))
+    # Widened, or rounding would leave a hair of flame along the lee's side.
+    lee = shapely.union_all(shapely.buffer(lees, _GAP / 10, join_style="bevel"))
     kept = outlines.polygons(_swept(fuel, shape.drag).difference(lee))
     if not kept:
         return [part]

@@ -35,9 +35,8 @@ def _topped(outline: FloatArray, top: float) -> FloatArray:
 def _tank_bodies(tank: Tank) -> Iterator[Body]:
     name, centre, radius = tank_body_name(tank), np.array([tank.position]), tank.diameter / 2
     if tank.shape == "vertical":
-        yield Body(
-            name, _topped(centre, tank.elevation + tank.top), True, radius, tank.elevation or FOOTED
-        )
+        bottom = FOOTED if tank.is_on_ground else tank.elevation
+        yield Body(name, _topped(centre, tank.elevation + tank.top), True, radius, bottom)
         return
     for index in range(_SLICES):
         low, high = (tank.elevation + tank.diameter * n / _SLICES for n in (index, index + 1))

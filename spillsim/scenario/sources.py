@@ -228,7 +228,9 @@ class RuptureSource(_Source):
 
 
 class PoolSource(_Source):
-    """A fully developed fire that fills the containment."""
+    """A fully developed fire that fills the containment. Distances run from its `position`, which
+    here is the containment's middle by default.
+    """
 
     type_synonyms: ClassVar = ("tank-top", "established")
 

@@ -28,6 +28,7 @@ from spillsim.scenario.materials import FuelName
 from spillsim.scenario.sources import TankDiameter, TankLength, TankShape, length_faults
 
 HEAD_HEIGHT = 1.5
+_HIGHEST_PLINTH = 1.0
 
 Name = Annotated[str, Text("A label, different from the others'.")]
 
@@ -80,7 +81,10 @@ class Tank(Section):
     bearing: Annotated[float | None, Bearing("Of a horizontal tank's axis; east by default.")] = (
         None
     )
-    elevation: Annotated[float, Quantity("Of its bottom.", "m", 0, 200)] = 0.0
+    elevation: Annotated[
+        float,
+        Quantity("Of its bottom. Under 1 m, a vertical tank is on a solid plinth.", "m", 0, 200),
+    ] = 0.0
     volume: Annotated[float | None, Quantity("By default, its shape's.", "m3", 1e-5, 4e6)] = None
     threshold: Annotated[
         float | None,
@@ -148,8 +152,8 @@ class Tank(Section):
 
     @property
     def is_on_ground(self) -> bool:
-        """Whether its whole bottom is, so that no fuel can run under it."""
-        return self.shape == "vertical" and not self.elevation
+        """Whether its whole bottom is, or is on a plinth, so that no fuel can run under it."""
+        return self.shape == "vertical" and self.elevation < _HIGHEST_PLINTH
 
     @property
     def top(self) -> float:

@@ -99,8 +99,9 @@ def _about_exposure(scenario: Scenario, fire: PoolFire, history: PoolHistory) ->
     exposure, life = scenario.exposure, history.fire_duration
     if exposure.type == "escape" and fire.length > max(3 * fire.width, _LONG_FIRE):
         yield (
-            f'exposure.type = "escape" is for a compact fire; this is {fire.length:.0f} m long. '
-            'It overstates deaths near the ends and understates them midway. Use "path".'
+            'exposure.type = "escape" is for a compact fire; this is a strip or a ring, '
+            f"{fire.width:.2g} m wide. It overstates deaths near any ends and understates them "
+            'midway. Use "path".'
         )
     if isinstance(exposure, FixedExposure) and exposure.duration > life:
         yield (

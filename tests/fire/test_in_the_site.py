@@ -95,6 +95,13 @@ def test_no_prism_crosses_a_high_wall_and_no_heat_is_lost(ends):
     assert flame.length == free.length
 
 
+def test_a_wall_of_many_panels_is_as_one():
+    behind = [(12, 0, 1.5), (14, 1, 1.5), (30, 6, 1.5)]
+    panels = [wall(8, ((11, y), (11, y + 3)))[0] for y in range(-30, 30, 3)]
+    whole = fluxes(behind, base=WINDY, obstacles=wall(8))
+    assert fluxes(behind, base=WINDY, obstacles=panels) == pytest.approx(whole, rel=0.15)
+
+
 def test_a_flame_passes_the_end_of_a_wall_and_wraps_round_a_post():
     beside, behind = fluxes(
         [(14, -3, 1.5), (14, 6, 1.5)], base=WINDY, obstacles=wall(30, ((11, 0), (11, 60)))

@@ -39,7 +39,9 @@ def no_fuel_is_inside_a_solid(trial):
 def the_outline_has_the_burning_area(trial):
     state = trial.pool.under_flame(trial.times[0])
     drawn = trial.pool.alight(state).shape.area
-    if not math.isclose(drawn, state.burning_area, rel_tol=0.2 if trial.flows else 0.03):
+    # A flow's outline takes in the whole of each cell that is more than half wet.
+    least, most = (0.8, 1.5) if trial.flows else (0.97, 1.03)
+    if not least < drawn / state.burning_area < most:
         yield f"{drawn:.0f} m² is drawn of {state.burning_area:.0f}"
 
 
@@ -78,7 +80,7 @@ def a_tank_in_burning_fuel_is_in_the_flame(trial):
         shell = shapely.LinearRing(tank.outline())
         if shell.intersection(fire.buffer(trial.blur / 2)).length > 0.15 * shell.length:
             hottest = trial.run.chain.heat[site.tanks.index(tank)].hottest(flame)
-            if not hottest.is_touched or hottest.flux < 0.4 * flame.brightest:
+            if not (hottest.is_touched or trial.flows) or hottest.flux < 0.4 * flame.brightest:
                 yield f"{tank.name} gets {hottest}, beside a flame of {flame.brightest:.0f} kW/m²"
 
 

@@ -112,6 +112,41 @@ def test_a_ring_of_kerbs_holds_what_it_can_and_is_otherwise_given_no_credit(heig
     assert ("spreads over Dyke" in " ".join(pool.warnings(8e4))) == (area > 100)
 
 
+def test_a_tank_on_a_plinth_keeps_the_fuel_out():
+    pool = history(source=dumped(1), tanks=[OWN | {"elevation": 0.3}], **UNLIT)
+    assert pool.wetted(pool.at(8e4)).shape.distance(shapely.Point(0, 0)) > 14.9
+
+
+def test_what_overtops_a_bund_goes_neither_through_a_building_nor_into_a_dry_compartment():
+    block = {
+        "type": "building",
+        "vertices": [[-9, -30], [-6, -30], [-6, 30], [-9, 30]],
+        "height": 8,
+    }
+    bund = {"type": "rectangle", "length": 30, "width": 10, "wall_height": 0.2, "position": [10, 0]}
+    leak = {"type": "constant", "rate": "0.05 m3/s", "duration": 480}
+    pool = history(source=leak, containment=bund, obstacles=[wall([5, -5], [5, 5]), block], **UNLIT)
+    state = pool.at(8e4)
+    wet = pool.wetted(state).shape
+    assert [state.pool_area, wet.area] == pytest.approx([100 + (24 - 20) / 0.005] * 2, rel=0.01)
+    assert wet.bounds[0] == pytest.approx(-6)
+    assert not wet.contains(shapely.Point(15, 0))
+    assert state.spread_distance == pytest.approx(
+        np.hypot(*pool.wetted(state).corners.T).max(), 0.01
+    )
+
+
+@pytest.mark.slow
+def test_a_deep_bund_overflows_steadily():
+    pool = history(
+        source={"type": "constant", "rate": 4, "duration": 9600},
+        containment={"type": "circle", "diameter": 6, "wall_height": 0.5},
+        terrain={"cell_size": 0.25},
+        models={"burning_rate": 0.1},
+    )
+    assert pool.peak("burning_area").burning_area == pytest.approx(4 / 0.1, rel=0.05)
+
+
 def test_a_late_fire_is_a_ring_that_runs_to_the_edge_of_the_fuel():
     """At a fixed burning rate, the ring is as wide as the flame runs while the layer burns."""
     late = {"fuel": {"name": "diesel"}, "source": dumped(50), "ignition": {"delay": 600}}

@@ -32,6 +32,9 @@ _AGES = MIDDLE_AGE * _TABLE_AGES / (1 - _TABLE_AGES)
 # Fuel this deep [m], and slower than this share of its waves, is a pond.
 _POND_DEPTH, _POND_FROUDE = 0.03, 0.06
 
+# A leak's waves may be this share of the freeboard, after the level has risen by the second share.
+_WAVE_SHARE, _RISE_BETWEEN_LOOKS = 0.3, 0.03
+
 # The fire is out when what is left would cover this share of the largest pool, at the least depth.
 _TRACE = 0.003
 
@@ -180,12 +183,25 @@ class Flow:
         wet = np.where(depth > 0, np.clip(depth / self.constants.min_depth, LEAST_WETNESS, 1), 0.0)
         return wet, wet * (self.domain.cells.lit_at[box] <= self.time)
 
-    def is_a_pond(self) -> bool:
-        """Whether nearly all the fuel is deep and still."""
+    def most_acceleration(self) -> float:
+        """How many times as fast as its waves the fuel may be fed and burned.
+
+        More than once only while nearly all of it is deep and still, and then so little that the
+        leak's waves stay well below any wall's top.
+        """
         cells, box = self.domain.cells, self.domain.wet_box()
         mobile, speeds = cells.mobile[box], np.abs(cells.speed[:, box[0], box[1]]).max(axis=0)
         still = (mobile > _POND_DEPTH) & (speeds**2 < _POND_FROUDE**2 * GRAVITY * mobile)
-        return bool(still.sum() > 0.9 * max((mobile > 1e-4).sum(), 1))
+        if still.sum() <= 0.9 * max((mobile > 1e-4).sum(), 1):
+            return 1.0
+        crests = np.where(cells.crest > entries.NO_CREST, cells.crest, math.inf)
+        lowest = np.minimum.reduce([*crests, np.roll(crests[0], -1, 1), np.roll(crests[1], -1, 0)])
+        depth = float(mobile[still].mean())
+        freeboard = (lowest[box] - cells.bed[box] - mobile)[mobile > 0].min()
+        wave = _WAVE_SHARE * (freeboard - _RISE_BETWEEN_LOOKS * depth)
+        leak = self.spill.release.piece(self.time)[0] / self.spill.fuel.density
+        carried = wave * math.sqrt(GRAVITY * depth) * 4 * self.layout.cell
+        return max(float(carried / leak), 1.0) if leak > 0 else math.inf
 
     def state(self) -> PoolState:
         spill, cells, box = self.spill, self.domain.cells, self.domain.wet_box()

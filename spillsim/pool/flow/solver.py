@@ -28,7 +28,7 @@ _WANDERING, _AVERAGING_TIME = 0.02, 300.0
 
 # Past the time that is shown, the fire is followed for this much more work: with an end time, and
 # for a leak that is never stopped and has yet to settle.
-_EXTRA_WORK, _WORK_TO_SETTLE = 1.5e8, 2e9
+_EXTRA_WORK, _WORK_TO_SETTLE = 1.5e8, 1e9
 _PROGRESS_STEPS = 100
 
 
@@ -114,11 +114,8 @@ def solve_flow(scenario: Scenario, spill: Spill, track: Tracker | None = None) -
         state = recorder.states[-1]
         least = max(3 * flow.clock[STEP] * time_acceleration, 0.02)
         span = max(min(span * min(1.5, 0.015 / (change + 1e-9)), 5 + 0.1 * flow.time), least)
-        time_acceleration = (
-            min(1.5 * time_acceleration, _MOST_ACCELERATION)
-            if flow.is_a_pond()
-            else max(time_acceleration / 3, 1.0)
-        )
+        allowed = min(flow.most_acceleration(), _MOST_ACCELERATION)
+        time_acceleration = max(min(1.5 * time_acceleration, allowed), time_acceleration / 3)
         losses, steady = flow.ledger - ledger, None
         if flow.time == stop and release.piece(stop)[0] > 2 * release.piece(start)[0]:
             span, time_acceleration = 0.02, 1.0

@@ -84,6 +84,12 @@ class Floor:
             fronts.append((inside.max_area + self.outside.area(beyond), inside.max_reach + beyond))
         return fronts
 
+    def distance(self, outlet: Outlet, reach: float) -> float:
+        """How far a front is from the outlet [m]: past the wall, at least as far as any of that."""
+        if self.wall is None or (beyond := reach - self.inside.max_reach) <= _NARROWEST:
+            return reach
+        return max(reach, np.hypot(*(self.wall - outlet.centre).T).max() - outlet.radius + beyond)
+
     def covered(self, reach: float) -> shapely.Geometry:
         """All that lies behind a front, even if something stands on it."""
         beyond = reach - self.inside.max_reach
@@ -156,7 +162,8 @@ def floor_of(
     height = containment.wall_height if isinstance(containment, Walled) else None
     if wall is None or height is None or is_established:
         return Floor(inside, wall, math.inf, None, solids, tanks)
-    return Floor(inside, wall, height, Apron(wall, solids), solids, tanks)
+    cut_off = floor.difference(inside.covered(inside.max_reach).buffer(3 * _HALF_WALL))
+    return Floor(inside, wall, height, Apron(wall, solids, buildings, cut_off), solids, tanks)
 
 
 def _starts_at(trench: FloatArray, outlet: Outlet) -> bool:

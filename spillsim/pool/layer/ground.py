@@ -79,7 +79,9 @@ class _Tabulated:
         roots = np.sqrt([area_at(reach) for reach in reaches])
         self._reaches = np.append(0.0, reaches)
         self._roots = np.append(0.0, np.maximum.accumulate(roots))
-        self._roots += 1e-11 * self._roots[-1] * np.arange(len(self._roots))  # strictly rising
+        self._roots += (
+            1e-9 * self._roots[self._roots > 0][0] * np.arange(len(self._roots))
+        )  # strictly rising
 
     def area(self, reach: float) -> float:
         return float(np.interp(reach, self._reaches, self._roots)) ** 2
@@ -144,19 +146,50 @@ class Yard(_Tabulated):
         return Disc(self._centre).plain(reach) if reach < self._clearance else None
 
 
+class _Lee:
+    """The ground behind a building, which fuel from a wall reaches round its two ends."""
+
+    def __init__(self, floor: shapely.Polygon, building: shapely.Polygon) -> None:
+        corners = outlines.rings(building)[0]
+        ways = corners - floor.centroid.coords[0]
+        far = corners + 1e3 * ways
+        sides = np.stack([corners, np.roll(corners, -1, 0), np.roll(far, -1, 0), far], axis=1)
+        self._ground = shapely.union_all(shapely.convex_hull(shapely.linestrings(sides)))
+        middle = ways.mean(axis=0)
+        turns = np.arctan2(outlines.cross(middle, ways), ways @ middle)
+        self._ends = corners[[turns.argmin(), turns.argmax()]]
+        self._distances = shapely.distance(floor, shapely.points(self._ends))
+
+    def dry(self, reach: float) -> shapely.Geometry:
+        left = np.maximum(reach - self._distances, 1e-6)
+        wet = shapely.polygons([*map(outlines.circle, self._ends, left)])
+        return self._ground.difference(shapely.union_all(wet))
+
+
 class Apron:
-    """The ground outside a wall, wetted evenly by what spills over it."""
+    """The ground outside a wall, wetted evenly by what spills over it.
+
+    `dry` is any part of the floor within that the fuel never reaches.
+    """
 
     max_reach = max_area = math.inf
 
-    def __init__(self, wall: FloatArray, solids: shapely.Geometry) -> None:
-        self._floor = shapely.Polygon(wall)
-        self._taken = solids.difference(self._floor)
+    def __init__(
+        self,
+        wall: FloatArray,
+        solids: shapely.Geometry,
+        buildings: Sequence[shapely.Polygon],
+        dry: shapely.Geometry,
+    ) -> None:
+        self._floor, self._dry = shapely.Polygon(wall), dry
+        self._taken = solids.union(self._floor)
+        outside = (one for one in buildings if not one.intersects(self._floor.convex_hull))
+        self._lees = [_Lee(self._floor, one) for one in outside]
 
     @cached_property
     def _table(self) -> _Tabulated:
         def area_at(reach: float) -> float:
-            return float(self.covered(reach).difference(self._taken).area - self._floor.area)
+            return float(self.covered(reach).difference(self._taken).area)
 
         return _Tabulated(np.geomspace(1e-4, 1e6, 240), area_at)
 
@@ -167,7 +200,10 @@ class Apron:
         return self._table.reach(area) if area > 0 else 0.0
 
     def covered(self, reach: float) -> shapely.Geometry:
-        return self._floor.buffer(reach, quad_segs=outlines.CIRCLE_SIDES // 8)
+        ground = self._floor.buffer(reach, quad_segs=outlines.CIRCLE_SIDES // 8)
+        # Far out, a lee is a sliver of the whole.
+        lees = [lee.dry(reach) for lee in self._lees if reach < 100 * self._floor.length]
+        return ground.difference(shapely.union_all([self._dry, *lees]))
 
     def plain(self, reach: float) -> None:
         return None

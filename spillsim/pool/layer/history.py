@@ -124,7 +124,9 @@ class LayerHistory(PoolHistory):
             leak_rate=burning if spill.is_steady_pool else max(spill.release.piece(time)[0], 0.0),
             pool_area=area,
             pool_depth=spill.level(mass / spill.fuel.density / area) if area else 0.0,
-            spread_distance=spill.outlet_offset + wet[-1][1] if wet else 0.0,
+            spread_distance=spill.outlet_offset + spill.floor.distance(spill.outlet, wet[-1][1])
+            if wet
+            else 0.0,
             burning_area=alight,
             burning_reach=lit[-1][1] if lit else 0.0,
             surface_height=raised / alight if alight else 0.0,
@@ -211,7 +213,8 @@ class LayerHistory(PoolHistory):
     @property
     def farthest_reach(self) -> float:
         """Of its front [m], along the ground from the outlet."""
-        return max(self.peak("spread_distance").spread_distance - self.spill.outlet_offset, 0.0)
+        wet, _ = self._bands_at(self.peak("spread_distance").time)
+        return wet[-1][1] if wet else 0.0
 
     def ever_wetted(self) -> shapely.Geometry:
         pool = self.spill.floor.footprint(((0.0, self.farthest_reach),))
