@@ -18,7 +18,7 @@ test-all: test
 
 # Holds many random sites to the laws in tests/laws.
 audit: .venv/test
-	$(BIN)/pytest -n auto tests/laws --sites $(SITES) --tb=line
+	SPILLSIM_THREADS=1 $(BIN)/pytest -n auto tests/laws --sites $(SITES) --tb=line
 
 lint: .venv/test
 	$(BIN)/ruff check .

@@ -8,7 +8,7 @@ import shapely
 from spillsim.arrays import FloatArray
 from spillsim.geometry import outline as outlines
 
-_MOST_CUTS = 9
+_MOST_CUTS = 24
 
 
 def halves(
