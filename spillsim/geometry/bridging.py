@@ -1,32 +1,49 @@
-"""The ground under a flame that has tanks standing in it."""
+"""The ground under a flame that has tanks and buildings standing in it."""
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
+import numpy as np
 import shapely
 
+from spillsim.geometry import outline as outlines
 from spillsim.geometry.footprint import Footprint
 
 # However thin the fire, it licks this share of a tank's radius into it.
 _LEAST_OVERLAP = 0.004
 
+# Flames join over a building up to the first height, and over none from the second, as shares of
+# the square root of the fire's area. A flame is about 1.2 times that long. Chosen, not fitted.
+_JOINING_HEIGHTS = (0.4, 0.8)
 
-def bridged(fuel: Footprint, tanks: Sequence[shapely.Polygon]) -> Footprint:
-    """Return the burning fuel's footprint, carried across the round tanks that it meets.
 
-    The flames round a tank join above it once the fire is as large as the tank. A smaller fire
-    stays a ring or an arc, which reaches into the tank by the square of that share of its radius.
+class Island(NamedTuple):
+    """Something that stands in the fuel. A tank has no `height`, since flames wrap any tank."""
+
+    shape: shapely.Polygon
+    height: float = 0.0
+
+
+def bridged(fuel: Footprint, islands: Sequence[Island]) -> Footprint:
+    """Return the burning fuel's footprint, carried across the islands that it meets.
+
+    The flames round one join above it once the fire is as large as it is. A smaller fire stays a
+    ring or an arc, which reaches into the island by the square of that share of its radius.
     """
     shape, bridges = fuel.shape, []
-    for tank in tanks:
-        radius = math.sqrt(tank.area / math.pi)
+    for island, height in islands:
+        radius = math.sqrt(island.area / math.pi)
         margin = 1e-3 * radius + 1.5 * fuel.blur
-        if not shape.dwithin(tank, margin):
+        lowness = np.interp(height / math.sqrt(shape.area), _JOINING_HEIGHTS, [1, 0])
+        if not lowness or not shape.dwithin(island, margin):
             continue
-        around = tank.buffer(margin, join_style="mitre")
+        around = island.buffer(margin, join_style="mitre")
         bridge = around.intersection(shape).convex_hull.intersection(around)
-        overlap = radius * max((shape.area / tank.area) ** 2, _LEAST_OVERLAP)
-        bridges.append(bridge.difference(tank.buffer(-overlap, join_style="mitre")))
+        share = lowness * np.clip((shape.area / island.area) ** 2, _LEAST_OVERLAP, 1.01)
+        bridges += outlines.polygons(
+            bridge.difference(island.buffer(-share * radius, join_style="mitre"))
+        )
     if not bridges:
         return fuel
     joined = Footprint.of_shape(shapely.union_all([shape, *bridges]), fuel.blur)

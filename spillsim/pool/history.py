@@ -96,7 +96,7 @@ class PoolHistory(ABC):
     def alight(self, state: PoolState) -> Footprint | None: ...
 
     def flame_footprint(self, state: PoolState) -> Footprint | None:
-        """The burning fuel, with any part of a tank that the flames join over."""
+        """The burning fuel, with any part of a tank or a building that the flames join over."""
         return self.alight(state)
 
     def surface_heights(self, state: PoolState) -> Callable[[FloatArray], FloatArray]:

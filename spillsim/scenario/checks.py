@@ -175,7 +175,7 @@ def _outlet_is_clear(
 ) -> Iterator[str]:
     if getattr(source, "bearing", None) is None:
         return
-    place = shapely.Point(outlet_of(source, containment, tanks).centre)
+    place = shapely.Point(outlet_of(source, containment, tanks, obstacles).centre)
     if place.equals(shapely.Point(source.position)):
         return
     start = "source.bearing puts the leak"

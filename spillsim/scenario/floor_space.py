@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from spillsim.arrays import FloatArray
+from spillsim.geometry.bridging import Island
 from spillsim.geometry.outline import heading
 from spillsim.scenario.containment import Containment, Walled
 from spillsim.scenario.obstacles import Building, Obstacle
@@ -60,18 +61,25 @@ def tanks_on_floor(source: Source, containment: Containment, tanks: Sequence[Tan
     return [tank for tank in tanks if tank.is_on_ground and tank is not gone]
 
 
+def islands_of(things: Sequence[Tank | Obstacle]) -> list[Island]:
+    """The tanks and the buildings among some things."""
+    tanks = [Island(shapely.Polygon(one.outline())) for one in things if isinstance(one, Tank)]
+    return tanks + [Island(one.shape, one.height) for one in things if isinstance(one, Building)]
+
+
 def standing_on_floor(
     source: Source, containment: Containment, tanks: Sequence[Tank], obstacles: Sequence[Obstacle]
 ) -> shapely.Geometry:
     """The ground under those tanks, and under buildings."""
     if getattr(source, "elevation", 0.0):
         return shapely.Polygon()
-    shapes = [obstacle.shape for obstacle in obstacles if isinstance(obstacle, Building)]
-    shapes += [shapely.Polygon(one.outline()) for one in tanks_on_floor(source, containment, tanks)]
-    return shapely.union_all(shapes) if shapes else shapely.Polygon()
+    islands = islands_of([*tanks_on_floor(source, containment, tanks), *obstacles])
+    return shapely.union_all([one.shape for one in islands]) if islands else shapely.Polygon()
 
 
-def outlet_of(source: Source, containment: Containment, tanks: Sequence[Tank]) -> Outlet:
+def outlet_of(
+    source: Source, containment: Containment, tanks: Sequence[Tank], obstacles: Sequence[Obstacle]
+) -> Outlet:
     """At the source's position, unless that is in a listed tank: then at the tank's shell."""
     place, tank = np.array(source.position), leaking_tank(source, tanks)
     is_leak = not isinstance(source, PoolSource)
@@ -87,4 +95,12 @@ def outlet_of(source: Source, containment: Containment, tanks: Sequence[Tank]) -
         return Outlet(place)
     if (offset := math.dist(place, centre)) <= _SAME_PLACE:
         return Outlet(centre, radius)
-    return Outlet(centre + _OUTSIDE_SHELL * radius * (place - centre) / offset)
+    on_shell = shapely.Point(centre + _OUTSIDE_SHELL * radius * (place - centre) / offset)
+    # That side may stand in the bund's wall, or against a building.
+    floor = shapely.Point(centre).buffer(2 * radius)
+    if isinstance(containment, Walled):
+        floor = shapely.Polygon(containment.outline(source.position))
+    free = floor.difference(standing_on_floor(source, containment, tanks, obstacles))
+    if not on_shell.within(free) and not (inner := free.buffer(-_SAME_PLACE)).is_empty:
+        return Outlet(shapely.get_coordinates(shapely.shortest_line(inner, on_shell))[0])
+    return Outlet(shapely.get_coordinates(on_shell)[0])

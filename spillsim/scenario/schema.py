@@ -80,7 +80,7 @@ class Scenario(Section):
 
     @property
     def outlet(self) -> Outlet:
-        return outlet_of(self.source, self.containment, self.tanks)
+        return outlet_of(self.source, self.containment, self.tanks, self.obstacles)
 
     @property
     def air(self) -> Air:

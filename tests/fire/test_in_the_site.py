@@ -55,14 +55,24 @@ def test_the_flame_on_a_flowing_pond_is_level_with_its_surface():
     assert shape.base_heights(shape.footprint) == pytest.approx(level, abs=0.08)
 
 
+@pytest.mark.parametrize("ground", [{}, {"terrain": {"cell_size": 1}}])
+def test_a_hut_in_a_large_fire_shortens_its_flame_only_by_the_heat_that_it_takes(ground):
+    """By Thomas's law, the length goes with the heat release to the power 0.61."""
+    bund = {"type": "rectangle", "length": 50, "width": 40}
+    site = GASOLINE | ground | {"source": {"type": "pool", "depth": 0.1}, "containment": bund}
+    hut = {"type": "building", "vertices": [[2, 2], [12, 2], [12, 10], [2, 10]], "height": 4}
+    bare, built = (Run(load(site, obstacles=huts)).timeline.at(20) for huts in ([], [hut]))
+    assert built.length / bare.length == pytest.approx(0.96**0.61, rel=0.01)
+
+
 def test_a_wall_lets_less_flame_over_by_degrees_as_it_rises():
-    behind, heights = [(14, 0, 1.5), (25, 0, 1.5)], [0.01, *range(1, 31)]
+    behind, heights = [(14, 0, 1.5), (25, 0, 1.5)], [0.01, *np.arange(0.5, 30.1, 0.5).tolist()]
     free = fluxes(behind, base=WINDY)
     runs = [Run(load(WINDY, obstacles=wall(height))) for height in heights]
     found = np.array([run.radiator(run.timeline.at(0), np.array(behind)).flux for run in runs])
     assert found[0] == pytest.approx(free, rel=1e-3)
     assert (np.diff(found, axis=0) < 0.01 * free).all()
-    assert (np.diff(found, axis=0) > -0.45 * free).all()
+    assert (np.diff(found, axis=0) > -0.3 * free).all()
     assert (found[-1] < 0.01 * free).all()
 
 

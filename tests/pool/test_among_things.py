@@ -42,6 +42,16 @@ def test_a_leak_comes_out_at_its_tanks_shell_and_heats_it(ground, where, bearing
     assert flame.radiated_power < 0.5 * run.history.at(55).heat_release_rate
 
 
+@BOTH_MODELS
+def test_a_leak_at_a_shell_outside_the_bund_lands_at_the_nearest_place_inside(ground):
+    bund = {"type": "rectangle", "length": 60, "width": 20, "position": [0, 0]}
+    source = dumped(0.1) | {"position": [1, 9]}
+    pool = history(source=source, containment=bund, tanks=[OWN], ignition={"delay": 99}, **ground)
+    wet = pool.wetted(pool.at(98)).shape
+    assert shapely.box(0, -10, 30, 10).buffer(0.3).contains(wet)
+    assert wet.distance(shapely.Point(math.sqrt(15**2 - 10**2), 10)) < 1
+
+
 def test_a_ring_round_a_tank_has_the_width_that_its_area_needs():
     pool = history(source=dumped(1), tanks=[OWN], **UNLIT)
     assert pool.at(8e4).spread_distance == pytest.approx(math.sqrt(225 + 200 / math.pi), rel=1e-3)

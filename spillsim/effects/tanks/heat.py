@@ -140,7 +140,7 @@ class TankHeat:
 
         around, along = _AROUND.ravel() + math.atan2(toward[1], toward[0]), _ALONG.ravel()
         if tank.shape == "vertical":
-            around, along = np.append([around, along], _beside_base(tank, flame), axis=1)
+            around, along = np.hstack([np.array([around, along]), _beside_base(tank, flame)])
         steps, outside, inside = np.array([math.pi / 6, 1 / 4]), 0.0, []
         for _ in range(_ZOOMS + 1):
             points, normals = _skin(tank, around, along)

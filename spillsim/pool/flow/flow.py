@@ -21,7 +21,7 @@ from spillsim.pool.flow.snapshots import Snapshot, outline_of
 from spillsim.pool.flow.stepping import FIRST_STEP, STEP, TIME, advance
 from spillsim.pool.history import PoolState
 from spillsim.pool.spill import Spill
-from spillsim.scenario.floor_space import tanks_on_floor
+from spillsim.scenario.floor_space import islands_of, tanks_on_floor
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.sources import RuptureSource
 
@@ -64,7 +64,7 @@ class Flow:
         self.spill, self.layout = spill, layout_of(scenario, spill)
         self._source = np.array(scenario.source.position)
         tanks = tanks_on_floor(scenario.source, scenario.containment, scenario.tanks)
-        self._tanks = [shapely.Polygon(tank.outline()) for tank in tanks]
+        self._islands = islands_of([*tanks, *scenario.obstacles])
         self._largest_area, self._is_lit = 0.0, not spill.ignition_time
         self.constants = _constants(scenario, spill, self.layout.cell)
         self.clock, self.ledger = np.array([0.0, FIRST_STEP, 0.0]), np.zeros(entries.ENTRIES)
@@ -248,7 +248,7 @@ class Flow:
         (wet, lit), corner = self._covers(box), self._corner_of(box)
         wetted = outline_of(wet, corner, self.layout)
         alight = outline_of(lit, corner, self.layout) if (wet != lit).any() else wetted
-        under_flame = alight and bridged(alight, self._tanks)
+        under_flame = alight and bridged(alight, self._islands)
         self._set_burning_rates(under_flame, state.burning_area)
         depth = self.domain.cells.depth[box]
         burning = np.argwhere(lit >= max(lit.max() / 2, 1e-9))

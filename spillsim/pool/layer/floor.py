@@ -10,12 +10,12 @@ import shapely
 
 from spillsim.arrays import FloatArray
 from spillsim.geometry import outline as outlines
-from spillsim.geometry.bridging import bridged
+from spillsim.geometry.bridging import Island, bridged
 from spillsim.geometry.footprint import Footprint
 from spillsim.physics.fire import SPAN_IN_WIDTHS, equivalent_width
 from spillsim.pool.layer.ground import Apron, Channel, Disc, Ground, Yard
 from spillsim.scenario.containment import CircularBund, Containment, Trench, Walled
-from spillsim.scenario.floor_space import Outlet
+from spillsim.scenario.floor_space import Outlet, islands_of
 from spillsim.scenario.obstacles import Building, Obstacle
 from spillsim.scenario.targets import Tank
 
@@ -26,6 +26,9 @@ _NARROWEST = 1e-4
 
 # Half of a wall's thickness [m], for the fuel. No source is allowed nearer to one.
 _HALF_WALL = 9e-4
+
+# An obstacle with this many corners loses any detail under this share of the floor's size.
+_MANY_CORNERS, _DETAIL = 24, 1e-3
 
 # The flame on a curved band may stand on about this share of dry ground, or it needs many prisms.
 _BLUR = 0.1
@@ -54,7 +57,7 @@ class Floor:
     wall_height: float
     outside: Ground | None
     solids: shapely.Geometry
-    tanks: Sequence[shapely.Polygon]
+    islands: Sequence[Island]
     _recent: dict[tuple[Bands, bool], Footprint | None] = field(default_factory=dict, init=False)
 
     @cached_property
@@ -98,12 +101,12 @@ class Floor:
         return self.inside.covered(min(reach, self.inside.max_reach))
 
     def footprint(self, bands: Bands, under_flame: bool = False) -> Footprint | None:
-        """Of the fuel, or of the flame on it, which may be carried across tanks."""
+        """Of the fuel, or of the flame on it, which may be carried across islands."""
         if (key := (bands, under_flame)) not in self._recent:  # each wind of a study asks again
             if len(self._recent) > _MOST_REMEMBERED:
                 self._recent.clear()
             found = self.footprint(bands) if under_flame else self._footprint(bands)
-            self._recent[key] = bridged(found, self.tanks) if found and under_flame else found
+            self._recent[key] = bridged(found, self.islands) if found and under_flame else found
         return self._recent[key]
 
     def _footprint(self, bands: Bands) -> Footprint | None:
@@ -124,10 +127,14 @@ class Floor:
         return found if found.polygons else None
 
 
-def _barrier(obstacle: Obstacle) -> shapely.Geometry:
+def _barrier(obstacle: Obstacle, floor: shapely.Polygon, outlet: Outlet) -> shapely.Geometry:
+    shape = obstacle.shape
+    if len(obstacle.vertices) > _MANY_CORNERS:  # the time taken goes with the square of them
+        gap = shape.distance(shapely.Point(outlet.centre))
+        shape = shape.simplify(min(_DETAIL * math.sqrt(floor.area), gap / 2))
     if isinstance(obstacle, Building):
-        return obstacle.shape
-    return obstacle.shape.buffer(_HALF_WALL, cap_style="square", join_style="mitre")
+        return shape
+    return shape.buffer(_HALF_WALL, cap_style="square", join_style="mitre")
 
 
 def floor_of(
@@ -139,13 +146,13 @@ def floor_of(
     is_established: bool,
 ) -> Floor:
     """With the `things` that stand in the fuel's way, to an `extent` [m] if there is no `wall`."""
-    tanks = [shapely.Polygon(one.outline()) for one in things if isinstance(one, Tank)]
+    islands = islands_of(things)
     buildings = [one.shape for one in things if isinstance(one, Building)]
-    solids = shapely.union_all([shapely.Polygon(), *tanks, *buildings])
+    solids = shapely.union_all([shapely.Polygon(), *(one.shape for one in islands)])
     edge = outlines.circle(outlet.centre, extent) if wall is None else wall
     floor = shapely.Polygon(edge)
     obstacles = [one for one in things if not isinstance(one, Tank) and not is_established]
-    barriers = [_barrier(one) for one in obstacles if one.shape.intersects(floor)]
+    barriers = [_barrier(one, floor, outlet) for one in obstacles if one.shape.intersects(floor)]
     is_bare = not barriers and not solids.intersects(floor)
     is_round = isinstance(containment, CircularBund) and floor.centroid.dwithin(
         shapely.Point(outlet.centre), 1e-6
@@ -161,9 +168,9 @@ def floor_of(
         inside = Yard(outlet, edge, wall is None, solids, [shapely.Polygon(), *barriers])
     height = containment.wall_height if isinstance(containment, Walled) else None
     if wall is None or height is None or is_established:
-        return Floor(inside, wall, math.inf, None, solids, tanks)
+        return Floor(inside, wall, math.inf, None, solids, islands)
     cut_off = floor.difference(inside.covered(inside.max_reach).buffer(3 * _HALF_WALL))
-    return Floor(inside, wall, height, Apron(wall, solids, buildings, cut_off), solids, tanks)
+    return Floor(inside, wall, height, Apron(wall, solids, buildings, cut_off), solids, islands)
 
 
 def _starts_at(trench: FloatArray, outlet: Outlet) -> bool:
