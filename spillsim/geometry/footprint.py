@@ -11,6 +11,9 @@ from spillsim.arrays import FloatArray
 from spillsim.geometry import outline as outlines
 from spillsim.geometry.patches import Patch, patches_of
 
+# Cracks and threads narrower than this share of a shape's size are left by rounding.
+_HAIR = 2e-6
+
 
 class Footprint:
     """Each polygon is its anticlockwise outline, then its clockwise holes.
@@ -30,12 +33,13 @@ class Footprint:
 
     @classmethod
     def of_shape(cls, shape: shapely.Geometry, blur: float = 0.0) -> "Footprint":
-        """Without the needless vertices, specks and hairline holes that cutting shapes leaves."""
-        speck, found = 1e-7 * shape.area, []
-        for part in outlines.polygons(shape):
-            holes = [one for one in part.interiors if shapely.Polygon(one).area > speck]
-            tidy = shapely.Polygon(part.exterior, holes).simplify(1e-6 * math.sqrt(part.area))
-            found += [outlines.rings(one) for one in outlines.polygons(tidy) if one.area > speck]
+        """Without the needless vertices and the hairlines that cutting shapes leaves."""
+        hair, found = _HAIR * math.sqrt(shape.area), []
+        for step in (hair, -2 * hair, hair):
+            shape = shape.buffer(step, join_style="mitre", mitre_limit=50)
+        for part in outlines.polygons(shape.simplify(hair / 2)):
+            if part.area > (100 * hair) ** 2:
+                found.append(outlines.rings(part))
         return cls(found, blur=blur)
 
     @property
