@@ -177,6 +177,8 @@ def patches_of(polygons: Sequence[Sequence[FloatArray]], blur: float = 0.0) -> l
         for part, own in _by_width(polygon, discs, blur):
             slack = min(_DRY_SHARE + blur * part.length / part.area, _MOST_DRY_SHARE)
             pieces = [piece + origin for piece in convex_pieces(part, slack, polygon)]
-            patches.append(Patch(pieces, part.area, _width(own, every_edge), part.area))
+            # A disc in a sharp corner can have no size, but the part itself has some.
+            width = max(_width(own, every_edge), part.area / part.length)
+            patches.append(Patch(pieces, part.area, width, part.area))
             shapes.append(part)
     return sorted(_with_neighbours(patches, shapes), key=lambda patch: -patch.width)
