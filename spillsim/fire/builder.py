@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -30,6 +31,14 @@ _RING = 0.7
 
 # The height [m] of the fuel's top above the ground, at each of (n, 2) places.
 Surface = Callable[[FloatArray], FloatArray]
+
+
+class _Stretch(NamedTuple):
+    """Ground of one `area` [m²] that burns as part of a `fire`. Its `pieces` may overlap."""
+
+    fire: PoolFire
+    pieces: Sequence[FloatArray]
+    area: float
 
 
 def _thin(places: FloatArray) -> FloatArray:
@@ -62,34 +71,31 @@ class FlameBuilder:
         )
         is_cut = (self.follows_local_width or is_ring) and bool(footprint.patches)
         fires = list((self._by_patch if is_cut else self._whole)(footprint, area, burning_rate))
-        is_whole = not is_cut or len(fires) == len(fires[0][1]) == 1
+        is_whole = not is_cut or len(fires) == len(fires[0].pieces) == 1
         free = tuple(
             placed
-            for fire, pieces in fires
-            for part in self._parts(fire, pieces, is_whole)
+            for stretch in fires
+            for part in self._parts(stretch, is_whole)
             for placed in self._on_fuel(part, surface)
         )
         parts = tuple(one for part in free for one in turned_up(part, self.barriers))
-        return Flame(parts, fires[0][0], unturned=() if parts == free else free)
+        return Flame(parts, fires[0].fire, unturned=() if parts == free else free)
 
-    def _by_patch(
-        self, footprint: Footprint, area: float, rate: float
-    ) -> Iterator[tuple[PoolFire, Sequence[FloatArray]]]:
+    def _by_patch(self, footprint: Footprint, area: float, rate: float) -> Iterator[_Stretch]:
         # A flame that joins over a tank, or over scattered specks, has no more fuel for that.
         spread = min(area / footprint.shape.area, 1.0)
         scale = spread * rate / self.spill.mean_local_rate(footprint)
         for patch, deep in zip(footprint.patches, self.spill.local_rates(footprint), strict=True):
             fire = PoolFire(self.spill.fuel, patch.local_area, patch.local_perimeter, scale * deep)
-            yield fire, patch.pieces
+            yield _Stretch(fire, patch.pieces, patch.area)
 
-    def _whole(
-        self, footprint: Footprint, area: float, rate: float
-    ) -> Iterator[tuple[PoolFire, Sequence[FloatArray]]]:
+    def _whole(self, footprint: Footprint, area: float, rate: float) -> Iterator[_Stretch]:
         wholes = [rings[0] for rings in footprint.polygons]
         enclosed = sum(map(outlines.area, wholes))
         for outline in wholes:
             own = area * outlines.area(outline) / enclosed
-            yield PoolFire(self.spill.fuel, own, outlines.perimeter(outline), rate), [outline]
+            fire = PoolFire(self.spill.fuel, own, outlines.perimeter(outline), rate)
+            yield _Stretch(fire, [outline], own)
 
     def _shape(self, fire: PoolFire, outline: FloatArray) -> FlameShape:
         models, air = self.models, self.air
@@ -119,10 +125,9 @@ class FlameBuilder:
             self.constants,
         )
 
-    def _parts(
-        self, fire: PoolFire, pieces: Sequence[FloatArray], is_whole: bool
-    ) -> Iterator[Prism]:
+    def _parts(self, stretch: _Stretch, is_whole: bool) -> Iterator[Prism]:
         """Cut pieces have inner walls, so their power comes from the uncut fire."""
+        fire, pieces, area = stretch
         models, shape = self.models, self._shape(fire, pieces[0])
         emitter = self._emitter(fire, shape, is_whole)
         if isinstance(models.emissive_power, str):
@@ -135,8 +140,9 @@ class FlameBuilder:
         if is_whole:
             yield Prism(shape, zones, power)
             return
-        for piece in pieces:
-            share = outlines.area(piece) / fire.area
+        sizes = [outlines.area(piece) for piece in pieces]
+        for piece, size in zip(pieces, sizes, strict=True):
+            share = size / sum(sizes) * area / fire.area
             yield Prism(replace(shape, footprint=piece), zones, power * share)
 
     def _on_fuel(self, part: Prism, surface: Surface, cuts: int = _MOST_CUTS) -> Iterator[Prism]:

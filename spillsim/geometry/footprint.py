@@ -35,8 +35,9 @@ class Footprint:
     def of_shape(cls, shape: shapely.Geometry, blur: float = 0.0) -> "Footprint":
         """Without the needless vertices and the hairlines that cutting shapes leaves."""
         hair, found = _HAIR * math.sqrt(shape.area), []
-        for step in (hair, -2 * hair, hair):
-            shape = shape.buffer(step, join_style="mitre", mitre_limit=50)
+        with np.errstate(divide="ignore", invalid="ignore"):  # GEOS, at a corner that is straight
+            for step in (hair, -2 * hair, hair):
+                shape = shape.buffer(step, join_style="mitre", mitre_limit=50)
         for part in outlines.polygons(shape.simplify(hair / 2)):
             if part.area > (100 * hair) ** 2:
                 found.append(outlines.rings(part))

@@ -9,6 +9,7 @@ import shapely
 import spillsim
 from spillsim.simulation.run import Run
 from tests.helpers import POOL, fluxes, heading, load, simulate, write_toml
+from tests.random_sites import crowded_site
 
 GASOLINE = POOL | {"fuel": {"name": "gasoline"}, "containment": {"type": "circle", "diameter": 20}}
 WINDY = GASOLINE | {"weather": {"wind_speed": 5, "wind_from": 270}}
@@ -63,6 +64,15 @@ def test_a_hut_in_a_large_fire_shortens_its_flame_only_by_the_heat_that_it_takes
     hut = {"type": "building", "vertices": [[2, 2], [12, 2], [12, 10], [2, 10]], "height": 4}
     bare, built = (Run(load(site, obstacles=huts)).timeline.at(20) for huts in ([], [hut]))
     assert built.length / bare.length == pytest.approx(0.96**0.61, rel=0.01)
+
+
+def test_prisms_that_overlap_share_their_heat():
+    """A late flame just past a kerb and a slab is cut into slivers whose hulls span the pool."""
+    run = Run(spillsim.load_scenario(crowded_site(649)))
+    for time in np.linspace(288, 292, 21):
+        assert (
+            run.spill.flame_at(time).radiated_power < 0.7 * run.history.at(time).heat_release_rate
+        )
 
 
 def test_a_wall_lets_less_flame_over_by_degrees_as_it_rises():
