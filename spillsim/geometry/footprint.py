@@ -36,7 +36,8 @@ class Footprint:
         """Without the needless vertices and the hairlines that cutting shapes leaves."""
         hair, found = _HAIR * math.sqrt(shape.area), []
         with np.errstate(divide="ignore", invalid="ignore"):  # GEOS, at a corner that is straight
-            for step in (hair, -2 * hair, hair):
+            # It ends a trace larger, so that a point on its edge is always in it.
+            for step in (hair, -2 * hair, 1.001 * hair):
                 shape = shape.buffer(step, join_style="mitre", mitre_limit=50)
         for part in outlines.polygons(shape.simplify(hair / 2)):
             if part.area > (100 * hair) ** 2:

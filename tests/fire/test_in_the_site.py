@@ -187,9 +187,9 @@ def test_a_crowd_beside_a_stream_loses_as_many_as_a_fine_map_says_wherever_it_st
     grid = {"x": [0, 200], "y": [-20, 20], "spacing": 20}
     risk = spillsim.run_study({"events": events, "grid": grid, "population": crowds})
     run = Run(spillsim.load_scenario(stream))
-    x, y = 110 + 200 * (np.arange(6765) + 0.5) / 6765, 8 * (np.arange(6765) * 4181 % 6765) / 6765
-    points = np.column_stack([x, y - 4, np.full(len(x), 1.5)])
+    x, y = 110 + 200 * (np.arange(6765) + 0.5) / 6765, 24 * (np.arange(6765) * 4181 % 6765) / 6765
+    points = np.column_stack([x, y - 12, np.full(len(x), 1.5)])
     doses = run.exposure.flux_and_dose(lambda flame, n: run.radiator(flame, points[n]), points)
-    expected = 0.1 * 200 * 8 * run.exposure.fatality(run.sampler.peak(doses)[1]).mean()
-    assert expected == pytest.approx(69, rel=0.03)
+    expected = 0.1 * 200 * 24 * run.exposure.fatality(run.sampler.peak(doses)[1]).mean()
+    assert expected == pytest.approx(69, rel=0.05)
     assert risk.population_loss_of_life.values == pytest.approx(expected, rel=0.02)

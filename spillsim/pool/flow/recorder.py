@@ -45,8 +45,11 @@ class Recorder:
             0.15 * self._flow.area_lit_since(before.time) / max(now.burning_area, self._least_area),
         )
 
-    def record(self, always: bool = False) -> float:
-        """Return by what share the fire has changed since the last state."""
+    def record(self, always: bool = False, is_steady: bool = False) -> float:
+        """Return by what share the fire has changed since the last state.
+
+        A fire that `is_steady` will stand for long, so a much smaller change is worth a snapshot.
+        """
         before, now = self.states[-1], self._flow.state()
         self.states[-1:] = [now] if now.time == before.time else [before, now]
         self._area = max(self._area, 0.25 * now.pool_area)
@@ -54,6 +57,7 @@ class Recorder:
         self._moved += (change := self._change(before, now))
         fullness = max(len(self.snapshots) / _MOST_SNAPSHOTS, self._stored / _MOST_STORED_CELLS)
         wanted = _CHANGE * 2 ** (_DOUBLINGS * max(fullness - _FREE_SHARE, 0.0))
+        wanted /= 8 if is_steady else 1
         growth = max(now.burning_area / self._largest_kept, self._reach(now) / self._farthest_kept)
         if always or self._moved > wanted or (growth > 1 + _CHANGE and self._moved > _CHANGE):
             self._keep(now)

@@ -128,7 +128,7 @@ def solve_flow(scenario: Scenario, spill: Spill, track: Tracker | None = None) -
                 steady = average.steady_losses(state)
         if steady is not None:
             _skip(flow, steady, horizon)
-            recorder.record(flow.time == spill.ignition_time)
+            recorder.record(flow.time == spill.ignition_time, is_steady=True)
         if steady is not None or average.is_due(state) or flow.time == stop:
             average = _Average(flow, recorder.states[-1])
         is_out = flow.time >= release.end_time and flow.burn_last_trace()
