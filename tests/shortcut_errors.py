@@ -38,6 +38,8 @@ def run_errors(default, exact):
     def of_distances(name, from_source=None):
         """A distance from an edge is judged by that from the source, since it may be near zero."""
         scale = exact[from_source or name]
+        if from_source and "direction" in scale.dims:  # an edge may lie far to any side of it
+            scale = scale.max("direction").broadcast_like(scale)
         return worst(name, floor=np.maximum(scale.values, 1.0))
 
     def of_map(name, judged_by):
