@@ -55,6 +55,12 @@ def read_bytes(path: Path, most: int) -> bytes:
     return data
 
 
+def beside(path: Path, ending: str) -> Path | None:
+    """The file of the same name with another ending, in either case."""
+    others = (path.with_suffix(ending), path.with_suffix(ending.upper()))
+    return next((other for other in others if other.is_file()), None)
+
+
 def as_text(path: Path, data: bytes) -> str:
     """A file's text, with plain spaces and line ends."""
     try:

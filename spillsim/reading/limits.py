@@ -7,6 +7,8 @@ TABLE_ROWS = 10_000
 RECORD_ROWS = 600_000
 VERTICES = 1_000
 LIST_ITEMS = 2_000
+LAYER_BYTES = 300_000_000
+FEATURES = 200_000
 OBSTACLES = 500
 OBSTACLE_VERTICES = 10_000
 TEXT_CHARACTERS = 300
@@ -20,12 +22,14 @@ FLOW_WORK = 10_000_000_000
 
 DESCRIPTIONS = {
     "Bytes in a TOML file": FILE_BYTES,
-    "Bytes in a CSV file, or in a workbook once unpacked": TABLE_BYTES,
+    "Bytes in a CSV or GeoJSON file, or in a workbook once unpacked": TABLE_BYTES,
+    "Bytes in a GeoPackage, a Shapefile, KML or DXF, once unpacked": LAYER_BYTES,
+    "Features in one of those files, or in GeoJSON": FEATURES,
     "Cells in a CSV file or a workbook": TABLE_CELLS,
     "Rows in a rate table or a wind rose": TABLE_ROWS,
     "Rows in a record of the wind": RECORD_ROWS,
     "Vertices of a polygon or a route": VERTICES,
-    "Receivers, tanks, events, populations or thresholds": LIST_ITEMS,
+    "Receivers, tanks, events, typed populations or thresholds": LIST_ITEMS,
     "Obstacles": OBSTACLES,
     "Vertices of all obstacles together": OBSTACLE_VERTICES,
     "Characters in a name or a title": TEXT_CHARACTERS,

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spillsim.errors import ScenarioError
+from spillsim.reading.files import beside
 
 # Other drivers can open URLs, or further files.
 GRIDS = {"GTiff": "a GeoTIFF", "AAIGrid": "an ESRI ASCII grid"}
@@ -25,6 +26,12 @@ class Window(NamedTuple):
     x: float  # of the first cell's centre
     y: float
     step: tuple[float, float]
+
+
+def files_of(path: Path) -> list[Path]:
+    """The file, and those beside it that may say where it lies or what its values mean."""
+    endings = (".prj", ".wld", ".tfw", ".tifw", ".tab", ".aux", f"{path.suffix}.aux.xml")
+    return [path, *filter(None, (beside(path, ending) for ending in endings))]
 
 
 @contextmanager

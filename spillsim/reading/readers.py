@@ -2,11 +2,13 @@
 
 import math
 import numbers
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import shapely
 from pydantic_core import core_schema
 
@@ -204,7 +206,10 @@ class File(Reader):
         return "a path, relative to this file"
 
     def read(self, value: Any, context: Context) -> Path:
-        return context.folder / Text("", 4000).read(value, context).replace("\\", "/")
+        text = Text("", 4000).read(value, context).replace("\\", "/")
+        if re.match(r"\w{2,}://|/vsi\w+/", text):
+            raise ValueError("is a URL, and none is opened. Download the file, and give its path.")
+        return context.folder / text
 
 
 @dataclass(frozen=True, eq=False)
@@ -306,6 +311,26 @@ class Polygon(Reader):
         if not shape.is_valid or shape.area < 1e-3:
             raise ValueError("crosses itself. List the corners in order around the edge.")
         return corners
+
+
+@dataclass(frozen=True, eq=False)
+class Ground(Reader):
+    """Polygons or points as well-known text, which a GIS can copy."""
+
+    def accepts(self) -> str:
+        return "well-known text, such as `POLYGON ((0 0, 9 0, 0 9, 0 0))`"
+
+    def read(self, value: Any, context: Context) -> shapely.Geometry:
+        if isinstance(value, shapely.Geometry):  # from a file, whose reader has checked it
+            return value
+        is_text = isinstance(value, str) and re.match(r"\s*(multi)?po", value, re.IGNORECASE)
+        with np.errstate(invalid="ignore", over="ignore"):
+            shape = shapely.from_wkt(value, on_invalid="ignore") if is_text else None
+        if shape is None or shape.is_empty or not np.abs(shape.bounds).max() <= COORDINATE.high:
+            raise ValueError(f"is not polygons or points. Give {self.accepts()}.")
+        if not shape.is_valid:
+            raise ValueError("crosses itself. List each ring's corners in order around its edge.")
+        return shapely.force_2d(shape)
 
 
 def shown(value: Any) -> str:

@@ -109,11 +109,11 @@ class Builder:
                 parts[key] = value
         return parts
 
-    def check(self, raw: Mapping[str, Any], name: str) -> None:
-        """Raise the faults of a document that is one section."""
-        self._section([self.document], raw, name)
-        if self.problems:
+    def section(self, raw: Mapping[str, Any], name: str) -> Section:
+        """Read a document that is one section, or raise its faults."""
+        if (built := self._section([self.document], raw, name)) is None or self.problems:
             raise ScenarioError(*self.problems)
+        return built
 
     def finish(self, origin: str) -> None:
         """Raise every fault found, each naming the file."""

@@ -8,14 +8,15 @@ from typing import Any
 import shapely
 
 from spillsim.reading import limits
+from spillsim.reading.projections import distortion
 from spillsim.reading.readers import Point, shown
 from spillsim.scenario.conditions import Ignition
 from spillsim.scenario.containment import Containment, NoContainment, Trench, Walled
 from spillsim.scenario.floor_space import leaking_tank, outlet_of, standing_on_floor
 from spillsim.scenario.materials import FuelSection, SurfaceSection
 from spillsim.scenario.obstacles import Obstacle
-from spillsim.scenario.projections import distortion
-from spillsim.scenario.sampling import Grid, Site, Time
+from spillsim.scenario.sampling import Grid, Time
+from spillsim.scenario.site import Site
 from spillsim.scenario.sources import PoolSource, RuptureSource, Source
 from spillsim.scenario.targets import Receiver, Tank
 from spillsim.scenario.terrain import Drain, Terrain

@@ -151,6 +151,7 @@ def _about_place(scenario: Scenario) -> Iterator[str]:
 
 def input_warnings(scenario: Scenario) -> Iterator[str]:
     """What can be said before anything is solved."""
+    yield from scenario.layout.warnings
     for check in (
         _without_effect,
         _about_fuel,

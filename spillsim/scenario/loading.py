@@ -16,10 +16,12 @@ from spillsim.reading.sections import Builder
 from spillsim.scenario.checks import faults_between
 from spillsim.scenario.conditions import Models
 from spillsim.scenario.containment import Trench, Walled
-from spillsim.scenario.layout import with_layout
+from spillsim.scenario.layout.merging import with_layout
 from spillsim.scenario.overrides import with_changes
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.sources import PoolSource
+
+_PEOPLE_UNUSED = "people are counted only by a study that names this file"
 
 
 def load_scenario(source: str | os.PathLike[str] | Mapping[str, Any]) -> Scenario:
@@ -60,7 +62,7 @@ def build_scenario(raw: Mapping[str, Any], folder: Path, origin: str) -> Scenari
     if is_study(raw):
         raise ScenarioError(f"{origin}: this is a study, with [[events]]. Use `spillsim study`.")
     with faults_within(origin):
-        raw = with_layout(raw, folder, Scenario)
+        raw, _, ledger = with_layout(raw, folder, Scenario)
     builder = Builder(Scenario, Context(folder))
     parts = builder.parts(raw, first="models")
     for key in ("receivers", "tanks", "obstacles", "drains"):
@@ -70,7 +72,9 @@ def build_scenario(raw: Mapping[str, Any], folder: Path, origin: str) -> Scenari
     builder.finish(origin)
     _centre_pool(parts)
     _keep_two_zone(parts, raw)
-    return Scenario.model_construct(**parts)
+    with faults_within(origin):
+        account = ledger.account([parts["source"].position], _PEOPLE_UNUSED)
+    return Scenario.model_construct(**parts).with_account(account)
 
 
 def with_names(items: tuple[Any, ...], noun: str) -> tuple[Any, ...]:

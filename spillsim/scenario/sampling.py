@@ -1,30 +1,23 @@
-"""The [time], [grid], [numerics], [site] and [output] sections: what is stored, and where."""
+"""The [time], [grid], [numerics] and [output] sections: what is stored, and where."""
 
 import math
-from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated
 
 import numpy as np
 
 from spillsim.arrays import FloatArray
-from spillsim.errors import faults_within
 from spillsim.numerics.tolerances import DEFAULT, EXACT, Tolerances
 from spillsim.physics.criteria import CRITERIA
 from spillsim.reading import limits
-from spillsim.reading.backgrounds import check_background
 from spillsim.reading.readers import (
     COORDINATE,
     Choice,
-    Context,
-    File,
     ListOf,
     Point,
     Quantity,
     Switch,
-    Text,
 )
 from spillsim.reading.sections import Section
-from spillsim.scenario.projections import distortion
 from spillsim.scenario.targets import HEAD_HEIGHT
 
 Seconds = float | None
@@ -137,63 +130,6 @@ class Numerics(Section):
     @property
     def tolerances(self) -> Tolerances:
         return EXACT if self.exact else DEFAULT
-
-
-class Site(Section):
-    """Where on Earth the scenario is, for georeferenced results. Needs the `geo` extra."""
-
-    crs: Annotated[
-        str | None, Text('The projected system that x and y are in, such as "EPSG:32631".', 4000)
-    ] = None
-    latitude: Annotated[
-        float | None, Quantity("Of x = y = 0, in place of `crs`; WGS 84.", "deg", -89, 89)
-    ] = None
-    longitude: Annotated[float | None, Quantity("Goes with `latitude`.", "deg", -180, 180)] = None
-    wind_north: Annotated[
-        str | None,
-        Choice("The north that wind bearings are from; true by default.", ("true", "grid")),
-    ] = None
-    layout: Annotated[
-        Path | None,
-        File("A GeoJSON file of tanks, buildings, walls, drains, receivers and people."),
-    ] = None
-    background: Annotated[
-        Path | None,
-        File("A site plan for the maps: a GeoTIFF, or a PNG or JPEG with a world file."),
-    ] = None
-
-    def completed(self, context: Context) -> Self:
-        if not self.background:
-            return self
-        with faults_within("background"):
-            check_background(self.background)
-        return self.model_copy(update={"background": self.background.absolute()})
-
-    def as_table(self) -> dict[str, Any]:
-        return {
-            key: str(item) if isinstance(item, Path) else item
-            for key, item in super().as_table().items()
-        }
-
-    def faults(self) -> list[str]:
-        given = set(self.as_table()) - {"wind_north", "layout", "background"}
-        if self.wind_north and not given:
-            return [
-                "wind_north would be ignored, as the site is not placed. Remove it, or add crs."
-            ]
-        if given not in (set(), {"crs"}, {"latitude", "longitude"}):
-            return ["crs, or else latitude and longitude, place the site. Give one or the other."]
-        return []
-
-    @property
-    def projection(self) -> str | None:
-        if self.latitude is None:
-            return self.crs
-        return f"+proj=tmerc +lat_0={self.latitude} +lon_0={self.longitude} +datum=WGS84 +units=m"
-
-    def true_north(self, place: Point) -> float:
-        """The bearing of true north at a place, clockwise from the y axis."""
-        return distortion(self.projection, *place[:2]).true_north if self.projection else 0.0
 
 
 class Output(Section):

@@ -1,7 +1,7 @@
 """A scenario: one leak, in one weather."""
 
 from dataclasses import replace
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, Self
 
 from spillsim.arrays import FloatArray
 from spillsim.physics.air import Air
@@ -12,7 +12,8 @@ from spillsim.scenario.containment import Containment, NoContainment, Walled
 from spillsim.scenario.floor_space import Outlet, outlet_of
 from spillsim.scenario.materials import FuelSection, SurfaceSection
 from spillsim.scenario.obstacles import Obstacle
-from spillsim.scenario.sampling import Grid, Numerics, Output, Site, Time
+from spillsim.scenario.sampling import Grid, Numerics, Output, Time
+from spillsim.scenario.site import LayoutAccount, Site
 from spillsim.scenario.sources import PoolSource, RuptureSource, Source
 from spillsim.scenario.targets import Receiver, Tank
 from spillsim.scenario.terrain import Drain, Terrain
@@ -55,6 +56,18 @@ class Scenario(Section):
     terrain: Terrain | None = None
     drains: tuple[Drain, ...] = ()
     output: Output = Output.model_construct()
+
+    _layout: LayoutAccount = LayoutAccount()
+
+    @property
+    def layout(self) -> LayoutAccount:
+        """What was read from the site's files. Their features are among the sections."""
+        return self._layout
+
+    def with_account(self, layout: LayoutAccount) -> Self:
+        scenario = self.model_copy()
+        scenario._layout = layout
+        return scenario
 
     @property
     def flows(self) -> bool:

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, ClassVar
 
-import numpy as np
+import shapely
 
-from spillsim.arrays import FloatArray
 from spillsim.physics import frequencies
 from spillsim.reading.readers import (
     Choice,
     Context,
     File,
+    Ground,
     ListOf,
     Point,
     Polygon,
@@ -25,8 +25,9 @@ from spillsim.reading.sections import Section
 from spillsim.reading.wind.speed_units import SpeedUnit
 from spillsim.scenario.conditions import WindHeight
 from spillsim.scenario.obstacles import Obstacle
-from spillsim.scenario.sampling import Grid, Numerics, Site, Units
+from spillsim.scenario.sampling import Grid, Numerics, Units
 from spillsim.scenario.schema import FormatVersion, Title
+from spillsim.scenario.site import Site
 from spillsim.scenario.targets import Name, Tank
 from spillsim.scenario.terrain import Drain, Terrain
 
@@ -160,11 +161,12 @@ class Event(Section):
 
 
 class Population(Section):
-    """People, spread evenly over `vertices`, or all at a `position`."""
+    """People, spread evenly over `vertices` or a `ground`, or all at a `position`."""
 
     name: Name = ""
     vertices: Annotated[tuple[Point, ...] | None, Polygon("The ground that they are on.")] = None
     position: Annotated[Point | None, location("Where they are.")] = None
+    ground: Annotated[Any, Ground("In place of `vertices`, for holes or several parts.")] = None
     people: Annotated[
         float | dict[str, float],
         ByPeriod("How many.", Quantity("", "", 0, 1e7), "{ day = 12, night = 2 }"),
@@ -179,13 +181,18 @@ class Population(Section):
     ] = 0.0
 
     def faults(self) -> list[str]:
-        if (self.vertices is None) == (self.position is None):
-            return ["vertices or position is needed, and not both. Give one."]
+        if sum(place is not None for place in (self.vertices, self.position, self.ground)) != 1:
+            return ["vertices or position is needed, or else ground, and only one. Give one."]
         return []
 
-    def outline(self) -> FloatArray:
-        """Of their ground; one point, if they are all at one."""
-        return np.array(self.vertices or [self.position])
+    @property
+    def shape(self) -> shapely.Geometry:
+        if self.ground is not None:
+            return self.ground
+        return shapely.Polygon(self.vertices) if self.vertices else shapely.Point(self.position)
+
+    def as_table(self) -> dict[str, Any]:
+        return super().as_table() | ({} if self.ground is None else {"ground": self.ground.wkt})
 
 
 class StudyOutput(Section):

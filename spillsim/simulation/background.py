@@ -6,7 +6,8 @@ import numpy as np
 
 from spillsim.errors import ScenarioError
 from spillsim.reading.backgrounds import read_background
-from spillsim.scenario.sampling import Grid, Site
+from spillsim.scenario.sampling import Grid
+from spillsim.scenario.site import Site
 
 
 class Background(NamedTuple):

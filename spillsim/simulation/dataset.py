@@ -8,8 +8,8 @@ import numpy as np
 import xarray as xr
 
 from spillsim.pool.history import Phase
-from spillsim.scenario.sampling import Site
 from spillsim.scenario.schema import Scenario
+from spillsim.scenario.site import Site
 from spillsim.simulation.variables import VARIABLES, Variable
 from spillsim.version import FORMAT_VERSION, __version__
 

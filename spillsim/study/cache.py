@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from spillsim import build
-from spillsim.arrays import FloatArray
+from spillsim.reading.rasters import files_of
 from spillsim.scenario.sampling import Grid
 from spillsim.scenario.schema import Scenario
 from spillsim.study.lethality import Lethality
@@ -27,7 +27,8 @@ class RunCache:
         self._shared = hashlib.sha256(shared).digest()
         folder.mkdir(exist_ok=True)
 
-    def key(self, scenario: Scenario, people: FloatArray) -> str:
+    def key(self, scenario: Scenario, people: bytes) -> str:
+        """`people` is a digest of their points."""
         inputs = {k: v for k, v in scenario.as_table().items() if k not in _NO_BEARING_ON_RISK}
         models = scenario.models
         if (
@@ -37,8 +38,10 @@ class RunCache:
         ):
             del inputs["weather"]["wind_from"]  # every calm is the same run
         if scenario.terrain and (file := scenario.terrain.file):
-            inputs["terrain"]["file"] = [str(file), file.stat().st_size, file.stat().st_mtime_ns]
-        everything = self._shared + json.dumps(inputs).encode() + people.tobytes()
+            inputs["terrain"]["file"] = [
+                [str(one), one.stat().st_size, one.stat().st_mtime_ns] for one in files_of(file)
+            ]
+        everything = self._shared + json.dumps(inputs).encode() + people
         return hashlib.sha256(everything).hexdigest()[:32]
 
     def load(self, key: str) -> Lethality | None:

@@ -16,12 +16,15 @@ from spillsim.reading.readers import Context
 from spillsim.reading.sections import Builder
 from spillsim.reading.wind.winds import Winds
 from spillsim.scenario import checks
-from spillsim.scenario.layout import with_layout
+from spillsim.scenario.layout.account import Ledger
+from spillsim.scenario.layout.merging import with_layout
 from spillsim.scenario.loading import build_changed, is_study, with_names
 from spillsim.scenario.overrides import flattened, with_changes
 from spillsim.scenario.schema import Scenario
+from spillsim.scenario.site import LayoutAccount
 from spillsim.scenario.study import Event, Study
 from spillsim.study.periods import Year, period_faults, read_rose
+from spillsim.study.population import Groups
 from spillsim.study.shared_site import shared_sections, with_shared
 
 # A pipe's bore may be this much less than its nominal size.
@@ -44,6 +47,11 @@ class StudyPlan:
     study: Study
     fires: list[FireEvent]
     year: Year
+    layout: LayoutAccount
+
+    @cached_property
+    def groups(self) -> Groups:
+        return Groups.of(self.study)
 
     @cached_property
     def winds(self) -> Winds | None:
@@ -58,7 +66,8 @@ class StudyPlan:
         """Warnings about the study as a whole."""
         pipelines = [event for event in self.study.events if event.equipment == "pipeline"]
         lacking = [event for event in pipelines if not self._has_rupture(event)]
-        return [*(self.winds.warnings if self.winds else ()), *map(_no_rupture, lacking)]
+        winds = self.winds.warnings if self.winds else ()
+        return [*self.layout.warnings, *winds, *map(_no_rupture, lacking)]
 
     def _has_rupture(self, pipeline: Event) -> bool:
         """Whether its largest hole, or another event at the same place, opens the full bore."""
@@ -136,6 +145,22 @@ def _placement_faults(study: Study, fires: list[FireEvent]) -> Iterator[str]:
             return
 
 
+def _whole_account(ledger: Ledger, fires: list[FireEvent]) -> LayoutAccount:
+    """Of the study's own files, and of any others that its events name."""
+    sources = [fire.scenario.source.position for fire in fires]
+    whole = ledger.account(sources, "a study has no receivers")
+    for own in dict.fromkeys(fire.scenario.layout for fire in fires):
+        if not own.files <= whole.files:
+            unused = tuple(one for one in own.unused if one[0] not in whole.files)
+            whole = LayoutAccount(
+                whole.rows + own.rows,
+                whole.doubts + own.doubts,
+                whole.unused + unused,
+                whole.files | own.files,
+            )
+    return whole
+
+
 def load_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> StudyPlan:
     """Read and check a study and every file that it names, and return it for `run_study`.
 
@@ -160,7 +185,7 @@ def load_plan(path: Path, exact: bool = False) -> StudyPlan:
 
 def _planned(raw: Mapping[str, Any], path: Path) -> StudyPlan:
     with faults_within(path):
-        raw = with_layout(raw, path.parent, Study)
+        raw, drawn_people, ledger = with_layout(raw, path.parent, Study)
     builder = Builder(Study, Context(path.parent))
     if not is_study(raw) and key_of(raw, "fuel"):
         raise ScenarioError(f"{path}: this is a scenario, with no [[events]]. Use `spillsim run`.")
@@ -168,6 +193,8 @@ def _planned(raw: Mapping[str, Any], path: Path) -> StudyPlan:
     problems, fires, periods = builder.problems, [], parts.get("periods", ())
     rose, shared, read = parts.get("wind_rose"), shared_sections(raw, parts), None
     has_rose = bool(rose) or any(period.wind_rose for period in periods)
+    if "population" in parts:
+        parts["population"] += drawn_people
     for key, noun in (
         ("events", "Event"),
         ("population", "Population"),
@@ -203,9 +230,13 @@ def _planned(raw: Mapping[str, Any], path: Path) -> StudyPlan:
     # Each fire needs the site, which turns its winds from true north.
     where = {"site": parts["site"].model_copy(update={"background": None})}
     where |= {"numerics": parts["numerics"]} if parts["numerics"].exact else {}
-    sited = [replace(fire, scenario=fire.scenario.model_copy(update=where)) for fire in fires]
+    sited = [
+        replace(fire, scenario=fire.scenario.model_copy(update=where).with_account(LayoutAccount()))
+        for fire in fires
+    ]
     with faults_within(path):
-        plan = StudyPlan(Study.model_construct(**parts), sited, Year.of(periods, rose, read))
+        year, account = Year.of(periods, rose, read), _whole_account(ledger, fires)
+    plan = StudyPlan(Study.model_construct(**parts), sited, year, account)
     problems += _placement_faults(plan.study, fires)
     if plan.run_count > limits.RUNS:
         problems.append(

@@ -1,75 +1,115 @@
 """Where a site's people are, and how many of them a fire kills."""
 
-import math
-from collections.abc import Sequence
+import hashlib
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
+from spillsim.geometry.outline import polygons
 from spillsim.physics import harm
+from spillsim.reading.layers.layer import Shapes
 from spillsim.reading.readers import Point
-from spillsim.scenario.study import Population, Study
+from spillsim.scenario.study import Study
 
-# A group is cut into at least this many cells, and finer ones near the fire: each no wider than a
-# share of its distance from the source or from an edge, down to a least size [m].
+# A group is cut into at least this many cells, unless those would be under the least share of their
+# distance from the source. Near the fire they are finer: each no wider than a share of its distance
+# from the source or from an edge, down to a least size [m].
 _CELLS = 400
-_SHARE_OF_DISTANCE = 0.06
+_LEAST_SHARE, _SHARE_OF_DISTANCE = 0.02, 0.06
 _FINEST = 0.1
 
 # Along the edge of the fuel, cells need be no finer than this many to its length.
 _CELLS_ALONG_EDGE, _SHARE_OF_DISTANCE_TO_EDGE = 600, 0.15
 
+_MIXED = shapely.GeometryType.GEOMETRYCOLLECTION
 _QUARTERS = np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]]) / 4
 
 # Irrational steps, by which each cell's point moves across it from one cell to the next.
 _STAGGER = np.array([[0.7548776662, 0.5698402910], [0.6180339887, 0.4142135624]])
 
 
-def _widest_cells(centres: FloatArray, source: Point, edge: shapely.Geometry) -> FloatArray:
-    widest = np.maximum(_SHARE_OF_DISTANCE * np.hypot(*(centres - source).T), _FINEST)
-    if edge.is_empty:
-        return widest
-    by_edge = _SHARE_OF_DISTANCE_TO_EDGE * shapely.distance(edge, shapely.points(centres))
-    return np.minimum(widest, np.maximum(by_edge, edge.length / _CELLS_ALONG_EDGE))
+class _Points(NamedTuple):
+    places: FloatArray
+    weights: FloatArray
+    groups: NDArray[np.intp]
 
 
-def _staggered(cells: NDArray[np.object_], corner: FloatArray) -> FloatArray:
+def _is_fine(
+    centres: FloatArray,
+    sizes: FloatArray,
+    coarsest: FloatArray,
+    source: Point,
+    edge: shapely.Geometry,
+) -> NDArray[np.bool_]:
+    """Whether each cell is small enough to stand as one point."""
+    distances = np.hypot(*(centres - source).T)
+    fine = sizes <= np.maximum(_SHARE_OF_DISTANCE * distances, _FINEST)
+    fine &= sizes <= np.maximum(coarsest, _LEAST_SHARE * distances)
+    if not edge.is_empty:
+        large = np.flatnonzero(fine & (sizes > edge.length / _CELLS_ALONG_EDGE))
+        least_gaps = sizes[large] / _SHARE_OF_DISTANCE_TO_EDGE
+        fine[large] = ~shapely.dwithin(edge, shapely.points(centres[large]), least_gaps)
+    return fine
+
+
+def _staggered(centres: FloatArray, sizes: FloatArray, corners: FloatArray) -> FloatArray:
     """A point in each square cell. Their centres would all lie to one side of a straight edge."""
-    bounds = shapely.bounds(cells)
-    low, size = bounds[:, :2], bounds[:, 2:] - bounds[:, :2]
-    return low + size * ((np.rint((low - corner) / size) @ _STAGGER + 0.5) % 1)
+    low = centres - sizes[:, None] / 2
+    steps = np.rint((low - corners) / sizes[:, None])
+    return low + sizes[:, None] * ((steps @ _STAGGER + 0.5) % 1)
 
 
-def _spread(
-    group: Population, source: Point, edge: shapely.Geometry
-) -> tuple[FloatArray, FloatArray]:
-    """Points among a group, and the share of it that each stands for."""
-    if group.vertices is None:
-        return np.array([group.position]), np.ones(1)
-    ground = shapely.Polygon(group.vertices)
-    shapely.prepare(ground)
-    size = float(np.ptp(group.vertices, axis=0).max())
-    coarsest = max(math.sqrt(ground.area / _CELLS), size / _CELLS)
-    centres, finished = np.min(group.vertices, axis=0)[None] + size / 2, []
-    while len(centres):
-        cells = shapely.box(*(centres - size / 2).T, *(centres + size / 2).T)
-        wanted = shapely.intersects(ground, cells)
-        fine = size <= np.minimum(_widest_cells(centres, source, edge), 1.5 * coarsest)
-        finished.append(cells[wanted & fine])
-        centres = (centres[wanted & ~fine, None] + size * _QUARTERS).reshape(-1, 2)
-        size /= 2
-    cells = np.concatenate(finished)
-    places, is_cut = (
-        _staggered(cells, np.min(group.vertices, axis=0)),
-        ~shapely.covers(ground, cells),
-    )
-    cells[is_cut] = shapely.intersection(cells[is_cut], ground)
-    kept = (areas := shapely.area(cells)) > 1e-9 * size**2
-    places[is_cut & kept] = shapely.get_coordinates(shapely.centroid(cells[is_cut & kept]))
-    return places[kept], areas[kept] / areas[kept].sum()
+def _boxes(centres: FloatArray, sizes: FloatArray) -> Shapes:
+    return np.asarray(shapely.box(*(centres.T - sizes / 2), *(centres.T + sizes / 2)))
+
+
+def _cut_up(grounds: Shapes, source: Point, edge: shapely.Geometry) -> Iterator[_Points]:
+    """Points on some polygons, each with the area that it stands for. Cells split into quarters."""
+    bounds, owners = shapely.bounds(grounds), np.arange(len(grounds))
+    corners, sizes = bounds[:, :2], (bounds[:, 2:] - bounds[:, :2]).max(axis=1)
+    coarsest = 1.5 * np.maximum(np.sqrt(shapely.area(grounds) / _CELLS), sizes / _CELLS)
+    centres = corners + sizes[:, None] / 2
+    # A cell's piece of its polygon, or None where the polygon covers it.
+    pieces = np.array(grounds)
+    while len(owners):
+        fine = _is_fine(centres, sizes, coarsest[owners], source, edge)
+        is_whole = shapely.is_missing(pieces)
+        whole, cut = fine & is_whole, fine & ~is_whole
+        places = _staggered(centres[whole], sizes[whole], corners[owners[whole]])
+        yield _Points(places, sizes[whole] ** 2, owners[whole])
+        places = shapely.get_coordinates(shapely.centroid(pieces[cut]))
+        yield _Points(places, shapely.area(pieces[cut]), owners[cut])
+
+        centres = (centres[~fine, None] + sizes[~fine, None, None] * _QUARTERS).reshape(-1, 2)
+        owners, pieces, sizes = (np.repeat(one[~fine], 4) for one in (owners, pieces, sizes / 2))
+        cut = ~shapely.is_missing(pieces)
+        pieces[cut] = shapely.intersection(pieces[cut], _boxes(centres[cut], sizes[cut]))
+        cover = np.where(cut, shapely.area(pieces) / sizes**2, 1.0)
+        pieces[cover > 1 - 1e-9] = None
+        for index in np.flatnonzero(shapely.get_type_id(pieces) == _MIXED):
+            pieces[index] = shapely.MultiPolygon(polygons(pieces[index]))
+        kept = cover > 1e-9
+        owners, pieces, sizes, centres = owners[kept], pieces[kept], sizes[kept], centres[kept]
+
+
+def _spread(grounds: Shapes, source: Point, edge: shapely.Geometry) -> _Points:
+    """Points among some groups, each with the share of its group that it stands for."""
+    shapely.prepare(edge)
+    is_area = shapely.area(grounds) > 0
+    places, owners = shapely.get_coordinates(grounds[~is_area], return_index=True)
+    found = [_Points(places, np.ones(len(places)), np.flatnonzero(~is_area)[owners])]
+    found += [
+        one._replace(groups=np.flatnonzero(is_area)[one.groups])
+        for one in _cut_up(grounds[is_area], source, edge)
+    ]
+    places, weights, groups = map(np.concatenate, zip(*found, strict=True))
+    return _Points(places, weights / np.bincount(groups, weights)[groups], groups)
 
 
 def _by_period(values: Sequence[float | dict[str, float]], periods: Sequence[str]) -> FloatArray:
@@ -79,34 +119,45 @@ def _by_period(values: Sequence[float | dict[str, float]], periods: Sequence[str
 
 
 @dataclass(frozen=True, eq=False)
-class People:
-    """Everyone, as points that suit one fire: they need not be on the grid."""
+class Groups:
+    """A study's populations, as arrays."""
 
-    points: FloatArray
-    shares: FloatArray
-    groups: NDArray[np.intp]
+    grounds: Shapes
     people: FloatArray  # by period and group
     indoors: FloatArray
 
     @classmethod
-    def near(cls, source: Point, edge: shapely.Geometry, study: Study) -> "People":
-        """`edge` is the outline of the ground that burns, across which the harm changes sharply."""
+    def of(cls, study: Study) -> "Groups":
         population, periods = study.population, [period.name for period in study.periods] or [""]
-        spreads = [_spread(group, source, edge) for group in population]
-        places = np.concatenate([np.empty((0, 2)), *(places for places, _ in spreads)])
-        counts = np.array([len(shares) for _, shares in spreads], np.intp)
         return cls(
-            np.column_stack([places, np.full(len(places), study.grid.height)]),
-            np.concatenate([np.empty(0), *(shares for _, shares in spreads)]),
-            np.repeat(np.arange(len(spreads)), counts),
+            np.array([group.shape for group in population], object),
             _by_period([group.people for group in population], periods),
             _by_period([group.indoors for group in population], periods),
         )
 
-    def mean(self, among: NDArray[np.intp], values: FloatArray) -> FloatArray:
-        """Each group's mean of values whose last axis is the points `among`; the rest are 0."""
-        members = self.groups[among, None] == np.arange(self.people.shape[1])
-        return values @ (members * self.shares[among, None])
+
+@dataclass(frozen=True, eq=False)
+class People:
+    """Everyone, as points that suit one fire: they need not be on the grid."""
+
+    points: FloatArray
+    shares: FloatArray  # of each point's group
+    groups: NDArray[np.intp]
+    census: Groups
+
+    @classmethod
+    def near(cls, source: Point, edge: shapely.Geometry, census: Groups, height: float) -> "People":
+        """`edge` is the outline of the ground that burns, across which the harm changes sharply."""
+        places, shares, groups = _spread(census.grounds, source, edge)
+        return cls(np.column_stack([places, np.full(len(places), height)]), shares, groups, census)
+
+    @cached_property
+    def digest(self) -> bytes:
+        return hashlib.sha256(self.points.tobytes()).digest()
+
+    def by_group(self, among: NDArray[np.intp], values: FloatArray) -> FloatArray:
+        """Each group's sum of values at the points `among`."""
+        return np.bincount(self.groups[among], values, len(self.census.grounds))
 
     def deaths(
         self,
@@ -116,9 +167,9 @@ class People:
         shelter_fails: NDArray[np.bool_],
         clothed: bool,
     ) -> FloatArray:
-        """The expected deaths in each group. Where `shelter_fails`, cover and clothing do too."""
-        exposed = 1 - self.indoors[period, self.groups[among]]
+        """The expected deaths at each point. Where `shelter_fails`, cover and clothing do too."""
+        groups = self.groups[among]
+        exposed = 1 - self.census.indoors[period, groups]
         exposed *= harm.PURPLE_BOOK_CLOTHED_SHARE if clothed else 1
-        return self.people[period] * self.mean(
-            among, np.where(shelter_fails, 1, exposed) * outdoors
-        )
+        present = self.census.people[period, groups] * self.shares[among]
+        return present * np.where(shelter_fails, 1, exposed) * outdoors

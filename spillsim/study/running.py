@@ -45,7 +45,7 @@ def _grid(plan: StudyPlan, workers: Workers) -> Grid:
         reach = np.linalg.norm(around - run.source, axis=1).max()
         covering.append(run.source + reach * np.array([[-1, -1], [1, 1]]))
     fires = np.concatenate(covering)
-    people = np.concatenate([np.empty((0, 2)), *(one.outline() for one in plan.study.population)])
+    people = shapely.get_coordinates(plan.groups.grounds)
     near = np.abs(people - fires.mean(axis=0)).max(axis=1) < np.ptp(fires, axis=0).max()
     return fitted_grid(given, np.concatenate([fires, people[near]]))
 
@@ -63,8 +63,8 @@ def _fuels_edge(scenario: Scenario, workers: Workers) -> shapely.Geometry:
 
 def _people(plan: StudyPlan, workers: Workers) -> list[People]:
     """The people's points for each fire. Fires on the same ground share them."""
-    near = lru_cache(None)(partial(People.near, study=plan.study))
-    is_spread = any(group.vertices for group in plan.study.population)
+    near = lru_cache(None)(partial(People.near, census=plan.groups, height=plan.study.grid.height))
+    is_spread = shapely.area(plan.groups.grounds).any()
     return [
         near(
             fire.scenario.source.position,
@@ -156,7 +156,7 @@ def carry_out(
     grid, people = _grid(plan, workers), _people(plan, workers)
     cache = RunCache(cache_folder, grid)
     runs = [
-        _Run(number, scenario, shares, cache.key(scenario, people[number].points))
+        _Run(number, scenario, shares, cache.key(scenario, people[number].digest))
         for number, fire in enumerate(plan.fires)
         for scenario, shares in plan.in_each_wind(fire)
     ]

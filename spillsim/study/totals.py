@@ -8,10 +8,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import shapely
 import xarray as xr
+from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
 from spillsim.effects.people.exposure import BODY_HEIGHT
+from spillsim.reading import limits
 from spillsim.scenario.conditions import PurpleBookExposure
 from spillsim.scenario.containment import Walled
 from spillsim.scenario.sampling import Grid
@@ -34,7 +37,8 @@ class Totals:
         self._plan, self._grid, self._people = plan, grid, people
         self._by_event = np.zeros((len(plan.fires), grid.node_count))
         self._by_time = np.zeros((len(STAGES), grid.node_count))
-        self._lives = np.zeros((len(plan.fires), len(STAGES), len(plan.study.population)))
+        self._lives = np.zeros((len(plan.fires), len(STAGES)))
+        self._group_lives = np.zeros(len(plan.study.population))
         self._group_risk = np.zeros(len(plan.study.population))
         self._frequency_of: dict[float, float] = defaultdict(float)
         self._warnings: dict[tuple[int, str], str] = {}
@@ -59,11 +63,14 @@ class Totals:
         among = outcome.places[~on_grid] - nodes
         fatality, shelter_fails = outcome.fatality[:, ~on_grid], outcome.shelter_fails[:, ~on_grid]
         clothed = isinstance(fire.scenario.exposure, PurpleBookExposure)
-        self._group_risk += frequency * persons.mean(among, fatality[-1])
+        self._group_risk += frequency * persons.by_group(
+            among, persons.shares[among] * fatality[-1]
+        )
         # Each period is its own outcome, so that F-N keeps the larger N of a busy one.
         for period, often in enumerate(fire.frequency * by_period):
             deaths = persons.deaths(period, among, fatality, shelter_fails, clothed)
-            self._lives[event] += often * deaths
+            self._lives[event] += often * deaths.sum(axis=1)
+            self._group_lives += often * persons.by_group(among, deaths[-1])
             if deaths[-1].sum() > 0 and often > 0:
                 self._frequency_of[float(deaths[-1].sum())] += often
 
@@ -99,22 +106,40 @@ class Totals:
         final, exceedance = self._lives[:, -1], np.cumsum(frequencies[::-1])[::-1]
         return {
             **_criteria(self._plan, np.array(deaths), exceedance),
-            "population": np.array([group.name for group in self._plan.study.population], str),
-            "people": self._plan.year.shares @ self._people[0].people,
-            "population_individual_risk": self._group_risk,
-            "population_loss_of_life": final.sum(axis=0),
-            "event_loss_of_life": final.sum(axis=1),
+            "event_loss_of_life": final,
             "potential_loss_of_life": final.sum(),
-            "loss_of_life_by_time": self._lives.sum(axis=(0, 2))[:stages],
+            "loss_of_life_by_time": self._lives.sum(axis=0)[:stages],
             "fatalities": np.array(deaths),
             "exceedance_frequency": exceedance,
         }
+
+    def _listed(self) -> NDArray[np.intp]:
+        """The groups that the result names. Of a census, they are those that a fire can harm."""
+        is_short = len(self._group_risk) <= limits.LIST_ITEMS
+        return np.flatnonzero(is_short | (self._group_risk > 0))
+
+    def _populations(self, listed: NDArray[np.intp]) -> dict[str, Any]:
+        groups, people = (
+            self._plan.study.population,
+            self._plan.year.shares @ self._plan.groups.people,
+        )
+        columns = {
+            "population": [groups[index].name for index in listed],
+            "people": people[listed].tolist(),
+            "population_individual_risk": self._group_risk[listed].tolist(),
+            "population_loss_of_life": self._group_lives[listed].tolist(),
+        }
+        if others := len(groups) - len(listed):
+            rest = f"{others:,} others, out of reach", np.delete(people, listed).sum(), 0.0, 0.0
+            for column, value in zip(columns.values(), rest, strict=True):
+                column.append(value)
+        return columns | {"population": np.array(columns["population"], str)}
 
     def dataset(self) -> xr.Dataset:
         plan, (x, y) = self._plan, self._grid.axes()
         shape, stages = (-1, len(y), len(x)), int(np.searchsorted(STAGES, self._end)) + 1
         risk = self._by_event.sum(axis=0).reshape(shape[1:])
-        levels = _decades(risk.max())
+        levels, listed = _decades(risk.max()), self._listed()
         values = {
             "x": x,
             "y": y,
@@ -131,13 +156,15 @@ class Totals:
             "fire_frequency": [fire.frequency for fire in plan.fires],
             "event_share": self._by_event.sum(axis=1) / (risk.sum() or 1.0),
             **self._societal(stages),
+            **self._populations(listed),
             **_wind_figures(plan),
-            **_outlines(plan),
+            **_outlines(plan, listed),
         }
         if plan.study.site.projection:
             first = plan.fires[0].scenario.source.position
             values["true_north"] = plan.study.site.true_north(first)
-        study = plan.study.model_copy(update={"grid": self._grid})
+        population = tuple(plan.study.population[index] for index in listed)
+        study = plan.study.model_copy(update={"grid": self._grid, "population": population})
         warnings = self._warning_lines(risk, levels)
         background = background_of(study.site, self._grid)
         values, warnings = values | background.variables, warnings + background.warnings
@@ -196,7 +223,18 @@ def _wind_figures(plan: StudyPlan) -> dict[str, Any]:
     }
 
 
-def _outlines(plan: StudyPlan) -> dict[str, Any]:
+def _ground_outline(ground: shapely.Geometry) -> FloatArray:
+    """One ring as its corners, and several as one line. It is only drawn, so it may be thinned."""
+    shape, tolerance = ground, 1e-4 * math.sqrt(ground.area)
+    while shapely.get_num_coordinates(shape) > limits.VERTICES + 1 and 0 < tolerance < 1e5:
+        shape, tolerance = ground.simplify(tolerance, preserve_topology=False), 2 * tolerance
+    corners = shapely.get_coordinates(ground.envelope if shape.is_empty else shape)
+    if not ground.area:
+        return np.repeat(corners, 2, axis=0)[: limits.VERTICES] if len(corners) > 1 else corners
+    return corners[:-1] if shape.geom_type == "Polygon" and not shape.interiors else corners
+
+
+def _outlines(plan: StudyPlan, listed: NDArray[np.intp]) -> dict[str, Any]:
     sources = [fire.scenario.source.position for fire in plan.fires]
     walls = [
         containment.outline(source) if isinstance(containment, Walled) else np.array([source])
@@ -204,7 +242,8 @@ def _outlines(plan: StudyPlan) -> dict[str, Any]:
             sources, (fire.scenario.containment for fire in plan.fires), strict=True
         )
     ]
-    groups = [group.outline() for group in plan.study.population]
+    groups = [_ground_outline(ground) for ground in plan.groups.grounds[listed]]
+    groups += [np.full((1, 2), np.nan)] * (len(listed) < len(plan.groups.grounds))
     size = max(len(outline) for outline in walls + groups)
     return {
         "source_position": sources,

@@ -66,5 +66,9 @@ VARIABLES = {
     ),
     "source_position": Variable("event axis", "m", "x and y of the source"),
     "wall_outline": Variable("event vertex axis", "m", "x and y round the containment"),
-    "population_outline": Variable("population vertex axis", "m", "x and y round the population"),
+    "population_outline": Variable(
+        "population vertex axis",
+        "m",
+        "x and y round the population; with several rings, each is closed in turn",
+    ),
 }

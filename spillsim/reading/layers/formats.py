@@ -1,0 +1,172 @@
+"""Checked copies of GIS files, for GDAL to read.
+
+GDAL picks a driver by a file's contents, and some drivers open URLs or further files. It also reads
+what it can of a file that is cut short. So it is given only copies that have passed these checks.
+"""
+
+import io
+import re
+import zipfile
+import zlib
+from collections import Counter
+from collections.abc import Mapping
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple
+from xml.etree import ElementTree
+
+from spillsim.errors import ScenarioError
+from spillsim.reading import limits
+from spillsim.reading.files import beside, read_bytes
+
+_SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
+
+# By the code of a drawing's $INSUNITS.
+_DXF_UNITS = {1: "in", 2: "ft", 3: "mile", 4: "mm", 5: "cm", 6: "m", 7: "km", 10: "yd", 14: "dm"}
+_DXF_UNITS |= {0: "", 21: "survey_foot"}
+_DXF_ENTITIES = {
+    *("POINT", "LINE", "POLYLINE", "VERTEX", "SEQEND", "LWPOLYLINE", "MLINE", "CIRCLE", "ELLIPSE"),
+    *("ARC", "SPLINE", "3DFACE", "SOLID", "TRACE", "HATCH", "INSERT", "ATTRIB", "ATTDEF", "TEXT"),
+    *("MTEXT", "DIMENSION", "LEADER", "MLEADER", "MULTILEADER", "WIPEOUT", "VIEWPORT", "ENDSEC"),
+}
+_KML_NOT_FEATURES = ("NetworkLink", "GroundOverlay", "PhotoOverlay", "ScreenOverlay")
+
+
+class Copy(NamedTuple):
+    """`files` holds the bytes for each ending. The first is the one to open."""
+
+    driver: str
+    name: str
+    files: dict[str, bytes]
+    warnings: tuple[str, ...] = ()
+    drawing_unit: str = ""
+
+
+def _damaged(path: Path, what: str) -> ScenarioError:
+    return ScenarioError(f"{path}: {what}. Export or copy it again.")
+
+
+def _geopackage(path: Path, data: bytes) -> Copy:
+    if not data.startswith(b"SQLite format 3\0") or data[68:70] != b"GP":
+        raise _damaged(path, "not a GeoPackage")
+    files = {".gpkg": data}
+    if (log := path.with_name(f"{path.name}-wal")).is_file():  # edits, while a GIS has it open
+        files[".gpkg-wal"] = read_bytes(log, limits.LAYER_BYTES)
+    return Copy("GPKG", path.stem, files)
+
+
+def _shapefile(path: Path, name: str, files: dict[str, bytes]) -> Copy:
+    if lacking := [name + ending for ending in (".shx", ".dbf") if ending not in files]:
+        raise ScenarioError(
+            f"{path}: a Shapefile is several files, and this has no {' or '.join(lacking)}. "
+            "Keep them all together."
+        )
+    for ending in (".shp", ".shx"):
+        data = files[ending]
+        if not data.startswith(b"\0\0\x27\x0a") or len(data) < 2 * int.from_bytes(data[24:28]):
+            raise _damaged(path, f"{name}{ending} is cut short, or is not of a Shapefile")
+    table = files[".dbf"]
+    rows, start, width = (
+        int.from_bytes(table[a:b], "little") for a, b in ((4, 8), (8, 10), (10, 12))
+    )
+    if len(table) < max(start + rows * width, 32) or rows != (len(files[".shx"]) - 100) // 8:
+        raise _damaged(path, f"{name}.dbf does not hold a row for each shape")
+    return Copy("ESRI Shapefile", name, files)
+
+
+def _kml(path: Path, data: bytes, members: frozenset[str] = frozenset()) -> Copy:
+    """Without its links and pictures. A link to one of an archive's `members` loses nothing."""
+    try:
+        root = ElementTree.fromstring(data)
+    except (ElementTree.ParseError, ValueError, LookupError) as error:
+        raise _damaged(path, f"not KML ({error})") from None
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+        element.attrib = {key: text for key, text in element.items() if "}" not in key}
+    if root.tag != "kml":
+        raise _damaged(path, "not KML")
+    left_out = []
+    for parent in list(root.iter()):
+        for child in [one for one in parent if one.tag in _KML_NOT_FEATURES]:
+            parent.remove(child)
+            if PurePosixPath(child.findtext(".//href", "").strip()).name not in members or (
+                child.tag != "NetworkLink"
+            ):
+                left_out.append(f'{child.tag} "{child.findtext("name", "")[:40]}"')
+    root.attrib = {"xmlns": "http://www.opengis.net/kml/2.2"}
+    warnings = (f"links and pictures are not read: {', '.join(left_out[:5])}.",) if left_out else ()
+    return Copy("LIBKML", path.stem, {".kml": ElementTree.tostring(root, "utf-8")}, warnings)
+
+
+def _dxf(path: Path, data: bytes) -> Copy:
+    data = data.removeprefix(b"\xef\xbb\xbf")
+    lines = [line.strip() for line in data.decode("latin-1").split("\n")]
+    pairs = [pair for pair in zip(lines[::2], lines[1::2], strict=False) if pair[0] != "999"]
+    if pairs[:1] != [("0", "SECTION")]:
+        raise ScenarioError(f"{path}: not a drawing that can be read. Save it as ASCII DXF.")
+    if ("0", "EOF") not in pairs[-3:] or ("2", "ENTITIES") not in pairs:
+        raise _damaged(path, "the drawing is cut short")
+    start = pairs.index(("2", "ENTITIES"))
+    stated = re.search(rb"\$INSUNITS\s+70\s+(\d{1,3})\s", data)
+    code = int(stated[1]) if stated else 0
+    unread: Counter[str] = Counter()
+    for group, entity in pairs[start:]:
+        if group == "0" and entity == "ENDSEC":
+            break
+        if group == "0" and entity not in _DXF_ENTITIES:
+            unread[entity[:30]] += 1
+    listed = ", ".join(f"{count} {entity}" for entity, count in unread.most_common(5))
+    warnings = (f"cannot read {listed}. Explode any that matter.",) if unread else ()
+    return Copy("DXF", path.stem, {".dxf": data}, warnings, _DXF_UNITS.get(code, f"unit {code}"))
+
+
+def _unpacked(path: Path, data: bytes) -> dict[PurePosixPath, bytes]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            wanted = [
+                member
+                for member in archive.infolist()
+                if member.filename.lower().endswith((".kml", ".shp", *_SHAPEFILE_PARTS))
+                and not member.filename.startswith("__MACOSX")
+            ]
+            # zipfile stops at the size that a member declares, so a false one gains nothing.
+            if sum(member.file_size for member in wanted) <= limits.LAYER_BYTES:
+                return {PurePosixPath(one.filename): archive.read(one) for one in wanted}
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
+        raise _damaged(path, "not an archive that can be unpacked") from None
+    raise ScenarioError(
+        f"{path}: unpacks to over the limit of {limits.LAYER_BYTES:,} bytes. Export only the "
+        "features near the site."
+    )
+
+
+def _archived(path: Path, members: Mapping[PurePosixPath, bytes]) -> list[Copy]:
+    copies, names = [], frozenset(member.name for member in members)
+    for member, data in members.items():
+        if member.suffix.lower() == ".kml":
+            copies.append(_kml(path, data, names))
+        elif member.suffix.lower() == ".shp":
+            parts = {
+                other.suffix.lower(): part
+                for other, part in members.items()
+                if other.with_suffix("") == member.with_suffix("")
+            }
+            copies.append(_shapefile(path, member.stem, {".shp": data} | parts))
+    if not copies:
+        raise ScenarioError(f"{path}: holds no KML and no Shapefile. Unpack it, and name a file.")
+    return copies
+
+
+def checked_copies(path: Path, data: bytes) -> list[Copy]:
+    """One for each dataset in the file, whose ending says which format it must have."""
+    match path.suffix.lower():
+        case ".gpkg":
+            return [_geopackage(path, data)]
+        case ".kml":
+            return [_kml(path, data)]
+        case ".dxf":
+            return [_dxf(path, data)]
+        case ".shp":
+            found = {ending: beside(path, ending) for ending in _SHAPEFILE_PARTS}
+            parts = {key: read_bytes(one, limits.LAYER_BYTES) for key, one in found.items() if one}
+            return [_shapefile(path, path.stem, {".shp": data} | parts)]
+    return _archived(path, _unpacked(path, data))

@@ -1,0 +1,124 @@
+"""GeoPackages, Shapefiles, KML, KMZ and DXF, through pyogrio. Needs the `geo` extra."""
+
+import re
+import tempfile
+import warnings
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import shapely
+
+from spillsim.errors import ScenarioError
+from spillsim.reading import limits
+from spillsim.reading.layers.formats import Copy, checked_copies
+from spillsim.reading.layers.layer import Layer, LayerFile, check_count, filled
+
+ENDINGS = (".gpkg", ".shp", ".zip", ".kml", ".kmz", ".dxf")
+
+# Columns that a driver adds to every feature.
+_DRIVERS_OWN = {
+    "LIBKML": {"id", "timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude"}
+    | {"visibility", "drawOrder", "icon", "snippet"},
+    "DXF": {"SubClasses", "Linetype"},
+}
+_NO_SYSTEM = re.compile(r'\w+\["(undefined|unknown engineering)', re.IGNORECASE)
+_LOCAL_UNIT = re.compile(r'(?:LOCAL_CS|ENGCRS)\[.*?UNIT\["[^"]*",([\d.]+)', re.DOTALL)
+
+
+def _layer(path: Path, copy: Copy, file: Path, index: int, name: str) -> Layer:
+    import pyogrio.raw
+
+    about, _, shapes, cells = pyogrio.raw.read(
+        file, layer=index, max_features=limits.FEATURES + 1, datetime_as_string=True
+    )
+    table = {
+        str(column): values.tolist()
+        for column, values in zip(about["fields"], cells, strict=True)
+        if column not in _DRIVERS_OWN.get(copy.driver, ())
+    }
+    count = len(cells[0]) if shapes is None and len(cells) else 0 if shapes is None else len(shapes)
+    check_count(path, count)
+    rows = [filled({key: cells[row] for key, cells in table.items()}) for row in range(count)]
+    system, unit = about["crs"], copy.drawing_unit
+    if not system and copy.files.get(".prj", b"").strip():
+        raise ScenarioError(
+            f"{path}: its .prj file names no coordinate system that is known. Export it again, or "
+            "delete the .prj and give the layer's crs."
+        )
+    if local := _LOCAL_UNIT.match(system or ""):
+        system, unit = None, f"{local[1]} m"
+    return Layer(
+        name,
+        list(table),
+        rows,
+        shapely.from_wkb([None] * count if shapes is None else shapes, on_invalid="ignore"),
+        None if _NO_SYSTEM.match(system or "") else system,
+        unit,
+        may_be_degrees=copy.driver != "DXF" and not local,
+    )
+
+
+def _by_drawing_layer(whole: Layer) -> Iterator[Layer]:
+    """GDAL gives a drawing as one layer. Its text and its sheets are set apart from the site."""
+    members = defaultdict(list)
+    for index, row in enumerate(whole.rows):
+        name = row.pop("Layer", "0")
+        apart = " (paper space)" if row.pop("PaperSpace", 0) else " (text)" * ("Text" in row)
+        members[name + apart].append(index)
+    for name, chosen in members.items():
+        rows, shapes = [whole.rows[index] for index in chosen], whole.shapes[chosen]
+        yield replace(whole, name=name, columns=["EntityHandle"], rows=rows, shapes=shapes)
+
+
+def _layers(path: Path, copy: Copy, folder: Path) -> Iterator[Layer]:
+    import pyogrio
+
+    if copy.driver not in pyogrio.list_drivers():
+        raise ScenarioError(
+            f"{path}: this pyogrio has no {copy.driver} driver. Run: pip install --upgrade pyogrio"
+        )
+    for ending, data in copy.files.items():
+        (folder / f"copy{ending}").write_bytes(data)
+    file = folder / f"copy{next(iter(copy.files))}"
+    if copy.driver == "LIBKML" and b"<Placemark" not in copy.files[".kml"]:
+        return
+    if (driver := pyogrio.read_info(file, layer=0)["driver"]) != copy.driver:
+        raise ScenarioError(f"{path}: is in the format {driver}. Export it as a GeoPackage.")
+    for index, (name, _) in enumerate(pyogrio.list_layers(file)):
+        if name != "layer_styles":  # QGIS keeps its colours there
+            layer = _layer(path, copy, file, index, copy.name if name == "copy" else name)
+            yield from _by_drawing_layer(layer) if copy.driver == "DXF" else [layer]
+
+
+def _of_gdal(message: Any) -> str:
+    return re.sub(r"\S*copy\.(\w+)", r"the .\1 file", " ".join(str(message).split()))[:200]
+
+
+def read_gis_file(path: Path, data: bytes) -> LayerFile:
+    try:
+        import pyogrio.errors
+    except ImportError:
+        raise ScenarioError(
+            f'{path}: needs pyogrio. Install spillsim with its extra: pip install ".[geo]".'
+        ) from None
+    faults = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, ValueError, IndexError)
+    found = LayerFile([])
+    for copy in checked_copies(path, data):
+        with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(record=True) as said:
+            warnings.simplefilter("ignore")
+            warnings.simplefilter("always", RuntimeWarning)  # as which GDAL's own arrive
+            try:
+                found.layers += _layers(path, copy, Path(folder))
+            except ScenarioError:
+                raise
+            except faults as error:
+                raise ScenarioError(
+                    f"{path}: is damaged ({_of_gdal(error)}). Export or copy it again."
+                ) from None
+        doubts = dict.fromkeys(_of_gdal(warning.message) for warning in said)
+        found.warnings += [*copy.warnings, *(f"GDAL reports: {text}" for text in [*doubts][:3])]
+        check_count(path, sum(len(layer.rows) for layer in found.layers))
+    return found

@@ -1,0 +1,49 @@
+"""What a feature can stand for."""
+
+from typing import NamedTuple
+
+from spillsim.reading import names
+from spillsim.reading.readers import Quantity, Reader
+from spillsim.reading.sections import Section, reader_of
+from spillsim.scenario.obstacles import Building, Wall
+from spillsim.scenario.study import Population
+from spillsim.scenario.targets import Receiver, Tank
+from spillsim.scenario.terrain import Drain
+
+_RECEIVER_HEIGHT = Quantity("", "m", 0, 1000)
+
+
+class Kind(NamedTuple):
+    name: str
+    list_key: str  # of its list, in a scenario or a study
+    section: type[Section]
+    drawn_as: tuple[str, ...]  # the first is preferred, where a feature has parts of several
+
+    @property
+    def keys(self) -> list[str]:
+        """Those that a column may give."""
+        fixed = {"obstacles": "type", "population": "ground"}.get(self.list_key)
+        own = [key for key in self.section.model_fields if key != fixed]
+        return [*own, "height"] if self.section is Receiver else own
+
+    def reader(self, key: str) -> Reader | None:
+        is_own = key in self.section.model_fields
+        return reader_of(self.section, key) if is_own else _RECEIVER_HEIGHT
+
+
+KINDS = {
+    kind.name: kind
+    for kind in (
+        Kind("tank", "tanks", Tank, ("Polygon", "Point")),
+        Kind("building", "obstacles", Building, ("Polygon",)),
+        Kind("wall", "obstacles", Wall, ("Polygon", "LineString")),
+        Kind("drain", "drains", Drain, ("Point",)),
+        Kind("receiver", "receivers", Receiver, ("Point",)),
+        Kind("population", "population", Population, ("Polygon", "Point")),
+    )
+}
+_SYNONYMS = {f"{name}s": name for name in KINDS} | {"people": "population"}
+
+
+def kind_named(word: str) -> Kind | None:
+    return KINDS.get(names.match(word, KINDS, _SYNONYMS) or "")
