@@ -61,6 +61,9 @@ def _sections(document: type[Section], skipped: tuple[str, ...]) -> Iterator[str
             heading = f"[[{key}]]" if is_list else f"[{key}]"
             kind = f' type = "{type_name(variant)}"' if len(variants) > 1 else ""
             yield from (f"### `{heading}{kind}`", inspect.getdoc(variant) or "", _keys(variant))
+            for inner in variant.model_fields:
+                for item in variants_of(variant, inner)[0]:
+                    yield from (f"### `[[{key}.{inner}]]`", inspect.getdoc(item) or "", _keys(item))
 
 
 def _reference(document: type[Section], *skipped: str) -> str:

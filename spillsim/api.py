@@ -176,7 +176,7 @@ def save_result(result: xr.Dataset, folder: str | os.PathLike[str], *, plots: bo
     >>> result = spillsim.simulate(spillsim.load_scenario("leak.toml"))
     >>> spillsim.save_result(result, "out", plots=False)
     >>> sorted(file.name for file in Path("out").iterdir())
-    ['history.csv', 'result.nc', 'summary.json']
+    ['history.csv', 'result.nc', 'summary.json', 'tables.xlsx']
     """
     if not isinstance(result, xr.Dataset) or "format_version" not in result.attrs:
         raise ScenarioError("result: give a dataset from simulate, run_study or open_result.")

@@ -1,5 +1,6 @@
 """`spillsim check`."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -38,40 +39,79 @@ def _show_figures(title: str, rows: list[tuple[str, str]], measures: Any) -> Non
         terminal.show_table(title, ["Figure", "Value"], converted, words=True)
 
 
-@click.command(short_help="Check a scenario or a study, and show its values.")
-@click.argument("file", type=options.PATH)
-@options.changes
-def check(file: Path, changes: tuple[str, ...]) -> None:
-    """Check a scenario or a study, and print every value that it resolves to."""
+def _show_layout(account: Any) -> None:
     from spillsim.cli import terminal
-    from spillsim.errors import ScenarioError, faults_within
+
+    if account.rows:
+        header = ["File", "Figure", "Value"]
+        terminal.show_table("The site's files as understood", header, account.rows, words=True)
+
+
+def _draw(picture: Path, document: Any, events: dict[str, Any], winds: Any = None) -> list[str]:
+    """Return any warnings. An earlier picture is replaced only by a whole new one."""
+    from spillsim.cli import terminal
+    from spillsim.errors import RunError, ScenarioError
+    from spillsim.output.plots import site_picture, style
+
+    plans = [one.site.background for one in (document, *events.values())]
+    if picture.exists() and any(plan and picture.samefile(plan) for plan in plans):
+        raise ScenarioError(f"--picture {picture} is the site's own plan. Give another name.")
+    with style.house_style():
+        figure, warnings = site_picture.site_figure(site_picture.Sited(document, events, winds))
+        data = style.png(figure)
+    partial = picture.with_name(f".{picture.name}.part")
+    try:
+        picture.parent.mkdir(parents=True, exist_ok=True)
+        partial.write_bytes(data)
+        partial.replace(picture)
+    except OSError as error:
+        with suppress(OSError):
+            partial.unlink()
+        raise RunError(
+            f"{picture}: cannot be written ({error.strerror}). Check the path."
+        ) from None
+    terminal.note(f"Wrote {picture}")
+    return warnings
+
+
+def _check_study(file: Path, picture: Path | None) -> None:
+    from spillsim.cli import terminal
+    from spillsim.errors import faults_within
     from spillsim.output.measures import Measures
-    from spillsim.reading.files import read_toml
+    from spillsim.pool.solving import terrain_warnings
+    from spillsim.scenario.input_warnings import input_warnings
     from spillsim.scenario.leak_notes import leak_summary
-    from spillsim.scenario.loading import is_study, load_changed
+    from spillsim.study.plan import load_plan
 
-    if is_study(read_toml(file)):
-        from spillsim.scenario.input_warnings import input_warnings
-        from spillsim.study.plan import load_plan
+    plan = load_plan(file)
+    events = {fire.name: fire.scenario for fire in plan.fires}
+    warnings = [*plan.notes, *(text for one in events.values() for text in input_warnings(one))]
+    with faults_within(file):
+        warnings += terrain_warnings(events.values())
+    measures = Measures.asked_by(
+        {"output": dict(plan.study.output), "site": plan.study.site.as_table()}
+    )
+    _show(f"{file} is a valid study of {plan.run_count} runs", plan.study, measures)
+    rows = [(fire.name, f"{fire.frequency:.3g}") for fire in plan.fires]
+    terminal.show_table("Fires", ["Name", "Per year"], rows)
+    for name, scenario in events.items():
+        if scenario.source.type == "table":
+            _show_figures(f"The leak of {name} as understood", leak_summary(scenario), measures)
+    if plan.winds:
+        _show_winds(plan.winds, measures)
+    _show_layout(plan.layout)
+    if picture:
+        with faults_within(file):
+            warnings += _draw(picture, plan.study, events, plan.winds)
+    terminal.warn(map(measures.prose, dict.fromkeys(warnings)))
 
-        if changes:
-            raise ScenarioError(
-                f"{file}: --set is for scenarios. In a study, use an event's `set`."
-            )
-        plan = load_plan(file)
-        measures = Measures.asked_by(plan.study.as_table())
-        _show(f"{file} is a valid study of {plan.run_count} runs", plan.study, measures)
-        rows = [(fire.name, f"{fire.frequency:.3g}") for fire in plan.fires]
-        terminal.show_table("Fires", ["Name", "Per year"], rows)
-        for fire in plan.fires:
-            if fire.scenario.source.type == "table":
-                title = f"The leak of {fire.name} as understood"
-                _show_figures(title, leak_summary(fire.scenario), measures)
-        if plan.winds:
-            _show_winds(plan.winds, measures)
-        warnings = [text for fire in plan.fires for text in input_warnings(fire.scenario)]
-        terminal.warn(map(measures.prose, dict.fromkeys([*plan.notes, *warnings])))
-        return
+
+def _check_scenario(file: Path, changes: tuple[str, ...], picture: Path | None) -> None:
+    from spillsim.cli import terminal
+    from spillsim.errors import faults_within
+    from spillsim.output.measures import Measures
+    from spillsim.scenario.leak_notes import leak_summary
+    from spillsim.scenario.loading import load_changed
 
     scenario = load_changed(file, options.parse_changes(changes))
 
@@ -79,7 +119,30 @@ def check(file: Path, changes: tuple[str, ...]) -> None:
 
     measures = Measures.asked_by(scenario.as_table())
     with faults_within(file):
+        # First, since it helps most when the fire cannot be worked out.
+        warnings = _draw(picture, scenario, {"Source": scenario}) if picture else []
         run = Run(scenario)
         _show(f"{file} is a valid scenario", run.resolved, measures)
     _show_figures("The leak as understood", leak_summary(scenario), measures)
-    terminal.warn(map(measures.prose, run.warnings()))
+    _show_layout(scenario.layout)
+    terminal.warn(map(measures.prose, dict.fromkeys([*run.warnings(), *warnings])))
+
+
+@click.command(short_help="Check a scenario or a study, and show its values.")
+@click.argument("file", type=options.PATH)
+@options.changes
+@click.option("--picture", type=options.PATH, metavar="PNG", help="Draw the site as it was read.")
+def check(file: Path, changes: tuple[str, ...], picture: Path | None) -> None:
+    """Check a scenario or a study, and print every value that it resolves to."""
+    from spillsim.errors import ScenarioError
+    from spillsim.reading.files import read_toml
+    from spillsim.scenario.loading import is_study
+
+    if picture and picture.suffix.lower() != ".png":
+        raise ScenarioError(f"--picture {picture}: give a name that ends in .png.")
+    if not is_study(read_toml(file)):
+        _check_scenario(file, changes, picture)
+    elif changes:
+        raise ScenarioError(f"{file}: --set is for scenarios. In a study, use an event's `set`.")
+    else:
+        _check_study(file, picture)

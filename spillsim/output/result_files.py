@@ -7,8 +7,9 @@ from pathlib import Path
 import xarray as xr
 
 from spillsim.errors import ScenarioError
-from spillsim.output.files import exports, summary
+from spillsim.output.files import contours, exports, summary
 from spillsim.output.files.folder import Staging
+from spillsim.output.report import page, workbook
 from spillsim.runtime.progress import Tracker
 
 RUN_FILE, STUDY_FILE = "result.nc", "risk.nc"
@@ -25,12 +26,16 @@ _DRAWN = {
     ),
     STUDY_FILE: ("individual-risk.png", "events.png", "societal-risk.png", "risk-history.png"),
 }
-_EXPORTED = {RUN_FILE: ("history.csv", "hazard.geojson"), STUDY_FILE: ("risk.geojson",)}
+_EXPORTED = {
+    RUN_FILE: ("history.csv", "hazard.geojson", "hazard.kml"),
+    STUDY_FILE: ("risk.geojson", "risk.kml"),
+}
 
 
 def derived_files(result_file: str) -> tuple[str, ...]:
     """Every file that may have been made from a result, and is stale once that is replaced."""
-    return "summary.json", "report.html", *_EXPORTED[result_file], *_DRAWN[result_file]
+    shared = "summary.json", "tables.xlsx", "report.html"
+    return *shared, *_EXPORTED[result_file], *_DRAWN[result_file]
 
 
 def refuse_to_mix(folder: Path, allowed: Path) -> None:
@@ -42,11 +47,13 @@ def refuse_to_mix(folder: Path, allowed: Path) -> None:
 
 def write_exports(dataset: xr.Dataset, staging: Staging) -> None:
     staging.write("summary.json", summary.summary_json(dataset))
+    staging.write("tables.xlsx", workbook.tables_xlsx(dataset))
     if not summary.is_study(dataset):
         staging.write("history.csv", exports.history_csv(dataset))
     if "crs" in dataset:
-        name = "risk.geojson" if summary.is_study(dataset) else "hazard.geojson"
-        staging.write(name, exports.contours_geojson(dataset))
+        stem, zones = "risk" if summary.is_study(dataset) else "hazard", contours.zones_of(dataset)
+        staging.write(f"{stem}.geojson", contours.geojson(zones))
+        staging.write(f"{stem}.kml", contours.kml(dataset, zones))
 
 
 def write_drawings(
@@ -56,7 +63,6 @@ def write_drawings(
     # Imported here, so that a program that draws nothing never loads matplotlib.
     from spillsim.output.plots import pictures, risk_pictures, style
     from spillsim.output.plots.animation import Animator
-    from spillsim.output.report import page
 
     failures: list[str] = []
 

@@ -1,17 +1,27 @@
 """The height of the ground."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
+from scipy import ndimage, sparse
+from scipy.sparse.linalg import spsolve
 
 from spillsim.arrays import FloatArray
 from spillsim.errors import ScenarioError, faults_within
 from spillsim.geometry.outline import heading
 from spillsim.reading import rasters
+from spillsim.reading.heights import read_heights
 from spillsim.scenario.schema import Scenario
+
+# The most cells across that are read of the ground at large, and of that round the fuel.
+_WIDE_CELLS, _NEAR_CELLS = 2400, 6000
+_BEYOND_FUEL = 300.0  # m
+_NEAR = 40  # cells from the source, within which a file's flaws are looked for
+_MOST_SMOOTHED = 100_000  # cells of gaps; those farther from the source copy the nearest ground
+_OUTWARD = np.array([[-1.0], [1.0]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,14 +38,18 @@ class Plane:
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
-    """Heights on a grid, bilinear between its nodes and level beyond its edge."""
+class _Grid:
+    """Heights, bilinear between the nodes and level beyond the edge."""
 
+    bounds: FloatArray  # (low, high) of the ground that was asked for, which may exceed the file
     origin: FloatArray
     step: FloatArray
     heights: FloatArray
     outside: NDArray[np.bool_]
-    warnings: tuple[str, ...] = ()
+    thinning: int
+
+    def holds(self, places: FloatArray) -> NDArray[np.bool_]:
+        return ((places[..., :2] >= self.bounds[0]) & (places[..., :2] <= self.bounds[1])).all(-1)
 
     def __call__(self, places: FloatArray) -> FloatArray:
         last = np.array(self.heights.shape[::-1]) - 1 - 1e-9
@@ -50,13 +64,6 @@ class Survey:
         index = np.rint((places[..., :2] - self.origin) / self.step).astype(int)
         kept = np.clip(index, 0, np.array(self.heights.shape[::-1]) - 1)
         return (index != kept).any(axis=-1) | self.outside[kept[..., 1], kept[..., 0]]
-
-
-Relief = Plane | Survey
-
-# No ground is beyond these [m], so such a value marks a gap in a file that declares no other way.
-_LOWEST, _HIGHEST = -500, 9000
-_NEAR = 40
 
 
 def _flaws(raw: FloatArray, scale: float, min_depth: float) -> Iterator[str]:
@@ -84,54 +91,118 @@ def _flaws(raw: FloatArray, scale: float, min_depth: float) -> Iterator[str]:
         )
 
 
-def _survey(scenario: Scenario, reach: float) -> Survey:
-    assert scenario.terrain
-    path = scenario.terrain.file
-    assert path
-    source = np.array(scenario.source.position)
-    with rasters.opened(path) as file:
-        if file.count > 2:
-            raise ScenarioError(f"{path.name} is a picture. Give a grid of heights.")
-        window = rasters.read_window(
-            file, scenario.site.projection, (*source - reach, *source + reach)
-        )
-        scale, is_guess = rasters.metres_per_unit(file, scenario.terrain.height_unit)
-        raw = window.values[..., 0].astype(float).filled(np.nan) * file.scales[0] + file.offsets[0]
-    raw[~((raw * scale > _LOWEST) & (raw * scale < _HIGHEST))] = np.nan
-    known, origin, step = np.isfinite(raw), np.array([window.x, window.y]), np.array(window.step)
-    covered = ndimage.binary_fill_holes(known)
-    heights = raw * scale
-    if known.any() and not known.all():
-        heights = heights[
-            tuple(
-                ndimage.distance_transform_edt(~known, return_distances=False, return_indices=True)
+def _smooth_gaps(heights: FloatArray, is_gap: NDArray[np.bool_], source: tuple[int, int]) -> None:
+    """Make each gap's cell the mean of its neighbours, so that a slope runs on through it."""
+    gaps = np.argwhere(is_gap)
+    if not len(gaps):
+        return
+    gaps = gaps[np.argsort(np.hypot(*(gaps - source).T), kind="stable")[:_MOST_SMOOTHED]]
+    own, numbers = np.arange(len(gaps)), np.full(heights.shape, -1, np.int32)
+    numbers[*gaps.T] = own
+    matrix, fixed = 4 * sparse.eye_array(len(gaps), format="csc"), np.zeros(len(gaps))
+    for way in ((0, 1), (0, -1), (1, 0), (-1, 0)):
+        beside = tuple((gaps + way).T)
+        is_free = numbers[beside] >= 0
+        links = np.ones(is_free.sum()), (own[is_free], numbers[beside][is_free])
+        matrix -= sparse.csc_array(links, shape=matrix.shape)
+        fixed += np.where(is_free, 0.0, heights[beside])
+    heights[*gaps.T] = spsolve(matrix, fixed)
+
+
+class Survey:
+    """A terrain file: at its own resolution round the fuel, and thinned far off if it is huge."""
+
+    def __init__(self, scenario: Scenario, reach: float) -> None:
+        assert scenario.terrain and scenario.terrain.file
+        self._terrain, self._path = scenario.terrain, scenario.terrain.file
+        self._projection, self._source = scenario.site.projection, scenario.source.position
+        self._min_depth = scenario.surface.properties.min_depth
+        self.warnings: tuple[str, ...] = ()
+        source = np.array(self._source)
+        with self._opened() as raster:
+            self._wide = self._near = self._read(raster, source + reach * _OUTWARD, _WIDE_CELLS)
+            if (thinning := self._wide.thinning) > 1:
+                half = _WIDE_CELLS / 4 * self._wide.step.min() / thinning
+                self._near = self._read(raster, source + half * _OUTWARD, _NEAR_CELLS)
+            if self.is_off(source):
+                raise ScenarioError(
+                    f"{self._path.name} has no data at source.position. Check that, and site.crs."
+                )
+
+    @contextmanager
+    def _opened(self) -> Iterator[rasters.Raster]:
+        with faults_within("terrain.file"), rasters.opened(self._path) as raster:
+            yield raster
+
+    def _note(self, notes: Iterable[str]) -> None:
+        said = (f"{self._path.name} {note}" for note in notes)
+        self.warnings = tuple(dict.fromkeys([*self.warnings, *said]))
+
+    def _read(self, raster: rasters.Raster, bounds: FloatArray, most_across: int) -> _Grid:
+        keys = self._terrain.height_unit, self._terrain.no_data, self._source
+        read = read_heights(raster, self._projection, (*bounds.flat,), most_across, *keys)
+        heights, known = read.values * read.scale, np.isfinite(read.values)
+        covered = known if known.all() else ndimage.binary_fill_holes(known)
+        if known.any() and not known.all():
+            nearest = ndimage.distance_transform_edt(
+                ~known, return_distances=False, return_indices=True
             )
-        ]
-    if Survey(origin, step, heights, ~covered).is_off(source):
-        raise ScenarioError(
-            f"{path.name} has no data at source.position. Check that, and site.crs."
+            heights = heights[tuple(nearest)]
+        i, j = np.rint((self._source - read.origin) / read.step).astype(int).clip(0)
+        _smooth_gaps(heights, covered & ~known, (j, i))
+        near = read.values[max(j - _NEAR, 0) : j + _NEAR, max(i - _NEAR, 0) : i + _NEAR]
+        if read.thinning == 1:
+            self._note(_flaws(near, read.scale, self._min_depth))
+        if (covered & ~known).any():
+            self._note(["has gaps, which are filled from the ground round them."])
+        self._note(read.notes)
+        return _Grid(bounds, read.origin, read.step, heights, ~covered, read.thinning)
+
+    def follow(self, places: FloatArray) -> None:
+        """Read on at the file's own resolution, if the fuel may reach these places beyond that."""
+        if self._near.holds(places).all():
+            return
+        corners = np.concatenate([places, self._near.bounds])
+        bounds = np.array([corners.min(axis=0), corners.max(axis=0)])
+        bounds += (bounds != self._near.bounds) * _OUTWARD * np.ptp(bounds, axis=0) / 4
+        with self._opened() as raster:
+            self._near = self._read(raster, bounds, _NEAR_CELLS)
+            if not self._wide.holds(wide := bounds + _BEYOND_FUEL * _OUTWARD).all():
+                corners = np.concatenate([wide, self._wide.bounds])
+                wide = np.array([corners.min(axis=0), corners.max(axis=0)])
+                self._wide = self._read(raster, wide, _WIDE_CELLS)
+        if self._near.thinning > 1:
+            self._note(
+                [
+                    f"has over {_NEAR_CELLS:,} cells across the spill, so only some are read, and "
+                    "a thin bank may be missed. Draw any that matters as a wall."
+                ]
+            )
+
+    @property
+    def resolution(self) -> float:
+        """The spacing [m] of the heights round the fuel."""
+        return float(self._near.step.min())
+
+    def __call__(self, places: FloatArray) -> FloatArray:
+        if self._near is self._wide or (is_near := self._near.holds(places)).all():
+            return self._near(places)
+        return np.where(is_near, self._near(places), self._wide(places))
+
+    def is_off(self, places: FloatArray) -> NDArray[np.bool_]:
+        return np.where(
+            self._near.holds(places), *(one.is_off(places) for one in (self._near, self._wide))
         )
-    i, j = np.rint((source - origin) / step).astype(int)
-    notes = list(
-        _flaws(
-            raw[max(j - _NEAR, 0) : j + _NEAR, max(i - _NEAR, 0) : i + _NEAR],
-            scale,
-            scenario.surface.properties.min_depth,
-        )
-    )
-    if (covered & ~known).any():
-        notes.append("has gaps, which are filled from the nearest ground.")
-    if is_guess:
-        notes.append("is in feet, so its heights are taken to be too. Set terrain.height_unit.")
-    return Survey(origin, step, heights, ~covered, tuple(f"{path.name} {note}" for note in notes))
+
+
+Relief = Plane | Survey
 
 
 def relief_of(scenario: Scenario, reach: float) -> Relief | None:
     """None on level ground. A file is read to `reach` m from the source."""
     terrain = scenario.terrain
     if terrain and terrain.file:
-        with faults_within("terrain.file"):
-            return _survey(scenario, reach)
+        return Survey(scenario, reach)
     if terrain and terrain.grade:
         return Plane(
             np.array(scenario.source.position), -terrain.grade * heading(terrain.downhill or 0.0)

@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import shapely
@@ -10,7 +11,7 @@ from spillsim.pool.flow.layout import likely_area
 from spillsim.pool.flow.solver import solve_flow
 from spillsim.pool.history import PoolHistory
 from spillsim.pool.layer.obstructions import solve_layer
-from spillsim.pool.relief import relief_of
+from spillsim.pool.relief import Survey, relief_of
 from spillsim.pool.spill import Spill, spill_fields
 from spillsim.runtime.progress import Tracker
 from spillsim.scenario.schema import Scenario
@@ -44,6 +45,14 @@ def flowing_spill(scenario: Scenario) -> Spill:
     return replace(spill, relief=relief_of(scenario, _reach(likely_area(spill))))
 
 
+def terrain_warnings(scenarios: Iterable[Scenario]) -> Iterator[str]:
+    """Read the ground round each source, without solving any pool."""
+    places = {(one.source.position, str(one.terrain)): one for one in scenarios}
+    for scenario in places.values():
+        if relief := relief_of(scenario, _LEAST_READ):
+            yield from relief.warnings
+
+
 def _drains_reached(scenario: Scenario, history: PoolHistory) -> list[str]:
     wet = history.ever_wetted()
     return [
@@ -59,9 +68,10 @@ def pool_history(scenario: Scenario, track: Tracker | None = None) -> PoolHistor
         return solve_flow(scenario, flowing_spill(scenario), track)
     layer = solve_layer(scenario)
     if scenario.terrain:
-        layer.spill = replace(
-            layer.spill, relief=relief_of(scenario, _reach(layer.spill.bund_area))
-        )
+        relief = relief_of(scenario, _reach(layer.spill.bund_area))
+        if isinstance(relief, Survey) and layer.spill.wall is not None:
+            relief.follow(layer.spill.wall)
+        layer.spill = replace(layer.spill, relief=relief)
     if not (scenario.flows and (reached := _drains_reached(scenario, layer))):
         return layer
     flow = solve_flow(scenario, flowing_spill(scenario), track)

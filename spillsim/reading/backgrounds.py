@@ -37,6 +37,6 @@ def check_background(path: Path) -> None:
 
 def read_background(path: Path, projection: str | None, bounds: tuple[float, ...]) -> Window:
     """The part within (west, south, east, north)."""
-    with opened(path, PICTURES) as file:
-        window = read_window(file, projection, bounds, _MOST_PIXELS_ACROSS)
-        return window._replace(values=_colours(file, window.values))
+    with opened(path, PICTURES) as raster:
+        window = read_window(raster, projection, bounds, _MOST_PIXELS_ACROSS)
+        return window._replace(values=_colours(raster.file, window.values))

@@ -11,6 +11,8 @@ LAYER_BYTES = 300_000_000
 FEATURES = 200_000
 OBSTACLES = 500
 OBSTACLE_VERTICES = 10_000
+GRID_BYTES = 600_000_000
+RASTER_CELLS = 1_000_000_000
 TEXT_CHARACTERS = 300
 GRID_NODES = 5_000_000
 FRAMES = 20_000
@@ -32,6 +34,8 @@ DESCRIPTIONS = {
     "Receivers, tanks, events, typed populations or thresholds": LIST_ITEMS,
     "Obstacles": OBSTACLES,
     "Vertices of all obstacles together": OBSTACLE_VERTICES,
+    "Bytes in an ESRI ASCII grid": GRID_BYTES,
+    "Cells of a terrain file or a plan that lie round the site": RASTER_CELLS,
     "Characters in a name or a title": TEXT_CHARACTERS,
     "Grid nodes": GRID_NODES,
     "Frames": FRAMES,

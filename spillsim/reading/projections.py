@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 _STEP = 10.0  # m
 
+# Distances on a map may be out by this share.
+MOST_STRETCH = 0.01
+
 
 class Distortion(NamedTuple):
     """`true_north` is in degrees clockwise from the y axis. `stretch` is 0 where true to scale."""

@@ -28,6 +28,7 @@ _NUMBER = re.compile(units.NUMBER)
 _MOST_FAULTS = 10
 _TITLE_ROWS = 100
 _COLUMNS = 400
+_MOST_SHOWN = 60
 
 
 def is_total(cell: str) -> bool:
@@ -57,6 +58,7 @@ class Sheet:
     totals: Rows = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
     place: str = "line"
+    doubts: list[str] = field(default_factory=list)  # to be warned of
 
     @property
     def prose(self) -> list[str]:
@@ -164,7 +166,11 @@ def _find_header(rows: Rows, is_header: HeaderTest) -> int | None:
     """The first row that passes or, failing that, a comment just above the table that does."""
     top = {line: row[:_COLUMNS] for line, row in itertools.islice(rows.items(), 5 * _TITLE_ROWS)}
     lines = [line for line, row in top.items() if not _is_comment(row)][:_TITLE_ROWS]
-    comments = [line for line in top if lines and line < lines[0]][-2:]
+    # A title may stand above that comment, but no figures do.
+    figures = [line for line in lines if any(map(is_number, top[line]))][:1]
+    starts = dict.fromkeys(lines[:1] + figures)
+    every = [line for line, row in top.items() if _is_comment(row)]
+    comments = [line for start in starts for line in [one for one in every if one < start][-2:]]
     for line in lines + comments:
         below = [top[other] for other in lines if other > line][:4]
         if is_header([top[line][0].lstrip("# "), *top[line][1:]], below):
@@ -199,11 +205,13 @@ def _sheet(path: Path, rows: Rows, start: int, delimiter: str) -> Sheet:
 
 def _unrecognised(path: Path, tables: list[Rows], missing: Callable[[list[str]], str]) -> str:
     rows = [row for table in tables for row in itertools.islice(table.values(), _TITLE_ROWS)]
-    rows = [[cell for cell in row[:_COLUMNS] if cell] for row in rows if not _is_comment(row)]
+    rows = [[cell.lstrip("# ") for cell in row[:_COLUMNS] if cell.lstrip("# ")] for row in rows]
     if not rows:
         return f"{path}: holds no table. {missing([])}"
-    widest = max(rows, key=len)
-    return f"{path}: found the headings {shown(widest)}. {missing(widest)}"
+    # Headings are words, and may be in a comment.
+    widest = max(rows, key=lambda row: (len(row) > 1, sum(not is_number(cell) for cell in row)))
+    listed = ", ".join(map(shown, widest[:_MOST_SHOWN])) + ", ..." * (len(widest) > _MOST_SHOWN)
+    return f"{path}: found the headings [{listed}]. {missing(widest)}"
 
 
 def _from_workbook(

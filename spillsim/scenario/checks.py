@@ -8,11 +8,16 @@ from typing import Any
 import shapely
 
 from spillsim.reading import limits
-from spillsim.reading.projections import distortion
+from spillsim.reading.projections import MOST_STRETCH, distortion
 from spillsim.reading.readers import Point, shown
 from spillsim.scenario.conditions import Ignition
 from spillsim.scenario.containment import Containment, NoContainment, Trench, Walled
-from spillsim.scenario.floor_space import leaking_tank, outlet_of, standing_on_floor
+from spillsim.scenario.floor_space import (
+    leaking_tank,
+    outlet_of,
+    standing_on_floor,
+    tank_of_the_fire,
+)
 from spillsim.scenario.materials import FuelSection, SurfaceSection
 from spillsim.scenario.obstacles import Obstacle
 from spillsim.scenario.sampling import Grid, Time
@@ -178,6 +183,8 @@ def _outlet_is_clear(
         return
     place = shapely.Point(outlet_of(source, containment, tanks, obstacles).centre)
     if place.equals(shapely.Point(source.position)):
+        if tank_of_the_fire(source, containment, tanks):
+            yield "source.bearing would be ignored, as the fire is in or on that tank. Remove it."
         return
     start = "source.bearing puts the leak"
     if isinstance(containment, Walled) and not place.within(
@@ -212,7 +219,7 @@ def projection_faults(site: Site, near: Point) -> Iterator[str]:
     is_upright = directions == {"east", "north"} or (
         len(directions) == 1 and names == {"easting", "northing"}
     )
-    if not (stretch < 0.01 and is_upright):
+    if not (stretch < MOST_STRETCH and is_upright):
         yield f"{start} distorts distances or directions at {shown(near)}. Use the site's UTM zone."
 
 

@@ -86,7 +86,7 @@ class Site(Section):
     ] = None
     layout: Annotated[
         Path | None,
-        File("A [file](site-files.md) of tanks, buildings, walls, drains, receivers and people."),
+        File("A GIS file or a drawing of tanks, buildings, walls, drains, receivers and people."),
     ] = None
     layers: tuple[SiteLayer, ...] = ()
     background: Annotated[

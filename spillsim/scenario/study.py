@@ -19,6 +19,7 @@ from spillsim.reading.readers import (
     Quantity,
     Reader,
     Table,
+    Text,
     location,
 )
 from spillsim.reading.sections import Section
@@ -66,10 +67,24 @@ class WindRose(Section):
 
     file: Annotated[
         Path,
-        File("A table of directions and speeds, or an hourly record: CSV, xlsx or WAsP `.tab`."),
+        File("A rose or a record: CSV, xlsx, WAsP `.tab`, EPW, or AERMET `.sfc` or `.pfl`."),
     ]
     speed_unit: Annotated[
         str | None, SpeedUnit("For a file that does not say. Without it, m/s is assumed.")
+    ] = None
+    speed_column: Annotated[str | None, Text("Its heading, where that cannot be guessed.")] = None
+    direction_column: Annotated[str | None, Text("Likewise.")] = None
+    u_column: Annotated[
+        str | None, Text("In place of those: the heading of the wind toward the east.")
+    ] = None
+    v_column: Annotated[str | None, Text("With `u_column`: of that toward the north.")] = None
+    direction: Annotated[
+        str | None,
+        Choice(
+            "What the file's bearings give. By default `from`, unless the file hints otherwise.",
+            ("from", "to"),
+            {"toward": "to", "towards": "to"},
+        ),
     ] = None
     wind_height: WindHeight = 10.0
     bearings_per_sector: Annotated[
@@ -82,6 +97,13 @@ class WindRose(Section):
             15,
         ),
     ] = 1
+
+    def faults(self) -> list[str]:
+        if bool(self.u_column) != bool(self.v_column):
+            return ["u_column and v_column go together. Give both or neither."]
+        if self.u_column and (self.speed_column or self.direction_column):
+            return ["u_column replaces speed_column and direction_column. Keep one pair."]
+        return []
 
 
 class Period(Section):

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Self
 
 from spillsim.errors import ScenarioError
 from spillsim.reading import units
+from spillsim.reading.heights import HEIGHT_UNITS
 from spillsim.reading.readers import (
     Bearing,
     Choice,
@@ -67,7 +68,18 @@ class Terrain(Section):
     height_unit: Annotated[
         str | None,
         Choice(
-            "Of the file's heights, if it does not say.", ("m", "ft"), {"feet": "ft", "metres": "m"}
+            "Of the file's heights, if it does not say.",
+            HEIGHT_UNITS,
+            {"feet": "ft", "metres": "m"},
+        ),
+    ] = None
+    no_data: Annotated[
+        str | float | None,
+        Choice(
+            "The value that marks a gap, if the file does not say. By default, zeros do where the "
+            "ground beside them is far from zero.",
+            ("none",),
+            fixed=Quantity("", "", -1e39, 1e39),
         ),
     ] = None
     cell_size: Annotated[
@@ -90,9 +102,11 @@ class Terrain(Section):
             ]
         if self.downhill is not None and not self.slope:
             return ['slope is missing, so downhill would be ignored. Give one, such as "2 %".']
-        if self.height_unit and not self.file:
-            return ["height_unit would be ignored. Remove it, or give a file."]
-        return []
+        return [
+            f"{key} would be ignored. Remove it, or give a file."
+            for key in ("height_unit", "no_data")
+            if getattr(self, key) is not None and not self.file
+        ]
 
     def completed(self, context: Context) -> Self:
         if self.file and not self.file.is_file():

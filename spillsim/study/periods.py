@@ -9,6 +9,7 @@ import numpy as np
 
 from spillsim.arrays import FloatArray
 from spillsim.errors import ScenarioError, faults_within
+from spillsim.reading.wind.given import Given
 from spillsim.reading.wind.rose import read_wind_rose
 from spillsim.reading.wind.winds import ROUNDING, Winds
 from spillsim.scenario.study import Period, Population, WindRose
@@ -20,7 +21,7 @@ Wind = tuple[float, float, float]  # bearing, speed and the height of that speed
 
 def read_rose(rose: WindRose) -> tuple[WindRose, Winds]:
     """The winds, and their section with the height that their file gives."""
-    winds = read_wind_rose(rose.file, rose.speed_unit)
+    winds = read_wind_rose(rose.file, **{key: getattr(rose, key) for key in Given._fields})
     if winds.height is None:
         return rose, winds
     if "wind_height" in rose.model_fields_set and abs(winds.height / rose.wind_height - 1) > 0.01:

@@ -78,8 +78,8 @@ def _cut_up(grounds: Shapes, source: Point, edge: shapely.Geometry) -> Iterator[
     # A cell's piece of its polygon, or None where the polygon covers it.
     pieces = np.array(grounds)
     while len(owners):
-        fine = _is_fine(centres, sizes, coarsest[owners], source, edge)
         is_whole = shapely.is_missing(pieces)
+        fine = _is_fine(centres, sizes, coarsest[owners], source, edge)
         whole, cut = fine & is_whole, fine & ~is_whole
         places = _staggered(centres[whole], sizes[whole], corners[owners[whole]])
         yield _Points(places, sizes[whole] ** 2, owners[whole])
@@ -157,7 +157,7 @@ class People:
 
     def by_group(self, among: NDArray[np.intp], values: FloatArray) -> FloatArray:
         """Each group's sum of values at the points `among`."""
-        return np.bincount(self.groups[among], values, len(self.census.grounds))
+        return np.bincount(self.groups[among], values, len(self.census.grounds)).astype(float)
 
     def deaths(
         self,

@@ -21,7 +21,7 @@ from spillsim.scenario.sampling import Grid
 from spillsim.simulation import run_warnings
 from spillsim.simulation.background import background_of
 from spillsim.simulation.dataset import labelled
-from spillsim.simulation.outlines import padded
+from spillsim.simulation.outlines import joined, padded
 from spillsim.study.lethality import STAGES, Lethality
 from spillsim.study.levels import ROUNDING, reaches
 from spillsim.study.plan import FireEvent, StudyPlan
@@ -230,7 +230,11 @@ def _ground_outline(ground: shapely.Geometry) -> FloatArray:
         shape, tolerance = ground.simplify(tolerance, preserve_topology=False), 2 * tolerance
     corners = shapely.get_coordinates(ground.envelope if shape.is_empty else shape)
     if not ground.area:
-        return np.repeat(corners, 2, axis=0)[: limits.VERTICES] if len(corners) > 1 else corners
+        return (
+            joined([*corners[: limits.VERTICES // 2, None], corners[:1]])
+            if len(corners) > 1
+            else corners
+        )
     return corners[:-1] if shape.geom_type == "Polygon" and not shape.interiors else corners
 
 

@@ -12,7 +12,7 @@ import shapely
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import spillsim
-from spillsim.output.files import antimeridian, exports
+from spillsim.output.files import antimeridian
 from spillsim.output.plots import maps, pictures, risk_pictures
 from tests.helpers import COARSE, POOL, cli, heading, load, simulate, write_toml
 from tests.output.test_files import check_cf
@@ -30,6 +30,10 @@ def placed(crs, longitude, latitude):
         "grid": {"x": [x - 40, x + 40], "y": [y - 40, y + 40], "spacing": 2},
         "site": {"crs": crs},
     }
+
+
+def geojson_of(result):
+    return contours.geojson(contours.zones_of(result))
 
 
 def zone(text, level):
@@ -63,7 +67,7 @@ def arrow(figure, name):
 )
 def test_a_south_wind_heats_the_ground_due_north(place):
     result = simulate(POOL, weather=SOUTHERLY, **placed(*place))
-    hot = zone(exports.contours_geojson(result), 4.73)
+    hot = zone(geojson_of(result), 4.73)
     assert azimuth(*place[1:], hot) == pytest.approx(0, abs=1)
 
 
@@ -124,7 +128,7 @@ def test_a_place_with_several_sources_is_named_once_and_says_so():
 @pytest.mark.parametrize("longitude", [179.9998, 180, -179.9999])
 def test_a_zone_is_cut_at_the_antimeridian(longitude):
     here, there = (
-        zone(exports.contours_geojson(simulate(POOL, site={"latitude": -17, "longitude": at})), 1.6)
+        zone(geojson_of(simulate(POOL, site={"latitude": -17, "longitude": at})), 1.6)
         for at in (longitude, 10)
     )
     assert here.is_valid

@@ -85,7 +85,13 @@ def test_a_rerun_leaves_no_stale_picture_and_keeps_the_users_files(small_file):
     for name in ("hazard.png", "risk.gif", "report.html", "hazard.geojson", "notes.txt"):
         (OUT / name).write_text("old")
     cli("run", small_file, "-o", OUT, "--no-plots")
-    assert set(contents(OUT)) == {"result.nc", "summary.json", "history.csv", "notes.txt"}
+    assert set(contents(OUT)) == {
+        "result.nc",
+        "summary.json",
+        "history.csv",
+        "tables.xlsx",
+        "notes.txt",
+    }
 
 
 def test_bad_input_touches_nothing(small_file, earlier):

@@ -50,6 +50,12 @@ def _plain(array: xr.DataArray) -> Any:
     return for_json(array.item())
 
 
+def _column(array: xr.DataArray) -> list[Any]:
+    return (
+        list(map(for_json, array.values.tolist())) if array.ndim == 1 else list(map(_plain, array))
+    )
+
+
 def summary(dataset: xr.Dataset) -> dict[str, Any]:
     """Every result that is neither a map nor a history, under its name in the dataset."""
     result = {key: dataset.attrs[key] for key in ("title", "spillsim_version")}
@@ -72,8 +78,9 @@ def summary(dataset: xr.Dataset) -> dict[str, Any]:
             arrays, labels = described({dimension}), dataset[dimension]
             if labels.dtype.kind == "f":
                 units[dimension] = labels.attrs["units"]
+            columns = {name: _column(array) for name, array in arrays.items()}
             result[key] = [
-                {dimension: label} | {name: _plain(array[index]) for name, array in arrays.items()}
+                {dimension: label} | {name: column[index] for name, column in columns.items()}
                 for index, label in enumerate(labels.values.tolist())
             ]
     return result | {"units": units, "warnings": warnings_of(dataset)}

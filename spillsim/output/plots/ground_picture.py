@@ -38,6 +38,24 @@ def draw_contours(axes: Axes, dataset: xr.Dataset, labelled: bool = True) -> Non
             )
 
 
+def draw_relief(axes: Axes, dataset: xr.Dataset) -> tuple[float, float, float, float]:
+    """Shade the ground, and return the extent of its image."""
+    x, y, ground = dataset.x.values, dataset.y.values, dataset.ground_elevation.values
+    step = x[1] - x[0], y[1] - y[0]
+    extent = x[0] - step[0] / 2, x[-1] + step[0] / 2, y[0] - step[1] / 2, y[-1] + step[1] / 2
+    steepest = np.hypot(*np.gradient(ground, step[1], step[0])).max() or 1.0
+    shade = LightSource().hillshade(ground[::-1], 0.5 / steepest, *step)[::-1]
+    shade = (
+        shade
+        if np.ptp(np.gradient(ground), axis=(1, 2)).max() > 1e-6
+        else np.full(ground.shape, 0.8)
+    )
+    axes.imshow(
+        shade, "gray", vmin=-1.2, vmax=1.1, origin="lower", extent=extent, interpolation="bilinear"
+    )
+    return extent
+
+
 def _zoom(axes: Axes, dataset: xr.Dataset, tallness: float) -> None:
     """To the ground that the fuel ever covers."""
     corners = dataset.pool_boundary.values.reshape(-1, 2)
@@ -53,21 +71,7 @@ class GroundMap:
     """`show` sets the depths and the fire's outline."""
 
     def __init__(self, axes: Axes, dataset: xr.Dataset, title: str, tallness: float) -> None:
-        x, y, ground = dataset.x.values, dataset.y.values, dataset.ground_elevation.values
-        step = x[1] - x[0], y[1] - y[0]
-        extent = x[0] - step[0] / 2, x[-1] + step[0] / 2, y[0] - step[1] / 2, y[-1] + step[1] / 2
-        steepest = np.hypot(*np.gradient(ground, step[1], step[0])).max() or 1.0
-        shade = LightSource().hillshade(ground[::-1], 0.5 / steepest, *step)[::-1]
-        shade = shade if np.ptp(np.gradient(ground)[0]) > 1e-6 else np.full(ground.shape, 0.8)
-        axes.imshow(
-            shade,
-            "gray",
-            vmin=-1.2,
-            vmax=1.1,
-            origin="lower",
-            extent=extent,
-            interpolation="bilinear",
-        )
+        extent = draw_relief(axes, dataset)
         deepest = max(4e3 * float(dataset.pool_depth.quantile(0.9)), 30.0)
         self._measures = measures = Measures.of(dataset)
         blues = ListedColormap(mpl.colormaps["Blues"](np.linspace(0.25, 1, 256)))

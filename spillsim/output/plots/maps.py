@@ -20,7 +20,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from spillsim.arrays import FloatArray
 from spillsim.geometry.outline import heading
-from spillsim.output.files.exports import FATALITY_LEVELS
+from spillsim.output.files.contours import FATALITY_LEVELS
 from spillsim.output.measures import FLUX, Measures
 from spillsim.output.plots.site_drawing import BURNING, draw_background, draw_things, things_key
 from spillsim.output.plots.style import BLUE, INK, MUTED, mark_in, short
@@ -196,7 +196,7 @@ def name_at(axes: Axes, name: object, place: Any, above: float = 0) -> Artist:
     )
 
 
-def _clear_of_each_other(axes: Axes, labels: list[Any]) -> list[Any]:
+def clear_of_each_other(axes: Axes, labels: list[Any], most: int = _MOST_LABELS) -> list[Any]:
     """The first labels, but for any that would be printed over another. Sizes are rough."""
     across = max(np.ptp(axes.get_xlim()), np.ptp(axes.get_ylim()))
     kept: list[Any] = []
@@ -204,7 +204,7 @@ def _clear_of_each_other(axes: Axes, labels: list[Any]) -> list[Any]:
         letters = [min(len(label[0]), 24) + min(len(other[0]), 24) for other in kept]
         gaps = [np.abs(np.subtract(label[1], other[1])) / across for other in kept]
         clear = (x > 0.009 * n or y > 0.045 for (x, y), n in zip(gaps, letters, strict=True))
-        if len(kept) < _MOST_LABELS and all(clear):
+        if len(kept) < most and all(clear):
             kept.append(label)
     return kept
 
@@ -222,11 +222,11 @@ def draw_site(axes: Axes, dataset: xr.Dataset) -> list[Artist]:
     places = np.reshape([receiver["position"][:2] for receiver in scenario["receivers"]], (-1, 2))
     drawn += axes.plot(*places.T, "s", color=INK, markersize=4, **fixed)
     labels += [(item["name"], item["position"][:2], 5) for item in scenario["receivers"]]
-    drawn += [name_at(axes, *label) for label in _clear_of_each_other(axes, labels)]
+    drawn += [name_at(axes, *label) for label in clear_of_each_other(axes, labels)]
     drawn += axes.plot(*scenario["source"]["position"], "+", color=INK, markersize=7, **fixed)
     if (measures := Measures.of(dataset)).is_us and measures.is_projected:
         drawn.append(draw_scale(axes, dataset))
-    return drawn + _draw_wind(axes, dataset, scenario) + draw_north(axes, dataset)
+    return drawn + draw_wind(axes, dataset, scenario) + draw_north(axes, dataset)
 
 
 def _arrow(axes: Axes, corner: tuple[int, int], way: FloatArray, name: str) -> Artist:
@@ -267,7 +267,7 @@ def draw_north(axes: Axes, dataset: xr.Dataset, always: bool = False) -> list[Ar
     return [_arrow(axes, (0, 0), heading(float(dataset.get("true_north", 0))), "north"), label]
 
 
-def _draw_wind(axes: Axes, dataset: xr.Dataset, scenario: dict[str, Any]) -> list[Artist]:
+def draw_wind(axes: Axes, dataset: xr.Dataset, scenario: dict[str, Any]) -> list[Artist]:
     """An arrow that flies with the wind, in the map's top left corner."""
     weather, site = scenario["weather"], scenario.get("site", {})
     corner: dict[str, Any] = {

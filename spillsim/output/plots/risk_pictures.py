@@ -14,7 +14,7 @@ from shapely.geometry.polygon import orient
 
 from spillsim.output.files.regions import risk_regions
 from spillsim.output.plots import maps
-from spillsim.output.plots.site_drawing import draw_background, draw_things
+from spillsim.output.plots.site_drawing import draw_background, draw_people, draw_things
 from spillsim.output.plots.style import (
     BLUE,
     INK,
@@ -29,7 +29,7 @@ from spillsim.output.plots.style import (
 from spillsim.output.wording import power_of_ten
 from spillsim.study.levels import reaches
 
-_MOST_EVENTS = 20
+_MOST_EVENTS, _MOST_NAMED_GROUPS = 20, 20
 
 
 def _draw_site(axes: Axes, dataset: xr.Dataset) -> None:
@@ -40,19 +40,21 @@ def _draw_site(axes: Axes, dataset: xr.Dataset) -> None:
         axes.plot(*maps.closed(outline).T, color=MUTED, linewidth=1.6)
     axes.plot(*dataset.source_position.values.T, "+", color=INK)
     maps.draw_north(axes, dataset, always=True)
-    for name, outline in zip(
-        dataset.population.values, dataset.population_outline.values, strict=True
-    ):
-        is_point = not np.ptp(outline, axis=0).any()
-        axes.plot(
-            *maps.closed(outline).T, color=BLUE, linewidth=1.5, marker="s" if is_point else "", ms=4
-        )
+    outlines = dataset.population_outline.values
+    drawn = np.flatnonzero(np.isfinite(outlines).all(axis=(1, 2)))
+    rings = [ring for outline in outlines[drawn] for ring in maps.rings_of(outline)]
+    places = [ring[0] for ring in rings if not np.ptp(ring, axis=0).any()]
+    places += [outline[0] for outline in outlines[drawn] if not np.ptp(outline, axis=0).any()]
+    draw_people(axes, rings, np.reshape(places, (-1, 2)))
+    for index in drawn if len(drawn) <= _MOST_NAMED_GROUPS else ():
         # Underneath, since the building that holds them has its own name on top.
-        middle = outline[:, 0].min() + np.ptp(outline[:, 0]) / 2
-        maps.name_at(axes, name, (middle, outline[:, 1].min()), -13)
+        x, y = outlines[index].T
+        maps.name_at(
+            axes, dataset.population.values[index], ((x.min() + x.max()) / 2, y.min()), -13
+        )
 
 
-def _name_sources(axes: Axes, dataset: xr.Dataset) -> None:
+def name_sources(axes: Axes, dataset: xr.Dataset) -> None:
     """Each place once, by its first event, and how many others are not just its variants."""
     named: dict[tuple[float, float], list[str]] = {}
     for event, (x, y) in zip(dataset.event.values, dataset.source_position.values, strict=True):
@@ -63,10 +65,10 @@ def _name_sources(axes: Axes, dataset: xr.Dataset) -> None:
         maps.name_at(axes, f"{first} (+{len(others)})" if others else first, place, 6)
 
 
-def _draw_scale(axes: Axes, dataset: xr.Dataset) -> None:
+def draw_scale_and_system(axes: Axes, dataset: xr.Dataset) -> None:
     """A scale bar, and the coordinate system."""
     maps.draw_scale(axes, dataset)
-    site = json.loads(dataset.attrs["study"]).get("site", {})
+    site = json.loads(dataset.attrs.get("study") or dataset.attrs["scenario"]).get("site", {})
     system = short(site["crs"], 40) if "crs" in site else "Local coordinates"
     if "latitude" in site:
         system = f"From latitude {site['latitude']:.8g}°, longitude {site['longitude']:.8g}°"
@@ -97,9 +99,9 @@ def risk_figure(dataset: xr.Dataset) -> Figure:
     else:
         _say(axes, "No risk on this grid")
     _draw_site(axes, dataset)
-    _name_sources(axes, dataset)
+    name_sources(axes, dataset)
     maps.frame_map(axes, dataset, "Individual risk of death")
-    _draw_scale(axes, dataset)
+    draw_scale_and_system(axes, dataset)
     return figure
 
 

@@ -1,18 +1,20 @@
 """What stands on a site, as maps draw it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Patch, Polygon
 
+from spillsim.arrays import FloatArray
 from spillsim.geometry import outline as outlines
-from spillsim.output.plots.style import INK, ORANGE, RED
+from spillsim.output.plots.style import BLUE, INK, ORANGE, RED
 
 TANK: dict[str, Any] = {
     "facecolor": "#00798c30",
@@ -91,6 +93,14 @@ def draw_things(axes: Axes, scenario: Mapping[str, Any]) -> tuple[list[Artist], 
             (obstacle["name"], corners[corners[:, 1] == corners[:, 1].max()].mean(axis=0), 4)
         )
     return drawn, labels
+
+
+def draw_people(axes: Axes, rings: Sequence[FloatArray], places: FloatArray) -> None:
+    """The edges of the ground that people are spread over, and the points at which they stand."""
+    is_census = len(rings) + len(places) > 100
+    width, size = (0.4, 1.5) if is_census else (1.5, 4)
+    axes.add_collection(LineCollection(rings, colors=BLUE, linewidths=width), autolim=False)
+    axes.plot(*places.T, "s", color=BLUE, markersize=size, scalex=False, scaley=False)
 
 
 def things_key(scenario: Mapping[str, Any]) -> list[Artist]:

@@ -8,7 +8,7 @@ from spillsim.output.wording import pretty_unit
 from spillsim.reading.listing import listed
 from spillsim.reading.sections import Section
 
-_MOST_ITEMS = 12
+_MOST_ITEMS, _MOST_GROUPS, _LONGEST_SHAPE = 12, 30, 200
 _POSITIONS = ("position", "vertices", "route", "x", "y")
 
 # Keys that US practice gives in a smaller unit: its metric match, and how many make the stored one.
@@ -53,10 +53,13 @@ def input_rows(
     section: type[Section], table: Mapping[str, Any], measures: Measures | None = None
 ) -> list[list[str]]:
     """Each key, and its value with its unit."""
-    rows = []
+    rows, others = [], len(table.get("population", ())) - _MOST_GROUPS
+    table = {**table, "population": table["population"][:_MOST_GROUPS]} if others > 0 else table
     for key, value, unit in listed(section, table):
         unit = pretty_unit(unit)
+        if key.endswith(".ground") and len(value) > _LONGEST_SHAPE:
+            value = f"{value[:_LONGEST_SHAPE]}..."
         if unit and measures and measures.is_us:
             value, unit = _in_us_units(key.rpartition(".")[2], value, unit, measures)
         rows.append([key, f"{_text(value)} {unit}"])
-    return rows
+    return rows + [["population", f"and {others:,} more"]] * (others > 0)

@@ -2,6 +2,7 @@
 
 import base64
 import json
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -16,7 +17,7 @@ from spillsim.catalogue import FAMILIES
 from spillsim.output.files import summary
 from spillsim.output.measures import Measures
 from spillsim.output.report.inputs import input_rows
-from spillsim.output.report.tables import Table, headline_tables, separation_tables
+from spillsim.output.report.tables import Figure, Table, headline_tables, separation_tables
 from spillsim.output.report.tank_notes import escalation_probit
 from spillsim.output.wording import clock
 from spillsim.physics import harm, vessels
@@ -100,7 +101,7 @@ def _inputs(title: str, document: Any, table: Mapping[str, Any]) -> Table:
 def _winds(data: xr.Dataset, site: Mapping[str, Any], measures: Measures) -> Table:
     percent, blows = 100 * data.wind_probability.values, data.wind_speed.values > 0
     rows = [
-        [f"{bearing:g}°", *(f"{share:.3g}" for share in (*shares, shares.sum()))]
+        [f"{bearing:g}°", *(Figure(share, f"{share:.3g}") for share in (*shares, shares.sum()))]
         for bearing, shares in zip(data.wind_from.values, percent[:, blows], strict=True)
     ]
     speeds = [measures.setting(speed, "m/s") for speed in data.wind_speed.values[blows]]
@@ -198,20 +199,47 @@ def _accuracy(scenarios: Sequence[Mapping[str, Any]]) -> list[tuple[Table, list[
     return result
 
 
+def _scenarios(dataset: xr.Dataset) -> list[dict[str, Any]]:
+    """With the probit of escalation that each really used."""
+    if summary.is_study(dataset):
+        scenarios = list(json.loads(dataset.attrs["scenarios"]).values())
+    else:
+        scenarios = [json.loads(dataset.attrs["scenario"])]
+    for scenario in scenarios:
+        scenario["models"]["escalation"] = escalation_probit(scenario)
+    return scenarios
+
+
+def _input_tables(dataset: xr.Dataset) -> list[Table]:
+    if summary.is_study(dataset):
+        return list(_study_inputs(dataset))
+    return [_inputs("", Scenario, json.loads(dataset.attrs["scenario"]))]
+
+
+def _result_tables(dataset: xr.Dataset, **options: float) -> list[Table]:
+    separations = [] if summary.is_study(dataset) else separation_tables(dataset)
+    return headline_tables(dataset, **options) + separations
+
+
+def every_table(dataset: xr.Dataset) -> list[Table]:
+    """The report's tables, each with a title, and with every group of people."""
+    scenarios = _scenarios(dataset)
+    return [
+        *_result_tables(dataset, most_groups=math.inf),
+        *(table._replace(title=table.title or "Inputs") for table in _input_tables(dataset)),
+        _models(scenarios)._replace(title="Models"),
+        *(
+            table._replace(title=f"Accuracy of {table.title.lower()}")
+            for table, _ in _accuracy(scenarios)
+        ),
+    ]
+
+
 def report_html(
     dataset: xr.Dataset, pictures: Mapping[str, bytes], stills: Sequence[tuple[float, bytes]]
 ) -> str:
-    tables = headline_tables(dataset)
-    if summary.is_study(dataset):
-        finding, inputs = _study_finding(dataset), list(_study_inputs(dataset))
-        scenarios = list(json.loads(dataset.attrs["scenarios"]).values())
-    else:
-        finding, scenarios = _run_finding(dataset), [json.loads(dataset.attrs["scenario"])]
-        inputs = [_inputs("", Scenario, scenarios[0])]
-        tables += separation_tables(dataset)
-
-    for scenario in scenarios:
-        scenario["models"]["escalation"] = escalation_probit(scenario)
+    finding = _study_finding(dataset) if summary.is_study(dataset) else _run_finding(dataset)
+    scenarios = _scenarios(dataset)
     largest = float(dataset.elapsed[dataset.heat_release_rate.values.argmax()]) if stills else 0.0
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     template = jinja2.Environment(
@@ -223,11 +251,11 @@ def report_html(
         version=dataset.attrs["spillsim_version"],
         finding=finding,
         warnings=summary.warnings_to_read(dataset),
-        tables=tables,
+        tables=_result_tables(dataset),
         pictures=[(_embedded(data, "png"), _CAPTIONS[name]) for name, data in pictures.items()],
         stills=[(clock(time), _embedded(data, "jpeg")) for time, data in stills],
         first_still=min(range(len(stills)), key=lambda i: abs(stills[i][0] - largest), default=0),
-        inputs=inputs,
+        inputs=_input_tables(dataset),
         models=_models(scenarios),
         accuracy=_accuracy(scenarios),
     )

@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self, SupportsFloat
 
 import numpy as np
 import xarray as xr
@@ -37,9 +37,21 @@ _LOSSES = {
 }
 
 _DAY = 86400
+_MOST_GROUPS = 30
 _UNCONFIRMED_COOLING = (
     "The defaults of 8 kW/m² and 2 L/min/m² are common practice, not confirmed in a source."
 )
+
+
+class Figure(str):
+    """A number as it is printed, which a workbook can store in full."""
+
+    number: float
+
+    def __new__(cls, number: SupportsFloat, text: str = "") -> Self:
+        printed = super().__new__(cls, text or figure(number))
+        printed.number = float(number)
+        return printed
 
 
 class Table(NamedTuple):
@@ -54,10 +66,10 @@ def _table(data: xr.Dataset, title: str, header: list[str], labels: Any, *column
     measures, units = Measures.of(data), [unit_in(name) or unit_in(title) for name in header[1:]]
 
     def printed(cell: Any, unit: str) -> str:
-        return cell if isinstance(cell, str) else figure(measures.number(cell, unit))
+        return cell if isinstance(cell, str) else Figure(measures.number(cell, unit))
 
     rows = [
-        [str(label), *map(printed, cells, units)]
+        [label if isinstance(label, Figure) else str(label), *map(printed, cells, units)]
         for label, *cells in zip(labels, *columns, strict=True)
     ]
     return Table(measures.label(title), [measures.label(name) for name in header], rows)
@@ -66,7 +78,8 @@ def _table(data: xr.Dataset, title: str, header: list[str], labels: Any, *column
 def _threshold_cell(measures: Measures, flux: float) -> str:
     """In the column's unit and, if that is another, as it was typed."""
     number, typed = setting(measures.number(flux, FLUX)), measures.threshold(flux)
-    return number if typed == measures.setting(flux, FLUX) else f"{number} ({typed})"
+    is_as_typed = typed == measures.setting(flux, FLUX)
+    return Figure(measures.number(flux, FLUX), number) if is_as_typed else f"{number} ({typed})"
 
 
 def _or(word: str, values: xr.DataArray, when: float) -> list[Any]:
@@ -82,9 +95,9 @@ def exposure_note(scenarios: Iterable[Mapping[str, Any]], advises: bool = True) 
     return text
 
 
-def headline_tables(data: xr.Dataset) -> list[Table]:
+def headline_tables(data: xr.Dataset, most_groups: float = _MOST_GROUPS) -> list[Table]:
     """The short summary, for the terminal and the head of the report."""
-    tables = _study_tables(data) if is_study(data) else _run_tables(data)
+    tables = _study_tables(data, most_groups) if is_study(data) else _run_tables(data)
     return [table for table in tables if table.rows]
 
 
@@ -109,7 +122,7 @@ def _run_tables(data: xr.Dataset) -> list[Table]:
     fire.append(("Flame envelope", data.flame_envelope.max(), "m"))
     measures, scenario = Measures.of(data), json.loads(data.attrs["scenario"])
     rows = [
-        [label, figure(measures.number(value, unit)), measures.symbol(unit)]
+        [label, Figure(measures.number(value, unit)), measures.symbol(unit)]
         for label, value, unit in fire
     ]
     return [
@@ -253,7 +266,10 @@ def separation_tables(data: xr.Dataset) -> list[Table]:
                 *(way.title() for way in data.direction.values.tolist()),
             ],
             data.criterion.values,
-            [setting(measures.number(flux, FLUX)) for flux in data.criterion_heat_flux.values],
+            [
+                Figure(flux, setting(flux))
+                for flux in measures.number(data.criterion_heat_flux.values, FLUX)
+            ],
             *data[name].values.T.round(3),
         )._replace(note=_SEPARATION_NOTE * (origin != "source" and "pool_model" in data.attrs))
         for name, origin in (
@@ -265,7 +281,7 @@ def separation_tables(data: xr.Dataset) -> list[Table]:
 
 
 def _per_year(values: Any) -> list[str]:
-    return [f"{value:.2e}" if value else "0" for value in values]
+    return [Figure(value, f"{value:.2e}" if value else "0") for value in values]
 
 
 def _criteria_table(data: xr.Dataset) -> Table:
@@ -275,12 +291,33 @@ def _criteria_table(data: xr.Dataset) -> Table:
         "Societal risk criteria",
         ["Name", "Highest F / criterion, from N = 1", "The F-N curve"],
         data.societal_criterion.values,
-        [f"{ratio:.3g}" for ratio in ratios],
+        [Figure(ratio, f"{ratio:.3g}") for ratio in ratios],
         ["crosses it" if ratio > 1 else "stays under it" for ratio in ratios],
     )
 
 
-def _study_tables(data: xr.Dataset) -> list[Table]:
+def _people_table(data: xr.Dataset, most_groups: float) -> Table:
+    note = exposure_note(json.loads(data.attrs["scenarios"]).values())
+    groups = data[["people", "population_individual_risk", "population_loss_of_life"]]
+    if data.population.size > most_groups:
+        note += f" These {most_groups} groups lose the most; tables.xlsx lists the rest."
+        order = np.argsort(-data.population_loss_of_life.values, kind="stable")
+        groups = groups.isel(population=order[: int(most_groups)])
+    return _table(
+        data,
+        "People",
+        ["Name", "Number", "Individual risk [/yr]", "Loss of life [/yr]"],
+        groups.population.values,
+        [
+            Figure(people, f"{people:.{9 if people > 1e5 else 6}g}")
+            for people in groups.people.values
+        ],
+        _per_year(groups.population_individual_risk.values),
+        _per_year(groups.population_loss_of_life.values),
+    )._replace(note=note)
+
+
+def _study_tables(data: xr.Dataset, most_groups: float) -> list[Table]:
     totals = [data.max_individual_risk.item(), data.potential_loss_of_life.item()]
     names = ["Highest individual risk", "Potential loss of life"][
         : 2 if data.population.size else 1
@@ -291,7 +328,7 @@ def _study_tables(data: xr.Dataset) -> list[Table]:
             data,
             "Ground at risk",
             ["Individual risk at least [/yr]", "Area [m²]"],
-            [f"{level:.0e}" for level in data.risk_level.values],
+            [Figure(level, f"{level:.0e}") for level in data.risk_level.values],
             data.risk_area.values,
         ),
         _table(
@@ -303,14 +340,6 @@ def _study_tables(data: xr.Dataset) -> list[Table]:
             100 * data.event_share.values,
             _per_year(data.event_loss_of_life.values),
         ),
-        _table(
-            data,
-            "People",
-            ["Name", "Number", "Individual risk [/yr]", "Loss of life [/yr]"],
-            data.population.values,
-            [f"{people:g}" for people in data.people.values],
-            _per_year(data.population_individual_risk.values),
-            _per_year(data.population_loss_of_life.values),
-        )._replace(note=exposure_note(json.loads(data.attrs["scenarios"]).values())),
+        _people_table(data, most_groups),
         *([_criteria_table(data)] if "societal_criterion" in data else []),
     ]

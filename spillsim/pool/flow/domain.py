@@ -21,6 +21,7 @@ from spillsim.pool.flow.cells import (
     Cells,
 )
 from spillsim.pool.flow.layout import Layout, wall_lines
+from spillsim.pool.relief import Survey
 from spillsim.pool.spill import Spill
 from spillsim.reading import limits
 from spillsim.scenario.floor_space import standing_on_floor
@@ -28,6 +29,10 @@ from spillsim.scenario.schema import Scenario
 
 _CARRIED = ("depth", "mobile", "speed", "flux", "cube_root", "deep_rate", "age", "lit_at")
 _SAMPLES = (np.arange(4) + 0.5) / 4 - 0.5
+
+_LOWEST_BANK = 0.05  # m: anything lower may be a survey's noise
+_MOST_STEPS = 32  # along which the ground is tried between two centres
+_BANK_PER_FACE = math.pi / 4  # a line's length over that of its staircase, for all bearings
 
 
 class Domain:
@@ -64,6 +69,8 @@ class Domain:
             )
         places = self.layout.place(np.moveaxis(np.indices(shape)[::-1], 0, -1) + low)
         wall, relief, faces = self._spill.wall, self._spill.relief, (2, *shape)
+        if isinstance(relief, Survey):
+            relief.follow(places[[0, 0, -1, -1], [0, -1, 0, -1]])
         self.cells = Cells(
             bed=self._ground(places),
             crest=np.full(faces, NO_CREST),
@@ -84,6 +91,8 @@ class Domain:
             lit_at=np.full(shape, UNLIT if self._spill.ignition_time else 0.0),
             spans=np.empty((4, shape[0]), np.int64),
         )
+        if isinstance(relief, Survey):
+            self._raise_banks(places, relief)
         for line, height in self._walls:
             self._raise_wall(line, height)
         self.solid = shapely.contains_xy(self._solids, places[..., 0], places[..., 1])
@@ -92,6 +101,19 @@ class Domain:
             self.solid[:-1]
         ] = SOLID
         self.find_spans()
+
+    def _raise_banks(self, places: FloatArray, survey: Survey) -> None:
+        """A bank that is thinner than a cell lies between two centres, so it acts as a wall."""
+        steps = min(math.ceil(2 * self.layout.cell / survey.resolution), _MOST_STEPS)
+        bed = self.cells.bed
+        for axis in range(2) if steps > 1 else ():
+            back, top = self.layout.cell * self.layout.axes[axis], np.full(bed.shape, -math.inf)
+            for share in np.arange(1, steps) / steps:
+                top = np.maximum(top, survey(places - share * back))
+            is_bank = top > np.maximum(bed, np.roll(bed, 1, 1 - axis)) + _LOWEST_BANK
+            is_bank[0] = is_bank[:, 0] = False
+            self.cells.crest[axis][is_bank] = top[is_bank]
+            self.cells.crest_share[axis][is_bank] = _BANK_PER_FACE
 
     def _raise_wall(self, line: FloatArray, height: float) -> None:
         """Put a crest on each face between two centres that the wall parts."""

@@ -6,6 +6,7 @@ from spillsim.reading import limits
 from spillsim.reading.readers import shown
 from spillsim.reading.tables import Sheet, is_number, is_total
 from spillsim.reading.wind.classes import class_of, read_classes
+from spillsim.reading.wind.given import Given
 from spillsim.reading.wind.sectors import (
     bearing_of,
     is_calm,
@@ -180,7 +181,7 @@ def _add_undirected(
         tally.missing += total
 
 
-def read_matrix(sheet: Sheet, given_unit: str | None) -> Tally:
+def read_matrix(sheet: Sheet, given: Given) -> Tally:
     sheet.limit_rows(limits.TABLE_ROWS)
     across = _has_directions_across(sheet.header)
     _set_prose_aside(sheet, across)
@@ -192,8 +193,8 @@ def read_matrix(sheet: Sheet, given_unit: str | None) -> Tally:
     directions, tally = _direction_column(sheet), Tally(sheet.path)
     corner = " ".join(cell for cell in sheet.header if not names_a_speed(cell))
     sheet.remarks += [" ".join(row) for row in sheet.totals.values()]
-    bearings = read_sectors(sheet, sheet.header[directions], sheet.column(directions))
-    speeds = _speeds(sheet, corner, given_unit, tally)
+    bearings = read_sectors(sheet, sheet.header[directions], sheet.column(directions), given)
+    speeds = _speeds(sheet, corner, given.speed_unit, tally)
     seen = set()
     for line, row in sheet.rows.items():
         cell = row[directions]

@@ -4,21 +4,29 @@ import bisect
 import math
 import re
 from collections import Counter, defaultdict
-from contextlib import suppress
-from datetime import datetime
 from itertools import pairwise
 
 from spillsim.reading import limits
 from spillsim.reading.readers import shown
 from spillsim.reading.tables import Sheet, is_number
-from spillsim.reading.wind import speed_units
+from spillsim.reading.wind import anemometer, speed_units
 from spillsim.reading.wind.classes import class_of, read_classes
+from spillsim.reading.wind.given import Given
+from spillsim.reading.wind.headings import (
+    component_columns,
+    direction_columns,
+    has_times,
+    only_column,
+    speed_columns,
+    weight_columns,
+)
 from spillsim.reading.wind.sectors import (
     is_calm,
     is_missing,
     is_variable,
     read_sectors,
     says_tens,
+    zero_is_no_bearing,
 )
 from spillsim.reading.wind.shares import check_total, read_share
 from spillsim.reading.wind.speed_units import WIND_SPEED
@@ -28,83 +36,13 @@ from spillsim.reading.wind.winds import ROUNDING, Tally
 _CLASS_LIMITS = (0.5, 2, 4, 6, 8, 11, 14, 18)
 _YEAR_OF_HOURS = 8000
 _LONGEST_LIST = 2000  # a table with more rows is more likely a record than a list of winds
-_EVEN_STEPS = 0.8  # the share of a record's steps that should be of one length
 
-# Headings without spaces, units or heights, the surest first.
-_SPEED = (
-    r"(wind)?(speed|spd|velocity|vel)(class|range|bin)?|w(nd)?(s|spd|speed)|sknt|windgeschwindigkeit",
-    "sped|ff|ffm|wv",
-    "fh|f|wind|force|windforce|bft|beaufort",
-)
-_DIRECTION = (
-    r"(wind)?(from)?(direction|dir|dirn|bearing)(from|to|towards)?|w(nd)?(d|dir)|drct|windrichtung",
-    r"(wind)?(sector|from|angle)|wind|ddd",
-    "dd|d",
-)
-_WEIGHT = (
-    r"(rel(ative)?|joint|number|no|n|%)?(weights?|prob(ability)?|freq(uency)?|share|fraction"
-    r"|percent(age)?|pct|counts?|hours|occurrences?|observations)"
-    r"(of[a-z]+|time|hours|occurrences?|(per)?year|percent|pct|%)?|%(time)?|time(share|fraction|%)"
-)
-_FILLER = (
-    r"\b(hourly|mean|avg|ave|average|scalar|true|at|in|of|deg(rees?|t)?|tens|10s|ms|m s|\d+ ?m?)\b"
-)
-_TIME = re.compile(r"time|date|datum|valid|^(year|yr|#?yy\w*|month|day|hour|hr|hh)$", re.I)
 _NO_VALUE = re.compile(
     r"|m+|n/?a|nan|null|none|nd|#n/a|[-–*/?.x]+|-\d+([.,]\d+)?|9{3,}([.,][09]+)?|[\d.]+s", re.I
 )
 
 # Exports whose speeds are not in m/s, or not always, and that do not say so.
 _USUAL_UNITS = {"hourlywindspeed": "mph", "wpgt": "km/h", "fh": "tenths of m/s"}
-
-
-def _key(cell: str) -> str:
-    if (speed := class_of(cell)) and speed.stability:
-        return ""  # "D 5.0" and "F 1.5" are weather classes, not a direction and a speed
-    text = re.sub(r"[\[(].*", "", speed_units.without_unit(cell[:80])[0]) or cell[:80]
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)", " ", text).lower()
-    return re.sub(r"[^a-z%]", "", re.sub(_FILLER, "", text)) or cell.lower()[:80]
-
-
-def _named(row: list[str], patterns: tuple[str, ...]) -> list[int]:
-    keys = ["sknt" if cell.lower() == "sknt" else _key(cell) for cell in row]
-    ranks = ([i for i, key in enumerate(keys) if re.fullmatch(p, key)] for p in patterns)
-    return next(filter(None, ranks), [])
-
-
-def speed_columns(row: list[str]) -> list[int]:
-    return _named(row, _SPEED)
-
-
-def direction_columns(row: list[str]) -> list[int]:
-    speeds = speed_columns(row)
-    return _named(["" if i in speeds else cell for i, cell in enumerate(row)], _DIRECTION)
-
-
-def _has_times(row: list[str]) -> bool:
-    return any(_TIME.search(cell) and not re.fullmatch(_WEIGHT, _key(cell)) for cell in row)
-
-
-def _weight_columns(row: list[str]) -> list[int]:
-    letters = () if _has_times(row) or len(row) > 5 else ("n|p|w",)
-    return _named(row, (_WEIGHT, *letters))
-
-
-def is_record_header(row: list[str]) -> bool:
-    speeds, directions = speed_columns(row), direction_columns(row)
-    if not (speeds and directions):
-        return False
-    # In "direction,speed 2,speed 5" and "direction,2,5,mean speed", the columns are classes.
-    classes = [cell for i, cell in enumerate(row) if i not in directions and class_of(cell)]
-    return not classes or _has_times(row) or bool(_weight_columns(row) and len(classes) == 1)
-
-
-def _only(sheet: Sheet, columns: list[int], what: str) -> int:
-    columns = [column for column in columns if any(sheet.column(column))] or columns[:1]
-    if len(columns) > 1:
-        headings = " and ".join(shown(sheet.header[column]) for column in columns)
-        raise sheet.refusal(f"{headings} each look like {what}. Keep one, or rename the others.")
-    return columns[0]
 
 
 def _set_prose_aside(sheet: Sheet, speed: int, direction: int) -> None:
@@ -126,18 +64,13 @@ def _set_prose_aside(sheet: Sheet, speed: int, direction: int) -> None:
         sheet.set_aside(line)
 
 
-def _height(heading: str) -> float | None:
-    text = speed_units.without_unit(heading)[0]
-    parts = re.search(r"(?<![\d.])(\d{1,3}(?:\.\d)?) ?m\b", text, re.I)
-    return float(parts[1]) if parts and 0.1 <= float(parts[1]) <= 300 else None
-
-
-def _bearings(sheet: Sheet, column: int) -> dict[str, float | None]:
+def _bearings(sheet: Sheet, column: int, given: Given) -> dict[str, float | None]:
     """Each cell's bearing, or None if it says that there is none."""
     heading = sheet.header[column]
     lines = {row[column]: line for line, row in sheet.rows.items()}
     markers = {"888", "990"} | ({"99"} if says_tens(sheet, heading) else set())
     is_signed = sum(bool(re.match(r"-\d", cell)) for cell in lines) > 3  # from -180 to 180
+    markers |= {"0", "00", "000"} if zero_is_no_bearing(sheet) else set()
     blank = {
         cell
         for cell in lines
@@ -147,7 +80,7 @@ def _bearings(sheet: Sheet, column: int) -> dict[str, float | None]:
         or cell.split(".")[0] in markers
         or (_NO_VALUE.fullmatch(cell) and not (is_signed and re.match(r"-(?!999)\d", cell)))
     }
-    bearings = read_sectors(sheet, heading, lines.keys() - blank)
+    bearings = read_sectors(sheet, heading, lines.keys() - blank, given)
     for cell, line in lines.items():
         is_large = is_number(cell) and float(cell.replace(",", ".").replace("−", "-")) > 360
         if cell not in blank and (cell not in bearings or is_large):
@@ -157,14 +90,12 @@ def _bearings(sheet: Sheet, column: int) -> dict[str, float | None]:
     return {cell: bearings.get(cell) for cell in lines}
 
 
-def _read_weighted(
-    sheet: Sheet, columns: tuple[int, int, int], given: str | None, tally: Tally
-) -> None:
+def _read_weighted(sheet: Sheet, columns: tuple[int, int, int], given: Given, tally: Tally) -> None:
     sheet.limit_rows(limits.TABLE_ROWS)
     speed, direction, weight = columns
-    bearings = _bearings(sheet, direction)
+    bearings = _bearings(sheet, direction, given)
     cells = [cell for cell in sheet.column(speed) if cell and not is_missing(cell)]
-    speeds = read_classes(sheet, sheet.header[speed], cells, given, tally)
+    speeds = read_classes(sheet, sheet.header[speed], cells, given.speed_unit, tally)
     for line, row in sheet.rows.items():
         amount = read_share(sheet, line, row[weight])
         if is_calm(row[direction]):
@@ -242,7 +173,7 @@ def _is_whole(values: list[float]) -> bool:
 
 def _is_dated(sheet: Sheet) -> bool:
     """Whether the rows have times. A heading alone may mislead, as `time (%)` does."""
-    columns = [column for column, cell in enumerate(sheet.header) if _has_times([cell])]
+    columns = [column for column, cell in enumerate(sheet.header) if has_times([cell])]
     if len(columns) != 1:
         return bool(columns)
     values = _values(sheet, columns[0])
@@ -264,25 +195,10 @@ def _check_not_weighted(sheet: Sheet, speed: int, direction: int) -> None:
             )
 
 
-def _check_steps(sheet: Sheet, tally: Tally) -> None:
-    """Airports report more often in bad weather, which would then count for too much."""
-    for column, cell in enumerate(next(iter(sheet.rows.values()))):
-        if re.match(r"\d{4}-\d\d-\d\d[T ]\d\d:", cell):
-            with suppress(ValueError, TypeError):
-                times = sorted(map(datetime.fromisoformat, sheet.column(column)))
-                steps = Counter(after - before for before, after in pairwise(times))
-                if max(steps.values()) < _EVEN_STEPS * steps.total():
-                    tally.warnings.append(
-                        "the rows are not evenly spaced in time, yet each counts equally. Keep "
-                        "one for each hour."
-                    )
-            return
-
-
-def _read_record(sheet: Sheet, speed: int, direction: int, given: str | None, tally: Tally) -> None:
+def _read_record(sheet: Sheet, speed: int, direction: int, given: Given, tally: Tally) -> None:
     _check_not_weighted(sheet, speed, direction)
-    bearings = _bearings(sheet, direction)
-    size = speed_units.unit_size(_record_unit(sheet, speed, given, tally))
+    bearings = _bearings(sheet, direction, given)
+    size = speed_units.unit_size(_record_unit(sheet, speed, given.speed_unit, tally))
     speeds = _record_speeds(sheet, speed, size)
     sheet.finish()
     # Sixteen sectors would take unequal numbers of bearings that are rounded to ten degrees.
@@ -309,7 +225,11 @@ def _read_record(sheet: Sheet, speed: int, direction: int, given: str | None, ta
         f"{shown(sheet.header[direction])} count equally. They are binned into {width:g}° sectors, "
         f"and classes that are each run at their mean. Below {_CLASS_LIMITS[0]} m/s is calm."
     )
-    _check_steps(sheet, tally)
+    tally.warnings += anemometer.uneven_steps(sheet)
+    tally.warnings += anemometer.instrument_faults(
+        [speeds[cell] for cell in sheet.column(speed)],
+        [bearings[cell] for cell in sheet.column(direction)],
+    )
     if tally.total < _YEAR_OF_HOURS:
         tally.warnings.append(
             f"the record holds {tally.total:,.0f} winds, fewer than a year of hours, so it may not "
@@ -317,22 +237,76 @@ def _read_record(sheet: Sheet, speed: int, direction: int, given: str | None, ta
         )
 
 
-def read_records(sheet: Sheet, given_unit: str | None) -> Tally:
-    speed = _only(sheet, speed_columns(sheet.header), "the wind speed")
-    direction = _only(sheet, direction_columns(sheet.header), "the wind direction")
-    weights = _weight_columns(sheet.header)
+def _component(sheet: Sheet, line: int, cell: str) -> float:
+    """NaN if it is missing. A minus sign alone is no mark of that, as it is in a speed."""
+    if is_missing(cell) or (_NO_VALUE.fullmatch(cell) and not is_number(cell)):
+        return math.nan
+    value = sheet.number(line, cell)
+    return math.nan if abs(value) >= 999 or abs(value) in (99, 99.9, 99.99) else value
+
+
+def _from_components(sheet: Sheet, east: int, north: int) -> None:
+    """Put the speed in place of u, and the bearing in place of v."""
+    units = [speed_units.units_in([sheet.header[column]]) for column in (east, north)]
+    if all(units) and units[0] != units[1]:
+        raise sheet.refusal("gives u and v in different units. Give both in one.")
+    for line, row in sheet.rows.items():
+        u, v = (_component(sheet, line, row[column]) for column in (east, north))
+        wind = f"{math.hypot(u, v):.4f}", f"{math.degrees(math.atan2(-u, -v)) % 360:.1f}"
+        row[east], row[north] = ("", "") if math.isnan(u + v) else wind
+    sheet.finish()
+
+
+def _wind_columns(sheet: Sheet, given: Given) -> tuple[int, int]:
+    """Of the speed and the direction, or of u and v."""
+    components = component_columns(sheet.header, given)
+    found = components or (
+        speed_columns(sheet.header, given),
+        direction_columns(sheet.header, given),
+    )
+    wanted = (
+        {"u": "u", "v": "v"}
+        if components
+        else {"speed": "the wind speed", "direction": "the wind direction"}
+    )
+    first, second = (
+        only_column(sheet, columns, what, f"Name one as wind_rose.{key}_column.")
+        for columns, (key, what) in zip(found, wanted.items(), strict=True)
+    )
+    if first == second:
+        raise sheet.refusal(f"{shown(sheet.header[first])} is named twice. Name two columns.")
+    return first, second
+
+
+def read_records(sheet: Sheet, given: Given) -> Tally:
+    speed, direction = _wind_columns(sheet, given)
+    are_components = bool(component_columns(sheet.header, given))
+    weights = [one for one in weight_columns(sheet.header) if one not in (speed, direction)]
     _set_prose_aside(sheet, speed, direction)
     sheet.limit_rows(limits.RECORD_ROWS)
-    tally = Tally(sheet.path, height=_height(sheet.header[speed]))
+    heading = sheet.header[speed]
+    if are_components:
+        heading = re.sub(r"^([uv]_?\d+)(?![\d ]*m)", r"\1 m", heading, flags=re.I)  # ERA5's u100
+    tally = Tally(sheet.path, height=anemometer.height_in_heading(heading))
     if tally.height:
         tally.notes.append(f"The heading puts the speeds at a height of {tally.height:g} m.")
-    is_dated = _has_times(sheet.header) and len(sheet.rows) > 1000
+    if are_components:
+        if given.direction:
+            raise sheet.refusal("has u and v, which need no wind_rose.direction. Remove that key.")
+        _from_components(sheet, speed, direction)
+        tally.notes.append("u is the wind toward the east, and v that toward the north.")
+        given = given._replace(direction="from")
+    is_dated = has_times(sheet.header) and len(sheet.rows) > 1000
     if len(sheet.rows) > 10:  # a column of `hours` may only number the rows
         weights = [column for column in weights if not _counts_up(_values(sheet, column))]
     if weights and not is_dated:
-        columns = speed, direction, _only(sheet, weights, "how often the wind blows")
-        _read_weighted(sheet, columns, given_unit, tally)
+        columns = (
+            speed,
+            direction,
+            only_column(sheet, weights, "how often the wind blows", "Keep one."),
+        )
+        _read_weighted(sheet, columns, given, tally)
     else:
-        _read_record(sheet, speed, direction, given_unit, tally)
+        _read_record(sheet, speed, direction, given, tally)
         tally.warnings += [f"{shown(sheet.header[i])} is not used as a weight." for i in weights]
     return tally

@@ -1,47 +1,87 @@
 """A wind rose from a file, in whichever layout it has."""
 
+from functools import partial
 from pathlib import Path
 
 from spillsim.errors import ScenarioError
+from spillsim.reading.readers import shown
 from spillsim.reading.tables import Contents, find_sheet, read_contents
-from spillsim.reading.wind import matrix, records, wasp
+from spillsim.reading.wind import anemometer, headings, matrix, records, wasp
+from spillsim.reading.wind.fixed_formats import fixed_format
+from spillsim.reading.wind.given import Given
 from spillsim.reading.wind.sectors import north_warnings
-from spillsim.reading.wind.winds import Winds
+from spillsim.reading.wind.winds import Tally, Winds
 
 
-def _is_header(row: list[str], below: list[list[str]]) -> bool:
-    return records.is_record_header(row) or matrix.is_matrix_header(row, below)
+def _is_header(row: list[str], below: list[list[str]], given: Given) -> bool:
+    if headings.is_record_header(row, given):
+        return True
+    # A station's details may pass for a rose, above the true headings.
+    is_above = any(headings.is_record_header(other, given) for other in below)
+    return not (given.columns or is_above) and matrix.is_matrix_header(row, below)
 
 
-def _missing(row: list[str]) -> str:
-    has_speeds = records.speed_columns(row) or any(map(matrix.names_a_speed, row))
-    has_directions = records.direction_columns(row)
+def _missing(row: list[str], given: Given) -> str:
+    for key, heading in given.columns.items():
+        if not headings.headed(row, heading):
+            return f"wind_rose.{key} = {shown(heading)} is not among them. Correct it."
+    has_classes = not given.columns and any(map(matrix.names_a_speed, row))
+    has_speeds = has_classes or headings.speed_columns(row, given)
+    has_directions = headings.direction_columns(row, given)
     lacks = "bearings" if has_speeds else "speeds" if has_directions else "directions or speeds"
     fault = f"No column of {lacks} is among them"
     if has_speeds and has_directions:
         fault = "No row with a bearing, such as 315, NW or 293-337, follows them"
     return (
-        f"{fault}. Head a rose like `{matrix.EXAMPLE}`, a list of "
-        "winds like `direction,speed [m/s],weight`, or a record like `time,speed [m/s],direction`."
+        f"{fault}, as far as their names show. For a record or a list of winds, name its columns "
+        "as wind_rose.speed_column and wind_rose.direction_column, or u_column and v_column. Head "
+        f"a rose like `{matrix.EXAMPLE}`."
     )
 
 
-def _read_table(path: Path, contents: Contents, speed_unit: str | None) -> Winds:
-    sheet = find_sheet(path, contents, _is_header, _missing)
-    is_record = records.is_record_header(sheet.header)
-    tally = (records.read_records if is_record else matrix.read_matrix)(sheet, speed_unit)
+def _read_table(path: Path, contents: Contents, given: Given) -> Tally:
+    sheet = find_sheet(
+        path, contents, partial(_is_header, given=given), partial(_missing, given=given)
+    )
+    is_record = headings.is_record_header(sheet.header, given)
+    tally = (records.read_records if is_record else matrix.read_matrix)(sheet, given)
     tally.warnings += north_warnings(sheet)
-    return tally.winds()
+    if tally.height is None:
+        heights = anemometer.heights_in_prose(sheet)
+        if len(heights) == 1:
+            tally.height = heights[0]
+            tally.notes.append(f"The file's notes put the speeds at a height of {heights[0]:g} m.")
+        elif heights:
+            tally.warnings.append("it mentions several heights, so wind_rose.wind_height is used.")
+    return tally
 
 
-def read_wind_rose(path: Path, speed_unit: str | None = None) -> Winds:
-    contents = read_contents(path)
-    is_tab = path.suffix.lower() == ".tab"
-    if text := wasp.wasp_text(contents, is_tab):
-        return wasp.read_wasp(path, text, speed_unit).winds()
+def _read_standard(path: Path, contents: Contents, given: Given) -> Tally | None:
+    """A file whose format fixes the meaning of every column."""
+    text = wasp.wasp_text(contents, path.suffix.lower() == ".tab")
+    sheet = fixed_format(path, contents) if isinstance(contents, str) and not text else None
+    if not (text or sheet):
+        return None
+    for key in given.columns:
+        raise ScenarioError(f"{path}: its format fixes its columns. Remove wind_rose.{key}.")
+    if not sheet:
+        return wasp.read_wasp(path, text, given.speed_unit)
+    named = given._replace(speed_column=sheet.header[1], direction_column=sheet.header[2])
+    tally = records.read_records(sheet, named)
+    tally.warnings += sheet.doubts
+    return tally
+
+
+def read_wind_rose(path: Path, speed_unit: str | None = None, **keys: str | None) -> Winds:
+    """`keys` are the others of `Given`."""
+    contents, given = read_contents(path), Given(speed_unit, **keys)
+    tally = _read_standard(path, contents, given)
     try:
-        return _read_table(path, contents, speed_unit)
+        tally = tally or _read_table(path, contents, given)
     except ScenarioError as error:
-        if not is_tab:
+        if path.suffix.lower() != ".tab":
             raise
         raise ScenarioError(*error.problems, f"{path}: nor is it WAsP's. {wasp.LAYOUT}") from None
+    if given.direction == "to":
+        tally.turn_round()
+    return tally.winds()

@@ -4,15 +4,23 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-from spillsim.reading.readers import Bearing, Context
+from spillsim.reading.readers import Bearing, Context, shown
 from spillsim.reading.tables import Sheet, is_number
+from spillsim.reading.wind.given import Given
 
 _DEGREES = r"(\d{1,3}(?:\.\d+)?) ?(?:°|º|deg\w*)?"
 _RANGE = re.compile(rf"[\[(]?(-?){_DEGREES} ?(?:-|–|—|to|\.\.|;| ) ?<?{_DEGREES}[\])]?", re.I)
 _TENS = re.compile(
     r"\b(10'?s|tens)\b|\bde[ck]a-?(deg|grad)|[\[(]10 ?(°|deg)|(deg|°)\w* ?/ ?10\b", re.I
 )
-_TOWARDS = re.compile(r"\b(towards?|blow(s|ing)? to|flow vector|downwind dir\w*)\b", re.I)
+_TOWARDS = re.compile(
+    r"\b(towards?|blow(s|ing)? to|flow vector|downwind dir\w*|oceanographic)\b", re.I
+)
+_ZERO_IS_VARIABLE = re.compile(
+    r"(?<![\d.])0+ ?(?:°|deg\w*)? ?(?:[=:]|is|means|for|indicates|denotes) ?"
+    r"(?:calm|variable|vrb|windstil|no dir|missing)",
+    re.I,
+)
 
 
 def is_calm(cell: str) -> bool:
@@ -52,12 +60,21 @@ def says_tens(sheet: Sheet, heading: str) -> bool:
     return any(_TENS.search(text.replace("_", " ")) for text in (heading, *sheet.prose))
 
 
-def check_blows_from(sheet: Sheet, heading: str) -> None:
+def zero_is_no_bearing(sheet: Sheet) -> bool:
+    """As in the legend "360 = north, 0 = calm or variable"."""
+    return any(_ZERO_IS_VARIABLE.search(text) for text in (*sheet.header, *sheet.prose))
+
+
+def _check_blows_from(sheet: Sheet, heading: str) -> None:
     heading = heading.replace("_", " ")
     remarks = [text for text in sheet.remarks if not re.search(r"\bfrom\b", text, re.I)]
     says_to = re.search(r"\bto\b", heading, re.I) and not re.match(r"from\W+to\b", heading, re.I)
-    if says_to or any(map(_TOWARDS.search, (heading, *sheet.title, *remarks))):
-        raise sheet.refusal("gives where the wind blows to. Give where it blows from.")
+    texts = [heading] if says_to else filter(_TOWARDS.search, (heading, *sheet.title, *remarks))
+    for text in texts:
+        raise sheet.refusal(
+            f"{shown(text)} suggests that it gives where the wind blows to. Set "
+            'wind_rose.direction = "to" if it does, or "from" if not.'
+        )
 
 
 def north_warnings(sheet: Sheet) -> list[str]:
@@ -66,9 +83,12 @@ def north_warnings(sheet: Sheet) -> list[str]:
     return []
 
 
-def read_sectors(sheet: Sheet, heading: str, cells: Iterable[str]) -> dict[str, float]:
+def read_sectors(
+    sheet: Sheet, heading: str, cells: Iterable[str], given: Given
+) -> dict[str, float]:
     """The bearing of each cell that has one."""
-    check_blows_from(sheet, heading)
+    if not given.direction:
+        _check_blows_from(sheet, heading)
     found = {cell: bearing for cell in set(cells) if (bearing := bearing_of(cell)) is not None}
     count = len(set(found.values()))
     in_figures = found and not any(cell[:1].isalpha() for cell in found)

@@ -71,6 +71,14 @@ class Tally:
         if amount or bearing is not None:
             self.amounts[bearing, speed] += amount
 
+    def turn_round(self) -> None:
+        """From the bearings that the winds blow to."""
+        self.amounts = {
+            (None if bearing is None else (bearing + 180) % 360, speed): amount
+            for (bearing, speed), amount in self.amounts.items()
+        }
+        self.notes.append("The file gives where the wind blows to, so each bearing is reversed.")
+
     def adds_up(self, whole: float, extra: float = 0.0) -> bool:
         """Whether the shares make the whole, with or without the missing hours."""
         totals = self.total + extra, self.total + extra + self.missing

@@ -172,12 +172,12 @@ class Features:
                     'leave it out with columns = { elevation = "" } under [[site.layers]]; if it '
                     'is meant, confirm it with columns = { elevation = "elevation" }.'
                 ].append(feature)
-        elif kind.name == "receiver" and not {"height", "position"} & values.keys():
-            if np.nan_to_num(shapely.get_coordinates(drawn, include_z=True)[:, 2]).any():
-                self._remarks[
-                    "their z may be above the sea, so they are put at head height. Give each a "
-                    "`height` above the ground."
-                ].append(feature)
+        is_unset = kind.name == "receiver" and not {"height", "position"} & values.keys()
+        if is_unset and np.nan_to_num(shapely.get_coordinates(drawn, include_z=True)[:, 2]).any():
+            self._remarks[
+                "their z may be above the sea, so they are put at head height. Give each a "
+                "`height` above the ground."
+            ].append(feature)
 
     def warnings(self) -> Iterator[str]:
         yield from self.placed.warnings

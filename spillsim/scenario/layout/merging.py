@@ -195,9 +195,7 @@ def with_layout(raw: Mapping[str, Any], folder: Path, document: type[Section]) -
     ledger = reader.finish()
     things = list(_named_apart(list(_distinct(ledger))))
     ledger.warnings += _overlap_warnings(things)
-    for key in dict.fromkeys(
-        thing.kind.list_key for thing in things if thing.table.keys() - {"name"}
-    ):
+    for key in dict.fromkeys(one.kind.list_key for one in things if one.kind.name != "population"):
         spelled = key_of(merged, key, key.removesuffix("s")) or key
         typed = merged.get(spelled, [])
         typed = [typed] if isinstance(typed, Mapping) else typed

@@ -1,0 +1,221 @@
+"""The site as it was understood, before anything is worked out: `spillsim check --picture`."""
+
+import json
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+import xarray as xr
+from matplotlib import colormaps
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import PatchCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
+from shapely.geometry.polygon import orient
+
+from spillsim.arrays import FloatArray
+from spillsim.output.measures import Measures
+from spillsim.output.plots import ground_picture, maps, risk_pictures
+from spillsim.output.plots.site_drawing import draw_background, draw_people, draw_things, things_key
+from spillsim.output.plots.style import BLUE, INK, MUTED, RED, new_figure
+from spillsim.pool.relief import relief_of
+from spillsim.reading.layers.layer import Shapes
+from spillsim.reading.wind.winds import Winds
+from spillsim.scenario.sampling import Grid
+from spillsim.scenario.schema import Scenario
+from spillsim.scenario.study import Study
+from spillsim.simulation.background import background_of
+from spillsim.simulation.variables import BACKGROUND
+
+_NODES = 700  # across the ground
+_LEAST_WIDTH, _FAR = 60.0, 2000.0  # m
+_MOST_LABELS, _FEW_GROUPS = 60, 20
+_PEOPLE = "#1769aa28"
+_NO_DATA: dict[str, Any] = {"hatch": "////", "facecolor": "white", "edgecolor": "#c4cad1"}
+
+
+class Sited(NamedTuple):
+    """A scenario or a study, with the scenario of each event by its name."""
+
+    document: Scenario | Study
+    events: dict[str, Scenario]
+    winds: Winds | None = None
+
+    def all_of(self, key: str) -> list[Any]:
+        """The things in one list, of all the events together."""
+        things = (thing for one in self.events.values() for thing in getattr(one, key))
+        return list({str(thing.as_table()): thing for thing in things}.values())
+
+
+def _frame(site: Sited, grounds: Shapes) -> tuple[Grid, int]:
+    """A map of all that is near the sources, and how many features lie off it."""
+    events = site.events.values()
+    sources = shapely.points([one.source.position for one in events])
+    receivers = site.all_of("receivers") if isinstance(site.document, Scenario) else []
+    things = np.array(
+        [
+            *(shapely.MultiPoint(one.outline()) for one in site.all_of("tanks")),
+            *(one.shape for one in site.all_of("obstacles")),
+            *(shapely.Point(one.position[:2]) for one in (*site.all_of("drains"), *receivers)),
+            *grounds,
+        ],
+        object,
+    )
+    is_near = shapely.dwithin(things, shapely.multipoints(sources), _FAR)
+    is_near[len(things) - len(grounds) :] &= len(grounds) <= _FEW_GROUPS  # a census has no end
+    walls = [shapely.MultiPoint(one.wall) for one in events if one.wall is not None]
+    given, around = site.document.grid, shapely.total_bounds([*sources, *walls])
+    mapped = [shapely.MultiPoint(np.transpose([given.x, given.y]))] if given.x and given.y else []
+    bounds = shapely.total_bounds([*sources, *walls, *things[is_near], *mapped]).reshape(2, 2)
+    bounds = bounds.clip(around[:2] - _FAR, around[2:] + _FAR)
+    least = _LEAST_WIDTH if len(grounds) <= _FEW_GROUPS else 10 * _LEAST_WIDTH
+    span = max(np.ptp(bounds, axis=0).max(), least)
+    half = 0.55 * np.maximum(np.ptp(bounds, axis=0), 0.7 * span)
+    low, high = bounds.mean(axis=0) - half, bounds.mean(axis=0) + half
+    x, y = zip(low.tolist(), high.tolist(), strict=True)
+    is_off = ~shapely.intersects(things, shapely.box(*low, *high))
+    return Grid.model_construct(x=x, y=y, spacing=2 * half.max() / _NODES), int(is_off.sum())
+
+
+def _dataset(site: Sited, grid: Grid) -> xr.Dataset:
+    """What the parts of a result's maps need."""
+    (x, y), document, first = grid.axes(), site.document, next(iter(site.events.values()))
+    plan = background_of(document.site, grid)
+    data = xr.Dataset(
+        {name: BACKGROUND[name].holding(values) for name, values in plan.variables.items()},
+        {"x": x, "y": y, "event": list(site.events)},
+    )
+    data["source_position"] = (
+        ("event", "axis"),
+        [one.source.position for one in site.events.values()],
+    )
+    if document.site.projection:
+        data["true_north"] = document.site.true_north(first.source.position)
+        data["grid_wind_from"] = first.air.wind_from
+    places = grid.points()[:, :2].reshape(len(y), len(x), 2)
+    on_terrain = next((one for one in site.events.values() if one.terrain), first)
+    if relief := relief_of(on_terrain, np.abs(places - on_terrain.source.position).max()):
+        data["ground_elevation"] = ("y", "x"), relief(places)
+        data["has_no_data"] = ("y", "x"), relief.is_off(places)
+    is_study = isinstance(document, Study)
+    table = document.model_copy(update={"population": ()} if is_study else {}).as_table()
+    data.attrs = {"study" if is_study else "scenario": json.dumps(table, default=str)}
+    return data.assign_attrs(warnings="\n".join(plan.warnings))
+
+
+def _draw_ground(axes: Axes, data: xr.Dataset) -> list[Artist]:
+    if "ground_elevation" not in data:
+        return []
+    ground_picture.draw_relief(axes, data)
+    ground_picture.draw_contours(axes, data)
+    key: list[Artist] = [Line2D([], [], color=MUTED, linewidth=0.5, label="Height of the ground")]
+    if data.has_no_data.any():
+        gaps = axes.contourf(data.x, data.y, data.has_no_data, [0.5, 1.5], hatches=["////"])
+        gaps.set(facecolor="white", edgecolor=_NO_DATA["edgecolor"], linewidth=0, zorder=1.1)
+        key.append(Patch(label="No terrain data", **_NO_DATA))
+    return key
+
+
+def _draw_groups(axes: Axes, grounds: Shapes) -> list[Artist]:
+    parts = shapely.get_parts(grounds)
+    is_area = shapely.area(parts) > 0
+    paths = [
+        Path.make_compound_path(
+            *(Path(ring.coords, closed=True) for ring in shapely.get_rings(part))
+        )
+        for part in map(orient, parts[is_area])  # so that holes are left unpainted
+    ]
+    fill = PatchCollection(map(PathPatch, paths), facecolor=_PEOPLE, linewidth=0, zorder=1.3)
+    axes.add_collection(fill, autolim=False)
+    rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(parts[is_area])]
+    draw_people(axes, rings, shapely.get_coordinates(parts[~is_area]))
+    return [Patch(facecolor=_PEOPLE, edgecolor=BLUE, label="People")] if len(parts) else []
+
+
+def _group_labels(groups: Sequence[Any]) -> list[Any]:
+    labels = []
+    for group in groups if len(groups) <= _FEW_GROUPS else ():
+        counts = group.people.values() if isinstance(group.people, dict) else [group.people]
+        west, south, east, _ = group.shape.bounds
+        name = f"{group.name}: {'/'.join(f'{count:g}' for count in counts)}"
+        labels.append((name, ((west + east) / 2, south), -13))
+    return labels
+
+
+def _draw_rose(axes: Any, winds: Winds, measures: Measures) -> None:
+    blows = winds.speeds > 0
+    gaps = np.diff([*winds.bearings, winds.bearings[0] + 360])
+    angles, width = np.radians(winds.bearings), 0.85 * math.radians(min(gaps.min(), 45))
+    # Up to six bands of neighbouring speeds, so that the key stays short.
+    bands = np.array_split(np.flatnonzero(blows), min(blows.sum(), 6)) if blows.any() else []
+    bottom = np.zeros(len(angles))
+    for band, colour in zip(bands, colormaps["YlGnBu"](np.linspace(0.3, 1, 6)), strict=False):
+        ends = dict.fromkeys(
+            f"{measures.number(winds.speeds[i], 'm/s'):.3g}" for i in band[[0, -1]]
+        )
+        shares = 100 * winds.shares[:, band].sum(axis=1)
+        label = f"{'–'.join(ends)} {measures.symbol('m/s')}"
+        axes.bar(angles, shares, width, bottom, color=colour, label=label)
+        bottom = bottom + shares
+    axes.set(theta_zero_location="N", theta_direction=-1, axisbelow=True)
+    axes.set_xticks(np.radians([0, 90, 180, 270]), "NESW")
+    axes.locator_params(axis="y", nbins=4)
+    axes.yaxis.set_major_formatter("{x:g}%")
+    axes.set_rlabel_position(winds.bearings[bottom.argmax()] + 170)
+    axes.tick_params(axis="y", labelsize=7)
+    mean = f"{measures.number(winds.mean_speed, 'm/s'):.3g} {measures.symbol('m/s')}"
+    axes.set_title(f"Where the wind blows from\nMean {mean}; calm {winds.calm:.1%}", loc="center")
+    if bands:
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=2)
+
+
+def site_figure(site: Sited) -> tuple[Figure, list[str]]:
+    """The picture, and a warning of anything that could not be drawn."""
+    document = site.document
+    groups = document.population if isinstance(document, Study) else ()
+    grounds = np.array([group.shape for group in groups], object)
+    grid, off_the_map = _frame(site, grounds)
+    data = _dataset(site, grid)
+    width, height = np.ptp(data.x.values), np.ptp(data.y.values)
+    tall = 1.9 + 8 * min(height / width, 1)
+    figure = new_figure(document.title or "The site", (12.5 if site.winds else 9.5, tall))
+    cells = figure.add_gridspec(1, 2, width_ratios=(3, 1)) if site.winds else figure.add_gridspec()
+    axes = figure.add_subplot(cells[0])
+    key = _draw_ground(axes, data)
+    draw_background(axes, data)
+    seen = shapely.intersects(grounds, shapely.box(data.x[0], data.y[0], data.x[-1], data.y[-1]))
+    key += _draw_groups(axes, grounds[seen])
+    off = f"; {off_the_map:,} more off this map" if off_the_map else ""
+    maps.frame_map(axes, data, f"As read{off}")
+
+    lists = ("tanks", "obstacles", "drains")
+    things = {name: [one.as_table() for one in site.all_of(name)] for name in lists}
+    labels = draw_things(axes, things)[1]
+    key += things_key(things)
+    for one in site.events.values():
+        draw_things(axes, {"source": one.source.as_table()})
+    walls = [one.wall for one in site.events.values() if one.wall is not None]
+    for wall in walls:
+        axes.plot(*maps.closed(wall).T, color=MUTED, linewidth=2.2)
+    key += [Line2D([], [], color=MUTED, linewidth=2.2, label="Containment")] * bool(walls)
+    if isinstance(document, Scenario):
+        places: FloatArray = np.reshape([one.position[:2] for one in document.receivers], (-1, 2))
+        key += axes.plot(*places.T, "s", color=INK, ms=4, label="Receiver") * bool(len(places))
+        labels += [(one.name, one.position[:2], 5) for one in document.receivers]
+        maps.draw_wind(axes, data, document.as_table())
+    else:
+        risk_pictures.name_sources(axes, data)
+    key += axes.plot(*data.source_position.values.T, "+", color=RED, ms=10, mew=2, label="Source")
+    for label in (*maps.clear_of_each_other(axes, labels, _MOST_LABELS), *_group_labels(groups)):
+        maps.name_at(axes, *label)
+    maps.draw_north(axes, data, always=True)
+    risk_pictures.draw_scale_and_system(axes, data)
+    figure.legend(handles=key, loc="outside lower center", ncols=min(len(key), 6))
+    if site.winds:
+        _draw_rose(figure.add_subplot(cells[1], polar=True), site.winds, Measures.of(data))
+    return figure, data.attrs["warnings"].splitlines()
