@@ -6,7 +6,7 @@ import sys
 import click
 
 import spillsim
-from benchmarks import accuracy, flow, kernel, large_study, shadows, study, waits, whole_run
+from benchmarks import accuracy, census, flow, kernel, large_study, shadows, study, waits, whole_run
 
 _PARTS = {
     "kernel": kernel.run,
@@ -16,6 +16,7 @@ _PARTS = {
     "waits": waits.run,
     "study": study.run,
     "large-study": large_study.run,
+    "census": census.run,
     "accuracy": accuracy.run,
 }
 

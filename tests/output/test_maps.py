@@ -12,7 +12,7 @@ import shapely
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import spillsim
-from spillsim.output.files import antimeridian
+from spillsim.output.files import antimeridian, contours
 from spillsim.output.plots import maps, pictures, risk_pictures
 from tests.helpers import COARSE, POOL, cli, heading, load, simulate, write_toml
 from tests.output.test_files import check_cf

@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
+from matplotlib.ticker import MaxNLocator
 from shapely.geometry.polygon import orient
 
 from spillsim.arrays import FloatArray
@@ -36,6 +37,7 @@ _NODES = 700  # across the ground
 _LEAST_WIDTH, _FAR = 60.0, 2000.0  # m
 _MOST_LABELS, _FEW_GROUPS = 60, 20
 _PEOPLE = "#1769aa28"
+_SOURCE: dict[str, Any] = {"color": RED, "markersize": 9, "markeredgewidth": 1.6, "zorder": 4}
 _NO_DATA: dict[str, Any] = {"hatch": "////", "facecolor": "white", "edgecolor": "#c4cad1"}
 
 
@@ -75,7 +77,7 @@ def _frame(site: Sited, grounds: Shapes) -> tuple[Grid, int]:
     bounds = bounds.clip(around[:2] - _FAR, around[2:] + _FAR)
     least = _LEAST_WIDTH if len(grounds) <= _FEW_GROUPS else 10 * _LEAST_WIDTH
     span = max(np.ptp(bounds, axis=0).max(), least)
-    half = 0.55 * np.maximum(np.ptp(bounds, axis=0), 0.7 * span)
+    half = 0.6 * np.maximum(np.ptp(bounds, axis=0), 0.7 * span)
     low, high = bounds.mean(axis=0) - half, bounds.mean(axis=0) + half
     x, y = zip(low.tolist(), high.tolist(), strict=True)
     is_off = ~shapely.intersects(things, shapely.box(*low, *high))
@@ -164,7 +166,7 @@ def _draw_rose(axes: Any, winds: Winds, measures: Measures) -> None:
         bottom = bottom + shares
     axes.set(theta_zero_location="N", theta_direction=-1, axisbelow=True)
     axes.set_xticks(np.radians([0, 90, 180, 270]), "NESW")
-    axes.locator_params(axis="y", nbins=4)
+    axes.set_yticks(MaxNLocator(4).tick_values(0, bottom.max() or 1.0)[1:])
     axes.yaxis.set_major_formatter("{x:g}%")
     axes.set_rlabel_position(winds.bearings[bottom.argmax()] + 170)
     axes.tick_params(axis="y", labelsize=7)
@@ -181,14 +183,15 @@ def site_figure(site: Sited) -> tuple[Figure, list[str]]:
     grounds = np.array([group.shape for group in groups], object)
     grid, off_the_map = _frame(site, grounds)
     data = _dataset(site, grid)
-    width, height = np.ptp(data.x.values), np.ptp(data.y.values)
+    corners = np.transpose([data.x.values[[0, -1]], data.y.values[[0, -1]]])
+    width, height = np.ptp(corners, axis=0)
     tall = 1.9 + 8 * min(height / width, 1)
     figure = new_figure(document.title or "The site", (12.5 if site.winds else 9.5, tall))
     cells = figure.add_gridspec(1, 2, width_ratios=(3, 1)) if site.winds else figure.add_gridspec()
     axes = figure.add_subplot(cells[0])
     key = _draw_ground(axes, data)
     draw_background(axes, data)
-    seen = shapely.intersects(grounds, shapely.box(data.x[0], data.y[0], data.x[-1], data.y[-1]))
+    seen = shapely.intersects(grounds, shapely.envelope(shapely.multipoints(corners)))
     key += _draw_groups(axes, grounds[seen])
     off = f"; {off_the_map:,} more off this map" if off_the_map else ""
     maps.frame_map(axes, data, f"As read{off}")
@@ -210,7 +213,13 @@ def site_figure(site: Sited) -> tuple[Figure, list[str]]:
         maps.draw_wind(axes, data, document.as_table())
     else:
         risk_pictures.name_sources(axes, data)
-    key += axes.plot(*data.source_position.values.T, "+", color=RED, ms=10, mew=2, label="Source")
+    key += axes.plot(*data.source_position.values.T, "+", label="Source", **_SOURCE)
+    # A tank's name would hide a source at its middle.
+    sources = data.source_position.values.tolist()
+    labels = [
+        (name, at, -14 if min(math.dist(at, one) for one in sources) < 1 else up)
+        for name, at, up in labels
+    ]
     for label in (*maps.clear_of_each_other(axes, labels, _MOST_LABELS), *_group_labels(groups)):
         maps.name_at(axes, *label)
     maps.draw_north(axes, data, always=True)

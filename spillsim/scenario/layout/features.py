@@ -39,6 +39,10 @@ class Thing(NamedTuple):
     table: dict[str, Any]
     section: Section
 
+    @property
+    def name(self) -> str:
+        return str(vars(self.section)["name"])
+
 
 def some_of(labels: Sequence[str]) -> str:
     more = f" and {len(labels) - _MOST_NAMED:,} more" if len(labels) > _MOST_NAMED else ""

@@ -115,10 +115,11 @@ def _distinct(ledger: Ledger) -> Iterator[Thing]:
     seen: set[Any] = set()
     for title, read in ledger.layers:
         repeated: dict[bool, list[str]] = {False: [], True: []}
+        bounds = shapely.bounds(read.placed.shapes).tolist()
         for thing in read.things:
-            if is_people := isinstance(thing.section, Population):
+            if is_people := thing.kind.section is Population:
                 row = read.layer.rows[thing.feature]
-                mark = thing.section.name and (str(row), read.placed.shapes[thing.feature].wkb)  # type: ignore[attr-defined]
+                mark: Any = thing.name and (str(row), *bounds[thing.feature])
             else:
                 mark = thing.kind.name, json.dumps(thing.table, sort_keys=True, default=str)
             if is_again := bool(mark) and mark in seen:
@@ -135,9 +136,9 @@ def _distinct(ledger: Ledger) -> Iterator[Thing]:
 def _named_apart(things: list[Thing]) -> Iterator[Thing]:
     """A name that several features share is numbered from its second use."""
     uses: Counter[tuple[str, str]] = Counter()
-    taken = {(thing.kind.list_key, dict(thing.section)["name"]) for thing in things}
+    taken = {(thing.kind.list_key, thing.name) for thing in things}
     for thing in things:
-        key = thing.kind.list_key, dict(thing.section)["name"]
+        key = thing.kind.list_key, thing.name
         uses[key] += 1
         if key[1] and uses[key] > 1:
             while (
