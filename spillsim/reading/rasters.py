@@ -64,7 +64,7 @@ def _system_in(prj: str, name: str) -> Any:
         grid = Path(folder) / "grid.asc"
         grid.write_text("ncols 1\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 1\n0\n", "ascii")
         grid.with_suffix(".prj").write_text(prj, "utf-8")
-        with rasterio.open(grid, driver="AAIGrid") as file:
+        with suppress(rasterio.errors.CRSError), rasterio.open(grid, driver="AAIGrid") as file:
             if file.crs:
                 return file.crs
     raise ScenarioError(
@@ -108,7 +108,7 @@ def opened(path: Path, drivers: Mapping[str, str] = GRIDS) -> Iterator[Raster]:
             source = _plain_copy(path, Path(stack.enter_context(tempfile.TemporaryDirectory())))
             tried, options = ["AAIGrid"], {"DATATYPE": "Float64"}
         for driver in tried:
-            with suppress(rasterio.errors.RasterioError, UnicodeError):
+            with suppress(rasterio.errors.RasterioError, ValueError):
                 file = stack.enter_context(rasterio.open(source, driver=driver, **options))
                 break
         else:

@@ -113,3 +113,21 @@ def test_a_bad_file_is_refused(name, words):
     Path("plan.pdf").write_bytes(b"%PDF-1.4")
     with pytest.raises(spillsim.ScenarioError, match=rf"site\.background.*{name}.*{words}"):
         load(site={"background": name})
+
+
+def test_a_plans_prj_is_used():
+    source = POOL["source"] | {"position": [430000, 4580000]}
+    east, north = pyproj.Transformer.from_crs(25831, 23031).transform(430000, 4580000)
+    site = plan("plan.png", bounds=(east - 50, north - 50, east + 50, north + 50))
+    Path("plan.prj").write_text(pyproj.CRS(23031).to_wkt("WKT1_ESRI"))
+    grid = {"x": [429940, 430060], "y": [4579940, 4580060], "spacing": 10}
+    middle, _ = marked(simulate(POOL, source=source, grid=grid, site=site | {"crs": "EPSG:25831"}))
+    assert north - 4580000 > 150  # how far the older datum puts it
+    assert middle == pytest.approx([429975, 4580025], abs=2)
+
+
+def test_a_turned_plan_needs_no_system():
+    site = plan("plan.png")
+    Path("plan.png.aux.xml").unlink()
+    Path("plan.pgw").write_text("0\n1\n1\n0\n-49.5\n-49.5\n")  # a quarter turn anticlockwise
+    assert marked(simulate(POOL, site=site))[0] == pytest.approx([-25, -25], abs=0.6)

@@ -234,3 +234,12 @@ def test_only_a_drain_that_the_fuel_reaches_changes_the_pool_model():
     # Specks that the flame passed by once burned one after another, for hours.
     assert results[2].burn_out_time < 600
     assert results[2].mass_burned[-1].item() == pytest.approx(2 * 740, rel=1e-9)
+
+
+def test_a_bearing_is_refused_where_the_tank_is_the_containment():
+    with pytest.raises(spillsim.ScenarioError, match=r"source\.bearing would be ignored"):
+        load(
+            source=LEAK["source"] | {"bearing": "E"},
+            containment={"type": "circle", "diameter": 10},
+            tanks=[{"position": [0, 0], "diameter": 10, "height": 6}],
+        )

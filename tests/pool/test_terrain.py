@@ -1,65 +1,13 @@
-"""Terrain files, and whole runs on sloping ground."""
+"""Whole runs on sloping ground."""
 
 import json
 from pathlib import Path
 
 import numpy as np
-import pyproj
 import pytest
-import rasterio
 
 import spillsim
-from spillsim.pool.relief import relief_of
-from tests.helpers import LEAK, cli, fluxes, load, simulate, write_grid, write_toml
-
-UTM, PLACE, FOOT = "EPSG:32615", np.array([500100.0, 4900100.0]), 0.3048
-AT_SITE = {"source": LEAK["source"] | {"position": PLACE.tolist()}, "site": {"crs": UTM}}
-
-
-def true_height(x, y):
-    return 250 + 0.03 * (PLACE[0] - x) + 0.01 * (y - PLACE[1])
-
-
-def write_tiff(crs, cell, scale=1.0, change=lambda heights: heights, **profile):
-    to_file = pyproj.Transformer.from_crs(UTM, crs, always_xy=True)
-    west, north = np.array(to_file.transform(*PLACE)) + 50 * cell * np.array([-1, 1])
-    x, y = np.meshgrid(west + cell * (np.arange(100) + 0.5), north - cell * (np.arange(100) + 0.5))
-    heights = change(true_height(*to_file.transform(x, y, direction="INVERSE")) / scale)
-    transform = rasterio.Affine(cell, 0, west, 0, -cell, north)
-    with rasterio.open(
-        "ground.tif", "w", "GTiff", 100, 100, 1, crs, transform, "float64", **profile
-    ) as file:
-        file.write(heights, 1)
-    return {"file": "ground.tif"}
-
-
-@pytest.mark.parametrize(
-    ("crs", "cell", "scale"),
-    [(UTM, 1, 1), ("EPSG:4326", 2e-5, 1), ("EPSG:26851", 6, FOOT), (f"{UTM}+8228", 1, FOOT)],
-)
-def test_a_file_in_any_system_and_unit_gives_the_true_heights(crs, cell, scale):
-    relief = relief_of(load(terrain=write_tiff(crs, cell, scale), **AT_SITE), 300)
-    places = PLACE + np.random.default_rng(0).uniform(-25, 25, (20, 2))
-    assert relief(places) == pytest.approx(true_height(*places.T), abs=0.01)
-
-
-def test_fuel_that_reaches_no_data_leaves_the_terrain_but_a_gap_is_filled():
-    def with_gaps(heights):
-        heights[:, 58:] = heights[49:51, 52:54] = -9999
-        return heights
-
-    result = simulate(
-        terrain=write_tiff(UTM, 1, change=with_gaps, nodata=-9999), grid={}, **AT_SITE
-    )
-    assert 0.02 < result.mass_left_terrain[-1] / 300 < 0.7
-    assert result.max_spread_distance < 10.5
-    assert "runs off the terrain" in result.warnings
-    assert "has gaps" in result.warnings
-
-
-def test_a_terraced_file_warns():
-    terrain = write_tiff(UTM, 1, change=lambda heights: heights.round(1))
-    assert "rounded to 10 cm" in relief_of(load(terrain=terrain, **AT_SITE), 300).warnings[0]
+from tests.helpers import LEAK, cli, fluxes, simulate, write_grid, write_toml
 
 
 @pytest.mark.parametrize(

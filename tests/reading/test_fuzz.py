@@ -19,6 +19,7 @@ from spillsim.scenario.loading import build_changed
 from spillsim.scenario.schema import Scenario
 from spillsim.study.plan import load_plan
 from tests.helpers import LEAK, ROOT, load
+from tests.reading import test_wind_records as records
 from tests.reading.sheets import workbook
 
 EXAMPLE = (ROOT / "configs" / "tank-bund.toml").read_text(encoding="utf-8")
@@ -92,6 +93,10 @@ TABLES = {
     "wind-across.csv": "class,speed,N,E,S\nD,5,20,20,10\nF,1.5,10,20,20\nTotal,,30,40,30\n",
     "wind-list.csv": "wd,ws [kt],count\n0,3,20\n180,4-8,70\ncalm,0,10\n",
     "wind-record.csv": "time,ws,wd\n2020-01-01 00:00,3,250\n2020-01-01 01:00,4,VRB\n",
+    "wind-uv.csv": "time,u10,v10\n2020-01-01 00:00,3,-2.5\n2020-01-01 01:00,-999,4\n",
+    "wind.epw": f"{records.EPW}{records.EPW_ROW}\n".format(s=3, d=240),
+    "wind.sfc": f"{records.SURFACE}{records.SURFACE_ROW}\n".format(s=3, d=240),
+    "wind.pfl": records.PROFILE_ROW.format(s=3, d=240),
     "wind.tab": "Mast\n52 4 10\n2 1 0\n40 60\n4 500 600\n9 500 400\n",
     "rate-dates.csv": "date,time,q [gpm]\n31/12/2023,23:55:00,7\n01/01/2024,00:05:00,0\n",
     "rate-clock.csv": "time,q\nhh:mm,kg/s\n10:00,7\n10:05,-1e-9\n",

@@ -72,8 +72,9 @@ def _frame(site: Sited, grounds: Shapes) -> tuple[Grid, int]:
     is_near[len(things) - len(grounds) :] &= len(grounds) <= _FEW_GROUPS  # a census has no end
     walls = [shapely.MultiPoint(one.wall) for one in events if one.wall is not None]
     given, around = site.document.grid, shapely.total_bounds([*sources, *walls])
+    margins = shapely.buffer(sources, _LEAST_WIDTH / 2)
     mapped = [shapely.MultiPoint(np.transpose([given.x, given.y]))] if given.x and given.y else []
-    bounds = shapely.total_bounds([*sources, *walls, *things[is_near], *mapped]).reshape(2, 2)
+    bounds = shapely.total_bounds([*margins, *walls, *things[is_near], *mapped]).reshape(2, 2)
     bounds = bounds.clip(around[:2] - _FAR, around[2:] + _FAR)
     least = _LEAST_WIDTH if len(grounds) <= _FEW_GROUPS else 10 * _LEAST_WIDTH
     span = max(np.ptp(bounds, axis=0).max(), least)

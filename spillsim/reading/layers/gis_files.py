@@ -115,8 +115,13 @@ def read_gis_file(path: Path, data: bytes) -> LayerFile:
             except ScenarioError:
                 raise
             except faults as error:
+                what = (
+                    "it, or a file that goes with it such as the .prj,"
+                    if len(copy.files) > 1
+                    else "it"
+                )
                 raise ScenarioError(
-                    f"{path}: is damaged ({_of_gdal(error)}). Export or copy it again."
+                    f"{path}: {what} is damaged ({_of_gdal(error)}). Export or copy it again."
                 ) from None
         doubts = dict.fromkeys(_of_gdal(warning.message) for warning in said)
         found.warnings += [*copy.warnings, *(f"GDAL reports: {text}" for text in [*doubts][:3])]
