@@ -16,7 +16,7 @@ from xml.etree import ElementTree
 
 from spillsim.errors import ScenarioError
 from spillsim.reading import limits
-from spillsim.reading.files import beside, read_bytes
+from spillsim.reading.files import as_text, beside, read_bytes
 
 _SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
 
@@ -70,6 +70,8 @@ def _shapefile(path: Path, name: str, files: dict[str, bytes]) -> Copy:
     )
     if len(table) < max(start + rows * width, 32) or rows != (len(files[".shx"]) - 100) // 8:
         raise _damaged(path, f"{name}.dbf does not hold a row for each shape")
+    if ".prj" in files:  # pyogrio takes it for UTF-8, and older ones are not
+        files[".prj"] = as_text(path.with_suffix(".prj"), files[".prj"]).encode()
     return Copy("ESRI Shapefile", name, files)
 
 
@@ -94,7 +96,10 @@ def _kml(path: Path, data: bytes, members: frozenset[str] = frozenset()) -> Copy
                 left_out.append(f'{child.tag} "{child.findtext("name", "")[:40]}"')
     root.attrib = {"xmlns": "http://www.opengis.net/kml/2.2"}
     warnings = (f"links and pictures are not read: {', '.join(left_out[:5])}.",) if left_out else ()
-    return Copy("LIBKML", path.stem, {".kml": ElementTree.tostring(root, "utf-8")}, warnings)
+    try:
+        return Copy("LIBKML", path.stem, {".kml": ElementTree.tostring(root, "utf-8")}, warnings)
+    except RecursionError:
+        raise _damaged(path, "its folders are nested hundreds deep") from None
 
 
 def _dxf(path: Path, data: bytes) -> Copy:

@@ -54,7 +54,7 @@ def _layer(path: Path, copy: Copy, file: Path, index: int, name: str) -> Layer:
         name,
         list(table),
         rows,
-        shapely.from_wkb([None] * count if shapes is None else shapes, on_invalid="ignore"),
+        shapely.from_wkb([None] * count if shapes is None else shapes, on_invalid="fix"),
         None if _NO_SYSTEM.match(system or "") else system,
         unit,
         may_be_degrees=copy.driver != "DXF" and not local,
@@ -99,22 +99,22 @@ def _of_gdal(message: Any) -> str:
 
 def read_gis_file(path: Path, data: bytes) -> LayerFile:
     try:
-        import pyogrio.errors
+        import pyogrio  # noqa: F401
     except ImportError:
         raise ScenarioError(
             f'{path}: needs pyogrio. Install spillsim with its extra: pip install ".[geo]".'
         ) from None
-    faults = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, ValueError, IndexError)
     found = LayerFile([])
     for copy in checked_copies(path, data):
         with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(record=True) as said:
             warnings.simplefilter("ignore")
             warnings.simplefilter("always", RuntimeWarning)  # as which GDAL's own arrive
+            warnings.filterwarnings("ignore", "Non closed ring")  # it is closed here
             try:
                 found.layers += _layers(path, copy, Path(folder))
             except ScenarioError:
                 raise
-            except faults as error:
+            except Exception as error:  # pyogrio raises many kinds, some of them by accident
                 what = (
                     "it, or a file that goes with it such as the .prj,"
                     if len(copy.files) > 1

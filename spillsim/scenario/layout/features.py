@@ -157,6 +157,8 @@ class Features:
                 raise ScenarioError(
                     f"{key} is given for {', '.join(value)}. {remedy or 'Add [[periods]].'}"
                 )
+            if isinstance(value, dict):
+                values[key] = {period: value[period] for period in self._periods}
         table = values | drawing.place_keys(ground, len(self.layer.rows) <= limits.LIST_ITEMS)
         try:
             if "ground" in table and not {"position", "vertices"} & values.keys():
