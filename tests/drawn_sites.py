@@ -97,8 +97,11 @@ def polyline(layer, corners, closed):
     return entity("LWPOLYLINE", layer, 90, len(corners), 70, int(closed), *places)
 
 
-def dxf(entities, unit=6, name="site.dxf"):
+def dxf(entities, unit=6, block=(), name="site.dxf"):
     header = [0, "SECTION", 2, "HEADER", 9, "$INSUNITS", 70, unit, 0, "ENDSEC"]
+    if block:
+        start = [0, "SECTION", 2, "BLOCKS", 0, "BLOCK", 8, "0", 2, "TANK", 70, 0, 10, 0, 20, 0]
+        header += [*start, *(item for one in block for item in one), 0, "ENDBLK", 0, "ENDSEC"]
     body = [item for one in entities for item in one]
     lines = [*header, 0, "SECTION", 2, "ENTITIES", *body, 0, "ENDSEC", 0, "EOF"]
     Path(name).write_text("".join(f"{line}\r\n" for line in lines), newline="")

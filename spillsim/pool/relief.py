@@ -19,7 +19,7 @@ from spillsim.scenario.schema import Scenario
 # The most cells across that are read of the ground at large, and of that round the fuel.
 _WIDE_CELLS, _NEAR_CELLS = 2400, 6000
 _BEYOND_FUEL = 300.0  # m
-_NEAR = 40  # cells from the source, within which a file's flaws are looked for
+_NEAR, _FAR = 40, 400  # cells from the source, within which a file's flaws are looked for
 _MOST_SMOOTHED = 100_000  # cells of gaps; those farther from the source copy the nearest ground
 _OUTWARD = np.array([[-1.0], [1.0]])
 
@@ -151,6 +151,9 @@ class Survey:
         i, j = np.rint((self._source - read.origin) / read.step).astype(int).clip(0)
         _smooth_gaps(heights, covered & ~known, (j, i))
         near = read.values[max(j - _NEAR, 0) : j + _NEAR, max(i - _NEAR, 0) : i + _NEAR]
+        if near.size and (near == near.flat[0]).all():  # the source may be on one wide terrace
+            around = read.values[max(j - _FAR, 0) : j + _FAR, max(i - _FAR, 0) : i + _FAR]
+            near = around if len(np.unique(around[np.isfinite(around)])) > 2 else near
         if read.thinning == 1:
             self._note(_flaws(near, read.scale, self._min_depth))
         if (covered & ~known).any():

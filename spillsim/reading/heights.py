@@ -123,6 +123,13 @@ def read_heights(
         stored = window.values[..., 0].astype(float).filled(math.nan)
         values = stored * file.scales[0] + file.offsets[0]
         is_gap = (values * scale <= _LOWEST) | (values * scale >= _HIGHEST)
+    if is_gap.all() and np.ptp(stored) > 0:
+        raise ScenarioError(
+            f"{raster.name} has heights such as {np.median(values) * scale:.5g} m, which no ground "
+            "has. Set terrain.height_unit."
+        )
+    if file.dtypes[0] == "uint8" and file.scales[0] == 1:
+        notes.append("holds whole numbers up to 255, so may be a shaded picture, not heights.")
     if isinstance(no_data, float):
         is_gap |= np.isclose(stored, no_data, rtol=1e-6, atol=0)
     elif no_data is None:

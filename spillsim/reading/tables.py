@@ -208,8 +208,14 @@ def _unrecognised(path: Path, tables: list[Rows], missing: Callable[[list[str]],
     rows = [[cell.lstrip("# ") for cell in row[:_COLUMNS] if cell.lstrip("# ")] for row in rows]
     if not rows:
         return f"{path}: holds no table. {missing([])}"
-    # Headings are words, and may be in a comment.
-    widest = max(rows, key=lambda row: (len(row) > 1, sum(not is_number(cell) for cell in row)))
+    # Headings are words, as many as there are figures below, and may be in a comment.
+    words = [sum(not is_number(cell) for cell in row) for row in rows]
+    widths = {len(row) for row, count in zip(rows, words, strict=True) if 2 * count <= len(row)}
+    ranks = [
+        (len(row) > 1, len(row) in widths and 2 * count > len(row), count)
+        for row, count in zip(rows, words, strict=True)
+    ]
+    widest = rows[ranks.index(max(ranks))]
     listed = ", ".join(map(shown, widest[:_MOST_SHOWN])) + ", ..." * (len(widest) > _MOST_SHOWN)
     return f"{path}: found the headings [{listed}]. {missing(widest)}"
 

@@ -21,7 +21,8 @@ Wind = tuple[float, float, float]  # bearing, speed and the height of that speed
 
 def read_rose(rose: WindRose) -> tuple[WindRose, Winds]:
     """The winds, and their section with the height that their file gives."""
-    winds = read_wind_rose(rose.file, **{key: getattr(rose, key) for key in Given._fields})
+    keys = {key: getattr(rose, key) for key in rose.model_fields_set & set(Given._fields)}
+    winds = read_wind_rose(rose.file, **keys)
     if winds.height is None:
         return rose, winds
     if "wind_height" in rose.model_fields_set and abs(winds.height / rose.wind_height - 1) > 0.01:

@@ -98,6 +98,7 @@ def test_a_text_grid_in_any_form_gives_the_true_heights(options):
     ("write", "options", "words"),
     [
         (write_tiff, {"says": {"units": "fathom"}}, '"fathom".*height_unit'),
+        (write_tiff, {"scale": 1e-3}, "no ground has.*height_unit"),
         (write_text_grid, {"edit": lambda text: text[:-50]}, "holds 435 heights"),
         (write_text_grid, {"edit": lambda text: text.replace("ncols 21", "ncols 20")}, "is 420"),
         (write_text_grid, {"edit": lambda text: text.replace("250.090", "sea")}, "no height"),
@@ -165,6 +166,8 @@ def test_fuel_that_reaches_no_data_leaves_the_terrain_but_a_gap_is_filled():
 def test_a_terraced_file_warns():
     terrain = write_tiff(change=lambda heights: heights.round(1))
     assert "rounded to 10 cm" in relief_of(load(terrain=terrain, **AT_SITE), 300).warnings[0]
+    terrain = write_tiff(cell=0.28, change=lambda heights: (heights + 0.02).round())
+    assert "rounded to 100 cm" in relief_of(load(terrain=terrain, **AT_SITE), 300).warnings[0]
 
 
 @pytest.mark.parametrize("cell_size", [0.3, 1.1])

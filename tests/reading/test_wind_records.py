@@ -50,6 +50,8 @@ def rose_of(file, **keys):
             50,
         ),
         (EPW, EPW_ROW, "a.epw", {}, 10),
+        ("STATION,DATE,WND,TMP\n", '9,{n},"{d:03},1,N,00{s}0,1","+0010,1"', "a.csv", {}, 10),
+        ("time,wind_speed,wind_to_direction\n", "{n},{s},{to}", "a.csv", {"direction": "to"}, 10),
         (EPW, EPW_ROW, "a.txt", {}, 10),
         (SURFACE, SURFACE_ROW, "a.SFC", {}, 7.9),
         ("", PROFILE_ROW, "a.pfl", {}, 12),
@@ -109,6 +111,20 @@ def test_a_rose_can_give_where_the_wind_blows_to():
     assert (winds.bearings.tolist(), winds.shares.ravel().tolist()) == ([180, 270], [0.3, 0.7])
 
 
+def test_several_places_or_another_height_get_a_warning():
+    file = written("time,height [m],speed [m/s],direction\n", "01/02/2031 0{s}:00,80,{s},{d}")
+    assert "times repeat" in "".join(rose_of(file)[0].warnings)
+    assert "holds 80" in "".join(rose_of(file)[0].warnings)
+    assert "holds 80" not in "".join(rose_of(file, wind_height=80)[0].warnings)
+
+
+def test_a_height_in_a_note_gives_way_to_the_key_or_to_doubt():
+    head = "# Anemometer height: 6 m{}\ntime,speed [m/s],direction\n"
+    for note, keys in (("", {"wind_height": 10}), (", adjusted to the standard 10 m", {})):
+        winds, height = rose_of(written(head.format(note), "{n},{s},{d}"), **keys)
+        assert height == 10 and "mentions a height of 6" in "".join(winds.warnings)
+
+
 def test_zero_is_north_unless_a_legend_says_otherwise():
     rows = "speed,direction\n" + "3,0\n3,240\n3,0\n" * 9
     for legend, north in (("", 2 / 3), ("# 360 = north, 0 = calm or variable\n", 0)):
@@ -157,6 +173,8 @@ def test_a_faulty_instrument_gets_a_warning(change, words):
         ("time,u10,v10,u50,v50\n", "{n},1,1,{u},{v}", "a.csv", {}, "u50.*wind_rose.u_column"),
         ("# Oceanographic\ntime,ws,wd\n", "{n},{s},{d}", "a.csv", {}, 'direction = "to"'),
         ("time,u,v\n", "{n},{u},{v}", "a.csv", {"direction": "to"}, "need no wind_rose.direction"),
+        ("time,u100,v10\n", "{n},{u},{v}", "a.csv", {}, "different heights"),
+        ("TOA5,a,b,c,e,g\nT,Vmean,Vane\n", "{n},{s},{d}", "a.csv", {}, '"Vmean", "Vane"'),
         (EPW, EPW_ROW[:40], "a.epw", {}, "line 9.*cut short"),
         (EPW, "", "a.epw", {}, "has 0 rows"),
         (EPW, EPW_ROW, "a.epw", {"speed_unit": "mph"}, "speeds in m/s"),

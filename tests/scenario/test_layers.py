@@ -196,6 +196,12 @@ def test_a_census_loses_what_one_polygon_of_its_people_does(monkeypatch):
         ([(shapely.Point(60, 0), TANK | {"elevation": 86.4})], {}, "above the sea"),
         ([(shapely.Point(60, 0), TANK | {"fuel_type": "diesel"})], {}, '"fuel_type" is not read'),
         ([(shapely.Point(60, 0, 412), {"kind": "receiver"})], {}, "z may be above the sea"),
+        ([(shapely.Point(60, 0), TANK | {"UNITS": "feet"})], {}, 'in metres, but.*"feet"'),
+        (
+            [(shapely.Point(60, 0), TANK | {"HGTFT": 9})],
+            {"columns": {"height": "HGTFT"}, "values": {"height": 3}},
+            "its name suggests",
+        ),
         ([], {"values": {"height": 3}}, "replaces the column height"),
     ],
 )
@@ -231,6 +237,7 @@ def test_people_in_an_events_own_file_are_not_lost_in_silence():
         ([(HERE, TANK)], {"values": {"hieght": 3}}, 'Did you mean "height"'),
         ([(HERE, {"D": 3})], {"kind": "tank"}, "(?s)diameter is missing.*its columns are: D"),
         ([(HERE, {"D": 3})], {}, "does not say what its features are"),
+        ([(HERE, {"per_km2": 3})], {"kind": "people", "columns": {"people": "per_km2"}}, "density"),
         ([(HERE, TANK)], {"layer": "tanks"}, 'no layer "tanks"'),
         ([(HERE, TANK)], {"crs": "EPSG:27700"}, "the site is not placed"),
         ([(HERE, TANK | {"height_ft": 20})], {}, "two columns for height"),
@@ -296,19 +303,65 @@ def plot_plan(scale, unit):
 
 @pytest.mark.parametrize(
     ("scale", "unit", "keys"),
-    [(1, 6, {}), (1, 0, {}), (1000, 4, {}), (1 / 0.3048, 2, {}), (1, 4, {"drawing_unit": "m"})],
+    [
+        (1, 6, {}),
+        (1, 0, {"crs": "site"}),
+        (1000, 4, {}),
+        (1 / 0.3048, 2, {}),
+        (1, 4, {"drawing_unit": "m"}),
+    ],
 )
 def test_a_drawing_is_read_in_its_unit_and_its_other_layers_are_named(scale, unit, keys):
     entry = {"file": plot_plan(scale, unit), "layer": "tanks", "values": {"height": 9}} | keys
     scenario = load(site={"layers": [entry]})
     (tank,), (unread, unused) = scenario.tanks, scenario.layout.warnings
     assert (*tank.position, tank.diameter) == approx((22, 0, 12), abs=0.01)
-    assert "1 ACAD_PROXY_ENTITY" in unread and '"TANKS (text)" (1), "ROADS" (1)' in unused
+    assert "1 ACAD_PROXY_ENTITY" in unread and '"TANKS (notes)" (1), "ROADS" (1)' in unused
     assert "ROADS" not in warnings_of({"layers": [entry, {"file": "site.dxf", "kind": "none"}]})
+
+
+def test_a_drawings_linework_is_put_together():
+    def line(layer, start, end):
+        return entity("LINE", layer, 10, start[0], 20, start[1], 11, end[0], 21, end[1])
+
+    yard = [(30, 20), (50, 20), (50, 40), (30, 40)]
+    symbol = [
+        entity("CIRCLE", "0", 39, 9, 10, 0, 20, 0, 40, 6),
+        entity("CIRCLE", "0", 10, 2, 20, 0, 40, 0.4),
+        line("0", (-7, 0), (7, 0)),
+        line("WALLS", (-9, -9), (9, -9)),
+    ]
+    entities = [
+        entity("INSERT", "TANKS", 2, "TANK", 10, 22, 20, 0),
+        *(entity("ARC", "TANKS", 10, 60, 20, 0, 40, 4, 50, a, 51, a + 180) for a in (0, 180)),
+        *(line("BUILDINGS", yard[n - 1], yard[n]) for n in range(4)),
+        polyline("BUILDINGS", [(35, 25), (40, 25), (40, 30), (35, 30)], True),
+        entity("LEADER", "WALLS", 76, 2, 10, 0, 20, 50, 10, 9, 20, 50),
+        [*line("WALLS", (0, 60), (9, 60)), 60, 1],
+    ]
+    site = {"layers": [{"file": drawn.dxf(entities, block=symbol), "values": {"height": 3}}]}
+    scenario = load(site=site)
+    tanks = [(*one.position, one.diameter) for one in scenario.tanks]
+    assert np.ravel(tanks) == approx([22, 0, 12, 60, 0, 8], abs=0.01)
+    (wall,) = [one.vertices for one in scenario.obstacles if one.type == "wall"]
+    assert wall == ((13, -9), (31, -9))
+    assert sum(one.shape.area for one in scenario.obstacles) == approx(400 - 25)
+    unused, *inner = scenario.layout.warnings
+    assert '"WALLS (notes)" (2)' in unused and len(inner) == 2
+
+
+def test_kml_folders_of_one_name_and_displayed_units_are_read():
+    one, two = (drawn.converted([(shapely.Point(x, 0), {"h": 10})], LOCAL, 4326) for x in (9, 20))
+    text = Path(file := drawn.kml({"Gates": one, "Gates ": two})).read_text().replace("s <", "s<")
+    Path(file).write_text(text.replace("<value>", "<displayName>Height (ft)</displayName><value>"))
+    entry = {"file": file, "layer": "Gates", "kind": "receiver", "columns": {"height": "h"}}
+    found = [one.position for one in load(site=PLACED | {"layers": [entry]}).receivers]
+    assert np.ravel(found) == approx([9, 0, 3.048, 20, 0, 3.048])
 
 
 def test_a_drawings_unit_is_doubted_where_it_may_be_a_default():
     entry = {"layer": "TANKS", "values": {"height": 9}}
+    assert "states no unit" in warnings_of({"layers": [entry | {"file": plot_plan(1, 0)}]})
     assert "in inches" in warnings_of({"layers": [entry | {"file": plot_plan(1, 1)}]})
     with pytest.raises(ScenarioError, match=r"only 0\.09 m across"):
         load(site={"layers": [entry | {"file": plot_plan(1, 4)}]})

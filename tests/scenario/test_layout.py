@@ -77,7 +77,7 @@ def test_longitude_and_latitude_are_converted(members):
         (feature(SQUARE, kind="tank", height=5), "not round"),
         (feature(SQUARE, kind="building", name="Shop"), "Shop.*height"),
         (feature(SQUARE.centroid, kind="receiver", faceing="up"), 'Did you mean "facing"'),
-        (feature(SQUARE, kind="drain"), "Draw it as a Point"),
+        (feature(SQUARE, kind="receiver"), "Draw it as a Point"),
         ({"geometry": {"type": "Polygon", "coordinates": 3}, "properties": {}}, "not a GeoJSON"),
     ],
 )

@@ -114,8 +114,8 @@ def test_faulty_rate_tables(tmp_path, text, words):
     [
         ("from,2,5\nN,30,30\n", "add up to 60"),
         ("from,2,5\n0,25,25\n360,25,25\n", "repeats a direction"),
-        ("blowing towards,2,5\nN,50,50\n", "blows from"),
-        ("Where the wind blows to\ndirection,2,5\nN,50,50\n", "blows from"),
+        ("blowing towards,2,5\nN,50,50\n", 'direction = "to"'),
+        ("Where the wind blows to\ndirection,2,5\nN,50,50\n", 'direction = "to"'),
         ("from,Bft 2,Bft 5\nN,50,50\n", "Beaufort"),
         ("from,2,5,gale\nN,50,49,1\n", '"gale"'),
         ("sector,2,5\n1,25,25\n2,25,25\n", "no column is taken for directions"),

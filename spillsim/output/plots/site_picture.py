@@ -1,5 +1,6 @@
 """The site as it was understood, before anything is worked out: `spillsim check --picture`."""
 
+import itertools
 import json
 import math
 from collections.abc import Sequence
@@ -102,7 +103,7 @@ def _dataset(site: Sited, grid: Grid) -> xr.Dataset:
         data["grid_wind_from"] = first.air.wind_from
     places = grid.points()[:, :2].reshape(len(y), len(x), 2)
     on_terrain = next((one for one in site.events.values() if one.terrain), first)
-    if relief := relief_of(on_terrain, np.abs(places - on_terrain.source.position).max()):
+    if relief := relief_of(on_terrain, 1.1 * np.abs(places - on_terrain.source.position).max()):
         data["ground_elevation"] = ("y", "x"), relief(places)
         data["has_no_data"] = ("y", "x"), relief.is_off(places)
     is_study = isinstance(document, Study)
@@ -140,12 +141,15 @@ def _draw_groups(axes: Axes, grounds: Shapes) -> list[Artist]:
     return [Patch(facecolor=_PEOPLE, edgecolor=BLUE, label="People")] if len(parts) else []
 
 
+def _counts(group: Any) -> list[float]:
+    return list(group.people.values()) if isinstance(group.people, dict) else [group.people]
+
+
 def _group_labels(groups: Sequence[Any]) -> list[Any]:
     labels = []
     for group in groups if len(groups) <= _FEW_GROUPS else ():
-        counts = group.people.values() if isinstance(group.people, dict) else [group.people]
         west, south, east, _ = group.shape.bounds
-        name = f"{group.name}: {'/'.join(f'{count:g}' for count in counts)}"
+        name = f"{group.name}: {'/'.join(f'{count:g}' for count in _counts(group))}"
         labels.append((name, ((west + east) / 2, south), -13))
     return labels
 
@@ -162,7 +166,7 @@ def _draw_rose(axes: Any, winds: Winds, measures: Measures) -> None:
             f"{measures.number(winds.speeds[i], 'm/s'):.3g}" for i in band[[0, -1]]
         )
         shares = 100 * winds.shares[:, band].sum(axis=1)
-        label = f"{'–'.join(ends)} {measures.symbol('m/s')}"
+        label = f"{' to '.join(ends)} {measures.symbol('m/s')}"
         axes.bar(angles, shares, width, bottom, color=colour, label=label)
         bottom = bottom + shares
     axes.set(theta_zero_location="N", theta_direction=-1, axisbelow=True)
@@ -174,7 +178,7 @@ def _draw_rose(axes: Any, winds: Winds, measures: Measures) -> None:
     mean = f"{measures.number(winds.mean_speed, 'm/s'):.3g} {measures.symbol('m/s')}"
     axes.set_title(f"Where the wind blows from\nMean {mean}; calm {winds.calm:.1%}", loc="center")
     if bands:
-        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=2)
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.1), title="Run at")
 
 
 def site_figure(site: Sited) -> tuple[Figure, list[str]]:
@@ -193,7 +197,8 @@ def site_figure(site: Sited) -> tuple[Figure, list[str]]:
     key = _draw_ground(axes, data)
     draw_background(axes, data)
     seen = shapely.intersects(grounds, shapely.envelope(shapely.multipoints(corners)))
-    key += _draw_groups(axes, grounds[seen])
+    is_peopled = [any(_counts(group)) for group in itertools.compress(groups, seen)]
+    key += _draw_groups(axes, grounds[seen][np.array(is_peopled, bool)])
     off = f"; {off_the_map:,} more off this map" if off_the_map else ""
     maps.frame_map(axes, data, f"As read{off}")
 

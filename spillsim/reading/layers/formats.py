@@ -8,7 +8,6 @@ import io
 import re
 import zipfile
 import zlib
-from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
@@ -17,17 +16,11 @@ from xml.etree import ElementTree
 from spillsim.errors import ScenarioError
 from spillsim.reading import limits
 from spillsim.reading.files import as_text, beside, read_bytes
+from spillsim.reading.layers.drawings import plain_drawing
+from spillsim.reading.tables import is_number, split_heading
 
 _SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
 
-# By the code of a drawing's $INSUNITS.
-_DXF_UNITS = {1: "in", 2: "ft", 3: "mile", 4: "mm", 5: "cm", 6: "m", 7: "km", 10: "yd", 14: "dm"}
-_DXF_UNITS |= {0: "", 21: "survey_foot"}
-_DXF_ENTITIES = {
-    *("POINT", "LINE", "POLYLINE", "VERTEX", "SEQEND", "LWPOLYLINE", "MLINE", "CIRCLE", "ELLIPSE"),
-    *("ARC", "SPLINE", "3DFACE", "SOLID", "TRACE", "HATCH", "INSERT", "ATTRIB", "ATTDEF", "TEXT"),
-    *("MTEXT", "DIMENSION", "LEADER", "MLEADER", "MULTILEADER", "WIPEOUT", "VIEWPORT", "ENDSEC"),
-}
 _KML_NOT_FEATURES = ("NetworkLink", "GroundOverlay", "PhotoOverlay", "ScreenOverlay")
 
 
@@ -75,6 +68,27 @@ def _shapefile(path: Path, name: str, files: dict[str, bytes]) -> Copy:
     return Copy("ESRI Shapefile", name, files)
 
 
+def _attach_units(root: ElementTree.Element) -> None:
+    """GDAL drops a column's displayed name, which may be the only place that gives its unit."""
+
+    def unit_of(column: ElementTree.Element) -> str:
+        unit = split_heading(re.sub("<.*?>", "", column.findtext("displayName", "")).strip())[1]
+        return (
+            unit
+            if unit.lower() in ("ft", "feet", "in", "mm", "cm", "bbl", "gal", "min", "%")
+            else ""
+        )
+
+    units = {field.get("name"): unit_of(field) for field in root.iter("SimpleField")}
+    for field in root.iter("SimpleField"):
+        field.attrib |= {"type": "string"} if units[field.get("name")] else {}
+    cells = [(cell, units.get(cell.get("name"))) for cell in root.iter("SimpleData")]
+    cells += [(cell, unit_of(data)) for data in root.iter("Data") for cell in data.iter("value")]
+    for cell, unit in cells:
+        if unit and is_number((cell.text or "").strip()):
+            cell.text = f"{cell.text} {unit}"
+
+
 def _kml(path: Path, data: bytes, members: frozenset[str] = frozenset()) -> Copy:
     """Without its links and pictures. A link to one of an archive's `members` loses nothing."""
     try:
@@ -86,6 +100,7 @@ def _kml(path: Path, data: bytes, members: frozenset[str] = frozenset()) -> Copy
         element.attrib = {key: text for key, text in element.items() if "}" not in key}
     if root.tag != "kml":
         raise _damaged(path, "not KML")
+    _attach_units(root)
     left_out = []
     for parent in list(root.iter()):
         for child in [one for one in parent if one.tag in _KML_NOT_FEATURES]:
@@ -103,25 +118,8 @@ def _kml(path: Path, data: bytes, members: frozenset[str] = frozenset()) -> Copy
 
 
 def _dxf(path: Path, data: bytes) -> Copy:
-    data = data.removeprefix(b"\xef\xbb\xbf")
-    lines = [line.strip() for line in data.decode("latin-1").split("\n")]
-    pairs = [pair for pair in zip(lines[::2], lines[1::2], strict=False) if pair[0] != "999"]
-    if pairs[:1] != [("0", "SECTION")]:
-        raise ScenarioError(f"{path}: not a drawing that can be read. Save it as ASCII DXF.")
-    if ("0", "EOF") not in pairs[-3:] or ("2", "ENTITIES") not in pairs:
-        raise _damaged(path, "the drawing is cut short")
-    start = pairs.index(("2", "ENTITIES"))
-    stated = re.search(rb"\$INSUNITS\s+70\s+(\d{1,3})\s", data)
-    code = int(stated[1]) if stated else 0
-    unread: Counter[str] = Counter()
-    for group, entity in pairs[start:]:
-        if group == "0" and entity == "ENDSEC":
-            break
-        if group == "0" and entity not in _DXF_ENTITIES:
-            unread[entity[:30]] += 1
-    listed = ", ".join(f"{count} {entity}" for entity, count in unread.most_common(5))
-    warnings = (f"cannot read {listed}. Explode any that matter.",) if unread else ()
-    return Copy("DXF", path.stem, {".dxf": data}, warnings, _DXF_UNITS.get(code, f"unit {code}"))
+    drawing = plain_drawing(path, data)
+    return Copy("DXF", path.stem, {".dxf": drawing.data}, drawing.warnings, drawing.unit)
 
 
 def _unpacked(path: Path, data: bytes) -> dict[PurePosixPath, bytes]:

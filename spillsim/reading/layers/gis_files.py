@@ -22,7 +22,7 @@ ENDINGS = (".gpkg", ".shp", ".zip", ".kml", ".kmz", ".dxf")
 _DRIVERS_OWN = {
     "LIBKML": {"id", "timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude"}
     | {"visibility", "drawOrder", "icon", "snippet"},
-    "DXF": {"SubClasses", "Linetype"},
+    "DXF": {"SubClasses", "Linetype", "EntityHandle"},
 }
 _NO_SYSTEM = re.compile(r'\w+\["(undefined|unknown engineering)', re.IGNORECASE)
 _LOCAL_UNIT = re.compile(r'(?:LOCAL_CS|ENGCRS)\[.*?UNIT\["[^"]*",([\d.]+)', re.DOTALL)
@@ -31,8 +31,10 @@ _LOCAL_UNIT = re.compile(r'(?:LOCAL_CS|ENGCRS)\[.*?UNIT\["[^"]*",([\d.]+)', re.D
 def _layer(path: Path, copy: Copy, file: Path, index: int, name: str) -> Layer:
     import pyogrio.raw
 
+    # Merged, a block's lines would lose their own layers.
+    options = {"MERGE_BLOCK_GEOMETRIES": "NO"} if copy.driver == "DXF" else {}
     about, _, shapes, cells = pyogrio.raw.read(
-        file, layer=index, max_features=limits.FEATURES + 1, datetime_as_string=True
+        file, layer=index, max_features=limits.FEATURES + 1, datetime_as_string=True, **options
     )
     table = {
         str(column): values.tolist()
@@ -62,15 +64,16 @@ def _layer(path: Path, copy: Copy, file: Path, index: int, name: str) -> Layer:
 
 
 def _by_drawing_layer(whole: Layer) -> Iterator[Layer]:
-    """GDAL gives a drawing as one layer. Its text and its sheets are set apart from the site."""
+    """GDAL gives a drawing as one layer. Its notes and its sheets are set apart from the site."""
     members = defaultdict(list)
     for index, row in enumerate(whole.rows):
         name = row.pop("Layer", "0")
-        apart = " (paper space)" if row.pop("PaperSpace", 0) else " (text)" * ("Text" in row)
+        is_text = "Text" in row and shapely.get_dimensions(whole.shapes[index]) < 1  # not a hatch
+        apart = " (paper space)" if row.get("PaperSpace") else " (notes)" * bool(is_text)
         members[name + apart].append(index)
     for name, chosen in members.items():
-        rows, shapes = [whole.rows[index] for index in chosen], whole.shapes[chosen]
-        yield replace(whole, name=name, columns=["EntityHandle"], rows=rows, shapes=shapes)
+        rows, shapes = [dict[str, Any]() for _ in chosen], whole.shapes[chosen]
+        yield replace(whole, name=name, columns=[], rows=rows, shapes=shapes, is_drawing=True)
 
 
 def _layers(path: Path, copy: Copy, folder: Path) -> Iterator[Layer]:
@@ -89,12 +92,14 @@ def _layers(path: Path, copy: Copy, folder: Path) -> Iterator[Layer]:
         raise ScenarioError(f"{path}: is in the format {driver}. Export it as a GeoPackage.")
     for index, (name, _) in enumerate(pyogrio.list_layers(file)):
         if name != "layer_styles":  # QGIS keeps its colours there
+            name = re.sub(r" \(#\d+\)$", "", name)  # GDAL numbers KML's folders of one name
             layer = _layer(path, copy, file, index, copy.name if name == "copy" else name)
             yield from _by_drawing_layer(layer) if copy.driver == "DXF" else [layer]
 
 
 def _of_gdal(message: Any) -> str:
-    return re.sub(r"\S*copy\.(\w+)", r"the .\1 file", " ".join(str(message).split()))[:200]
+    message = re.sub(r"(?s).*\bSELECT\b.*: ", "", str(message))
+    return re.sub(r"\S*copy\.(\w+)", r"the .\1 file", " ".join(message.split()))[:200]
 
 
 def read_gis_file(path: Path, data: bytes) -> LayerFile:

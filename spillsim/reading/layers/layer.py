@@ -24,6 +24,7 @@ class Layer:
     system: str | None = None  # the coordinate system that the file names
     drawing_unit: str = ""  # of the coordinates, where the file states that and no system
     may_be_degrees: bool = True  # if it names no system
+    is_drawing: bool = False  # whose features are mere lines, several to one thing
 
 
 @dataclass(eq=False)

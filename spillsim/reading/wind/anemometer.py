@@ -7,17 +7,21 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime
 
-from spillsim.reading.tables import Sheet
+from spillsim.reading.readers import shown
+from spillsim.reading.tables import Sheet, is_number
 from spillsim.reading.wind import speed_units
 
 _LENGTH = r"(?<![\d.,])(\d{1,4}(?:[.,]\d{1,2})?) ?(m|met(?:er|re)s?|ft|feet|foot)\b"
 _STATED_HEIGHT = re.compile(
     r"(?:(?:anemometer|measur\w+|sensor|hub|wind|speeds?|reference) height(?: is| of| was)?"
-    r"|(?:anemometer|winds?|speeds?)(?: \w+){0,2} at(?: a height of)?)[ :=]{0,5}"
+    r"|(?:anemometer|winds?|speeds?)(?: \w+){0,2} at(?: a height of)?"
+    r"|(?:adjust|correct|convert|reduc|scal|extrapolat|\w+i[sz])ed to(?: [a-z]+){0,4})[ :=]{0,5}"
     + _LENGTH
     + r"(?! (?:above|a\.?) ?m?(?:ean )?s)",  # but not above the sea
     re.IGNORECASE,
 )
+USUAL_HEIGHT = 10.0  # m
+_TIMESTAMP = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[T ]\d\d?:")
 _EVEN_STEPS = 0.8  # the share of a record's steps that should be of one length
 
 # A real wind does not keep one bearing for this many rows, or stay dead calm for this many.
@@ -76,21 +80,34 @@ def instrument_faults(speeds: Sequence[float], bearings: Sequence[float | None])
         )
 
 
+def heights_in_column(sheet: Sheet, used: float) -> Iterator[str]:
+    """It may as well be the station's height above the sea, so it is not taken."""
+    for column, heading in enumerate(sheet.header):
+        if re.fullmatch(
+            r"((measurement|sensor)[ _])?(height|level)([ _]?[\[(]?m[\])]?)?", heading, re.I
+        ):
+            cells = sorted(filter(is_number, set(sheet.column(column))))
+            if any(cell != f"{used:g}" and cell.rstrip("0") != f"{used:g}." for cell in cells):
+                yield (
+                    f"{shown(heading)} holds {', '.join(cells[:4])}, but the winds are taken at "
+                    f"{used:g} m. Keep the rows of one height, and set wind_rose.wind_height."
+                )
+
+
 def uneven_steps(sheet: Sheet) -> Iterator[str]:
     """Airports report more often in bad weather, which would then count for too much."""
-    for column, cell in enumerate(next(iter(sheet.rows.values()))):
-        if re.match(r"\d{4}-\d\d-\d\d[T ]\d\d:", cell):
-            with suppress(ValueError, TypeError):
-                times = sorted(map(datetime.fromisoformat, sheet.column(column)))
-                steps = Counter(after - before for before, after in itertools.pairwise(times))
-                if len(set(times)) < 0.7 * len(times):
-                    yield (
-                        "the times repeat, so the file may hold several places or heights, which "
-                        "are mixed. Keep one."
-                    )
-                elif max(steps.values()) < _EVEN_STEPS * steps.total():
-                    yield (
-                        "the rows are not evenly spaced in time, yet each counts equally. Keep "
-                        "one for each hour."
-                    )
-            return
+    first = enumerate(next(iter(sheet.rows.values())))
+    if (column := next((n for n, cell in first if _TIMESTAMP.match(cell)), None)) is None:
+        return
+    stamps = sheet.column(column)
+    if len(set(stamps)) < 0.7 * len(stamps):
+        yield "the times repeat, so several places or heights may be mixed. Keep one."
+        return
+    with suppress(ValueError, TypeError):
+        times = sorted(map(datetime.fromisoformat, stamps))
+        steps = Counter(after - before for before, after in itertools.pairwise(times))
+        if max(steps.values()) < _EVEN_STEPS * steps.total():
+            yield (
+                "the rows are not evenly spaced in time, yet each counts equally. Keep one for "
+                "each hour."
+            )

@@ -1,4 +1,4 @@
-"""Records whose columns a standard fixes: EnergyPlus's EPW, and AERMET's two files."""
+"""Records whose columns a standard fixes: EnergyPlus's EPW, AERMET's two files, NOAA's ISD."""
 
 import re
 from collections import Counter
@@ -7,12 +7,13 @@ from pathlib import Path
 from spillsim.errors import ScenarioError
 from spillsim.reading import limits
 from spillsim.reading.tables import Sheet, is_number
+from spillsim.reading.wind.anemometer import USUAL_HEIGHT
 from spillsim.reading.workbooks import Rows
 
 # The columns of the speed and the direction, from 0; then that of their height, if there is one.
 _EPW, _SURFACE, _PROFILE = (21, 20), (15, 16, 17), (7, 6, 4)
 _EPW_HEADINGS = 8
-_USUAL_HEIGHT = 10.0
+ISD_WIND = "WND"
 
 
 def _rows(
@@ -49,7 +50,7 @@ def _of_aermet(path: Path, rows: Rows, is_profile: bool) -> Sheet:
     heights = [cell for cell, _ in given.most_common() if 0.1 <= float(cell) <= 300]
     if not heights:
         raise ScenarioError(f"{path}: holds no hour with the height of its wind. Run AERMET again.")
-    height = min(heights, key=lambda cell: is_profile * abs(float(cell) - _USUAL_HEIGHT))
+    height = min(heights, key=lambda cell: is_profile * abs(float(cell) - USUAL_HEIGHT))
     if is_profile:
         rows = {line: row for line, row in rows.items() if row[2] == height}
     for row in rows.values():  # AERMET writes north as 360, and 0 where there is no direction
@@ -62,12 +63,25 @@ def _of_aermet(path: Path, rows: Rows, is_profile: bool) -> Sheet:
     return sheet
 
 
+def unpack_isd(sheet: Sheet) -> None:
+    """NOAA's Integrated Surface Database packs a wind into one cell: "270,1,N,0046,1"."""
+    column = sheet.header.index(ISD_WIND)
+    sheet.header[column : column + 1] = "wind direction", "wind speed (0.1 m/s)"
+    for line, row in sheet.rows.items():
+        if len(parts := row[column].split(",")) != 5:
+            sheet.fault(line, f'{ISD_WIND} is not like "270,1,N,0046,1". Download the file again.')
+            parts = [""] * 5
+        is_wrong = {parts[1], parts[4]} & {"3", "7"}  # by its own codes of quality
+        row[column : column + 1] = ("", "") if is_wrong else (parts[0], parts[3])
+    sheet.finish()
+
+
 def fixed_format(path: Path, text: str) -> Sheet | None:
     """The file as a record, if it is in one of these formats."""
     first, ending = text[:500].partition("\n")[0], path.suffix.lower()
     if ending == ".epw" or (re.match("LOCATION[,;]", first) and "\nDATA PERIODS" in text[:50_000]):
         delimiter = ";" if first.startswith("LOCATION;") else ","
-        return _sheet(path, _rows(path, text, _EPW_HEADINGS, delimiter, _EPW), "EPW", _USUAL_HEIGHT)
+        return _sheet(path, _rows(path, text, _EPW_HEADINGS, delimiter, _EPW), "EPW", USUAL_HEIGHT)
     if ending == ".sfc" or ("SF_ID" in first and "UA_ID" in first):
         return _of_aermet(path, _rows(path, text, 1, None, _SURFACE), is_profile=False)
     if ending == ".pfl":

@@ -12,6 +12,7 @@ class Given(NamedTuple):
     direction: str | None = None  # "from" or "to"
     u_column: str | None = None
     v_column: str | None = None
+    wind_height: float | None = None
 
     @property
     def columns(self) -> dict[str, str]:

@@ -16,7 +16,7 @@ _SPEED = (
     "fh|f|wind|force|windforce|bft|beaufort",
 )
 _DIRECTION = (
-    r"(wind)?(from)?(direction|dir|dirn|bearing)(from|to|towards)?|w(nd)?(d|dir)|drct|windrichtung",
+    r"(wind)?(from|to)?(direction|dir|dirn|bearing)(from|to|towards)?|w(nd)?(d|dir)|drct|windrichtung",
     r"(wind)?(sector|from|angle)|wind|ddd",
     "dd|d",
 )

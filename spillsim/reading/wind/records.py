@@ -284,10 +284,15 @@ def read_records(sheet: Sheet, given: Given) -> Tally:
     weights = [one for one in weight_columns(sheet.header) if one not in (speed, direction)]
     _set_prose_aside(sheet, speed, direction)
     sheet.limit_rows(limits.RECORD_ROWS)
-    heading = sheet.header[speed]
-    if are_components:
-        heading = re.sub(r"^([uv]_?\d+)(?![\d ]*m)", r"\1 m", heading, flags=re.I)  # ERA5's u100
-    tally = Tally(sheet.path, height=anemometer.height_in_heading(heading))
+    headings = [sheet.header[column] for column in (speed, direction)[: 1 + are_components]]
+    # ERA5's u100 is at 100 m.
+    headings = [re.sub(r"^([uv]_?\d+)(?![\d ]*m)", r"\1 m", one, flags=re.I) for one in headings]
+    if len(heights := set(map(anemometer.height_in_heading, headings))) > 1:
+        raise sheet.refusal("its u and v are at different heights. Name a pair at one height.")
+    tally = Tally(sheet.path, height=heights.pop())
+    tally.warnings += anemometer.heights_in_column(
+        sheet, tally.height or given.wind_height or anemometer.USUAL_HEIGHT
+    )
     if tally.height:
         tally.notes.append(f"The heading puts the speeds at a height of {tally.height:g} m.")
     if are_components:

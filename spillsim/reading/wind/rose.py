@@ -2,22 +2,29 @@
 
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from spillsim.errors import ScenarioError
 from spillsim.reading.readers import shown
 from spillsim.reading.tables import Contents, find_sheet, read_contents
 from spillsim.reading.wind import anemometer, headings, matrix, records, wasp
-from spillsim.reading.wind.fixed_formats import fixed_format
+from spillsim.reading.wind.fixed_formats import ISD_WIND, fixed_format, unpack_isd
 from spillsim.reading.wind.given import Given
 from spillsim.reading.wind.sectors import north_warnings
 from spillsim.reading.wind.winds import Tally, Winds
 
 
+def _is_isd(row: list[str]) -> bool:
+    return ISD_WIND in row and "DATE" in row and not headings.is_record_header(row, Given())
+
+
 def _is_header(row: list[str], below: list[list[str]], given: Given) -> bool:
-    if headings.is_record_header(row, given):
+    if headings.is_record_header(row, given) or _is_isd(row):
         return True
     # A station's details may pass for a rose, above the true headings.
-    is_above = any(headings.is_record_header(other, given) for other in below)
+    is_above = any(
+        headings.has_times(one) and headings.is_record_header(one, given) for one in below
+    )
     return not (given.columns or is_above) and matrix.is_matrix_header(row, below)
 
 
@@ -43,16 +50,23 @@ def _read_table(path: Path, contents: Contents, given: Given) -> Tally:
     sheet = find_sheet(
         path, contents, partial(_is_header, given=given), partial(_missing, given=given)
     )
+    if _is_isd(sheet.header):
+        unpack_isd(sheet)
+        given = Given(given.speed_unit, direction=given.direction, wind_height=given.wind_height)
     is_record = headings.is_record_header(sheet.header, given)
     tally = (records.read_records if is_record else matrix.read_matrix)(sheet, given)
     tally.warnings += north_warnings(sheet)
     if tally.height is None:
         heights = anemometer.heights_in_prose(sheet)
-        if len(heights) == 1:
+        if len(heights) == 1 and not given.wind_height:
             tally.height = heights[0]
             tally.notes.append(f"The file's notes put the speeds at a height of {heights[0]:g} m.")
-        elif heights:
-            tally.warnings.append("it mentions several heights, so wind_rose.wind_height is used.")
+        elif heights and all(abs(one / (given.wind_height or 1e9) - 1) > 0.01 for one in heights):
+            listed = " and ".join(f"{height:g}" for height in heights)
+            tally.warnings.append(
+                f"it mentions a height of {listed} m, but the winds are taken at "
+                f"{given.wind_height or anemometer.USUAL_HEIGHT:g} m. Check wind_rose.wind_height."
+            )
     return tally
 
 
@@ -72,7 +86,7 @@ def _read_standard(path: Path, contents: Contents, given: Given) -> Tally | None
     return tally
 
 
-def read_wind_rose(path: Path, speed_unit: str | None = None, **keys: str | None) -> Winds:
+def read_wind_rose(path: Path, speed_unit: str | None = None, **keys: Any) -> Winds:
     """`keys` are the others of `Given`."""
     contents, given = read_contents(path), Given(speed_unit, **keys)
     tally = _read_standard(path, contents, given)

@@ -89,6 +89,8 @@ def read_sectors(
     """The bearing of each cell that has one."""
     if not given.direction:
         _check_blows_from(sheet, heading)
+    if re.search(r"(?<![a-z])rad(ians?)?\b", heading, re.I):
+        raise sheet.refusal(f"{shown(heading)} is in radians. Give degrees.")
     found = {cell: bearing for cell in set(cells) if (bearing := bearing_of(cell)) is not None}
     count = len(set(found.values()))
     in_figures = found and not any(cell[:1].isalpha() for cell in found)

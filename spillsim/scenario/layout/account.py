@@ -1,6 +1,6 @@
 """What was read from a site's files, and what was doubtful: for `check` and for the warnings."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -36,9 +36,9 @@ def _head_count(read: Features) -> str:
 
 
 def _rows(title: str, read: Features) -> Iterator[tuple[str, str, str]]:
-    counts, total = read.counts(), len(read.layer.rows)
+    counts, total = Counter(thing.kind.name for thing in read.things), len(read.layer.rows)
     used = ", ".join(_count(number, kind) for kind, number in counts.items())
-    yield title, "Features", f"{counts.total():,} of {total:,} used{f': {used}' * bool(used)}"
+    yield title, "Features", f"{read.used_count:,} of {total:,} used{f': {used}' * bool(used)}"
     if people := _head_count(read):
         yield "", "People", people
     yield "", "Coordinates", read.placed.system

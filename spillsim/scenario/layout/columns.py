@@ -12,6 +12,7 @@ from spillsim.scenario.layout.kinds import KINDS, Kind
 from spillsim.scenario.site import SiteLayer
 
 _BY_PERIOD = ("people", "indoors")
+_LENGTHS = ("height", "diameter", "length", "elevation")
 _SHAPEFILE_LETTERS = 10
 
 # Columns such as `fname`, `ftype` and `Shape_Area` are common, and are no slips.
@@ -21,6 +22,12 @@ _UNIT_AT_END = re.compile(
     r"(.+?)(?:[_ ]|(?<=[a-z])(?=[A-Z]))"
     r"((?i:[mck]?m|met(?:er|re)s?|ft|feet|in|inch(?:es)?|yd|m3|ft3|bbls?|gals?|k?l|lit(?:er|re)s"
     r"|s|sec|min|h|hrs?|hours|deg|pct|percent|lps|gpm))"
+)
+_HINTS_AT_FEET = re.compile(r"(ft|f(ee|oo)t|_f(ee?|oo?)?|inch(es)?|_inc?)$", re.IGNORECASE)
+_OF_UNITS = re.compile(r"(?<![a-z])(units?|uom)$", re.IGNORECASE)
+_METRES = re.compile(r"m|met(er|re)s?|si|metric|[\d.]+", re.IGNORECASE)
+_DENSITY = re.compile(
+    r"dens|per.?(sq|km|ha\b|hect|acre|m2|mi)|(km2|km²|sq.?(km|mi))", re.IGNORECASE
 )
 _SPELLED_OUT = {"pct": "%", "percent": "%", "l": "L", "kl": "m3", "lps": "L/s"}
 
@@ -73,6 +80,11 @@ def setting_faults(entry: SiteLayer, columns: Iterable[str]) -> Iterator[str]:
                 known = dict.fromkeys(key for kind in kinds for key in kind.keys)
                 yield f"{table} has the key {shown(word)}. {names.suggestion(word, known)}"
     for word, column in entry.columns.items():
+        if word.lower().startswith("people") and _DENSITY.search(column):
+            yield (
+                f"columns.{word} = {shown(column)} looks like a density, but must be a number of "
+                "people. Multiply it by the area in a GIS, or rename it."
+            )
         if column and not names.match(column, columns):
             yield (
                 f"columns.{word} = {shown(column)} is no column of {entry.file.name}. "
@@ -103,6 +115,7 @@ class Columns:
             if not names.match(column, [*entry.columns.values(), "kind"]):
                 self._find_meaning(column)
         self.seen: set[str] = set()
+        self.bare: dict[str, str] = {}  # each column that had a length with no unit, and its key
 
     def _own(self, table: Mapping[str, Any]) -> dict[Meaning, Any]:
         found = {word: _key_named(word, self._kind, self._periods) for word in table}
@@ -138,12 +151,16 @@ class Columns:
         """Whether the user, and not a column's name, says where this key comes from."""
         return any(meaning.key == key for meaning in (*self._chosen, *self._fixed))
 
-    def _cell(self, cell: Any, meaning: Meaning) -> Any:
+    def _cell(self, column: str, cell: Any, meaning: Meaning) -> Any:
         if meaning.key == "name":
             return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
         unit = self._units.get(meaning._replace(unit="")) or self._units.get(Meaning(meaning.key))
         unit = unit or meaning.unit
-        return f"{cell} {unit}" if unit and is_number(str(cell).strip()) else cell
+        if not (unit or meaning.key in _LENGTHS) or not is_number(str(cell).strip()):
+            return cell
+        if not unit:
+            self.bare[column] = meaning.key
+        return f"{cell} {unit}" if unit else cell
 
     def values(self, row: Mapping[str, Any]) -> dict[str, Any]:
         """A row's keys, as they would be typed. The entry's `values` fill its empty cells."""
@@ -151,7 +168,7 @@ class Columns:
         found: dict[Meaning, Any] = {}
         for column, meaning in self.meanings:
             if column in row:
-                cell = self._cell(row[column], meaning)
+                cell = self._cell(column, row[column], meaning)
                 if found.setdefault(Meaning(meaning.key, meaning.period), cell) != cell:
                     raise ScenarioError(f"has two columns for {meaning}. Choose one in `columns`.")
         values: dict[str, Any] = {}
@@ -180,6 +197,23 @@ class Columns:
                 if len(short) > 2 and long.startswith(short):
                     yield column, key
                     break
+
+    def unit_doubts(self, rows: Sequence[Mapping[str, Any]], is_in_feet: bool) -> Iterator[str]:
+        """Of lengths that are taken for metres, though something suggests another unit."""
+        hints = ["the file's coordinates are in feet"] * is_in_feet
+        for column in filter(_OF_UNITS.search, self._doubtful() if self.bare else ()):
+            cells = (str(row[column]).strip() for row in rows if column in row)
+            if other := next((cell for cell in cells if not _METRES.fullmatch(cell)), None):
+                hints.append(f"the column {shown(column)} says {shown(other)}")
+        for column, key in self.bare.items():
+            if (
+                why := ["its name suggests otherwise"] * bool(_HINTS_AT_FEET.search(column))
+                or hints
+            ):
+                yield (
+                    f"{shown(column)} is taken to be in metres, but {why[0]}. Say which it is, as "
+                    f'in units = {{ {key} = "ft" }} under [[site.layers]].'
+                )
 
     def of_other_kinds(self) -> list[str]:
         """The columns in use that are a key, but not of this kind."""

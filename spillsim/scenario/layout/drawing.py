@@ -67,25 +67,33 @@ def _without_holes(polygon: Any) -> Iterator[Any]:
     yield from sorted(shapely.ops.split(polygon, cuts).geoms, key=lambda piece: piece.bounds)
 
 
+def is_round(plan: Any) -> bool:
+    """Whatever holes it has."""
+    outer = shapely.Polygon(plan.exterior) if plan.geom_type == "Polygon" else plan
+    return bool(outer.area and 4 * math.pi * outer.area >= _LEAST_ROUNDNESS * outer.length**2)
+
+
+def _as_circle(plan: Any) -> dict[str, Any]:
+    centre = shapely.get_coordinates(plan.centroid)[0].round(9) + 0.0
+    return {"position": centre.tolist(), "diameter": math.sqrt(4 * plan.area / math.pi)}
+
+
 def _tank(part: Any, is_horizontal: bool) -> dict[str, Any]:
     plan = shapely.Polygon(part.exterior)
-    middle = plan.centroid
     if is_horizontal and plan.area:
         frame = shapely.oriented_envelope(plan)
         sides = np.diff(shapely.get_coordinates(frame)[:3], axis=0)
         across, along = sorted(sides.tolist(), key=lambda side: math.hypot(*side))
-        if plan.area > _LEAST_SQUARENESS * frame.area and (
-            4 * math.pi * plan.area < _LEAST_ROUNDNESS * plan.length**2
-        ):
+        if plan.area > _LEAST_SQUARENESS * frame.area and not is_round(plan):
             size = {"diameter": math.hypot(*across), "length": math.hypot(*along)}
             bearing = math.degrees(math.atan2(*along)) % 180
-            return {"position": [middle.x, middle.y], "bearing": bearing} | size
-    if 4 * math.pi * plan.area < _LEAST_ROUNDNESS * plan.length**2 or not plan.area:
+            return _as_circle(plan) | size | {"bearing": bearing}
+    if not is_round(plan):
         raise DrawnOtherwiseError(
             "is not round. Draw a circle, or a point with a diameter; or give a rectangle "
             'shape = "horizontal".'
         )
-    return {"position": [middle.x, middle.y], "diameter": math.sqrt(4 * plan.area / math.pi)}
+    return _as_circle(plan)
 
 
 def _drawn(kind: Kind, part: Any, values: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
@@ -93,6 +101,10 @@ def _drawn(kind: Kind, part: Any, values: Mapping[str, Any]) -> Iterator[dict[st
         yield {"position": [part.x, part.y]}
     elif kind.name == "tank":
         yield _tank(part, bool(names.match(str(values.get("shape")), ["horizontal"])))
+    elif kind.name == "drain":  # its symbol need not be to scale
+        if not part.area:
+            raise DrawnOtherwiseError("encloses no area. Draw it as a point.")
+        yield {key: one for key, one in _as_circle(part).items() if key not in values}
     elif kind.name == "building":
         yield from ({"vertices": _corners(one.exterior)[:-1]} for one in _without_holes(part))
     else:

@@ -1,6 +1,6 @@
 """One layer's features as tanks, walls and people, with a word on each that is not used."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -16,6 +16,7 @@ from spillsim.reading.sections import Builder, Section
 from spillsim.scenario.layout import drawing
 from spillsim.scenario.layout.columns import Columns
 from spillsim.scenario.layout.kinds import KINDS, Kind, kind_named
+from spillsim.scenario.layout.linework import assembled
 from spillsim.scenario.layout.placing import Placed
 from spillsim.scenario.site import SiteLayer
 from spillsim.scenario.study import Population
@@ -72,9 +73,20 @@ class Features:
         self._remarks: dict[str, list[int]] = defaultdict(list)
         self._kinds: dict[str, Kind | None] = {}
         self._name_column, self._kind_column = self._column_for("name"), self._column_for("kind")
-        self._is_valid = shapely.is_valid(placed.shapes)
         self._is_placed = np.abs(shapely.bounds(placed.shapes)).max(axis=1) <= COORDINATE.high
+        self._shapes, self._merged = placed.shapes, set[int]()
+        if layer.is_drawing:
+            self._assemble()
+        self._is_valid = shapely.is_valid(self._shapes)
         self._read_all()
+
+    def _assemble(self) -> None:
+        kind = KINDS.get(self.entry.kind or "") or kind_named(self.layer.name)
+        if kind and "Polygon" in kind.drawn_as:
+            self._shapes, self._merged, inner = assembled(self._shapes, kind)
+            part = "a detail of it" if kind.name in ("tank", "drain") else "a hole in it"
+            if inner:
+                self._remarks[f"each lies within a {kind.name}, so is taken for {part}."] = inner
 
     def _column_for(self, key: str) -> str | None:
         given = names.key_of(self.entry.columns, key)
@@ -123,7 +135,9 @@ class Features:
         return asked or own
 
     def _read(self, feature: int) -> None:
-        shape = self.placed.shapes[feature]
+        if feature in self._merged:
+            return
+        shape = self._shapes[feature]
         if shape is None or not self._is_placed[feature]:
             why = "have no shape. Draw them" if shape is None else "lie off the map. Move them"
             self._remarks[f"not used, as they {why}, or delete them."].append(feature)
@@ -146,7 +160,7 @@ class Features:
         self._doubt_height(kind, feature, values)
 
     def _people(self, kind: Kind, feature: int, values: dict[str, Any]) -> Section:
-        shape = self.placed.shapes[feature]
+        shape = self._shapes[feature]
         ground = drawing.peoples_ground(kind, shape, self._is_valid[feature])
         if not self._is_valid[feature] and abs(ground.area - shape.area) > 0.01 * ground.area:
             remark = "they cross themselves, so people are spread over every loop. Check them."
@@ -190,6 +204,7 @@ class Features:
         for remark, features in self._remarks.items():
             yield f"{some_of([self.label(one) for one in features])}: {remark}"
         for kind, columns in self.columns.items():
+            yield from columns.unit_doubts(self.layer.rows, self.placed.is_in_feet)
             for column, key in columns.near_keys():
                 yield (
                     f"the column {shown(column)} is not read. If it gives a {kind}'s {key}, say "
@@ -203,7 +218,6 @@ class Features:
             if not self.entry.kind and (foreign := columns.of_other_kinds()):
                 yield f"a {kind} takes no {', '.join(foreign)}, so that is not read."
 
-    def counts(self) -> Counter[str]:
-        """How many features of each kind are used."""
-        used = {thing.feature: thing.kind.name for thing in self.things}
-        return Counter(used.values())
+    @property
+    def used_count(self) -> int:
+        return len({thing.feature for thing in self.things}) + len(self._merged) * bool(self.things)

@@ -17,7 +17,7 @@ class Kind(NamedTuple):
     name: str
     list_key: str  # of its list, in a scenario or a study
     section: type[Section]
-    drawn_as: tuple[str, ...]  # the first is preferred, where a feature has parts of several
+    drawn_as: tuple[str, ...]
 
     @property
     def keys(self) -> list[str]:
@@ -37,7 +37,7 @@ KINDS = {
         Kind("tank", "tanks", Tank, ("Polygon", "Point")),
         Kind("building", "obstacles", Building, ("Polygon",)),
         Kind("wall", "obstacles", Wall, ("Polygon", "LineString")),
-        Kind("drain", "drains", Drain, ("Point",)),
+        Kind("drain", "drains", Drain, ("Point", "Polygon")),
         Kind("receiver", "receivers", Receiver, ("Point",)),
         Kind("population", "population", Population, ("Polygon", "Point")),
     )

@@ -74,8 +74,9 @@ class _Reader:
         if entry.file not in self._files:
             self._files[entry.file] = read_layers(entry.file)
         every = self._files[entry.file].layers
-        corners = np.concatenate([shapely.get_coordinates(layer.shapes) for layer in every])
-        span = float(np.ptp(corners, axis=0).max())
+        solid = [layer for layer in every if not layer.name.endswith(" (notes)")] or every
+        corners = np.concatenate([shapely.get_coordinates(layer.shapes) for layer in solid])
+        span = float(np.ptp(corners, axis=0).max()) if len(corners) else 0.0
         with faults_within(entry.file):
             layers = _chosen(entry, every)
             if entry.kind == "none":

@@ -32,6 +32,7 @@ Change = Callable[[FloatArray], FloatArray]
 class Placed(NamedTuple):
     shapes: Shapes
     system: str  # in words
+    is_in_feet: bool
     if_swapped: FloatArray  # where the layer would lie, had it given y before x
     warnings: list[str]
 
@@ -128,6 +129,11 @@ def _metres_in(unit: str) -> float:
 def _scale(layer: Layer, entry: SiteLayer, system: str, span: float, warnings: list[str]) -> float:
     """From the drawing's unit to the system's."""
     if not (unit := entry.drawing_unit or layer.drawing_unit):
+        if layer.is_drawing and not entry.crs:
+            warnings.append(
+                'states no unit, so is taken to be in metres. Give drawing_unit, such as "m" or '
+                '"ft", under [[site.layers]].'
+            )
         return 1.0
     own = 1.0
     if system != SITES_OWN:
@@ -159,7 +165,7 @@ def placed(layer: Layer, entry: SiteLayer, site: Site, span: float) -> Placed:
     drawn = layer.shapes[~shapely.is_missing(layer.shapes)]
     corners = shapely.get_coordinates(drawn)
     if not len(drawn):
-        return Placed(layer.shapes, "", np.full(2, OFF_THE_EARTH), [])
+        return Placed(layer.shapes, "", False, np.full(2, OFF_THE_EARTH), [])
     if not np.abs(corners).max() < OFF_THE_EARTH:
         raise ScenarioError("has coordinates that are no place on Earth. Export it again.")
     system = entry.crs or layer.system or _unnamed_system(layer, drawn, site, warnings)
@@ -176,4 +182,5 @@ def placed(layer: Layer, entry: SiteLayer, site: Site, span: float) -> Placed:
     if scale != 1:
         words += f", drawn in {entry.drawing_unit or layer.drawing_unit}"
     shapes = shapely.transform(layer.shapes, lambda points: to_site(scale * points))
-    return Placed(shapes, words, to_site(scale * middle[:, ::-1])[0], warnings)
+    is_in_feet = system != SITES_OWN and "foot" in _system(system).axis_info[0].unit_name.lower()
+    return Placed(shapes, words, is_in_feet, to_site(scale * middle[:, ::-1])[0], warnings)
