@@ -174,7 +174,7 @@ def test_a_faulty_instrument_gets_a_warning(change, words):
         ("# Oceanographic\ntime,ws,wd\n", "{n},{s},{d}", "a.csv", {}, 'direction = "to"'),
         ("time,u,v\n", "{n},{u},{v}", "a.csv", {"direction": "to"}, "need no wind_rose.direction"),
         ("time,u100,v10\n", "{n},{u},{v}", "a.csv", {}, "different heights"),
-        ("TOA5,a,b,c,e,g\nT,Vmean,Vane\n", "{n},{s},{d}", "a.csv", {}, '"Vmean", "Vane"'),
+        ("Logger,a,b,c,e,g\nT,Vmean,Vane\n", "{n},{s},{d}", "a.csv", {}, '"Vmean", "Vane"'),
         (EPW, EPW_ROW[:40], "a.epw", {}, "line 9.*cut short"),
         (EPW, "", "a.epw", {}, "has 0 rows"),
         (EPW, EPW_ROW, "a.epw", {"speed_unit": "mph"}, "speeds in m/s"),

@@ -115,7 +115,8 @@ def _direction_column(sheet: Sheet) -> int:
         headings = " and ".join(shown(sheet.header[column]) for column in found)
         raise sheet.refusal(
             f"{f'{headings} are' if found else 'no column is'} taken for directions. "
-            f"Keep one column of bearings, and head each other one with a speed: `{EXAMPLE}`."
+            f"Keep one column of bearings, and head each other one with a speed: `{EXAMPLE}`. "
+            "If it is a record, set wind_rose.speed_column and wind_rose.direction_column."
         )
     return found.popitem()[0]
 
