@@ -15,7 +15,7 @@ from pathlib import Path
 import jinja2
 
 from spillsim.catalogue import EVERY_FAMILY
-from spillsim.output.report.tables import Table
+from spillsim.output.report.table import Table
 from spillsim.output.wording import pretty_unit
 from spillsim.physics.presets import PRESETS
 from spillsim.reading import limits

@@ -25,7 +25,7 @@ from spillsim.runtime.threads import threads_for_a_while
 from spillsim.scenario.checks import size_faults
 from spillsim.scenario.loading import load_scenario
 from spillsim.scenario.schema import Scenario
-from spillsim.simulation import series, siting
+from spillsim.simulation import series, siting, tank_results
 from spillsim.simulation.dataset import map_attributes, run_dataset
 from spillsim.simulation.outlines import outlines
 from spillsim.simulation.run import Run
@@ -55,7 +55,7 @@ def figures(run: Run) -> dict[str, Any]:
         **series.maxima(run),
         **series.receivers(run),
         **siting.distances(run),
-        **siting.tanks(run),
+        **tank_results.tanks(run),
     }
 
 

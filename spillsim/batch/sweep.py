@@ -96,5 +96,5 @@ def row_of(scenario: Scenario, history: PoolHistory) -> Row:
         outcome = run.chain.escalation(number)
         figures[f"time_to_failure: {tank.name} [s]"] = outcome.time_to_failure
         figures[f"escalation_probability: {tank.name}"] = outcome.probability
-    warnings = run.physical_warnings() + list(run.chain.warnings())
+    warnings = run.physical_warnings()
     return Row({name: float(value) for name, value in figures.items()}, warnings)

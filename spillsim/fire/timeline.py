@@ -71,9 +71,14 @@ class Timeline:
     def state(self, time: float) -> list[float]:
         return [number for fire in self.fires for number in fire.state(time)]
 
+    @property
+    def last_time(self) -> float:
+        """Until when [s] any pool is followed."""
+        return max(fire.history.last_time for fire in self.fires)
+
     def moments(self, end: float = math.inf) -> Moments:
         """From the start of the leak to `end` [s], or to when the last pool ends."""
-        end = min(end, max(fire.history.last_time for fire in self.fires))
+        end = min(end, self.last_time)
         return Moments.merged((fire.history.moments(end) for fire in self.fires), 0.0, end)
 
     def telling_flames(self, moments: Moments) -> list[Flame]:

@@ -42,6 +42,7 @@ _US = {
     "kg/mol": _Unit("lb/lbmol", 1e-3),
     "kg/(m² s)": _Unit("lb/(ft² s)", _POUND / _FOOT**2),
     "K": _Unit("°F", _RANKINE, 459.67 * _RANKINE),
+    "°C": _Unit("°F", _RANKINE, -32 * _RANKINE),
     "Pa": _Unit("psi", _POUND * 9.80665 / 0.0254**2),
     "kPa": _Unit("psi", _POUND * 9.80665e-3 / 0.0254**2),
     "J/kg": _Unit("Btu/lb", _BTU / _POUND),

@@ -20,6 +20,7 @@ _DRAWN = {
         "history.png",
         "envelope.png",
         "tanks.png",
+        "tank-temperatures.png",
         "ground.png",
         "risk.mp4",
         "risk.gif",

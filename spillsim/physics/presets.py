@@ -20,12 +20,14 @@ class Choices:
     radiation: str = "solid-flame"
     escalation: str = "landucci"
     shielding: str = "obstacles"
+    tank_failure: str = "correlation"
 
 
 @dataclass(frozen=True)
 class Preset:
     purpose: str
     choices: Choices
+    # For the correlations alone.
     tank_threshold: float = 15.0  # kW/m², after Cozzani et al.; not confirmed in the original
 
 
@@ -50,6 +52,7 @@ PRESETS = {
             emissive_power="soot-yield",
             radiative_fraction="soot-yield",
             transmissivity="wayne",
+            tank_failure="wall-temperature",
         ),
     ),
     "zhao2017": Preset(

@@ -31,7 +31,7 @@ class Context:
     folder: Path = field(default_factory=Path)
     fuel: Fuel | None = None
     fuel_name: str = ""
-    preset: str = "recommended"
+    tank_threshold: float = 0.0
     revised_rates: bool = True
 
     @property

@@ -173,6 +173,15 @@ def _bearing_has_a_tank(source: Source, tanks: tuple[Tank, ...]) -> Iterator[str
         )
 
 
+def _levels_agree(source: Source, tanks: tuple[Tank, ...]) -> Iterator[str]:
+    tank, level = leaking_tank(source, tanks), getattr(source, "liquid_level", None)
+    if tank and level and tank.liquid_level is not None and abs(tank.liquid_level - level) > 0.01:
+        yield (
+            f"source.liquid_level = {level:g} m contradicts that of {shown(tank.name)} "
+            f"({tank.liquid_level:g} m), which is the same tank. Give both the same."
+        )
+
+
 def _outlet_is_clear(
     source: Source,
     containment: Containment,
@@ -247,6 +256,7 @@ _CHECKS: tuple[Callable[..., Iterator[str]], ...] = (
     _rupture_fits,
     _floor_is_left,
     _bearing_has_a_tank,
+    _levels_agree,
     _outlet_is_clear,
     _projection_fits,
 )

@@ -130,6 +130,14 @@ class Models(Section):
         str | None,
         Choice("From a tank's time to failure to its probability.", FAMILIES["escalation"].models),
     ] = None
+    tank_failure: Annotated[
+        str | None,
+        Choice(
+            "When a [tank](tanks.md) fails: by the temperature of its steel, or by the correlation "
+            "for its type.",
+            ("wall-temperature", "correlation"),
+        ),
+    ] = None
     shielding: Annotated[
         str | None,
         Choice(
@@ -140,8 +148,9 @@ class Models(Section):
     ] = None
 
     def completed(self, context: Context) -> Self:
-        context.preset = self.preset
         complete = self.model_copy(update=asdict(PRESETS[self.preset].choices) | self.as_table())
+        is_correlated = complete.tank_failure == "correlation"
+        context.tank_threshold = PRESETS[self.preset].tank_threshold if is_correlated else 0.0
         context.revised_rates = complete.burning_rate == "local-width"
         return complete
 

@@ -19,6 +19,7 @@ _FOR_SOOTY_FUELS = {
     "radiative_fraction": ("mcgrattan", "zhao2022"),
 }
 _CLEAN_YIELD = 0.03
+_OF_STEEL = ("roof", "shell_thickness", "roof_thickness", "relief_pressure", "water_spray")
 
 
 def unused_models(scenario: Scenario) -> dict[str, str]:
@@ -61,6 +62,12 @@ def _without_effect(scenario: Scenario) -> Iterator[str]:
         yield f"fuel.max_burning_rate has no effect on models.burning_rate = {models.burning_rate}."
     if (scenario.drains or surface.infiltration) and not scenario.flows:
         yield "Drains and infiltration have no effect on a pool that is raised or has no depth."
+    for key in _OF_STEEL if models.tank_failure == "correlation" else ():
+        if any(getattr(tank, key) for tank in scenario.tanks):
+            yield (
+                f"tanks.{key} has no effect on failure, because models.tank_failure is "
+                '"correlation". Set it to "wall-temperature".'
+            )
     usual = library.surfaces()[surface.type].values
     for key in ("conductivity", "specific_heat") if surface.properties.liquid else ():
         if getattr(surface, key) != usual[key]:

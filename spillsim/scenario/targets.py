@@ -1,16 +1,15 @@
 """The [[receivers]] and [[tanks]] sections."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
 import numpy as np
-import shapely
 
 from spillsim.arrays import FloatArray
 from spillsim.geometry import outline as outlines
-from spillsim.physics import discharge, vessels
-from spillsim.physics.presets import PRESETS
+from spillsim.physics import discharge, steel, vessels
 from spillsim.reading.readers import (
     COORDINATE,
     Bearing,
@@ -68,7 +67,7 @@ class Tank(Section):
     type: Annotated[
         str,
         Choice(
-            "Sets the time to failure.",
+            "Sets how it fails.",
             vessels.time_to_failure.models,
             {"pressure": "pressurised"},
         ),
@@ -89,18 +88,53 @@ class Tank(Section):
     threshold: Annotated[
         float | None,
         Quantity(
-            "It takes no harm below this flux: 15 kW/m² by default, 0 under the `zhao2022` preset.",
+            "It cannot fail while the flux is under this. By default 0, or 15 kW/m² for a "
+            "correlation, except under the `zhao2022` preset.",
             "kW/m2",
             0,
             200,
             "W/m2",
         ),
     ] = None
-    fuel: Annotated[
-        str | None, FuelName("With one, its failure starts a fire on its top, as if it were full.")
+    fuel: Annotated[str | None, FuelName("With one, its top can catch fire.")] = None
+    liquid_level: Annotated[
+        float | None,
+        Quantity(
+            "Above its bottom. Without it, it heats as if dry, and burns as if full.",
+            "m",
+            0,
+            100,
+            "mm",
+        ),
+    ] = None
+    roof: Annotated[
+        str | None,
+        Choice(
+            "Of a vertical tank; fixed by default, as is one with a floating deck inside.",
+            ("fixed", "floating"),
+            dict.fromkeys(("cone", "dome", "internal floating"), "fixed")
+            | {"external floating": "floating"},
+        ),
+    ] = None
+    shell_thickness: Annotated[
+        float | None, Quantity("Above the liquid; by default, from its size.", "m", 5e-4, 0.3, "mm")
+    ] = None
+    roof_thickness: Annotated[
+        float | None, Quantity("5 mm by default, or the shell's if less.", "m", 5e-4, 0.3, "mm")
+    ] = None
+    relief_pressure: Annotated[
+        float | None,
+        Quantity("Of a pressurised vessel; 17.2 barg by default.", "Pa", 5e4, 1e8, "bar", "gauge"),
+    ] = None
+    water_spray: Annotated[
+        float | None, Quantity("That covers all its dry steel.", "m/s", 0, 2e-3, "L/min/m2")
+    ] = None
+    water_start: Annotated[
+        float | None,
+        Quantity("Of that spray, from the start of the leak; 0 by default.", "s", 0, 6e5),
     ] = None
     flux_reduction: Annotated[
-        float, Quantity("The share of the flux that its cooling removes.", "", 0, 1, "%")
+        float, Quantity("The share of the flux that any other protection removes.", "", 0, 1, "%")
     ] = 0.0
     fire_resistance: Annotated[float, Quantity("Added to its time to failure.", "s", 0, 6e5)] = 0.0
     exposure_point: Annotated[
@@ -124,6 +158,7 @@ class Tank(Section):
             faults.append(
                 f'bearing = {self.bearing:g} would be ignored by "{self.shape}". Remove it.'
             )
+        faults = faults or list(self._steel_faults())
         if not faults and self.volume and self.volume > 2 * self._enclosed:
             faults.append(
                 f"volume = {self.volume:g} m³ does not fit in the tank, which encloses "
@@ -131,10 +166,30 @@ class Tank(Section):
             )
         return faults
 
+    def _steel_faults(self) -> Iterator[str]:
+        has_roof = self.shape == "vertical" and self.type == "atmospheric"
+        needs = {
+            "roof": (has_roof, "a vertical atmospheric tank"),
+            "roof_thickness": (has_roof and self.roof != "floating", "a fixed roof"),
+            "relief_pressure": (self.type == "pressurised", 'type = "pressurised"'),
+        }
+        for key, (is_used, owner) in needs.items():
+            if getattr(self, key) is not None and not is_used:
+                yield f"{key} would be ignored, as it is for {owner}. Remove it."
+        if self.water_start and self.water_spray is None:
+            yield "water_start would be ignored. Give a water_spray, which may be 0."
+        if (self.liquid_level or 0.0) > self.top * (1 + 1e-9):
+            yield f"liquid_level is above its top, at {self.top:g} m. Lower it."
+        if self.type == "pressurised" and self._hoop_stress >= steel.TENSILE_STRENGTH:
+            yield (
+                f"shell_thickness = {self.shell_thickness:g} m could not hold its relief_pressure "
+                "even when cold. Check both."
+            )
+
     def completed(self, context: Context) -> Self:
         if self.threshold is not None:
             return self
-        return self.model_copy(update={"threshold": PRESETS[context.preset].tank_threshold})
+        return self.model_copy(update={"threshold": context.tank_threshold})
 
     @property
     def axis_bearing(self) -> float:
@@ -147,8 +202,32 @@ class Tank(Section):
             return outlines.rectangle(centre, self.length, self.diameter, self.axis_bearing)
         return outlines.circle(centre, self.diameter / 2)
 
-    def holds(self, place: Point) -> bool:
-        return bool(shapely.contains_xy(shapely.Polygon(self.outline()), *place))
+    @property
+    def _vessel(self) -> tuple[float, float, bool]:
+        return self.relief_pressure or steel.RELIEF_PRESSURE, self.diameter, self.shape == "sphere"
+
+    @property
+    def _hoop_stress(self) -> float:
+        return steel.hoop_stress(*self._vessel, self.shell_plate)
+
+    @property
+    def shell_plate(self) -> float:
+        """Its thickness [m], as given or as is usual."""
+        if self.type == "pressurised":
+            return self.shell_thickness or steel.vessel_wall(*self._vessel)
+        return self.shell_thickness or steel.top_course(self.diameter)
+
+    @property
+    def roof_plate(self) -> float:
+        if self.type == "pressurised":
+            return self.shell_plate
+        return self.roof_thickness or min(steel.ROOF_THICKNESS, self.shell_plate)
+
+    @property
+    def failure_temperature(self) -> float:
+        if self.type == "pressurised":
+            return steel.burst_temperature(self._hoop_stress)
+        return steel.DAMAGE_TEMPERATURE
 
     @property
     def is_on_ground(self) -> bool:
@@ -164,7 +243,14 @@ class Tank(Section):
     def capacity(self) -> float:
         return self.volume or self._enclosed
 
+    def _enclosed_below(self, level: float) -> float:
+        size = self.shape, self.diameter, self.length or 0.0
+        return float(discharge.tank_volume(*size, np.array(level)))
+
     @property
     def _enclosed(self) -> float:
-        size = self.shape, self.diameter, self.length or 0.0
-        return float(discharge.tank_volume(*size, np.array(self.top)))
+        return self._enclosed_below(self.top)
+
+    def volume_below(self, level: float) -> float:
+        """A `volume` that is given is that of the full tank."""
+        return self.capacity * self._enclosed_below(level) / self._enclosed

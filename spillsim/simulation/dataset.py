@@ -10,7 +10,7 @@ import xarray as xr
 from spillsim.pool.history import Phase
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.site import Site
-from spillsim.simulation.variables import VARIABLES, Variable
+from spillsim.simulation.variables import VARIABLES, TankState, Variable
 from spillsim.version import FORMAT_VERSION, __version__
 
 
@@ -72,10 +72,11 @@ def run_dataset(
         values = {**values, "true_north": north, "grid_wind_from": scenario.air.wind_from}
     dataset = labelled(values, VARIABLES, scenario.site, title, warnings).set_coords("elapsed")
     dataset.attrs["scenario"] = json.dumps(scenario.as_table(), ensure_ascii=False)
-    dataset["phase"].attrs |= {
-        "flag_values": np.array(list(Phase), np.int8),
-        "flag_meanings": " ".join(phase.name.lower() for phase in Phase),
-    }
+    for name, flags in (("phase", list(Phase)), ("tank_state", list(TankState))):
+        dataset[name].attrs |= {
+            "flag_values": np.array(flags, np.int8),
+            "flag_meanings": " ".join(flag.name.lower() for flag in flags),
+        }
     attributes = {
         "units": "seconds since 1970-01-01 00:00:00",
         "calendar": "standard",

@@ -9,6 +9,7 @@ from spillsim.effects.distances.hazard_zones import HazardZones
 from spillsim.effects.distances.separation import Origins
 from spillsim.effects.distances.zones import Edges
 from spillsim.effects.people.exposure import ExposureModel
+from spillsim.effects.tanks.cautions import cautions
 from spillsim.effects.tanks.escalation import Chain
 from spillsim.errors import ScenarioError
 from spillsim.fire.builder import FlameBuilder
@@ -157,12 +158,12 @@ class Run:
             *run_warnings.about_site(self.scenario, self.timeline, self.radiator, self.end),
             *run_warnings.about_ignition(self.history, self.end),
             *run_warnings.about_models(self.scenario, self.spill, self.end),
+            *cautions(self.scenario, self.chain),
         ]
 
     def warnings(self) -> list[str]:
         return [
             *self.physical_warnings(),
-            *self.chain.warnings(),
             *run_warnings.about_spacing(self.scenario.grid),
             *run_warnings.about_grid(self.grid, self.threshold_edges),
             *self.background.warnings,

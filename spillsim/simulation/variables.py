@@ -1,9 +1,14 @@
 """The name, units and meaning of everything that a run stores."""
 
+from enum import IntEnum
 from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
+
+
+class TankState(IntEnum):
+    INTACT, DAMAGED, BURNING, BURNT_OUT, GONE = range(5)
 
 
 class Variable(NamedTuple):
@@ -35,6 +40,7 @@ COORDINATES = {
     "skin_place": Variable(
         "skin_place", "1", "place along a tank's profile, 0 to 2; a vertical tank's wall is 0 to 1"
     ),
+    "heating_time": Variable("heating_time", "s", "time since the leak began"),
     "code": Variable("code", "1", "tank spacing code"),
     "criterion": Variable("criterion", "1", "set and name of the siting criterion"),
     "direction": Variable("direction", "1", "direction relative to the wind"),
@@ -135,7 +141,28 @@ VARIABLES = {
     ),
     "flame_contact_time": Variable("tank", "s", "time for which the flame touches the tank"),
     "time_to_failure": Variable("tank", "s", "time from ignition to failure; infinite if none"),
-    "escalation_probability": Variable("tank", "1", "probability of escalation"),
+    "escalation_probability": Variable("tank", "1", "probability that it fails before help comes"),
+    "tank_failure_time": Variable("tank", "s", "that time, but since the leak began"),
+    "tank_state": Variable("time tank", "1", "0 intact, 1 damaged, 2 burning, 3 burnt out, 4 gone"),
+    "tank_wall_temperature": Variable(
+        "time tank", "K", "temperature of the hottest dry steel; held once the tank burns or bursts"
+    ),
+    "tank_heating_curve": Variable("tank heating_time", "K", "the same, whatever the frames"),
+    "tank_peak_wall_temperature": Variable("tank", "K", "the highest of that"),
+    "tank_failure_temperature": Variable(
+        "tank", "K", "temperature at which its steel fails; NaN for a correlation"
+    ),
+    "tank_least_water_spray": Variable(
+        "tank", "m s-1", "least spray from water_start that saves it; infinite if that is too late"
+    ),
+    "tank_latest_water_start": Variable(
+        "tank", "s", "latest time since the leak began for a spray to save it; infinite if unneeded"
+    ),
+    "tank_latest_start_spray": Variable("tank", "m s-1", "the spray that this time is for"),
+    "tank_ignition_probability": Variable("tank", "1", "probability that it catches fire"),
+    "tank_ignition_cause": Variable(
+        "tank", "1", "number, from 1, of the burning tank that lights it; 0 for the spill"
+    ),
     "tank_failure_cause": Variable(
         "tank", "1", "number, from 1, of the burning tank that fails it; 0 for the spill"
     ),
@@ -159,7 +186,8 @@ VARIABLES = {
     "max_spread_distance": Variable("", "m", "farthest reach of the pool from the source"),
     "max_heat_release_rate": Variable("", "kW", "highest heat release rate"),
     "max_flame_length": Variable("", "m", "longest flame"),
-    "burn_out_time": Variable("", "s", "time at which the fire is out; infinite if not in a week"),
+    "burn_out_time": Variable("", "s", "time at which the spill is out; infinite if not in a week"),
+    "all_fires_out_time": Variable("", "s", "time at which the tanks' fires are out too"),
     "true_north": Variable(
         "", "degree", "bearing of true north from the y axis, at the source; needs a site"
     ),

@@ -44,6 +44,7 @@ class Lethality(NamedTuple):
     shares: FloatArray  # the probability of each length
     fatality: FloatArray
     shelter_fails: NDArray[np.bool_]
+    tanks: FloatArray  # each one's probabilities of failure and of fire, and its time to failure
     end: float
     warnings: list[str]
 
@@ -103,6 +104,15 @@ def _peaks_by_stage(
     return near, Scouts(sampler, felt, places, STAGES).peaks(felt, places)
 
 
+def _tank_figures(run: Run) -> FloatArray:
+    chain, start = run.chain, run.spill.start
+    rows = [
+        (chain.failure(n).probability, chain.ignition(n).probability, chain.life(n).failure - start)
+        for n in range(len(run.scenario.tanks))
+    ]
+    return np.reshape(rows, (-1, 3)).T
+
+
 def lethality_of(
     scenario: Scenario, history: PoolHistory, grid: Grid, people: FloatArray, veers: Sequence[float]
 ) -> list[Lethality]:
@@ -122,11 +132,9 @@ def lethality_of(
     is_harmed = run.exposure.fatality(peaks[-1, -1, DOSE]) > 0
     harmed, peaks = near[is_harmed], peaks[..., is_harmed]
     fatality, flags = run.exposure.fatality(peaks[:, :, DOSE]), peaks[:, :, FLUX] > 0
-    warnings = run.physical_warnings() + list(run.chain.warnings())
+    whole = _tank_figures(run), run.end, run.physical_warnings()
     winds, places = np.divmod(harmed, len(site))
     return [
-        Lethality(
-            places[own], np.array(shares), fatality[..., own], flags[..., own], run.end, warnings
-        )
+        Lethality(places[own], np.array(shares), fatality[..., own], flags[..., own], *whole)
         for own in (winds == wind for wind in range(len(veers)))
     ]

@@ -22,6 +22,7 @@ from spillsim.simulation import run_warnings
 from spillsim.simulation.background import background_of
 from spillsim.simulation.dataset import labelled
 from spillsim.simulation.outlines import joined, padded
+from spillsim.study.escalation import Escalations
 from spillsim.study.lethality import STAGES, Lethality
 from spillsim.study.levels import ROUNDING, reaches
 from spillsim.study.plan import FireEvent, StudyPlan
@@ -42,10 +43,12 @@ class Totals:
         self._group_risk = np.zeros(len(plan.study.population))
         self._frequency_of: dict[float, float] = defaultdict(float)
         self._warnings: dict[tuple[int, str], str] = {}
-        self._end = 0.0
+        self._end, self._escalations = 0.0, Escalations(plan)
 
     def add(self, event: int, by_period: FloatArray, outcome: Lethality) -> None:
         """`by_period` is the share of the year that this run's wind blows in each period."""
+        frequency = self._plan.fires[event].frequency * by_period.sum()
+        self._escalations.add(event, frequency, outcome.tanks)
         for length, share in enumerate(outcome.shares):
             chain = outcome._replace(
                 fatality=outcome.fatality[length], shelter_fails=outcome.shelter_fails[length]
@@ -157,6 +160,7 @@ class Totals:
             "event_share": self._by_event.sum(axis=1) / (risk.sum() or 1.0),
             **self._societal(stages),
             **self._populations(listed),
+            **self._escalations.variables(),
             **_wind_figures(plan),
             **_outlines(plan, listed),
         }

@@ -11,6 +11,13 @@ VARIABLES = {
     "elapsed": Variable("elapsed", "s", "time since the leak began"),
     "event": Variable("event", "1", "name of the event, with its hole size"),
     "population": Variable("population", "1", "name of the population"),
+    "tank": Variable("tank", "1", "name of the tank"),
+    "escalation_frequency": Variable("tank", PER_YEAR, "frequency with which a fire fails it"),
+    "event_escalation_frequency": Variable("event tank", PER_YEAR, "each event's part of that"),
+    "event_soonest_failure": Variable(
+        "event tank", "s", "least time from ignition to failure, in any wind; infinite if none"
+    ),
+    "tank_fire_frequency": Variable("tank", PER_YEAR, "frequency with which a fire spreads to it"),
     "fatalities": Variable("fatalities", "1", "expected number of deaths, N"),
     "risk_level": Variable("risk_level", PER_YEAR, "power of ten of individual risk"),
     "wind_from": Variable(

@@ -26,7 +26,7 @@ from spillsim.scenario.loading import build_changed, with_names
 from spillsim.scenario.schema import FormatVersion, Scenario, Title
 from spillsim.scenario.study import Changes
 from spillsim.scenario.targets import Name, Receiver
-from spillsim.validation.quantities import HEAT_FLUX, QUANTITIES, UNITS
+from spillsim.validation.quantities import HEAT_FLUX, QUANTITIES, UNITS, WALL_TEMPERATURE
 
 MEASUREMENT, CALCULATION = "measurement", "calculation"
 
@@ -76,10 +76,22 @@ class Trial(Section):
             "[[20, 0, 1, -1, 0, 0, 4.2]]",
         ),
     ] = ()
+    heating: Annotated[
+        tuple[tuple[float, ...], ...],
+        ListOf(
+            "`[time, flux, temperature]` in s, kW/m² and °C. The first tank's shell gets this flux "
+            "in place of the fire's, and is compared wherever a temperature is given.",
+            ListOf("", Quantity("", "", -100, 1e6), "[60, 85, 130]", 2, 3),
+            "[[0, 85], [60, 85, 130]]",
+        ),
+    ] = ()
 
     def faults(self) -> list[str]:
-        if not self.measured and not self.gauges:
-            return ["measured or gauges is needed. Give something to compare with."]
+        if not self.quantities:
+            return ["measured or gauges is needed, or heating. Give something to compare with."]
+        times = [row[0] for row in self.heating]
+        if len(times) == 1 or times != sorted(times) or any(row[1] < 0 for row in self.heating):
+            return ["heating needs two or more rows, in order of time, with fluxes from 0 up."]
         return [
             f"gauges holds {shown(gauge)}. Give 4 numbers, or 7 with a normal; the flux above 0."
             for gauge in self.gauges
@@ -90,7 +102,12 @@ class Trial(Section):
 
     @property
     def quantities(self) -> list[str]:
-        return [*self.measured, *([HEAT_FLUX] if self.gauges else [])]
+        has_readings = any(len(row) == 3 for row in self.heating)
+        return [
+            *self.measured,
+            *[HEAT_FLUX] * bool(self.gauges),
+            *[WALL_TEMPERATURE] * has_readings,
+        ]
 
 
 Bound = float | None
@@ -111,6 +128,7 @@ class Limit(Section):
     within_factor_2: Annotated[Bound, Quantity("The least share of points.", "", 0, 1, "%")] = None
     mean_error: Annotated[Bound, Quantity("The most, relative.", "", 0, 10)] = None
     worst_error: Annotated[Bound, Quantity("The most, relative.", "", 0, 10)] = None
+    rms_difference: Annotated[Bound, Quantity("The most, in its own unit.", "", 0, 1e9)] = None
     worst_difference: Annotated[Bound, Quantity("The most, in its own unit.", "", 0, 1e9)] = None
 
     def faults(self) -> list[str]:
@@ -179,6 +197,8 @@ def _faults(case: Case) -> Iterator[str]:
         except ScenarioError as error:
             yield from error.problems
             continue
+        if trial.heating and not scenario.tanks:
+            yield f'{case.path}: run "{trial.name}" has heating. Add [[tanks]] for it.'
         for name in trial.measured:
             if (needed := QUANTITIES[name].needs) and not getattr(scenario, needed):
                 yield f'{case.path}: run "{trial.name}" measures {name}. Add [[{needed}]] for it.'

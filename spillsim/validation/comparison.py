@@ -3,10 +3,15 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from spillsim.effects.tanks.plates import Plates, warming
 from spillsim.errors import faults_within
+from spillsim.physics.steel import CELSIUS
+from spillsim.scenario.schema import Scenario
 from spillsim.simulation.run import Run
 from spillsim.validation.cases import Case, Trial
-from spillsim.validation.quantities import HEAT_FLUX, QUANTITIES, Results
+from spillsim.validation.quantities import HEAT_FLUX, QUANTITIES, WALL_TEMPERATURE, Results
 
 
 class Point(NamedTuple):
@@ -17,6 +22,19 @@ class Point(NamedTuple):
     predicted: float
 
 
+def _plate(scenario: Scenario, trial: Trial) -> list[tuple[str, float, float]]:
+    tank = scenario.tanks[0]
+    water = (np.array(one or 0.0) for one in (tank.water_spray, tank.water_start))
+    plate = Plates(np.array([tank.shell_plate]), scenario.weather.temperature, *water)
+    moments = warming(plate, ((row[0], np.array([row[1]])) for row in trial.heating))
+    curve = np.transpose([(one.time, one.temperature[0]) for one in moments])
+    return [
+        (WALL_TEMPERATURE, row[2] + CELSIUS, float(np.interp(row[0], *curve)))
+        for row in trial.heating
+        if len(row) == 3
+    ]
+
+
 def compare_trial(
     case: Case, trial: Trial, changes: Mapping[str, Any], given_rate: bool = True
 ) -> list[Point]:
@@ -24,6 +42,7 @@ def compare_trial(
     with faults_within(f'{case.path}: run "{trial.name}"'):
         results = Results(Run(scenario))
     rows = [(name, value, QUANTITIES[name].read(results)) for name, value in trial.measured.items()]
+    rows += _plate(scenario, trial) if trial.heating else []
     if trial.gauges:
         fluxes = results.receivers["receiver_peak_heat_flux"][-len(trial.gauges) :]
         rows += [

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spillsim import api
-from spillsim.simulation import series, siting
+from spillsim.simulation import series, tank_results
 from spillsim.simulation.run import Run
 
 
@@ -27,7 +27,7 @@ class Results:
 
     @cached_property
     def tanks(self) -> dict[str, Any]:
-        return siting.tank_verdicts(self.run)
+        return tank_results.tank_verdicts(self.run)
 
     def at_peak(self, name: str) -> float:
         """A history's value in the frame that releases the most heat."""
@@ -67,8 +67,9 @@ def _of_tank(name: str, unit: str) -> Measurable:
     return Measurable(unit, "Of the first tank.", lambda results: results.tanks[name][0], "tanks")
 
 
-# Gauges give this quantity, which is the only one with several points in a run.
+# Gauges and heated plates give these, the only quantities with several points in a run.
 HEAT_FLUX = "heat_flux"
+WALL_TEMPERATURE = "wall_temperature"
 
 QUANTITIES = {
     "max_spread_distance": _of_pool("max_spread_distance", "m"),
@@ -115,4 +116,6 @@ QUANTITIES = {
     "escalation_probability": _of_tank("escalation_probability", ""),
 }
 
-UNITS = {HEAT_FLUX: "kW/m2"} | {name: item.unit for name, item in QUANTITIES.items()}
+UNITS = {HEAT_FLUX: "kW/m2", WALL_TEMPERATURE: "K"} | {
+    name: item.unit for name, item in QUANTITIES.items()
+}

@@ -10,7 +10,7 @@ import jinja2
 from spillsim.output.files.folder import Staging
 from spillsim.output.files.summary import for_json
 from spillsim.output.plots import style
-from spillsim.output.report.tables import Table
+from spillsim.output.report.table import Table
 from spillsim.validation.cases import CALCULATION, MEASUREMENT, Case
 from spillsim.validation.pictures import agreement_figure
 from spillsim.validation.quantities import UNITS

@@ -25,6 +25,7 @@ class Score(NamedTuple):
     mean_error: float
     worst_error: float
     worst_difference: float
+    rms_difference: float
 
 
 def log_ratios(points: Sequence[Point]) -> FloatArray:
@@ -35,6 +36,7 @@ def log_ratios(points: Sequence[Point]) -> FloatArray:
 def score(points: Sequence[Point]) -> Score:
     logs = log_ratios(points)
     errors = np.abs(np.expm1(logs))
+    differences = errors * [point.measured for point in points]
     return Score(
         len(points),
         math.exp(logs.mean()),
@@ -43,13 +45,14 @@ def score(points: Sequence[Point]) -> Score:
         float(np.mean(np.abs(logs) <= math.log(2))),
         float(errors.mean()),
         float(errors.max()),
-        float(np.max(errors * [point.measured for point in points])),
+        float(differences.max()),
+        math.sqrt(np.mean(differences**2)),
     )
 
 
 def breaches(found: Score, limit: Limit) -> Iterator[str]:
     """Written so that a NaN is a breach."""
-    for name in ("rms", "mean_error", "worst_error", "worst_difference"):
+    for name in ("rms", "mean_error", "worst_error", "worst_difference", "rms_difference"):
         value, most = getattr(found, name), getattr(limit, name)
         if most is not None and not value <= most:
             yield f"{name} is {value:.4g}, over its limit of {most:g}"

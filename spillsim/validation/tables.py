@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
-from spillsim.output.report.tables import Table
+from spillsim.output.report.table import Table
 from spillsim.output.wording import figure
 from spillsim.physics.soot import FITTED
 from spillsim.runtime.progress import Tracker
 from spillsim.validation import calibration, flame_fit, variations
 from spillsim.validation.cases import MEASUREMENT, Case
 from spillsim.validation.comparison import Point, compare
+from spillsim.validation.quantities import WALL_TEMPERATURE
 from spillsim.validation.statistics import Score, score
 from spillsim.validation.verdicts import Finding
 
@@ -19,6 +20,8 @@ _COLUMNS: dict[str, Callable[[Score], str]] = {
     "RMS": lambda found: f"{found.rms:.3f}",
     "Within ×2": lambda found: f"{found.within_factor_2:.1%}",
     "Mean error": lambda found: f"{found.mean_error:.2%}",
+    "RMS [K]": lambda found: f"{found.rms_difference:.0f}",
+    "Worst [K]": lambda found: f"{found.worst_difference:.0f}",
     "Worst error": lambda found: f"{found.worst_error:.2%}",
 }
 _SCATTER: tuple[str, ...] = ("Points", "Bias", "Scatter", "RMS", "Within ×2")
@@ -38,6 +41,8 @@ def finding_table(finding: Finding) -> Table:
     columns = _SCATTER if finding.kind == MEASUREMENT else (*_SCATTER[:3], "Within ×2", _ERRORS[1])
     if finding.kind == MEASUREMENT and finding.quantity.startswith("max_spread"):
         columns += _ERRORS
+    if finding.quantity == WALL_TEMPERATURE:
+        columns = ("Points", "Bias", "RMS [K]", "Worst [K]")
     rows = [[one.label, *_cells(one.score, columns), one.word] for one in finding.verdicts]
     return Table(f"{finding.quantity} ({finding.kind}s)", ["Case", *columns, "Limit"], rows)
 

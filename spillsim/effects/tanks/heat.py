@@ -1,6 +1,7 @@
 """The heat on a tank's skin: at its most exposed point, and all over."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,11 +9,12 @@ import numpy as np
 import shapely
 
 from spillsim.arrays import FloatArray
+from spillsim.effects.tanks.skin import skin_points
 from spillsim.fire.shielding import tank_body_name
 from spillsim.fire.timeline import Timeline
-from spillsim.geometry import outline as outlines
 from spillsim.numerics.sampler import Nodes, Quantity, Sampler
 from spillsim.numerics.scouts import Scouts
+from spillsim.numerics.tolerances import Tolerances
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.methods import Irradiance, Radiator
 from spillsim.radiation.one_prism.prism import Prism
@@ -30,30 +32,6 @@ _ENGULFING_DEPTH = 0.3
 # The middles of the cells of a skin's map.
 SKIN_BEARINGS = (np.arange(72) + 0.5) * 5
 SKIN_PLACES = (np.arange(40) + 0.5) / 20
-
-
-def _skin(tank: Tank, around: FloatArray, along: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Points and outward normals, by angle round the tank's axis and 0 to 2 along its profile."""
-    radius, along = tank.diameter / 2, np.clip(along, 0, 2)
-    axis, across = np.array([0, 0, 1.0]), np.eye(3)[:2]
-    origin = np.array([*tank.position, tank.elevation + radius])
-    if tank.shape == "sphere":
-        outward, upward = np.sin(along * math.pi / 2), -np.cos(along * math.pi / 2)
-        offset, height = np.multiply(radius, [outward, upward])
-    elif tank.shape == "vertical":  # the shell, then the roof
-        upward = (along > 1).astype(float)
-        offset, height = radius * np.minimum(2 - along, 1), tank.top * np.minimum(along, 1) - radius
-        outward = 1 - upward
-    else:  # an end, the shell, the other end
-        axis = np.append(outlines.heading(tank.axis_bearing), 0)
-        across = np.array([np.append(outlines.heading(tank.axis_bearing + 90), 0), [0, 0, 1]])
-        upward = np.sign(along - 1) * (np.abs(along - 1) > 0.5)
-        offset = radius * np.minimum(2 - 2 * np.abs(along - 1), 1)
-        height = (tank.length or 0.0) * np.clip(along - 1, -0.5, 0.5)
-        outward = 1 - np.abs(upward)
-    radial = np.column_stack([np.cos(around), np.sin(around)]) @ across
-    points = origin + offset[:, None] * radial + height[:, None] * axis
-    return points, outward[:, None] * radial + upward[:, None] * axis
 
 
 def _beside_base(tank: Tank, flame: Flame) -> FloatArray:
@@ -143,7 +121,7 @@ class TankHeat:
             around, along = np.hstack([np.array([around, along]), _beside_base(tank, flame)])
         steps, outside, inside = np.array([math.pi / 6, 1 / 4]), 0.0, []
         for _ in range(_ZOOMS + 1):
-            points, normals = _skin(tank, around, along)
+            points, normals = skin_points(tank, around, along)
             flux, in_flame = self._irradiance(flame, points, normals)
             inside.append(points[in_flame])
             best = np.where(in_flame, 0.0, flux).argmax()
@@ -160,26 +138,49 @@ class TankHeat:
             self._found[flame] = self._search(flame)
         return self._found[flame]
 
+    def sampled(
+        self, timeline: Timeline, tolerances: Tolerances, read: Callable[[Hottest], Sequence[float]]
+    ) -> tuple[Sampler, Quantity]:
+        """For sampling some figures that follow from the heat at the hottest point."""
+
+        def at(time: float, nodes: Nodes) -> FloatArray:
+            return np.array(read(self.hottest(timeline.at(time))), float)[:, None]
+
+        return Sampler(timeline, tolerances), Quantity(at, is_jagged=True)
+
+    def beside_base(self, flame: Flame) -> FloatArray:
+        return _beside_base(self._tank, flame)
+
+    def _on_points(self, flame: Flame, points: FloatArray, normals: FloatArray) -> Irradiance:
+        found = self._irradiance(flame, points, normals)
+        if (inside := found.in_flame).any():
+            outside = self.hottest(flame).outside_flame
+            found.flux[inside] = _engulfed_flux(flame, points[inside], outside)
+        return found
+
+    def at(self, flame: Flame, around: FloatArray, along: FloatArray) -> FloatArray:
+        """The flux [kW/m²] at places on the skin, which is never above that stated as the most."""
+        if self._tank.exposure_point == "centre":
+            return np.full(len(around), self.hottest(flame).flux)
+        flux, in_flame = self._on_points(flame, *skin_points(self._tank, around, along))
+        return np.minimum(flux, self.hottest(flame).flux) if in_flame.any() else flux
+
     def skin(self, timeline: Timeline, sampler: Sampler) -> tuple[FloatArray, FloatArray]:
         """The peak flux [kW/m²] on each cell of skin, and its area [m²], as (place, bearing)."""
         around, along = (
             grid.ravel() for grid in np.meshgrid(np.radians(90 - SKIN_BEARINGS), SKIN_PLACES)
         )
-        points, normals = _skin(self._tank, around, along)
+        points, normals = skin_points(self._tank, around, along)
 
         def at(time: float, nodes: Nodes) -> FloatArray:
             if not (flame := timeline.at(time)):
                 return np.zeros((1, len(points[nodes])))
-            flux, in_flame = self._irradiance(flame, points[nodes], normals[nodes])
-            if in_flame.any():
-                outside = self.hottest(flame).outside_flame
-                flux[in_flame] = _engulfed_flux(flame, points[nodes][in_flame], outside)
-            return flux[None]
+            return self._on_points(flame, points[nodes], normals[nodes]).flux[None]
 
         quantity = Quantity(at, len(points))
         highest = Scouts(sampler, quantity, points).peaks(quantity, points)
         areas = np.ones(len(points))
         for turn, step in ((2 * math.pi / len(SKIN_BEARINGS), 0), (0, 2 / len(SKIN_PLACES))):
-            moved = _skin(self._tank, around + 1e-3 * turn, along + 1e-3 * step)[0]
+            moved = skin_points(self._tank, around + 1e-3 * turn, along + 1e-3 * step)[0]
             areas *= 1e3 * np.linalg.norm(moved - points, axis=1)
         return highest.reshape(len(SKIN_PLACES), -1), areas.reshape(len(SKIN_PLACES), -1)

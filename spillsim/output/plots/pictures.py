@@ -25,7 +25,7 @@ from spillsim.output.plots.style import (
     short,
     tidy_chart,
 )
-from spillsim.output.plots.tank_picture import skin_figure
+from spillsim.output.plots.tank_picture import skin_figure, temperature_figure
 from spillsim.output.wording import time_unit
 
 _MOST_CURVES = 8
@@ -189,4 +189,5 @@ FIGURES: dict[str, Callable[[xr.Dataset], Figure | None]] = {
     "history.png": history_figure,
     "envelope.png": envelope_figure,
     "tanks.png": skin_figure,
+    "tank-temperatures.png": temperature_figure,
 }

@@ -71,8 +71,13 @@ def draw_things(axes: Axes, scenario: Mapping[str, Any]) -> tuple[list[Artist], 
     """Draw the tanks, drains and obstacles of a scenario or a study, as it is stored."""
     drawn: list[Artist] = []
     labels: list[Label] = []
+    source = scenario.get("source", {})
     for tank in scenario.get("tanks", ()):
-        drawn.append(axes.add_artist(Polygon(tank_plan(tank), **TANK)))
+        plan = Polygon(tank_plan(tank), **TANK)
+        if source.get("type") != "rupture" or not plan.get_path().contains_point(
+            source["position"]
+        ):
+            drawn.append(axes.add_artist(plan))
         labels.append((tank["name"], tank["position"], 0))
     if diameter := _leaking_diameter(scenario):
         drawn.append(

@@ -1,17 +1,28 @@
-"""The flux on each tank's wall, unrolled."""
+"""The flux on each tank's wall, unrolled, and its temperature through the fire."""
 
 import json
 import math
+from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from spillsim.output.measures import FLUX, Measures, unit_in
 from spillsim.output.plots.maps import from_white
-from spillsim.output.plots.style import INK, new_figure, short
+from spillsim.output.plots.style import (
+    INK,
+    MUTED,
+    SERIES,
+    label_decades,
+    new_figure,
+    short,
+    tidy_chart,
+)
+from spillsim.physics.steel import CELSIUS
 
 _MOST_TANKS = 6
 
@@ -35,13 +46,74 @@ def _unrolled(
     return measures.number(along[wall], unit_in(label)), measures.number(skin.values[wall], FLUX)
 
 
+def _hottest(dataset: xr.Dataset, name: str, most: int) -> list[int]:
+    """The numbers of some tanks that get any heat, in their own order."""
+    order = np.argsort(-dataset[name].values, kind="stable")
+    return sorted(order[dataset.tank_peak_heat_flux.values[order] > 0][:most].tolist())
+
+
+def temperature_figure(dataset: xr.Dataset) -> Figure | None:
+    if "tank_heating_curve" not in dataset or not dataset.tank_peak_heat_flux.any():
+        return None
+    scenario, measures = json.loads(dataset.attrs["scenario"]), Measures.of(dataset)
+    figure = new_figure(dataset.attrs["title"], (10, 5.5))
+    axes, times = figure.subplots(), dataset.heating_time.values
+
+    def degrees(kelvin: Any) -> Any:
+        return measures.number(kelvin - CELSIUS, "°C")
+
+    marks: dict[str, dict[str, Any]] = {
+        "Fails": {"marker": "X", "markersize": 8},
+        "Catches fire": {"marker": "^", "markersize": 11, "markerfacecolor": "none"},
+        "Water starts": {"marker": "v", "markersize": 7},
+    }
+    used, numbers = set(), _hottest(dataset, "tank_peak_wall_temperature", len(SERIES))
+    for number, colour in zip(numbers, SERIES, strict=False):
+        tank, given = dataset.isel(tank=number), scenario["tanks"][number]
+        failure, ignition = float(tank.tank_failure_time), float(tank.tank_ignition_time)
+        end = min(failure if given["type"] == "pressurised" else ignition, times[-1])
+        shown = np.append(times[times < end], end)
+        curve = degrees(tank.tank_heating_curve.values)
+        heights = np.append(curve[times < end], curve[-1])
+        axes.plot(shown / 60, heights, color=colour, label=short(tank.tank.item(), 24))
+        water = given.get("water_start", 0) if given.get("water_spray") else 0
+        for (name, style), time in zip(marks.items(), (failure, ignition, water), strict=True):
+            if times[0] < time <= end:
+                axes.plot(time / 60, np.interp(time, shown, heights), color=colour, **style)
+                used.add(name)
+    limits = dataset.tank_failure_temperature.values[numbers]
+    for limit in np.unique(limits[np.isfinite(limits)].round()):
+        axes.axhline(degrees(limit), color=MUTED, linestyle="dashed", linewidth=1)
+    key = [Line2D([], [], color=INK, ls="none", label=n, **marks[n]) for n in marks if n in used]
+    key += [Line2D([], [], color=MUTED, ls="dashed", label="Steel fails")] * bool(
+        np.isfinite(limits).any()
+    )
+    start = max(times[0], times[-1] / 1e4, 6) if times[-1] > 4 * 3600 else times[0]
+    axes.set(
+        xscale="log" if times[-1] > 4 * 3600 else "linear",
+        xlim=(start / 60, times[-1] / 60),
+        xlabel="Time since the leak began [min]",
+        ylabel=measures.label("Temperature [°C]"),
+        title="The hottest dry steel of each tank",
+    )
+    if axes.get_xscale() == "log":
+        label_decades(axes.xaxis)
+    axes.legend(
+        handles=[*axes.get_legend_handles_labels()[0], *key],
+        loc="upper left",
+        bbox_to_anchor=(1.01, 1),
+    )
+    tidy_chart(axes)
+    return figure
+
+
 def skin_figure(dataset: xr.Dataset) -> Figure | None:
-    if "tank_skin_heat_flux" not in dataset or not dataset.tank.size:
+    if "tank_skin_heat_flux" not in dataset or not dataset.tank_peak_heat_flux.any():
         return None
     scenario = json.loads(dataset.attrs["scenario"])
     measures, limit = Measures.of(dataset), scenario["output"]["cooling_threshold"]
     threshold = measures.number(limit, FLUX)
-    hottest = sorted(np.argsort(-dataset.tank_peak_heat_flux.values)[:_MOST_TANKS])
+    hottest = _hottest(dataset, "tank_peak_heat_flux", _MOST_TANKS)
     columns = min(len(hottest), 2)
     rows = math.ceil(len(hottest) / columns)
     figure = new_figure(dataset.attrs["title"], (3 + 4.5 * columns, 0.9 + 2.3 * rows))

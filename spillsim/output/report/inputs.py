@@ -14,8 +14,8 @@ _POSITIONS = ("position", "vertices", "route", "x", "y")
 # Keys that US practice gives in a smaller unit: its metric match, and how many make the stored one.
 _SMALLER = {
     **dict.fromkeys(("hole_diameter", "hole_diameters", "pipe_diameter"), ("mm", 1e3)),
-    **dict.fromkeys(("min_depth", "smoke_point"), ("mm", 1e3)),
-    "cooling_rate": ("L/min/m²", 6e4),
+    **dict.fromkeys(("min_depth", "smoke_point", "shell_thickness", "roof_thickness"), ("mm", 1e3)),
+    **dict.fromkeys(("cooling_rate", "water_spray"), ("L/min/m²", 6e4)),
     "infiltration": ("mm/h", 3.6e6),
 }
 

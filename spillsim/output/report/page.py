@@ -17,8 +17,9 @@ from spillsim.catalogue import FAMILIES
 from spillsim.output.files import summary
 from spillsim.output.measures import Measures
 from spillsim.output.report.inputs import input_rows
-from spillsim.output.report.tables import Figure, Table, headline_tables, separation_tables
-from spillsim.output.report.tank_notes import escalation_probit
+from spillsim.output.report.table import Figure, Table
+from spillsim.output.report.tables import headline_tables, separation_tables
+from spillsim.output.report.tank_notes import escalation_probit, follows_correlation
 from spillsim.output.wording import clock
 from spillsim.physics import harm, vessels
 from spillsim.physics.presets import PRESETS
@@ -33,12 +34,21 @@ _CAPTIONS = {
     "The dotted band is where one threshold's edge may really lie.",
     "history.png": "How the pool and the fire develop.",
     "tanks.png": "The highest flux on each tank's wall, unrolled and seen from outside.",
+    "tank-temperatures.png": "The hottest dry steel of each tank, until it burns or bursts.",
     "ground.png": "The ground in shaded relief, the depth of the fuel, and the fire on it.",
     "envelope.png": "Smoke is taken to follow the line of the flame's leaning face.",
     "individual-risk.png": "The yearly chance of death for someone outdoors at each place, always.",
     "events.png": "Which events the risk comes from.",
     "societal-risk.png": "How often a fire kills at least N people; N is an expected number.",
     "risk-history.png": "The risk that would remain if every fire were put out at a given time.",
+}
+_HEATING = "ρ c d dT/dt = ε q − ε σ (T⁴ − Ta⁴) − h (T − Ta) − water, on the dry steel. "
+_STEEL = {
+    "atmospheric": (
+        f"{_HEATING}It fails at 320 °C.",
+        "EN 1993-1-2; 320 °C is calibrated on Landucci et al. (2009), not measured",
+    ),
+    "pressurised": (f"{_HEATING}It bursts when its strength falls to its stress.", "EN 1993-1-2"),
 }
 _NOT_USED_BY_A_STUDY = ("format_version", "grid", "receivers", "output", "site")
 
@@ -158,6 +168,8 @@ def _models(scenarios: Iterable[Mapping[str, Any]]) -> Table:
         rows.append(row("Probit", harm.probit.models[scenario["exposure"]["probit"]]))
         rows += [
             row("Tank failure", vessels.time_to_failure.models[tank["type"]])
+            if follows_correlation(scenario)
+            else ("Tank failure", "wall-temperature", *_STEEL[tank["type"]])
             for tank in scenario["tanks"]
         ]
     return Table(
@@ -193,7 +205,7 @@ def _accuracy(scenarios: Sequence[Mapping[str, Any]]) -> list[tuple[Table, list[
             for key, usual in vars(PRESETS[preset].choices).items()
             if scenario["models"]["preset"] == preset
             and scenario["models"].get(key, usual) != usual
-            and key not in ("escalation", "shielding")
+            and key not in ("escalation", "shielding", "tank_failure")
         }
         result.append((Table(f"Preset {preset}", header, rows), sorted(changed)))
     return result

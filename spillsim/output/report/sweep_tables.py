@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from spillsim.output.files.exports import csv_text
 from spillsim.output.measures import Measures, unit_in
-from spillsim.output.report.tables import Table
+from spillsim.output.report.table import Table
 from spillsim.output.wording import figure, pretty_unit
 from spillsim.scenario.overrides import parse_value
 

@@ -3,15 +3,16 @@
 import json
 import math
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple, Self, SupportsFloat
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from spillsim.output.files.summary import is_study
-from spillsim.output.measures import FLUX, Measures, unit_in
-from spillsim.output.report.tank_notes import tank_notes
-from spillsim.output.wording import clock, figure, setting
+from spillsim.output.measures import FLUX, Measures
+from spillsim.output.report.table import Figure, Table, or_word, per_year, table_of
+from spillsim.output.report.tank_tables import escalation_tables, tank_tables
+from spillsim.output.wording import clock, setting
 
 _POOL_MODELS = {
     "layer": "Pool model: a level layer of uniform depth.",
@@ -36,43 +37,7 @@ _LOSSES = {
     "mass_left_terrain": "Fuel off the terrain",
 }
 
-_DAY = 86400
 _MOST_GROUPS = 30
-_UNCONFIRMED_COOLING = (
-    "The defaults of 8 kW/m² and 2 L/min/m² are common practice, not confirmed in a source."
-)
-
-
-class Figure(str):
-    """A number as it is printed, which a workbook can store in full."""
-
-    number: float
-
-    def __new__(cls, number: SupportsFloat, text: str = "") -> Self:
-        printed = super().__new__(cls, text or figure(number))
-        printed.number = float(number)
-        return printed
-
-
-class Table(NamedTuple):
-    title: str
-    header: list[str]
-    rows: list[list[str]]
-    note: str = ""
-
-
-def _table(data: xr.Dataset, title: str, header: list[str], labels: Any, *columns: Any) -> Table:
-    """A column's numbers are in the unit that its heading, or else the title, has in brackets."""
-    measures, units = Measures.of(data), [unit_in(name) or unit_in(title) for name in header[1:]]
-
-    def printed(cell: Any, unit: str) -> str:
-        return cell if isinstance(cell, str) else Figure(measures.number(cell, unit))
-
-    rows = [
-        [label if isinstance(label, Figure) else str(label), *map(printed, cells, units)]
-        for label, *cells in zip(labels, *columns, strict=True)
-    ]
-    return Table(measures.label(title), [measures.label(name) for name in header], rows)
 
 
 def _threshold_cell(measures: Measures, flux: float) -> str:
@@ -80,10 +45,6 @@ def _threshold_cell(measures: Measures, flux: float) -> str:
     number, typed = setting(measures.number(flux, FLUX)), measures.threshold(flux)
     is_as_typed = typed == measures.setting(flux, FLUX)
     return Figure(measures.number(flux, FLUX), number) if is_as_typed else f"{number} ({typed})"
-
-
-def _or(word: str, values: xr.DataArray, when: float) -> list[Any]:
-    return [word if value == when else value for value in values.values.tolist()]
 
 
 def exposure_note(scenarios: Iterable[Mapping[str, Any]], advises: bool = True) -> str:
@@ -107,10 +68,14 @@ def _run_tables(data: xr.Dataset) -> list[Table]:
         for name, (label, unit) in _RUN_SCALARS.items()
         if 0 < data[name] < math.inf
     ]
+    note = _POOL_MODELS.get(data.attrs.get("pool_model", ""), "")
+    if (last := float(data.get("all_fires_out_time", 0))) > data.burn_out_time:
+        fire[-1] = "Spill out after", *fire[-1][1:]
+        fire.append(("All fires out after", last, "s"))
+        note += f" Times are from the start of the leak: the last tank is out after {clock(last)}."
     for name, label in _LOSSES.items():
         if name in data and data[name][-1] > 1e-9 * data.mass_released[-1]:
             fire.append((label, 100 * data[name][-1] / data.mass_released[-1], "%"))
-    note = _POOL_MODELS.get(data.attrs.get("pool_model", ""), "")
     if share := 100 * float(data.get("overtopped_fraction", 0)):
         fire.append(("Fuel over the wall", share, "%"))
         if data.mass_released[0] and "fuel_depth" in data:
@@ -129,7 +94,7 @@ def _run_tables(data: xr.Dataset) -> list[Table]:
         Table("The fire", ["Quantity", "Value", "Unit"], rows, note.strip()),
         _hazard_table(data),
         *([_lethality_table(data)] if "lethality" in data else []),
-        _table(
+        table_of(
             data,
             "Receivers",
             ["Name", "Peak flux [kW/m²]", "Probability of death"],
@@ -137,7 +102,7 @@ def _run_tables(data: xr.Dataset) -> list[Table]:
             data.receiver_peak_heat_flux.values,
             data.receiver_peak_fatality_probability.values,
         )._replace(note=exposure_note([scenario], advises="lethality" not in data)),
-        *_tank_tables(data),
+        *tank_tables(data),
     ]
 
 
@@ -149,12 +114,12 @@ def _hazard_table(data: xr.Dataset) -> Table:
         "hazard_distance_from_edge": "From the pool's edge [m]",
     }
     columns = {name: label for name, label in wanted.items() if name in data}
-    table = _table(
+    table = table_of(
         data,
         "Hazard distances",
         ["Heat flux [kW/m²]", *columns.values()],
         [_threshold_cell(Measures.of(data), flux) for flux in data.threshold.values],
-        *(_or("none" if "edge" in name else "not reached", data[name], 0) for name in columns),
+        *(or_word("none" if "edge" in name else "not reached", data[name], 0) for name in columns),
     )
     if "flux_uncertainty_factor" not in data:
         return table
@@ -166,98 +131,20 @@ def _hazard_table(data: xr.Dataset) -> Table:
 
 
 def _lethality_table(data: xr.Dataset) -> Table:
-    return _table(
+    return table_of(
         data,
         "Lethality distances",
         ["Probability of death", "From the source [m]", "From the pool's edge [m]"],
         [f"{level:.0%}" for level in data.lethality.values],
-        _or("not reached", data.lethality_distance, 0),
-        _or("none", data.lethality_distance_from_edge, 0),
+        or_word("not reached", data.lethality_distance, 0),
+        or_word("none", data.lethality_distance_from_edge, 0),
     )._replace(note=exposure_note([json.loads(data.attrs["scenario"])]))
-
-
-def _chain_table(data: xr.Dataset) -> Table:
-    order = np.argsort(data.tank_ignition_time.values, kind="stable")
-    alight = data.isel(tank=order[: int(np.isfinite(data.tank_ignition_time).sum())])
-    causes = alight.tank_failure_cause.values
-    before = np.append(1.0, data.escalation_probability.values)[causes]
-    return _table(
-        data,
-        "Timeline of tank fires",
-        [
-            "Tank",
-            "Catches fire at",
-            "Heated most by",
-            "Probability of this step",
-            "Of getting so far",
-        ],
-        alight.tank.values,
-        [clock(time) for time in alight.tank_ignition_time.values],
-        np.append("the spill", data.tank.values)[causes].tolist(),
-        np.minimum(alight.escalation_probability.values / np.maximum(before, 1e-300), 1),
-        alight.escalation_probability.values,
-    )._replace(note="The maps and distances assume that every one of these fires starts.")
-
-
-def _cooling_table(data: xr.Dataset) -> Table:
-    output = json.loads(data.attrs["scenario"])["output"]
-    hot = data.isel(tank=data.tank_cooling_area > 0)
-    rate, threshold = 6e4 * output["cooling_rate"], output["cooling_threshold"]
-    measures = Measures.of(data)
-    is_default = math.isclose(rate, 2) or threshold == 8
-    return _table(
-        data,
-        f"Cooling, at {measures.setting(rate, 'L/min/m²')} above {measures.threshold(threshold)}",
-        ["Tank", "Area [m²]", "Water [L/min]"],
-        hot.tank.values,
-        hot.tank_cooling_area.values,
-        6e4 * hot.tank_cooling_water.values,
-    )._replace(note=measures.prose(_UNCONFIRMED_COOLING) if is_default else "")
-
-
-def _tank_tables(data: xr.Dataset) -> list[Table]:
-    endless = data.burn_out_time == math.inf
-    verdicts = _table(
-        data,
-        "Neighbouring tanks",
-        [
-            "Name",
-            "Peak flux [kW/m²]",
-            "In flame [s]",
-            "Fails after [s]",
-            "Probability of escalation",
-        ],
-        data.tank.values,
-        data.tank_peak_heat_flux.values,
-        [
-            "for as long as it burns" if endless and seconds > _DAY else seconds
-            for seconds in data.flame_contact_time.values
-        ],
-        _or("no failure", data.time_to_failure, math.inf),
-        data.escalation_probability.values,
-    )
-    codes = data.code_spacing.dropna("code", how="all")
-    title = "Tank spacing [m], against the codes for floating-roof tanks"
-    spacings = _table(
-        data,
-        title if codes.size else "Tank spacing [m]",
-        ["Name", "Gap", *codes.code.values.tolist()],
-        data.tank.values,
-        data.tank_gap.values,
-        *codes.values.T,
-    )
-    blank = "The codes' spacings apply only between two atmospheric tanks."
-    return [
-        verdicts._replace(note=" ".join(tank_notes(data))),
-        *((_chain_table(data), _cooling_table(data)) if "tank_cooling_area" in data else ()),
-        spacings._replace(note=blank if data.code_spacing.isnull().any() else ""),
-    ]
 
 
 def separation_tables(data: xr.Dataset) -> list[Table]:
     measures = Measures.of(data)
     return [
-        _table(
+        table_of(
             data,
             f"Separation from the {origin} [m]",
             [
@@ -280,13 +167,9 @@ def separation_tables(data: xr.Dataset) -> list[Table]:
     ]
 
 
-def _per_year(values: Any) -> list[str]:
-    return [Figure(value, f"{value:.2e}" if value else "0") for value in values]
-
-
 def _criteria_table(data: xr.Dataset) -> Table:
     ratios = data.criterion_ratio.values
-    return _table(
+    return table_of(
         data,
         "Societal risk criteria",
         ["Name", "Highest F / criterion, from N = 1", "The F-N curve"],
@@ -303,7 +186,7 @@ def _people_table(data: xr.Dataset, most_groups: float) -> Table:
         note += f" These {most_groups} groups lose the most; tables.xlsx lists the rest."
         order = np.argsort(-data.population_loss_of_life.values, kind="stable")
         groups = groups.isel(population=order[: int(most_groups)])
-    return _table(
+    return table_of(
         data,
         "People",
         ["Name", "Number", "Individual risk [/yr]", "Loss of life [/yr]"],
@@ -312,8 +195,8 @@ def _people_table(data: xr.Dataset, most_groups: float) -> Table:
             Figure(people, f"{people:.{9 if people > 1e5 else 6}g}")
             for people in groups.people.values
         ],
-        _per_year(groups.population_individual_risk.values),
-        _per_year(groups.population_loss_of_life.values),
+        per_year(groups.population_individual_risk.values),
+        per_year(groups.population_loss_of_life.values),
     )._replace(note=note)
 
 
@@ -323,23 +206,26 @@ def _study_tables(data: xr.Dataset, most_groups: float) -> list[Table]:
         : 2 if data.population.size else 1
     ]
     return [
-        _table(data, "Site risk", ["Quantity", "Per year"], names, _per_year(totals[: len(names)])),
-        _table(
+        table_of(
+            data, "Site risk", ["Quantity", "Per year"], names, per_year(totals[: len(names)])
+        ),
+        table_of(
             data,
             "Ground at risk",
             ["Individual risk at least [/yr]", "Area [m²]"],
             [Figure(level, f"{level:.0e}") for level in data.risk_level.values],
             data.risk_area.values,
         ),
-        _table(
+        table_of(
             data,
             "Events",
             ["Name", "Fires [/yr]", "Share of mapped risk [%]", "Loss of life [/yr]"],
             data.event.values,
-            _per_year(data.fire_frequency.values),
+            per_year(data.fire_frequency.values),
             100 * data.event_share.values,
-            _per_year(data.event_loss_of_life.values),
+            per_year(data.event_loss_of_life.values),
         ),
         _people_table(data, most_groups),
+        *escalation_tables(data),
         *([_criteria_table(data)] if "societal_criterion" in data else []),
     ]

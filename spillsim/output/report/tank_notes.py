@@ -12,6 +12,11 @@ from spillsim.output.measures import FLUX, Measures
 # A flux is uncertain by more than this share, so a tank so near its threshold may yet fail.
 _NEAR_THRESHOLD = 2 / 3
 
+COLD_FUEL = (
+    "Fuel under its flash point catches fire later than its tank fails, if at all. It is taken to "
+    "be well mixed: a hot roof can light it much sooner."
+)
+
 _PROBITS = {
     "landucci": "Escalation follows the probit of Landucci et al. (2009), which assumes that "
     "cooling starts after 5 to 20 minutes. Where it may not, judge a tank by its time to failure.",
@@ -25,11 +30,29 @@ def escalation_probit(scenario: Mapping[str, Any]) -> str:
     return str(scenario["models"].get("escalation", "zhao2022"))
 
 
+def follows_correlation(scenario: Mapping[str, Any]) -> bool:
+    """As did every result that names no model of failure."""
+    return bool(scenario["models"].get("tank_failure", "correlation") == "correlation")
+
+
 def tank_notes(data: xr.Dataset) -> Iterator[str]:
     scenario, measures = json.loads(data.attrs["scenario"]), Measures.of(data)
     if (data.time_to_failure < math.inf).any():
-        yield "Times to failure are for bare, uncooled tanks, but for any protection given."
+        delay = scenario["ignition"]["delay"]
+        ignites = f", which ignites at {delay:g} s" if delay else ""
+        yield f"Times are from the start of the leak{ignites}."
+        yield "Tanks are bare and uncooled, but for any protection given."
+        kinds = {tank["type"] for tank in scenario["tanks"]}
+        if "atmospheric" in kinds and not follows_correlation(scenario):
+            yield measures.prose(
+                "An atmospheric tank fails when its steel reaches 320 °C. That figure is "
+                "calibrated on the correlation of Landucci et al. (2009), and is not measured."
+            )
         yield _PROBITS[escalation_probit(scenario)]
+    if "tank_failure_time" in data:
+        has_fuel = ["fuel" in one and one["type"] == "atmospheric" for one in scenario["tanks"]]
+        if (has_fuel & (data.tank_ignition_time > data.tank_failure_time)).any():
+            yield COLD_FUEL
     if data.flame_contact_time.any():
         yield "A tank well inside the flame gets the clear flame's flux, with no smoke between."
     for tank, flux in zip(scenario["tanks"], data.tank_peak_heat_flux.values, strict=True):

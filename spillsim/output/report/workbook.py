@@ -10,7 +10,7 @@ import xarray as xr
 
 from spillsim.output.files import summary
 from spillsim.output.report.page import every_table
-from spillsim.output.report.tables import Figure, Table
+from spillsim.output.report.table import Figure, Table
 
 _LONGEST_SHEET_NAME, _WIDEST_COLUMN = 31, 60
 

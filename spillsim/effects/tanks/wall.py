@@ -1,0 +1,206 @@
+"""A tank as heated steel: the flux on each place of its dry skin, and what that does to it."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spillsim.arrays import FloatArray
+from spillsim.effects.tanks.failure import Life, after_resistance
+from spillsim.effects.tanks.heat import TankHeat
+from spillsim.effects.tanks.plates import Moment, Plates, warming
+from spillsim.effects.tanks.skin import skin_points
+from spillsim.fire.tank_fires import Contents
+from spillsim.fire.timeline import Fire, Timeline
+from spillsim.numerics.sampler import Nodes, Quantity, Sampler
+from spillsim.numerics.tolerances import Tolerances
+from spillsim.physics import steel
+from spillsim.radiation.flame import Flame
+from spillsim.scenario.targets import Tank
+
+# Places along a tank's profile, from 0 to 2. A vertical tank's roof starts just past 1.
+_ROOF = (1 + 1e-9, 1.3, 1.8)
+_DRY_RINGS, _WET_RINGS, _VESSEL_RINGS = 4, 2, 9
+
+_ZOOM = np.array(np.meshgrid(*[np.linspace(-1, 1, 5)] * 2)).reshape(2, -1)
+_ZOOMS = 3
+
+# No flux under this [kW/m²] matters enough to be followed closely.
+_NEGLIGIBLE = 0.5
+
+
+class Places(NamedTuple):
+    """Rings of equal size round the axis, and then the spill's hottest places."""
+
+    around: FloatArray
+    along: FloatArray
+    thickness: FloatArray  # infinite where the liquid cools the steel
+
+
+class Crossing:
+    """When a rising value first reaches a level, from its values at close times."""
+
+    def __init__(self, level: float) -> None:
+        self._level, self._last, self.time = level, (0.0, -math.inf), math.inf
+
+    def add(self, time: float, value: float) -> None:
+        (before, low), self._last = self._last, (time, value)
+        if self.time == math.inf and value >= self._level:
+            share = (self._level - low) / (value - low) if low > -math.inf else 1.0
+            self.time = before + share * (time - before)
+
+
+class Wall:
+    def __init__(
+        self, tank: Tank, contents: Contents, heat: TankHeat, spill: Fire, tolerances: Tolerances
+    ) -> None:
+        self.tank, self._contents, self._heat = tank, contents, heat
+        self._spill, self._tolerances = spill, tolerances
+        self.air = spill.builder.air.temperature
+        self._bearings = 36 if tolerances.shortcuts else 72
+        self._found: dict[Flame | None, FloatArray] = {}
+        fuel = contents.fuel
+        self._to_flash = max(fuel.flash_point - self.air, 0.0) if fuel else 0.0
+
+    def _thickness(self, around: FloatArray, along: FloatArray) -> FloatArray:
+        tank = self.tank
+        heights = skin_points(tank, around, along)[0][:, 2] - tank.elevation
+        is_roof = (along > 1) & (tank.shape == "vertical")
+        thickness = np.where(is_roof, tank.roof_plate, tank.shell_plate)
+        return np.where(heights < self._contents.level - 1e-6 * tank.top, math.inf, thickness)
+
+    def _spans(self) -> list[tuple[float, ...]]:
+        """The rings of each stretch of the profile that has dry steel."""
+        tank = self.tank
+        if tank.shape != "vertical":
+            is_sphere, level = tank.shape == "sphere", self._contents.level / tank.top
+            lowest = 2 * math.acos(1 - 2 * level) / math.pi if is_sphere else 0.0
+            return [tuple(np.linspace(lowest, 2, _VESSEL_RINGS))]
+        shell = np.unique(np.linspace(self._contents.level / tank.top, 1, _DRY_RINGS))
+        return [tuple(shell), *([] if tank.roof == "floating" else [_ROOF])]
+
+    def _hottest_place(self, flame: Flame, rings: tuple[float, ...]) -> FloatArray:
+        """As (around, along), by ever finer nets."""
+        places = self._net(rings)
+        if self.tank.shape == "vertical":
+            places = np.hstack([places, self._heat.beside_base(flame)])
+        steps = np.array([[2 * math.pi / self._bearings], [np.ptp(rings) / max(len(rings) - 1, 1)]])
+        for _ in range(_ZOOMS + 1):
+            places[1] = places[1].clip(rings[0], rings[-1])
+            is_dry = self._thickness(*places) < math.inf
+            best = places[:, [np.argmax((self._heat.at(flame, *places) + 1) * is_dry)]]
+            places, steps = best + steps * _ZOOM, steps / 3
+        return best
+
+    def _net(self, rings: tuple[float, ...]) -> FloatArray:
+        around = 2 * math.pi * np.arange(self._bearings) / self._bearings
+        if self.tank.shape != "horizontal":  # so that the net turns with the site
+            east, north = self._spill.history.spill.outlet.centre - self.tank.position
+            around += math.atan2(north, east) if math.hypot(east, north) > 0.01 else 0.0
+        return np.array(np.meshgrid(around, rings)).reshape(2, -1)
+
+    @cached_property
+    def _places(self) -> tuple[Places, int]:
+        """And how many of them lie in whole rings."""
+        spans, history = self._spans(), self._spill.history
+        rings = [ring for span in spans for ring in span]
+        if self._to_flash and self._contents.level and self.tank.shape == "vertical":
+            rings += list(rings[0] * (np.arange(_WET_RINGS) + 0.5) / _WET_RINGS)
+        net = self._net(tuple(rings))
+        peaks = (history.peak(name).time for name in ("burning_area", "spread_distance"))
+        flames = filter(None, dict.fromkeys(map(self._spill.flame_at, peaks)))
+        hot = [self._hottest_place(flame, span) for flame in flames for span in spans]
+        around, along = np.hstack([net, *hot])
+        return Places(around, along, self._thickness(around, along)), net.shape[1]
+
+    @cached_property
+    def _is_dry(self) -> NDArray[np.bool_]:
+        return self._places[0].thickness < math.inf
+
+    def _flux(self, flame: Flame | None) -> FloatArray:
+        """That gets past any protection, at every place."""
+        if flame not in self._found:
+            around, along, _ = self._places[0]
+            flux = self._heat.at(flame, around, along) if flame else np.zeros(len(around))
+            self._found[flame] = (1 - self.tank.flux_reduction) * flux
+        return self._found[flame]
+
+    def _fluxes(self, timeline: Timeline) -> Iterator[tuple[float, FloatArray]]:
+        found: dict[float, FloatArray] = {}
+
+        def at(time: float, nodes: Nodes) -> FloatArray:
+            flux = found[time] = self._flux(timeline.at(time))
+            dry = flux[self._is_dry]
+            return np.array([[dry.max()], [dry.mean()]])
+
+        sampler, flux = Sampler(timeline, self._tolerances), self._flux(None)
+        quantity = Quantity(at, negligible=(_NEGLIGIBLE, _NEGLIGIBLE), is_jagged=True)
+        for sample in sampler.integral_steps(quantity, timeline.fires[0].start):
+            flux = found.get(sample.time, flux)  # an unchanged fire is not sampled again
+            yield sample.time, flux
+
+    def dry_fluxes(self, timeline: Timeline) -> list[tuple[float, FloatArray]]:
+        return [(time, flux[self._is_dry]) for time, flux in self._fluxes(timeline)]
+
+    @property
+    def plates(self) -> Plates:
+        """The dry ones, under the tank's own spray."""
+        spray, start = (
+            np.array(self.tank.water_spray or 0.0),
+            np.array(self.tank.water_start or 0.0),
+        )
+        return Plates(self._places[0].thickness[self._is_dry], self.air, spray, start)
+
+    def harm(self, moment: Moment) -> FloatArray:
+        """The hottest temperature along the last axis, unless the flux is too low to count."""
+        counts = moment.flux.max() >= (self.tank.threshold or 0.0)
+        return np.where(counts, moment.temperature.max(axis=-1), self.air)
+
+    def _warming_of_liquid(self, flux: FloatArray) -> float:
+        """In K/s, if it is mixed and loses nothing. It is lit from one side at the least."""
+        fuel, rings = self._contents.fuel, flux[: self._places[1]].reshape(-1, self._bearings)
+        assert fuel
+        per_width = max(flux.max(), math.pi * rings.mean(axis=1).max())
+        depth = math.pi * self.tank.diameter / (6 if self.tank.shape == "sphere" else 4)
+        return float(steel.absorbed(per_width)) / (fuel.density * fuel.specific_heat * depth)
+
+    def life(self, timeline: Timeline) -> Life:
+        """Fuel under its flash point burns once it has warmed to that, or the steel is red hot."""
+        limit = self.tank.failure_temperature
+        damage, glow = Crossing(limit), Crossing(steel.IGNITING_TEMPERATURE)
+        flash, warmed, last = Crossing(self._to_flash), 0.0, (0.0, 0.0)
+
+        def fluxes() -> Iterator[tuple[float, FloatArray]]:
+            nonlocal warmed, last
+            for time, flux in self._fluxes(timeline):
+                rate = self._warming_of_liquid(flux) if self._to_flash else 0.0
+                warmed += (time - last[0]) * (rate + last[1]) / 2
+                flash.add(time, warmed)
+                last = time, rate
+                yield time, flux[self._is_dry]
+
+        times, used, ignition = [0.0], [0.0], math.inf
+        for moment in warming(self.plates, fluxes()):
+            hottest = float(self.harm(moment))
+            damage.add(moment.time, hottest)
+            glow.add(moment.time, hottest)
+            times.append(moment.time)
+            used.append(max(used[-1], (hottest - self.air) / (limit - self.air)))
+            ignition = min(max(damage.time, flash.time), glow.time)
+            if max(ignition, damage.time) <= moment.time:
+                break
+        ends = (after_resistance(time, self.tank, timeline) for time in (damage.time, ignition))
+        return Life(next(ends), next(ends), tuple(times), tuple(used))
+
+    def temperatures(self, timeline: Timeline) -> tuple[FloatArray, FloatArray]:
+        """Times [s] until long after the last fire, and the hottest dry steel's temperature."""
+        fluxes = self.dry_fluxes(timeline)
+        end, nothing = fluxes[-1][0], 0 * fluxes[-1][1]
+        if max(fire.end for fire in timeline.fires) < math.inf:
+            fluxes += [(end, nothing), (end + 1e5, nothing)]
+        moments = [(one.time, one.temperature.max()) for one in warming(self.plates, fluxes)]
+        times, hottest = np.transpose(moments)
+        return times, hottest

@@ -1,0 +1,106 @@
+"""A dry steel plate in a fire, and the temperatures at which a tank of it fails.
+
+Temperatures are in K, fluxes in kW/m², and a spray in m³ of water per m² per second.
+"""
+
+import bisect
+
+import numpy as np
+
+from spillsim.arrays import FloatArray
+
+CELSIUS = 273.15
+
+_DENSITY = 7850.0
+_EMISSIVITY, _CONVECTION = 0.8, 10.0  # the second in W/(m² K); neither is fitted
+_STEFAN_BOLTZMANN = 5.670374e-8
+_WATER_HEAT = 4.18e6  # J/(m³ K)
+_WATER_BOILS = CELSIUS + 100
+
+# Calibrated, not measured: a 5 mm plate then lasts 0.70 to 1.36 times as long as the correlation
+# of Landucci et al. (2009) gives, from 25 to 17,500 m³ and 15 to 100 kW/m².
+DAMAGE_TEMPERATURE = CELSIUS + 320
+
+# A judgement: steel this hot lights any fuel under it, however cold that is.
+IGNITING_TEMPERATURE = CELSIUS + 500
+
+# The top course [m] by API 650, and the diameters [m] from which each next one holds.
+_TOP_COURSES, _DIAMETER_STEPS = (0.005, 0.006, 0.008, 0.010), (15.0, 36.0, 60.0)
+ROOF_THICKNESS = 0.005
+
+# Of a usual LPG vessel [Pa]: its relief setting, its steel's tensile strength, and its stress at
+# that setting. In a fire the pressure rises above the setting by the last factor.
+RELIEF_PRESSURE, TENSILE_STRENGTH, _DESIGN_STRESS, _ACCUMULATION = 17.2e5, 485e6, 138e6, 1.21
+
+# EN 1993-1-2, table 3.1: the share of its strength that steel keeps at each temperature [°C].
+_HEATED_TO = (400, 500, 600, 700, 800, 900, 1000, 1100, 1200)
+_STRENGTH_KEPT = (1.0, 0.78, 0.47, 0.23, 0.11, 0.06, 0.04, 0.02, 0.0)
+
+
+def specific_heat(temperature: FloatArray) -> FloatArray:
+    """Of carbon steel [J/(kg K)], by EN 1993-1-2, 3.4.1.2."""
+    hot = np.maximum(temperature - CELSIUS, 20)
+    cubic = 425 + hot * (0.773 + hot * (-1.69e-3 + 2.22e-6 * hot))
+    if hot.max() < 600:
+        return cubic
+    rising, falling = 666 + 13002 / (738 - hot.clip(0, 735)), 545 + 17820 / (hot.clip(735) - 731)
+    return np.select([hot < 600, hot < 735, hot < 900], [cubic, rising, falling], 650.0)
+
+
+def heat_capacity(temperature: FloatArray, thickness: FloatArray) -> FloatArray:
+    """Of a plate [J/(m² K)]."""
+    return _DENSITY * thickness * specific_heat(temperature)
+
+
+def absorbed(flux: FloatArray) -> FloatArray:
+    """In W/m²."""
+    return 1e3 * _EMISSIVITY * flux
+
+
+def heat_lost(
+    temperature: FloatArray, air: float, spray: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """Return the heat [W/m²] that leaves a plate's face, and its slope against the temperature.
+
+    The back is insulated. Water warms from the air's temperature to the plate's, up to boiling,
+    and no credit is taken for its evaporation.
+    """
+    radiating, water = _EMISSIVITY * _STEFAN_BOLTZMANN, _WATER_HEAT * spray
+    cubed = temperature * temperature * temperature
+    lost = radiating * (cubed * temperature - air**4) + _CONVECTION * (temperature - air)
+    lost = lost + water * (np.minimum(temperature, _WATER_BOILS) - air)
+    return lost, 4 * radiating * cubed + _CONVECTION + water * (temperature < _WATER_BOILS)
+
+
+def spray_to_hold(temperature: float, flux: float, air: float) -> float:
+    """The spray that keeps a plate at a temperature for ever; 0 or less if it needs none."""
+    dry, wet = heat_lost(np.full(2, temperature), air, np.array([0.0, 1.0]))[0]
+    return float((absorbed(np.array(flux)) - dry) / (wet - dry))
+
+
+def top_course(diameter: float) -> float:
+    """The usual thickness [m] of the top of an atmospheric tank's shell."""
+    return _TOP_COURSES[bisect.bisect(_DIAMETER_STEPS, diameter)]
+
+
+def _tension(pressure: float, diameter: float, is_sphere: bool) -> float:
+    """In a vessel's wall [N/m]."""
+    return pressure * diameter / (4 if is_sphere else 2)
+
+
+def vessel_wall(relief_pressure: float, diameter: float, is_sphere: bool) -> float:
+    """The usual thickness [m] of a pressurised vessel."""
+    return _tension(relief_pressure, diameter, is_sphere) / _DESIGN_STRESS
+
+
+def hoop_stress(
+    relief_pressure: float, diameter: float, is_sphere: bool, thickness: float
+) -> float:
+    """In a fire [Pa], with the relief valve open."""
+    return _tension(_ACCUMULATION * relief_pressure, diameter, is_sphere) / thickness
+
+
+def burst_temperature(stress: float) -> float:
+    """At which the steel's strength falls to a stress [Pa]."""
+    kept = stress / TENSILE_STRENGTH
+    return CELSIUS + float(np.interp(kept, _STRENGTH_KEPT[::-1], _HEATED_TO[::-1]))
