@@ -78,9 +78,9 @@ class Totals:
                 self._frequency_of[float(deaths[-1].sum())] += often
 
         self._end = max(self._end, outcome.end)
-        # Once for each event, though its figures vary with the wind.
+        # Once for each event, though its figures vary with the wind. Those in a name do not.
         for warning in outcome.warnings:
-            self._warnings.setdefault((event, re.sub(r"[\d.]+", "", warning)), warning)
+            self._warnings.setdefault((event, re.sub(r'("[^"]*")|[\d.]+', r"\1", warning)), warning)
 
     def _warning_lines(self, risk: FloatArray, levels: FloatArray) -> list[str]:
         events = defaultdict(list)

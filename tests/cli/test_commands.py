@@ -20,6 +20,7 @@ def test_each_example_is_written_whole_and_draws_no_needless_warning(example):
     expected = {
         "pipeline": ["vapour cloud"],  # its gasoline lies unlit
         "road-tanker": ["drain takes burning fuel"],
+        "tank-top": ["may boil over"],
         "rupture": ["overtops", "thomas-width", "soot-yield"],
     }.get(example, [])
     assert len(checked.stderr.splitlines()) == len(expected)

@@ -45,8 +45,8 @@ def _about_steel(scenario: Scenario, chain: Chain, number: int) -> Iterator[str]
     lights_itself = _GASOLINE_IGNITES if tank.fuel in _GASOLINES else _OILS_IGNITE
     if tank.fuel and life.failure == math.inf and hottest >= lights_itself:
         yield (
-            f"{name} does not fail, but its steel reaches {hottest:.0f} °C, at which its vapour "
-            "may light itself. That is not modelled, nor is a fire at a vent or a rim seal."
+            f"{name} can reach {hottest:.0f} °C without failing, and its vapour may then light "
+            "itself. That is not modelled, nor is a fire at a vent or a rim seal."
         )
 
 
