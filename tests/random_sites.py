@@ -89,7 +89,8 @@ def random_site(seed):
 
 def crowded_site(seed):
     """That site, with whatever else can meet the fuel or the flame: every source, a leaking tank,
-    obstacles in the pool, deep bunds, rough ground, drains, water and long delays.
+    obstacles in the pool, deep bunds, rough ground, drains, water, long delays, and tanks with
+    levels, floating roofs and sprays.
 
     Rough ground is written to `ground.asc` in the working folder.
     """
@@ -163,6 +164,14 @@ def crowded_site(seed):
         site["terrain"] = {"file": file, "cell_size": site["terrain"]["cell_size"]}
     if site["exposure"].get("type") == "path" and happens(0.7):
         site["exposure"] = {}
+    for tank in site["tanks"]:
+        rng = np.random.default_rng([seed, 2, round(1e6 * tank["diameter"])])
+        is_sources = tank.get("name") == "Leaking" and "liquid_level" in source
+        level = source["liquid_level"] if is_sources else rng.uniform(0.1, 0.9) * tank["height"]
+        tank |= {"liquid_level": level} if happens(0.4) else {}
+        tank |= {"roof": "floating"} if happens(0.2) else {}
+        water = {"water_spray": f"{rng.uniform(0.5, 6):.2f} L/min/m2", "water_start": 200}
+        tank |= water if happens(0.25) else {}
     return site | {"output": {"flux_thresholds": [4.73], "criteria": ["people"]}}
 
 

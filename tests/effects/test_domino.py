@@ -14,6 +14,7 @@ from tests.helpers import POOL, cli, load, simulate, write_toml
 
 # Tanks 10 m wide and 8 m high on a 15 m pitch, with upright flames 15 m long at 100 kW/m².
 FLAME = {"flame_length": 15, "tilt": 0, "drag": 0, "emissive_power": 100, "transmissivity": 1}
+FLAME |= {"tank_failure": "correlation"}
 TANKS = [{"position": [x, 0], "diameter": 10, "height": 8, "fuel": "heptane"} for x in (15, 30)]
 ROW = POOL | {"source": {"type": "pool", "elevation": 8}, "models": FLAME, "tanks": TANKS}
 ROW |= {"time": {"end": 1500, "step": 100}}
@@ -80,6 +81,7 @@ def test_a_study_weighs_each_length_of_the_chain_by_its_probability():
 def test_there_is_no_cliff_as_the_wind_brings_a_flame_onto_a_tank(diameter, gap, elevation):
     site = {
         "fuel": {"name": "gasoline"},
+        "models": {"tank_failure": "correlation"},
         "source": {"type": "pool", "elevation": elevation},
         "containment": {"type": "circle", "diameter": diameter},
         "tanks": [

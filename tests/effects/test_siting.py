@@ -11,6 +11,7 @@ import spillsim
 from spillsim.physics.vessels import escalation_probability
 from tests.helpers import POOL, ROOT, cli, fluxes, heading, simulate, write_toml
 
+CORRELATED = {"tank_failure": "correlation"}
 TANK = {"position": [14, 0], "diameter": 10, "height": 8}
 VOLUME = math.pi * 25 * 8
 WINDY = {"wind_speed": 5, "wind_from": 270}
@@ -53,7 +54,7 @@ def test_a_round_vessel_turns_some_point_to_face_the_fire(shape):
 def test_a_tank_fails_when_a_changing_flux_has_used_up_its_life(threshold):
     rising = {"type": "table", "points": [[0, 1], [1200, 12]]}
     tank = TANK | {"threshold": threshold}
-    result = simulate(source=rising, tanks=[tank], time={"end": 1200, "step": 4})
+    result = simulate(source=rising, tanks=[tank], time={"end": 1200, "step": 4}, models=CORRELATED)
     flux = result.tank_heat_flux.values[:, 0] + 1e-9
     used = cumulative_trapezoid((flux > threshold) / life(flux), result.elapsed, initial=0)
     assert used[-1] > 1
@@ -62,7 +63,8 @@ def test_a_tank_fails_when_a_changing_flux_has_used_up_its_life(threshold):
 
 def test_a_fire_that_ends_first_causes_no_failure():
     brief, lasting = (
-        simulate(POOL, source={"type": "pool", "depth": depth}, tanks=[TANK]) for depth in (0.01, 1)
+        simulate(POOL, source={"type": "pool", "depth": depth}, tanks=[TANK], models=CORRELATED)
+        for depth in (0.01, 1)
     )
     assert (brief.time_to_failure.item(), brief.escalation_probability.item()) == (math.inf, 0)
     steady = life(lasting.tank_peak_heat_flux.item())
@@ -122,7 +124,7 @@ def test_the_example_tank_escalates_by_landucci_and_the_earlier_verdict_can_be_h
 )
 def test_a_distant_tank_fails_only_if_it_has_no_threshold(preset, tank, fails):
     distant = TANK | {"position": [60, 0]} | tank
-    result = simulate(POOL, models={"preset": preset}, tanks=[distant])
+    result = simulate(POOL, models={"preset": preset} | CORRELATED, tanks=[distant])
     assert result.tank_peak_heat_flux.item() < 3
     assert math.isfinite(result.time_to_failure.item()) == fails
 

@@ -1,10 +1,13 @@
 """Laws that one run can be held to. Each yields a sentence for every break."""
 
+import itertools
 import math
 
 import numpy as np
 import shapely
 
+from spillsim.effects.tanks.plates import warming
+from spillsim.fire.timeline import Timeline
 from spillsim.scenario.floor_space import standing_on_floor, tanks_on_floor
 from spillsim.simulation import siting
 from tests.helpers import heading
@@ -136,6 +139,56 @@ def the_summaries_agree_with_the_map(trial):
             yield f"at the {name} for {level} kW/m², the flux is {flux.max():.2f}"
 
 
+def _failure(plates, fluxes, scale=1.0):
+    """The first close time at which some steel is at 320 °C."""
+    moments = warming(plates, ((time, scale * flux) for time, flux in fluxes))
+    return next((one.time for one in moments if one.temperature.max() >= 593.15), math.inf)
+
+
+def more_steel_more_water_and_less_flux_never_hasten_a_failure(trial):
+    chain = trial.run.chain
+    number = next(n for n in range(len(chain.walls)) if chain.is_at_risk(n))
+    wall, alone = chain.walls[number], Timeline([trial.run.spill])
+    fluxes, start = wall.dry_fluxes(alone), trial.run.spill.start
+    # As strong as makes it fail, so that there is something to compare.
+    strength = 80 / max(max(flux.max() for _, flux in fluxes), 1e-3)
+    bare = wall.plates._replace(spray=np.array(0.0))
+
+    def larger(factor):
+        tank = wall.tank.model_copy(update={"diameter": factor * wall.tank.diameter})
+        is_roof = bare.thickness == wall.tank.roof_plate
+        return bare._replace(thickness=np.where(is_roof, tank.roof_plate, tank.shell_plate))
+
+    def watered(litres, delay):
+        return bare._replace(spray=np.array(litres / 6e4), spray_start=np.array(start + delay))
+
+    series = {
+        "a larger tank": [(larger(factor), strength) for factor in (1, 4, 12)],
+        "more or earlier water": [(watered(*one), strength) for one in ((2, 60), (2, 20), (5, 20))],
+        "less flux": [(bare, strength * share) for share in (1, 0.98, 0.6, 0.12)],
+    }
+    for name, trials in series.items():
+        times = [_failure(plates, fluxes, scale) - start for plates, scale in trials]
+        if any(later < 0.97 * sooner for sooner, later in itertools.pairwise(times)):
+            yield f"with {name}, the failure goes {np.round(times)}"
+    if times[-1] < math.inf or times[0] * 1.5 < times[1] < math.inf:
+        yield f"as the flux falls to 9.6 kW/m², the failure goes {np.round(times)}"
+
+
+def a_tank_is_in_one_state_and_burns_no_more_than_it_holds(trial):
+    chain = trial.run.chain
+    for number, tank in enumerate(trial.scenario.tanks):
+        life, fire = chain.life(number), chain.own_fire(number)
+        if fire and not (chain.is_at_risk(number) and life.failure <= fire.start):
+            yield f"{tank.name} burns from {fire.start:.0f} s, but fails at {life.failure:.0f} s"
+        held = math.pi / 4 * tank.diameter**2 * (tank.liquid_level or tank.height)
+        burned = (
+            fire.history.at(fire.end).mass_burned / fire.history.spill.fuel.density if fire else 0
+        )
+        if burned > held * (1 + 1e-9):
+            yield f"{tank.name} burns {burned:.0f} m³ of {held:.0f}"
+
+
 def _is_round(shape):
     return shape.area > 0.9 * math.pi * shapely.minimum_bounding_radius(shape) ** 2
 
@@ -150,4 +203,6 @@ LAWS = (
     a_tank_in_burning_fuel_is_in_the_flame,
     a_spill_goes_out_when_its_fuel_is_gone,
     the_summaries_agree_with_the_map,
+    more_steel_more_water_and_less_flux_never_hasten_a_failure,
+    a_tank_is_in_one_state_and_burns_no_more_than_it_holds,
 )

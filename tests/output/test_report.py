@@ -61,7 +61,7 @@ def test_the_report_stands_alone_and_its_slider_moves_through_time(drawn, browse
     order = ["findings", "maps", "animation", "inputs", "models", "warnings", "accuracy"]
     assert found["headings"] == order
     assert set(found["sources"]) == {"data:"}
-    assert [width > 0 for width in found["pictures"]] == [True] * 4
+    assert [width > 0 for width in found["pictures"]] == [True] * 5
     (first_clock, first_image), (last_clock, last_image) = found["shown"]
     assert (first_clock, last_clock) == ("0 s", "1 min 20 s")
     assert first_image != last_image

@@ -38,7 +38,14 @@ def test_the_six_line_scenario_fits_its_fire_and_warns_of_nothing():
         (LEAK, {"surface": {"type": "water", "conductivity": 9}}, "has no effect"),
         (POOL, {"models": {"radiative_fraction": 0.3, "flame_length": 1}}, "any real one"),
         (POOL, {"site": {"crs": "EPSG:32631"}}, "outside the area"),
-        (POOL, {"tanks": [{"position": [90, 0], "diameter": 80, "height": 20}]}, "volume"),
+        (
+            POOL,
+            {
+                "tanks": [{"position": [90, 0], "diameter": 80, "height": 20}],
+                "models": {"tank_failure": "correlation"},
+            },
+            "volume",
+        ),
     ],
 )
 def test_each_warning_comes_once_to_the_caller_and_in_the_result(base, sections, words):

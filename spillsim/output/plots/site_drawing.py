@@ -22,7 +22,7 @@ TANK: dict[str, Any] = {
     "linewidth": 1.4,
     "zorder": 2,
 }
-BURNING: dict[str, Any] = {"facecolor": ORANGE, "edgecolor": RED, "linewidth": 1.6, "zorder": 2}
+BURNING: dict[str, Any] = {"facecolor": ORANGE, "edgecolor": RED, "linewidth": 1.6, "zorder": 2.1}
 _LEAKING: dict[str, Any] = TANK | {"linestyle": "dashed", "facecolor": "none"}
 _BUILDING: dict[str, Any] = {"facecolor": "#9aa5b1", "edgecolor": INK, "linewidth": 1, "zorder": 2}
 _WALL: dict[str, Any] = {"color": INK, "linewidth": 3, "solid_capstyle": "butt"}

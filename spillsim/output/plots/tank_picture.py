@@ -67,12 +67,16 @@ def temperature_figure(dataset: xr.Dataset) -> Figure | None:
         "Catches fire": {"marker": "^", "markersize": 11, "markerfacecolor": "none"},
         "Water starts": {"marker": "v", "markersize": 7},
     }
-    used, numbers = set(), _hottest(dataset, "tank_peak_wall_temperature", len(SERIES))
+    used, last = set(), times[1]
+    numbers = _hottest(dataset, "tank_peak_wall_temperature", len(SERIES))
     for number, colour in zip(numbers, SERIES, strict=False):
         tank, given = dataset.isel(tank=number), scenario["tanks"][number]
         failure, ignition = float(tank.tank_failure_time), float(tank.tank_ignition_time)
         end = min(failure if given["type"] == "pressurised" else ignition, times[-1])
-        shown = np.append(times[times < end], end)
+        last, shown = (
+            max(last, min(times[0] + 1.05 * (end - times[0]), times[-1])),
+            np.append(times[times < end], end),
+        )
         curve = degrees(tank.tank_heating_curve.values)
         heights = np.append(curve[times < end], curve[-1])
         axes.plot(shown / 60, heights, color=colour, label=short(tank.tank.item(), 24))
@@ -88,10 +92,10 @@ def temperature_figure(dataset: xr.Dataset) -> Figure | None:
     key += [Line2D([], [], color=MUTED, ls="dashed", label="Steel fails")] * bool(
         np.isfinite(limits).any()
     )
-    start = max(times[0], times[-1] / 1e4, 6) if times[-1] > 4 * 3600 else times[0]
+    start = max(times[0], last / 1e4, 6) if last > 4 * 3600 else times[0]
     axes.set(
-        xscale="log" if times[-1] > 4 * 3600 else "linear",
-        xlim=(start / 60, times[-1] / 60),
+        xscale="log" if last > 4 * 3600 else "linear",
+        xlim=(start / 60, last / 60),
         xlabel="Time since the leak began [min]",
         ylabel=measures.label("Temperature [°C]"),
         title="The hottest dry steel of each tank",

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from spillsim.output.measures import FLUX, Measures
@@ -51,7 +52,7 @@ def tank_notes(data: xr.Dataset) -> Iterator[str]:
         yield _PROBITS[escalation_probit(scenario)]
     if "tank_failure_time" in data:
         has_fuel = ["fuel" in one and one["type"] == "atmospheric" for one in scenario["tanks"]]
-        if (has_fuel & (data.tank_ignition_time > data.tank_failure_time)).any():
+        if (np.array(has_fuel, bool) & (data.tank_ignition_time > data.tank_failure_time)).any():
             yield COLD_FUEL
     if data.flame_contact_time.any():
         yield "A tank well inside the flame gets the clear flame's flux, with no smoke between."

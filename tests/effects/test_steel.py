@@ -1,0 +1,268 @@
+"""Tanks as heated steel, against a plain integration of the manual's equation."""
+
+import math
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy.integrate import solve_ivp
+
+import spillsim
+from spillsim.effects.tanks.plates import Plates, warming
+from spillsim.effects.tanks.water import water_needed
+from spillsim.simulation.run import Run
+from tests.effects.test_domino import FLAME, ROW, landucci, on_rim
+from tests.helpers import LEAK, POOL, cli, load, simulate, write_toml
+
+AIR, LITRE_A_MINUTE = 293.15, 1e-3 / 60
+TANK = {"name": "T", "position": [0, 0], "diameter": 10, "height": 8}
+SOURCE = {"type": "pool", "position": [12, 0]}
+
+
+def steel_heat(celsius):
+    if celsius < 600:
+        return 425 + 0.773 * celsius - 1.69e-3 * celsius**2 + 2.22e-6 * celsius**3
+    if celsius < 735:
+        return 666 + 13002 / (738 - celsius)
+    return 545 + 17820 / (celsius - 731) if celsius < 900 else 650
+
+
+def by_hand(flux, millimetres=5, spray=0.0, start=0.0, until=320.0, times=None, end=2e4):
+    """The time at which a plate reaches a temperature [°C], or its temperatures [K] at `times`."""
+
+    def rate(time, state):
+        (kelvin,) = state
+        net = 800 * (flux(time) if callable(flux) else flux) - 10 * (kelvin - AIR)
+        net -= 0.8 * 5.670374e-8 * (kelvin**4 - AIR**4)
+        net -= (time >= start) * spray / 60 * 4180 * (min(kelvin, 373.15) - AIR)
+        return [net / (7.85 * millimetres * steel_heat(kelvin - 273.15))]
+
+    def reached(time, state):
+        return state[0] - 273.15 - until
+
+    reached.terminal = times is None
+    found = solve_ivp(rate, (0, end), [AIR], "LSODA", times, events=reached, rtol=1e-7, max_step=20)
+    return found.y[0] if times is not None else next(iter(found.t_events[0]), math.inf)
+
+
+def engulfed(flux, tank=TANK, **sections):
+    """A tank that stands in a flame of this flux."""
+    containment = {"type": "circle", "diameter": 300}
+    source = {"type": "pool", "position": [100, 0]}
+    site = {"source": source, "containment": containment, "models": {"emissive_power": flux}}
+    return Run(load(POOL | site | {"tanks": [tank]}, **sections))
+
+
+def life(flux, **keys):
+    return engulfed(flux, TANK | keys).chain.life(0)
+
+
+@pytest.mark.parametrize(("spray", "start"), [(0, 0), (6, 400)])
+def test_a_plate_follows_a_changing_flux_and_a_spray(spray, start):
+    knots, fluxes, times = [0, 300, 900, 1000, 4000], [0, 160, 90, 5, 12], np.arange(0, 4000, 50)
+    plates = Plates(np.array([0.005]), AIR, np.array(spray * LITRE_A_MINUTE), np.array(start))
+    moments = list(warming(plates, zip(knots, np.array(fluxes, float)[:, None], strict=True)))
+    found = np.interp(times, *np.transpose([(one.time, one.temperature[0]) for one in moments]))
+    wanted = by_hand(lambda t: np.interp(t, knots, fluxes), 5, spray, start, times=times)
+    assert found == approx(wanted, rel=0.003)
+
+
+@pytest.mark.parametrize("flux", [15, 25, 40, 100])
+def test_a_thin_wall_lasts_about_as_long_as_landuccis(flux):
+    found = life(flux).failure
+    assert found == approx(by_hand(flux), rel=0.003)
+    for volume in (25, 1000, 17500):
+        assert 0.65 < found / math.exp(-1.128 * math.log(flux) - 2.66e-5 * volume + 9.877) < 1.5
+
+
+def test_a_larger_tank_never_fails_sooner():
+    for roof, plates in (("fixed", [5] * 4), ("floating", [5, 6, 8, 10])):
+        found = [life(25, diameter=size, roof=roof).failure for size in (10, 25, 50, 80)]
+        assert found == approx([by_hand(25, one) for one in plates], rel=0.003)
+
+
+def test_life_grows_smoothly_to_never():
+    fluxes = [15.1, 14.9, 12, 11, 10.5, 10.35, 10.2]
+    assert [life(flux).failure for flux in fluxes] == approx(list(map(by_hand, fluxes)), rel=0.01)
+    assert by_hand(10.2) == math.inf
+
+
+def test_the_older_keys_still_act():
+    assert life(14, threshold=15).failure == math.inf
+    found = life(50, flux_reduction=0.4, fire_resistance=600).failure
+    assert found == approx(by_hand(30) + 600, rel=0.003)
+
+
+def test_liquid_cools_the_shell_under_it():
+    """A low flame at the foot of a tall tank."""
+    low = {"flame_length": 3, "emissive_power": 60}
+    site = POOL | {"source": SOURCE, "models": low, "time": {"end": 900, "step": 300}}
+    empty, full = (simulate(site, tanks=[TANK | {"liquid_level": x}]) for x in (0, 7.5))
+    flux = empty.tank_peak_heat_flux.item()
+    assert empty.time_to_failure.item() == approx(by_hand(flux), rel=0.005)
+    assert empty.tank_wall_temperature.values[:, 0] == approx(
+        by_hand(flux, times=[0, 300, 600, 900]), abs=1
+    )
+    assert full.tank_peak_heat_flux == approx(flux) and full.time_to_failure == math.inf
+
+
+def test_fuel_under_its_flash_point_catches_fire_after_its_tank_fails():
+    assert life(20, fuel="gasoline")[:2] == approx([by_hand(20)] * 2, rel=0.003)
+    assert life(40, fuel="diesel")[:2] == approx([by_hand(40), by_hand(40, until=500)], rel=0.003)
+    diesel = load(fuel={"name": "diesel"}).fuel.properties
+    to_flash = diesel.density * diesel.specific_heat * (diesel.flash_point - AIR)
+    # In the flame, it is warmed all round: through a wall of 4 / D for each m³.
+    assert life(20, fuel="diesel").ignition == approx(to_flash * 10 / 4 / 16e3, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("shape", "share"), [({"length": 6, "shape": "horizontal"}, 2), ({"shape": "sphere"}, 4)]
+)
+def test_a_vessel_bursts_when_its_strength_falls_to_its_stress(shape, share):
+    vessel = {"type": "pressurised", "position": [0, 0], "diameter": 2} | shape
+    stress = 1.21 * 20e5 * 2 / share / 0.012
+    celsius = (
+        np.interp(stress / 485e6, [0.23, 0.47, 0.78], [700, 600, 500])
+        if share == 2
+        else 700 + 100 * (0.23 - stress / 485e6) / 0.12
+    )
+    run = engulfed(100, vessel | {"relief_pressure": "20 barg", "shell_thickness": "12 mm"})
+    assert run.chain.life(0).failure == approx(by_hand(100, 12, until=celsius), rel=0.005)
+    assert "BLEVE" in "".join(run.warnings())
+    holding = engulfed(45, vessel)
+    assert holding.chain.life(0).failure == math.inf and "Do not count" in "".join(
+        holding.warnings()
+    )
+
+
+def test_a_spray_saves_a_tank_from_the_flux_that_it_can_carry_away():
+    # At 320 °C, a dry plate loses 8.28 kW/m², and each L/min/m² takes 5.57 more.
+    least = (0.8 * 40 - 8.28) / 5.573
+    run = engulfed(40)
+    water = water_needed(run.chain.walls[0], run.timeline)
+    assert water.least_spray / LITRE_A_MINUTE == approx(least, rel=0.005)
+    assert water.latest_start == approx(by_hand(40), rel=0.01)
+    weak = {"water_spray": "3 L/min/m2", "water_start": 100}
+    assert life(40, **weak).failure == approx(by_hand(40, 5, 3, 100), rel=0.005)
+
+
+def test_the_least_spray_and_the_latest_start_just_save_a_tank_in_a_short_fire():
+    site = LEAK | {
+        "source": {"type": "constant", "rate": 8, "duration": 200},
+        "ignition": {"delay": 30},
+    }
+    tank = TANK | {"position": [13, 0], "fuel": "heptane"}
+    found = simulate(site, tanks=[tank])
+    least, latest = found.tank_least_water_spray.item(), found.tank_latest_water_start.item()
+    assert found.tank_failure_time.item() == approx(found.time_to_failure.item() + 30)
+
+    def fails(spray, start):
+        watered = tank | {"water_spray": spray, "water_start": start}
+        return Run(load(site, tanks=[watered])).chain.life(0).failure < math.inf
+
+    assert (fails(1.005 * least, 0), fails(0.97 * least, 0)) == (False, True)
+    assert (fails(1.25 * least, latest - 0.5), fails(1.25 * least, latest + 3)) == (False, True)
+    late = simulate(site, tanks=[tank | {"water_spray": 0, "water_start": 900}])
+    assert late.tank_least_water_spray == math.inf
+    assert late.tank_latest_water_start == approx(latest, rel=0.01)
+
+
+def test_a_ruptured_tank_is_gone():
+    source = {"type": "rupture", "diameter": 2, "liquid_level": 0.3}
+    tank = TANK | {"diameter": 2, "height": 2, "fuel": "heptane"}
+    result = simulate(source=source, tanks=[tank], terrain={"cell_size": 1})
+    assert (result.tank_state == 4).all() and result.tank_peak_heat_flux == 0
+    assert result.tank_ignition_time == math.inf
+    assert result.all_fires_out_time == result.burn_out_time
+
+
+def test_a_burning_tank_is_alight_from_the_start_and_warns_of_boilover():
+    site = ROW | {
+        "fuel": {"name": "crude oil"},
+        "tanks": [TANK | {"fuel": "crude oil", "liquid_level": 6}],
+    }
+    result = simulate(site)
+    assert (result.tank_state == 2).all() and result.tank_ignition_time == 0
+    assert (result.time_to_failure, result.escalation_probability) == (math.inf, 0)
+    assert result.warnings.count("roughly 3 to 10 h") == 1
+
+
+def test_a_leaking_tank_burns_only_what_is_left_in_it():
+    source = {"type": "tank", "diameter": 4, "liquid_level": 3, "hole_diameter": 0.08, "bearing": 0}
+    tank = TANK | {"diameter": 4, "height": 5, "fuel": "heptane"}
+    drained, stopped = (
+        Run(load(source=source | keys, tanks=[tank])) for keys in ({}, {"duration": 400})
+    )
+    assert drained.chain.life(0).failure < math.inf and len(drained.timeline.fires) == 1
+    burned = sum(fire.history.at(1e6).mass_burned for fire in stopped.timeline.fires)
+    assert len(stopped.timeline.fires) == 2 and burned == approx(684 * math.pi * 4 * 3, rel=1e-6)
+
+
+def test_every_table_counts_from_the_start_of_the_leak():
+    tank = TANK | {"position": [9, 0], "diameter": 4, "height": 3, "fuel": "heptane"}
+    site = LEAK | {"source": LEAK["source"] | {"duration": 400}, "ignition": {"delay": 50}}
+    file = write_toml(Path("a.toml"), site | {"tanks": [tank], "grid": {"spacing": 10}})
+    printed = cli("run", file, "--no-plots").stdout
+    with spillsim.open_result("outputs/a/result.nc") as result:
+        fails, out = result.time_to_failure.item() + 50, result.all_fires_out_time.item()
+        assert out == result.tank_burn_out_time > result.burn_out_time
+        assert result.tank_state.values[[0, -1], 0].tolist() == [0, 2]
+    verdict, chain = (row.split() for row in re.findall(r"^ T .*", printed, re.MULTILINE)[:2])
+    assert (float(verdict[4]), float(chain[1])) == approx((fails, fails), rel=0.005)
+    assert float(re.search(r"All fires out after +(\d+)", printed)[1]) == approx(out, abs=1)
+
+
+def test_a_study_gives_each_tanks_frequency_and_its_causes():
+    tanks = [
+        TANK | {"name": name, "position": [x, 0]} for name, x in (("A", 0), ("B", 15), ("C", 200))
+    ]
+    top = ROW | {"models": FLAME | {"tank_failure": "wall-temperature"}, "tanks": []}
+    write_toml(Path("top.toml"), top)
+    events = [
+        {"name": "A alight", "scenario": "top.toml", "frequency": 1e-4},
+        {
+            "name": "B alight",
+            "scenario": "top.toml",
+            "frequency": 3e-4,
+            "set": {"source.position": [15, 0]},
+        },
+    ]
+    study = {
+        "events": events,
+        "tanks": tanks,
+        "grid": {"x": [-20, 20], "y": [-20, 20], "spacing": 10},
+    }
+    printed = cli("study", write_toml(Path("a.toml"), study), "--no-plots", "--workers", 1).stdout
+    chance = landucci(by_hand(on_rim(10)))
+    with spillsim.open_result("outputs/a/risk.nc") as risk:
+        wanted = chance * np.array([[0, 1e-4, 0], [3e-4, 0, 0]])
+        assert risk.event_escalation_frequency.values == approx(wanted, rel=0.01)
+        assert risk.escalation_frequency.sel(tank="A") == approx(3e-4 * chance, rel=0.01)
+        assert not risk.tank_fire_frequency.any()
+    assert re.search(
+        r"Which event fails which tank.*B alight +A .*A alight +B ", printed, re.DOTALL
+    )
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"liquid_level": 9}, "above its top"),
+        ({"relief_pressure": "3 barg"}, "relief_pressure would be ignored"),
+        ({"water_start": 60}, "Give a water_spray"),
+        ({"water_spray": 4}, 'Did you mean "4 L/min/m2"'),
+        ({"roof": "floating", "roof_thickness": "5 mm"}, "for a fixed roof"),
+        ({"type": "pressurised", "shell_thickness": "5 mm"}, "even when cold"),
+    ],
+)
+def test_a_key_that_cannot_act_is_refused(keys, words):
+    with pytest.raises(spillsim.ScenarioError, match=words):
+        load(tanks=[TANK | keys])
+
+
+def test_a_published_preset_says_that_it_ignores_water():
+    watered = TANK | {"position": [30, 0], "water_spray": "4 L/min/m2"}
+    result = simulate(POOL, tanks=[watered], models={"preset": "yellow-book"})
+    assert "water_spray has no effect" in result.warnings
