@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import brentq
 
 from spillsim.fire.builder import FlameBuilder
 from spillsim.fire.timeline import Fire
@@ -24,20 +25,10 @@ _DREGS = 1e-3
 
 
 class Contents(NamedTuple):
-    """What a tank holds, less all that the source takes from it."""
-
     fuel: Fuel | None  # None if it cannot catch fire
-    volume: float  # m³
-    level: float  # m, above which its skin is dry
-
-
-def _spilled_volume(tank: Tank, scenario: Scenario) -> float:
-    """Any other source may be fed from elsewhere, as an overfill is."""
-    source, density = scenario.source, scenario.fuel.properties.density
-    if not isinstance(source, TankSource | InstantaneousSource):
-        return 0.0
-    is_own = tank is leaking_tank(source, scenario.tanks)
-    return source.release(density).total_mass / density if is_own else 0.0
+    volume: float  # m³, before any leak
+    level: float  # m, above which its skin is ever dry
+    feeds_leak: bool  # whether what the source spills comes out of this volume
 
 
 def _fuel_of(tank: Tank, scenario: Scenario) -> Fuel:
@@ -50,24 +41,35 @@ def _fuel_of(tank: Tank, scenario: Scenario) -> Fuel:
 def contents_of(tank: Tank, scenario: Scenario) -> Contents:
     """With no level given, it heats as if dry and burns as if full, or as the source has it."""
     source, level = scenario.source, tank.liquid_level
-    spilled = _spilled_volume(tank, scenario)
-    start = source.liquid_level if spilled and isinstance(source, TankSource) else level
-    start = tank.top if start is None else min(start, tank.top)
-    left = max(tank.volume_below(start) - spilled, 0.0)
-    if level and spilled:
-        levels = np.linspace(0, start, 200)
+    # Any other source may be fed from elsewhere, as an overfill is.
+    feeds_leak = isinstance(source, TankSource | InstantaneousSource)
+    feeds_leak = feeds_leak and tank is leaking_tank(source, scenario.tanks)
+    start = getattr(source, "liquid_level", level) if feeds_leak else level
+    volume = tank.volume_below(start := tank.top if start is None else min(start, tank.top))
+    if level and feeds_leak:
+        density, levels = scenario.fuel.properties.density, np.linspace(0, start, 200)
+        left = volume - source.release(density).total_mass / density  # type: ignore[union-attr]
         level = float(np.interp(left, [tank.volume_below(one) for one in levels], levels))
     # A pressurised vessel bursts instead.
-    burns = tank.fuel and tank.type == "atmospheric" and left > _DREGS * tank.capacity
-    return Contents(_fuel_of(tank, scenario) if burns else None, left, level or 0.0)
+    burns = tank.fuel and tank.type == "atmospheric"
+    return Contents(_fuel_of(tank, scenario) if burns else None, volume, level or 0.0, feeds_leak)
 
 
 def tank_fire(
     tank: Tank, contents: Contents, number: int, start: float, builder: FlameBuilder
-) -> Fire:
-    """It covers the whole top, and lasts until the contents have burned."""
+) -> Fire | None:
+    """It covers the whole top, until it and any leak have used up the contents. None if they are
+    gone already.
+    """
     fuel, spilled = contents.fuel, builder.spill
     assert fuel
+
+    def left(time: float) -> float:
+        leaked = spilled.release.isolated_at(time).total_mass / spilled.fuel.density
+        return contents.volume - contents.feeds_leak * leaked
+
+    if left(start) <= _DREGS * tank.capacity:
+        return None
     spill = Spill(
         fuel,
         spilled.surface,
@@ -81,5 +83,8 @@ def tank_fire(
         outlet=Outlet(np.array(tank.position)),
     )
     top = Footprint([[tank.outline()]], min(tank.diameter, tank.length or tank.diameter))
-    pool = SteadyPool(spill, top, contents.volume * fuel.density)
+    burning = top.shape.area * spill.mean_local_rate(top) / fuel.density  # m³/s
+    longest = 1.001 * left(start) / burning
+    seconds = brentq(lambda time: left(start + time) - burning * time, 0, longest)
+    pool = SteadyPool(spill, top, seconds * burning * fuel.density)
     return Fire(pool, replace(builder, spill=spill, elevation=tank.elevation + tank.top), number)

@@ -8,10 +8,10 @@ from spillsim.physics import emission
 from spillsim.physics.fire import equal_area_diameter
 from spillsim.physics.presets import PRESETS
 from spillsim.scenario.containment import Trench, Walled
-from spillsim.scenario.floor_space import tank_of_the_fire
+from spillsim.scenario.floor_space import leaking_tank, tank_of_the_fire
 from spillsim.scenario.leak_notes import table_notes
 from spillsim.scenario.schema import Scenario
-from spillsim.scenario.sources import InstantaneousSource, RuptureSource, TankSource
+from spillsim.scenario.sources import InstantaneousSource, PoolSource, RuptureSource, TankSource
 
 # The models that build in a shroud of smoke, and the soot yield of a fuel that makes little.
 _FOR_SOOTY_FUELS = {
@@ -140,6 +140,29 @@ def _about_source(scenario: Scenario) -> Iterator[str]:
         yield "The tank is wider than its containment. Check both sizes."
 
 
+def _about_own_tank(scenario: Scenario) -> Iterator[str]:
+    """The source and the tank that holds it say some things twice."""
+    source, fuel = scenario.source, scenario.fuel
+    tank = leaking_tank(source, scenario.tanks)
+    if isinstance(source, PoolSource):
+        tank = tank_of_the_fire(source, scenario.containment, scenario.tanks)
+    if tank is None:
+        return
+    differences = []
+    if tank.fuel not in (None, fuel.name) and fuel.name in library.fuels():
+        differences.append(f"holds {tank.fuel}, but the source has {fuel.name}")
+    if abs(getattr(source, "diameter", tank.diameter) / tank.diameter - 1) > 0.1:
+        differences.append(f"is {tank.diameter:g} m wide, but source.diameter is not")
+    held = tank.volume_below(tank.top if tank.liquid_level is None else tank.liquid_level)
+    if getattr(source, "amount", 0.0) > 1.05 * held * fuel.properties.density:
+        differences.append(f"holds {held:.4g} m³, which is less than source.amount")
+    depth, level = getattr(source, "depth", None), tank.liquid_level
+    if depth and level is not None and abs(depth - level) > 0.05 * depth:
+        differences.append(f"has a level of {level:g} m, but source.depth is {depth:g} m")
+    for text in differences:
+        yield f'The source is in "{tank.name}", which {text}. The spill follows the source.'
+
+
 def _about_place(scenario: Scenario) -> Iterator[str]:
     if not (crs := scenario.site.crs):
         return
@@ -164,6 +187,7 @@ def input_warnings(scenario: Scenario) -> Iterator[str]:
         _about_fuel,
         _about_soot,
         _about_source,
+        _about_own_tank,
         table_notes,
         _about_place,
     ):

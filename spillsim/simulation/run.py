@@ -1,5 +1,6 @@
 """One scenario, solved and ready to be sampled."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -51,6 +52,12 @@ class Run:
         builder = FlameBuilder(self.history.spill, models, air, elevation, barriers=barriers)
         self.spill = Fire(self.history, builder)
         self.chain = Chain(scenario, self.spill, self.radiator)
+        if self.chain.emptied_at < (1 - 1e-6) * self.history.spill.release.end_time:
+            # Or the fuel that burns in the tank would leak from it too.
+            source = scenario.source.model_copy(update={"duration": self.chain.emptied_at})
+            self.history = pool_history(scenario.model_copy(update={"source": source}))
+            self.spill = Fire(self.history, replace(builder, spill=self.history.spill))
+            self.chain = Chain(scenario, self.spill, self.radiator)
         self.timeline = self.chain.timeline
         self.exposure = self.exposure_to(self.timeline)
         self._twin: Run | None = None

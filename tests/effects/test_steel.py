@@ -189,15 +189,45 @@ def test_a_burning_tank_is_alight_from_the_start_and_warns_of_boilover():
     assert result.warnings.count("roughly 3 to 10 h") == 1
 
 
-def test_a_leaking_tank_burns_only_what_is_left_in_it():
-    source = {"type": "tank", "diameter": 4, "liquid_level": 3, "hole_diameter": 0.08, "bearing": 0}
+@pytest.mark.parametrize("keys", [{}, {"duration": 400}, {"hole_height": 0.1}])
+def test_a_leaking_tanks_top_and_its_leak_share_its_contents(keys):
+    source = {"type": "tank", "diameter": 4, "liquid_level": 3, "hole_diameter": 0.05, "bearing": 0}
     tank = TANK | {"diameter": 4, "height": 5, "fuel": "heptane"}
-    drained, stopped = (
-        Run(load(source=source | keys, tanks=[tank])) for keys in ({}, {"duration": 400})
-    )
-    assert drained.chain.life(0).failure < math.inf and len(drained.timeline.fires) == 1
-    burned = sum(fire.history.at(1e6).mass_burned for fire in stopped.timeline.fires)
-    assert len(stopped.timeline.fires) == 2 and burned == approx(684 * math.pi * 4 * 3, rel=1e-6)
+    run = Run(load(source=source | keys, tanks=[tank]))
+    spill, top = (fire.history.at(1e6).mass_burned for fire in run.timeline.fires)
+    assert spill + top == approx(684 * math.pi * 4 * 3, rel=1e-4) and top > 0.1 * spill
+
+
+def test_a_tank_that_is_empty_when_it_fails_starts_no_fire():
+    tank = TANK | {"diameter": 2, "height": 2, "fuel": "heptane", "liquid_level": 1}
+    source = {"type": "instantaneous", "amount": f"{math.pi} m3"}
+    run = Run(load(source=source, tanks=[tank], containment={"type": "circle", "diameter": 8}))
+    assert run.chain.life(0).failure < math.inf and len(run.timeline.fires) == 1
+    wrong = load(source=source | {"amount": "9 m3"}, tanks=[tank | {"fuel": "diesel"}])
+    assert "".join(Run(wrong).warnings()).count('The source is in "T"') == 2
+
+
+def test_protection_that_outlasts_the_heat_saves_a_tank_whatever_burns_far_off():
+    near = TANK | {"position": [10, 0], "fire_resistance": "2 h"}
+    other = {"position": [-7, 0], "diameter": 3, "height": 6, "fuel": "heptane"}
+    run = Run(load(POOL, source={"type": "pool", "depth": 0.05}, tanks=[near, other]))
+    assert run.timeline.last_time > 8000 and run.chain.life(0).failure == math.inf
+
+
+def test_a_threshold_silences_no_warning():
+    run = engulfed(30, TANK | {"fuel": "gasoline", "threshold": 40})
+    assert run.chain.life(0).failure == math.inf and "light itself" in "".join(run.warnings())
+
+
+def test_the_printed_water_saves_the_tank():
+    site = POOL | {"source": SOURCE, "grid": {"spacing": 10}}
+    printed = cli("run", write_toml(Path("a.toml"), site | {"tanks": [TANK]}), "--no-plots").stdout
+    least, start, spray = re.search(
+        r"saves a tank.*?\n T +(\S+) +(\S+) +(\S+)", printed, re.S
+    ).groups()
+    for rate, time in ((least, 0), (spray, float(start))):
+        watered = TANK | {"water_spray": f"{rate} L/min/m2", "water_start": time}
+        assert Run(load(site, tanks=[watered])).chain.life(0).failure == math.inf
 
 
 def test_every_table_counts_from_the_start_of_the_leak():

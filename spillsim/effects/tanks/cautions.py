@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 
 from spillsim.effects.tanks.escalation import Chain
-from spillsim.fire.tank_fires import contents_of
 from spillsim.physics import vessels
 from spillsim.physics.steel import CELSIUS
 from spillsim.scenario.schema import Scenario
@@ -33,8 +32,7 @@ def _boilover(name: str, fuel: str, depth: float) -> Iterator[str]:
 def _about_steel(scenario: Scenario, chain: Chain, number: int) -> Iterator[str]:
     tank, name = scenario.tanks[number], f'"{scenario.tanks[number].name}"'
     life = chain.life(number)
-    hottest = chain.walls[number].air - CELSIUS
-    hottest += life.used[-1] * (tank.failure_temperature - chain.walls[number].air)
+    hottest = life.hottest - CELSIUS
     if tank.type == "pressurised":
         if life.failure == math.inf and hottest >= _COOLEST_BURST:
             yield (
@@ -72,6 +70,8 @@ def cautions(scenario: Scenario, chain: Chain) -> Iterator[str]:
                 f'"{tank.name}" is pressurised, so its failure is a BLEVE. The fireball, blast '
                 "and fragments are not modelled, and reach much further than this fire."
             )
-        if chain.own_fire(number):
-            depth = tank.top * contents_of(tank, scenario).volume / tank.capacity
-            yield from _boilover(f'"{tank.name}"', str(tank.fuel), depth)
+        if fire := chain.own_fire(number):
+            burned = fire.history.at(fire.end).mass_burned / fire.history.spill.fuel.density
+            yield from _boilover(
+                f'"{tank.name}"', str(tank.fuel), tank.top * burned / tank.capacity
+            )

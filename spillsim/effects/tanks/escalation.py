@@ -67,7 +67,17 @@ class Chain:
             # A tie, as between tanks placed alike, must not start a fire before the last.
             start = max(start, self.timeline.fires[-1].start)
             fire = tank_fire(tanks[first], contents[first], first, start, spill.builder)
-            self._branches.append(Timeline([*self.timeline.fires, fire]))
+            if fire:
+                self._branches.append(Timeline([*self.timeline.fires, fire]))
+        # When its own fire leaves the leaking tank empty.
+        self.emptied_at = min(
+            (
+                one.end
+                for n, held in enumerate(contents)
+                if held.feeds_leak and (one := self.own_fire(n))
+            ),
+            default=math.inf,
+        )
 
     @property
     def timeline(self) -> Timeline:

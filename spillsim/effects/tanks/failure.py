@@ -24,12 +24,7 @@ class Life(NamedTuple):
     ignition: float = math.inf  # if it has anything to burn
     times: tuple[float, ...] = (0.0,)
     used: tuple[float, ...] = (0.0,)  # the share of its life that is gone by each of those
-
-
-def after_resistance(time: float, tank: Tank, timeline: Timeline) -> float:
-    """Protection adds its time, and the tank survives if every fire is out by then."""
-    time += tank.fire_resistance
-    return time if time <= timeline.last_time else math.inf
+    hottest: float = 0.0  # K, of steel that never reaches its limit or is not allowed to fail
 
 
 def _life_used_between(tank: Tank, seconds: float, fluxes: FloatArray) -> float:
@@ -59,5 +54,7 @@ def life_by_correlation(
         if used[-1] >= 1:
             break
     failure = float(np.interp(1, used[-2:], times[-2:], right=math.inf))
-    failure = after_resistance(failure, tank, timeline)
+    # Protection adds its time, and the tank survives if every fire is out by then.
+    failure += tank.fire_resistance
+    failure = failure if failure <= timeline.last_time else math.inf
     return Life(failure, failure, tuple(times), tuple(used))

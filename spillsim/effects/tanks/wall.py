@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
-from spillsim.effects.tanks.failure import Life, after_resistance
+from spillsim.effects.tanks.failure import Life
 from spillsim.effects.tanks.heat import TankHeat
 from spillsim.effects.tanks.plates import Moment, Plates, warming
 from spillsim.effects.tanks.skin import skin_points
@@ -41,16 +41,25 @@ class Places(NamedTuple):
 
 
 class Crossing:
-    """When a rising value first reaches a level, from its values at close times."""
+    """When a value is at a level, at least a `delay` after it first gets there. The value is
+    added at close times.
+    """
 
-    def __init__(self, level: float) -> None:
-        self._level, self._last, self.time = level, (0.0, -math.inf), math.inf
+    def __init__(self, level: float, delay: float = 0.0) -> None:
+        self._level, self._delay = level, delay
+        self._last: tuple[float, float] | None = None
+        self.first = self.time = math.inf
 
     def add(self, time: float, value: float) -> None:
-        (before, low), self._last = self._last, (time, value)
-        if self.time == math.inf and value >= self._level:
-            share = (self._level - low) / (value - low) if low > -math.inf else 1.0
-            self.time = before + share * (time - before)
+        (before, was), self._last = self._last or (time, value), (time, value)
+        if self.time < math.inf or max(was, value) < self._level:
+            return
+        crossed = before + (time - before) * (self._level - was) / (value - was or 1.0)
+        since = before if was >= self._level else crossed
+        until = time if value >= self._level else crossed
+        self.first = min(self.first, since)
+        if (earliest := max(since, self.first + self._delay)) <= until:
+            self.time = earliest
 
 
 class Wall:
@@ -170,8 +179,11 @@ class Wall:
     def life(self, timeline: Timeline) -> Life:
         """Fuel under its flash point burns once it has warmed to that, or the steel is red hot."""
         limit = self.tank.failure_temperature
-        damage, glow = Crossing(limit), Crossing(steel.IGNITING_TEMPERATURE)
-        flash, warmed, last = Crossing(self._to_flash), 0.0, (0.0, 0.0)
+        damage, glow, flash = (
+            Crossing(level, self.tank.fire_resistance)
+            for level in (limit, steel.IGNITING_TEMPERATURE, self._to_flash)
+        )
+        warmed, last = 0.0, (0.0, 0.0)
 
         def fluxes() -> Iterator[tuple[float, FloatArray]]:
             nonlocal warmed, last
@@ -182,9 +194,9 @@ class Wall:
                 last = time, rate
                 yield time, flux[self._is_dry]
 
-        times, used, ignition = [0.0], [0.0], math.inf
+        times, used, ignition, peak = [0.0], [0.0], math.inf, self.air
         for moment in warming(self.plates, fluxes()):
-            hottest = float(self.harm(moment))
+            hottest, peak = float(self.harm(moment)), max(peak, moment.temperature.max())
             damage.add(moment.time, hottest)
             glow.add(moment.time, hottest)
             times.append(moment.time)
@@ -192,8 +204,9 @@ class Wall:
             ignition = min(max(damage.time, flash.time), glow.time)
             if max(ignition, damage.time) <= moment.time:
                 break
-        ends = (after_resistance(time, self.tank, timeline) for time in (damage.time, ignition))
-        return Life(next(ends), next(ends), tuple(times), tuple(used))
+        # Steel under protection is not as hot as this, which is only its clock.
+        peak = 0.0 if damage.first < math.inf else peak
+        return Life(damage.time, max(ignition, damage.time), tuple(times), tuple(used), peak)
 
     def temperatures(self, timeline: Timeline) -> tuple[FloatArray, FloatArray]:
         """Times [s] until long after the last fire, and the hottest dry steel's temperature."""

@@ -54,7 +54,6 @@ def water_needed(wall: Wall, timeline: Timeline) -> Water:
         return Water()
     places = _worst_places(fluxes, wall.plates.thickness)
     plates = wall.plates._replace(thickness=wall.plates.thickness[places])
-    deadline = timeline.last_time - tank.fire_resistance
 
     def failures(sprays: FloatArray | float, starts: FloatArray | float) -> FloatArray:
         """The first close time at which each trial has failed."""
@@ -63,10 +62,16 @@ def water_needed(wall: Wall, timeline: Timeline) -> Water:
             plates._replace(spray=sprays, spray_start=starts),
             np.full(len(sprays), np.inf),
         )
+        first, was_hot, before = found.copy(), np.zeros(len(sprays), bool), 0.0
         for moment in warming(trials, zip(times, fluxes[:, places], strict=True)):
-            if moment.time > deadline or found.max() < np.inf:
+            is_hot = wall.harm(moment) >= limit
+            first[is_hot & (first == np.inf)] = moment.time
+            due = first + tank.fire_resistance
+            fails = (is_hot | was_hot) & (due <= moment.time) & (found == np.inf)
+            found[fails] = np.where(due > before, due, moment.time)[fails]
+            if found.max() < np.inf:
                 break
-            found[(wall.harm(moment) >= limit) & (found == np.inf)] = moment.time
+            was_hot, before = is_hot, moment.time
         return found
 
     def least_from(start: float) -> float:

@@ -130,8 +130,7 @@ def skin_figure(dataset: xr.Dataset) -> Figure | None:
             axes.contour(bearings, along, flux, [threshold], colors=INK, linewidths=1)
         area = measures.figure(tank.tank_cooling_area, "m²")
         axes.set_title(
-            f"{short(tank.tank.item(), 18)}: {area} above {measures.threshold(limit)}, "
-            "with its roof"
+            f"{short(tank.tank.item(), 18)}: {area} above {measures.threshold(limit)} in all"
         )
         figure.colorbar(mesh, ax=axes, label=measures.label("Heat flux [kW/m²]"))
     return figure

@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import xarray as xr
 
 from spillsim.arrays import FloatArray
 from spillsim.output.measures import Measures
-from spillsim.output.report.table import Table, or_word, per_year, table_of
+from spillsim.output.report.table import Figure, Table, or_word, per_year, table_of
 from spillsim.output.report.tank_notes import COLD_FUEL, tank_notes
 from spillsim.physics.steel import CELSIUS
 from spillsim.simulation.variables import TankState
@@ -42,22 +43,34 @@ def _chain_table(data: xr.Dataset) -> Table:
         alight.tank.values,
         alight.tank_ignition_time.values,
         alight.tank_burn_out_time.values,
-        np.append("the spill", data.tank.values)[causes].tolist(),
+        np.append("the source", data.tank.values)[causes].tolist(),
         np.minimum(reached / np.maximum(before, 1e-300), 1),
         reached,
     )._replace(note="The maps and distances assume that every one of these fires starts.")
 
 
+def _rounded(value: float, way: Callable[[float], int]) -> Figure:
+    """To the safe side, so that the printed figure can be typed back in."""
+    step = 10.0 ** min(math.floor(math.log10(value)) - 2, 0) if value > 0 else 1.0
+    return Figure(step * way(value / step))
+
+
 def _water_table(data: xr.Dataset) -> Table:
+    def spray(value: float) -> Figure:
+        return _rounded(Measures.of(data).number(6e4 * value, "L/min/m²"), math.ceil)
+
     needy = data.isel(tank=data.tank_least_water_spray.values > 0)
     return table_of(
         data,
         "Water that saves a tank",
         ["Tank", "Least spray [L/min/m²]", "Start by [s]", "With a spray of [L/min/m²]"],
         needy.tank.values,
-        or_word("starts too late", 6e4 * needy.tank_least_water_spray, math.inf),
-        needy.tank_latest_water_start.values,
-        6e4 * needy.tank_latest_start_spray.values,
+        [
+            spray(one) if one < math.inf else "starts too late"
+            for one in needy.tank_least_water_spray.values
+        ],
+        [_rounded(time, math.floor) for time in needy.tank_latest_water_start.values],
+        list(map(spray, needy.tank_latest_start_spray.values)),
     )._replace(
         note="The spray must cover all the dry steel. The least is from the tank's water_start, "
         "has no margin, and is checked by no test of a real tank."
@@ -86,7 +99,9 @@ def _cooling_table(data: xr.Dataset) -> Table:
     hot = data.isel(tank=data.tank_cooling_area > 0)
     rate, threshold = 6e4 * output["cooling_rate"], output["cooling_threshold"]
     measures = Measures.of(data)
-    is_default = math.isclose(rate, 2) or threshold == 8
+    notes = [measures.prose(_UNCONFIRMED_COOLING)] * (math.isclose(rate, 2) or threshold == 8)
+    if np.any(data.get("tank_least_water_spray", 0.0) > output["cooling_rate"]):
+        notes.append("This rate is too little to save some tanks.")
     return table_of(
         data,
         f"Cooling, at {measures.setting(rate, 'L/min/m²')} above {measures.threshold(threshold)}",
@@ -94,7 +109,7 @@ def _cooling_table(data: xr.Dataset) -> Table:
         hot.tank.values,
         hot.tank_cooling_area.values,
         6e4 * hot.tank_cooling_water.values,
-    )._replace(note=measures.prose(_UNCONFIRMED_COOLING) if is_default else "")
+    )._replace(note=" ".join(notes))
 
 
 def tank_tables(data: xr.Dataset) -> list[Table]:
