@@ -14,10 +14,11 @@ test: .venv/test
 	$(BIN)/pytest -n auto -m "not slow"
 
 test-all: test
-	$(BIN)/pytest -n auto -m slow
+	$(BIN)/pytest -n auto -m "slow and not long"
 
-# Holds many random sites to the laws in tests/laws.
+# Holds many random sites to the laws in tests/laws, after the longest tests.
 audit: .venv/test
+	$(BIN)/pytest -n auto -m long
 	SPILLSIM_THREADS=1 $(BIN)/pytest -n auto tests/laws --sites $(SITES) --tb=line
 
 lint: .venv/test

@@ -134,7 +134,7 @@ def test_death_is_certain_in_the_flame_however_dim(kind):
     assert death_at([1, 0], exposure={"type": kind}, models={"emissive_power": 1})[1][0] == 1
 
 
-@pytest.mark.parametrize("route", [None, [[7, 10], [40, 10]]])
+@pytest.mark.parametrize("route", [None, pytest.param([[7, 10], [40, 10]], marks=pytest.mark.long)])
 @pytest.mark.slow
 def test_a_path_sums_the_dose_through_a_growing_fire(route):
     """Against small steps along the same way."""

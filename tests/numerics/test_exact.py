@@ -23,7 +23,7 @@ SURGE = {"type": "table", "points": [[0, 8], [81, 9], [82, 60], [83, 9], [150, 1
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [3, 4])
+@pytest.mark.parametrize("seed", [pytest.param(3, marks=pytest.mark.long), 4])
 def test_the_default_is_within_a_percent_of_exact_on_a_random_site(seed):
     assert {name: error for name, error in site_errors(seed).items() if error > 0.01} == {}
 

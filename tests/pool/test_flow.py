@@ -111,6 +111,7 @@ def test_a_level_pool_is_round_and_reaches_its_steady_area():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_reference_fire_is_as_long_at_any_bearing_and_in_finer_cells():
     """A terrain file is not turned to its slope, as a plane is, so it tests the scheme."""
     x, y = np.meshgrid(*[np.arange(-80, 81.0, 4)] * 2)

@@ -28,7 +28,9 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize(
+    "case", [pytest.param(one, marks=[pytest.mark.long] * (one == "path")) for one in CASES]
+)
 @pytest.mark.slow
 def test_the_risk_is_within_half_a_percent_of_the_sum_of_whole_runs(case):
     scenario, bearings = LEAK | CASES[case], (0, 135, 247.5) if case == "round" else (90, 225)
