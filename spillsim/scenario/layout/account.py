@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from spillsim.errors import ScenarioError
+from spillsim.errors import ScenarioError, faults_within
 from spillsim.reading.readers import Point
 from spillsim.scenario.layout.features import Features, some_of
 from spillsim.scenario.layout.placing import OFF_THE_EARTH
@@ -93,10 +93,8 @@ class Ledger:
         files: set[Path] = set()
         for title, read in self.layers:
             files.add(file := read.entry.file.resolve())
-            try:
+            with faults_within(title):
                 said = [*_far_warnings(read, sources), *read.warnings()]
-            except ScenarioError as error:
-                raise error.within(title) from None
             warnings += [f"{title}: {text}" for text in said]
             if labels := [read.label(feature) for feature in read.passed_over]:
                 unused.append((file, f"{title}: {some_of(labels)}: not used, as {passes_over}."))
