@@ -25,7 +25,7 @@ from spillsim.runtime.threads import threads_for_a_while
 from spillsim.scenario.checks import size_faults
 from spillsim.scenario.loading import load_scenario
 from spillsim.scenario.schema import Scenario
-from spillsim.simulation import series, siting, tank_results
+from spillsim.simulation import cloud_results, series, siting, tank_results
 from spillsim.simulation.dataset import map_attributes, run_dataset
 from spillsim.simulation.outlines import outlines
 from spillsim.simulation.run import Run
@@ -54,6 +54,7 @@ def figures(run: Run) -> dict[str, Any]:
         **series.histories(run),
         **series.maxima(run),
         **series.receivers(run),
+        **cloud_results.cloud(run),
         **siting.distances(run),
         **tank_results.tanks(run),
     }
@@ -69,7 +70,9 @@ def maps(run: Run, store: FrameStore) -> dict[str, Any]:
         store(frame, [values.reshape(shape) for values in (*fields, *depths)])
 
     flux = FluxOnGrid(run.timeline, run.radiator, run.grid, run.tolerances)
-    whole = map_frames(run.sampler, run.exposure, flux, run.frames, store_with_depths)
+    whole = map_frames(
+        run.sampler, run.exposure, flux, run.flash_fire, run.frames, store_with_depths
+    )
     ground = {}
     if (relief := run.history.spill.relief) or run.scenario.flows:
         ground["ground_elevation"] = relief(places).reshape(shape) if relief else np.zeros(shape)

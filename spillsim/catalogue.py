@@ -3,11 +3,13 @@
 from typing import Any
 
 from spillsim.physics import atmosphere, burning, emission, harm, vessels, wind
+from spillsim.physics.evaporation import evaporation
 from spillsim.physics.flame_length import flame_length
 from spillsim.physics.registry import Family
 from spillsim.radiation.methods import radiation
 
 _ALL: tuple[Family[Any], ...] = (
+    evaporation,
     burning.burning_rate,
     burning.heat_loss,
     burning.pressure_scaling,

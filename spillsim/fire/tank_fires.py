@@ -13,9 +13,8 @@ from spillsim.materials.properties import Fuel
 from spillsim.physics.discharge import Release
 from spillsim.pool.spill import Spill
 from spillsim.pool.steady import SteadyPool
-from spillsim.reading.readers import Context
 from spillsim.scenario.floor_space import Outlet, leaking_tank
-from spillsim.scenario.materials import FuelSection
+from spillsim.scenario.materials import built_in_fuel
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.sources import InstantaneousSource, TankSource
 from spillsim.scenario.targets import Tank
@@ -34,8 +33,7 @@ class Contents(NamedTuple):
 def _fuel_of(tank: Tank, scenario: Scenario) -> Fuel:
     if tank.fuel == scenario.fuel.name:
         return replace(scenario.fuel.properties, temperature=None)
-    context = Context(revised_rates=scenario.models.burning_rate == "local-width")
-    return FuelSection.model_construct(name=tank.fuel).completed(context).properties
+    return built_in_fuel(tank.fuel, scenario.models.burning_rate == "local-width")
 
 
 def contents_of(tank: Tank, scenario: Scenario) -> Contents:

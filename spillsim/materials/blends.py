@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from spillsim.arrays import FloatArray
+from spillsim.materials.properties import Fuel
+from spillsim.materials.vapour import bubble_point
 
 _BY_MASS = (
     "heat_of_combustion",
@@ -18,6 +20,19 @@ _BY_MASS = (
     "clear_radiative_fraction",
     "soot_yield",
 )
+
+
+def first_vapour(components: Sequence[tuple[Fuel, float]]) -> tuple[float, float]:
+    """Return the bubble point [K] of an ideal blend by mass, and its lower flammable limit.
+
+    The limit is that of the vapour at that point, by Le Chatelier's rule.
+    """
+    parts = [fuel.volatile_part(0.0) for fuel, _ in components]
+    moles = np.array([share / fuel.molar_mass for fuel, share in components])
+    point = bubble_point(parts, (moles / moles.sum()).tolist())
+    vapour = moles * [part.vapour_pressure(point) for part in parts]
+    limits = [fuel.lower_flammable_limit for fuel, _ in components]
+    return point, float(vapour.sum() / (vapour / limits).sum())
 
 
 def blend(components: Sequence[tuple[dict[str, Any], float]]) -> dict[str, Any]:

@@ -54,9 +54,8 @@ def fuels() -> dict[str, Entry]:
         parts = [
             (found[part].values_for(True), share) for part, share in table["components"].items()
         ]
-        values = blend(parts)
-        sources = dict.fromkeys(values, data["sources"]["blend"])
-        found[name] = Entry(values | {"soot": table["soot"]}, sources, tuple(table["synonyms"]))
+        own = {key: item for key, item in table.items() if key != "components"}
+        found[name] = _entry(data["sources"], {"blend": blend(parts)}, own)
     return found
 
 

@@ -2,6 +2,9 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
+
+from spillsim.materials.vapour import GAS_CONSTANT, REID_TEMPERATURE, Volatile
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,9 @@ class Fuel:
     smoke_diameter: float
     soot_yield: float
     viscosity: float  # kinematic
+    lower_flammable_limit: float  # by volume
+    vapour_pressure: float | None = None  # Reid's; None for a pure fuel
+    bubble_point: float | None = None  # of a blend that has no `vapour_pressure`
     temperature: float | None = None
     large_pool_burning_rate: float | None = None
     miscible: bool = False
@@ -33,6 +39,25 @@ class Fuel:
         """The heat [J/kg] that warms the liquid from `temperature` and boils it."""
         warming = self.specific_heat * max(self.boiling_point - temperature, 0.0)
         return self.heat_of_vaporisation + warming
+
+    @cached_property
+    def middle_part(self) -> Volatile:
+        """The whole of a pure fuel, or the middle of a mixture's boiling range."""
+        entropy = self.heat_of_vaporisation * self.molar_mass / (GAS_CONSTANT * self.boiling_point)
+        return Volatile(self.boiling_point, self.molar_mass, entropy)
+
+    @cached_property
+    def initial_boiling_point(self) -> float:
+        """That of a pure liquid with the fresh fuel's vapour pressure."""
+        if self.vapour_pressure is None:
+            return self.bubble_point or self.boiling_point
+        return self.middle_part.fraction_with(self.vapour_pressure, REID_TEMPERATURE).boiling_point
+
+    def volatile_part(self, share_lost: float) -> Volatile:
+        """What evaporates next. A mixture reaches its `boiling_point` when half of it is gone."""
+        start = self.initial_boiling_point
+        rise = 2 * min(max(share_lost, 0.0), 1.0) * max(self.boiling_point - start, 0.0)
+        return self.middle_part.fraction(start + rise)
 
 
 @dataclass(frozen=True)

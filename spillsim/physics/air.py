@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
+from spillsim.materials.vapour import GAS_CONSTANT, STANDARD_PRESSURE
+
 GRAVITY = 9.80665
-GAS_CONSTANT = 8.314462618
-STANDARD_PRESSURE = 101325.0
 _MOLAR_MASS = 0.028965
 
 

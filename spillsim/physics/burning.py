@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 
 from spillsim.materials.properties import Fuel, Surface
 from spillsim.physics.air import STANDARD_PRESSURE, Air
+from spillsim.physics.evaporation import WATER_CONDUCTANCE
 from spillsim.physics.fire import SPAN_IN_WIDTHS
 from spillsim.physics.registry import Family, Range
 
@@ -19,6 +20,9 @@ LOWEST_HEAT_LOSS_FACTOR = 0.1
 
 # A wall this much [K] above the boiling point gives its heat back as bubbles. Typical; not fitted.
 _BOILING_SUPERHEAT = 30.0
+
+# Ground this much [K] above the boiling point takes no heat from the fuel. Chosen, not fitted.
+_FADING = 5.0
 
 # A slick on mild water [K] is at least deep enough to burn at this share of a deep pool's rate, up
 # to a depth [m]. Chosen, not fitted: it gives oils the 2-3 mm that ITOPF says they need to burn.
@@ -49,6 +53,7 @@ class Layer:
     depth: float
     age: float
     pool_burning_rate: float
+    evaporates: bool = False  # whether models.evaporation is on
 
 
 burning_rate: Family[Callable[[Pool, Air], float]] = Family("burning_rate")
@@ -149,7 +154,8 @@ def zhao2017(layer: Layer, air: Air) -> float:
     it. G = e / √(π t) is the substrate's, from its effusivity e and the mean time t under fire.
     Boiling keeps a solid within 30 K of the boiling point, so q_out ≤ G (ΔT + 30 K) and Cδ tends
     to 1. Water carries the heat away: G is infinite, and a thin slick always burns slowly. A liquid
-    that boils below ambient loses nothing. Use it for any spill.
+    that boils below ambient loses nothing; with evaporation on, it comes to that by degrees. Use it
+    for any spill.
     """
     return _kept_share(layer, air.temperature)
 
@@ -157,8 +163,9 @@ def zhao2017(layer: Layer, air: Air) -> float:
 def _kept_share(layer: Layer, temperature: float) -> float:
     fuel = layer.fuel
     excess = fuel.boiling_point - temperature
-    if excess <= 0:
+    if excess <= 0 and not layer.evaporates:
         return 1.0
+    superheat, excess = max(-excess, 0.0), max(excess, 0.0)
     depth = max(layer.depth, 1e-7)
     feedback = layer.pool_burning_rate * fuel.heat_of_gasification(fuel.temperature_in(temperature))
     transmitted = math.exp(-fuel.absorption_coefficient * depth)
@@ -169,8 +176,10 @@ def _kept_share(layer: Layer, temperature: float) -> float:
     if not layer.surface.liquid:
         resistance = math.sqrt(math.pi * layer.age) / layer.surface.effusivity
         most = (excess + _BOILING_SUPERHEAT) / (resistance + 1e-30)
-        lost = min(lost / (1 + conductance * resistance), most)
-    return max(1 - lost / feedback, LOWEST_HEAT_LOSS_FACTOR)
+        lost = min(lost / (1 + conductance * resistance), most) * (1 - superheat / _FADING)
+    else:
+        lost -= WATER_CONDUCTANCE * superheat
+    return max(1 - max(lost, 0.0) / feedback, LOWEST_HEAT_LOSS_FACTOR)
 
 
 def thinnest_slick(fuel: Fuel, water: Surface) -> float:

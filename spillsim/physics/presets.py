@@ -21,6 +21,7 @@ class Choices:
     escalation: str = "landucci"
     shielding: str = "obstacles"
     tank_failure: str = "correlation"
+    evaporation: str = "none"
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,7 @@ PRESETS = {
             radiative_fraction="soot-yield",
             transmissivity="wayne",
             tank_failure="wall-temperature",
+            evaporation="heat-balance",
         ),
     ),
     "zhao2017": Preset(

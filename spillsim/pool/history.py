@@ -52,6 +52,10 @@ class PoolState:
     mass_soaked: float = 0.0
     mass_left_terrain: float = 0.0
     mass_overtopped: float = 0.0
+    mass_evaporated: float = 0.0
+    evaporation_rate: float = 0.0
+    pool_temperature: float = 0.0  # of the unlit fuel
+    share_lost: float = 0.0  # of the fuel that is in the pool, to evaporation
     phase: Phase = Phase.NO_POOL
 
 
@@ -61,7 +65,7 @@ class PoolHistory(ABC):
     def __init__(self, spill: Spill, last_time: float, burned_out: bool) -> None:
         self.spill, self.last_time = spill, last_time
         self.burn_out_time = last_time if burned_out else math.inf
-        self.fire_duration = self.burn_out_time - spill.ignition_time
+        self.fire_duration = max(self.burn_out_time - spill.ignition_time, 0.0)
         # Each wind of a study asks for the same ones.
         self._known: dict[float, PoolState] = {}
         self._peaks: dict[tuple[str, float], PoolState] = {}
@@ -125,13 +129,14 @@ class PoolHistory(ABC):
     def _samples(self) -> list[PoolState]:
         """States close enough together to show every change."""
 
-    def _until(self, end: float) -> list[PoolState]:
+    def states_until(self, end: float) -> list[PoolState]:
+        """Close enough together to show every change, and ending at a time [s]."""
         return [state for state in self._samples if state.time < end] + [self.at(end)]
 
     def peak(self, quantity: str, end: float = math.inf) -> PoolState:
         """The state at which a quantity is first at its greatest, up to a time."""
         if (key := (quantity, min(end, self.last_time))) not in self._peaks:
-            times = [state.time for state in self._until(key[1])]
+            times = [state.time for state in self.states_until(key[1])]
             time = time_of_maximum(lambda time: getattr(self.at(time), quantity), times)
             self._peaks[key] = self.at(time)
         return self._peaks[key]

@@ -20,8 +20,11 @@ from spillsim.scenario.schema import Scenario
 NO_BEARING_ON_POOL = (
     *("title", "grid", "numerics", "receivers", "exposure", "output"),
     *("time.step", "time.fine_step", "time.fine_until"),
-    *("weather.wind_speed", "weather.wind_from", "weather.wind_height"),
+    *("weather.wind_from", "ignition.flash_fire"),
 )
+
+# These bear only on a pool that evaporates.
+ONLY_BEFORE_IGNITION = ("weather.wind_speed", "weather.wind_height", "weather.solar_radiation")
 
 # A terrain file is read to this many times the fire's size from the source, within these [m].
 _SIZES_READ, _LEAST_READ, _MOST_READ = 40, 300.0, 5000.0
@@ -30,7 +33,7 @@ _SIZES_READ, _LEAST_READ, _MOST_READ = 40, 300.0, 5000.0
 def pool_key(scenario: Scenario) -> str:
     """Equal for two scenarios only if they have the same pool, which may then be shared."""
     table = scenario.as_table()
-    for key in NO_BEARING_ON_POOL:
+    for key in (*NO_BEARING_ON_POOL, *(() if scenario.evaporates else ONLY_BEFORE_IGNITION)):
         section, _, name = key.rpartition(".")
         (table[section] if section else table).pop(name, None)
     return json.dumps(table)

@@ -1,4 +1,4 @@
-"""The leak, the fuel and the ground that it lies on, however it spreads. Wind is not among them."""
+"""The leak, the fuel and the ground that it lies on, however it spreads."""
 
 import math
 from dataclasses import dataclass, replace
@@ -15,6 +15,7 @@ from spillsim.materials.properties import Fuel, Surface
 from spillsim.physics import burning, spreading
 from spillsim.physics.air import GRAVITY, Air
 from spillsim.physics.discharge import Release
+from spillsim.physics.evaporation import HeatBalance, boil_off_on_water, evaporation
 from spillsim.physics.presets import Choices
 from spillsim.pool.relief import Relief
 from spillsim.scenario.floor_space import Outlet, leaking_tank, standing_on_floor, tanks_on_floor
@@ -32,7 +33,7 @@ _SPLASHING = 8.0
 class Spill:
     fuel: Fuel
     surface: Surface
-    air: Air
+    air: Air  # with no wind, so that a pool that does not evaporate serves for every wind
     models: Choices
     release: Release
     ignition_time: float
@@ -42,6 +43,8 @@ class Spill:
     outlet: Outlet
     outlet_offset: float = 0.0  # from the source's position [m]
     share_outside_tank: float = 1.0  # of the floor that the fuel's level rises on
+    evaporation: HeatBalance | None = None  # None if it is alight from the start, too
+    least_burning_rate: float = 0.0  # kg/m²/s: what the water under it boils off
 
     @property
     def bund_area(self) -> float:
@@ -52,6 +55,12 @@ class Spill:
     def is_steady_pool(self) -> bool:
         """Whether this is an established pool with no depth, fed as fast as it burns."""
         return self.established and not self.release.initial_mass
+
+    @cached_property
+    def leak_temperature(self) -> float:
+        if self.evaporation:
+            return self.evaporation.leak_temperature
+        return min(self.fuel.temperature_in(self.air.temperature), self.fuel.boiling_point)
 
     @cached_property
     def flame_speed(self) -> float:
@@ -105,7 +114,8 @@ class Spill:
         if not isinstance(self.models.burning_rate, str):
             return self.models.burning_rate
         model = burning.burning_rate[self.models.burning_rate]
-        return self._rate_factor * model(burning.Pool(self.fuel, diameter, span), self.air)
+        rate = self._rate_factor * model(burning.Pool(self.fuel, diameter, span), self.air)
+        return max(rate, self.least_burning_rate)
 
     def local_rates(self, footprint: Footprint) -> list[float]:
         """The deep pool's rate in each of a footprint's patches."""
@@ -118,7 +128,8 @@ class Spill:
     def heat_loss_factor(self, depth: float, age: float, pool_burning_rate: float) -> float:
         if self.is_steady_pool or not isinstance(self.models.burning_rate, str):
             return 1.0
-        layer = burning.Layer(self.fuel, self.surface, depth, age, pool_burning_rate)
+        evaporates = self.models.evaporation != "none"
+        layer = burning.Layer(self.fuel, self.surface, depth, age, pool_burning_rate, evaporates)
         return burning.heat_loss.evaluate(self.models.heat_loss, layer, self.air)
 
 
@@ -148,9 +159,15 @@ def spill_fields(scenario: Scenario) -> dict[str, Any]:
         release = Release(initial_mass=(source.depth or 0) * floor_area * fuel.density)
     else:
         release = source.release(fuel.density)
+    surface, weather = scenario.surface.properties, scenario.weather
+    model = evaporation[scenario.models.choices.evaporation]
+    balance = model(fuel, surface, replace(weather.air, wind_from=0.0), weather.solar_radiation)
+    is_afloat = balance and surface.liquid and not getattr(source, "elevation", 0.0)
     return {
+        "evaporation": balance if scenario.evaporates else None,
+        "least_burning_rate": boil_off_on_water(fuel, weather.temperature) if is_afloat else 0.0,
         "fuel": fuel,
-        "surface": scenario.surface.properties,
+        "surface": surface,
         "air": replace(scenario.weather.air, wind_speed=0.0, wind_from=0.0),
         "models": scenario.models.choices,
         "release": release,

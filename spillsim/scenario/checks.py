@@ -10,7 +10,7 @@ import shapely
 from spillsim.reading import limits
 from spillsim.reading.projections import MOST_STRETCH, distortion
 from spillsim.reading.readers import Point, shown
-from spillsim.scenario.conditions import Ignition
+from spillsim.scenario.conditions import Ignition, Models
 from spillsim.scenario.containment import Containment, NoContainment, Trench, Walled
 from spillsim.scenario.floor_space import (
     leaking_tank,
@@ -80,11 +80,11 @@ def _pool_is_alight(source: Source, ignition: Ignition) -> Iterator[str]:
         )
 
 
-def _ignites_in_time(ignition: Ignition, time: Time) -> Iterator[str]:
-    if time.end and ignition.delay >= time.end:
+def _cloud_is_modelled(ignition: Ignition, models: Models) -> Iterator[str]:
+    if ignition.flash_fire and models.evaporation == "none":
         yield (
-            f"ignition.delay = {ignition.delay:g} s is not before time.end ({time.end:g} s), so "
-            "nothing burns. End later, or leave time.end out."
+            'ignition.flash_fire = true would be ignored, since models.evaporation is "none" and '
+            'there is no cloud. Set that to "heat-balance", or remove flash_fire.'
         )
 
 
@@ -246,7 +246,7 @@ _CHECKS: tuple[Callable[..., Iterator[str]], ...] = (
     _pool_fits,
     _wall_holds,
     _pool_is_alight,
-    _ignites_in_time,
+    _cloud_is_modelled,
     _stored_size,
     _receivers_differ,
     _tanks_differ,

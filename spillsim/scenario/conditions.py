@@ -15,7 +15,16 @@ from spillsim.physics.air import (
 )
 from spillsim.physics.presets import PRESETS, Choices
 from spillsim.reading import limits
-from spillsim.reading.readers import Bearing, Choice, Context, ListOf, Point, Quantity, location
+from spillsim.reading.readers import (
+    Bearing,
+    Choice,
+    Context,
+    ListOf,
+    Point,
+    Quantity,
+    Switch,
+    location,
+)
 from spillsim.reading.sections import Section
 from spillsim.reading.wind.speed_units import WIND_SPEED
 
@@ -23,11 +32,14 @@ WindHeight = Annotated[float, Quantity("At which the wind speed was measured.", 
 
 
 class Ignition(Section):
-    """With no delay, all the fuel burns from the start. After one, the flame spreads from the
-    leak across the pool, which stays where it lies until then.
+    """With no delay, all the fuel burns from the start. During one, the pool
+    [evaporates](evaporation.md). The flame then spreads from the leak across what is left.
     """
 
     delay: Annotated[float, Quantity("From the start of the leak.", "s", 0, 6e5)] = 0.0
+    flash_fire: Annotated[
+        bool, Switch("Whoever is in the flammable cloud at ignition dies, indoors or out.")
+    ] = False
 
 
 class Weather(Section):
@@ -49,6 +61,9 @@ class Weather(Section):
         float | None, Quantity("Sets the pressure, by the standard atmosphere.", "m", -500, 7000)
     ] = None
     relative_humidity: Annotated[float, Quantity("Of the air.", "", 0, 1, "%")] = 0.7
+    solar_radiation: Annotated[
+        float, Quantity("Absorbed by the unlit pool. It is not added to any flux.", "W/m2", 0, 1400)
+    ] = 0.0
     air_density: Annotated[
         float | None, Quantity("Overrides the ideal gas's.", "kg/m3", 0.3, 2.5)
     ] = None
@@ -129,6 +144,9 @@ class Models(Section):
     escalation: Annotated[
         str | None,
         Choice("From a tank's time to failure to its probability.", FAMILIES["escalation"].models),
+    ] = None
+    evaporation: Annotated[
+        str | None, Choice("Of the unlit pool.", FAMILIES["evaporation"].models)
     ] = None
     tank_failure: Annotated[
         str | None,

@@ -19,6 +19,7 @@ _FOR_SOOTY_FUELS = {
     "radiative_fraction": ("mcgrattan", "zhao2022"),
 }
 _CLEAN_YIELD = 0.03
+_OF_VAPOUR = ("molar_mass", "lower_flammable_limit")
 _OF_STEEL = ("roof", "shell_thickness", "roof_thickness", "relief_pressure", "water_spray")
 
 
@@ -68,6 +69,13 @@ def _without_effect(scenario: Scenario) -> Iterator[str]:
                 f"tanks.{key} has no effect on failure, because models.tank_failure is "
                 '"correlation". Set it to "wall-temperature".'
             )
+    if scenario.ignition.flash_fire and not scenario.ignition.delay:
+        yield "ignition.flash_fire has no effect, because no cloud forms without ignition.delay."
+    if scenario.weather.solar_radiation and not scenario.evaporates:
+        yield (
+            "weather.solar_radiation has no effect, because it only warms a pool that evaporates "
+            "before ignition. It is not added to the fire's heat flux."
+        )
     usual = library.surfaces()[surface.type].values
     for key in ("conductivity", "specific_heat") if surface.properties.liquid else ():
         if getattr(surface, key) != usual[key]:
@@ -85,14 +93,20 @@ def _about_fuel(scenario: Scenario) -> Iterator[str]:
             "fuel.temperature is above the boiling point, so some of the leak flashes or sprays. "
             "That is not modelled: it all lands, at its boiling point."
         )
+    if scenario.evaporates and fuel.borrowed_properties(_OF_VAPOUR):
+        yield (
+            f"Your own fuel has no {', '.join(fuel.borrowed_properties(_OF_VAPOUR))}, so its cloud "
+            "is worked out with heptane's. Give them."
+        )
     air = max(warmth, scenario.weather.temperature)  # the ground warms a cold spill
-    if scenario.ignition.delay and min(properties.flash_point, properties.boiling_point) <= air:
+    is_volatile = min(properties.flash_point, properties.boiling_point) <= air
+    if scenario.ignition.delay and is_volatile and not scenario.evaporates:
         state = "boils at this temperature"
         if properties.boiling_point > air:
             state = "is above its flash point"
         yield (
-            f"Ignition is delayed, but {fuel.name} {state}. Evaporation, and the flash fire or "
-            "explosion of its vapour cloud, are not modelled and may reach further."
+            f"Ignition is delayed, but {fuel.name} {state}. Its vapour cloud may reach further "
+            'than the fire, and is left out. Set models.evaporation = "heat-balance" to see it.'
         )
 
 

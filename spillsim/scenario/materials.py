@@ -2,12 +2,16 @@
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
+from functools import cache
 from typing import Annotated, Any, ClassVar, Self
 
+from spillsim.errors import ScenarioError
 from spillsim.materials import library
-from spillsim.materials.blends import blend
+from spillsim.materials.blends import blend, first_vapour
 from spillsim.materials.properties import Fuel, Surface
+from spillsim.materials.vapour import REID_TEMPERATURE, STANDARD_PRESSURE
 from spillsim.physics.burning import thinnest_slick
 from spillsim.physics.soot import yield_from_smoke_point
 from spillsim.reading import names, units
@@ -17,6 +21,10 @@ from spillsim.reading.sections import Section
 Number = float | None
 
 _NEEDED_FOR_OWN_FUEL = ("density", "heat_of_combustion", "max_burning_rate")
+_OF_FLAME = ("boiling_point", "flash_point", "heat_of_vaporisation", "k_beta", "soot_yield")
+
+# A vapour pressure may put the start of boiling this far [K] above the middle, through rounding.
+_BOILING_SLACK = 25.0
 
 # One letter turns a chemical into another, so a well-formed name is never taken for a typo.
 _ANOTHER_CHEMICAL = re.compile(
@@ -77,7 +85,14 @@ class FuelSection(Section):
     too.
     """
 
-    key_synonyms: ClassVar = {"type": "name", "latent_heat": "heat_of_vaporisation"}
+    key_synonyms: ClassVar = {
+        "type": "name",
+        "latent_heat": "heat_of_vaporisation",
+        "vapor_pressure": "vapour_pressure",
+        "rvp": "vapour_pressure",
+        "lfl": "lower_flammable_limit",
+        "lel": "lower_flammable_limit",
+    }
 
     name: Annotated[
         str, Text("One of `spillsim fuels`, or a label for your own fuel or blend.")
@@ -111,6 +126,20 @@ class FuelSection(Section):
     ] = None
     flash_point: Annotated[
         Number, Quantity("Sets the speed of the flame over the pool.", "K", 80, 700, "degC")
+    ] = None
+    vapour_pressure: Annotated[
+        Number,
+        Quantity(
+            "Reid's, at 37.8 °C, for a mixture. Without it, see [evaporation](evaporation.md).",
+            "Pa",
+            1e-6,
+            2e6,
+            "kPa",
+            "absolute",
+        ),
+    ] = None
+    lower_flammable_limit: Annotated[
+        Number, Quantity("Of the vapour in air, by volume.", "", 0.002, 0.2, "%")
     ] = None
     max_burning_rate: Annotated[
         Number, Quantity("m″∞, of a deep pool.", "kg/(m2 s)", 1e-3, 1, "g/(m2 s)")
@@ -183,9 +212,39 @@ class FuelSection(Section):
         if isinstance(self.viscosity, _Dynamic):
             values["viscosity"] /= values["density"]
         values["name"] = library_fuel(self.name) or self.name or "own fuel"
+        is_own = not (self.components or library_fuel(self.name))
+        by_flash_point = values.pop("distillate", False) or (is_own and self.flash_point)
         complete = self.model_copy(update={key: _as_float(item) for key, item in values.items()})
-        context.fuel, context.fuel_name = complete.properties, complete.name
+        if self.vapour_pressure is None:
+            complete = complete._with_vapour_pressure(bool(by_flash_point))
+        fuel = complete.properties
+        if fuel.initial_boiling_point > fuel.boiling_point + _BOILING_SLACK:
+            least = fuel.middle_part.vapour_pressure(REID_TEMPERATURE)
+            raise ScenarioError(
+                f"vapour_pressure = {complete.vapour_pressure:g} Pa is too low for a boiling point "
+                f"of {fuel.boiling_point:g} K, which implies at least {least / 1e3:.3g} kPa. Check "
+                "both, and their units."
+            )
+        context.fuel, context.fuel_name = fuel, complete.name
         return complete
+
+    def _with_vapour_pressure(self, by_flash_point: bool) -> Self:
+        """At its flash point, a fuel's vapour is at the lower flammable limit.
+
+        A mixture is at least as volatile as the middle of its range, which the user may have moved.
+        """
+        fuel, pressure = self.properties, self.vapour_pressure
+        if by_flash_point:
+            limit = fuel.lower_flammable_limit * STANDARD_PRESSURE
+            lightest = fuel.middle_part.fraction_with(limit, fuel.flash_point)
+            pressure = float(f"{lightest.vapour_pressure(REID_TEMPERATURE):.4g}")
+        if pressure is None or pressure <= fuel.middle_part.vapour_pressure(REID_TEMPERATURE):
+            return self.model_copy(update={"vapour_pressure": None})
+        return self.model_copy(update={"vapour_pressure": min(max(pressure, 1e-6), 2e6)})
+
+    def _first_vapour(self) -> tuple[float, float]:
+        parts = (self.components or {}).items()
+        return first_vapour([(built_in_fuel(name), share) for name, share in parts])
 
     def _starting_values(self, revised: bool) -> dict[str, Any]:
         if self.components:
@@ -194,6 +253,7 @@ class FuelSection(Section):
                 for name, share in self.components.items()
             ]
             values = blend([(entry.values_for(revised), share) for entry, share in parts])
+            values["lower_flammable_limit"] = round(self._first_vapour()[1], 5)
             return values if revised else values | {"large_pool_burning_rate": None}
         known_name = library_fuel(self.name)
         entry = library.fuels()[known_name] if known_name else library.custom_fuel()
@@ -210,26 +270,27 @@ class FuelSection(Section):
             )
         ]
 
-    def borrowed_properties(self) -> list[str]:
+    def borrowed_properties(self, among: Iterable[str] = _OF_FLAME) -> list[str]:
         """The properties of a user's own fuel that are still those it started from."""
         if self.components or library_fuel(self.name):
             return []
         start = library.custom_fuel().values
-        return [
-            key
-            for key in (
-                "boiling_point",
-                "flash_point",
-                "heat_of_vaporisation",
-                "k_beta",
-                "soot_yield",
-            )
-            if getattr(self, key) == start[key]
-        ]
+        return [key for key in among if getattr(self, key) == start[key]]
 
     @property
     def properties(self) -> Fuel:
-        return Fuel(**{item.name: getattr(self, item.name) for item in fields(Fuel)})
+        values: dict[str, Any] = {
+            item.name: getattr(self, item.name, None) for item in fields(Fuel)
+        }
+        if self.components:
+            values["bubble_point"] = min(self._first_vapour()[0], values["boiling_point"])
+        return Fuel(**values)
+
+
+@cache
+def built_in_fuel(name: str, revised_rates: bool = True) -> Fuel:
+    context = Context(revised_rates=revised_rates)
+    return FuelSection.model_construct(name=name).completed(context).properties
 
 
 def _as_float(value: Any) -> Any:

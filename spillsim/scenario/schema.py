@@ -84,6 +84,11 @@ class Scenario(Section):
         return self.model_copy(update={"drains": ()}).flows
 
     @property
+    def evaporates(self) -> bool:
+        """Whether there is an unlit pool that evaporates, and so depends on the wind's speed."""
+        return bool(self.ignition.delay) and self.models.evaporation != "none"
+
+    @property
     def wall(self) -> FloatArray | None:
         """The (n, 2) foot of the containment's wall, if there is one."""
         containment = self.containment

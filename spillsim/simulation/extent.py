@@ -42,12 +42,16 @@ def natural_end(history: PoolHistory) -> float:
     return max(history.last_time, 0.01)
 
 
-def fitted_time(given: Time, history: PoolHistory, tank_ignitions: Sequence[float] = ()) -> Time:
-    end = given.end or max([natural_end(history), *(1.25 * time for time in tank_ignitions)])
+def fitted_time(
+    given: Time, history: PoolHistory, tank_ignitions: Sequence[float], cloud_gone: float
+) -> Time:
+    end = given.end or max(
+        [natural_end(history), cloud_gone, *(1.25 * time for time in tank_ignitions)]
+    )
     step = given.step or min(_round_step(end / _FRAMES), end)
     end = given.end or step * math.ceil(end / step - 1e-9)
     plan = {"end": end, "step": step}
-    growth = history.time_to_reach(0.9, end)
+    growth = history.time_to_reach(0.9, end) if history.fire_duration else history.last_time / 2
     fine_step = _round_step(2 * growth / _FINE_FRAMES)
     if not given.step and not given.fine_step and growth > 0 and fine_step < step / 2:
         plan |= {"fine_step": fine_step, "fine_until": _FINE_FRAMES * fine_step}

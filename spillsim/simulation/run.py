@@ -4,8 +4,10 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+import shapely
 
 from spillsim.arrays import FloatArray
+from spillsim.effects.cloud import Cloud, FlashFire
 from spillsim.effects.distances.hazard_zones import HazardZones
 from spillsim.effects.distances.separation import Origins
 from spillsim.effects.distances.zones import Edges
@@ -33,6 +35,7 @@ from spillsim.scenario.schema import Scenario
 from spillsim.scenario.sources import PoolSource
 from spillsim.simulation import run_warnings
 from spillsim.simulation.background import Background, background_of
+from spillsim.simulation.cloud_warnings import about_cloud
 from spillsim.simulation.extent import fitted_grid, fitted_time
 
 
@@ -59,12 +62,13 @@ class Run:
             self.spill = Fire(self.history, replace(builder, spill=self.history.spill))
             self.chain = Chain(scenario, self.spill, self.radiator)
         self.timeline = self.chain.timeline
+        self.cloud = Cloud(self.history, air, self.source)
         self.exposure = self.exposure_to(self.timeline)
         self._twin: Run | None = None
         if scenario.numerics.exact:
             self._twin = Run(scenario.model_copy(update={"numerics": Numerics()}), self.history)
         ignitions = [fire.start for fire in self.with_shortcuts.timeline.fires[1:]]
-        self.time = fitted_time(scenario.time, self.history, ignitions)
+        self.time = fitted_time(scenario.time, self.history, ignitions, self.cloud.last_time)
         self.frames = self.time.frames()
         self.end = float(self.frames[-1])
 
@@ -93,6 +97,22 @@ class Run:
     def largest_pool(self) -> Footprint:
         found = self.history.wetted(self.history.peak("pool_area", self.end))
         return found or Footprint([[outlines.circle(self.source, 1e-4)]])
+
+    @cached_property
+    def cloud_reach(self) -> float:
+        return self.cloud.farthest(self.end)
+
+    @cached_property
+    def cloud_envelope(self) -> shapely.Geometry:
+        return self.cloud.envelope(self.end)
+
+    @cached_property
+    def flash_fire(self) -> FlashFire:
+        """On no ground, unless it is asked for and comes before the end."""
+        time = self.cloud.ignition_time
+        if not self.scenario.ignition.flash_fire or time > self.end:
+            return FlashFire()
+        return FlashFire(time, self.cloud.shape(time))
 
     @cached_property
     def frame_states(self) -> list[PoolState]:
@@ -125,9 +145,10 @@ class Run:
         return {flux: self.zone_edges[flux] for flux in thresholds}
 
     def worth_mapping(self) -> FloatArray:
-        """Points that a map should hold: the fire, its zones, and whatever stands near them."""
+        """Points that a map should hold: the fire, its zones, the cloud, and what is near."""
         scenario, pool = self.scenario, self.largest_pool.corners
         around = [pool + 0.5 * (pool - pool.mean(axis=0)), *self.threshold_edges.values()]
+        around.append(shapely.get_coordinates(self.cloud_envelope))
         if flame := self.largest_flame:
             around.append(flame.overhang)
         fire = np.concatenate(around)
@@ -164,6 +185,7 @@ class Run:
             *run_warnings.about_pool(self.history, self.end),
             *run_warnings.about_site(self.scenario, self.timeline, self.radiator, self.end),
             *run_warnings.about_ignition(self.history, self.end),
+            *about_cloud(self.scenario, self.cloud, self.cloud_reach, self.end),
             *run_warnings.about_models(self.scenario, self.spill, self.end),
             *cautions(self.scenario, self.chain),
         ]
@@ -172,6 +194,6 @@ class Run:
         return [
             *self.physical_warnings(),
             *run_warnings.about_spacing(self.scenario.grid),
-            *run_warnings.about_grid(self.grid, self.threshold_edges),
+            *run_warnings.about_grid(self.grid, self.threshold_edges, self.flash_fire.corners),
             *self.background.warnings,
         ]

@@ -47,7 +47,18 @@ def _conditions(fire: PoolFire, air: Air) -> dict[str, float]:
 def about_pool(history: PoolHistory, end: float) -> Iterator[str]:
     so_far, ever = (history.peak("heat_release_rate", time) for time in (end, math.inf))
     area, last_area = (history.peak("pool_area", time).pool_area for time in (end, math.inf))
-    if ever.heat_release_rate > 1.05 * so_far.heat_release_rate or last_area > 1.02 * area:
+    ignition = history.spill.ignition_time
+    if history.burn_out_time <= ignition:
+        yield (
+            f"The pool is gone after {history.burn_out_time:.0f} s, before the ignition at "
+            f"{ignition:g} s, so there is no pool fire. An earlier ignition would give one."
+        )
+    if end <= ignition and end < history.last_time:
+        yield (
+            f"The run ends at {end:g} s, with ignition at {ignition:g} s, so its maps and "
+            "distances show no pool fire. Raise time.end to see what follows."
+        )
+    elif ever.heat_release_rate > 1.05 * so_far.heat_release_rate or last_area > 1.02 * area:
         yield (
             f"The fire is still growing at the end time, {end:g} s, or grows again later: to "
             f"{last_area:.4g} m² and {ever.heat_release_rate / 1e3:.4g} MW. The maxima and "
@@ -66,13 +77,15 @@ def about_ignition(history: PoolHistory, end: float) -> tuple[str, ...]:
     if not isinstance(history, LayerHistory):
         return ()
     spill, alight = history.spill, history.peak("burning_area", end).burning_area
-    if alight >= 0.95 * history.peak("pool_area", end).pool_area or not spill.ignition_time:
+    if not (0 < alight < 0.95 * history.peak("pool_area", end).pool_area and spill.ignition_time):
         return ()
-    at_once = solve_pool(replace(spill, ignition_time=0.0), end).peak("burning_area", end)
+    at_once = solve_pool(replace(spill, ignition_time=0.0, evaporation=None), end).peak(
+        "burning_area", end
+    )
     if at_once.burning_area <= 1.05 * alight:
         return ()
     return (
-        f"After this delay the flame crosses the fuel at {spill.flame_speed:.2g} m/s, and it "
+        f"After this delay the flame crosses what is left at {spill.flame_speed:.2g} m/s, and it "
         f"covers at most {alight:.4g} m². With ignition.delay = 0 the whole spill burns as "
         f"it spreads, over up to {at_once.burning_area:.4g} m², which may be the worse case.",
     )
@@ -114,7 +127,8 @@ def about_models(scenario: Scenario, spill: Fire, end: float) -> Iterator[str]:
     """Judged at the fire's peak, since every spill passes through the smallest sizes."""
     flame = spill.flame_at(spill.history.peak("heat_release_rate", end).time)
     if flame is None:
-        yield "No flame larger than a millimetre forms before the end time."
+        if spill.start < min(end, spill.end):
+            yield "No flame larger than a millimetre forms before the end time."
         return
     conditions, unused = _conditions(flame.pool_fire, spill.builder.air), unused_models(scenario)
     for key, family in FAMILIES.items():
@@ -139,7 +153,7 @@ def about_models(scenario: Scenario, spill: Fire, end: float) -> Iterator[str]:
         yield f"The point source is outside its range within {near:.3g} m of the fire's centre."
 
 
-def about_grid(grid: Grid, edges: dict[float, FloatArray]) -> Iterator[str]:
+def about_grid(grid: Grid, edges: dict[float, FloatArray], flash_fire: FloatArray) -> Iterator[str]:
     axes = grid.axes()
     low, high = (np.array([axis[end] for axis in axes]) for end in (0, -1))
     cut = [f"{level:g}" for level, edge in edges.items() if ((edge < low) | (edge > high)).any()]
@@ -148,6 +162,8 @@ def about_grid(grid: Grid, edges: dict[float, FloatArray]) -> Iterator[str]:
             f"The zone above {', '.join(cut)} kW/m² runs off the edge of the grid. The hazard "
             "distances are still right; widen grid.x and grid.y to map it all."
         )
+    if ((flash_fire < low) | (flash_fire > high)).any():
+        yield "The flash fire runs off the edge of the grid. Widen grid.x and grid.y to map it all."
 
 
 def about_spacing(given: Grid) -> Iterator[str]:

@@ -28,6 +28,9 @@ _FROM_POOL = (
     "mass_drained",
     "mass_soaked",
     "mass_left_terrain",
+    "mass_evaporated",
+    "evaporation_rate",
+    "pool_temperature",
 )
 
 
@@ -105,10 +108,13 @@ def receivers(run: Run) -> dict[str, Any]:
     samples = run.sampler.history(quantity, run.frames, interpolate=bool(quantity.looks_ahead))
     history = np.array([sample.values for sample in samples])
     peak = np.maximum(run.sampler.peak(quantity), history.max(axis=0))
+    fatality, killed = run.exposure.fatality(history[:, DOSE]), run.flash_fire.kills(flux.points)
+    if killed.any():
+        fatality[run.frames.searchsorted(run.flash_fire.time), killed] = 1.0
     return {
         "receiver": np.array([receiver.name for receiver in run.scenario.receivers], str),
         "receiver_heat_flux": history[:, FLUX],
-        "receiver_fatality_probability": run.exposure.fatality(history[:, DOSE]),
+        "receiver_fatality_probability": fatality,
         "receiver_peak_heat_flux": peak[FLUX],
-        "receiver_peak_fatality_probability": run.exposure.fatality(peak[DOSE]),
+        "receiver_peak_fatality_probability": np.maximum(run.exposure.fatality(peak[DOSE]), killed),
     }

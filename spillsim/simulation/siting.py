@@ -30,7 +30,8 @@ def _flame_envelope(run: Run) -> FloatArray:
 def distances(run: Run) -> dict[str, Any]:
     origins, probit = run.origins, run.scenario.exposure.probit
     doses = [harm.lethal_dose(chance, probit) for chance in _LETHALITIES]
-    lethal = run.zones_at(run.scenario.grid.height).of_dose(run.exposure, doses).values()
+    by_heat = run.zones_at(run.scenario.grid.height).of_dose(run.exposure, doses).values()
+    lethal = [np.vstack([edge, run.flash_fire.corners]) for edge in by_heat]
     return {
         "hazard_distance_from_edge": [
             origins.farthest(one)[1] for one in run.threshold_edges.values()

@@ -88,6 +88,17 @@ VARIABLES = {
     "mass_drained": Variable("time", "kg", "mass taken by drains"),
     "mass_soaked": Variable("time", "kg", "mass soaked into the ground"),
     "mass_left_terrain": Variable("time", "kg", "mass that has run off the terrain"),
+    "mass_evaporated": Variable("time", "kg", "mass evaporated without burning"),
+    "evaporation_rate": Variable("time", "kg s-1", "rate at which the unlit fuel evaporates"),
+    "pool_temperature": Variable(
+        "time", "K", "temperature of the unlit fuel; held once all of it is alight or gone"
+    ),
+    "flammable_distance": Variable(
+        "time", "m", "reach of the flammable cloud from the source; a screening estimate"
+    ),
+    "max_flammable_distance": Variable(
+        "", "m", "farthest reach of the flammable cloud from the source; a screening estimate"
+    ),
     "overtopped_fraction": Variable(
         "", "1", "share of the mass released that crosses the containment's wall"
     ),
@@ -142,13 +153,17 @@ VARIABLES = {
     "flame_contact_time": Variable("tank", "s", "time for which the flame touches the tank"),
     "time_to_failure": Variable("tank", "s", "time from ignition to failure; infinite if none"),
     "escalation_probability": Variable("tank", "1", "probability that it fails before help comes"),
-    "tank_failure_time": Variable("tank", "s", "that time, but since the leak began"),
+    "tank_failure_time": Variable(
+        "tank", "s", "time of failure since the leak began; infinite if none"
+    ),
     "tank_state": Variable("time tank", "1", "0 intact, 1 damaged, 2 burning, 3 burnt out, 4 gone"),
     "tank_wall_temperature": Variable(
         "time tank", "K", "temperature of the hottest dry steel; held once the tank burns or bursts"
     ),
-    "tank_heating_curve": Variable("tank heating_time", "K", "the same, whatever the frames"),
-    "tank_peak_wall_temperature": Variable("tank", "K", "the highest of that"),
+    "tank_heating_curve": Variable(
+        "tank heating_time", "K", "temperature of the hottest dry steel, whatever the frames"
+    ),
+    "tank_peak_wall_temperature": Variable("tank", "K", "highest temperature of the dry steel"),
     "tank_failure_temperature": Variable(
         "tank", "K", "temperature at which its steel fails; NaN for a correlation"
     ),
@@ -158,7 +173,9 @@ VARIABLES = {
     "tank_latest_water_start": Variable(
         "tank", "s", "latest time since the leak began for a spray to save it; infinite if unneeded"
     ),
-    "tank_latest_start_spray": Variable("tank", "m s-1", "the spray that this time is for"),
+    "tank_latest_start_spray": Variable(
+        "tank", "m s-1", "spray that its latest water start is worked out for"
+    ),
     "tank_ignition_probability": Variable("tank", "1", "probability that it catches fire"),
     "tank_ignition_cause": Variable(
         "tank", "1", "number, from 1, of the burning tank that lights it; 0 for the spill"
@@ -186,7 +203,9 @@ VARIABLES = {
     "max_spread_distance": Variable("", "m", "farthest reach of the pool from the source"),
     "max_heat_release_rate": Variable("", "kW", "highest heat release rate"),
     "max_flame_length": Variable("", "m", "longest flame"),
-    "burn_out_time": Variable("", "s", "time at which the spill is out; infinite if not in a week"),
+    "burn_out_time": Variable(
+        "", "s", "time at which the spill is out or gone; infinite if not in a week"
+    ),
     "all_fires_out_time": Variable("", "s", "time at which the tanks' fires are out too"),
     "true_north": Variable(
         "", "degree", "bearing of true north from the y axis, at the source; needs a site"
@@ -211,6 +230,13 @@ VARIABLES = {
     "flame_outline": Variable("time vertex axis", "m", "x and y round the flame's base"),
     "largest_pool_outline": Variable("vertex axis", "m", "x and y round the largest pool"),
     "largest_flame_outline": Variable("vertex axis", "m", "x and y round the largest flame's base"),
+    "cloud_outline": Variable("time cloud_vertex axis", "m", "x and y round the flammable cloud"),
+    "cloud_envelope": Variable(
+        "cloud_vertex axis", "m", "x and y round all that the flammable cloud ever covers"
+    ),
+    "flash_fire_outline": Variable(
+        "cloud_vertex axis", "m", "x and y round the flash fire, if its deaths are counted"
+    ),
     "wall_outline": Variable("vertex axis", "m", "x and y round the containment"),
     "tank_outline": Variable("tank vertex axis", "m", "x and y round the tank"),
 }

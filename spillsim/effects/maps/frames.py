@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spillsim.arrays import FloatArray
+from spillsim.effects.cloud import FlashFire
 from spillsim.effects.maps.flux_maps import FEW_NODES, FluxOnGrid
 from spillsim.effects.people.exposure import DOSE, FLUX, ExposureModel
 from spillsim.numerics.sampler import Sampler
@@ -29,10 +30,15 @@ def map_frames(
     sampler: Sampler,
     exposure: ExposureModel,
     flux: FluxOnGrid,
+    flash_fire: FlashFire,
     frames: FloatArray,
     store: Callable[[int, FloatArray, FloatArray], None],
 ) -> WholeFire:
-    """Give `store` each frame's number, flux and probability of death, by node, as it is made."""
+    """Give `store` each frame's number, flux and probability of death, by node, as it is made.
+
+    The first frame from ignition on shows the flash fire.
+    """
+    killed, flash_frame = flash_fire.kills(flux.points), frames.searchsorted(flash_fire.time)
     quantity = exposure.flux_and_dose(flux, flux.points, np.float32)
     times = np.union1d(frames, sampler.moments.every(sampler.tolerances.dose_spacing))
     times = np.union1d(times, sampler.search_times(quantity))
@@ -50,9 +56,8 @@ def map_frames(
             # Interpolation must not make the flux a trace higher than any flame's.
             flame = flux.timeline.at(time)
             brightest = sum(one.brightest for one in flame.separate_flames) if flame else 0.0
-            store(
-                numbers[time],
-                _rounded(np.minimum(values[FLUX], brightest)),
-                exposure.fatality(values[DOSE]),
-            )
-    return WholeFire(_rounded(peak[FLUX]), exposure.fatality(peak[DOSE]), dose)
+            fatality = exposure.fatality(values[DOSE])
+            if numbers[time] == flash_frame:
+                fatality[killed] = 1.0
+            store(numbers[time], _rounded(np.minimum(values[FLUX], brightest)), fatality)
+    return WholeFire(_rounded(peak[FLUX]), np.maximum(exposure.fatality(peak[DOSE]), killed), dose)

@@ -19,6 +19,7 @@ _THRESHOLD = r"(?<=^hazard_distance at )(\S+) kW/m2"
 HEADLINES = {
     "max_spread_area": "Area",
     "max_flame_length": "Flame",
+    "max_flammable_distance": "Cloud",
     "hazard_distance at": "To",
     "peak_heat_flux:": "Flux on",
     "time_to_failure:": "Failure of",

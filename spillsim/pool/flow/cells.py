@@ -14,8 +14,10 @@ from spillsim.arrays import FloatArray
 NO_CREST, SOLID = -1e30, 1e30
 UNLIT = 1e30
 
-# The entries of the ledger [m³].
-RELEASED, BURNED, DRAINED, SOAKED, LEFT, OVERTOPPED, DRAINED_ALIGHT, ENTRIES = range(8)
+# The entries of the ledger: volumes [m³]; then the unlit area summed over time [m² s], and the same
+# sum over the root of each cell's time under fuel, to which the ground's heat is proportional.
+RELEASED, BURNED, DRAINED, SOAKED, LEFT, EVAPORATED, OVERTOPPED, DRAINED_ALIGHT = range(8)
+UNLIT_AREA, GROUND_HEAT, ENTRIES = range(8, 11)
 
 # The rows of `Cells.spans`: each row's first and last wet cell, and those to be stepped.
 WET_FROM, WET_TO, FROM, TO = range(4)
@@ -39,6 +41,7 @@ class Cells(NamedTuple):
     giving: FloatArray  # the share of its outflow that a cell can supply
     deep_rate: FloatArray  # m/s
     age: FloatArray  # under fire
+    wet_for: FloatArray  # under unlit fuel
     lit_at: FloatArray
     spans: NDArray[np.int64]
 
@@ -61,3 +64,4 @@ class Constants(NamedTuple):
     ignition_time: float
     flame_speed: float  # 1e9 if the fuel burns as it spreads
     kept_heat: FloatArray  # the heat-loss factor, by depth and age
+    evaporation: tuple[float, float] = (0.0, 0.0)  # as `Weathering.fluxes`

@@ -27,7 +27,17 @@ from spillsim.reading import limits
 from spillsim.scenario.floor_space import standing_on_floor
 from spillsim.scenario.schema import Scenario
 
-_CARRIED = ("depth", "mobile", "speed", "flux", "cube_root", "deep_rate", "age", "lit_at")
+_CARRIED = (
+    "depth",
+    "mobile",
+    "speed",
+    "flux",
+    "cube_root",
+    "deep_rate",
+    "age",
+    "wet_for",
+    "lit_at",
+)
 _SAMPLES = (np.arange(4) + 0.5) / 4 - 0.5
 
 _LOWEST_BANK = 0.05  # m: anything lower may be a survey's noise
@@ -88,6 +98,7 @@ class Domain:
             giving=np.ones(shape),
             deep_rate=np.zeros(shape),
             age=np.zeros(shape),
+            wet_for=np.zeros(shape),
             lit_at=np.full(shape, UNLIT if self._spill.ignition_time else 0.0),
             spans=np.empty((4, shape[0]), np.int64),
         )

@@ -19,6 +19,7 @@ from spillsim.pool.flow.layout import layout_of, likely_area
 from spillsim.pool.flow.sinks import LEAST_WETNESS, MIDDLE_AGE, MIDDLE_DEPTH
 from spillsim.pool.flow.snapshots import Snapshot, outline_of
 from spillsim.pool.flow.stepping import FIRST_STEP, STEP, TIME, advance
+from spillsim.pool.flow.weathering import Weathering
 from spillsim.pool.history import PoolState
 from spillsim.pool.spill import Spill
 from spillsim.scenario.floor_space import islands_of, tanks_on_floor
@@ -87,6 +88,7 @@ class Flow:
         self._openings = self._find_openings()
         self._pour(volume)
         self._set_burning_rates(None, 0.0)
+        self._weathering = spill.evaporation and Weathering(spill.evaporation, *self._contents())
 
     @property
     def time(self) -> float:
@@ -117,7 +119,9 @@ class Flow:
 
     def advance(self, until: float, time_acceleration: float = 1.0) -> None:
         """The leak's rate must keep one slope until then."""
-        start = self.time
+        start, ledger = self.time, self.ledger.copy()
+        if self._weathering:
+            self.constants = self.constants._replace(evaporation=self._weathering.fluxes)
         rate, slope, _ = self.spill.release.piece(start)
         leak = start, rate / self.spill.fuel.density, slope / self.spill.fuel.density
         if start >= self.spill.ignition_time > 0:
@@ -134,6 +138,29 @@ class Flow:
         ):
             self.domain.grow()
             self._openings = self._find_openings()
+        self._weather(self.ledger - ledger, self.time - start)
+
+    def hold(self, until: float, change: FloatArray) -> None:
+        """Move the clock on while the depths stay as they are, and the ledger makes a `change`."""
+        cells, seconds = self.domain.cells, until - self.time
+        is_lit = cells.lit_at <= self.time
+        cells.age[(cells.depth > 0) & is_lit] += seconds
+        cells.wet_for[:] += (
+            seconds * ~is_lit * np.minimum(cells.depth / self.constants.min_depth, 1)
+        )
+        self.ledger += change
+        self.clock[TIME] = until
+        self._weather(change, seconds)
+
+    def _contents(self) -> tuple[float, float]:
+        """The pool's mass [kg] and its area [m²]."""
+        box, area = self.domain.wet_box(), self.layout.cell**2
+        mass = self.domain.cells.depth[box].sum() * area * self.spill.fuel.density
+        return float(mass), float(self._covers(box)[0].sum() * area)
+
+    def _weather(self, change: FloatArray, seconds: float) -> None:
+        if self._weathering and seconds > 0:
+            self._weathering.update(change, seconds, *self._contents())
 
     def restart_steps(self) -> None:
         self.clock[STEP] = FIRST_STEP
@@ -222,6 +249,7 @@ class Flow:
         alight = float(lit.sum() * area)
         volume = float(depth.sum() * area)
         self._largest_area = max(self._largest_area, float(wet.sum() * area))
+        unlit = self._weathering
         return PoolState(
             self.time,
             masses[entries.RELEASED],
@@ -240,6 +268,10 @@ class Flow:
             mass_soaked=masses[entries.SOAKED],
             mass_left_terrain=masses[entries.LEFT],
             mass_overtopped=max(masses[entries.OVERTOPPED], 0.0),
+            mass_evaporated=masses[entries.EVAPORATED],
+            evaporation_rate=unlit.rate if unlit and volume else 0.0,
+            pool_temperature=unlit.temperature if unlit else spill.leak_temperature,
+            share_lost=unlit.share_lost if unlit else 0.0,
         )
 
     def snapshot(self, state: PoolState) -> Snapshot:

@@ -28,6 +28,7 @@ _ACROSS_BUND, _ACROSS_TRENCH = 40, 4
 _USUAL_WORK = 6e8
 
 SHOWN_TIME = 3600.0
+_SPREADING_TIME = 10.0  # s, of a sudden spill
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +60,16 @@ def wall_lines(scenario: Scenario) -> list[tuple[FloatArray, float]]:
     return lines
 
 
+def _boiling_area(spill: Spill, unlit: float) -> float:
+    """About the most [m²] that `unlit` kg can cover before the ground has boiled it all away."""
+    balance, release = spill.evaporation, spill.release
+    assert balance
+    seconds = max(min(spill.ignition_time, release.end_time), _SPREADING_TIME)
+    heat = 2 * seconds * balance.conductance(seconds)
+    heat *= spill.air.temperature - spill.fuel.initial_boiling_point
+    return 2 * unlit * spill.fuel.heat_of_vaporisation / heat if heat > 0 else math.inf
+
+
 def likely_area(spill: Spill) -> float:
     """A rough guess at the largest pool [m²]."""
     release, fuel, least = spill.release, spill.fuel, spill.surface.min_depth
@@ -66,6 +77,8 @@ def likely_area(spill: Spill) -> float:
     unlit = min(release.initial_mass + rate * spill.ignition_time, release.total_mass)
     # A sudden spill burns while it spreads, and friction keeps it well above its least depth.
     sudden = min(unlit / fuel.density / least, 300 * (unlit / fuel.density) ** 0.75)
+    if spill.evaporation:
+        sudden = min(sudden, _boiling_area(spill, unlit))
     steady = rate / (burning + fuel.density * spill.surface.infiltration)
     return min(max(sudden, steady), release.total_mass / fuel.density / least)
 

@@ -1,4 +1,4 @@
-"""What each cell gains and loses, besides the flow: the leak, drains, soaking and the fire."""
+"""What each cell gains and loses, besides the flow: the leak, drains, soaking, vapour and fire."""
 
 import math
 
@@ -7,8 +7,10 @@ from spillsim.pool.flow.cells import (
     DRAINED,
     DRAINED_ALIGHT,
     FROM,
+    GROUND_HEAT,
     TO,
     UNLIT,
+    UNLIT_AREA,
     Cells,
     Constants,
     Openings,
@@ -35,6 +37,19 @@ def kept_heat(table: FloatArray, depth: float, age: float) -> float:
     lower = table[j, i] + (column - i) * (table[j, i + 1] - table[j, i])
     upper = table[j + 1, i] + (column - i) * (table[j + 1, i + 1] - table[j + 1, i])
     return lower + (row - j) * (upper - lower)
+
+
+@inlined
+def evaporate(
+    cells: Cells, constants: Constants, j: int, i: int, seconds: float, ledger: FloatArray
+) -> float:
+    """Return the depth [m] that a cell loses by being wet and unlit for some more `seconds`."""
+    age, area = cells.wet_for[j, i], constants.cell**2
+    cells.wet_for[j, i] = age + seconds
+    ground_heat = 2 * seconds / (math.sqrt(age + seconds) + math.sqrt(age))
+    ledger[UNLIT_AREA] += area * seconds
+    ledger[GROUND_HEAT] += area * ground_heat
+    return constants.evaporation[0] * seconds + constants.evaporation[1] * ground_heat
 
 
 @compiled

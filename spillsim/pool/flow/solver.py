@@ -11,7 +11,7 @@ from spillsim.pool.flow.flow import Flow
 from spillsim.pool.flow.history import FlowHistory
 from spillsim.pool.flow.layout import SHOWN_TIME
 from spillsim.pool.flow.recorder import Recorder
-from spillsim.pool.flow.stepping import STEP, TIME, WORK
+from spillsim.pool.flow.stepping import STEP, WORK
 from spillsim.pool.history import PoolState
 from spillsim.pool.spill import HORIZON, Spill
 from spillsim.reading import limits
@@ -22,6 +22,10 @@ from spillsim.scenario.schema import Scenario
 _STEADY = 0.01
 _RATE_DRIFT = 0.01
 _MOST_ACCELERATION = 200.0
+_SINKS = [entries.BURNED, entries.DRAINED, entries.SOAKED, entries.LEFT, entries.EVAPORATED]
+
+# A pool that evaporates is held as it is only until the time has grown by this factor.
+_WHILE_EVAPORATING = 1.05
 
 # A stream that wanders is steady on average if its size changes by less than this over a time [s].
 _WANDERING, _AVERAGING_TIME = 0.02, 300.0
@@ -39,25 +43,21 @@ def _next_break(spill: Spill, time: float) -> float:
     )
 
 
-def _skip(flow: Flow, losses: np.ndarray, horizon: float) -> None:
+def _skip(flow: Flow, losses: np.ndarray, state: PoolState, horizon: float) -> None:
     """Hold a steady flow as it is, sharing what leaks among its `losses` as it last did."""
     spill, time = flow.spill, flow.time
     rate, slope, _ = spill.release.piece(time)
     drift = _RATE_DRIFT * rate / abs(slope) if slope else math.inf
-    # The ground warms as the root of the time, so the flow is looked at again now and then.
-    until = min(
-        _next_break(spill, time),
-        time + drift,
-        1.5 * time if time < SHOWN_TIME else 4 * time,
-        horizon,
-    )
+    # The ground warms or cools as the root of the time, so the flow is looked at again in time.
+    growth = _WHILE_EVAPORATING if state.evaporation_rate else 1.5 if time < SHOWN_TIME else 4
+    until = min(_next_break(spill, time), time + drift, growth * time, horizon)
+    if state.evaporation_rate and not rate:  # it lies still, but dwindles
+        until = min(until, time + _STEADY * state.mass_in_pool / state.evaporation_rate)
+        flow.advance(until, max((until - time) / flow.clock[STEP], 1.0))
+        return
     passed = (until - time) * (rate + slope * (until - time) / 2) / spill.fuel.density
-    total = losses[[entries.BURNED, entries.DRAINED, entries.SOAKED, entries.LEFT]].sum()
-    losses[entries.RELEASED] = total
-    flow.ledger += passed * losses / (total or 1.0)
-    cells = flow.domain.cells
-    cells.age[(cells.depth > 0) & (cells.lit_at <= time)] += until - time
-    flow.clock[TIME] = until
+    losses[entries.RELEASED] = total = losses[_SINKS].sum()
+    flow.hold(until, passed * losses / (total or 1.0))
 
 
 def _is_steady(flow: Flow, shifted: float, losses: np.ndarray, state: PoolState) -> bool:
@@ -69,6 +69,7 @@ def _is_steady(flow: Flow, shifted: float, losses: np.ndarray, state: PoolState)
         and not losses[entries.SOAKED]
         and flow.time < flow.spill.ignition_time
     )
+    shifted -= losses[entries.EVAPORATED]
     return is_waiting and shifted < 1e-4 * state.mass_in_pool / flow.spill.fuel.density
 
 
@@ -127,7 +128,7 @@ def solve_flow(scenario: Scenario, spill: Spill, track: Tracker | None = None) -
             elif average.is_due(state):
                 steady = average.steady_losses(state)
         if steady is not None:
-            _skip(flow, steady, horizon)
+            _skip(flow, steady, state, horizon)
             recorder.record(flow.time == spill.ignition_time, is_steady=True)
         if steady is not None or average.is_due(state) or flow.time == stop:
             average = _Average(flow, recorder.states[-1])

@@ -6,6 +6,7 @@ from spillsim.arrays import FloatArray
 from spillsim.physics.air import GRAVITY
 from spillsim.pool.flow.cells import (
     BURNED,
+    EVAPORATED,
     FROM,
     LEFT,
     MARGIN,
@@ -21,7 +22,14 @@ from spillsim.pool.flow.cells import (
     Openings,
 )
 from spillsim.pool.flow.momentum import find_fluxes, predict
-from spillsim.pool.flow.sinks import LEAST_WETNESS, add_leak, drain, kept_heat, spread_flame
+from spillsim.pool.flow.sinks import (
+    LEAST_WETNESS,
+    add_leak,
+    drain,
+    evaporate,
+    kept_heat,
+    spread_flame,
+)
 from spillsim.runtime.compiling import compiled, repeatable
 
 # The entries of the `clock`.
@@ -87,6 +95,7 @@ def _update_depths(
     """Return the fastest signal's speed. `times` are now, the flow's step and the losses' step."""
     (time, dt, long_dt), flux, least = times, cells.flux, constants.min_depth
     k, burned, soaked, left, fastest = dt / constants.cell, 0.0, 0.0, 0.0, 0.0
+    evaporates, evaporated = constants.evaporation[0] + constants.evaporation[1] > 0, 0.0
     for j in range(rows[0], rows[1] + 1):
         start, end = cells.depth.shape[1], -2
         for i in range(cells.spans[FROM, j], cells.spans[TO, j] + 1):
@@ -98,6 +107,9 @@ def _update_depths(
                     kept = kept_heat(constants.kept_heat, max(depth, least), cells.age[j, i])
                     burning = cells.deep_rate[j, i] * kept
                     cells.age[j, i] += wetness * long_dt
+                elif evaporates:
+                    gone = min(evaporate(cells, constants, j, i, wetness * long_dt, ledger), depth)
+                    depth, evaporated = depth - gone, evaporated + gone
                 lost = min(wetness * long_dt * (burning + constants.infiltration), depth)
                 as_fire = lost * burning / (burning + constants.infiltration + 1e-300)
                 depth, burned, soaked = depth - lost, burned + as_fire, soaked + lost - as_fire
@@ -114,6 +126,7 @@ def _update_depths(
     ledger[BURNED] += burned * area
     ledger[SOAKED] += soaked * area
     ledger[LEFT] += left * area
+    ledger[EVAPORATED] += evaporated * area
     return fastest
 
 

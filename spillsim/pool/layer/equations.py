@@ -2,14 +2,17 @@
 
 The pool is one layer of uniform depth inside the containment and, once that overflows, a second
 layer outside it. Each layer is in one regime at a time; `regimes.py` says when that changes. After
-a late ignition, either may leave a film behind: see `film.py`.
+a late ignition, either may leave a film behind: see `film.py`. Whatever is not yet alight may
+evaporate, at one temperature for both layers.
 """
 
+import operator
 from collections.abc import Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
 from spillsim.physics import spreading
+from spillsim.physics.evaporation import UnlitPool
 from spillsim.pool.layer.film import Film, Ring, ring_of
 from spillsim.pool.layer.ground import Ground
 from spillsim.pool.layer.spill import LayerSpill
@@ -20,9 +23,18 @@ VOLUME, FRONT, EXPOSURE = 0, 1, 2  # m³; m; the burning area summed over time, 
 FILM_VOLUME, FILM_EDGE_BURNED, FILM_EXPOSURE = 3, 4, 5
 ENTRIES = 6
 
+# Only a pool that evaporates has more, counted from the end: for the whole pool, a mass [kg], a
+# temperature [K] and a share; before those, two entries for each layer.
+EVAPORATED, TEMPERATURE, SHARE_LOST = -1, -2, -3
+CHILL, FILM_EVAPORATED = 0, 1  # the square of the wet area summed over time, m⁴ s; m³
+
 
 def slot(layer: int, entry: int) -> int:
     return 2 + ENTRIES * layer + entry
+
+
+def unlit_slot(layer: int, entry: int) -> int:
+    return SHARE_LOST - 1 - 2 * layer - entry
 
 
 class Regime(Enum):
@@ -52,10 +64,25 @@ class LayerState(NamedTuple):
     burning_area: float
     flame_reach: float
     ring: Ring | None
+    film: Film | None  # what evaporation has left of the mode's
     regression: float = 0.0  # the fuel burned, m³/s
-    surplus: float = 0.0  # inflow less burning, m³/s
+    surplus: float = 0.0  # inflow less burning and evaporation, m³/s
     front_speed: float = 0.0
     edge_regression: float = 0.0  # of the film's outer edge, m/s
+    evaporation: float = 0.0  # m³/s: from the film, if there is one
+    warming: float = 0.0  # of the whole pool, K/s
+
+    @property
+    def wet_area(self) -> float:
+        if not (self.film and self.ring):
+            return self.area
+        return self.film.outer_area - max(self.ring.back_area - self.area, 0.0)
+
+    @property
+    def unlit_area(self) -> float:
+        if self.film and self.ring:
+            return self.film.outer_area - self.ring.front_area
+        return max(self.area - self.burning_area, 0.0)
 
     @property
     def all_burning_area(self) -> float:
@@ -84,19 +111,56 @@ def _extent(
 
 
 def _shape(
-    spill: LayerSpill, ground: Ground, mode: Mode, time: float, own: Sequence[float]
+    spill: LayerSpill, ground: Ground, mode: Mode, time: float, own: Sequence[float], lost: float
 ) -> LayerState:
-    """Where a layer lies and burns, from its `own` entries of the state."""
-    least, volume, ring = spill.surface.min_depth, max(own[VOLUME], 0.0), None
+    """Where a layer lies and burns, from its `own` entries and what its film has `lost` [m³]."""
+    least, volume, ring, film = spill.surface.min_depth, max(own[VOLUME], 0.0), None, mode.film
     area, reach = _extent(ground, mode, volume, own[FRONT], least)
-    edge = mode.film.outer_reach if mode.film else reach
+    edge = film.outer_reach if film else reach
     flame_reach = max(edge - spill.flame_speed * max(mode.all_lit_at - time, 0.0), 0.0)
     alight = area if flame_reach >= reach else ground.area(flame_reach)
-    if mode.film:
+    if film:
+        if lost > 0:  # like any thin pool, it dries from its edge
+            outer = max(film.outer_area - lost / least, film.inner_area)
+            film = Film(film.inner_area, outer, ground.reach(outer))
         lit_area = ground.area(flame_reach)
-        ring = ring_of(mode.film, lit_area, own[FILM_VOLUME], least, own[FILM_EDGE_BURNED])
+        ring = ring_of(film, lit_area, own[FILM_VOLUME], least, own[FILM_EDGE_BURNED])
         alight = min(alight, ring.back_area)  # where the two overlap, the film burns first
-    return LayerState(area, reach, volume / area if area else 0.0, alight, flame_reach, ring)
+    return LayerState(area, reach, volume / area if area else 0.0, alight, flame_reach, ring, film)
+
+
+def pool_mass(spill: LayerSpill, layers: int, state: Sequence[float]) -> float:
+    volumes = (state[slot(n, entry)] for n in range(layers) for entry in (VOLUME, FILM_VOLUME))
+    return spill.fuel.density * sum(volumes)
+
+
+def _evaporating(
+    spill: LayerSpill,
+    shapes: Sequence[LayerState],
+    time: float,
+    state: Sequence[float],
+    leak: float,
+) -> tuple[list[float], float]:
+    """Return what evaporates from each layer [m³/s], and how fast the pool warms [K/s]."""
+    balance, areas = spill.evaporation, [shape.wet_area for shape in shapes]
+    is_all_lit = time > spill.ignition_time and not any(shape.unlit_area for shape in shapes)
+    if not balance or is_all_lit or not (area := sum(areas)):
+        return [0.0] * len(shapes), 0.0
+    # Ground gives up heat as 1/√(its age). This one age for a whole layer is exact on a fixed area,
+    # and gives 0.87 of the heat on an area that grows steadily. What shrinks is the oldest part.
+    conductances = [
+        balance.conductance(min(max(state[unlit_slot(n, CHILL)], 0.0) / (own**2 + 1e-300), time))
+        for n, own in enumerate(areas)
+    ]
+    mean = sum(map(operator.mul, conductances, areas)) / area
+    mass = max(pool_mass(spill, len(shapes), state), spill.least_mass)
+    flux, by_ground, warming = balance.exchange(
+        UnlitPool(state[TEMPERATURE], state[SHARE_LOST], area, mass, mean, leak)
+    )
+    return [
+        shape.unlit_area * (flux + by_ground * (own / mean - 1)) / spill.fuel.density
+        for shape, own in zip(shapes, conductances, strict=True)
+    ], warming
 
 
 def layer_states(
@@ -105,9 +169,19 @@ def layer_states(
     """What each layer is doing at one moment."""
     entries = [state[slot(layer, 0) : slot(layer + 1, 0)] for layer in range(len(modes))]
     shapes = [
-        _shape(spill, ground, mode, time, own)
-        for ground, mode, own in zip(grounds_of(spill), modes, entries, strict=True)
+        _shape(
+            spill,
+            ground,
+            mode,
+            time,
+            own,
+            state[unlit_slot(n, FILM_EVAPORATED)] if spill.evaporation else 0.0,
+        )
+        for n, (ground, mode, own) in enumerate(zip(grounds_of(spill), modes, entries, strict=True))
     ]
+    vapours, warming = [0.0] * len(modes), 0.0
+    if spill.evaporation:
+        vapours, warming = _evaporating(spill, shapes, time, state, leak_rate)
     pool_rate = spill.pool_burning_rate(sum(shape.all_burning_area for shape in shapes))
     density, least = spill.fuel.density, spill.surface.min_depth
 
@@ -120,7 +194,7 @@ def layer_states(
         return pool_rate * spill.heat_loss_factor(depth, age, pool_rate) / density
 
     inflow, states = leak_rate / density, []
-    for mode, own, shape in zip(modes, entries, shapes, strict=True):
+    for mode, own, shape, vapour in zip(modes, entries, shapes, vapours, strict=True):
         # A residue stands for scattered puddles, each still at the minimum depth.
         felt = least if mode.regime is Regime.RESIDUE else shape.depth
         regression = shape.burning_area * falling(felt, own[EXPOSURE], shape.burning_area)
@@ -131,8 +205,9 @@ def layer_states(
             fall = falling(least, own[FILM_EXPOSURE], ring.front_area - mode.film.inner_area)
             ring = ring._replace(regression=fall * ring.burning_area)
             at_edge = fall
-        surplus = inflow - regression
-        states.append(LayerState(*shape[:5], ring, regression, surplus, speed, at_edge))
+        surplus = inflow - regression - (0.0 if ring else vapour)
+        changes = regression, surplus, speed, at_edge, vapour, warming
+        states.append(LayerState(*shape[:5], ring, shape.film, *changes))
         inflow = surplus if mode.regime is Regime.BRIMMING else 0.0
     return states
 
@@ -141,6 +216,7 @@ def derivatives(
     spill: LayerSpill,
     modes: Sequence[Mode],
     layers: Sequence[LayerState],
+    state: Sequence[float],
     leak_rate: float,
     since: float,
 ) -> list[float]:
@@ -153,5 +229,23 @@ def derivatives(
         filling = 0.0 if mode.regime is Regime.BRIMMING else layer.surplus
         rates += [filling, layer.front_speed, layer.burning_area]
         at_edge, ring = layer.edge_regression * (since >= mode.all_lit_at), layer.ring
-        rates += [-ring.regression, at_edge, ring.burning_area] if ring else [0.0] * 3
+        dwindling = ring.regression + layer.evaporation if ring else 0.0
+        rates += [-dwindling, at_edge, ring.burning_area] if ring else [0.0] * 3
+    return rates + _unlit_derivatives(spill, layers, state, leak_rate)
+
+
+def _unlit_derivatives(
+    spill: LayerSpill, layers: Sequence[LayerState], state: Sequence[float], leak_rate: float
+) -> list[float]:
+    if not spill.evaporation:
+        return []
+    rates, lost = [0.0] * -unlit_slot(len(layers) - 1, FILM_EVAPORATED), state[SHARE_LOST]
+    for number, layer in enumerate(layers):
+        rates[unlit_slot(number, CHILL)] = layer.wet_area**2
+        rates[unlit_slot(number, FILM_EVAPORATED)] = layer.evaporation if layer.ring else 0.0
+    rates[EVAPORATED] = spill.fuel.density * sum(layer.evaporation for layer in layers)
+    rates[TEMPERATURE] = layers[0].warming
+    if rates[EVAPORATED]:  # fresh fuel dilutes what has weathered
+        mass = max(pool_mass(spill, len(layers), state), spill.least_mass)
+        rates[SHARE_LOST] = (rates[EVAPORATED] - lost * leak_rate) * (1 - lost) / mass
     return rates

@@ -4,7 +4,7 @@ import bisect
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -15,14 +15,18 @@ from spillsim.numerics.moments import TURNING_POINT, Moments, smooth_moments
 from spillsim.pool.history import STEADY_IMBALANCE, Phase, PoolHistory, PoolState
 from spillsim.pool.layer.equations import (
     BURNED,
+    EVAPORATED,
     FILM_VOLUME,
     RELEASED,
+    SHARE_LOST,
+    TEMPERATURE,
     VOLUME,
     LayerState,
     Mode,
     Regime,
     grounds_of,
     layer_states,
+    pool_mass,
     slot,
 )
 from spillsim.pool.layer.floor import Bands, joined
@@ -52,7 +56,7 @@ def _phase(modes: Sequence[Mode], layers: Sequence[LayerState]) -> Phase:
         return Phase.BURN_OUT if len(wet) == 1 else Phase.SHRINKING
     if regime is not Regime.THIN:
         return Phase.SPREADING if regime is Regime.SPREADING else Phase.STEADY
-    if abs(layer.surplus) <= STEADY_IMBALANCE * layer.regression:
+    if abs(layer.surplus) <= STEADY_IMBALANCE * (layer.regression + layer.evaporation):
         return Phase.STEADY
     return Phase.SPREADING if layer.surplus > 0 else Phase.SHRINKING
 
@@ -61,12 +65,6 @@ def _sizes(state: PoolState) -> list[float]:
     """Lengths, or their like, that between them show any change in the flame."""
     width = math.sqrt(state.burning_area)
     return [width, math.sqrt(state.heat_release_rate), width + state.surface_height]
-
-
-def _wet_area(mode: Mode, layer: LayerState) -> float:
-    if not (mode.film and layer.ring):
-        return layer.area
-    return mode.film.outer_area - max(layer.ring.back_area - layer.area, 0.0)
 
 
 class LayerHistory(PoolHistory):
@@ -87,34 +85,43 @@ class LayerHistory(PoolHistory):
         layers = layer_states(self.spill, stretch.modes, time, state, max(leak_rate, 0.0))
         return stretch.modes, state, layers
 
-    def _bands(self, modes: Sequence[Mode], layers: Sequence[LayerState]) -> tuple[Bands, Bands]:
+    def _bands(self, layers: Sequence[LayerState]) -> tuple[Bands, Bands]:
         """Those that are wet, and those that are alight."""
         wet, lit, start = [], [], 0.0
-        for ground, mode, layer in zip(grounds_of(self.spill), modes, layers, strict=True):
+        for ground, layer in zip(grounds_of(self.spill), layers, strict=True):
             own = [(0.0, layer.reach)]
-            if mode.film and layer.ring:
-                own.append((ground.reach(layer.ring.back_area), mode.film.outer_reach))
+            if layer.film and layer.ring:
+                own.append((ground.reach(layer.ring.back_area), layer.film.outer_reach))
             for inner, outer in own:
                 wet.append((start + inner, start + outer))
                 lit.append((start + inner, start + min(outer, layer.flame_reach)))
             start += ground.max_reach
         return joined(wet), joined(lit)
 
+    def _of_evaporation(self, state: Sequence[float]) -> dict[str, Any]:
+        if not self.spill.evaporation:
+            return {"pool_temperature": self.spill.leak_temperature}
+        return {
+            "mass_evaporated": state[EVAPORATED],
+            "pool_temperature": state[TEMPERATURE],
+            "share_lost": state[SHARE_LOST],
+        }
+
     def _state_at(self, time: float) -> PoolState:
         if time >= self.burn_out_time:
-            return PoolState(time, self._last[RELEASED], self._last[BURNED])
+            last = self._last
+            return PoolState(time, last[RELEASED], last[BURNED], **self._of_evaporation(last))
         spill, time = self.spill, min(time, self.last_time)
         modes, state, layers = self._layers_at(time)
-        volumes = (slot(n, entry) for n in range(len(layers)) for entry in (VOLUME, FILM_VOLUME))
-        mass = spill.fuel.density * sum(state[entry] for entry in volumes)
+        mass = pool_mass(spill, len(layers), state)
         # Near zero, interpolation can leave either mass a trace below it, at the other's expense.
         burned = state[BURNED]
         mass, burned = max(mass + min(burned, 0.0), 0.0), max(burned + min(mass, 0.0), 0.0)
-        area = sum(map(_wet_area, modes, layers))
+        area = sum(layer.wet_area for layer in layers)
         alight = sum(layer.all_burning_area for layer in layers)
         burning = sum(layer.all_regression for layer in layers) * spill.fuel.density
         raised = sum(one.burning_area * spill.surface_height(one.depth) for one in layers)
-        wet, lit = self._bands(modes, layers)
+        wet, lit = self._bands(layers)
         rate = burning / alight if alight else 0.0
         return PoolState(
             time,
@@ -133,18 +140,20 @@ class LayerHistory(PoolHistory):
             burning_rate=rate,
             heat_loss_factor=min(rate / spill.pool_burning_rate(alight), 1.0) if rate else 1.0,
             heat_release_rate=burning * spill.fuel.heat_of_combustion / 1e3,
+            evaporation_rate=spill.fuel.density * sum(layer.evaporation for layer in layers),
             phase=_phase(modes, layers),
+            **self._of_evaporation(state),
         )
 
     def overtopped_mass(self, end: float) -> float:
-        """What lies outside the wall, and what has burned there."""
+        """What lies outside the wall, and what has burned or evaporated there."""
         if not self.spill.floor.outside:
             return 0.0
-        times = [state.time for state in self._until(min(end, self._samples[-2].time))]
+        times = [state.time for state in self.states_until(min(end, self._samples[-2].time))]
         _, states, layers = zip(*map(self._layers_at, times), strict=True)
-        burned = np.trapezoid([outside.all_regression for _, outside in layers], times)
+        lost = np.trapezoid([one.all_regression + one.evaporation for _, one in layers], times)
         held = states[-1][slot(1, VOLUME)] + states[-1][slot(1, FILM_VOLUME)]
-        return float(burned + max(held, 0.0)) * self.spill.fuel.density
+        return float(lost + max(held, 0.0)) * self.spill.fuel.density
 
     def deepest_beyond(self, reach: float) -> float:
         """The greatest depth [m] of the pool while it spreads further than some `reach` [m]."""
@@ -172,7 +181,7 @@ class LayerHistory(PoolHistory):
         if (end := min(end, self.last_time)) not in self._moments:
             start = min(self.spill.ignition_time, end)
             last_instant = np.nextafter(self.last_time, 0)
-            known = [state.time for state in self._until(min(end, last_instant))]
+            known = [state.time for state in self.states_until(min(end, last_instant))]
             known += [self.peak(name, end).time for name in ("burning_area", "heat_release_rate")]
             states = [self.at(time) for time in sorted({start, *known}) if time >= start]
             times, sizes = (
@@ -198,8 +207,7 @@ class LayerHistory(PoolHistory):
     def _bands_at(self, time: float) -> tuple[Bands, Bands]:
         if time >= self.burn_out_time:
             return (), ()
-        modes, _, layers = self._layers_at(min(time, self.last_time))
-        return self._bands(modes, layers)
+        return self._bands(self._layers_at(min(time, self.last_time))[2])
 
     def wetted(self, state: PoolState) -> Footprint | None:
         return self.spill.floor.footprint(self._bands_at(state.time)[0])

@@ -11,17 +11,21 @@ from spillsim.physics import spreading
 from spillsim.pool.layer.equations import (
     BURNED,
     ENTRIES,
+    EVAPORATED,
     EXPOSURE,
     FILM_EDGE_BURNED,
+    FILM_EVAPORATED,
     FILM_EXPOSURE,
     FILM_VOLUME,
     FRONT,
+    TEMPERATURE,
     VOLUME,
     LayerState,
     Mode,
     Regime,
     grounds_of,
     slot,
+    unlit_slot,
 )
 from spillsim.pool.layer.film import RESIDUE_SHARE, left_behind
 from spillsim.pool.layer.spill import LayerSpill
@@ -64,10 +68,8 @@ class Regimes:
             self._grounds
         )
         self.largest_areas = [0.0] * len(self._grounds)
-        covered = spill.release.total_mass / spill.fuel.density / self._min_depth
-        likely = min(covered or math.inf, spill.steady_area or math.inf, self._grounds[0].max_area)
-        self.seed_area = _SEED_SHARE * likely
-        self._flow_scale = 1e-4 * likely  # a typical burning rate, m³/s
+        self.seed_area = _SEED_SHARE * spill.likely_area
+        self._flow_scale = 1e-4 * spill.likely_area  # a typical burning rate, m³/s
 
     @property
     def are_all_dry(self) -> bool:
@@ -90,6 +92,9 @@ class Regimes:
         mass = self._spill.release.initial_mass
         state = [mass, 0.0] + [0.0] * ENTRIES * len(self._grounds)
         state[slot(0, VOLUME)] = mass / self._spill.fuel.density
+        if self._spill.evaporation:
+            state += [0.0] * -unlit_slot(len(self._grounds) - 1, FILM_EVAPORATED)
+            state[TEMPERATURE] = self._spill.leak_temperature
         if self._spill.established:
             self._set(0, Regime.FULL)
         else:
@@ -121,17 +126,22 @@ class Regimes:
     def _film_margins(self, layer: int, time: float) -> dict[FilmChange, Margin]:
         mode, least = self.modes[layer], self._min_depth
         if mode.film:
-            brim = (1 + 100 * _GAP) * least * mode.film.outer_area
 
             def room(now: LayerState, volume: float) -> float:
-                return brim - volume - (now.ring.volume if now.ring else 0.0)
+                assert now.film and now.ring
+                return (1 + 100 * _GAP) * least * now.film.outer_area - volume - now.ring.volume
 
             def left(now: LayerState, volume: float) -> float:
                 return now.ring.volume if now.ring else 0.0
 
             return {FilmChange.FLOODED: room, FilmChange.BURNED: left}
         if mode.regime is Regime.THIN and time < mode.all_lit_at < math.inf:
-            return {FilmChange.LEFT: lambda now, volume: now.surplus / self._flow_scale + _GAP}
+
+            def fed(now: LayerState, volume: float) -> float:
+                """Evaporation may take fuel from the unlit edge, but the fire may not."""
+                return (now.surplus + now.evaporation) / self._flow_scale + _GAP
+
+            return {FilmChange.LEFT: fed}
         return {}
 
     def _margins(self, layer: int, fed: bool) -> dict[Regime, Margin]:
@@ -184,7 +194,9 @@ class Regimes:
         self._set(layer, way.to, now.area if way.to is Regime.RESIDUE else 0.0)
         state[slot(layer, FRONT)] = now.reach
         if way.to is Regime.DRY:
-            state[BURNED] += volume * self._spill.fuel.density
+            state[BURNED if now.burning_area or not self._spill.evaporation else EVAPORATED] += (
+                volume * self._spill.fuel.density
+            )
             state[slot(layer, VOLUME)] = state[slot(layer, EXPOSURE)] = 0.0
             self.largest_areas[layer] = 0.0
         elif way.to is Regime.BRIMMING:
@@ -201,9 +213,9 @@ class Regimes:
     ) -> None:
         volume, exposure = slot(layer, VOLUME), slot(layer, EXPOSURE)
         film_volume, film_exposure = slot(layer, FILM_VOLUME), slot(layer, FILM_EXPOSURE)
-        film = None
+        film, mode = None, self.modes[layer]
         if change is FilmChange.LEFT:
-            fed_share = 1 + now.surplus / now.regression
+            fed_share = 1 + (now.surplus + now.evaporation) / now.regression
             film = left_behind(now.area, now.reach, now.burning_area, max(fed_share, 0.0))
             state[film_volume] = state[volume] * (1 - film.inner_area / now.area)
             state[film_exposure] = state[exposure] * (1 - film.inner_area / now.burning_area)
@@ -214,8 +226,14 @@ class Regimes:
             state[volume] += state[film_volume]
             state[exposure] += state[film_exposure]
             self._set(layer, Regime.THIN)
+            assert mode.film and now.film
+            dried = mode.film.outer_reach - now.film.outer_reach  # so the flame has less to cross
+            all_lit_at = mode.all_lit_at - dried / self._spill.flame_speed
+            self.modes[layer] = self.modes[layer]._replace(all_lit_at=all_lit_at)
         else:
             state[BURNED] += state[film_volume] * self._spill.fuel.density
         if film is None:
             state[film_volume] = state[film_exposure] = 0.0
+        if self._spill.evaporation:
+            state[unlit_slot(layer, FILM_EVAPORATED)] = 0.0
         self.modes[layer] = self.modes[layer]._replace(film=film)

@@ -37,6 +37,12 @@ class _Dynamics:
         self.rate, self.slope, self.until = spill.release.piece(start)
         self._last: tuple[Any, list[LayerState]] = (None, [])
 
+    @property
+    def evaporates(self) -> bool:
+        """If so it is stiff: a thin layer at its boiling point settles within milliseconds."""
+        is_unlit = any(self.start < mode.all_lit_at for mode in self.modes)
+        return bool(self.spill.evaporation) and is_unlit
+
     def leak_rate(self, time: float) -> float:
         return max(self.rate + self.slope * (time - self.start), 0.0)
 
@@ -47,8 +53,8 @@ class _Dynamics:
         return self._last[1]
 
     def __call__(self, time: float, state: FloatArray) -> list[float]:
-        layers = self.layers(time, state)
-        return derivatives(self.spill, self.modes, layers, self.leak_rate(time), self.start)
+        layers, leak_rate = self.layers(time, state), self.leak_rate(time)
+        return derivatives(self.spill, self.modes, layers, state.tolist(), leak_rate, self.start)
 
     def event(self, way: Exit) -> Callable[[float, FloatArray], float]:
         def margin(time: float, state: FloatArray) -> float:
@@ -72,6 +78,8 @@ def _integrate(
     of_layer = [volume, 1e-3 * math.sqrt(regimes.seed_area), regimes.seed_area]
     of_film = [volume, 1e-3 * spill.surface.min_depth, regimes.seed_area]
     scales += (of_layer + of_film) * len(regimes.modes)
+    if spill.evaporation:
+        scales += [volume, regimes.seed_area**2] * len(regimes.modes) + [0.01, 1.0, scales[0]]
     span = end - dynamics.start
     with np.errstate(over="ignore", invalid="ignore"):  # Radau probes entries that have no effect
         solution = solve_ivp(
@@ -83,7 +91,7 @@ def _integrate(
             dense_output=True,
             rtol=_TOLERANCE,
             atol=1e3 * _TOLERANCE * np.array(scales),
-            first_step=min(span, 1.0 if stiff else 1e-3),
+            first_step=min(span, 1.0 if stiff and not dynamics.evaporates else 1e-3),
             # Or a level could rise past the wall and fall again within one exact step.
             max_step=spill.release.end_time / 100 if dynamics.slope else math.inf,
         )
@@ -113,7 +121,7 @@ def solve_pool(spill: LayerSpill, end_time: float | None = None) -> LayerHistory
             stiff_from = settled_since + _EXPLICIT_SPAN
             stops = [horizon, dynamics.until, stiff_from, *breaks]
             end = min(stop for stop in stops if stop > time)
-            stiff = time >= stiff_from and end - time > 60
+            stiff = dynamics.evaporates or (time >= stiff_from and end - time > 60)
             solution = _integrate(dynamics, regimes, state, exits, end, stiff)
             if solution.t[-1] > time:
                 stretches.append(Stretch(solution.t, solution.sol, dynamics.modes))

@@ -46,6 +46,17 @@ class LayerSpill(Spill):
         return self.deep_rate(diameter, min(diameter, self.floor.widest_span(area)))
 
     @cached_property
+    def likely_area(self) -> float:
+        """A rough size [m²] for the pool, against which the solver judges what is small."""
+        covered = self.release.total_mass / self.fuel.density / self.surface.min_depth
+        return min(covered or math.inf, self.steady_area or math.inf, self.floor.inside.max_area)
+
+    @cached_property
+    def least_mass(self) -> float:
+        """A mass [kg] too small to matter, which keeps the warming of an empty pool finite."""
+        return 1e-5 * self.likely_area * self.surface.min_depth * self.fuel.density
+
+    @cached_property
     def steady_area(self) -> float:
         """The area of deep pool that burns the leak at its highest rate, walls aside."""
         bund_area = self.floor.inside.max_area

@@ -1,0 +1,215 @@
+"""The flammable cloud from the unlit pool, through time. It is a screening estimate."""
+
+import itertools
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from spillsim.arrays import FloatArray
+from spillsim.geometry import outline as outlines
+from spillsim.numerics.sampler import time_of_maximum
+from spillsim.physics.air import Air
+from spillsim.physics.dispersion import Vapour
+from spillsim.physics.evaporation import LEAST_WIND
+from spillsim.physics.fire import equal_area_diameter
+from spillsim.pool.history import PoolHistory, PoolState
+
+# The curves are for pure vapour, and would give a cloud even below the flash point. So the distance
+# counts in full only once the vapour on the pool is this many times its flammable limit, and the
+# pool's own ground from the second. Both are chosen, not fitted.
+_RICH, _JUST_FLAMMABLE = 2.0, 1.1
+
+# Once vapour has had time to drift to its distance, it fades in this share of that time again.
+_FADING = 0.5
+
+# The pool is looked at each time that it or its cloud has changed by this share.
+_CHANGE = 0.03
+
+_ALONG = np.linspace(0, 1, 25) ** 2
+_ROUND = np.linspace(0, math.pi / 2, 19)
+
+
+class Emission(NamedTuple):
+    """The vapour that leaves the pool at one moment."""
+
+    state: PoolState
+    vapour: Vapour
+    distance: float  # m from the pool's middle, that it stays flammable for
+    cover: float  # the share of the pool's own reach that is flammable
+
+    @property
+    def lifetime(self) -> float:
+        return self.vapour.drifting_time(self.distance)
+
+    def strength(self, time: float) -> float:
+        """What is left of it at a later time, from 1 to 0."""
+        late = time - self.state.time - self.lifetime
+        return 1.0 if late <= 0 else max(1 - late / (_FADING * self.lifetime + 1e-30), 0.0)
+
+
+class _Ground(NamedTuple):
+    """Where the pool lies. `core` is its two ends, if it is longer than a circle of its area."""
+
+    middle: FloatArray
+    edge: FloatArray
+    core: FloatArray
+
+
+def _plume(emission: Emission, distance: float) -> FloatArray:
+    """Points round a cloud, as (downwind, across) from the pool's middle, within a `distance`."""
+    vapour, state = emission.vapour, emission.state
+    diameter = equal_area_diameter(state.pool_area)
+    length = vapour.buoyancy_length(state.evaporation_rate)
+    # In a calm it may go any way.
+    least = distance * max(1 - vapour.air.wind_speed / LEAST_WIND, 0.0)
+    upwind, half_width = (
+        min(max(extent, least), distance)
+        for extent in (diameter / 2 + 2 * length, diameter + 8 * length)
+    )
+    along = distance * _ALONG
+    across = half_width + 2.5 * np.cbrt(length * along**2)
+    sides = np.column_stack([along, across])
+    sides *= np.minimum(distance / np.hypot(along, across + 1e-30), 1.0)[:, None]
+    tip = _ROUND * math.atan2(across[-1], distance) / _ROUND[-1]
+    half = np.vstack(
+        [
+            np.column_stack([-upwind * np.cos(_ROUND), half_width * np.sin(_ROUND)]),
+            sides,
+            distance * np.column_stack([np.cos(tip), np.sin(tip)]),
+        ]
+    )
+    return np.vstack([half, half * [1, -1]])
+
+
+def _hull(points: FloatArray) -> shapely.Geometry:
+    hull = shapely.LineString(points).convex_hull if len(points) > 1 else shapely.Polygon()
+    return hull if hull.area else shapely.Polygon()
+
+
+class Cloud:
+    """Vapour stays flammable for the lesser of two distances: that of a steady plume at its own
+    moment's rate, and that of a puff of all that has evaporated by then.
+
+    The cloud is the hull of what has been given off lately. It is gone after ignition.
+    """
+
+    def __init__(self, history: PoolHistory, air: Air, source: FloatArray) -> None:
+        self._history, self._air, self._source = history, air, source
+        self.ignition_time = history.spill.ignition_time
+        downwind = outlines.heading(air.wind_from + 180)
+        self._axes = np.array([downwind, downwind[::-1] * [-1, 1]])
+        self._grounds: dict[float, _Ground] = {}
+
+    def _emission(self, state: PoolState) -> Emission | None:
+        if not (state.evaporation_rate > 0 and state.pool_area > 0):
+            return None
+        fuel, temperature = self._history.spill.fuel, state.pool_temperature
+        part, limit = fuel.volatile_part(state.share_lost), fuel.lower_flammable_limit
+        if (excess := part.vapour_pressure(temperature) / self._air.pressure / limit - 1) <= 0:
+            return None
+        vapour = Vapour(part.molar_mass, temperature, self._air)
+        distance = min(
+            vapour.plume_distance(state.evaporation_rate, limit),
+            vapour.puff_distance(max(state.mass_evaporated, 0.0), limit),
+        )
+        share, cover = (min(excess / (full - 1), 1.0) for full in (_RICH, _JUST_FLAMMABLE))
+        return Emission(state, vapour, share * distance, cover)
+
+    @cached_property
+    def emissions(self) -> list[Emission]:
+        """Enough to show every change before ignition. Later ones never alter the earlier."""
+        if not self._history.spill.evaporation:
+            return []
+        end = min(self.ignition_time, float(np.nextafter(self._history.last_time, 0)))
+        every = [*filter(None, map(self._emission, self._history.states_until(end)))]
+        kept, last, largest = [], np.zeros(3), np.full(3, 1.0)
+        for one, following in itertools.zip_longest(every, every[1:]):
+            sizes = np.array([one.distance, one.state.pool_area**0.5, one.state.spread_distance])
+            is_record = one.distance > largest[0] and not (
+                following and following.distance > one.distance
+            )
+            largest = np.maximum(largest, sizes)
+            # A steady cloud is renewed, or it would fade.
+            is_stale = not kept or one.state.time > kept[-1].state.time + one.lifetime / 4
+            if is_record or is_stale or (np.abs(sizes - last) > _CHANGE * largest).any():
+                kept, last = [*kept, one], sizes
+        return kept
+
+    def _ground(self, state: PoolState) -> _Ground:
+        if state.time not in self._grounds:
+            pool = self._history.wetted(state)
+            shape = pool.shape if pool else shapely.Point(self._history.spill.outlet.centre)
+            middle = shapely.get_coordinates(shape.centroid)[0]
+            edge = shapely.get_coordinates(shape.convex_hull) - middle
+            lengthwise = np.linalg.svd(edge, full_matrices=False)[2][0]
+            ends, width = edge @ lengthwise, np.ptp(edge @ (lengthwise[::-1] * [-1, 1]))
+            core = np.outer(
+                [min(ends.min() + width / 2, 0), max(ends.max() - width / 2, 0)], lengthwise
+            )
+            self._grounds[state.time] = _Ground(middle, edge, core)
+        return self._grounds[state.time]
+
+    def _points(self, time: float) -> FloatArray:
+        """Some (n, 2) points whose hull is the cloud."""
+        found = [np.empty((0, 2))]
+        if not self.emissions or time > self.ignition_time:
+            return found[0]
+        now = self._history.at(time)
+        earlier = [one for one in self.emissions if one.state.time < time and one.strength(time)]
+        for one in filter(None, [*earlier, self._emission(now)]):
+            (middle, edge, core), strength = self._ground(one.state), one.strength(time)
+            radius = equal_area_diameter(one.state.pool_area) / 2
+            travel = radius + one.vapour.farthest_travel(max(now.mass_evaporated, 0.0), time)
+            plume = _plume(one, min(one.distance, travel)) @ self._axes
+            around = np.vstack([one.cover * edge, *(plume + one.cover * end for end in core)])
+            found.append(middle + strength * around)
+        return np.concatenate(found)
+
+    def shape(self, time: float) -> shapely.Geometry:
+        """The ground on which it is flammable: one convex polygon, which may be empty."""
+        return _hull(self._points(time))
+
+    def distance(self, time: float) -> float:
+        """Its farthest reach [m] from the source."""
+        return float(np.hypot(*(self._points(time) - self._source).T).max(initial=0.0))
+
+    def _telling_times(self, end: float) -> list[float]:
+        """Vapour is at its farthest just as it starts to fade."""
+        times = (one.state.time + one.lifetime for one in self.emissions)
+        return sorted({0.0, *(min(time, end, self.ignition_time) for time in times)})
+
+    def farthest(self, end: float) -> float:
+        """Its greatest reach [m] from the source, up to a time."""
+        if not self.emissions:
+            return 0.0
+        return self.distance(time_of_maximum(self.distance, self._telling_times(end)))
+
+    def envelope(self, end: float) -> shapely.Geometry:
+        """The hull of all the ground on which it is ever flammable, up to a time."""
+        shapes = [self.shape(time) for time in self._telling_times(end)]
+        return _hull(shapely.get_coordinates(shapes))
+
+    @property
+    def last_time(self) -> float:
+        """When it has faded away [s], or is lit."""
+        ends = (one.state.time + (1 + _FADING) * one.lifetime for one in self.emissions)
+        return min(max(ends, default=0.0), self.ignition_time)
+
+
+class FlashFire(NamedTuple):
+    """The ground on which everyone dies at one time [s], whatever their height or shelter."""
+
+    time: float = math.inf
+    ground: shapely.Geometry = shapely.Polygon()
+
+    def kills(self, points: FloatArray) -> NDArray[np.bool_]:
+        """Which of some (n, 2) or (n, 3) points are in it."""
+        return shapely.intersects_xy(self.ground, points[:, 0], points[:, 1])
+
+    @property
+    def corners(self) -> FloatArray:
+        return shapely.get_coordinates(self.ground)

@@ -1,0 +1,29 @@
+"""A run's flammable cloud, by the names that it is stored under."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from spillsim.arrays import FloatArray
+from spillsim.simulation.outlines import padded
+from spillsim.simulation.run import Run
+
+
+def cloud(run: Run) -> dict[str, Any]:
+    def outline(shape: shapely.Geometry) -> FloatArray:
+        thinned = shape.simplify(2e-5 * shape.length)
+        return run.source[None] if shape.is_empty else shapely.get_coordinates(thinned)[:-1]
+
+    shapes = [run.cloud.shape(time) for time in run.frames.tolist()]
+    reaches = [shapely.get_coordinates(shape) - run.source for shape in shapes]
+    distances = [np.hypot(*reach.T).max(initial=0.0) for reach in reaches]
+    lines = [*map(outline, [run.cloud_envelope, run.flash_fire.ground, *shapes])]
+    envelope, flash_fire, *frames = padded(lines, max(map(len, lines)))
+    return {
+        "flammable_distance": distances,
+        "max_flammable_distance": max(run.cloud_reach, *distances),
+        "cloud_outline": frames,
+        "cloud_envelope": envelope,
+        "flash_fire_outline": flash_fire,
+    }

@@ -1,0 +1,59 @@
+"""Warnings about evaporation and the flammable cloud."""
+
+from collections.abc import Iterator
+
+from spillsim.effects.cloud import Cloud
+from spillsim.physics.dispersion import CONCENTRATIONS
+from spillsim.physics.evaporation import LEAST_WIND
+from spillsim.scenario.schema import Scenario
+
+# Below this wind [m/s], a fuller model of a steady plume has gone up to 14 times as far.
+_LIGHT_WIND = 2.0
+
+
+def _about_wind(wind_speed: float, has_cloud: bool) -> Iterator[str]:
+    if wind_speed < LEAST_WIND:
+        cloud = " The cloud is drawn all round, and a real one can drift several times as far."
+        yield (
+            f"The air is calm, which is outside the range of the evaporation: a wind of "
+            f"{LEAST_WIND:g} m/s stands in.{cloud * has_cloud}"
+        )
+    elif wind_speed < _LIGHT_WIND and has_cloud:
+        yield (
+            f"In a wind under {_LIGHT_WIND:g} m/s the air is often stable, and a real cloud can "
+            "drift several times as far as this one."
+        )
+
+
+def about_cloud(scenario: Scenario, cloud: Cloud, reach: float, end: float) -> Iterator[str]:
+    """`reach` [m] is the cloud's greatest, up to the `end` [s]."""
+    if not scenario.evaporates:
+        return
+    yield from _about_wind(scenario.air.wind_speed, reach > 0)
+    if not (
+        emissions := [one for one in cloud.emissions if one.state.time <= end] if reach else []
+    ):
+        return
+    start = f"The vapour cloud is flammable to {reach:.{0 if reach > 10 else 1}f} m from the source"
+    if scenario.ignition.flash_fire:
+        yield (
+            f"{start}. That is a screening estimate, which knows no terrain, obstacles or "
+            "stability of the air. An explosion is not modelled."
+        )
+    else:
+        yield (
+            f"{start}, by a screening estimate. Its flash fire is left out: to count those deaths, "
+            "set ignition.flash_fire = true."
+        )
+    state, vapour, *_ = max(emissions, key=lambda one: one.distance)
+    if not vapour.is_dense(state.evaporation_rate):
+        yield (
+            "The vapour cloud is not dense, which is outside the range of Britter and McQuaid's "
+            "curves. Their level ends are used, so its distance is rough."
+        )
+    low, high = CONCENTRATIONS
+    if not low <= vapour.on_the_curves(scenario.fuel.properties.lower_flammable_limit) <= high:
+        yield (
+            f"fuel.lower_flammable_limit is outside Britter and McQuaid's curves, of {low:.1%} to "
+            f"{high:.0%}. The nearest is used."
+        )
