@@ -62,8 +62,10 @@ def _sections(document: type[Section], skipped: tuple[str, ...]) -> Iterator[str
             kind = f' type = "{type_name(variant)}"' if len(variants) > 1 else ""
             yield from (f"### `{heading}{kind}`", inspect.getdoc(variant) or "", _keys(variant))
             for inner in variant.model_fields:
-                for item in variants_of(variant, inner)[0]:
-                    yield from (f"### `[[{key}.{inner}]]`", inspect.getdoc(item) or "", _keys(item))
+                items, are_many = variants_of(variant, inner)
+                heading = f"[[{key}.{inner}]]" if are_many else f"[{key}.{inner}]"
+                for item in items:
+                    yield from (f"### `{heading}`", inspect.getdoc(item) or "", _keys(item))
 
 
 def _reference(document: type[Section], *skipped: str) -> str:

@@ -9,7 +9,25 @@ _FUEL_COLUMNS = {
     "k_beta": ("kβ 1/m", 1.0),
     "soot_yield": ("Soot yield", 1.0),
     "flash_point": ("Flash K", 1.0),
+    "lower_flammable_limit": ("LFL %", 0.01),
 }
+
+# A gas that boils below this [K] is near or past its critical point at 37.8 °C.
+_COLDEST_SHOWN = 200.0
+_FROM_BOILING_POINT = "worked out from the boiling point and the heat of vaporisation"
+
+
+def _derived_vapour_pressure(name: str) -> list[str]:
+    from spillsim.materials.vapour import REID_TEMPERATURE
+    from spillsim.scenario.materials import built_in_fuel
+
+    fuel = built_in_fuel(name)
+    if fuel.boiling_point < _COLDEST_SHOWN:
+        return ["vapour_pressure", "101325 Pa at the boiling point", _FROM_BOILING_POINT]
+    pressure = fuel.volatile_part(0.0).vapour_pressure(REID_TEMPERATURE)
+    source = "estimate: the lower flammable limit at the flash point"
+    source = source if fuel.vapour_pressure else _FROM_BOILING_POINT
+    return ["vapour_pressure", f"{float(f'{pressure:.3g}'):g} Pa at 37.8 °C", source]
 
 
 def _show_material(name: str) -> None:
@@ -32,6 +50,8 @@ def _show_material(name: str) -> None:
     for key, value in input_rows(section, entry.revised.values) if entry.revised else ():
         assert entry.revised
         rows.append([f"{key}, as recommended", value, entry.revised.sources[key]])
+    if section is materials.FuelSection and "vapour_pressure" not in entry.values:
+        rows.append(_derived_vapour_pressure(known))
     terminal.show_table(known, ["Property", "Value", "Source"], rows, words=True)
 
 

@@ -1,6 +1,5 @@
 """The flammable cloud from the unlit pool, through time. It is a screening estimate."""
 
-import itertools
 import math
 from functools import cached_property
 from typing import NamedTuple
@@ -103,6 +102,7 @@ class Cloud:
         downwind = outlines.heading(air.wind_from + 180)
         self._axes = np.array([downwind, downwind[::-1] * [-1, 1]])
         self._grounds: dict[float, _Ground] = {}
+        self._spreads: dict[tuple[float, float], FloatArray] = {}
 
     def _emission(self, state: PoolState) -> Emission | None:
         if not (state.evaporation_rate > 0 and state.pool_area > 0):
@@ -121,23 +121,20 @@ class Cloud:
 
     @cached_property
     def emissions(self) -> list[Emission]:
-        """Enough to show every change before ignition. Later ones never alter the earlier."""
+        """Enough to show every change before ignition."""
         if not self._history.spill.evaporation:
             return []
         end = min(self.ignition_time, float(np.nextafter(self._history.last_time, 0)))
         every = [*filter(None, map(self._emission, self._history.states_until(end)))]
-        kept, last, largest = [], np.zeros(3), np.full(3, 1.0)
-        for one, following in itertools.zip_longest(every, every[1:]):
-            sizes = np.array([one.distance, one.state.pool_area**0.5, one.state.spread_distance])
-            is_record = one.distance > largest[0] and not (
-                following and following.distance > one.distance
-            )
-            largest = np.maximum(largest, sizes)
-            # A steady cloud is renewed, or it would fade.
-            is_stale = not kept or one.state.time > kept[-1].state.time + one.lifetime / 4
-            if is_record or is_stale or (np.abs(sizes - last) > _CHANGE * largest).any():
-                kept, last = [*kept, one], sizes
-        return kept
+        if not every:
+            return []
+        sizes = np.array(
+            [(one.distance, one.state.pool_area**0.5, one.state.spread_distance) for one in every]
+        )
+        steps = np.floor(sizes / (_CHANGE * sizes.max(axis=0) + 1e-30))
+        # The last before each change, so that a steady cloud fades from when it stops being fed.
+        changes = np.flatnonzero(np.diff(steps, axis=0).any(axis=1)).tolist()
+        return [every[n] for n in sorted({*changes, int(sizes[:, 0].argmax()), len(every) - 1})]
 
     def _ground(self, state: PoolState) -> _Ground:
         if state.time not in self._grounds:
@@ -153,6 +150,17 @@ class Cloud:
             self._grounds[state.time] = _Ground(middle, edge, core)
         return self._grounds[state.time]
 
+    def _spread(self, emission: Emission, distance: float) -> FloatArray:
+        """Points round an emission's own cloud, from the middle of its pool."""
+        key = emission.state.time, distance
+        if key not in self._spreads:
+            _, edge, core = self._ground(emission.state)
+            plume = _plume(emission, distance) @ self._axes
+            ends = core if np.ptp(core, axis=0).any() else core[:1]
+            cover = emission.cover
+            self._spreads[key] = np.vstack([cover * edge, *(plume + cover * end for end in ends)])
+        return self._spreads[key]
+
     def _points(self, time: float) -> FloatArray:
         """Some (n, 2) points whose hull is the cloud."""
         found = [np.empty((0, 2))]
@@ -161,12 +169,10 @@ class Cloud:
         now = self._history.at(time)
         earlier = [one for one in self.emissions if one.state.time < time and one.strength(time)]
         for one in filter(None, [*earlier, self._emission(now)]):
-            (middle, edge, core), strength = self._ground(one.state), one.strength(time)
             radius = equal_area_diameter(one.state.pool_area) / 2
             travel = radius + one.vapour.farthest_travel(max(now.mass_evaporated, 0.0), time)
-            plume = _plume(one, min(one.distance, travel)) @ self._axes
-            around = np.vstack([one.cover * edge, *(plume + one.cover * end for end in core)])
-            found.append(middle + strength * around)
+            around = self._spread(one, min(one.distance, travel))
+            found.append(self._ground(one.state).middle + one.strength(time) * around)
         return np.concatenate(found)
 
     def shape(self, time: float) -> shapely.Geometry:

@@ -48,6 +48,7 @@ _US = {
     "J/kg": _Unit("Btu/lb", _BTU / _POUND),
     "J/(kg K)": _Unit("Btu/(lb °F)", _BTU / _POUND / _RANKINE),
     "W/(m K)": _Unit("Btu/(h ft °F)", _BTU / 3600 / _FOOT / _RANKINE),
+    "W/m²": _Unit("Btu/h/ft²", _BTU / 3600 / _FOOT**2),
     "MW": _Unit("MMBtu/h", _BTU / 3600),
     FLUX: _Unit("Btu/h/ft²", _BTU / 3.6e6 / _FOOT**2),
 }

@@ -18,6 +18,7 @@ _DRAWN = {
     RUN_FILE: (
         "hazard.png",
         "history.png",
+        "cloud.png",
         "envelope.png",
         "tanks.png",
         "tank-temperatures.png",
@@ -25,7 +26,13 @@ _DRAWN = {
         "risk.mp4",
         "risk.gif",
     ),
-    STUDY_FILE: ("individual-risk.png", "events.png", "societal-risk.png", "risk-history.png"),
+    STUDY_FILE: (
+        "individual-risk.png",
+        "events.png",
+        "event-tree.png",
+        "societal-risk.png",
+        "risk-history.png",
+    ),
 }
 _EXPORTED = {
     RUN_FILE: ("history.csv", "hazard.geojson", "hazard.kml"),

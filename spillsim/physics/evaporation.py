@@ -141,7 +141,7 @@ def heat_balance(fuel: Fuel, surface: Surface, air: Air, sunshine: float) -> Hea
     """m cp dT/dt = A (q − L E), where q comes from the ground, the air, the sky and the sun. E is
     what diffuses into the wind or, at the boiling point, q / L if that is more.
 
-    The unlit pool evaporates, and makes a [flammable cloud](evaporation.md).
+    The unlit pool evaporates, and makes a flammable cloud.
     """
     return HeatBalance(fuel, surface, air, sunshine)
 

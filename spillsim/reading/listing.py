@@ -28,4 +28,5 @@ def listed(
                 one for one in variants if len(variants) == 1 or type_name(one) == item["type"]
             ]
             ordered = dict(sorted(item.items(), key=lambda pair: pair[0] != "type"))
-            yield from listed(chosen[0], ordered, f"{key}[{index}]." if is_list else f"{key}.")
+            place = f"{prefix}{key}[{index}]." if is_list else f"{prefix}{key}."
+            yield from listed(chosen[0], ordered, place)

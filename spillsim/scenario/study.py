@@ -25,6 +25,7 @@ from spillsim.reading.readers import (
 from spillsim.reading.sections import Section
 from spillsim.reading.wind.speed_units import SpeedUnit
 from spillsim.scenario.conditions import WindHeight
+from spillsim.scenario.event_tree import EventTree, EventTreeReader
 from spillsim.scenario.obstacles import Obstacle
 from spillsim.scenario.sampling import Grid, Numerics, Units
 from spillsim.scenario.schema import FormatVersion, Title
@@ -156,12 +157,20 @@ class Event(Section):
             3,
         ),
     ] = None
-    ignition_probability: Annotated[float, Quantity("Given the leak.", "", 0, 1, "%")] = 1.0
+    ignition_probability: Annotated[
+        float,
+        Quantity("Given the leak. Leaving out both this and `ignition` warns.", "", 0, 1, "%"),
+    ] = 1.0
+    ignition: Annotated[
+        EventTree | None, EventTreeReader("In place of that: early and late ignition.")
+    ] = None
     set: Changes = {}
 
     def faults(self) -> list[str]:
         if (self.frequency is None) == (self.equipment is None):
             return ["frequency or equipment is needed, and not both. Give one."]
+        if self.ignition and "ignition_probability" in self.model_fields_set:
+            return ["ignition replaces ignition_probability. Keep one."]
         sizes = {"pipe_diameter": self.pipe_diameter, "pipe_length": self.pipe_length}
         if self.equipment == "pipeline":
             return [f"{key} is missing. A pipeline needs it." for key in sizes if not sizes[key]]
@@ -170,6 +179,12 @@ class Event(Section):
             for key, value in (sizes | {"hole_diameters": self.hole_diameters}).items()
             if value
         ]
+
+    def as_table(self) -> dict[str, Any]:
+        table = super().as_table()
+        if self.ignition:
+            del table["ignition_probability"]
+        return table
 
     def holes(self) -> list[tuple[float, float]]:
         """The diameter [m] and frequency [/yr] of each hole in this equipment."""

@@ -48,10 +48,14 @@ class RunCache:
         """None if the run has not been done, or its file is damaged."""
         try:
             packed = io.BytesIO(zlib.decompress((self._folder / f"{key}.run").read_bytes()))
-            *arrays, end, warnings = (np.load(packed) for _ in Lethality._fields)
+            *arrays, end, has_fire, cloud_reach, warnings = (
+                np.load(packed) for _ in Lethality._fields
+            )
         except (OSError, ValueError, EOFError, zlib.error):
             return None
-        return Lethality._make([*arrays, float(end), warnings.tolist()])
+        return Lethality._make(
+            [*arrays, float(end), bool(has_fire), float(cloud_reach), warnings.tolist()]
+        )
 
     def store(self, key: str, outcome: Lethality) -> None:
         partial, packed = self._folder / f"{key}.part", io.BytesIO()

@@ -46,6 +46,8 @@ class Lethality(NamedTuple):
     shelter_fails: NDArray[np.bool_]
     tanks: FloatArray  # each one's probabilities of failure and of fire, and its time to failure
     end: float
+    has_fire: bool  # whether any of the spill burns as a pool
+    cloud_reach: float
     warnings: list[str]
 
 
@@ -78,7 +80,7 @@ def _peaks_by_stage(
     """The points that a timeline can harm once its last fire has started, and their peak flux and
     dose by the end of each stage, as (stage, row, point).
     """
-    if (start := timeline.fires[-1].start) > run.end:
+    if (start := timeline.fires[-1].start) > min(run.end, timeline.fires[-1].end):
         return np.empty(0, np.intp), np.empty((len(STAGES), 2, 0))
     sampler = Sampler(timeline, run.tolerances, run.end, start)
     exposure, turns = run.exposure_to(timeline), sampler.moments.every(TURNING_POINT).tolist()
@@ -124,15 +126,19 @@ def lethality_of(
     points = np.concatenate([_turned(site, run.source, veer) for veer in veers])
     shares, timelines = zip(*run.chain.branch_probabilities(), strict=True)
     branches = [_peaks_by_stage(run, timeline, points) for timeline in timelines]
-    near = np.unique(np.concatenate([reached for reached, _ in branches]))
+    flashed = np.flatnonzero(run.flash_fire.kills(points))
+    near = np.unique(np.concatenate([flashed, *(reached for reached, _ in branches)]))
     peaks = np.zeros((len(branches), len(STAGES), 2, len(near)), np.float32)
     for row, (reached, values) in zip(peaks, branches, strict=True):
         row[..., near.searchsorted(reached)] = values
+    since_flash = peaks[0, STAGES.searchsorted(run.flash_fire.time) :]
+    since_flash[..., near.searchsorted(flashed)] = [[1.0], [IN_FIRE]]  # shelter fails too
     peaks = np.maximum.accumulate(peaks)  # a longer chain does all that a shorter one does
     is_harmed = run.exposure.fatality(peaks[-1, -1, DOSE]) > 0
     harmed, peaks = near[is_harmed], peaks[..., is_harmed]
     fatality, flags = run.exposure.fatality(peaks[:, :, DOSE]), peaks[:, :, FLUX] > 0
-    whole = _tank_figures(run), run.end, run.physical_warnings()
+    has_fire = run.largest_flame is not None
+    whole = _tank_figures(run), run.end, has_fire, run.cloud_reach, run.physical_warnings()
     winds, places = np.divmod(harmed, len(site))
     return [
         Lethality(places[own], np.array(shares), fatality[..., own], flags[..., own], *whole)

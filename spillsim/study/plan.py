@@ -9,7 +9,7 @@ from typing import Any
 
 from spillsim.arrays import FloatArray
 from spillsim.errors import ScenarioError, faults_within
-from spillsim.reading import limits, names
+from spillsim.reading import limits
 from spillsim.reading.files import read_toml
 from spillsim.reading.names import key_of
 from spillsim.reading.readers import Context
@@ -18,26 +18,18 @@ from spillsim.reading.wind.winds import Winds
 from spillsim.scenario import checks
 from spillsim.scenario.layout.account import Ledger
 from spillsim.scenario.layout.merging import with_layout
-from spillsim.scenario.loading import build_changed, is_study, with_names
-from spillsim.scenario.overrides import flattened, with_changes
+from spillsim.scenario.loading import is_study, with_names
+from spillsim.scenario.overrides import with_changes
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.site import LayoutAccount
 from spillsim.scenario.study import Event, Study
+from spillsim.study.events import FireEvent, Leak, fires_of, ignition_warnings, leaks_of, overruled
 from spillsim.study.periods import Year, period_faults, read_rose
 from spillsim.study.population import Groups
-from spillsim.study.shared_site import shared_sections, with_shared
+from spillsim.study.shared_site import shared_sections
 
 # A pipe's bore may be this much less than its nominal size.
 _FULL_BORE = 0.8
-
-
-@dataclass(frozen=True)
-class FireEvent:
-    """One event, or one hole size of an event. `frequency` [/yr] includes its ignition."""
-
-    name: str
-    scenario: Scenario
-    frequency: float
 
 
 @dataclass(frozen=True)
@@ -54,6 +46,10 @@ class StudyPlan:
         return Groups.of(self.study)
 
     @cached_property
+    def leaks(self) -> list[Leak]:
+        return list({fire.leak.name: fire.leak for fire in self.fires}.values())
+
+    @cached_property
     def winds(self) -> Winds | None:
         return self.year.whole_rose()
 
@@ -67,15 +63,15 @@ class StudyPlan:
         pipelines = [event for event in self.study.events if event.equipment == "pipeline"]
         lacking = [event for event in pipelines if not self._has_rupture(event)]
         winds = self.winds.warnings if self.winds else ()
-        return [*self.layout.warnings, *winds, *map(_no_rupture, lacking)]
+        ignition = dict.fromkeys(ignition_warnings(self.leaks))
+        return [*self.layout.warnings, *winds, *map(_no_rupture, lacking), *ignition]
 
     def _has_rupture(self, pipeline: Event) -> bool:
         """Whether its largest hole, or another event at the same place, opens the full bore."""
-        sources = {fire.name: fire.scenario.source for fire in self.fires}
-        leak = sources[_fire_name(pipeline, max(pipeline.holes())[0])]
-        others = [leak, *(sources[event.name] for event in self.study.events if event.frequency)]
+        own = [leak.scenario.source for leak in self.leaks if leak.event is pipeline]
+        others = [*own, *(leak.scenario.source for leak in self.leaks if leak.event.frequency)]
         return any(
-            other.position == leak.position
+            other.position == own[0].position
             and getattr(other, "hole_diameter", 0) >= _FULL_BORE * (pipeline.pipe_diameter or 0)
             for other in others
         )
@@ -90,10 +86,6 @@ class StudyPlan:
             yield fire.scenario.model_copy(update={"weather": weather}), shares
 
 
-def _fire_name(event: Event, hole: float) -> str:
-    return f"{event.name}, {1e3 * hole:g} mm"
-
-
 def _no_rupture(event: Event) -> str:
     largest = max(diameter for diameter, _ in event.holes())
     return (
@@ -102,37 +94,6 @@ def _no_rupture(event: Event) -> str:
         f'position, its own frequency, and set = {{ "source.hole_diameter" = '
         f'"{1e3 * (event.pipe_diameter or 0):g} mm" }}.'
     )
-
-
-def _overruled(event: Event, has_rose: bool) -> Iterator[str]:
-    """Changes that the study itself would overwrite."""
-    reasons = {"source.hole_diameter": "equipment"} if event.equipment else {}
-    if has_rose:
-        reasons |= dict.fromkeys(("weather.wind_speed", "weather.wind_from"), "the wind rose")
-    for key, _ in flattened(event.set):
-        if known := names.match(key, reasons):
-            yield f'set has "{key}", which {reasons[known]} sets. Remove one of them.'
-
-
-def _fires(event: Event, folder: Path, shared: Mapping[str, Any]) -> list[FireEvent]:
-    raw = read_toml(event.scenario)
-    with faults_within(event.scenario):
-        raw = with_shared(raw, shared)
-
-    def scenario(changes: dict[str, Any]) -> Scenario:
-        home, origin = event.scenario.parent, str(event.scenario)
-        return build_changed(raw, event.set | changes, home, origin, folder)
-
-    if event.frequency is not None:
-        return [FireEvent(event.name, scenario({}), event.frequency * event.ignition_probability)]
-    return [
-        FireEvent(
-            _fire_name(event, hole),
-            scenario({"source.hole_diameter": hole}),
-            frequency * event.ignition_probability,
-        )
-        for hole, frequency in event.holes()
-    ]
 
 
 def _placement_faults(study: Study, fires: list[FireEvent]) -> Iterator[str]:
@@ -204,13 +165,20 @@ def _planned(raw: Mapping[str, Any], path: Path) -> StudyPlan:
             parts[key] = with_names(parts[key], noun)
     if parts.get("events") == ():
         problems.append("events is empty. Add an [[events]] section.")
+    leaks: list[Leak] = []
     for index, event in enumerate(parts.get("events", ())):
-        problems += [f"events[{index}].{text}" for text in _overruled(event, has_rose)]
+        problems += [f"events[{index}].{text}" for text in overruled(event, has_rose)]
         try:
-            fires += _fires(event, path.parent, shared)
+            leaks += (own := leaks_of(event, path.parent, shared))
         except ScenarioError as error:
             problems += error.within(f"events[{index}].scenario").problems
-    problems += checks.name_faults("events.name", (fire.name for fire in fires))
+            continue
+        try:
+            fires += [fire for leak in own for fire in fires_of(leak)]
+        except ScenarioError as error:
+            problems += [f"events[{index}].ignition {text}" for text in error.problems]
+    repeats = list(checks.name_faults("events.name", (leak.name for leak in leaks)))
+    problems += repeats or checks.name_faults("events.name", (fire.name for fire in fires))
     for key in ("population", "periods", "societal_criteria"):
         problems += checks.name_faults(f"{key}.name", (one.name for one in parts.get(key, ())))
     if "periods" in parts and "wind_rose" in parts:

@@ -12,6 +12,7 @@ import xarray as xr
 
 from spillsim.arrays import FloatArray
 from spillsim.batch.workers import Job, Workers
+from spillsim.effects.cloud import Cloud
 from spillsim.errors import RunError
 from spillsim.geometry.outline import CIRCLE_SIDES
 from spillsim.runtime.progress import Tracker
@@ -20,6 +21,7 @@ from spillsim.scenario.schema import Scenario
 from spillsim.simulation.extent import fitted_grid
 from spillsim.simulation.run import Run
 from spillsim.study.cache import RunCache
+from spillsim.study.events import FireEvent
 from spillsim.study.lethality import Lethality, lethality_of, only_turns_with_the_wind
 from spillsim.study.plan import StudyPlan
 from spillsim.study.population import People
@@ -32,6 +34,14 @@ _MAPPED_FLUX = 4.0
 _MOST_POINTS = 1_000_000
 
 
+def _flash_fires(plan: StudyPlan, fire: FireEvent, workers: Workers) -> Iterator[FloatArray]:
+    """The corners of any flash fire, at one bearing for each speed of the wind."""
+    by_speed = {one.air.wind_speed: one for one, _ in plan.in_each_wind(fire)}
+    for one in by_speed.values() if fire.scenario.ignition.flash_fire else ():
+        cloud = Cloud(workers.history(one), one.air, np.array(one.source.position))
+        yield shapely.get_coordinates(cloud.shape(one.ignition.delay))
+
+
 def _grid(plan: StudyPlan, workers: Workers) -> Grid:
     given = plan.study.grid
     covering = [np.array([fire.scenario.source.position for fire in plan.fires])]
@@ -41,7 +51,8 @@ def _grid(plan: StudyPlan, workers: Workers) -> Grid:
         )
         run = Run(windiest.model_copy(update={"numerics": Numerics()}), workers.history(windiest))
         edge = run.zones_at(given.height).of_flux([_MAPPED_FLUX])
-        around = np.concatenate([edge[_MAPPED_FLUX], run.largest_pool.corners])
+        flashes = _flash_fires(plan, fire, workers)
+        around = np.concatenate([edge[_MAPPED_FLUX], run.largest_pool.corners, *flashes])
         reach = np.linalg.norm(around - run.source, axis=1).max()
         covering.append(run.source + reach * np.array([[-1, -1], [1, 1]]))
     fires = np.concatenate(covering)
@@ -86,18 +97,26 @@ class _Run(NamedTuple):
     key: str
 
 
+def _only_turns(scenario: Scenario, workers: Workers) -> bool:
+    try:
+        return only_turns_with_the_wind(scenario, workers.history(scenario))
+    except Exception:  # its run will say what is wrong
+        return False
+
+
 def _batches(runs: Sequence[_Run], most: int, workers: Workers) -> list[list[_Run]]:
     """One fire's runs, with those together that differ only by a turn of the whole fire."""
-    try:
-        turns = only_turns_with_the_wind(runs[0].scenario, workers.history(runs[0].scenario))
-    except Exception:  # its run will say what is wrong
-        turns = False
+    turns: dict[float, bool] = {}  # by the wind's speed, on which the pool may depend
     alike = defaultdict(list)
     for run in runs:
-        weather = run.scenario.weather
+        weather, speed = run.scenario.weather, run.scenario.weather.air.wind_speed
+        if speed not in turns:
+            turns[speed] = _only_turns(run.scenario, workers)
         # A circle is a polygon, and the same only after a turn by a whole number of its sides.
         offset = round(run.scenario.air.wind_from * CIRCLE_SIDES / 360 % 1, 9) % 1
-        alike[(weather.wind_speed, weather.wind_height, offset) if turns else run.key].append(run)
+        alike[
+            (weather.wind_speed, weather.wind_height, offset) if turns[speed] else run.key
+        ].append(run)
     return [group[n : n + most] for group in alike.values() for n in range(0, len(group), most)]
 
 

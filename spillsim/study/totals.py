@@ -23,14 +23,19 @@ from spillsim.simulation.background import background_of
 from spillsim.simulation.dataset import labelled
 from spillsim.simulation.outlines import joined, padded
 from spillsim.study.escalation import Escalations
+from spillsim.study.events import BRANCHES, FireEvent
 from spillsim.study.lethality import STAGES, Lethality
 from spillsim.study.levels import ROUNDING, reaches
-from spillsim.study.plan import FireEvent, StudyPlan
+from spillsim.study.plan import StudyPlan
 from spillsim.study.population import People
 from spillsim.study.variables import VARIABLES
 
 # Contours go down to this power of ten per year, or at least through this many.
 _LOWEST_DECADE, _FEWEST_DECADES = -9, 3
+
+
+def _figures(text: str) -> list[float]:
+    return [float(number) for number in re.findall(r"\d+(?:\.\d+)?", text)]
 
 
 class Totals:
@@ -43,12 +48,15 @@ class Totals:
         self._group_risk = np.zeros(len(plan.study.population))
         self._frequency_of: dict[float, float] = defaultdict(float)
         self._warnings: dict[tuple[int, str], str] = {}
+        self._burning, self._cloud_reach = np.zeros((2, len(plan.fires)))
         self._end, self._escalations = 0.0, Escalations(plan)
 
     def add(self, event: int, by_period: FloatArray, outcome: Lethality) -> None:
         """`by_period` is the share of the year that this run's wind blows in each period."""
         frequency = self._plan.fires[event].frequency * by_period.sum()
         self._escalations.add(event, frequency, outcome.tanks)
+        self._burning[event] += frequency * outcome.has_fire
+        self._cloud_reach[event] = max(self._cloud_reach[event], outcome.cloud_reach)
         for length, share in enumerate(outcome.shares):
             chain = outcome._replace(
                 fatality=outcome.fatality[length], shelter_fails=outcome.shelter_fails[length]
@@ -78,9 +86,11 @@ class Totals:
                 self._frequency_of[float(deaths[-1].sum())] += often
 
         self._end = max(self._end, outcome.end)
-        # Once for each event, though its figures vary with the wind. Those in a name do not.
+        # Once for each event, with the largest of the figures that vary with the wind. Those in a
+        # name do not.
         for warning in outcome.warnings:
-            self._warnings.setdefault((event, re.sub(r'("[^"]*")|[\d.]+', r"\1", warning)), warning)
+            key = event, re.sub(r'("[^"]*")|[\d.]+', r"\1", warning)
+            self._warnings[key] = max(self._warnings.get(key, warning), warning, key=_figures)
 
     def _warning_lines(self, risk: FloatArray, levels: FloatArray) -> list[str]:
         events = defaultdict(list)
@@ -95,8 +105,8 @@ class Totals:
                 f"The risk is {rim:.1e} per year at the edge of the grid, so some contours run off "
                 "it. Widen grid.x and grid.y."
             )
-        fires = zip(self._plan.fires, self._by_event.max(axis=1), strict=True)
-        if missed := [fire.name for fire, top in fires if _is_missed(fire, top, self._grid.height)]:
+        fires = zip(self._plan.fires, self._burning, self._by_event.max(axis=1), strict=True)
+        if missed := [one[0].name for one in fires if _is_missed(*one, self._grid.height)]:
             lines.append(
                 f"{'; '.join(missed)}: no node lies in the fire, so the map misses its highest "
                 "risk. Make grid.spacing finer, and check that the grid covers the source."
@@ -114,6 +124,23 @@ class Totals:
             "loss_of_life_by_time": self._lives.sum(axis=0)[:stages],
             "fatalities": np.array(deaths),
             "exceedance_frequency": exceedance,
+        }
+
+    def _trees(self) -> dict[str, Any]:
+        """Each leak's early and late ignition, if any event has a tree."""
+        leaks = self._plan.leaks
+        if not any(leak.event.ignition for leak in leaks):
+            return {}
+        rows = {leak.name: row for row, leak in enumerate(leaks)}
+        table = np.zeros((2, len(leaks), len(BRANCHES)))
+        for fire, lives in zip(self._plan.fires, self._lives[:, -1], strict=True):
+            table[:, rows[fire.leak.name], fire.branch] = fire.probability, lives
+        return {
+            "leak": np.array(list(rows), str),
+            "branch": np.array(BRANCHES),
+            "leak_frequency": [leak.frequency for leak in leaks],
+            "branch_probability": table[0],
+            "branch_loss_of_life": table[1],
         }
 
     def _listed(self) -> NDArray[np.intp]:
@@ -158,7 +185,9 @@ class Totals:
             ],
             "fire_frequency": [fire.frequency for fire in plan.fires],
             "event_share": self._by_event.sum(axis=1) / (risk.sum() or 1.0),
+            "event_flammable_distance": self._cloud_reach,
             **self._societal(stages),
+            **self._trees(),
             **self._populations(listed),
             **self._escalations.variables(),
             **_wind_figures(plan),
@@ -196,10 +225,10 @@ def _criteria(plan: StudyPlan, deaths: FloatArray, exceedance: FloatArray) -> di
     }
 
 
-def _is_missed(fire: FireEvent, highest: float, height: float) -> bool:
+def _is_missed(fire: FireEvent, frequency: float, highest: float, height: float) -> bool:
     """Death is certain at the foot of a fire, so some node there should have all its frequency."""
     is_level = height <= BODY_HEIGHT and not getattr(fire.scenario.source, "elevation", 0)
-    return is_level and highest < 0.5 * fire.frequency
+    return is_level and highest < 0.5 * frequency
 
 
 def _decades(highest: float) -> FloatArray:

@@ -9,7 +9,17 @@ VARIABLES = {
     "y": COORDINATES["y"],
     **BACKGROUND,
     "elapsed": Variable("elapsed", "s", "time since the leak began"),
-    "event": Variable("event", "1", "name of the event, with its hole size"),
+    "event": Variable("event", "1", "name of the event, with its hole size and its branch"),
+    "leak": Variable(
+        "leak", "1", "name of the event, with its hole size; if any has an event tree"
+    ),
+    "branch": Variable("branch", "1", "early or late ignition"),
+    "leak_frequency": Variable("leak", PER_YEAR, "frequency of the leak"),
+    "branch_probability": Variable("leak branch", "1", "probability of the branch, given the leak"),
+    "branch_loss_of_life": Variable("leak branch", PER_YEAR, "expected deaths from the branch"),
+    "event_flammable_distance": Variable(
+        "event", "m", "farthest reach of the flammable cloud in any wind; a screening estimate"
+    ),
     "population": Variable("population", "1", "name of the population"),
     "tank": Variable("tank", "1", "name of the tank"),
     "escalation_frequency": Variable("tank", PER_YEAR, "frequency with which a fire fails it"),

@@ -125,6 +125,10 @@ class Limit(Section):
             "The range for the geometric mean ratio.", Quantity("", "", 0, 100), "[0.8, 1.25]", 2, 2
         ),
     ] = None
+    ratio: Annotated[
+        tuple[float, float] | None,
+        ListOf("The range for every point's ratio.", Quantity("", "", 0, 100), "[0.7, 1.3]", 2, 2),
+    ] = None
     within_factor_2: Annotated[Bound, Quantity("The least share of points.", "", 0, 1, "%")] = None
     mean_error: Annotated[Bound, Quantity("The most, relative.", "", 0, 10)] = None
     worst_error: Annotated[Bound, Quantity("The most, relative.", "", 0, 10)] = None

@@ -82,6 +82,15 @@ QUANTITIES = {
     "burn_out_time": _of_pool("burn_out_time", "s"),
     "leak_rate": Measurable("kg/s", "The highest.", lambda r: max(r.histories["leak_rate"])),
     "mass_released": Measurable("kg", "In all.", lambda r: r.histories["mass_released"][-1]),
+    "mass_evaporated": Measurable(
+        "kg", "By the end time.", lambda r: r.run.history.at(r.run.end).mass_evaporated
+    ),
+    "evaporation_rate": Measurable(
+        "kg/s",
+        "The highest.",
+        lambda r: r.run.history.peak("evaporation_rate", r.run.end).evaporation_rate,
+    ),
+    "max_flammable_distance": Measurable("m", "As in the result.", lambda r: r.run.cloud_reach),
     "burning_rate": _at_peak("burning_rate", "kg/(m2 s)"),
     "mean_burning_rate": Measurable(
         "kg/(m2 s)", "Over the whole fire and its largest area.", Results.mean_burning_rate

@@ -26,6 +26,8 @@ class Score(NamedTuple):
     worst_error: float
     worst_difference: float
     rms_difference: float
+    lowest_ratio: float
+    highest_ratio: float
 
 
 def log_ratios(points: Sequence[Point]) -> FloatArray:
@@ -47,6 +49,8 @@ def score(points: Sequence[Point]) -> Score:
         float(errors.max()),
         float(differences.max()),
         math.sqrt(np.mean(differences**2)),
+        math.exp(logs.min()),
+        math.exp(logs.max()),
     )
 
 
@@ -58,5 +62,9 @@ def breaches(found: Score, limit: Limit) -> Iterator[str]:
             yield f"{name} is {value:.4g}, over its limit of {most:g}"
     if limit.bias and not min(limit.bias) <= found.bias <= max(limit.bias):
         yield f"bias is {found.bias:.3g}, outside {limit.bias[0]:g} to {limit.bias[1]:g}"
+    for ratio in {found.lowest_ratio, found.highest_ratio} if limit.ratio else ():
+        assert limit.ratio
+        if not min(limit.ratio) <= ratio <= max(limit.ratio):
+            yield f"a ratio is {ratio:.3g}, outside {limit.ratio[0]:g} to {limit.ratio[1]:g}"
     if limit.within_factor_2 and not found.within_factor_2 >= limit.within_factor_2:
         yield f"within_factor_2 is {found.within_factor_2:.3g}, under {limit.within_factor_2:g}"

@@ -22,6 +22,7 @@ _COLUMNS: dict[str, Callable[[Score], str]] = {
     "Mean error": lambda found: f"{found.mean_error:.2%}",
     "RMS [K]": lambda found: f"{found.rms_difference:.0f}",
     "Worst [K]": lambda found: f"{found.worst_difference:.0f}",
+    "Range": lambda found: f"{found.lowest_ratio:.2f} to {found.highest_ratio:.2f}",
     "Worst error": lambda found: f"{found.worst_error:.2%}",
 }
 _SCATTER: tuple[str, ...] = ("Points", "Bias", "Scatter", "RMS", "Within ×2")
@@ -41,6 +42,8 @@ def finding_table(finding: Finding) -> Table:
     columns = _SCATTER if finding.kind == MEASUREMENT else (*_SCATTER[:3], "Within ×2", _ERRORS[1])
     if finding.kind == MEASUREMENT and finding.quantity.startswith("max_spread"):
         columns += _ERRORS
+    if finding.quantity in ("mass_evaporated", "evaporation_rate", "max_flammable_distance"):
+        columns = (*_SCATTER[:3], "Range")
     if finding.quantity == WALL_TEMPERATURE:
         columns = ("Points", "Bias", "RMS [K]", "Worst [K]")
     rows = [[one.label, *_cells(one.score, columns), one.word] for one in finding.verdicts]

@@ -23,6 +23,7 @@ _LOOKS = {
     "individual_risk": ("Individual risk", (255, 230, 110), (190, 0, 40)),
     "peak_heat_flux": ("Heat flux", (255, 230, 110), (190, 0, 40)),
     "peak_fatality_probability": ("Probability of death", (250, 160, 190), (120, 0, 120)),
+    "cloud_envelope": ("Flammable cloud", (0, 128, 106), (0, 128, 106)),
 }
 
 
@@ -55,11 +56,16 @@ def zones_of(dataset: xr.Dataset) -> list[Zone]:
             for name, levels in wanted.items()
             for level in levels
         }
+        if dataset.get("max_flammable_distance", 0):
+            limit = json.loads(dataset.attrs["scenario"])["fuel"]["lower_flammable_limit"]
+            cloud = shapely.Polygon(dataset.cloud_envelope.values).convex_hull
+            found["cloud_envelope", limit] = shapely.MultiPolygon([cloud] if cloud.area else [])
     zones, to_degrees = [], _to_degrees(dataset)
     for (name, level), ground in found.items():
         whole = shapely.transform(ground, to_degrees).geoms
         if parts := [orient(part) for one in whole for part in antimeridian.cut(one)]:
-            zones.append(Zone(name, level, dataset[name].units, parts))
+            units = "1" if name == "cloud_envelope" else dataset[name].units
+            zones.append(Zone(name, level, units, parts))
     return zones
 
 
@@ -87,6 +93,8 @@ def _coordinates(points: FloatArray) -> str:
 
 
 def _zone_name(zone: Zone, measures: Measures) -> str:
+    if zone.quantity == "cloud_envelope":
+        return "Flammable cloud, by a screening estimate"
     if zone.quantity == "peak_heat_flux":
         level = measures.threshold(zone.level)
     else:

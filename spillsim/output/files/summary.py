@@ -16,12 +16,13 @@ _LISTS = {
     "tanks": "tank",
     "separations": "criterion",
     "events": "event",
+    "leaks": "leak",
     "populations": "population",
     "societal_criteria": "societal_criterion",
     "risk_areas": "risk_level",
     "f_n_curve": "fatalities",
 }
-_LABEL_DIMENSIONS = {"direction", "code", "wind_speed"}
+_LABEL_DIMENSIONS = {"direction", "code", "wind_speed", "branch"}
 
 
 def is_study(dataset: xr.Dataset) -> bool:

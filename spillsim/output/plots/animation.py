@@ -1,6 +1,7 @@
 """The moving maps."""
 
 import io
+import json
 import math
 import subprocess
 import sys
@@ -72,6 +73,8 @@ class Animator:
         self._times, self._outlines = dataset.elapsed.values, maps.boundary(dataset, "pool")
         self._middle = self._outlines.reshape(-1, 2)[0]
         self._areas, self._heat = dataset.burning_area.values, dataset.heat_release_rate.values
+        self._pool_areas = dataset.pool_area.values
+        self._ignition = json.loads(dataset.attrs["scenario"])["ignition"]["delay"]
         self._time_scale, self._measures = time_unit(self._times[-1])[0], Measures.of(dataset)
 
         self.figure = new_figure(dataset.attrs["title"], (_SIZE[0] / 100, _SIZE[1] / 100), dpi=100)
@@ -79,6 +82,13 @@ class Animator:
             "GAB;CCC" if "fuel_depth" in dataset else "AB;CC", height_ratios=(4, 1)
         )
         key = maps.site_key(dataset, "Pool")[: 1 if "G" in panels else None]
+        self._cloud = (
+            dataset.cloud_outline.values if maps.has_cloud(dataset) else self._outlines[:, :1] * 0
+        )
+        self._clouds = [
+            maps.cloud_line(panels[name], self._cloud[0], "Cloud (screening)") for name in "AB"
+        ]
+        key += self._clouds[: maps.has_cloud(dataset)]
         self._fields = {
             "heat_flux": maps.flux_map(panels["A"], thinned, "Heat flux", key),
             "fatality_probability": maps.fatality_map(
@@ -90,7 +100,7 @@ class Animator:
         self._clock = panels["C"].text(
             1, 1.06, " ", transform=panels["C"].transAxes, ha="right", size=12
         )
-        self._moving: list[Artist] = []
+        self._moving: list[Artist] = [*self._clouds]
         self._pools, self._tank_fires, on_top = [], [], []
         for axes, field in zip((panels["A"], panels["B"]), self._fields.values(), strict=True):
             self._pools.append(maps.pool_line(axes, self._outlines[0]))
@@ -127,6 +137,7 @@ class Animator:
         fire = self._dataset.fire_boundary.variable[frame].values if self._ground else np.empty(0)
         return [
             *(self._dataset.variables[name][frame].values[thin] for name in names),
+            self._cloud[frame] - self._cloud[0, 0],
             np.array([start <= time < end for _, start, end in self._tank_fires], float),
             *(np.reshape(line, (-1, 2)) - self._middle for line in (fire, self._outlines[frame])),
         ]
@@ -138,6 +149,8 @@ class Animator:
             self._ground.show(shown[2], shown[-2] + self._middle)
         for line in self._pools:
             line.set_data(*maps.broken_line(self._outlines[frame]))
+        for line in self._clouds:
+            line.set_data(*maps.broken_line(self._cloud[frame]))
         for (tank, *_), is_alight in zip(self._tank_fires, shown[-3], strict=True):
             tank.set_visible(bool(is_alight))
         self._canvas.restore_region(self._background)
@@ -160,7 +173,10 @@ class Animator:
         self.figure.draw_artist(self._cursor)
         area = self._measures.figure(self._areas[frame], "m²")
         heat = self._measures.figure(self._heat[frame] / 1e3, "MW")
-        self._clock.set_text(f"{area} alight, {heat}, at {clock(self._times[frame])}")
+        state = f"{area} alight, {heat}"
+        if self._times[frame] < self._ignition:
+            state = f"{self._measures.figure(self._pool_areas[frame], 'm²')} not yet alight"
+        self._clock.set_text(f"{state}, at {clock(self._times[frame])}")
         self._clock_painter.paint(pixels)
         if self._stills.get(frame) == b"":
             still = io.BytesIO()

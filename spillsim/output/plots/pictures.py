@@ -27,6 +27,7 @@ from spillsim.output.plots.style import (
 )
 from spillsim.output.plots.tank_picture import skin_figure, temperature_figure
 from spillsim.output.wording import time_unit
+from spillsim.physics.steel import CELSIUS
 
 _MOST_CURVES = 8
 _PEOPLES_LIMIT = 5.0
@@ -82,7 +83,10 @@ def history_figure(dataset: xr.Dataset) -> Figure:
     area, flow, loss, heat, flame, flux = figure.subplots(2, 3).flat
     area_chart(area, dataset)
     burned = dataset.burning_rate * dataset.burning_area
-    chart(flow, dataset, "Fuel flow [kg/s]", [("Leaking", dataset.leak_rate), ("Burning", burned)])
+    rates = [("Leaking", dataset.leak_rate), ("Burning", burned)]
+    if "evaporation_rate" in dataset and dataset.evaporation_rate.any():
+        rates.append(("Evaporating", dataset.evaporation_rate))
+    chart(flow, dataset, "Fuel flow [kg/s]", rates)
     factor = dataset.heat_loss_factor.where(dataset.burning_area > 0, 0)
     chart(loss, dataset, "Burning rate, as a share of a deep pool's", [("", factor)])
     power = [
@@ -107,7 +111,7 @@ def history_figure(dataset: xr.Dataset) -> Figure:
 
 def _draw_likely_range(axes: Axes, dataset: xr.Dataset) -> list[Artist]:
     """Stipple where the edge may lie of the zone that is nearest to people's limit."""
-    if "flux_uncertainty_factor" not in dataset:
+    if "flux_uncertainty_factor" not in dataset or not dataset.max_flame_length:
         return []
     zone = dataset.sel(threshold=_PEOPLES_LIMIT, method="nearest")
     flux, factor = float(zone.threshold), float(dataset.flux_uncertainty_factor)
@@ -126,6 +130,9 @@ def hazard_figure(dataset: xr.Dataset) -> Figure:
     figure = new_figure(dataset.attrs["title"], (12, 2 + 4.3 * np.clip(tallness, 0.3, 1.4)))
     left, right = figure.subplots(1, 2)
     key = maps.site_key(dataset, "Largest pool")
+    if maps.has_cloud(dataset):
+        outline, label = dataset.cloud_envelope.values, "Flammable cloud (screening)"
+        key += [maps.cloud_line(axes, outline, label) for axes in (left, right)][:1]
     height = json.loads(dataset.attrs["scenario"])["grid"]["height"]
     title = f"Highest heat flux, {Measures.of(dataset).setting(height, 'm')} above the ground"
     flux = maps.flux_map(left, dataset, title, key + _draw_likely_range(left, dataset))
@@ -140,8 +147,31 @@ def hazard_figure(dataset: xr.Dataset) -> Figure:
     return figure
 
 
-def envelope_figure(dataset: xr.Dataset) -> Figure:
+def cloud_figure(dataset: xr.Dataset) -> Figure | None:
+    """Evaporation and the cloud, until ignition."""
+    if "mass_evaporated" not in dataset or not dataset.mass_evaporated[-1]:
+        return None
+    delay = json.loads(dataset.attrs["scenario"])["ignition"]["delay"]
+    unlit = dataset.isel(time=slice(0, max(int((dataset.elapsed <= delay).sum()), 2)))
+    figure = new_figure(dataset.attrs["title"], (12, 4))
+    flow, warmth, reach = figure.subplots(1, 3)
+    rates = [("Leaking", unlit.leak_rate), ("Evaporating", unlit.evaporation_rate)]
+    chart(flow, unlit, "Before ignition [kg/s]", rates)
+    celsius = unlit.pool_temperature - CELSIUS
+    chart(warmth, unlit, "The pool's temperature [°C]", [("", celsius)])
+    warmth.set_ylim(float(celsius.min()) - 1, float(celsius.max()) + 1)
+    title = "Reach of the flammable cloud [m]"
+    chart(reach, unlit, title, [("", unlit.flammable_distance)])
+    if not maps.has_cloud(dataset):
+        text = "None: the vapour on the pool\nis below its flammable limit"
+        reach.text(0.5, 0.5, text, transform=reach.transAxes, ha="center", color=MUTED)
+    return figure
+
+
+def envelope_figure(dataset: xr.Dataset) -> Figure | None:
     """The largest flame and its smoke from the side, with the wind blowing left to right."""
+    if not dataset.max_flame_length:
+        return None
     scenario = json.loads(dataset.attrs["scenario"])
     downwind = maps.downwind_of(dataset)
     pool, base = (
@@ -187,6 +217,7 @@ FIGURES: dict[str, Callable[[xr.Dataset], Figure | None]] = {
     "hazard.png": hazard_figure,
     "ground.png": ground_figure,
     "history.png": history_figure,
+    "cloud.png": cloud_figure,
     "envelope.png": envelope_figure,
     "tanks.png": skin_figure,
     "tank-temperatures.png": temperature_figure,

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Callable
 
 import numpy as np
 import xarray as xr
@@ -26,10 +27,12 @@ from spillsim.output.plots.style import (
     short,
     tidy_chart,
 )
+from spillsim.output.plots.tree_picture import tree_figure
 from spillsim.output.wording import power_of_ten
 from spillsim.study.levels import reaches
 
 _MOST_EVENTS, _MOST_NAMED_GROUPS = 20, 20
+_VARIANT = r"(, [\d.]+ mm)?(, (early|late) ignition)?$"
 
 
 def _draw_site(axes: Axes, dataset: xr.Dataset) -> None:
@@ -58,7 +61,7 @@ def name_sources(axes: Axes, dataset: xr.Dataset) -> None:
     """Each place once, by its first event, and how many others are not just its variants."""
     named: dict[tuple[float, float], list[str]] = {}
     for event, (x, y) in zip(dataset.event.values, dataset.source_position.values, strict=True):
-        names, name = named.setdefault((x, y), []), re.sub(r", [\d.]+ mm$", "", event)
+        names, name = named.setdefault((x, y), []), re.sub(_VARIANT, "", event)
         if not any(f"{name} ".startswith(f"{known} ") for known in names):
             names.append(name)
     for place, (first, *others) in named.items():
@@ -222,9 +225,10 @@ def growth_figure(dataset: xr.Dataset) -> Figure:
     return figure
 
 
-FIGURES = {
+FIGURES: dict[str, Callable[[xr.Dataset], Figure | None]] = {
     "individual-risk.png": risk_figure,
     "events.png": events_figure,
+    "event-tree.png": tree_figure,
     "societal-risk.png": societal_figure,
     "risk-history.png": growth_figure,
 }

@@ -21,6 +21,7 @@ from spillsim.output.measures import Measures, unit_in
 from spillsim.output.wording import power_of_ten
 
 INK, MUTED, BLUE, ORANGE, RED = "#1f2933", "#6b7785", "#1769aa", "#e07b00", "#b3261e"
+GREEN = "#00806a"
 SERIES = (
     BLUE,
     ORANGE,
@@ -108,20 +109,21 @@ def png(figure: Figure) -> bytes:
 
 
 class _RoundInUnit(MaxNLocator):
-    def __init__(self, size: float, most: Any) -> None:
+    def __init__(self, measures: Measures, unit: str, most: Any) -> None:
         super().__init__(most, steps=[1, 2, 5, 10])
-        self._size = size
+        self._measures, self._unit = measures, unit
 
     def tick_values(self, vmin: float, vmax: float) -> Any:
-        return np.multiply(super().tick_values(vmin / self._size, vmax / self._size), self._size)
+        ends = (self._measures.number(end, self._unit) for end in (vmin, vmax))
+        return self._measures.stored(np.asarray(super().tick_values(*ends)), self._unit)
 
 
 def mark_in(axis: Axis, measures: Measures, label: str, most: int | str = "auto") -> None:
     """Number an axis in the reader's unit, though its data are in the one that `label` names."""
-    size = measures.stored(1.0, unit_in(label))
+    unit = unit_in(label)
     axis.set_label_text(measures.label(label))
-    axis.set_major_locator(_RoundInUnit(size, most))
-    if size != 1:
+    axis.set_major_locator(_RoundInUnit(measures, unit, most))
+    if measures.symbol(unit) != unit:
         axis.set_major_formatter(
-            lambda value, _: f"{round(value / size, 9) + 0:.9g}".replace("-", "−")
+            lambda value, _: f"{round(measures.number(value, unit), 9) + 0:.9g}".replace("-", "−")
         )

@@ -33,6 +33,9 @@ _CAPTIONS = {
     "hazard.png": "The worst that each place sees at any time, for a surface facing the worst way. "
     "The dotted band is where one threshold's edge may really lie.",
     "history.png": "How the pool and the fire develop.",
+    "cloud.png": "The unlit pool and its vapour. The cloud is a screening estimate, which knows no "
+    "terrain, obstacles or stability of the air.",
+    "event-tree.png": "How each leak may ignite, and the expected deaths from each branch.",
     "tanks.png": "The highest flux on each tank's wall, unrolled and seen from outside.",
     "tank-temperatures.png": "The hottest dry steel of each tank, until it burns or bursts.",
     "ground.png": "The ground in shaded relief, the depth of the fuel, and the fire on it.",
@@ -50,6 +53,10 @@ _STEEL = {
     ),
     "pressurised": (f"{_HEATING}It bursts when its strength falls to its stress.", "EN 1993-1-2"),
 }
+_CLOUD = (
+    "The lesser of the distances of a steady plume and of a puff, to the lower flammable limit.",
+    "Britter and McQuaid (1988), with the curves of the CCPS (1999)",
+)
 _NOT_USED_BY_A_STUDY = ("format_version", "grid", "receivers", "output", "site")
 
 
@@ -68,6 +75,11 @@ def _run_finding(data: xr.Dataset) -> str:
     area = measures.figure(data.max_spread_area, "m²")
     length = measures.figure(data.max_flame_length, "m")
     text = f"The pool reaches {area}, and the flame {length}."
+    if not data.max_flame_length:
+        text = f"The pool reaches {area}, and does not burn in this run."
+    if cloud := float(data.get("max_flammable_distance", 0)):
+        reach = measures.figure(cloud, "m")
+        text += f" Its vapour is flammable to {reach}, by a screening estimate."
     reached = data.hazard_distance[data.hazard_distance.values > 0]
     for distance in reached[sorted({0, len(reached) - 1})] if len(reached) else []:
         flux, reach = measures.threshold(float(distance.threshold)), measures.figure(distance, "m")
@@ -94,6 +106,9 @@ def _study_finding(data: xr.Dataset) -> str:
     if lives:
         first = data.isel(event=int(data.event_loss_of_life.values.argmax()))
         sentences.append(_largest_share(float(first.event_loss_of_life) / lives, first))
+    if lives and "leak" in data.dims:
+        late = float(data.branch_loss_of_life.isel(branch=1).sum()) / lives
+        sentences.append(f"Late ignition causes {late:.0%} of the loss of life.")
     if "societal_criterion" in data:
         crossed = data.societal_criterion.values[data.criterion_ratio.values > 1]
         sentences.append(f"The F-N curve crosses {' and '.join(crossed) or 'no criterion'}.")
@@ -157,14 +172,17 @@ def _models(scenarios: Iterable[Mapping[str, Any]]) -> Table:
 
     rows: list[tuple[str, ...]] = []
     for scenario in scenarios:
+        waits = scenario["ignition"]["delay"] and "evaporation" in scenario["models"]
         for key, family in FAMILIES.items():
-            if key == "escalation" and not scenario["tanks"]:
+            if not {"escalation": scenario["tanks"], "evaporation": waits}.get(key, True):
                 continue
             choice, step = scenario["models"][key], key.replace("_", " ").capitalize()
             if isinstance(choice, str):
                 rows.append(row(step, family.models[choice]))
             else:
                 rows.append((step, f"{choice:g}", "A fixed value.", ""))
+        if waits and scenario["models"]["evaporation"] != "none":
+            rows.append(("Flammable cloud", "britter-mcquaid", *_CLOUD))
         rows.append(row("Probit", harm.probit.models[scenario["exposure"]["probit"]]))
         rows += [
             row("Tank failure", vessels.time_to_failure.models[tank["type"]])
@@ -205,7 +223,7 @@ def _accuracy(scenarios: Sequence[Mapping[str, Any]]) -> list[tuple[Table, list[
             for key, usual in vars(PRESETS[preset].choices).items()
             if scenario["models"]["preset"] == preset
             and scenario["models"].get(key, usual) != usual
-            and key not in ("escalation", "shielding", "tank_failure")
+            and key not in ("escalation", "evaporation", "shielding", "tank_failure")
         }
         result.append((Table(f"Preset {preset}", header, rows), sorted(changed)))
     return result

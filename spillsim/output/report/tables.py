@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from spillsim.output.files.summary import is_study
 from spillsim.output.measures import FLUX, Measures
 from spillsim.output.report.table import Figure, Table, or_word, per_year, table_of
 from spillsim.output.report.tank_tables import escalation_tables, tank_tables
+from spillsim.output.report.tree_tables import branch_tables
 from spillsim.output.wording import clock, setting
 
 _POOL_MODELS = {
@@ -21,6 +22,10 @@ _POOL_MODELS = {
 _SEPARATION_NOTE = (
     "Each holds from every point of the edge that faces that way, measured along or across the "
     "wind. For a round pool, measure from its foremost point."
+)
+_CLOUD_NOTE = (
+    "To the lower flammable limit. It is a screening estimate, which knows no terrain, obstacles "
+    "or stability of the air."
 )
 _RUN_SCALARS = {
     "max_spread_area": ("Largest pool", "m²"),
@@ -32,6 +37,7 @@ _RUN_SCALARS = {
 }
 
 _LOSSES = {
+    "mass_evaporated": "Fuel evaporated",
     "mass_drained": "Fuel drained",
     "mass_soaked": "Fuel soaked in",
     "mass_left_terrain": "Fuel off the terrain",
@@ -47,10 +53,11 @@ def _threshold_cell(measures: Measures, flux: float) -> str:
     return Figure(measures.number(flux, FLUX), number) if is_as_typed else f"{number} ({typed})"
 
 
-def exposure_note(scenarios: Iterable[Mapping[str, Any]], advises: bool = True) -> str:
+def exposure_note(scenarios: Collection[Mapping[str, Any]], advises: bool = True) -> str:
     used = dict.fromkeys((one["exposure"]["type"], one["exposure"]["probit"]) for one in scenarios)
     text = "; ".join(f'"{kind}" exposure and the "{probit}" probit' for kind, probit in used)
-    text = f"Deaths are by {text}."
+    has_flash = any(one["ignition"].get("flash_fire") for one in scenarios)
+    text = f"Deaths are by {text}{', and in the flash fire' * has_flash}."
     if advises and any(kind == "escape" for kind, _ in used):
         text += ' People run at once, which is mild: "purple-book" can give far more.'
     return text
@@ -69,6 +76,9 @@ def _run_tables(data: xr.Dataset) -> list[Table]:
         if 0 < data[name] < math.inf
     ]
     note = _POOL_MODELS.get(data.attrs.get("pool_model", ""), "")
+    measures, scenario = Measures.of(data), json.loads(data.attrs["scenario"])
+    if data.burn_out_time <= scenario["ignition"]["delay"]:
+        fire[-1] = "Pool gone after", *fire[-1][1:]
     if (last := float(data.get("all_fires_out_time", 0))) > data.burn_out_time:
         fire[-1] = "Spill out after", *fire[-1][1:]
         fire.append(("All fires out after", last, "s"))
@@ -84,14 +94,15 @@ def _run_tables(data: xr.Dataset) -> list[Table]:
                 f"{min(share + 15, 100):.0f}%: ways of modelling the wave differ by that much, and "
                 "no measurement checks them."
             )
-    fire.append(("Flame envelope", data.flame_envelope.max(), "m"))
-    measures, scenario = Measures.of(data), json.loads(data.attrs["scenario"])
+    if data.max_flame_length:
+        fire.append(("Flame envelope", data.flame_envelope.max(), "m"))
     rows = [
         [label, Figure(measures.number(value, unit)), measures.symbol(unit)]
         for label, value, unit in fire
     ]
     return [
         Table("The fire", ["Quantity", "Value", "Unit"], rows, note.strip()),
+        _cloud_table(data, scenario),
         _hazard_table(data),
         *([_lethality_table(data)] if "lethality" in data else []),
         table_of(
@@ -104,6 +115,20 @@ def _run_tables(data: xr.Dataset) -> list[Table]:
         )._replace(note=exposure_note([scenario], advises="lethality" not in data)),
         *tank_tables(data),
     ]
+
+
+def _cloud_table(data: xr.Dataset, scenario: Mapping[str, Any]) -> Table:
+    reaches, note = {}, _CLOUD_NOTE
+    if farthest := float(data.get("max_flammable_distance", 0)):
+        reaches["Flammable cloud, at its farthest"] = farthest
+        if scenario["ignition"]["flash_fire"]:
+            offsets = data.flash_fire_outline.values - scenario["source"]["position"]
+            reaches["Flash fire, at ignition"] = np.hypot(*offsets.T).max()
+        else:
+            note += " Deaths in it are not counted."
+    header = ["Reach of", "From the source [m]"]
+    cells = [reach or "none" for reach in reaches.values()]
+    return table_of(data, "The vapour cloud", header, reaches, cells)._replace(note=note)
 
 
 def _hazard_table(data: xr.Dataset) -> Table:
@@ -225,6 +250,7 @@ def _study_tables(data: xr.Dataset, most_groups: float) -> list[Table]:
             100 * data.event_share.values,
             per_year(data.event_loss_of_life.values),
         ),
+        *branch_tables(data),
         _people_table(data, most_groups),
         *escalation_tables(data),
         *([_criteria_table(data)] if "societal_criterion" in data else []),

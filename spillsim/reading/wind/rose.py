@@ -46,13 +46,18 @@ def _missing(row: list[str], given: Given) -> str:
     )
 
 
+def _refuse_columns(path: Path, given: Given) -> None:
+    for key in given.columns:
+        raise ScenarioError(f"{path}: its format fixes its columns. Remove wind_rose.{key}.")
+
+
 def _read_table(path: Path, contents: Contents, given: Given) -> Tally:
     sheet = find_sheet(
         path, contents, partial(_is_header, given=given), partial(_missing, given=given)
     )
     if _is_isd(sheet.header):
+        _refuse_columns(path, given)
         unpack_isd(sheet)
-        given = Given(given.speed_unit, direction=given.direction, wind_height=given.wind_height)
     is_record = headings.is_record_header(sheet.header, given)
     tally = (records.read_records if is_record else matrix.read_matrix)(sheet, given)
     tally.warnings += north_warnings(sheet)
@@ -76,8 +81,7 @@ def _read_standard(path: Path, contents: Contents, given: Given) -> Tally | None
     sheet = fixed_format(path, contents) if isinstance(contents, str) and not text else None
     if not (text or sheet):
         return None
-    for key in given.columns:
-        raise ScenarioError(f"{path}: its format fixes its columns. Remove wind_rose.{key}.")
+    _refuse_columns(path, given)
     if not sheet:
         return wasp.read_wasp(path, text, given.speed_unit)
     named = given._replace(speed_column=sheet.header[1], direction_column=sheet.header[2])

@@ -1,0 +1,108 @@
+"""An event's `ignition`: how likely its leak is to ignite at once, and later."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar
+
+from spillsim.errors import ScenarioError
+from spillsim.physics import ignition
+from spillsim.reading.readers import Choice, Context, Quantity, Reader
+from spillsim.reading.sections import Builder, Section
+from spillsim.scenario.schema import Scenario
+from spillsim.scenario.sources import PoolSource
+
+_PROBABILITY = Quantity("", "", 0, 1, "%")
+_EXAMPLE = '{ immediate = 0.065, delayed = 0.1, delay = "10 min" }'
+
+
+class EventTree(Section):
+    """The leak ignites at once as a pool fire, or later as a flash fire and a pool fire, or never.
+    See [the event tree](evaporation.md#the-event-tree).
+    """
+
+    key_synonyms: ClassVar = {"early": "immediate", "direct": "immediate", "late": "delayed"}
+
+    immediate: Annotated[
+        str | float | None,
+        Choice(
+            "Given the leak. The named values are second hand. With `total`, it is 0.001 by "
+            "default.",
+            (ignition.PURPLE_BOOK,),
+            fixed=_PROBABILITY,
+        ),
+    ] = None
+    delayed: Annotated[
+        float | None, Quantity("Given that it did not ignite at once.", "", 0, 1, "%")
+    ] = None
+    total: Annotated[
+        str | float | None,
+        Choice(
+            "In place of `delayed`: at once or later. The names are the Energy Institute's "
+            "curves, by leak rate, and are third hand.",
+            ignition.ENERGY_INSTITUTE,
+            fixed=_PROBABILITY,
+        ),
+    ] = None
+    delay: Annotated[
+        float | None,
+        Quantity(
+            "Of the late ignition; by default the scenario's `ignition.delay`.", "s", 0.01, 6e5
+        ),
+    ] = None
+
+    def faults(self) -> list[str]:
+        if self.total is not None:
+            both = self.delayed is not None
+            return ["total and delayed both set the late ignition. Keep one."] * both
+        return [
+            f"{key} is missing. Give it, even as 0, or give total."
+            for key in ("immediate", "delayed")
+            if getattr(self, key) is None and (key == "immediate" or self.delay)
+        ]
+
+    def probabilities(self, scenario: Scenario) -> tuple[float, float]:
+        """Return those of an early and of a late ignition, each given the leak."""
+        source, fuel, immediate, total = (
+            scenario.source,
+            scenario.fuel.properties,
+            self.immediate,
+            self.total,
+        )
+        if isinstance(source, PoolSource):
+            raise ScenarioError(
+                'cannot be used with source.type = "pool", which is alight from the start. Use '
+                "ignition_probability."
+            )
+        release = source.release(fuel.density)
+        if isinstance(total, str):
+            total = ignition.energy_institute_total(total, release)
+        if isinstance(immediate, str):
+            immediate = ignition.purple_book_immediate(fuel, release)
+        if immediate is None:
+            immediate = min(ignition.IMMEDIATE_PART, total or 0.0)
+        if total is None:
+            return immediate, (1 - immediate) * (self.delayed or 0.0)
+        if immediate > total * (1 + 1e-9):
+            raise ScenarioError(
+                f"has immediate = {immediate:.3g}, which is more than its total of {total:.3g}. "
+                "Lower it, or give delayed in place of total."
+            )
+        late = total - immediate
+        return immediate, late if late > 1e-9 * total else 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class EventTreeReader(Reader):
+    def accepts(self) -> str:
+        return f"a table, such as `{_EXAMPLE}`"
+
+    def read(self, value: Any, context: Context) -> Section:
+        if not isinstance(value, Mapping):
+            raise ValueError(
+                f'should be a table, such as {_EXAMPLE}, or with immediate = "purple-book", or '
+                '{ total = "ei-tank-100m-bund", delay = "10 min" }.'
+            )
+        try:
+            return Builder(EventTree, context).section(value, "ignition")
+        except ScenarioError as error:
+            raise ValueError(f"cannot be read: {' '.join(error.problems)}") from None
