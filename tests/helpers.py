@@ -29,6 +29,7 @@ POOL = {
     "containment": {"type": "circle", "diameter": 10},
     "time": {"end": 30, "step": 30},
 }
+NO_VAPOUR = {"models": {"evaporation": "none"}}
 COARSE = {"grid": {"x": [-40, 40], "y": [-40, 40], "spacing": 4}}
 SMALL = LEAK | COARSE | {"time": {"end": 80, "step": 20}}
 
@@ -43,6 +44,12 @@ def simulate(base=LEAK, **sections):
 
 def history(base=LEAK, **sections):
     return pool_history(load(base, **sections))
+
+
+def accounted_for(state):
+    """The mass [kg] in every term of the balance."""
+    terms = ("burned", "in_pool", "evaporated", "drained", "soaked", "left_terrain")
+    return sum(getattr(state, f"mass_{term}") for term in terms)
 
 
 def fluxes(points, facing="max", base=POOL, **sections):

@@ -88,6 +88,7 @@ def random_scenario(seed):
             **sometimes(wind_speed=spread(0.1, 30)),
             "wind_from": rng.uniform(0, 360),
             **sometimes(altitude=3000),
+            **sometimes(solar_radiation=rng.uniform(0, 1000), temperature=rng.uniform(245, 320)),
         },
         "models": {
             **sometimes(preset=pick(PRESETS)),

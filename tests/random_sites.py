@@ -89,8 +89,8 @@ def random_site(seed):
 
 def crowded_site(seed):
     """That site, with whatever else can meet the fuel or the flame: every source, a leaking tank,
-    obstacles in the pool, deep bunds, rough ground, drains, water, long delays, and tanks with
-    levels, floating roofs and sprays.
+    obstacles in the pool, deep bunds, rough ground, drains, water, long delays, flash fires,
+    sunshine, and tanks with levels, floating roofs and sprays.
 
     Rough ground is written to `ground.asc` in the working folder.
     """
@@ -172,6 +172,10 @@ def crowded_site(seed):
         tank |= {"roof": "floating"} if happens(0.2) else {}
         water = {"water_spray": f"{rng.uniform(0.5, 6):.2f} L/min/m2", "water_start": 200}
         tank |= water if happens(0.25) else {}
+    rng = np.random.default_rng([seed, 3])
+    if site["ignition"]:
+        site["ignition"]["flash_fire"] = bool(happens(0.6))
+        site["weather"] |= {"solar_radiation": rng.uniform(0, 900)} if happens(0.4) else {}
     return site | {"output": {"flux_thresholds": [4.73], "criteria": ["people"]}}
 
 

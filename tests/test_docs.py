@@ -29,9 +29,13 @@ def test_the_examples_run(name, monkeypatch):
             subprocess.run([sys.executable, "-c", code], check=True)
         elif language == "console":
             for line in code.splitlines():
-                assert "Warning" not in cli(*shlex.split(line.removeprefix("$ spillsim"))).stderr
+                said = cli(*shlex.split(line.removeprefix("$ spillsim"))).stderr.split("Warning")[
+                    1:
+                ]
+                # A late ignition always has its cautions, and the tutorial explains them.
+                assert all("late ignition:" in " ".join(warning.split()) for warning in said)
                 for rose in Path().glob("terminal/wind.csv"):  # the whole rose takes minutes
-                    rose.write_text("from,Calm,10 mph\nSW,60,40\n")
+                    rose.write_text("from,10 mph\nSW,100\n")
     assert list(Path("outputs").glob("*/*.json"))
 
 

@@ -116,8 +116,8 @@ class HeatBalance:
         mass = max(pool.mass, _LEAST_DEPTH * self.fuel.density * pool.area, 1e-30)
         gain = pool.area * (heat - latent * (diffusing + boiling)) / self.fuel.specific_heat
         warming = (gain + pool.leak_rate * (self.leak_temperature - temperature)) / mass
-        by_ground = boiling * min(max(from_ground / heat, 0.0), 1.0) if boiling else 0.0
-        return Exchange(diffusing + boiling, by_ground, warming)
+        flux, by_ground = diffusing + boiling, min(max(from_ground, 0.0) / max(heat, 1.0), 1.0)
+        return Exchange(flux, onset * by_ground * flux, warming)
 
     def temperature_after(self, pool: UnlitPool, seconds: float) -> float:
         """By one implicit step, which is stable however thin the pool is."""

@@ -10,15 +10,14 @@ from spillsim.effects.tanks.plates import warming
 from spillsim.fire.timeline import Timeline
 from spillsim.scenario.floor_space import standing_on_floor, tanks_on_floor
 from spillsim.simulation import siting
-from tests.helpers import heading
-
-LOSSES = ("mass_burned", "mass_in_pool", "mass_drained", "mass_soaked", "mass_left_terrain")
+from tests.helpers import accounted_for, heading
 
 
 def mass_balances(trial):
-    for time in [*trial.times, *(trial.pool.last_time * np.array([1e-3, 1, 2]))]:
+    waiting = trial.pool.spill.ignition_time * np.array([0.01, 0.5, 1])
+    for time in [*trial.times, *waiting, *(trial.pool.last_time * np.array([1e-3, 1, 2]))]:
         state = trial.pool.at(time)
-        held = sum(getattr(state, name) for name in LOSSES)
+        held = accounted_for(state)
         if not math.isclose(held, state.mass_released, rel_tol=1e-9, abs_tol=1e-9):
             yield f"at {time:.0f} s, {held} kg of {state.mass_released} is accounted for"
 
@@ -193,8 +192,8 @@ def _is_round(shape):
     return shape.area > 0.9 * math.pi * shapely.minimum_bounding_radius(shape) ** 2
 
 
+# These need a fire.
 LAWS = (
-    mass_balances,
     no_flame_radiates_more_than_it_releases,
     no_fuel_is_inside_a_solid,
     the_outline_has_the_burning_area,

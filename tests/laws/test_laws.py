@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from tests.laws import of_one_run, of_two_runs
+from tests.laws import of_the_unlit_pool as unlit
 from tests.laws.trial import Trial
 from tests.random_sites import crowded_site
 
@@ -31,9 +32,13 @@ def pytest_generate_tests(metafunc):
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_a_random_site_breaks_no_law(seed):
-    """Every law of one run, and one of two in turn, since each of those solves the site again."""
+    """Every law of one run, and those of two in turn, since each of those solves the site again."""
     trial = Trial(crowded_site(seed), np.random.default_rng([seed, 2]))
-    laws = [*of_one_run.LAWS, of_two_runs.LAWS[seed % len(of_two_runs.LAWS)]]
+    laws = [of_one_run.mass_balances]
+    if trial.pool.fire_duration:  # or else it evaporated first
+        laws += [*of_one_run.LAWS, of_two_runs.LAWS[seed % len(of_two_runs.LAWS)]]
+    laws += [unlit.the_cloud_holds_a_volatile_pool_and_keeps_within_its_distance]
+    laws += unlit.OF_TWO_RUNS[seed % 5 :][:1]
     breaks = [f"{law.__name__}: {found}" for law in laws for found in list(law(trial))[:1]]
     if len(breaks) == 1 and breaks[0].split(":")[0] == _KNOWN.get(seed):
         pytest.xfail(breaks[0])

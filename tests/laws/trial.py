@@ -36,7 +36,9 @@ class Trial:
         run, points = self.run, np.column_stack([places, np.full(len(places), 1.5)])
         flux = FluxAtPoints(run.timeline, run.radiator, points, indoors)
         peak = run.sampler.peak(run.exposure.flux_and_dose(flux, points))
-        return peak[FLUX], run.exposure.fatality(peak[DOSE])
+        return peak[FLUX], np.maximum(
+            run.exposure.fatality(peak[DOSE]), run.flash_fire.kills(points)
+        )
 
     def places_in(self, shape, count):
         west, south, east, north = shape.bounds if shape.area else (0, 0, 0, 0)
@@ -49,6 +51,7 @@ class Trial:
         corners = [
             one.overhang for one in self.run.timeline.telling_flames(self.run.sampler.moments)
         ]
+        corners = corners or [self.run.largest_pool.corners]
         radius = 1.5 * np.hypot(*(np.vstack(corners) - self.run.source).T).max()
         bearings = self.scenario.air.wind_from + np.arange(180, 540, 30)
         return radius * np.array([heading(bearing) for bearing in bearings])
@@ -61,6 +64,7 @@ class Trial:
             "heat release": self.pool.peak("heat_release_rate", self.run.end).heat_release_rate,
             "mean flux round it": flux.mean(),
             "highest flux round it": flux.max(),
+            "cloud's reach": self.run.cloud_reach,
         }
 
     def failure_times(self):

@@ -58,7 +58,7 @@ def test_a_run_shows_no_metric_unit_and_stores_no_other():
     assert row[0] == "1600"
     assert float(row[1]) == pytest.approx(float(metric.hazard_distance[0]) / FOOT, rel=0.005)
     with style.house_style():
-        figures = [draw(result) for draw in pictures.FIGURES.values()]
+        figures = [*filter(None, (draw(result) for draw in pictures.FIGURES.values()))]
         animator = Animator(result)
         animator.draw(1)
         drawn = "\n".join(map(words_in, [*figures, animator.figure]))

@@ -8,9 +8,17 @@ import shapely
 
 import spillsim
 from spillsim.simulation.run import Run
-from tests.helpers import HEPTANE_DENSITY, LEAK, heading, history, load, simulate
+from tests.helpers import (
+    HEPTANE_DENSITY,
+    LEAK,
+    NO_VAPOUR,
+    heading,
+    history,
+    load,
+    simulate,
+)
 
-UNLIT = {"ignition": {"delay": "1 d"}}
+UNLIT = {"ignition": {"delay": "1 d"}} | NO_VAPOUR
 OWN = {"name": "Own", "position": [0, 0], "diameter": 30, "height": 20}
 BOTH_MODELS = pytest.mark.parametrize("ground", [{}, {"terrain": {"cell_size": 0.5}}])
 
@@ -159,7 +167,11 @@ def test_a_deep_bund_overflows_steadily():
 
 def test_a_late_fire_is_a_ring_that_runs_to_the_edge_of_the_fuel():
     """At a fixed burning rate, the ring is as wide as the flame runs while the layer burns."""
-    late = {"fuel": {"name": "diesel"}, "source": dumped(50), "ignition": {"delay": 600}}
+    late = {
+        "fuel": {"name": "diesel"},
+        "source": dumped(50),
+        "ignition": {"delay": 600},
+    } | NO_VAPOUR
     pool = history(**late, models={"burning_rate": 0.05})
     edge, width = math.sqrt(1e4 / math.pi), 0.1 * 0.005 * pool.spill.fuel.density / 0.05
     for time in (900, 1100, 1160):
@@ -221,7 +233,11 @@ def test_a_leak_that_is_never_stopped_is_followed_over_the_wall_until_it_is_stea
 
 
 def test_only_a_drain_that_the_fuel_reaches_changes_the_pool_model():
-    spill = {"fuel": {"name": "gasoline"}, "source": dumped(2), "ignition": {"delay": 60}}
+    spill = {
+        "fuel": {"name": "gasoline"},
+        "source": dumped(2),
+        "ignition": {"delay": 60},
+    } | NO_VAPOUR
     results = [
         simulate(
             **spill, drains=[{"position": at, "diameter": 0.5, "capacity": 0} for at in places]

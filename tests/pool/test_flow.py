@@ -9,7 +9,16 @@ import pytest
 
 from spillsim.pool.flow.flow import Flow
 from spillsim.pool.solving import flowing_spill
-from tests.helpers import GRAVITY, LEAK, heading, history, load, write_grid
+from tests.helpers import (
+    GRAVITY,
+    LEAK,
+    NO_VAPOUR,
+    accounted_for,
+    heading,
+    history,
+    load,
+    write_grid,
+)
 from tests.random_scenarios import star_polygon
 
 REFERENCE = {
@@ -18,7 +27,7 @@ REFERENCE = {
     "models": {"burning_rate": 0.055},
     "time": {"end": 900},
 }
-UNLIT = {"ignition": {"delay": 1e5}}
+UNLIT = {"ignition": {"delay": 1e5}} | NO_VAPOUR
 
 
 def sloping(bearing=90, **more):
@@ -71,14 +80,7 @@ def test_mass_balances_over_random_ground_walls_and_drains(seed):
     )
     for time in np.linspace(1, pool.last_time, 30):
         state = pool.at(time)
-        held = (
-            state.mass_burned
-            + state.mass_in_pool
-            + state.mass_drained
-            + state.mass_soaked
-            + state.mass_left_terrain
-        )
-        assert held == pytest.approx(state.mass_released, rel=1e-9)
+        assert accounted_for(state) == pytest.approx(state.mass_released, rel=1e-9)
     assert state.mass_released == pytest.approx([1000, 4000][seed % 2], rel=1e-9)
     assert state.mass_soaked > 0
 

@@ -6,9 +6,16 @@ import numpy as np
 import pytest
 import shapely
 
-from tests.helpers import GRAVITY, HEPTANE_DENSITY, POOL, history, simulate
+from tests.helpers import (
+    GRAVITY,
+    HEPTANE_DENSITY,
+    NO_VAPOUR,
+    POOL,
+    history,
+    simulate,
+)
 
-UNLIT = {"ignition": {"delay": "1 d"}}
+UNLIT = {"ignition": {"delay": "1 d"}} | NO_VAPOUR
 FIXED_RATE = {"models": {"burning_rate": 0.05}}
 TANK = {"type": "tank", "diameter": 2, "hole_diameter": 0.05, "discharge_coefficient": 0.6}
 HOLE = 0.6 * math.pi * 0.05**2 / 4 * math.sqrt(2 * GRAVITY)
@@ -98,7 +105,7 @@ def test_a_pool_follows_its_wall_round_a_corner():
 def test_what_overtops_a_wall_spreads_outside_it():
     bund = {"type": "rectangle", "length": 10, "width": 5, "wall_height": 0.2}
     leak = {"type": "constant", "rate": "0.1 m3/s", "duration": 120}
-    result = simulate(source=leak, containment=bund, ignition={"delay": 3000})
+    result = simulate(source=leak, containment=bund, ignition={"delay": 3000}, **NO_VAPOUR)
     assert result.max_spread_area == pytest.approx(50 + (12 - 10) / 0.005, rel=1e-3)
     assert "overtops" in result.warnings
 
@@ -137,7 +144,7 @@ def test_a_plant_scale_slick_stays_near_twice_its_steady_area(fuel):
 
 @pytest.mark.parametrize(("fuel", "speed"), [("diesel", 0.1), ("gasoline", 2.0)])
 def test_a_late_flame_crosses_the_pool_at_the_speed_for_its_flash_point(fuel, speed):
-    pool = history(fuel={"name": fuel}, source=dumped(10), ignition={"delay": 600})
+    pool = history(fuel={"name": fuel}, source=dumped(10), ignition={"delay": 600}, **NO_VAPOUR)
     assert pool.at(600).mass_burned == 0
     assert pool.at(605).burning_area == pytest.approx(math.pi * (5 * speed) ** 2)
 

@@ -185,3 +185,11 @@ def test_a_faulty_instrument_gets_a_warning(change, words):
 def test_a_refusal_names_the_key_that_settles_it(head, row, name, keys, words):
     with pytest.raises(ScenarioError, match=words):
         rose_of(written(head, row, name), **keys)
+
+
+@pytest.mark.parametrize("keys", [{"speed_column": "TMP"}, {"u_column": "WND", "v_column": "TMP"}])
+def test_columns_that_are_named_for_a_packed_wind_are_not_dropped_in_silence(keys):
+    rows = (f'9,{hour},"270,1,N,0046,1","+0010,1"\n' for hour in range(200))
+    Path("isd.csv").write_text("STATION,DATE,WND,TMP\n" + "".join(rows))
+    with pytest.raises(ScenarioError, match=f"Remove wind_rose.{next(iter(keys))}"):
+        rose_of("isd.csv", **keys)

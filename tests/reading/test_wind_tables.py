@@ -35,7 +35,7 @@ def study(text, suffix="csv", **rose):
     write_toml(Path("leak.toml"), LEAK)
     document = {
         "wind_rose": {"file": written(text, suffix).name, **rose},
-        "events": [{"scenario": "leak.toml", "frequency": 1e-4}],
+        "events": [{"scenario": "leak.toml", "frequency": 1e-4, "ignition_probability": 1}],
     }
     return write_toml(Path("study.toml"), document)
 

@@ -32,7 +32,10 @@ def layer(features, **keys):
 
 def plan_of(site, **sections):
     write_toml(Path("fire.toml"), POOL | {"exposure": {"type": "fixed", "duration": 60}})
-    study = {"events": [{"scenario": "fire.toml", "frequency": 1e-4}], "site": site}
+    study = {
+        "events": [{"scenario": "fire.toml", "frequency": 1e-4, "ignition_probability": 1}],
+        "site": site,
+    }
     grid = {"x": [-40, 40], "y": [-40, 40], "spacing": 10}
     return spillsim.load_study(study | {"grid": grid} | sections)
 
@@ -214,7 +217,7 @@ def test_a_files_warnings_reach_the_terminal_and_the_result_once():
     lost = (None, {"kind": "population", "name": "School", "people": 300})
     site = {"layout": geojson([(HERE, TANK), lost])}
     run = write_toml(Path("run.toml"), SMALL | {"site": site})
-    events = [{"scenario": "run.toml", "frequency": 1e-4}] * 2
+    events = [{"scenario": "run.toml", "frequency": 1e-4, "ignition_probability": 1}] * 2
     study = write_toml(Path("study.toml"), {"site": site, "events": events, "grid": SMALL["grid"]})
     for command, file, options in (("run", run, ()), ("study", study, ("--workers", 1))):
         assert cli(command, file, "--no-plots", *options).stderr.count("School") == 1
@@ -224,7 +227,7 @@ def test_a_files_warnings_reach_the_terminal_and_the_result_once():
 def test_people_in_an_events_own_file_are_not_lost_in_silence():
     site = {"layout": geojson([(HERE, {"kind": "population", "name": "Hut", "people": 3})])}
     write_toml(Path("leak.toml"), LEAK | {"site": site})
-    events = [{"scenario": "leak.toml", "frequency": 1e-4}]
+    events = [{"scenario": "leak.toml", "frequency": 1e-4, "ignition_probability": 1}]
     assert "Hut" in spillsim.load_study({"events": events}).notes[0]
     assert not spillsim.load_study({"events": events, "site": site}).notes
 

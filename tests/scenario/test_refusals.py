@@ -48,7 +48,7 @@ def dumped(amount):
         ({"source": {"type": "pool"}}, ["Add a [containment]"]),
         ({"fuel": {"name": "methanol"}, "surface": {"type": "water"}}, ["dissolves"]),
         ({"fuel": {"name": "EDC"}, "surface": {"type": "water"}}, ["sinks"]),
-        ({"ignition": {"delay": 100}, "time": {"end": 50}}, ["ignition.delay", "time.end"]),
+        ({"fuel": {"name": "LNG", "vapour_pressure": "60 kPa"}}, ["vapour_pressure", "too low"]),
         ({"receivers": [{"name": "A", "position": [1, 1]}] * 2}, ["receivers.name", "2 times"]),
         (POOL | {"ignition": {"delay": 9}}, ["ignition.delay", "alight from the start"]),
         ({"grid": HUGE}, ["grid.spacing", "limit"]),

@@ -5,6 +5,7 @@ import pytest
 
 import spillsim
 from spillsim.simulation.run import pool_history
+from tests.helpers import accounted_for
 from tests.random_scenarios import random_scenario
 
 SIGNED = ("x", "y", "time")
@@ -16,7 +17,7 @@ def test_mass_balances_at_every_time(seed):
     for time in pool.last_time * np.geomspace(1e-7, 1.1, 60):
         state = pool.at(time)
         assert all(value >= 0 for value in vars(state).values())
-        assert state.mass_burned + state.mass_in_pool == pytest.approx(state.mass_released, 1e-6)
+        assert accounted_for(state) == pytest.approx(state.mass_released, 1e-6)
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -26,9 +27,10 @@ def test_every_result_is_sound(seed):
     for name, values in result.variables.items():
         if values.dtype.kind == "f" and name not in SIGNED:
             assert not np.isnan(values).any(), name
-            assert name.endswith(("outline", "boundary")) or (values >= 0).all(), name
+            assert (
+                name.endswith(("outline", "boundary", "cloud_envelope")) or (values >= 0).all()
+            ), name
     assert result.fatality_probability.max() <= 1
     assert (result.heat_flux.max(("y", "x")) <= result.emissive_power * (1 + 1e-4)).all()
     assert (result.burning_area <= result.pool_area * (1 + 1e-9)).all()
-    balance = result.mass_burned + result.mass_in_pool
-    assert balance.values == pytest.approx(result.mass_released.values, rel=1e-6)
+    assert accounted_for(result).values == pytest.approx(result.mass_released.values, rel=1e-6)

@@ -7,6 +7,7 @@ from tests.helpers import LEAK, POOL, simulate
 
 GUTTER = {"type": "trench", "length": 900, "width": 0.2, "wall_height": 0.01}
 DIESEL = {"fuel": {"name": "diesel"}, "source": {"type": "instantaneous", "amount": "30 m3"}}
+LATE = {"ignition": {"delay": 30}}
 WIDE = {"grid": {"x": [-200, 200], "y": [-200, 200], "spacing": 20}}
 
 
@@ -26,6 +27,18 @@ def test_the_six_line_scenario_fits_its_fire_and_warns_of_nothing():
         (LEAK, {"time": {"end": 10}}, "still growing"),
         (LEAK, {"fuel": {"name": "LNG"}, "ignition": {"delay": 30}}, "flash fire"),
         (LEAK, {"fuel": {"name": "gasoline"}, "ignition": {"delay": 30}}, "vapour cloud"),
+        (LEAK, LATE | {"models": {"preset": "yellow-book"}}, "Set models.evaporation"),
+        (LEAK, LATE, "The air is calm"),
+        (LEAK, LATE | {"weather": {"wind_speed": 1.5}}, "often stable"),
+        (
+            LEAK,
+            LATE
+            | {"weather": {"wind_speed": 15}, "fuel": {"name": "methanol", "temperature": 310}},
+            "not dense",
+        ),
+        (LEAK, LATE | {"time": {"end": 20}}, "show no pool fire"),
+        (LEAK, {"ignition": {"flash_fire": True}}, "no cloud forms"),
+        (LEAK, {"weather": {"solar_radiation": 500}}, "solar_radiation has no effect"),
         (POOL, {"fuel": {"name": "LNG"}, "models": {"preset": "yellow-book"}}, "for sooty fuels"),
         (POOL, {"fuel": {"name": "LPG"}, "models": {"preset": "nureg-1805"}}, "for sooty fuels"),
         (DIESEL, {"ignition": {"delay": 300}, "time": {"end": 400}}, "the worse case"),

@@ -4,7 +4,7 @@ import copy
 
 import pytest
 
-from spillsim.pool.solving import NO_BEARING_ON_POOL, pool_history, pool_key
+from spillsim.pool.solving import NO_BEARING_ON_POOL, ONLY_BEFORE_IGNITION, pool_history, pool_key
 from spillsim.scenario.overrides import with_changes
 from spillsim.scenario.schema import Scenario
 from spillsim.study.lethality import only_turns_with_the_wind
@@ -23,6 +23,8 @@ OTHER_VALUES = {
     "weather.wind_speed": 9,
     "weather.wind_from": 33,
     "weather.wind_height": 2,
+    "weather.solar_radiation": 800,
+    "ignition.flash_fire": True,
 }
 
 
@@ -32,12 +34,21 @@ class WithNewKey(Scenario):
 
 @pytest.mark.parametrize("ground", [{}, {"terrain": {"slope": "1 %", "downhill": 40}}])
 def test_the_keys_that_are_said_not_to_change_a_pool_do_not(ground):
-    assert set(OTHER_VALUES) == set(NO_BEARING_ON_POOL)
+    assert set(OTHER_VALUES) == {*NO_BEARING_ON_POOL, *ONLY_BEFORE_IGNITION}
     plain = LEAK | ground | {"time": {"end": 20}}
     first, second = load(plain), load(with_changes(plain, copy.deepcopy(OTHER_VALUES), ROOT))
     assert pool_key(first) == pool_key(second)
     pools = pool_history(first), pool_history(second)
     assert [pools[0].at(time) for time in range(21)] == [pools[1].at(time) for time in range(21)]
+
+
+def test_a_pool_that_evaporates_is_shared_only_among_bearings():
+    late = LEAK | {"ignition": {"delay": 30}, "weather": {"wind_speed": 3}}
+    first = load(late)
+    for key in (*ONLY_BEFORE_IGNITION, "weather.wind_from", "ignition.flash_fire"):
+        second = load(with_changes(late, {key: OTHER_VALUES[key]}, ROOT))
+        is_same = pool_history(first).at(25) == pool_history(second).at(25)
+        assert (pool_key(first) == pool_key(second)) == is_same == (key in NO_BEARING_ON_POOL)
 
 
 def test_a_new_key_shares_nothing_until_it_is_said_to_be_harmless():

@@ -29,7 +29,7 @@ def test_only_a_full_bore_at_the_same_place_is_a_rupture():
     def notes(hole, position):
         changes = {"source.hole_diameter": hole, "source.position": position}
         other = {"scenario": "leak.toml", "frequency": 1e-6, "set": changes}
-        return load_plan(study(LINE, other)).notes
+        return [note for note in load_plan(study(LINE, other)).notes if "rupture" in note]
 
     assert not notes("200 mm", [0, 0])
     assert notes("100 mm", [0, 0])

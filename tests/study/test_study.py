@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -202,7 +203,7 @@ def test_a_fire_that_falls_between_the_nodes_gets_a_warning():
     events = [{"name": "Drip", "scenario": "pan.toml", "frequency": 1, "set": small}]
     result, _ = carry_out(events=[*events, STUDY["events"][1]])
     assert "Drip: no node lies in the fire" in result.warnings
-    assert "Pan" not in result.warnings
+    assert not re.search("Pan.*no node", result.warnings)
 
 
 def test_opposite_winds_are_not_adjacent_sectors():

@@ -25,7 +25,7 @@ def test_the_statistics_of_known_ratios():
     assert found.bias == pytest.approx(2**0.75)
     assert found.rms == pytest.approx(1.5 * step)
     assert found.scatter == pytest.approx(math.sqrt(2.25 - 0.75**2) * step)
-    assert found[4:] == pytest.approx((0.5, 1.625, 3, 30, math.sqrt(1825 / 4)))
+    assert found[4:] == pytest.approx((0.5, 1.625, 3, 30, math.sqrt(1825 / 4), 0.5, 4))
 
 
 @pytest.mark.parametrize(("measured", "status"), [("12.5 m", 0), ("20 m", 1)])

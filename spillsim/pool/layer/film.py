@@ -50,6 +50,6 @@ def ring_of(film: Film, lit_area: float, volume: float, depth: float, edge_burne
     """
     front = min(max(lit_area, film.inner_area), film.outer_area)
     lit_volume = max(volume - depth * (film.outer_area - front), 0.0)
-    gathered = min(2 * edge_burned / depth, 1.0)
+    gathered = min(max(2 * edge_burned / depth, 0.0), 1.0)
     burning = max(2 * lit_volume / depth / (1 + gathered), gathered * RESIDUE_SHARE * front)
     return Ring(max(front - burning, film.inner_area), front, volume, 0.0)

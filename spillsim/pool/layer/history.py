@@ -102,9 +102,9 @@ class LayerHistory(PoolHistory):
         if not self.spill.evaporation:
             return {"pool_temperature": self.spill.leak_temperature}
         return {
-            "mass_evaporated": state[EVAPORATED],
+            "mass_evaporated": max(state[EVAPORATED], 0.0),
             "pool_temperature": state[TEMPERATURE],
-            "share_lost": state[SHARE_LOST],
+            "share_lost": max(state[SHARE_LOST], 0.0),
         }
 
     def _state_at(self, time: float) -> PoolState:

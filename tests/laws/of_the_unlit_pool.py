@@ -1,0 +1,73 @@
+"""Laws of evaporation, the cloud and the event tree. Each yields a sentence for every break."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+import spillsim
+from tests.helpers import write_toml
+
+
+def the_cloud_holds_a_volatile_pool_and_keeps_within_its_distance(trial):
+    run, ignition = trial.run, trial.scenario.ignition.delay
+    is_volatile = trial.scenario.fuel.name in ("gasoline", "heptane", "lng")
+    for time in (ignition * np.array([*trial.rng.uniform(0.05, 1, 3), 1])).tolist():
+        cloud, pool = run.cloud.shape(time), trial.pool.wetted(state := trial.pool.at(time))
+        if time and is_volatile and state.pool_area > 1 and pool:
+            outside = pool.shape.difference(cloud.buffer(trial.blur)).area
+            if outside > 1e-3 * state.pool_area:
+                yield f"at {time:.0f} s, {outside:.2g} m² of the pool is outside it"
+        if (reach := run.cloud.distance(time)) > 1.01 * run.cloud_reach:
+            yield f"at {time:.0f} s it reaches {reach:.1f} m, past {run.cloud_reach:.1f}"
+        if cloud.difference(run.cloud_envelope.buffer(0.01 * reach)).area:
+            yield f"at {time:.0f} s it is outside its envelope"
+    if run.cloud.distance(ignition + 1e-6):
+        yield "it outlasts the ignition"
+
+
+def no_answer_jumps_as_the_boiling_point_passes_the_air(trial):
+    air = trial.scenario.weather.temperature
+    below, above = (
+        trial.changed(fuel={"name": "isopentane", "boiling_point": air + step})
+        for step in (-0.02, 0.02)
+    )
+    before, after = below.answers(below.ring), above.answers(below.ring)
+    for name, value in before.items():
+        if not math.isclose(value, after[name], rel_tol=0.05 if trial.flows else 0.01):
+            yield f"{name} goes from {value:.4g} to {after[name]:.4g}"
+
+
+def a_tree_equals_its_branches_summed_by_hand(trial):
+    if trial.site["source"]["type"] == "pool":  # it is alight from the start
+        return
+    delay = trial.scenario.ignition.delay or 45.0
+    # A study weighs each step of a chain of tank fires, and `path` is slow.
+    tanks = [
+        {key: one for key, one in tank.items() if key != "fuel"} for tank in trial.site["tanks"]
+    ]
+    early = trial.changed(ignition={}, exposure={}, tanks=tanks)
+    late = early.changed(ignition={"delay": delay, "flash_fire": True})
+    around = shapely.union(late.run.flash_fire.ground, early.pool.ever_wetted()).buffer(8)
+    places = trial.places_in(around, 25)
+    event = {
+        "scenario": str(write_toml(Path("site.toml"), early.site)),
+        "frequency": 2.0,
+        "ignition": {"immediate": 0.2, "delayed": 0.5, "delay": delay},
+    }
+    people = [{"position": place, "people": 1} for place in places.tolist()]
+    grid = {"x": [-1, 1], "y": [-1, 1], "spacing": 2}
+    risk = spillsim.run_study({"events": [event], "population": people, "grid": grid})
+    by_hand = [often * one.peaks(places, True)[1] for often, one in ((0.4, early), (0.8, late))]
+    if (error := np.abs(risk.population_individual_risk - sum(by_hand)).max()) > 0.03:
+        yield f"someone's risk differs by {float(error):.3f}"
+    found, summed = risk.branch_loss_of_life.values[0], np.sum(by_hand, axis=1)
+    if not np.allclose(found, summed, rtol=0.01, atol=0.03):
+        yield f"the branches' loss of life is {found.round(2)}, not {summed.round(2)}"
+
+
+OF_TWO_RUNS = (
+    no_answer_jumps_as_the_boiling_point_passes_the_air,
+    a_tree_equals_its_branches_summed_by_hand,
+)
