@@ -172,7 +172,7 @@ def test_a_late_fire_is_a_ring_that_runs_to_the_edge_of_the_fuel():
         "source": dumped(50),
         "ignition": {"delay": 600},
     } | NO_VAPOUR
-    pool = history(**late, models={"burning_rate": 0.05})
+    pool = history(**late | {"models": {"burning_rate": 0.05, "evaporation": "none"}})
     edge, width = math.sqrt(1e4 / math.pi), 0.1 * 0.005 * pool.spill.fuel.density / 0.05
     for time in (900, 1100, 1160):
         state, front = pool.at(time), 0.1 * (time - 600)
