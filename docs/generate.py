@@ -101,7 +101,9 @@ def pages() -> dict[str, str]:
     measurable = [[f"`{key}`", pretty_unit(q.unit), q.meaning] for key, q in QUANTITIES.items()]
     parts = {
         "scenario": _reference(Scenario),
-        "study": _reference(Study, "grid", "site", "tanks", "obstacles", "terrain", "drains"),
+        "study": _reference(
+            Study, "grid", "site", "tanks", "obstacles", "terrain", "drains", "shelters"
+        ),
         "case": _reference(CaseFile),
         "quantities": _table(["Quantity", "Unit", "Meaning"], measurable),
         "families": "\n\n".join(_families()),

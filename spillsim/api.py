@@ -13,7 +13,7 @@ import xarray as xr
 
 from spillsim.arrays import FloatArray
 from spillsim.batch.workers import Workers
-from spillsim.effects.maps.flux_maps import FluxOnGrid
+from spillsim.effects.flux_maps import FluxOnGrid
 from spillsim.effects.maps.frames import map_frames
 from spillsim.errors import ModelWarning, ScenarioError
 from spillsim.output import result_files
@@ -25,7 +25,15 @@ from spillsim.runtime.threads import threads_for_a_while
 from spillsim.scenario.checks import size_faults
 from spillsim.scenario.loading import load_scenario
 from spillsim.scenario.schema import Scenario
-from spillsim.simulation import cloud_results, series, siting, tank_results
+from spillsim.simulation import (
+    cloud_results,
+    crews,
+    escapes,
+    firefighting,
+    series,
+    siting,
+    tank_results,
+)
 from spillsim.simulation.dataset import map_attributes, run_dataset
 from spillsim.simulation.outlines import outlines
 from spillsim.simulation.run import Run
@@ -49,14 +57,17 @@ def frame_variables(run: Run) -> list[str]:
 
 def figures(run: Run) -> dict[str, Any]:
     """Every result that is not a map."""
+    tanks = tank_results.tanks(run)
     return {
         "elapsed": run.frames,
         **series.histories(run),
         **series.maxima(run),
         **series.receivers(run),
         **cloud_results.cloud(run),
+        **escapes.routes(run),
         **siting.distances(run),
-        **tank_results.tanks(run),
+        **tanks,
+        **firefighting.resources(run, tanks["tank_cooling_water"]),
     }
 
 
@@ -82,6 +93,9 @@ def maps(run: Run, store: FrameStore) -> dict[str, Any]:
         "peak_heat_flux": whole.peak_flux.reshape(shape),
         "peak_fatality_probability": whole.peak_fatality.reshape(shape),
         "thermal_dose": whole.dose.reshape(shape),
+        "peak_burn_probability": whole.peak_burns.reshape(shape),
+        "latest_departure": whole.latest_departure.reshape(shape),
+        **crews.crew_maps(run, whole.peak_flux.reshape(shape)),
     }
 
 

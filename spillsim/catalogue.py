@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from spillsim.physics import atmosphere, burning, emission, harm, vessels, wind
+from spillsim.physics import atmosphere, burning, emission, foam, harm, vessels, wind
 from spillsim.physics.evaporation import evaporation
 from spillsim.physics.flame_length import flame_length
 from spillsim.physics.registry import Family
@@ -29,5 +29,6 @@ FAMILIES = {family.key: family for family in _ALL}
 EVERY_FAMILY: dict[str, Family[Any]] = {
     **{f"models.{key}": family for key, family in FAMILIES.items()},
     "exposure.probit": harm.probit,
+    "firefighting.standard": foam.foam_standard,
     "tanks.type": vessels.time_to_failure,
 }

@@ -9,7 +9,7 @@ import xarray as xr
 from spillsim.cli import terminal
 from spillsim.errors import RunError
 from spillsim.output.files import summary
-from spillsim.output.report import tables
+from spillsim.output.report import plan, tables
 
 
 def show_result(
@@ -18,7 +18,8 @@ def show_result(
     if as_json:
         click.echo(summary.summary_json(dataset), nl=False)
     else:
-        for table in tables.headline_tables(dataset):
+        extra = [] if summary.is_study(dataset) else plan.terminal_tables(dataset)
+        for table in [*tables.headline_tables(dataset), *extra]:
             terminal.show_table(*table)
     terminal.warn(summary.warnings_to_read(dataset))
     terminal.written(folder, names)

@@ -1,5 +1,6 @@
 """The heat flux at fixed points, from whichever flames stand."""
 
+import math
 from functools import cache
 
 import numpy as np
@@ -9,6 +10,15 @@ from spillsim.fire.timeline import Timeline
 from spillsim.numerics.sampler import EVERY_NODE, Nodes
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.methods import Irradiance, Radiator
+
+
+def beyond_reach(flame: Flame, flux: float) -> float:
+    """A distance [m] from the flame's base at which its flux is surely under `flux` [kW/m²]."""
+    # No more than half of a flame's surface can face a receiver.
+    power = sum(max(part.zones.powers) * part.shape.surface_area for part in flame.parts)
+    power = max(power, flame.radiated_power)
+    size = flame.length + np.ptp(flame.hull, axis=0).max()
+    return math.sqrt(power / (2 * math.pi * flux)) + 2 * float(size)
 
 
 class FluxAtPoints:

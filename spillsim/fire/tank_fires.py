@@ -1,5 +1,6 @@
 """What a tank holds, and the fire on its top once it has failed."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,7 +11,9 @@ from spillsim.fire.builder import FlameBuilder
 from spillsim.fire.timeline import Fire
 from spillsim.geometry.footprint import Footprint
 from spillsim.materials.properties import Fuel
+from spillsim.physics import foam
 from spillsim.physics.discharge import Release
+from spillsim.pool.foam import FoamedPool, attack_on
 from spillsim.pool.spill import Spill
 from spillsim.pool.steady import SteadyPool
 from spillsim.scenario.floor_space import Outlet, leaking_tank
@@ -54,12 +57,18 @@ def contents_of(tank: Tank, scenario: Scenario) -> Contents:
 
 
 def tank_fire(
-    tank: Tank, contents: Contents, number: int, start: float, builder: FlameBuilder
+    tank: Tank,
+    contents: Contents,
+    number: int,
+    start: float,
+    builder: FlameBuilder,
+    scenario: Scenario,
 ) -> Fire | None:
-    """It covers the whole top, until it and any leak have used up the contents. None if they are
-    gone already.
+    """It covers the whole top, until it and any leak have used up the contents, or foam has put
+    it out. None if they are gone already.
     """
     fuel, spilled = contents.fuel, builder.spill
+    foams, standard = scenario.foam_on(tank), scenario.plan.standard
     assert fuel
 
     def left(time: float) -> float:
@@ -85,4 +94,7 @@ def tank_fire(
     longest = 1.001 * left(start) / burning
     seconds = brentq(lambda time: left(start + time) - burning * time, 0, longest)
     pool = SteadyPool(spill, top, seconds * burning * fuel.density)
-    return Fire(pool, replace(builder, spill=spill, elevation=tank.elevation + tank.top), number)
+    attack = attack_on(pool, foam.TANK, foams, standard)
+    # What is saved stays in the tank, so its pool need not be solved again.
+    history = FoamedPool(pool, attack) if attack.start < math.inf else pool
+    return Fire(history, replace(builder, spill=spill, elevation=tank.elevation + tank.top), number)

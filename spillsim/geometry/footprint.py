@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 import shapely
+from scipy.optimize import brentq
 
 from spillsim.arrays import FloatArray
 from spillsim.geometry import outline as outlines
@@ -61,6 +62,30 @@ class Footprint:
     def shape(self) -> shapely.Geometry:
         parts = [shapely.Polygon(rings[0], rings[1:]) for rings in self.polygons]
         return parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)
+
+    def shrunk(self, share: float) -> "Footprint | None":
+        """A share of its area, drawn in from its outer edge. Its holes stay where they are."""
+        if share >= 1:
+            return self
+        if self._width is not None:
+            middle, scale = outlines.centroid(self.outline), math.sqrt(share)
+            return Footprint([[middle + scale * (self.outline - middle)]], scale * self._width)
+        shape = shapely.make_valid(self.shape)
+        filled = shapely.union_all(
+            shapely.make_valid([shapely.Polygon(one[0]) for one in self.polygons])
+        )
+
+        def within(margin: float) -> shapely.Geometry:
+            return filled.buffer(-margin, join_style="mitre").intersection(shape)
+
+        size = math.sqrt(filled.area)
+        margin = (
+            brentq(lambda one: within(one).area - share * shape.area, 0, size, xtol=1e-4 * size)
+            if within(0).area > share * shape.area
+            else 0.0
+        )
+        found = Footprint.of_shape(within(margin), self.blur * math.sqrt(share))
+        return found if found.polygons else None
 
     @cached_property
     def patches(self) -> list[Patch]:

@@ -31,6 +31,9 @@ class Tolerances:
     rays: int
     steps_per_decade: int
 
+    # The cells across the lattice on which the way of least dose is found.
+    escape_cells: int
+
     # A history is interpolated where its middle is within this share of the line through its ends.
     history: float = 3e-3
 
@@ -50,6 +53,7 @@ DEFAULT = Tolerances(
     distance=2.5e-3,
     rays=48,
     steps_per_decade=11,
+    escape_cells=180,
 )
 
 EXACT = Tolerances(
@@ -62,4 +66,5 @@ EXACT = Tolerances(
     distance=3e-4,
     rays=120,
     steps_per_decade=20,
+    escape_cells=360,
 )

@@ -10,6 +10,7 @@ from spillsim.errors import ScenarioError
 from spillsim.output.files import contours, exports, summary
 from spillsim.output.files.folder import Staging
 from spillsim.output.report import page, workbook
+from spillsim.output.report.plan import has_plan
 from spillsim.runtime.progress import Tracker
 
 RUN_FILE, STUDY_FILE = "result.nc", "risk.nc"
@@ -19,6 +20,7 @@ _DRAWN = {
         "hazard.png",
         "history.png",
         "cloud.png",
+        *("escape.png", "plan.png", "timeline.png", "plan.html"),
         "envelope.png",
         "tanks.png",
         "tank-temperatures.png",
@@ -99,4 +101,7 @@ def write_drawings(
                 staging.write(name, drawn[name])
     with attempt("report.html"):
         staging.write("report.html", page.report_html(dataset, drawn, frames))
+    if has_plan(dataset):
+        with attempt("plan.html"):
+            staging.write("plan.html", page.plan_html(dataset, drawn))
     return failures

@@ -14,6 +14,9 @@ probit: Family[Callable[[FloatArray], FloatArray]] = Family("probit")
 # The flux at which someone running away is taken to be safe.
 SAFE_FLUX = 1.0
 
+# Someone whose head is this close [m] above the burning fuel is standing in it.
+BODY_HEIGHT = 2.0
+
 PURPLE_BOOK_EXPOSURE = 20.0
 PURPLE_BOOK_LETHAL_FLUX = 35.0
 PURPLE_BOOK_CLOTHED_SHARE = 0.14
@@ -81,10 +84,21 @@ def lethal_dose(probability: float, probit_name: str) -> float:
     return math.exp((max(5 + ndtri(probability), _NEGLIGIBLE_PROBIT) - at_one) / (at_e - at_one))
 
 
-def fatality(dose: FloatArray, probit_name: str) -> FloatArray:
+def _probability(probits: FloatArray) -> FloatArray:
     """P = Φ(Y − 5)."""
-    probits = probit[probit_name](np.maximum(dose, 1e-30))
     probability = np.zeros_like(probits)
     possible = probits > _NEGLIGIBLE_PROBIT
     probability[possible] = ndtr(probits[possible] - 5)
     return probability
+
+
+def fatality(dose: FloatArray, probit_name: str) -> FloatArray:
+    return _probability(probit[probit_name](np.maximum(dose, 1e-30)))
+
+
+def second_degree_burns(dose: FloatArray) -> FloatArray:
+    """Y = −43.14 + 3.0186 ln V, V in (W/m²)^(4/3) s, for bare skin.
+
+    It is the TNO Green Book's, second hand.
+    """
+    return _probability(-43.14 + 3.0186 * (np.log(np.maximum(dose, 1e-30)) + _IN_WATTS))

@@ -5,7 +5,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import ClassVar
 
 import numpy as np
 import shapely
@@ -60,7 +59,7 @@ class PoolState:
 
 
 class PoolHistory(ABC):
-    model: ClassVar = "layer"
+    model = "layer"
 
     def __init__(self, spill: Spill, last_time: float, burned_out: bool) -> None:
         self.spill, self.last_time = spill, last_time
@@ -69,6 +68,10 @@ class PoolHistory(ABC):
         # Each wind of a study asks for the same ones.
         self._known: dict[float, PoolState] = {}
         self._peaks: dict[tuple[str, float], PoolState] = {}
+
+    @property
+    def without_foam(self) -> "PoolHistory":
+        return self
 
     def at(self, time: float) -> PoolState:
         if (state := self._known.get(time)) is None:

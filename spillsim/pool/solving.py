@@ -9,6 +9,7 @@ import shapely
 
 from spillsim.pool.flow.layout import likely_area
 from spillsim.pool.flow.solver import solve_flow
+from spillsim.pool.foam import FoamedPool, attack_on, quenching_of
 from spillsim.pool.history import PoolHistory
 from spillsim.pool.layer.obstructions import solve_layer
 from spillsim.pool.relief import Survey, relief_of
@@ -18,7 +19,7 @@ from spillsim.scenario.schema import Scenario
 
 # Every other key, and so any new one, is taken to change the pool. A test tries each of these.
 NO_BEARING_ON_POOL = (
-    *("title", "grid", "numerics", "receivers", "exposure", "output"),
+    *("title", "grid", "numerics", "receivers", "exposure", "shelters", "output"),
     *("time.step", "time.fine_step", "time.fine_until"),
     *("weather.wind_from", "ignition.flash_fire"),
 )
@@ -66,6 +67,20 @@ def _drains_reached(scenario: Scenario, history: PoolHistory) -> list[str]:
 
 
 def pool_history(scenario: Scenario, track: Tracker | None = None) -> PoolHistory:
+    """With any foam that is put on it."""
+    fire = _with_no_foam(scenario, track)
+    attack = attack_on(fire, scenario.spill_kind, scenario.foam_on(None), scenario.plan.standard)
+    if attack.start == math.inf:
+        return fire
+    quenching = quenching_of(fire, attack)
+    if fire.model == "layer":
+        return FoamedPool(fire, attack, solve_layer(scenario, quenching))
+    return FoamedPool(
+        fire, attack, solve_flow(scenario, replace(fire.spill, quenching=quenching), track)
+    )
+
+
+def _with_no_foam(scenario: Scenario, track: Tracker | None) -> PoolHistory:
     """The fuel flows if the scenario asks for that. A drain asks only if the fuel reaches it."""
     if scenario.must_flow:
         return solve_flow(scenario, flowing_spill(scenario), track)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -29,6 +29,23 @@ HORIZON = 7 * 86400.0
 _SPLASHING = 8.0
 
 
+class Quenching(NamedTuple):
+    """From `start` [s], foam lets only these `rates` [kg/s] burn, and none from `end`."""
+
+    start: float
+    end: float
+    times: FloatArray
+    rates: FloatArray
+
+    def share(self, start: float, end: float, natural: float) -> float:
+        """Of the `natural` rate [kg/s], what may burn between two times, which may be equal."""
+        if end <= self.start:
+            return 1.0
+        times = start if start == end else np.linspace(start, end, 9)
+        allowed = float(np.mean(np.interp(times, self.times, self.rates))) * (start < self.end)
+        return allowed / natural if allowed < natural else float(allowed > 0)
+
+
 @dataclass(frozen=True, eq=False)
 class Spill:
     fuel: Fuel
@@ -45,6 +62,17 @@ class Spill:
     share_outside_tank: float = 1.0  # of the floor that the fuel's level rises on
     evaporation: HeatBalance | None = None  # None if it is alight from the start, too
     least_burning_rate: float = 0.0  # kg/m²/s: what the water under it boils off
+    quenching: Quenching | None = None
+
+    def horizon(self, end_time: float | None) -> float:
+        """Until when [s] the pool is followed. Under foam it never goes, so that is sooner."""
+        usual = 1.1 * self.quenching.end + 120 if self.quenching else HORIZON + self.ignition_time
+        return max(usual, end_time or 0.0)
+
+    @property
+    def breaks(self) -> tuple[float, ...]:
+        """The times [s] at which the burning changes its course."""
+        return self.ignition_time, *(self.quenching[:2] if self.quenching else ())
 
     @property
     def bund_area(self) -> float:

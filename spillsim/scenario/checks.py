@@ -7,7 +7,8 @@ from typing import Any
 
 import shapely
 
-from spillsim.reading import limits
+from spillsim.physics.foam import SPILL
+from spillsim.reading import limits, names
 from spillsim.reading.projections import MOST_STRETCH, distortion
 from spillsim.reading.readers import Point, shown
 from spillsim.scenario.conditions import Ignition, Models
@@ -20,6 +21,7 @@ from spillsim.scenario.floor_space import (
 )
 from spillsim.scenario.materials import FuelSection, SurfaceSection
 from spillsim.scenario.obstacles import Obstacle
+from spillsim.scenario.response import Foam, Shelter
 from spillsim.scenario.sampling import Grid, Time
 from spillsim.scenario.site import Site
 from spillsim.scenario.sources import PoolSource, RuptureSource, Source
@@ -204,6 +206,29 @@ def _outlet_is_clear(
         yield f"{start} inside a building or another tank. Choose a side that is clear."
 
 
+def _foam_has_a_fire(
+    foam: tuple[Foam, ...], source: Source, containment: Containment, tanks: tuple[Tank, ...]
+) -> Iterator[str]:
+    by_name, own = {tank.name: tank for tank in tanks}, tank_of_the_fire(source, containment, tanks)
+    for index, one in enumerate(foam):
+        start, tank = f"foam[{index}].target = {shown(one.target)}", by_name.get(one.target)
+        if one.target == SPILL:
+            continue
+        if tank is None:
+            yield f"{start} is not a tank's name. {names.suggestion(one.target, [SPILL, *by_name])}"
+        elif tank is own and isinstance(source, RuptureSource):
+            yield f'{start} is the tank that ruptures. Use target = "spill".'
+        elif tank is not own and not (tank.fuel and tank.type == "atmospheric"):
+            yield (
+                f"{start} would be ignored, as only an atmospheric tank with a fuel catches fire. "
+                "Give it a fuel or, to cool it, a water_spray."
+            )
+
+
+def _shelters_differ(shelters: tuple[Shelter, ...]) -> Iterator[str]:
+    return name_faults("shelters.name", (shelter.name for shelter in shelters))
+
+
 def projection_faults(site: Site, near: Point) -> Iterator[str]:
     if site.projection is None:
         return
@@ -258,6 +283,8 @@ _CHECKS: tuple[Callable[..., Iterator[str]], ...] = (
     _bearing_has_a_tank,
     _levels_agree,
     _outlet_is_clear,
+    _foam_has_a_fire,
+    _shelters_differ,
     _projection_fits,
 )
 

@@ -224,4 +224,15 @@ class PathExposure(_Running):
     ] = None
 
 
-Exposure = EscapeExposure | FixedExposure | PurpleBookExposure | PathExposure
+class EvacuationExposure(_Running):
+    """Each person takes the [way of least dose](emergency.md#escape) to a shelter or to safety,
+    round whatever is in the way. It is the best case.
+    """
+
+    type: Literal["evacuation"] = "evacuation"
+    climbable_height: Annotated[
+        float, Quantity("People cross a wall up to this high, a bund's too.", "m", 0, 50, "mm")
+    ] = 0.5
+
+
+Exposure = EscapeExposure | FixedExposure | PurpleBookExposure | PathExposure | EvacuationExposure

@@ -69,6 +69,8 @@ def _without_effect(scenario: Scenario) -> Iterator[str]:
                 f"tanks.{key} has no effect on failure, because models.tank_failure is "
                 '"correlation". Set it to "wall-temperature".'
             )
+    if scenario.shelters and scenario.exposure.type != "evacuation":
+        yield 'The shelters have no effect, because exposure.type is not "evacuation".'
     if scenario.ignition.flash_fire and not scenario.ignition.delay:
         yield "ignition.flash_fire has no effect, because no cloud forms without ignition.delay."
     if scenario.weather.solar_radiation and not scenario.evaporates:

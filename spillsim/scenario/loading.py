@@ -65,7 +65,7 @@ def build_scenario(raw: Mapping[str, Any], folder: Path, origin: str) -> Scenari
         raw, _, ledger = with_layout(raw, folder, Scenario)
     builder = Builder(Scenario, Context(folder))
     parts = builder.parts(raw, first="models")
-    for key in ("receivers", "tanks", "obstacles", "drains"):
+    for key in ("receivers", "tanks", "obstacles", "drains", "shelters"):
         if key in parts:
             parts[key] = with_names(parts[key], key[:-1].title())
     builder.problems.extend(faults_between(parts))

@@ -5,13 +5,15 @@ from typing import Annotated, ClassVar, Self
 
 from spillsim.arrays import FloatArray
 from spillsim.physics.air import Air
+from spillsim.physics.foam import BUND, SPILL, TANK
 from spillsim.reading.readers import Quantity, Text
 from spillsim.reading.sections import Section
 from spillsim.scenario.conditions import EscapeExposure, Exposure, Ignition, Models, Weather
 from spillsim.scenario.containment import Containment, NoContainment, Walled
-from spillsim.scenario.floor_space import Outlet, outlet_of
+from spillsim.scenario.floor_space import Outlet, outlet_of, tank_of_the_fire
 from spillsim.scenario.materials import FuelSection, SurfaceSection
 from spillsim.scenario.obstacles import Obstacle
+from spillsim.scenario.response import Firefighting, Foam, Shelter
 from spillsim.scenario.sampling import Grid, Numerics, Output, Time
 from spillsim.scenario.site import LayoutAccount, Site
 from spillsim.scenario.sources import PoolSource, RuptureSource, Source
@@ -34,6 +36,8 @@ class Scenario(Section):
         "obstacle": "obstacles",
         "drain": "drains",
         "model": "models",
+        "shelter": "shelters",
+        "foams": "foam",
     }
 
     title: Title = ""
@@ -55,6 +59,9 @@ class Scenario(Section):
     obstacles: tuple[Obstacle, ...] = ()
     terrain: Terrain | None = None
     drains: tuple[Drain, ...] = ()
+    shelters: tuple[Shelter, ...] = ()
+    foam: tuple[Foam, ...] = ()
+    firefighting: Firefighting | None = None
     output: Output = Output.model_construct()
 
     _layout: LayoutAccount = LayoutAccount()
@@ -87,6 +94,29 @@ class Scenario(Section):
     def evaporates(self) -> bool:
         """Whether there is an unlit pool that evaporates, and so depends on the wind's speed."""
         return bool(self.ignition.delay) and self.models.evaporation != "none"
+
+    @property
+    def plan(self) -> Firefighting:
+        """The [firefighting] section, or its defaults."""
+        return self.firefighting or Firefighting.model_construct()
+
+    @property
+    def burning_tank(self) -> Tank | None:
+        """The listed tank that the source's own fire is in or on."""
+        tank = tank_of_the_fire(self.source, self.containment, self.tanks)
+        return None if isinstance(self.source, RuptureSource) else tank
+
+    @property
+    def spill_kind(self) -> str:
+        """What the source's fire is, to a standard for foam."""
+        if self.burning_tank is not None or vars(self.source).get("elevation"):
+            return TANK
+        return SPILL if self.wall is None else BUND
+
+    def foam_on(self, tank: Tank | None) -> list[Foam]:
+        """That which is put on a tank's fire or, for None, on the source's own."""
+        targets = [tank.name] if tank else [SPILL, getattr(self.burning_tank, "name", SPILL)]
+        return [one for one in self.foam if one.target in targets]
 
     @property
     def wall(self) -> FloatArray | None:

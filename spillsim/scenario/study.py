@@ -27,6 +27,7 @@ from spillsim.reading.wind.speed_units import SpeedUnit
 from spillsim.scenario.conditions import WindHeight
 from spillsim.scenario.event_tree import EventTree, EventTreeReader
 from spillsim.scenario.obstacles import Obstacle
+from spillsim.scenario.response import Shelter
 from spillsim.scenario.sampling import Grid, Numerics, Units
 from spillsim.scenario.schema import FormatVersion, Title
 from spillsim.scenario.site import Site
@@ -239,8 +240,8 @@ class StudyOutput(Section):
 
 
 class Study(Section):
-    """A site. Its `[[tanks]]`, `[[obstacles]]`, `[[drains]]` and `[terrain]` are written as in a
-    scenario, and apply to every event.
+    """A site. Its `[[tanks]]`, `[[obstacles]]`, `[[drains]]`, `[[shelters]]` and `[terrain]` are
+    written as in a scenario, and apply to every event.
     """
 
     key_synonyms: ClassVar = {
@@ -250,6 +251,7 @@ class Study(Section):
         "tank": "tanks",
         "obstacle": "obstacles",
         "drain": "drains",
+        "shelter": "shelters",
     }
 
     title: Title = ""
@@ -266,4 +268,5 @@ class Study(Section):
     obstacles: tuple[Obstacle, ...] = ()
     terrain: Terrain | None = None
     drains: tuple[Drain, ...] = ()
+    shelters: tuple[Shelter, ...] = ()
     output: StudyOutput = StudyOutput.model_construct()

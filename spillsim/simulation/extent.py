@@ -34,12 +34,14 @@ def _round_step(least: float) -> float:
 def natural_end(history: PoolHistory) -> float:
     """When the fire is out or, if it never is, when it has shown all that it will do."""
     spill = history.spill
+    if history.burn_out_time < math.inf:
+        return max(history.burn_out_time, 0.01)
     if spill.is_steady_pool:
         return _STEADY_POOL_TIME
     if spill.release.end_time >= NEVER:
         settled = 1.2 * history.time_to_reach(0.99, math.inf)
         return min(max(spill.ignition_time + _ENDLESS_LEAK_TIME, settled), history.last_time)
-    return max(history.last_time, 0.01)
+    return history.last_time
 
 
 def fitted_time(

@@ -11,7 +11,9 @@ from spillsim.effects.cloud import Cloud, FlashFire
 from spillsim.effects.distances.hazard_zones import HazardZones
 from spillsim.effects.distances.separation import Origins
 from spillsim.effects.distances.zones import Edges
+from spillsim.effects.people.evacuation.routes import Escape, escape_from
 from spillsim.effects.people.exposure import ExposureModel
+from spillsim.effects.people.receivers import placed
 from spillsim.effects.tanks.cautions import cautions
 from spillsim.effects.tanks.escalation import Chain
 from spillsim.errors import ScenarioError
@@ -36,7 +38,9 @@ from spillsim.scenario.sources import PoolSource
 from spillsim.simulation import run_warnings
 from spillsim.simulation.background import Background, background_of
 from spillsim.simulation.cloud_warnings import about_cloud
+from spillsim.simulation.escape_warnings import about_ground, about_receivers
 from spillsim.simulation.extent import fitted_grid, fitted_time
+from spillsim.simulation.incidents import Incident, about_foam, incidents_of
 
 
 class Run:
@@ -78,7 +82,7 @@ class Run:
         return self._twin or self
 
     def exposure_to(self, timeline: Timeline) -> ExposureModel:
-        return ExposureModel(self.scenario.exposure, timeline, self.radiator, self.tolerances)
+        return ExposureModel(self.scenario, timeline, self.radiator)
 
     @cached_property
     def sampler(self) -> Sampler:
@@ -95,7 +99,15 @@ class Run:
 
     @cached_property
     def largest_pool(self) -> Footprint:
-        found = self.history.wetted(self.history.peak("pool_area", self.end))
+        return self._largest(self.history, self.end)
+
+    @cached_property
+    def fire_ground(self) -> Footprint:
+        """The largest pool, less any fuel that spreads only under foam. Distances run from it."""
+        return self._largest(self.history.without_foam, min(self.end, self.spill.end))
+
+    def _largest(self, history: PoolHistory, end: float) -> Footprint:
+        found = history.wetted(history.peak("pool_area", end))
         return found or Footprint([[outlines.circle(self.source, 1e-4)]])
 
     @cached_property
@@ -115,6 +127,18 @@ class Run:
         return FlashFire(time, self.cloud.shape(time))
 
     @cached_property
+    def escapes(self) -> list[Escape]:
+        """Each receiver's, for an alarm at ignition; none unless people evacuate."""
+        if not (field := self.exposure.least_dose):
+            return []
+        places = placed(self.scenario.receivers, self.radiator)[:, :2]
+        return [escape_from(field, place, self.spill.start) for place in places]
+
+    @cached_property
+    def incidents(self) -> list[Incident]:
+        return incidents_of(self.scenario, self.chain)
+
+    @cached_property
     def frame_states(self) -> list[PoolState]:
         return [self.history.at(time) for time in self.frames.tolist()]
 
@@ -125,7 +149,7 @@ class Run:
 
     @cached_property
     def origins(self) -> Origins:
-        return Origins(self.source, self.largest_pool.shape, self.scenario.air.wind_from)
+        return Origins(self.source, self.fire_ground.shape, self.scenario.air.wind_from)
 
     def zones_at(self, height: float) -> HazardZones:
         return HazardZones(self.timeline, self.sampler, self.radiator, self.origins, height)
@@ -146,7 +170,7 @@ class Run:
 
     def worth_mapping(self) -> FloatArray:
         """Points that a map should hold: the fire, its zones, the cloud, and what is near."""
-        scenario, pool = self.scenario, self.largest_pool.corners
+        scenario, pool = self.scenario, self.fire_ground.corners
         around = [pool + 0.5 * (pool - pool.mean(axis=0)), *self.threshold_edges.values()]
         around.append(shapely.get_coordinates(self.cloud_envelope))
         if flame := self.largest_flame:
@@ -156,6 +180,7 @@ class Run:
         for tank in scenario.tanks:
             size = max(tank.diameter, tank.length or 0.0) / 2
             others.append(np.array(tank.position) + size * np.array([[-1, -1], [1, 1]]))
+        others += [np.array([shelter.position]) for shelter in scenario.shelters]
         others += [obstacle.outline() for obstacle in scenario.obstacles]
         if (wall := self.history.spill.wall) is not None:
             others.append(wall)
@@ -184,15 +209,22 @@ class Run:
             *input_warnings(self.scenario),
             *run_warnings.about_pool(self.history, self.end),
             *run_warnings.about_site(self.scenario, self.timeline, self.radiator, self.end),
-            *run_warnings.about_ignition(self.history, self.end),
+            *run_warnings.about_ignition(self.history.without_foam, self.end),
             *about_cloud(self.scenario, self.cloud, self.cloud_reach, self.end),
             *run_warnings.about_models(self.scenario, self.spill, self.end),
+            *(
+                about_foam(self.incidents, self.scenario.plan.standard)
+                if self.scenario.foam
+                else ()
+            ),
+            *(about_ground(self.scenario, field) if (field := self.exposure.least_dose) else ()),
             *cautions(self.scenario, self.chain),
         ]
 
     def warnings(self) -> list[str]:
         return [
             *self.physical_warnings(),
+            *(about_receivers(self.scenario, self.escapes) if self.escapes else ()),
             *run_warnings.about_spacing(self.scenario.grid),
             *run_warnings.about_grid(self.grid, self.threshold_edges, self.flash_fire.corners),
             *self.background.warnings,

@@ -46,7 +46,8 @@ def _conditions(fire: PoolFire, air: Air) -> dict[str, float]:
 
 def about_pool(history: PoolHistory, end: float) -> Iterator[str]:
     so_far, ever = (history.peak("heat_release_rate", time) for time in (end, math.inf))
-    area, last_area = (history.peak("pool_area", time).pool_area for time in (end, math.inf))
+    out = history.burn_out_time
+    area, last_area = (history.peak("pool_area", time).pool_area for time in (end, out))
     ignition = history.spill.ignition_time
     if history.burn_out_time <= ignition:
         yield (

@@ -115,6 +115,7 @@ def receivers(run: Run) -> dict[str, Any]:
         "receiver": np.array([receiver.name for receiver in run.scenario.receivers], str),
         "receiver_heat_flux": history[:, FLUX],
         "receiver_fatality_probability": fatality,
+        "receiver_peak_burn_probability": np.maximum(run.exposure.burns(peak[DOSE]), killed),
         "receiver_peak_heat_flux": peak[FLUX],
         "receiver_peak_fatality_probability": np.maximum(run.exposure.fatality(peak[DOSE]), killed),
     }

@@ -144,7 +144,7 @@ def tanks(run: Run) -> dict[str, Any]:
             (-1, len(SKIN_PLACES), len(SKIN_BEARINGS)),
         ),
         "code": np.array(SPACING_CODES),
-        "tank_gap": [spacing.gap(scenario, run.largest_pool, tank) for tank in scenario.tanks],
+        "tank_gap": [spacing.gap(scenario, run.fire_ground, tank) for tank in scenario.tanks],
         "code_spacing": np.reshape(
             [spacing.by_the_codes(scenario, tank) for tank in scenario.tanks], (-1, 3)
         ),

@@ -41,6 +41,10 @@ COORDINATES = {
         "skin_place", "1", "place along a tank's profile, 0 to 2; a vertical tank's wall is 0 to 1"
     ),
     "heating_time": Variable("heating_time", "s", "time since the leak began"),
+    "fire": Variable(
+        "fire", "1", "name of the source's fire, and of each tank that can catch fire"
+    ),
+    "clothing": Variable("clothing", "1", "what a crew wears"),
     "code": Variable("code", "1", "tank spacing code"),
     "criterion": Variable("criterion", "1", "set and name of the siting criterion"),
     "direction": Variable("direction", "1", "direction relative to the wind"),
@@ -110,6 +114,17 @@ VARIABLES = {
     **BACKGROUND,
     "peak_heat_flux": Variable("y x", FLUX, "highest heat flux"),
     "peak_fatality_probability": Variable("y x", "1", "highest probability of death"),
+    "peak_burn_probability": Variable(
+        "y x", "1", "highest probability of second-degree burns or worse"
+    ),
+    "latest_departure": Variable(
+        "y x", "s", "time up to which every start has under 1% of death; infinite if every one has"
+    ),
+    "stay_time": Variable("clothing y x", "s", "time for which the highest heat flux can be borne"),
+    "monitor_position": Variable(
+        "fire y x", "1", "1 where a crew can stand and its monitor reaches the fire's middle"
+    ),
+    "fire_monitor_area": Variable("fire", "m2", "area of the grid on which a monitor can so stand"),
     # UDUNITS cannot write a fractional power, so the dose is the time at 1 kW/m² that equals it.
     "thermal_dose": Variable(
         "y x", "s", "thermal dose of someone who never moves, (kW/m2)^(4/3) s"
@@ -120,6 +135,23 @@ VARIABLES = {
     "receiver_peak_fatality_probability": Variable(
         "receiver", "1", "highest probability of death there"
     ),
+    "receiver_peak_burn_probability": Variable(
+        "receiver", "1", "highest probability of second-degree burns or worse at the receiver"
+    ),
+    "escape_route": Variable(
+        "receiver route_vertex axis",
+        "m",
+        "x and y along the way of least dose, for a start at ignition; only with evacuation",
+    ),
+    "escape_time": Variable("receiver", "s", "time from ignition until that way reaches safety"),
+    "escape_shelter": Variable(
+        "receiver", "1", "number, from 1, of the shelter at which that way ends; 0 for none"
+    ),
+    "receiver_trapped": Variable("receiver", "1", "1 if walls or the fire cut off every way out"),
+    "receiver_path_fatality_probability": Variable(
+        "receiver", "1", "highest probability of death by path exposure, to set beside evacuation"
+    ),
+    "escape_cell_size": Variable("", "m", "spacing of the lattice on which the ways are found"),
     "hazard_distance": Variable(
         "threshold", "m", "farthest from the source that the flux is reached"
     ),
@@ -198,6 +230,35 @@ VARIABLES = {
     "code_spacing": Variable(
         "tank code", "m", "least gap by the code; NaN but between atmospheric tanks"
     ),
+    "fire_area": Variable("fire", "m2", "largest area alight, with no foam"),
+    "fire_start_time": Variable("fire", "s", "time at which it starts; infinite if never"),
+    "fire_out_time": Variable("fire", "s", "time at which it is out; infinite if never"),
+    "fire_foam_method": Variable("fire", "1", "how its foam is put on: 0 monitors, 1 pourers"),
+    "fire_foam_rate": Variable(
+        "fire", "m s-1", "foam solution that the standard asks for, by area"
+    ),
+    "fire_foam_duration": Variable("fire", "s", "time for which the standard asks for foam"),
+    "fire_foam_flow": Variable("fire", "m3 s-1", "foam solution that the fire needs"),
+    "fire_foam_concentrate": Variable("fire", "m3", "foam concentrate that the fire needs"),
+    "fire_foam_supplied": Variable("fire", "m3 s-1", "foam solution that is put on the fire"),
+    "fire_foam_lacking": Variable("fire", "m3 s-1", "foam solution that is lacking as it starts"),
+    "fire_control_start": Variable(
+        "fire", "s", "time from which foam shrinks the fire; infinite if it never does"
+    ),
+    "foam_solution_flow": Variable(
+        "", "m3 s-1", "foam solution for all of this run's fires at once"
+    ),
+    "foam_concentrate_volume": Variable("", "m3", "foam concentrate for all of this run's fires"),
+    "cooling_water_flow": Variable("", "m3 s-1", "water to cool the tanks, with their own sprays"),
+    "cooling_duration": Variable("", "s", "time for which the cooling water is counted"),
+    "firewater_flow": Variable("", "m3 s-1", "foam solution and cooling water that are needed"),
+    "firewater_volume": Variable(
+        "", "m3", "foam solution and cooling water that are needed, in all"
+    ),
+    "bund_capacity": Variable(
+        "", "m3", "volume that the bund holds; 0 with none, and infinite with no wall_height"
+    ),
+    "bund_load": Variable("", "m3", "all the firewater, and the most fuel that lies unburnt"),
     "max_spread_area": Variable("", "m2", "largest pool area"),
     "steady_burning_area": Variable("", "m2", "area of deep pool that burns the highest leak rate"),
     "max_spread_distance": Variable("", "m", "farthest reach of the pool from the source"),

@@ -30,6 +30,7 @@ STAGES = np.array([5, 10, 20, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 216
 _ALIKE_ALL_ROUND = {
     *("title", "format_version", "fuel", "source", "surface", "containment", "ignition"),
     *("weather", "models", "exposure", "time", "grid", "numerics", "site", "receivers", "output"),
+    *("foam", "firefighting"),
 }
 
 
@@ -44,6 +45,7 @@ class Lethality(NamedTuple):
     shares: FloatArray  # the probability of each length
     fatality: FloatArray
     shelter_fails: NDArray[np.bool_]
+    burns: FloatArray  # second-degree or worse, by length of the chain
     tanks: FloatArray  # each one's probabilities of failure and of fire, and its time to failure
     end: float
     has_fire: bool  # whether any of the spill burns as a pool
@@ -57,6 +59,8 @@ def only_turns_with_the_wind(scenario: Scenario, history: PoolHistory) -> bool:
     if any(others) or scenario.flows or scenario.numerics.exact:
         return False
     if bodies_of(scenario, None) or getattr(scenario.exposure, "route", None):
+        return False
+    if scenario.exposure.type == "evacuation":  # its lattice does not turn
         return False
     pool = history.wetted(history.peak("spread_distance"))
     if pool is None or not is_circle(pool.corners):
@@ -83,7 +87,8 @@ def _peaks_by_stage(
     if (start := timeline.fires[-1].start) > min(run.end, timeline.fires[-1].end):
         return np.empty(0, np.intp), np.empty((len(STAGES), 2, 0))
     sampler = Sampler(timeline, run.tolerances, run.end, start)
-    exposure, turns = run.exposure_to(timeline), sampler.moments.every(TURNING_POINT).tolist()
+    exposure = run.exposure if timeline is run.timeline else run.exposure_to(timeline)
+    turns = sampler.moments.every(TURNING_POINT).tolist()
     near = np.flatnonzero(exposure.within_reach(points, turns))
     near = near[exposure.within_reach(points[near], turns)]
     places = points[near]
@@ -122,6 +127,7 @@ def lethality_of(
 
     The fire is worked out once, and the site is turned round it.
     """
+    scenario = scenario.model_copy(update={"grid": Grid.model_construct(height=grid.height)})
     run, site = Run(scenario, history), np.concatenate([grid.points(), people])
     points = np.concatenate([_turned(site, run.source, veer) for veer in veers])
     shares, timelines = zip(*run.chain.branch_probabilities(), strict=True)
@@ -137,10 +143,11 @@ def lethality_of(
     is_harmed = run.exposure.fatality(peaks[-1, -1, DOSE]) > 0
     harmed, peaks = near[is_harmed], peaks[..., is_harmed]
     fatality, flags = run.exposure.fatality(peaks[:, :, DOSE]), peaks[:, :, FLUX] > 0
+    burns, chances = run.exposure.burns(peaks[:, -1, DOSE]), np.array(shares)
     has_fire = run.largest_flame is not None
     whole = _tank_figures(run), run.end, has_fire, run.cloud_reach, run.physical_warnings()
     winds, places = np.divmod(harmed, len(site))
     return [
-        Lethality(places[own], np.array(shares), fatality[..., own], flags[..., own], *whole)
+        Lethality(places[own], chances, fatality[..., own], flags[..., own], burns[:, own], *whole)
         for own in (winds == wind for wind in range(len(veers)))
     ]

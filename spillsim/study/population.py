@@ -159,7 +159,7 @@ class People:
         """Each group's sum of values at the points `among`."""
         return np.bincount(self.groups[among], values, len(self.census.grounds)).astype(float)
 
-    def deaths(
+    def harmed(
         self,
         period: int,
         among: NDArray[np.intp],
@@ -167,7 +167,10 @@ class People:
         shelter_fails: NDArray[np.bool_],
         clothed: bool,
     ) -> FloatArray:
-        """The expected deaths at each point. Where `shelter_fails`, cover and clothing do too."""
+        """How many at each point come to some harm, from its probability `outdoors`.
+
+        Where `shelter_fails`, cover and clothing do too.
+        """
         groups = self.groups[among]
         exposed = 1 - self.census.indoors[period, groups]
         exposed *= harm.PURPLE_BOOK_CLOTHED_SHARE if clothed else 1

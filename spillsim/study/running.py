@@ -52,7 +52,7 @@ def _grid(plan: StudyPlan, workers: Workers) -> Grid:
         run = Run(windiest.model_copy(update={"numerics": Numerics()}), workers.history(windiest))
         edge = run.zones_at(given.height).of_flux([_MAPPED_FLUX])
         flashes = _flash_fires(plan, fire, workers)
-        around = np.concatenate([edge[_MAPPED_FLUX], run.largest_pool.corners, *flashes])
+        around = np.concatenate([edge[_MAPPED_FLUX], run.fire_ground.corners, *flashes])
         reach = np.linalg.norm(around - run.source, axis=1).max()
         covering.append(run.source + reach * np.array([[-1, -1], [1, 1]]))
     fires = np.concatenate(covering)

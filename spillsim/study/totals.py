@@ -13,7 +13,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
-from spillsim.effects.people.exposure import BODY_HEIGHT
+from spillsim.physics.harm import BODY_HEIGHT
 from spillsim.reading import limits
 from spillsim.scenario.conditions import PurpleBookExposure
 from spillsim.scenario.containment import Walled
@@ -45,6 +45,7 @@ class Totals:
         self._by_time = np.zeros((len(STAGES), grid.node_count))
         self._lives = np.zeros((len(plan.fires), len(STAGES)))
         self._group_lives = np.zeros(len(plan.study.population))
+        self._injuries, self._group_injuries = np.zeros(len(plan.fires)), self._group_lives.copy()
         self._group_risk = np.zeros(len(plan.study.population))
         self._frequency_of: dict[float, float] = defaultdict(float)
         self._warnings: dict[tuple[int, str], str] = {}
@@ -59,7 +60,9 @@ class Totals:
         self._cloud_reach[event] = max(self._cloud_reach[event], outcome.cloud_reach)
         for length, share in enumerate(outcome.shares):
             chain = outcome._replace(
-                fatality=outcome.fatality[length], shelter_fails=outcome.shelter_fails[length]
+                fatality=outcome.fatality[length],
+                shelter_fails=outcome.shelter_fails[length],
+                burns=outcome.burns[length],
             )
             self._add_chain(event, by_period * share, chain)
 
@@ -73,13 +76,17 @@ class Totals:
 
         among = outcome.places[~on_grid] - nodes
         fatality, shelter_fails = outcome.fatality[:, ~on_grid], outcome.shelter_fails[:, ~on_grid]
+        survived = np.maximum(outcome.burns[~on_grid] - fatality[-1], 0)
         clothed = isinstance(fire.scenario.exposure, PurpleBookExposure)
         self._group_risk += frequency * persons.by_group(
             among, persons.shares[among] * fatality[-1]
         )
         # Each period is its own outcome, so that F-N keeps the larger N of a busy one.
         for period, often in enumerate(fire.frequency * by_period):
-            deaths = persons.deaths(period, among, fatality, shelter_fails, clothed)
+            deaths = persons.harmed(period, among, fatality, shelter_fails, clothed)
+            hurt = persons.harmed(period, among, survived, shelter_fails[-1], clothed)
+            self._injuries[event] += often * hurt.sum()
+            self._group_injuries += often * persons.by_group(among, hurt)
             self._lives[event] += often * deaths.sum(axis=1)
             self._group_lives += often * persons.by_group(among, deaths[-1])
             if deaths[-1].sum() > 0 and often > 0:
@@ -121,6 +128,8 @@ class Totals:
             **_criteria(self._plan, np.array(deaths), exceedance),
             "event_loss_of_life": final,
             "potential_loss_of_life": final.sum(),
+            "event_injuries": self._injuries,
+            "expected_injuries": self._injuries.sum(),
             "loss_of_life_by_time": self._lives.sum(axis=0)[:stages],
             "fatalities": np.array(deaths),
             "exceedance_frequency": exceedance,
@@ -158,9 +167,10 @@ class Totals:
             "people": people[listed].tolist(),
             "population_individual_risk": self._group_risk[listed].tolist(),
             "population_loss_of_life": self._group_lives[listed].tolist(),
+            "population_injuries": self._group_injuries[listed].tolist(),
         }
         if others := len(groups) - len(listed):
-            rest = f"{others:,} others, out of reach", np.delete(people, listed).sum(), 0.0, 0.0
+            rest = f"{others:,} others, out of reach", np.delete(people, listed).sum(), *[0.0] * 3
             for column, value in zip(columns.values(), rest, strict=True):
                 column.append(value)
         return columns | {"population": np.array(columns["population"], str)}

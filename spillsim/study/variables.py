@@ -53,6 +53,9 @@ VARIABLES = {
     "exceedance_frequency": Variable("fatalities", PER_YEAR, "frequency of N or more deaths, F"),
     "potential_loss_of_life": Variable("", PER_YEAR, "expected deaths"),
     "event_loss_of_life": Variable("event", PER_YEAR, "expected deaths from the event"),
+    "expected_injuries": Variable("", PER_YEAR, "expected survivors with second-degree burns"),
+    "event_injuries": Variable("event", PER_YEAR, "expected injuries from the event"),
+    "population_injuries": Variable("population", PER_YEAR, "expected injuries in the population"),
     "loss_of_life_by_time": Variable("elapsed", PER_YEAR, "expected deaths arisen by this time"),
     "people": Variable("population", "1", "number of people, as a mean over the year"),
     "societal_criterion": Variable(

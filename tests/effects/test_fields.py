@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from spillsim.effects.maps.flux_maps import FluxOnGrid
+from spillsim.effects.flux_maps import FluxOnGrid
 from spillsim.radiation import methods
 from spillsim.simulation.run import Run
 from tests.helpers import LEAK, POOL, fluxes, heading, load, simulate

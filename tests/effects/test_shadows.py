@@ -9,7 +9,7 @@ import shapely
 
 import spillsim
 from benchmarks.facet_sum import FacetFlame, leaning, ring
-from spillsim.effects.maps.flux_maps import FluxOnGrid
+from spillsim.effects.flux_maps import FluxOnGrid
 from spillsim.simulation.run import Run
 from tests.helpers import POOL, fluxes, load, simulate
 from tests.random_scenarios import star_polygon

@@ -7,8 +7,8 @@ import numpy as np
 from spillsim.arrays import FloatArray
 from spillsim.effects.distances.rays import Rays
 from spillsim.effects.distances.separation import Origins
-from spillsim.effects.distances.zones import Edges, Measures, beyond_reach, zone_edges
-from spillsim.effects.flux import FluxAtPoints
+from spillsim.effects.distances.zones import Edges, Measures, zone_edges
+from spillsim.effects.flux import FluxAtPoints, beyond_reach
 from spillsim.effects.people.exposure import DOSE, ExposureModel
 from spillsim.fire.timeline import Timeline
 from spillsim.numerics.sampler import Nodes, Quantity, Sampler

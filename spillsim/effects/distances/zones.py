@@ -8,7 +8,6 @@ import numpy as np
 from spillsim.arrays import FloatArray
 from spillsim.effects.distances.rays import Rays
 from spillsim.numerics.tolerances import Tolerances
-from spillsim.radiation.flame import Flame
 
 # For each level, (n, 2) points on the edge of its zone; none if it is never reached.
 Edges = dict[float, FloatArray]
@@ -24,15 +23,6 @@ _MOST_ROUNDS, _ROUNDS_THAT_ADD_RAYS = 11, 6
 
 # Values are compared with a level in their logarithm, cut off at this, since a shadow's is −∞.
 _FAR_FROM_LEVEL = 3.0
-
-
-def beyond_reach(flame: Flame, flux: float) -> float:
-    """A distance [m] from the flame's base at which its flux is surely under `flux` [kW/m²]."""
-    # No more than half of a flame's surface can face a receiver.
-    power = sum(max(part.zones.powers) * part.shape.surface_area for part in flame.parts)
-    power = max(power, flame.radiated_power)
-    size = flame.length + np.ptp(flame.hull, axis=0).max()
-    return math.sqrt(power / (2 * math.pi * flux)) + 2 * float(size)
 
 
 def _excess(values: FloatArray, levels: FloatArray) -> FloatArray:

@@ -7,7 +7,7 @@ import numpy as np
 
 from spillsim.arrays import FloatArray
 from spillsim.effects.cloud import FlashFire
-from spillsim.effects.maps.flux_maps import FEW_NODES, FluxOnGrid
+from spillsim.effects.flux_maps import FEW_NODES, FluxOnGrid
 from spillsim.effects.people.exposure import DOSE, FLUX, ExposureModel
 from spillsim.numerics.sampler import Sampler
 from spillsim.physics import harm
@@ -16,14 +16,34 @@ from spillsim.physics import harm
 _SIGNIFICANT_BITS = np.uint32(0xFFFF_FC00)
 
 
+# A departure is safe while the probability of death is under this.
+_SAFE_DEPARTURE = 0.01
+
+
 class WholeFire(NamedTuple):
     peak_flux: FloatArray  # kW/m²
     peak_fatality: FloatArray
+    peak_burns: FloatArray
+    latest_departure: FloatArray  # s
     dose: FloatArray  # (kW/m²)^(4/3) s, of someone who never moves
 
 
 def _rounded(flux: FloatArray) -> FloatArray:
     return (flux.astype(np.float32).view(np.uint32) & _SIGNIFICANT_BITS).view(np.float32)
+
+
+class _Departures:
+    """The last time up to which every start has had less than a dose, as doses come in order."""
+
+    def __init__(self, limit: float, count: int) -> None:
+        self._limit, self._time, self._doses = limit, 0.0, np.zeros(count, np.float32)
+        self.latest = np.full(count, np.inf)
+
+    def add(self, time: float, doses: FloatArray, highest: FloatArray) -> None:
+        new = np.flatnonzero((highest >= self._limit) & (self.latest == np.inf))
+        share = (self._limit - self._doses[new]) / (highest[new] - self._doses[new])
+        self.latest[new] = self._time + share * (time - self._time)
+        self._time, self._doses = time, doses
 
 
 def map_frames(
@@ -42,16 +62,20 @@ def map_frames(
     quantity = exposure.flux_and_dose(flux, flux.points, np.float32)
     times = np.union1d(frames, sampler.moments.every(sampler.tolerances.dose_spacing))
     times = np.union1d(times, sampler.search_times(quantity))
+    warnings = exposure.times_of_warning
+    times = np.union1d(times, warnings[warnings < frames[-1]])
+    departures = _Departures(exposure.lethal_dose(_SAFE_DEPARTURE), len(flux.points))
     numbers = {time: number for number, time in enumerate(frames.tolist())}
     steps = np.diff(times)
     durations = (np.append(steps, 0.0) + np.append(0.0, steps)) / 2
     dose, last = np.zeros(len(flux.points)), None
     history = sampler.history(quantity, times, interpolate=len(flux.points) >= FEW_NODES)
     samples = sampler.running_peak(quantity, history)
-    for ((time, values), peak), seconds in zip(samples, durations.tolist(), strict=True):  # noqa: B007
+    for ((time, values), peak), seconds in zip(samples, durations.tolist(), strict=True):
         if values is not last:
             last, dose_rate = values, harm.dose_rate(values[FLUX])
         dose += seconds * dose_rate
+        departures.add(time, values[DOSE], peak[DOSE])
         if time in numbers:
             # Interpolation must not make the flux a trace higher than any flame's.
             flame = flux.timeline.at(time)
@@ -60,4 +84,8 @@ def map_frames(
             if numbers[time] == flash_frame:
                 fatality[killed] = 1.0
             store(numbers[time], _rounded(np.minimum(values[FLUX], brightest)), fatality)
-    return WholeFire(_rounded(peak[FLUX]), np.maximum(exposure.fatality(peak[DOSE]), killed), dose)
+    fatality, burns = np.maximum(
+        [exposure.fatality(peak[DOSE]), exposure.burns(peak[DOSE])], killed
+    )
+    latest = np.where(killed, 0.0, departures.latest)
+    return WholeFire(_rounded(peak[FLUX]), fatality, burns, latest, dose)

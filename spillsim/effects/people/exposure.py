@@ -14,26 +14,25 @@ from numpy.typing import DTypeLike, NDArray
 
 from spillsim.arrays import FloatArray
 from spillsim.effects.people.escape_routes import Away, Route
+from spillsim.effects.people.evacuation.lattice import Footholds
+from spillsim.effects.people.evacuation.least_dose import LeastDose
 from spillsim.effects.people.screening import FEWEST_POINTS, Screen
 from spillsim.fire.timeline import Timeline
 from spillsim.numerics.moments import FINEST
 from spillsim.numerics.sampler import Nodes, Quantity
-from spillsim.numerics.tolerances import Tolerances
 from spillsim.physics import harm
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.methods import Irradiance, Radiator
 from spillsim.scenario.conditions import (
     EscapeExposure,
-    Exposure,
+    EvacuationExposure,
     FixedExposure,
     PathExposure,
 )
+from spillsim.scenario.schema import Scenario
 
 # The rows of `flux_and_dose`.
 FLUX, DOSE = 0, 1
-
-# Someone whose head is this close [m] above the burning fuel is standing in it.
-BODY_HEIGHT = 2.0
 
 # Far above any real dose: for someone who starts in the fire, and for someone who meets it later.
 IN_FIRE, _MEETS_FIRE = 1e12, 1e10
@@ -65,7 +64,7 @@ def _is_in_fire(flame: Flame, points: FloatArray, irradiance: Irradiance) -> NDA
         (west, south), (east, north) = fire.hull.min(axis=0), fire.hull.max(axis=0)
         near = np.flatnonzero((points[:, 1] >= south) & (points[:, 1] <= north))
         x, above = points[near, 0], points[near, 2] - fire.main.clearance
-        is_level = (above >= 0) & (above <= BODY_HEIGHT + fire.main.fuel_depth)
+        is_level = (above >= 0) & (above <= harm.BODY_HEIGHT + fire.main.fuel_depth)
         near = near[
             (x >= west) & (x <= east) & is_level & (irradiance.flux[near] > 0) & ~result[near]
         ]
@@ -78,18 +77,40 @@ def _is_in_fire(flame: Flame, points: FloatArray, irradiance: Irradiance) -> NDA
 class ExposureModel:
     """A scenario's `[exposure]`, applied to a timeline of fires."""
 
-    def __init__(
-        self, exposure: Exposure, timeline: Timeline, radiator: Radiator, tolerances: Tolerances
-    ) -> None:
-        self._exposure, self._timeline, self._radiator = exposure, timeline, radiator
-        self._shortcuts = tolerances.shortcuts
-        self._harmless_dose = harm.lethal_dose(0.0, exposure.probit)
+    def __init__(self, scenario: Scenario, timeline: Timeline, radiator: Radiator) -> None:
+        self._scenario, self._exposure = scenario, scenario.exposure
+        self._timeline, self._radiator = timeline, radiator
+        self._shortcuts = scenario.numerics.tolerances.shortcuts
+        self._harmless_dose = harm.lethal_dose(0.0, self._exposure.probit)
 
     def fatality(self, dose: FloatArray) -> FloatArray:
         """The probability of death from each dose."""
         probability, harmful = np.zeros_like(dose), dose > self._harmless_dose
         probability[harmful] = harm.fatality(dose[harmful].astype(float), self._exposure.probit)
         return probability
+
+    def burns(self, dose: FloatArray) -> FloatArray:
+        """The probability of second-degree burns or worse, which takes in death."""
+        burned = harm.second_degree_burns(dose.astype(float)) * (dose > self._harmless_dose)
+        return np.maximum(burned.astype(dose.dtype), self.fatality(dose))
+
+    def lethal_dose(self, probability: float) -> float:
+        return harm.lethal_dose(probability, self._exposure.probit)
+
+    @cached_property
+    def least_dose(self) -> LeastDose | None:
+        """None unless people evacuate, and there is a fire to leave."""
+        is_wanted = isinstance(self._exposure, EvacuationExposure) and self._timeline.duration > 0
+        return LeastDose(self._scenario, self._timeline, self._radiator) if is_wanted else None
+
+    @property
+    def times_of_warning(self) -> FloatArray:
+        """Starts [s] before each fire's own, from which it may already be too late to get clear."""
+        if not (field := self.least_dose):
+            return np.empty(0)
+        ahead = (field.escape_time + field.reaction_time) * np.linspace(0, 1, 13) ** 2
+        times = np.subtract.outer([fire.start for fire in self._timeline.fires], ahead)
+        return times[times > 0]
 
     def flux_and_dose(
         self,
@@ -98,6 +119,8 @@ class ExposureModel:
         dtype: DTypeLike = float,
     ) -> Quantity:
         """For a sampler: the FLUX at (n, 3) points, and the DOSE of someone who starts there."""
+        if field := self.least_dose:
+            return self._by_least_dose(field, flux, points, dtype)
 
         def at(time: float, nodes: Nodes) -> FloatArray:
             places = points[nodes]
@@ -108,14 +131,44 @@ class ExposureModel:
                 values[DOSE] = self._dose(time, flame, places, irradiance)
             return values
 
+        return self._quantity(at, len(points))
+
+    def _quantity(self, at: Callable[[float, Nodes], FloatArray], count: int) -> Quantity:
         delays = []
-        if isinstance(self._exposure, PathExposure):
+        if isinstance(self._exposure, PathExposure | EvacuationExposure):
             reaction = self._exposure.reaction_time
             delays = [*(reaction + later for later in _ON_THE_WAY), reaction / 2]
-        return Quantity(at, len(points), (_FAINT, self._harmless_dose), delays, bool(delays))
+        return Quantity(at, count, (_FAINT, self._harmless_dose), delays, bool(delays))
+
+    def _by_least_dose(
+        self,
+        field: LeastDose,
+        flux: Callable[[Flame, Nodes], Irradiance],
+        points: FloatArray,
+        dtype: DTypeLike,
+    ) -> Quantity:
+        footholds, is_enclosed = field.lattice.footholds(points), self._radiator.enclosed(points)
+
+        def at(time: float, nodes: Nodes) -> FloatArray:
+            places = points[nodes]
+            values = np.zeros((2, len(places)), dtype)
+            dose = field.after_start(
+                time, Footholds(footholds.nodes[nodes], footholds.weights[nodes])
+            )
+            if len(places) and (flame := self._timeline.at(time)):
+                values[FLUX] = (irradiance := flux(flame, nodes)).flux
+                dose += field.reaction_time * harm.dose_rate(irradiance.flux)
+                dose[_is_in_fire(flame, places, irradiance)] = IN_FIRE
+            # Whoever is indoors, where no heat comes, has no need to leave.
+            values[DOSE] = np.maximum(dose, 0) * ~(is_enclosed[nodes] & (values[FLUX] == 0))
+            return values
+
+        return self._quantity(at, len(points))
 
     def within_reach(self, points: FloatArray, times: Iterable[float]) -> NDArray[np.bool_]:
         """Which points may be deadly at any of some times. It errs toward too many."""
+        if (field := self.least_dose) and self._shortcuts:
+            return field.may_exceed(_MARGIN * self._harmless_dose, field.lattice.footholds(points))
         has_route = getattr(self._exposure, "route", None)  # which may lead anyone into a fire
         if has_route or len(points) < FEWEST_POINTS or not self._shortcuts or np.ptp(points[:, 2]):
             return np.ones(len(points), bool)

@@ -66,7 +66,7 @@ class Chain:
             waiting.remove(first)
             # A tie, as between tanks placed alike, must not start a fire before the last.
             start = max(start, self.timeline.fires[-1].start)
-            fire = tank_fire(tanks[first], contents[first], first, start, spill.builder)
+            fire = tank_fire(tanks[first], contents[first], first, start, spill.builder, scenario)
             if fire:
                 self._branches.append(Timeline([*self.timeline.fires, fire]))
         # When its own fire leaves the leaking tank empty.
@@ -75,6 +75,7 @@ class Chain:
                 one.end
                 for n, held in enumerate(contents)
                 if held.feeds_leak and (one := self.own_fire(n))
+                if one.end == one.history.without_foam.burn_out_time
             ),
             default=math.inf,
         )

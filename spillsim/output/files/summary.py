@@ -14,6 +14,7 @@ _LISTS = {
     "lethality_distances": "lethality",
     "receivers": "receiver",
     "tanks": "tank",
+    "fires": "fire",
     "separations": "criterion",
     "events": "event",
     "leaks": "leak",

@@ -118,15 +118,18 @@ class FieldMap:
         bar = axes.figure.colorbar(self.image, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label=label)
         bar.set_ticks(list(ticks), labels=[f"{tick:g}" for tick in ticks.values()])
         bar.ax.yaxis.set_minor_locator(NullLocator())
-        below = _shifted(axes, 0, -30)
-        axes.legend(
-            handles=[*self.contours[:12], *others],
-            loc="upper center",
-            bbox_to_anchor=(0.5, 0),
-            bbox_transform=below,
-            ncols=3,
-            columnspacing=1.2,
-        )
+        legend_below(axes, [*self.contours[:12], *others])
+
+
+def legend_below(axes: Axes, handles: list[Artist]) -> None:
+    axes.legend(
+        handles=handles,
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        bbox_transform=_shifted(axes, 0, -30),
+        ncols=3,
+        columnspacing=1.2,
+    )
 
 
 def flux_map(axes: Axes, dataset: xr.Dataset, title: str, others: list[Artist]) -> FieldMap:

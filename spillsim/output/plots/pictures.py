@@ -14,6 +14,7 @@ from matplotlib.patches import Patch
 from spillsim.output.measures import Measures
 from spillsim.output.plots import maps
 from spillsim.output.plots.ground_picture import draw_contours, ground_figure
+from spillsim.output.plots.plan_pictures import escape_figure, plan_figure, timeline_figure
 from spillsim.output.plots.style import (
     BLUE,
     INK,
@@ -215,10 +216,13 @@ def envelope_figure(dataset: xr.Dataset) -> Figure | None:
 
 FIGURES: dict[str, Callable[[xr.Dataset], Figure | None]] = {
     "hazard.png": hazard_figure,
+    "escape.png": escape_figure,
     "ground.png": ground_figure,
     "history.png": history_figure,
     "cloud.png": cloud_figure,
     "envelope.png": envelope_figure,
     "tanks.png": skin_figure,
     "tank-temperatures.png": temperature_figure,
+    "plan.png": plan_figure,
+    "timeline.png": timeline_figure,
 }

@@ -14,7 +14,7 @@ from matplotlib.patches import Circle, Patch, Polygon
 
 from spillsim.arrays import FloatArray
 from spillsim.geometry import outline as outlines
-from spillsim.output.plots.style import BLUE, INK, ORANGE, RED
+from spillsim.output.plots.style import BLUE, GREEN, INK, ORANGE, RED
 
 TANK: dict[str, Any] = {
     "facecolor": "#00798c30",
@@ -33,6 +33,13 @@ _DRAIN: dict[str, Any] = {
     "markerfacecolor": "white",
     "linestyle": "none",
     "markersize": 5,
+}
+
+_SHELTER: dict[str, Any] = _DRAIN | {
+    "marker": "^",
+    "markerfacecolor": GREEN,
+    "markersize": 9,
+    "zorder": 3.5,
 }
 
 _PLAN_STRENGTH = 0.5
@@ -68,7 +75,7 @@ def _leaking_diameter(scenario: Mapping[str, Any]) -> float:
 
 
 def draw_things(axes: Axes, scenario: Mapping[str, Any]) -> tuple[list[Artist], list[Label]]:
-    """Draw the tanks, drains and obstacles of a scenario or a study, as it is stored."""
+    """Draw the tanks, drains, shelters and obstacles of a scenario or a study, as it is stored."""
     drawn: list[Artist] = []
     labels: list[Label] = []
     source = scenario.get("source", {})
@@ -86,6 +93,9 @@ def draw_things(axes: Axes, scenario: Mapping[str, Any]) -> tuple[list[Artist], 
     for drain in scenario.get("drains", ()):
         drawn.append(axes.add_artist(Line2D(*np.transpose([drain["position"]]), **_DRAIN)))
         labels.append((drain["name"], drain["position"], 6))
+    for shelter in scenario.get("shelters", ()):
+        drawn.append(axes.add_artist(Line2D(*np.transpose([shelter["position"]]), **_SHELTER)))
+        labels.append((shelter["name"] or "Shelter", shelter["position"], -15))
     for obstacle in scenario.get("obstacles", ()):
         corners = np.array(obstacle["vertices"])
         if obstacle["type"] == "building":
@@ -114,6 +124,7 @@ def things_key(scenario: Mapping[str, Any]) -> list[Artist]:
         (bool(scenario.get("tanks")), Patch(label="Tank", **TANK)),
         (bool(_leaking_diameter(scenario)), Patch(label="Leaking tank", **_LEAKING)),
         (bool(scenario.get("drains")), Line2D([], [], label="Drain", **_DRAIN)),
+        (bool(scenario.get("shelters")), Line2D([], [], label="Shelter", **_SHELTER)),
         ("building" in kinds, Patch(label="Building", **_BUILDING)),
         ("wall" in kinds, Line2D([], [], label="Wall or kerb", **_WALL)),
     ]

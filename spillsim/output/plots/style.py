@@ -76,7 +76,8 @@ def new_figure(title: str, size: tuple[float, float], dpi: int = 150) -> Figure:
     figure = Figure(figsize=size, dpi=dpi, layout="constrained")
     FigureCanvasAgg(figure)
     heading = textwrap.fill(title, int(7 * size[0]), max_lines=2, placeholder="…")
-    figure.suptitle(heading, x=0.012, ha="left", fontsize=14, fontweight="bold")
+    if heading:
+        figure.suptitle(heading, x=0.012, ha="left", fontsize=14, fontweight="bold")
     return figure
 
 

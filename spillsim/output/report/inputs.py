@@ -16,6 +16,7 @@ _SMALLER = {
     **dict.fromkeys(("hole_diameter", "hole_diameters", "pipe_diameter"), ("mm", 1e3)),
     **dict.fromkeys(("min_depth", "smoke_point", "shell_thickness", "roof_thickness"), ("mm", 1e3)),
     **dict.fromkeys(("cooling_rate", "water_spray"), ("L/min/m²", 6e4)),
+    "flow": ("L/min", 6e4),
     "infiltration": ("mm/h", 3.6e6),
 }
 

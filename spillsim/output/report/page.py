@@ -16,6 +16,7 @@ from markupsafe import Markup, escape
 from spillsim.catalogue import FAMILIES
 from spillsim.output.files import summary
 from spillsim.output.measures import Measures
+from spillsim.output.report import plan
 from spillsim.output.report.inputs import input_rows
 from spillsim.output.report.table import Figure, Table
 from spillsim.output.report.tables import headline_tables, separation_tables
@@ -32,6 +33,8 @@ from spillsim.study.shared_site import SHARED
 _CAPTIONS = {
     "hazard.png": "The worst that each place sees at any time, for a surface facing the worst way. "
     "The dotted band is where one threshold's edge may really lie.",
+    "escape.png": "Burns are for the worst start, by the Green Book's probit, second hand. A "
+    "departure is safe while every start until then has under 1% of death.",
     "history.png": "How the pool and the fire develop.",
     "cloud.png": "The unlit pool and its vapour. The cloud is a screening estimate, which knows no "
     "terrain, obstacles or stability of the air.",
@@ -45,6 +48,7 @@ _CAPTIONS = {
     "societal-risk.png": "How often a fire kills at least N people; N is an expected number.",
     "risk-history.png": "The risk that would remain if every fire were put out at a given time.",
 }
+_OF_PLAN = ("plan.png", "timeline.png")
 _HEATING = "ρ c d dT/dt = ε q − ε σ (T⁴ − Ta⁴) − h (T − Ta) − water, on the dry steel. "
 _STEEL = {
     "atmospheric": (
@@ -256,6 +260,7 @@ def every_table(dataset: xr.Dataset) -> list[Table]:
     scenarios = _scenarios(dataset)
     return [
         *_result_tables(dataset, most_groups=math.inf),
+        *([plan.resources_table(dataset, math.inf)] if plan.has_plan(dataset) else []),
         *(table._replace(title=table.title or "Inputs") for table in _input_tables(dataset)),
         _models(scenarios)._replace(title="Models"),
         *(
@@ -265,24 +270,43 @@ def every_table(dataset: xr.Dataset) -> list[Table]:
     ]
 
 
+def _rendered(template: str, dataset: xr.Dataset, drawn: Mapping[str, bytes], **values: Any) -> str:
+    loader = jinja2.FileSystemLoader(Path(__file__).parent)
+    environment = jinja2.Environment(
+        loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters["unbroken"] = _unbroken
+    return environment.get_template(template).render(
+        title=dataset.attrs["title"],
+        warnings=summary.warnings_to_read(dataset),
+        plan=plan.plan_of(dataset),
+        plan_pictures={name: _embedded(drawn[name], "png") for name in _OF_PLAN if name in drawn},
+        **values,
+    )
+
+
+def plan_html(dataset: xr.Dataset, pictures: Mapping[str, bytes]) -> str:
+    return _rendered("plan_page.html.j2", dataset, pictures, alone=True)
+
+
 def report_html(
     dataset: xr.Dataset, pictures: Mapping[str, bytes], stills: Sequence[tuple[float, bytes]]
 ) -> str:
     finding = _study_finding(dataset) if summary.is_study(dataset) else _run_finding(dataset)
     scenarios = _scenarios(dataset)
     largest = float(dataset.elapsed[dataset.heat_release_rate.values.argmax()]) if stills else 0.0
-    loader = jinja2.FileSystemLoader(Path(__file__).parent)
-    template = jinja2.Environment(
-        loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True
-    )
-    template.filters["unbroken"] = _unbroken
-    return template.get_template("report.html.j2").render(
-        title=dataset.attrs["title"],
+    return _rendered(
+        "report.html.j2",
+        dataset,
+        pictures,
         version=dataset.attrs["spillsim_version"],
         finding=finding,
-        warnings=summary.warnings_to_read(dataset),
         tables=_result_tables(dataset),
-        pictures=[(_embedded(data, "png"), _CAPTIONS[name]) for name, data in pictures.items()],
+        pictures=[
+            (_embedded(data, "png"), _CAPTIONS[name])
+            for name, data in pictures.items()
+            if name not in _OF_PLAN
+        ],
         stills=[(clock(time), _embedded(data, "jpeg")) for time, data in stills],
         first_still=min(range(len(stills)), key=lambda i: abs(stills[i][0] - largest), default=0),
         inputs=_input_tables(dataset),

@@ -10,6 +10,7 @@ import xarray as xr
 
 from spillsim.output.files.summary import is_study
 from spillsim.output.measures import FLUX, Measures
+from spillsim.output.report.plan import escape_tables
 from spillsim.output.report.table import Figure, Table, or_word, per_year, table_of
 from spillsim.output.report.tank_tables import escalation_tables, tank_tables
 from spillsim.output.report.tree_tables import branch_tables
@@ -60,6 +61,8 @@ def exposure_note(scenarios: Collection[Mapping[str, Any]], advises: bool = True
     text = f"Deaths are by {text}{', and in the flash fire' * has_flash}."
     if advises and any(kind == "escape" for kind, _ in used):
         text += ' People run at once, which is mild: "purple-book" can give far more.'
+    if advises and any(kind == "evacuation" for kind, _ in used):
+        text += ' Evacuation is the best case: compare it with "path".'
     return text
 
 
@@ -105,16 +108,27 @@ def _run_tables(data: xr.Dataset) -> list[Table]:
         _cloud_table(data, scenario),
         _hazard_table(data),
         *([_lethality_table(data)] if "lethality" in data else []),
-        table_of(
-            data,
-            "Receivers",
-            ["Name", "Peak flux [kW/m²]", "Probability of death"],
-            data.receiver.values,
-            data.receiver_peak_heat_flux.values,
-            data.receiver_peak_fatality_probability.values,
-        )._replace(note=exposure_note([scenario], advises="lethality" not in data)),
+        _receivers_table(data)._replace(
+            note=exposure_note([scenario], advises="lethality" not in data)
+        ),
+        *escape_tables(data),
         *tank_tables(data),
     ]
+
+
+def _columns(data: xr.Dataset, wanted: Mapping[str, str]) -> dict[str, Any]:
+    """The values of each variable that a result has, by heading. An earlier one has fewer."""
+    return {heading: data[name].values for name, heading in wanted.items() if name in data}
+
+
+def _receivers_table(data: xr.Dataset) -> Table:
+    wanted = {
+        "receiver_peak_heat_flux": "Peak flux [kW/m²]",
+        "receiver_peak_fatality_probability": "Probability of death",
+        "receiver_peak_burn_probability": "Of second-degree burns",
+    }
+    columns = _columns(data, wanted)
+    return table_of(data, "Receivers", ["Name", *columns], data.receiver.values, *columns.values())
 
 
 def _cloud_table(data: xr.Dataset, scenario: Mapping[str, Any]) -> Table:
@@ -206,34 +220,41 @@ def _criteria_table(data: xr.Dataset) -> Table:
 
 def _people_table(data: xr.Dataset, most_groups: float) -> Table:
     note = exposure_note(json.loads(data.attrs["scenarios"]).values())
-    groups = data[["people", "population_individual_risk", "population_loss_of_life"]]
+    wanted = {
+        "population_individual_risk": "Individual risk [/yr]",
+        "population_loss_of_life": "Loss of life [/yr]",
+        "population_injuries": "Injuries [/yr]",
+    }
+    groups = data[["people", *filter(data.__contains__, wanted)]]
     if data.population.size > most_groups:
         note += f" These {most_groups} groups lose the most; tables.xlsx lists the rest."
         order = np.argsort(-data.population_loss_of_life.values, kind="stable")
         groups = groups.isel(population=order[: int(most_groups)])
+    columns = _columns(groups, wanted)
+    note += " Injuries are second-degree burns, in those who live." * ("expected_injuries" in data)
     return table_of(
         data,
         "People",
-        ["Name", "Number", "Individual risk [/yr]", "Loss of life [/yr]"],
+        ["Name", "Number", *columns],
         groups.population.values,
         [
             Figure(people, f"{people:.{9 if people > 1e5 else 6}g}")
             for people in groups.people.values
         ],
-        per_year(groups.population_individual_risk.values),
-        per_year(groups.population_loss_of_life.values),
+        *map(per_year, columns.values()),
     )._replace(note=note)
 
 
 def _study_tables(data: xr.Dataset, most_groups: float) -> list[Table]:
-    totals = [data.max_individual_risk.item(), data.potential_loss_of_life.item()]
-    names = ["Highest individual risk", "Potential loss of life"][
-        : 2 if data.population.size else 1
-    ]
+    wanted = {"max_individual_risk": "Highest individual risk"}
+    if data.population.size:
+        wanted |= {
+            "potential_loss_of_life": "Potential loss of life",
+            "expected_injuries": "Expected injuries",
+        }
+    totals = _columns(data, wanted)
     return [
-        table_of(
-            data, "Site risk", ["Quantity", "Per year"], names, per_year(totals[: len(names)])
-        ),
+        table_of(data, "Site risk", ["Quantity", "Per year"], totals, per_year(totals.values())),
         table_of(
             data,
             "Ground at risk",

@@ -65,3 +65,4 @@ class Constants(NamedTuple):
     flame_speed: float  # 1e9 if the fuel burns as it spreads
     kept_heat: FloatArray  # the heat-loss factor, by depth and age
     evaporation: tuple[float, float] = (0.0, 0.0)  # as `Weathering.fluxes`
+    uncovered: float = 1.0  # the share of the burning that foam leaves

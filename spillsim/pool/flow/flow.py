@@ -122,6 +122,10 @@ class Flow:
         start, ledger = self.time, self.ledger.copy()
         if self._weathering:
             self.constants = self.constants._replace(evaporation=self._weathering.fluxes)
+        if (quenching := self.spill.quenching) and until > quenching.start:
+            now = self.state()
+            share = quenching.share(start, until, now.burning_rate * now.burning_area)
+            self.constants = self.constants._replace(uncovered=share)
         rate, slope, _ = self.spill.release.piece(start)
         leak = start, rate / self.spill.fuel.density, slope / self.spill.fuel.density
         if start >= self.spill.ignition_time > 0:

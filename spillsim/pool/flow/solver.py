@@ -13,7 +13,7 @@ from spillsim.pool.flow.layout import SHOWN_TIME
 from spillsim.pool.flow.recorder import Recorder
 from spillsim.pool.flow.stepping import STEP, WORK
 from spillsim.pool.history import PoolState
-from spillsim.pool.spill import HORIZON, Spill
+from spillsim.pool.spill import Spill
 from spillsim.reading import limits
 from spillsim.runtime.progress import Tracker, silently
 from spillsim.scenario.schema import Scenario
@@ -37,10 +37,7 @@ _PROGRESS_STEPS = 100
 
 
 def _next_break(spill: Spill, time: float) -> float:
-    return min(
-        spill.release.piece(time)[2],
-        spill.ignition_time if time < spill.ignition_time else math.inf,
-    )
+    return min(one for one in (spill.release.piece(time)[2], *spill.breaks) if one > time)
 
 
 def _skip(flow: Flow, losses: np.ndarray, state: PoolState, horizon: float) -> None:
@@ -62,13 +59,14 @@ def _skip(flow: Flow, losses: np.ndarray, state: PoolState, horizon: float) -> N
 
 def _is_steady(flow: Flow, shifted: float, losses: np.ndarray, state: PoolState) -> bool:
     """`shifted` is the volume by which the depths moved while the `losses` ran up."""
+    quenching = flow.spill.quenching
+    if quenching and quenching.start <= flow.time < quenching.end:
+        return False
     if losses[entries.RELEASED]:
         return bool(shifted < _STEADY * losses[entries.RELEASED])
-    is_waiting = (
-        not state.burning_area
-        and not losses[entries.SOAKED]
-        and flow.time < flow.spill.ignition_time
-    )
+    is_unlit = not state.burning_area and flow.time < flow.spill.ignition_time
+    is_covered = quenching is not None and flow.time >= quenching.end
+    is_waiting = (is_unlit or is_covered) and not losses[entries.SOAKED]
     shifted -= losses[entries.EVAPORATED]
     return is_waiting and shifted < 1e-4 * state.mass_in_pool / flow.spill.fuel.density
 
@@ -98,9 +96,11 @@ def solve_flow(scenario: Scenario, spill: Spill, track: Tracker | None = None) -
     flow, release = Flow(scenario, spill), spill.release
     recorder = Recorder(flow)
     average = _Average(flow, recorder.states[0])
-    horizon = max(HORIZON + spill.ignition_time, scenario.time.end or 0.0)
+    horizon = spill.horizon(scenario.time.end)
     endless = release.end_time >= NEVER
-    shown = scenario.time.end or (spill.ignition_time + SHOWN_TIME if endless else horizon)
+    shown = scenario.time.end or (
+        spill.ignition_time + SHOWN_TIME if endless and not spill.quenching else horizon
+    )
     likely_end = min(shown, max(min(release.end_time, shown), spill.ignition_time) + 300)
     tick, ticks = (track or silently)("Flow", _PROGRESS_STEPS), 0
     span, time_acceleration, most_work, is_out = 0.02, 1.0, float(limits.FLOW_WORK), False
@@ -125,7 +125,7 @@ def solve_flow(scenario: Scenario, spill: Spill, track: Tracker | None = None) -
             shifted = np.abs(cells.depth - depths).sum() * flow.layout.cell**2
             if _is_steady(flow, shifted, losses, state):
                 steady = losses
-            elif average.is_due(state):
+            elif average.is_due(state) and flow.constants.uncovered == 1:
                 steady = average.steady_losses(state)
         if steady is not None:
             _skip(flow, steady, state, horizon)

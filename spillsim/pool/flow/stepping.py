@@ -105,7 +105,7 @@ def _update_depths(
                 wetness, burning = min(max(depth / least, LEAST_WETNESS), 1.0), 0.0
                 if cells.lit_at[j, i] <= time:
                     kept = kept_heat(constants.kept_heat, max(depth, least), cells.age[j, i])
-                    burning = cells.deep_rate[j, i] * kept
+                    burning = cells.deep_rate[j, i] * kept * constants.uncovered
                     cells.age[j, i] += wetness * long_dt
                 elif evaporates:
                     gone = min(evaporate(cells, constants, j, i, wetness * long_dt, ledger), depth)

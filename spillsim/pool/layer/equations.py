@@ -193,18 +193,32 @@ def layer_states(
         age = min(max(exposure, 0.0) / area, max(time - spill.ignition_time, 0.0))
         return pool_rate * spill.heat_loss_factor(depth, age, pool_rate) / density
 
-    inflow, states = leak_rate / density, []
-    for mode, own, shape, vapour in zip(modes, entries, shapes, vapours, strict=True):
+    def falls(mode: Mode, own: Sequence[float], shape: LayerState) -> tuple[float, float]:
+        """Of the layer itself, and of its film."""
         # A residue stands for scattered puddles, each still at the minimum depth.
         felt = least if mode.regime is Regime.RESIDUE else shape.depth
-        regression = shape.burning_area * falling(felt, own[EXPOSURE], shape.burning_area)
-        ring, speed, at_edge = shape.ring, 0.0, 0.0
+        lit_film = shape.ring.front_area - shape.film.inner_area if shape.ring and shape.film else 0
+        return (
+            falling(felt, own[EXPOSURE], shape.burning_area),
+            falling(least, own[FILM_EXPOSURE], lit_film),
+        )
+
+    rates, uncovered = list(map(falls, modes, entries, shapes)), 1.0
+    if spill.quenching:
+        natural = sum(
+            fall * one.burning_area + (at_edge * one.ring.burning_area if one.ring else 0.0)
+            for (fall, at_edge), one in zip(rates, shapes, strict=True)
+        )
+        uncovered = spill.quenching.share(time, time, density * natural)
+
+    inflow, states = leak_rate / density, []
+    for mode, (fall, at_edge), shape, vapour in zip(modes, rates, shapes, vapours, strict=True):
+        regression, at_edge = uncovered * fall * shape.burning_area, uncovered * at_edge
+        ring, speed = shape.ring, 0.0
         if mode.regime is Regime.SPREADING:
             speed = spreading.front_speed(shape.depth, spill.fuel, spill.surface)
-        if ring and mode.film:
-            fall = falling(least, own[FILM_EXPOSURE], ring.front_area - mode.film.inner_area)
-            ring = ring._replace(regression=fall * ring.burning_area)
-            at_edge = fall
+        if ring:
+            ring = ring._replace(regression=at_edge * ring.burning_area)
         surplus = inflow - regression - (0.0 if ring else vapour)
         changes = regression, surplus, speed, at_edge, vapour, warming
         states.append(LayerState(*shape[:5], ring, shape.film, *changes))

@@ -1,6 +1,7 @@
 """A layer among tanks, buildings and walls. Only those that its fuel meets have any effect."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -8,6 +9,7 @@ import shapely
 from spillsim.pool.layer.history import LayerHistory
 from spillsim.pool.layer.solver import solve_pool
 from spillsim.pool.layer.spill import spill_of
+from spillsim.pool.spill import Quenching
 from spillsim.scenario.floor_space import leaking_tank, tanks_on_floor
 from spillsim.scenario.obstacles import Obstacle, Wall
 from spillsim.scenario.schema import Scenario
@@ -32,7 +34,7 @@ def _is_overtopped(wall: Wall, history: LayerHistory) -> bool:
     return history.deepest_beyond(next(met, math.inf) * (1 - 1e-9)) > wall.height
 
 
-def solve_layer(scenario: Scenario) -> LayerHistory:
+def solve_layer(scenario: Scenario, quenching: Quenching | None = None) -> LayerHistory:
     """Solve the pool, add whatever it meets, and solve it again until it meets nothing new.
 
     A wall that the fuel runs over is then taken away, which errs toward the larger fire.
@@ -46,8 +48,9 @@ def solve_layer(scenario: Scenario) -> LayerHistory:
     waiting += [] if getattr(source, "elevation", 0.0) else scenario.obstacles
     extent, crossed = _ROOM_TO_GROW * (own.diameter if own else 1.0), list[Wall]()
     while True:
-        history = solve_pool(spill_of(scenario, met, extent), scenario.time.end)
-        spill, reach = history.spill, history.peak("spread_distance").spread_distance
+        spill = replace(spill_of(scenario, met, extent), quenching=quenching)
+        history = solve_pool(spill, scenario.time.end)
+        reach = history.peak("spread_distance").spread_distance
         is_cramped = bool(met) and spill.wall is None and reach > 0.9 * extent
         if is_cramped or not met:
             extent = _ROOM_TO_GROW * reach + 1

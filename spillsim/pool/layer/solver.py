@@ -20,7 +20,6 @@ from spillsim.pool.layer.equations import (
 from spillsim.pool.layer.history import LayerHistory, Stretch
 from spillsim.pool.layer.regimes import Exit, Regimes
 from spillsim.pool.layer.spill import LayerSpill
-from spillsim.pool.spill import HORIZON
 
 _TOLERANCE = 1e-7
 _MOST_STRETCHES = 200_000
@@ -102,7 +101,7 @@ def _integrate(
 
 def solve_pool(spill: LayerSpill, end_time: float | None = None) -> LayerHistory:
     """Follow a pool until it has burned out, or to the horizon."""
-    horizon = max(HORIZON + spill.ignition_time, end_time or 0.0)
+    horizon = spill.horizon(end_time)
     regimes = Regimes(spill)
     state, time, settled_since = regimes.start(), 0.0, 0.0
     stretches: list[Stretch] = []
@@ -112,7 +111,7 @@ def solve_pool(spill: LayerSpill, end_time: float | None = None) -> LayerHistory
         layers = _Dynamics(spill, regimes, time).layers(time, np.array(state))
         regimes.pass_flame_on(time, layers)
         dynamics = _Dynamics(spill, regimes, time)
-        breaks = [spill.ignition_time, *(mode.all_lit_at for mode in regimes.modes)]
+        breaks = [*spill.breaks, *(mode.all_lit_at for mode in regimes.modes)]
         for index, layer in enumerate(layers):
             regimes.largest_areas[index] = max(regimes.largest_areas[index], layer.area)
         exits = regimes.exits(time)

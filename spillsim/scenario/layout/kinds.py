@@ -6,6 +6,7 @@ from spillsim.reading import names
 from spillsim.reading.readers import Quantity, Reader
 from spillsim.reading.sections import Section, reader_of
 from spillsim.scenario.obstacles import Building, Wall
+from spillsim.scenario.response import Shelter
 from spillsim.scenario.study import Population
 from spillsim.scenario.targets import Receiver, Tank
 from spillsim.scenario.terrain import Drain
@@ -39,6 +40,7 @@ KINDS = {
         Kind("wall", "obstacles", Wall, ("Polygon", "LineString")),
         Kind("drain", "drains", Drain, ("Point", "Polygon")),
         Kind("receiver", "receivers", Receiver, ("Point",)),
+        Kind("shelter", "shelters", Shelter, ("Point",)),
         Kind("population", "population", Population, ("Polygon", "Point")),
     )
 }

@@ -1,0 +1,1 @@
+"""The way of least dose, from every place and at every time."""

@@ -1,0 +1,146 @@
+"""The heat on the lattice through a whole fire: at some moments, and linear between them."""
+
+import math
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from spillsim.arrays import FloatArray
+from spillsim.effects.flux import beyond_reach
+from spillsim.effects.flux_maps import FluxOnGrid
+from spillsim.effects.people.evacuation.barriers import Barriers
+from spillsim.effects.people.evacuation.lattice import Lattice
+from spillsim.fire.timeline import Timeline
+from spillsim.numerics.moments import Moments
+from spillsim.numerics.sampler import EVERY_NODE, Nodes
+from spillsim.numerics.tolerances import Tolerances
+from spillsim.physics import harm
+from spillsim.radiation.flame import Flame
+from spillsim.radiation.methods import Radiator
+from spillsim.runtime.threads import in_turn
+
+# The lattice's extent is found from this many flames, each tried on this many points a side.
+_FLAMES_TRIED, _POINTS_TRIED = 8, 41
+
+# Two states of the fire that differ by less than this share have the same heat.
+_UNCHANGED = 1e-3
+
+
+def lattice_round(
+    timeline: Timeline, radiator: Radiator, barriers: Barriers, height: float, across: int
+) -> Lattice:
+    """Over all the ground that is ever unsafe, with `across` cells along its longer side."""
+    flames = timeline.telling_flames(timeline.moments())
+    origin = timeline.fires[0].history.spill.outlet.centre
+    places = [origin + np.array([[-1.0, -1.0], [1.0, 1.0]]), *(one.overhang for one in flames)]
+    chosen = flames[:: len(flames) // _FLAMES_TRIED + 1]
+    chosen += sorted(flames, key=lambda one: one.radiated_power)[-2:]
+    for flame in dict.fromkeys(chosen):
+        low, high = flame.hull.min(axis=0), flame.hull.max(axis=0)
+        margin = beyond_reach(flame, harm.SAFE_FLUX)
+        step = (high - low + 2 * margin) / (_POINTS_TRIED - 1)
+        tried = low - margin + step * np.indices((_POINTS_TRIED,) * 2).reshape(2, -1).T
+        flux = radiator.without_shadows(
+            flame, np.pad(tried, ((0, 0), (0, 1)), constant_values=height)
+        )
+        places += [tried[flux.flux >= harm.SAFE_FLUX] + way * step for way in (-1, 1)]
+    every = np.concatenate(places)
+    cell = float(np.ptp(every, axis=0).max()) / across
+    # Not a whole number of cells from the source, or a wall drawn through it would hit every node.
+    first = np.floor((every.min(axis=0) - origin) / cell) - 2.37
+    counts = np.ceil((every.max(axis=0) - origin) / cell - first).astype(int) + 3
+    return Lattice(origin + cell * first, tuple(counts.tolist()), cell, height, barriers)
+
+
+def _moments(timeline: Timeline, spacing: float, escape_time: float) -> FloatArray:
+    """A flow's small jumps are spread over an `escape_time`, so that they count as slow changes."""
+    abrupt = [time for fire in timeline.fires for time in (fire.start, fire.end) if time < math.inf]
+    end = max(min(fire.end, fire.history.last_time) for fire in timeline.fires)
+    times = Moments.merged([timeline.moments(), Moments.round_jumps(abrupt)], 0.0, end).every(
+        spacing
+    )
+    is_small_jump = np.append((np.diff(times) < 1e-6) & ~np.isin(times[1:], abrupt), False)
+    is_small_jump[0] = False
+    earlier = times[is_small_jump] - 1.01 * escape_time
+    return np.union1d(times[~is_small_jump], earlier[earlier > times[np.roll(is_small_jump, -1)]])
+
+
+class Heat:
+    """`safe_from` is the time [s] from which the flux at each node stays harmless, and
+    `sheltering_from` that from which a shelter there would hold.
+    """
+
+    def __init__(
+        self,
+        timeline: Timeline,
+        radiator: Radiator,
+        lattice: Lattice,
+        tolerances: Tolerances,
+        escape_time: float,
+    ) -> None:
+        self.times = _moments(timeline, tolerances.dose_spacing, escape_time)
+        flames, last = list[Flame | None](), np.empty(0)
+        for time in self.times.tolist():
+            state = np.array(timeline.state(time))
+            if not flames or (np.abs(state - last) > _UNCHANGED * last).any():
+                flame, last = timeline.at(time), state
+            flames.append(flame)
+        flux = FluxOnGrid(timeline, radiator, lattice.grid, tolerances)
+        nothing = np.zeros(len(lattice.places), np.float32)
+
+        def rates(flame: Flame | None) -> FloatArray:
+            return (
+                harm.dose_rate(flux(flame, EVERY_NODE).flux.astype(np.float32))
+                if flame
+                else nothing
+            )
+
+        def burning(flame: Flame | None) -> NDArray[np.bool_]:
+            parts = flame.separate_flames if flame else ()
+            grounds = [one.ground for one in parts if one.main.clearance <= harm.BODY_HEIGHT]
+            return lattice.covering(shapely.union_all(grounds)) if grounds else nothing > 0
+
+        distinct = list(dict.fromkeys(flames))
+        found = dict(
+            zip(
+                distinct,
+                zip(in_turn(rates, distinct), map(burning, distinct), strict=True),
+                strict=True,
+            )
+        )
+        self._rates, self._fires = zip(*(found[flame] for flame in flames), strict=True)
+        self.highest_rate = np.maximum.reduce([rate for rate, _ in found.values()])
+        self.ever_burns = np.logical_or.reduce([fire for _, fire in found.values()])
+        self.safe_from = np.where(lattice.is_rim, 0.0, self._last_above(harm.SAFE_FLUX))
+        self.sheltering_from = self._last_above(harm.PURPLE_BOOK_LETHAL_FLUX)
+
+    def _last_above(self, flux: float) -> FloatArray:
+        found, limit = np.zeros(len(self._rates[0])), flux ** (4 / 3)
+        for until, rate, fire in zip(
+            [*self.times[1:], math.inf], self._rates, self._fires, strict=True
+        ):
+            found[(rate >= limit) | fire] = until
+        return found
+
+    def _between(
+        self, values: tuple[NDArray[np.generic], ...], time: float, nodes: Nodes
+    ) -> FloatArray:
+        before, share = bracket(self.times, time)
+        first, second = (np.asarray(one[nodes], np.float32) for one in values[before : before + 2])
+        return first + np.float32(share) * (second - first)
+
+    def rate(self, time: float, nodes: Nodes = EVERY_NODE) -> FloatArray:
+        """The dose in a second."""
+        return self._between(self._rates, time, nodes)
+
+    def fire(self, time: float, nodes: Nodes = EVERY_NODE) -> FloatArray:
+        """From 0, where the ground is clear, to 1."""
+        return self._between(self._fires, time, nodes)
+
+
+def bracket(times: FloatArray, time: float) -> tuple[int, float]:
+    """Return the first of the two `times` round a time, and the share of the way to the second."""
+    before = min(max(int(times.searchsorted(time, "right")) - 1, 0), len(times) - 2)
+    share = (time - times[before]) / (times[before + 1] - times[before])
+    return before, min(max(float(share), 0.0), 1.0)

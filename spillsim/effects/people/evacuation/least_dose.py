@@ -1,0 +1,147 @@
+"""The least dose still to come, for every node and time, from one pass back through the fire."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import maximum_filter
+
+from spillsim.arrays import FloatArray
+from spillsim.effects.people.evacuation.barriers import barriers_of
+from spillsim.effects.people.evacuation.heat import Heat, bracket, lattice_round
+from spillsim.effects.people.evacuation.lattice import Footholds
+from spillsim.effects.people.evacuation.marching import THROUGH_FIRE, settle, step_back
+from spillsim.fire.timeline import Timeline
+from spillsim.numerics.sampler import EVERY_NODE, Nodes
+from spillsim.radiation.methods import Radiator
+from spillsim.scenario.conditions import EvacuationExposure
+from spillsim.scenario.schema import Scenario
+
+# The longest escape is taken to cover this share of the lattice's longer side.
+_LONGEST_WAY = 0.75
+
+# A second on the way counts as at least this dose, which is far too small to harm. Otherwise people
+# would dawdle for ever to save a trace.
+_HASTE = np.float32(0.03)
+
+# Of the steps through a changing fire, at most about this many are kept.
+_MOST_KEPT = 600
+
+
+class LeastDose:
+    """While the fire changes quickly, time is stepped back by one cell's run at a time. Where it
+    changes little during an escape, it is taken to stand still, which costs only a few sweeps.
+    """
+
+    def __init__(self, scenario: Scenario, timeline: Timeline, radiator: Radiator) -> None:
+        exposure = scenario.exposure
+        assert isinstance(exposure, EvacuationExposure)
+        tolerances, self.reaction_time = scenario.numerics.tolerances, exposure.reaction_time
+        self.barriers, across = barriers_of(scenario), tolerances.escape_cells
+        self.lattice = lattice_round(
+            timeline, radiator, self.barriers, scenario.grid.height, across
+        )
+        self.step = self.lattice.cell / exposure.escape_speed
+        self.escape_time = _LONGEST_WAY * across * self.step
+        self.heat = Heat(timeline, radiator, self.lattice, tolerances, self.escape_time)
+        self.safe_from = self.heat.safe_from.copy()
+        nodes, weights = self.lattice.footholds(self.barriers.doors)
+        self.doors = nodes[np.arange(len(nodes)), weights.argmax(axis=1)]
+        self.safe_from[self.doors] = np.minimum(self.safe_from, self.heat.sheltering_from)[
+            self.doors
+        ]
+        times, self._kept = zip(*reversed(list(self._backward())), strict=True)
+        self._times = np.array(times)
+
+    def _stretches(self) -> list[tuple[float, float]]:
+        """The spans of time to step through: an escape's length before each quick change."""
+        times, found = self.heat.times, list[tuple[float, float]]()
+        is_short = np.diff(times) < self.escape_time
+        for time in times[np.append(is_short, True) | np.append(False, is_short)].tolist():
+            start = max(time - self.escape_time, 0.0)
+            if found and start <= found[-1][1]:
+                start = found.pop()[0]
+            found.append((start, time))
+        return found
+
+    def _on_lattice(self, values: NDArray[np.generic]) -> Any:
+        return values.reshape(self.lattice.shape)
+
+    def _backward(self) -> Iterator[tuple[float, FloatArray]]:
+        """Yield ever earlier times, each with the least dose to come at every node."""
+        stretches, moments = self._stretches(), self.heat.times
+        stride = math.ceil(sum(end - start for start, end in stretches) / self.step / _MOST_KEPT)
+        time, values = float(moments[-1]), np.zeros(len(self.safe_from), np.float32)
+        yield time, values
+        for start, end in [*reversed(stretches), (0.0, 0.0)]:
+            for earlier in moments[(moments >= end) & (moments < time)][::-1].tolist():
+                time, values = earlier, self._settled(earlier, time, values)
+                yield time, values
+            steps, count = self._stepped(end, values), math.ceil((end - start) / self.step)
+            for number, (time, values) in enumerate(itertools.islice(steps, count), 1):
+                if number % max(stride, 1) == 0 or number == count:
+                    yield time, values
+
+    def _stepped(self, time: float, values: FloatArray) -> Iterator[tuple[float, FloatArray]]:
+        heat, shaped = self.heat, self._on_lattice
+        soon = later = values + np.float32(THROUGH_FIRE) * heat.fire(time)
+        while True:
+            time -= self.step
+            dose, values = (
+                self.dose_of_step(time + self.step / 2),
+                np.empty_like(values),
+            )
+            arrays = map(shaped, (self.safe_from <= max(time, 0.0), dose, soon, later, values))
+            step_back(self.lattice.openings, *arrays)
+            soon, later = values + np.float32(THROUGH_FIRE) * heat.fire(time), soon
+            yield time, values
+
+    def _settled(self, time: float, later: float, values: FloatArray) -> FloatArray:
+        """From the `values` at a `later` time. Whoever has no way out waits until then."""
+        heat, is_safe = self.heat, self.safe_from <= time
+        fire, rate = np.float32(THROUGH_FIRE) * heat.fire(time), heat.rate(time)
+        waiting = np.float32((later - time) / 2) * (rate + heat.rate(later))
+        values = np.where(is_safe, np.float32(0), values + waiting + fire)
+        arrays = is_safe, self.dose_of_step(time), fire, values, values + fire
+        settle(self.lattice.openings, *map(self._on_lattice, arrays))
+        return values
+
+    def dose_of_step(self, time: float, nodes: Nodes = EVERY_NODE) -> FloatArray:
+        return np.float32(self.step) * np.maximum(self.heat.rate(time, nodes), _HASTE)
+
+    def to_come(self, time: float, nodes: Nodes = EVERY_NODE) -> FloatArray:
+        """For someone who is at each node at a time, and already running."""
+        before, share = bracket(self._times, time)
+        first, second = (one[nodes] for one in self._kept[before : before + 2])
+        return np.float32(1 - share) * first + np.float32(share) * second
+
+    def _after_start(self, start: float, nodes: Nodes) -> FloatArray:
+        heat, end = self.heat, start + self.reaction_time
+        times = [start, *heat.times[(heat.times > start) & (heat.times < end)].tolist(), end]
+        rates = np.array([heat.rate(time, nodes) for time in times])
+        arriving = np.max([heat.fire(time, nodes) for time in times], axis=0) - heat.fire(
+            start, nodes
+        )
+        change = np.trapezoid(rates - rates[0], np.float32(np.subtract(times, start)), axis=0)
+        return self.to_come(end, nodes) + change + np.float32(THROUGH_FIRE) * arriving
+
+    def after_start(self, start: float, people: Footholds) -> FloatArray:
+        """The dose of each person who is alerted at a time, less what they would get while they
+        react if the flux stayed as it is. The caller has that more exactly.
+        """
+        nodes, weights = people
+        if nodes.size > len(self.safe_from):
+            values = self._after_start(start, EVERY_NODE)[nodes]
+        else:
+            values = self._after_start(start, nodes.ravel()).reshape(nodes.shape)
+        return np.asarray(np.einsum("ij,ij->i", values, weights))
+
+    def may_exceed(self, dose: float, people: Footholds) -> NDArray[np.bool_]:
+        """Who could ever get such a dose. It errs toward too many."""
+        highest = self.reaction_time * self.heat.highest_rate
+        highest += np.maximum.reduce(self._kept) + dose * self.heat.ever_burns
+        is_risky = maximum_filter(self._on_lattice(highest >= dose), 5).ravel()
+        return np.asarray(is_risky[people.nodes].any(axis=1))

@@ -1,0 +1,247 @@
+"""The map and the timeline of the pre-incident plan, and the maps of burns and of escape."""
+
+import json
+import math
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from spillsim.arrays import FloatArray
+from spillsim.output.plots import maps
+from spillsim.output.plots.style import (
+    BLUE,
+    GREEN,
+    INK,
+    ORANGE,
+    RED,
+    new_figure,
+    short,
+    tidy_chart,
+)
+from spillsim.output.report import plan
+from spillsim.output.wording import clock, time_unit
+
+_ROUTE: dict[str, Any] = {"color": GREEN, "linewidth": 2.2, "zorder": 3}
+
+# The longest stay [s] of each band, in fire gear.
+_BANDS = {
+    30: ("Under 30 s", "#e8756a"),
+    180: ("30 s to 3 min", "#f7b267"),
+    1e6: ("Over 3 min", "#fde9a9"),
+}
+_MONITOR_COLOURS = (BLUE, "#7b4fa3", "#00a0b0", "#8c6d4f", "#d6619f")
+
+
+def draw_routes(axes: Axes, dataset: xr.Dataset) -> list[Artist]:
+    """Return what stands for them in a legend."""
+    if "escape_route" not in dataset:
+        return []
+    routes, trapped = dataset.escape_route.values, dataset.receiver_trapped.values == 1
+    moves = np.ptp(routes, axis=1).any(axis=1) & ~trapped
+    for route in routes[moves]:
+        axes.plot(*route.T, **_ROUTE, scalex=False, scaley=False)
+        last = route[(route != route[-1]).any(axis=1)][-1]
+        arrow = {"arrowstyle": "-|>", "color": GREEN, "linewidth": 2, "shrinkA": 0, "shrinkB": 0}
+        axes.annotate("", route[-1], route[-1] - 0.01 * (route[-1] - last), arrowprops=arrow)
+    style: dict[str, Any] = {
+        "color": RED,
+        "markersize": 10,
+        "markeredgecolor": "white",
+        "zorder": 4,
+    }
+    marks = axes.plot(
+        *routes[trapped, 0].T, "X", **style, label="Trapped", scalex=False, scaley=False
+    )
+    way = Line2D([], [], label="Way of least dose", **_ROUTE)
+    return [*[way] * bool(moves.any()), *marks[: int(trapped.any())]]
+
+
+def _draw_site(axes: Axes, dataset: xr.Dataset) -> None:
+    maps.burning_tanks(axes, dataset)
+    maps.draw_site(axes, dataset)
+    maps.pool_line(axes, maps.boundary(dataset, "largest_pool"))
+
+
+def _bands(
+    axes: Axes, dataset: xr.Dataset, values: FloatArray, bands: dict[float, tuple[str, str]]
+) -> list[Artist]:
+    """Fill each band up to its time. The inverse of a time is smooth where the time is infinite."""
+    levels = [*(1 / limit for limit in reversed(bands)), 2e3]
+    colours = [colour for _, colour in reversed(bands.values())]
+    axes.contourf(
+        dataset.x, dataset.y, 1 / np.maximum(values, 1e-3), levels, colors=colours, zorder=0.5
+    )
+    return [Patch(facecolor=colour, label=label) for label, colour in bands.values()]
+
+
+def plan_figure(dataset: xr.Dataset) -> Figure | None:
+    if not plan.has_plan(dataset):
+        return None
+    tallness = np.ptp(dataset.y.values) / np.ptp(dataset.x.values)
+    figure = new_figure(
+        dataset.attrs["title"], (8.5, 2.2 + 7.2 * np.clip(tallness, 0.4, 1.05)), 130
+    )
+    axes, (work, gear) = figure.subplots(), dataset.stay_time.values
+    bands = {
+        limit: (f"Fire gear†: {text.lower()}", colour) for limit, (text, colour) in _BANDS.items()
+    }
+    key = _bands(axes, dataset, gear, bands)
+    line: dict[str, Any] = {"linewidths": 1.1, "linestyles": "dashed", "colors": INK}
+    axes.contour(
+        dataset.x, dataset.y, 1 / np.maximum(work, 1) * (dataset.peak_heat_flux > 0), [1e-5], **line
+    )
+    key.append(
+        Line2D(
+            [],
+            [],
+            color=INK,
+            linewidth=1.1,
+            linestyle="dashed",
+            label="Work clothes†: no limit outside",
+        )
+    )
+    fires = plan.listed_fires(dataset)
+    fires = fires.isel(fire=fires.fire_monitor_area.values > 0)
+    for name, places, colour in zip(
+        fires.fire.values, fires.monitor_position.values, _MONITOR_COLOURS, strict=False
+    ):
+        axes.contourf(
+            dataset.x, dataset.y, places, [0.5, 1.5], colors=[colour], alpha=0.3, zorder=1
+        )
+        axes.contour(dataset.x, dataset.y, places, [0.5], colors=colour, linewidths=1, zorder=1)
+        label = f"Monitor reaches {'the spill' if name == 'Spill' else short(name, 16)}"
+        key.append(Patch(facecolor=(colour, 0.3), edgecolor=colour, label=label))
+    _draw_site(axes, dataset)
+    key += draw_routes(axes, dataset) + maps.site_key(dataset, "Largest pool")
+    maps.frame_map(axes, dataset, "How long a crew can stay, at the fire's worst")
+    figure.legend(handles=key, loc="outside lower center", ncols=3)
+    return figure
+
+
+def _departure_bands(dataset: xr.Dataset) -> dict[float, tuple[str, str]]:
+    latest = dataset.latest_departure.values
+    longest = latest[np.isfinite(latest)].max(initial=0.0)
+    steps = [5, 10, 20, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 21600, 86400, 7e5, 4e7]
+    limits = steps[: int(np.searchsorted(steps, longest)) + 1]
+    limits = limits[:: -math.ceil(len(limits) / 5)][::-1]
+    colours = ("#c9442f", "#ee7f4b", "#f7b267", "#fad78c", "#fdf0c2")
+    labels = (
+        f"Leave within {clock(limit).removesuffix(' 00 s').removesuffix(' 00 min')}"
+        for limit in limits
+    )
+    bands = dict(zip(limits, zip(labels, colours, strict=False), strict=True))
+    return {0.01: ("No start is safe", "#7a1f3d"), **bands}
+
+
+def escape_figure(dataset: xr.Dataset) -> Figure | None:
+    if "latest_departure" not in dataset or not dataset.peak_burn_probability.any():
+        return None
+    tallness = np.ptp(dataset.y.values) / np.ptp(dataset.x.values)
+    figure = new_figure(dataset.attrs["title"], (12, 2.2 + 4.3 * np.clip(tallness, 0.3, 1.4)), 130)
+    left, right = figure.subplots(1, 2)
+    levels = {level: f"{level:.0%}" for level in (0.01, 0.5)}
+    burns = maps.FieldMap(left, dataset, Normalize(0, 1), maps.from_white("Oranges", 0.8), levels)
+    burns.add_key(
+        "Probability", {n / 4: n / 4 for n in range(5)}, maps.site_key(dataset, "Largest pool")
+    )
+    burns.show(dataset.peak_burn_probability.values)
+    maps.frame_map(left, dataset, "Second-degree burns or worse")
+    key = _bands(right, dataset, dataset.latest_departure.values, _departure_bands(dataset))
+    for axes in (left, right):
+        _draw_site(axes, dataset)
+    kind = json.loads(dataset.attrs["scenario"])["exposure"]["type"]
+    maps.frame_map(right, dataset, f'Latest safe departure after the leak begins, by "{kind}"')
+    maps.legend_below(right, key + draw_routes(right, dataset))
+    return figure
+
+
+def timeline_figure(dataset: xr.Dataset) -> Figure | None:
+    if not plan.has_plan(dataset):
+        return None
+    scenario, fires = json.loads(dataset.attrs["scenario"]), plan.listed_fires(dataset)
+    starts, ends, controls = (
+        fires[f"fire_{name}"].values for name in ("start_time", "out_time", "control_start")
+    )
+    failures = dict(
+        zip(dataset.tank.values.tolist(), dataset.tank_failure_time.values, strict=True)
+    )
+    names = fires.fire.values.tolist()
+    names += [name for name, time in failures.items() if time < math.inf and name not in names]
+    names = names[: plan.MOST_FIRES]
+    events = [
+        *starts,
+        *ends[np.isfinite(controls)],
+        ends[0],
+        *failures.values(),
+        *(one["start"] for one in scenario["foam"]),
+    ]
+    last = 1.3 * max(
+        [time for time in events if time < math.inf and time > 0],
+        default=float(dataset.elapsed[-1]),
+    )
+    seconds, unit = time_unit(last)
+    figure = new_figure("", (8.5, 1.5 + 0.36 * len(names)), 130)
+    axes = figure.subplots()
+
+    def bar(row: int, start: float, end: float, colour: str) -> None:
+        if start < end:
+            axes.barh(row, (min(end, last) - start) / seconds, 0.5, start / seconds, color=colour)
+
+    for row, (start, end, control) in enumerate(zip(starts, ends, controls, strict=True)):
+        bar(row, start, min(end, control), ORANGE)
+        bar(row, control, end, "#8fb8de")
+        text = (
+            "does not catch fire"
+            if start == math.inf
+            else "burns on"
+            if end == math.inf
+            else f"out after {clock(end)}"
+        )
+        axes.text(
+            0.995 * last / seconds,
+            row,
+            text,
+            size=8.5,
+            ha="right",
+            va="center",
+            bbox=maps.LABEL_BOX,
+        )
+    bar(0, 0.0, starts[0], "#c4cad1")
+    marks: dict[str, Any] = {"linestyle": "none", "markersize": 8, "clip_on": False, "zorder": 3}
+    failing = [
+        (failures[name] / seconds, row)
+        for row, name in enumerate(names)
+        if failures.get(name, math.inf) < math.inf
+    ]
+    foaming = [
+        (one["start"] / seconds, names.index(one["target"]) if one["target"] in names else 0)
+        for one in scenario["foam"]
+        if one["target"] in (*names, "spill")
+    ]
+    key: list[Artist] = [Patch(color="#c4cad1", label="Not yet alight")] * bool(starts[0])
+    key += [Patch(color=ORANGE, label="Burning")]
+    key += [Patch(color="#8fb8de", label="Shrinking under foam")] * bool(
+        np.isfinite(controls).any()
+    )
+    for points, marker, colour, label in (
+        (foaming, "v", BLUE, "Foam starts"),
+        (failing, "X", RED, "Tank fails"),
+    ):
+        key += (
+            axes.plot(*np.transpose(points), marker=marker, color=colour, label=label, **marks)
+            if points
+            else []
+        )
+    axes.set_yticks(range(len(names)), [short(name, 20) for name in names], color=INK)
+    axes.set(xlim=(0, last / seconds), ylim=(len(names) - 0.5, -0.5), title="What burns when")
+    axes.set_xlabel(f"Time since the leak began [{unit}]")
+    figure.legend(handles=key, loc="outside lower center", ncols=5)
+    tidy_chart(axes)
+    return figure

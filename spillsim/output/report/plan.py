@@ -1,0 +1,208 @@
+"""The pre-incident plan's words and tables. † marks a figure that was not seen in its standard."""
+
+import json
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from spillsim.output.measures import Measures
+from spillsim.output.report.table import Figure, Table, table_of
+from spillsim.output.wording import clock
+from spillsim.physics.foam import METHODS
+from spillsim.scenario.response import Firefighting
+
+# More fires than this would not fit on the plan's page.
+MOST_FIRES = 9
+_MOST_NAMED = 6
+
+_FOAM_RULE = (
+    "Foam acts by a planning rule, not by physics: with the standard's rate for all that is "
+    "alight, the fire shrinks to nothing over the control time. With less, it burns on. Fuel that "
+    "still leaks is covered, and does not relight."
+)
+BEST_CASE = (
+    "Evacuation is the best case: each person knows how the fire will spread, and takes the way of "
+    "least dose. By path, they run straight away from it, through anything in the way."
+)
+
+
+class Plan(NamedTuple):
+    findings: list[str]
+    resources: Table
+    notes: list[str]
+
+
+def has_plan(data: xr.Dataset) -> bool:
+    return "fire" in data.dims and bool(np.isfinite(data.fire_start_time).any())
+
+
+def settings_of(data: xr.Dataset) -> dict[str, Any]:
+    given = json.loads(data.attrs["scenario"]).get("firefighting", {})
+    return Firefighting.model_construct().as_table() | dict(given)
+
+
+def listed_fires(data: xr.Dataset, most: float = MOST_FIRES) -> xr.Dataset:
+    """In the order in which they start, and then the tanks that do not catch fire."""
+    order = np.argsort(data.fire_start_time.values, kind="stable")
+    return data.isel(fire=order[: int(min(most, len(order)))])
+
+
+def _names(names: Any) -> str:
+    named = ["the spill" if name == "Spill" else str(name) for name in names]
+    if len(named) > _MOST_NAMED:
+        named[_MOST_NAMED - 1 :] = [f"{len(named) - _MOST_NAMED + 1} more"]
+    return " and ".join(filter(None, [", ".join(named[:-1]), *named[-1:]]))
+
+
+def _foam_findings(data: xr.Dataset, measures: Measures) -> Iterator[str]:
+    burns = np.isfinite(data.fire_start_time.values)
+    if useless := data.fire.values[burns & (data.fire_foam_flow.values == 0)].tolist():
+        yield f"Foam does not put out {_names(useless)}, a liquefied gas. Stop the leak, and cool."
+    if data.foam_solution_flow:
+        yield (
+            f"To fight {_names(data.fire.values[burns & (data.fire_foam_flow.values > 0)])} takes "
+            f"{measures.figure(6e4 * data.foam_solution_flow, 'L/min')}† of foam solution and "
+            f"{measures.figure(data.foam_concentrate_volume, 'm³')}† of concentrate."
+        )
+    supplied = listed_fires(data.isel(fire=burns & (data.fire_foam_supplied.values > 0)))
+    if too_little := [
+        f"{measures.figure(6e4 * flow, 'L/min')} on {_names([name])}"
+        for name, flow in zip(supplied.fire.values, supplied.fire_foam_lacking.values, strict=True)
+        if flow
+    ]:
+        yield f"The foam is too little, so the fire burns on. It lacks {_names(too_little)}."
+    put_out = supplied.isel(fire=supplied.fire_control_start.values < math.inf)
+    if times := [
+        f"{_names([name])} after {clock(time)}"
+        for name, time in zip(put_out.fire.values, put_out.fire_out_time.values, strict=True)
+    ]:
+        yield f"The planned foam puts out {_names(times)}."
+
+
+def _bund_finding(data: xr.Dataset, measures: Measures) -> str:
+    capacity, load = float(data.bund_capacity), measures.figure(data.bund_load, "m³")
+    if not capacity:
+        return f"No bund holds the firewater and the unburnt fuel, which come to {load}."
+    if capacity == math.inf:
+        return f"The bund must hold {load} of firewater and fuel. Give its wall_height to check."
+    verdict = "can hold" if data.bund_load <= capacity else "cannot hold"
+    return (
+        f"The bund {verdict} the firewater and the unburnt fuel: they come to {load}, and it holds "
+        f"{measures.figure(capacity, 'm³')}."
+    )
+
+
+def _monitor_finding(data: xr.Dataset, measures: Measures) -> Iterator[str]:
+    settings = settings_of(data)
+    starts = data.fire_start_time.values <= float(data.elapsed[-1])
+    if len(lacking := data.fire.values[starts & (data.fire_monitor_area.values == 0)]):
+        yield (
+            f"There is no place on the map where a crew can stand, in at most "
+            f"{measures.threshold(settings['crew_flux'])}, and reach {_names(lacking)} with a "
+            f"throw of {measures.setting(settings['monitor_throw'], 'm')}."
+        )
+
+
+def findings(data: xr.Dataset) -> list[str]:
+    measures = Measures.of(data)
+    found = [*_foam_findings(data, measures), _bund_finding(data, measures)]
+    found += _monitor_finding(data, measures)
+    if "receiver_trapped" in data and data.receiver_trapped.any():
+        found.append(
+            f"Anyone at {_names(data.receiver.values[data.receiver_trapped == 1])} is trapped."
+        )
+    return found
+
+
+def resources_table(data: xr.Dataset, most: float = MOST_FIRES) -> Table:
+    fires, burns = listed_fires(data, most), np.isfinite(data.fire_start_time.values)
+    flows, cooling = 6e4 * fires.fire_foam_flow.values, 6e4 * float(data.cooling_water_flow)
+    minutes, cooled_for = fires.fire_foam_duration.values / 60, float(data.cooling_duration) / 60
+    names = [
+        name if start < math.inf else f"{name}, if alight"
+        for name, start in zip(
+            fires.fire.values.tolist(), fires.fire_start_time.values, strict=True
+        )
+    ]
+    table = table_of(
+        data,
+        f'Foam and water, by "{settings_of(data)["standard"]}"',
+        [
+            "For",
+            "Area [m²]",
+            "By",
+            "Rate† [L/min/m²]",
+            "Time† [min]",
+            "Flow [L/min]",
+            "Volume [m³]",
+            "Concentrate [m³]",
+        ],
+        [*names, "Cooling†", "All of this run"],
+        [*fires.fire_area.values, "", ""],
+        [*(f"{METHODS[n]}s" for n in fires.fire_foam_method.values), "water", ""],
+        [*6e4 * fires.fire_foam_rate.values, "", ""],
+        [*(Figure(one, f"{one:.0f}") for one in (*minutes, cooled_for)), ""],
+        [*flows, cooling, 6e4 * float(data.firewater_flow)],
+        [*flows * minutes / 1e3, cooling * cooled_for / 1e3, float(data.firewater_volume)],
+        [*fires.fire_foam_concentrate.values, "", float(data.foam_concentrate_volume)],
+    )
+    note = "† Second hand or common practice: not confirmed in the standard itself."
+    if others := data.fire.size - fires.fire.size:
+        note += f" tables.xlsx lists {others} more fires."
+    return table._replace(note=note + " The total fights them all at once." * bool(burns.sum() > 1))
+
+
+def plan_of(data: xr.Dataset) -> Plan | None:
+    if not has_plan(data):
+        return None
+    notes = [
+        _FOAM_RULE,
+        "Times of stay† follow API 521 and one test of fire gear, in the highest flux of the whole "
+        "run. A monitor's throw† is in still air, and the jet is taken to meet no obstacle. Smoke, "
+        "boilover and explosions are left out.",
+        *[BEST_CASE] * ("escape_route" in data),
+    ]
+    return Plan(findings(data), resources_table(data), notes)
+
+
+def terminal_tables(data: xr.Dataset) -> list[Table]:
+    """Only for a scenario that speaks of fire-fighting."""
+    scenario = json.loads(data.attrs["scenario"])
+    if not (has_plan(data) and (scenario.get("foam") or "firefighting" in scenario)):
+        return []
+    table = resources_table(data)
+    notes = [*findings(data), *[_FOAM_RULE] * bool(scenario["foam"]), table.note]
+    return [table._replace(note=" ".join(notes))]
+
+
+def escape_tables(data: xr.Dataset) -> list[Table]:
+    if "escape_route" not in data:
+        return []
+    shelters = [one["name"] for one in json.loads(data.attrs["scenario"])["shelters"]]
+    goals = [
+        "trapped" if trapped else "stays" if not seconds else ["safety", *shelters][shelter]
+        for trapped, seconds, shelter in zip(
+            data.receiver_trapped.values,
+            data.escape_time.values,
+            data.escape_shelter.values,
+            strict=True,
+        )
+    ]
+    return [
+        table_of(
+            data,
+            "Escape",
+            ["From", "Runs to", "Way [m]", "Safe after [s]", "Death, by evacuation", "By path"],
+            data.receiver.values,
+            goals,
+            np.linalg.norm(np.diff(data.escape_route.values, axis=1), axis=2).sum(axis=1),
+            data.escape_time.values,
+            data.receiver_peak_fatality_probability.values,
+            data.receiver_path_fatality_probability.values,
+        )._replace(
+            note=f"The way is for an alarm at ignition; death is for the worst start. {BEST_CASE}"
+        )
+    ]

@@ -1,0 +1,89 @@
+"""How much foam the standards ask for. Only excerpts of them were seen, mostly second hand."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from spillsim.materials.properties import Fuel
+from spillsim.physics.registry import Family
+
+METHODS = ("monitor", "pourer")
+TANK, BUND, SPILL = "tank", "bund", "spill"
+
+_LITRES_A_MINUTE = 1 / 6e4  # m³/s
+
+# NFPA 11 accepts monitors as the main attack on a tank of up to this diameter [m].
+WIDEST_FOR_MONITORS = 18.0
+
+# Fuel with a flash point from this [K] up needs foam for less time.
+_HIGH_FLASH_POINT = 310.93
+
+# The least rate [L/min/m²] of alcohol-resistant foam, on fuel that dissolves in water.
+_ON_ALCOHOLS = 8.0
+
+
+class Target(NamedTuple):
+    kind: str  # TANK, BUND or SPILL
+    fuel: Fuel
+    diameter: float  # m, of a circle with its largest area alight
+
+
+class Application(NamedTuple):
+    rate: float  # of solution, m³/s for each m²
+    duration: float  # s
+
+
+foam_standard: Family[Callable[[Target, str], Application]] = Family("standard")
+
+
+def _application(target: Target, litres: float, minutes: float, if_high: float = 0) -> Application:
+    """`if_high` is the minutes for a high flash point, where that differs."""
+    if target.fuel.miscible:
+        litres = max(litres, _ON_ALCOHOLS)
+    if if_high and target.fuel.flash_point >= _HIGH_FLASH_POINT:
+        minutes = if_high
+    return Application(litres * _LITRES_A_MINUTE, 60 * minutes)
+
+
+@foam_standard.register("nfpa-11", "NFPA 11, second hand; its figures for a bund are unconfirmed")
+def nfpa_11(target: Target, method: str) -> Application:
+    """In L/min/m² × minutes, with those for a flash point from 37.8 °C in brackets. Tank: pourers
+    4.1 × 55 (30), monitors 6.5 × 65 (50). Bund: 4.1 or 6.5 × 30 (20). Open spill: 4.1 × 15.
+
+    The rates are those that reach the fuel: add for what the wind and the updraught take.
+    """
+    is_monitor = method == "monitor"
+    if target.kind == SPILL:
+        return _application(target, 4.1, 15)
+    if target.kind == BUND:
+        return _application(target, 6.5 if is_monitor else 4.1, 30, 20)
+    return _application(target, *((6.5, 65, 50) if is_monitor else (4.1, 55, 30)))
+
+
+@foam_standard.register("en-13565-2", "EN 13565-2 (2009), second hand, for its best class of foam")
+def en_13565(target: Target, method: str) -> Application:
+    """For diameters under 45 m, to 60 m and above. Pourers 4, 5 and 6 L/min/m² × 60 minutes;
+    monitors 10 × 60, 11 × 90 and 12 × 90.
+
+    The rates include losses. They are for tanks, and are used here for spills too.
+    """
+    size = (target.diameter >= 45) + (target.diameter > 60)
+    if method == "monitor":
+        return _application(target, 10 + size, 90 if size else 60)
+    return _application(target, 4 + size, 60)
+
+
+@foam_standard.register("gb-50151", "GB 50151, second hand from an older edition, for AFFF")
+def gb_50151(target: Target, method: str) -> Application:
+    """Pourers 5 L/min/m² × 45 minutes, and monitors 6.5 × 60; 30 and 45 for a high flash point.
+
+    They are for tanks, and are used here for spills too.
+    """
+    return _application(target, *((6.5, 60, 45) if method == "monitor" else (5, 45, 30)))
+
+
+def allows_monitors(standard: str, target: Target) -> bool:
+    return (
+        standard != "nfpa-11"
+        or target.kind != TANK
+        or target.diameter <= WIDEST_FOR_MONITORS * 1.001
+    )

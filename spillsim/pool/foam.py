@@ -1,0 +1,198 @@
+"""A fire that foam puts out, by a planning rule: no data gives the time of control against rate."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from spillsim.arrays import FloatArray
+from spillsim.geometry.footprint import Footprint
+from spillsim.numerics.moments import Moments, smooth_moments
+from spillsim.physics import foam
+from spillsim.physics.fire import equal_area_diameter
+from spillsim.physics.ignition import is_gas
+from spillsim.pool.history import Phase, PoolHistory, PoolState
+from spillsim.pool.spill import Quenching
+from spillsim.scenario.response import Foam
+
+# A flow that is short by this share, as a rounded one may be, is enough.
+_ROUNDING = 1e-3
+
+# The shares of the control time at which the fire is looked at: its size goes as the root.
+_THROUGH_CONTROL = 1 - np.linspace(1, 0, 80) ** 2
+
+
+class Attack(NamedTuple):
+    """The fire shrinks from `start` [s] to nothing at `end`. Both are infinite if foam fails."""
+
+    start: float = math.inf
+    end: float = math.inf
+    lacking: float = 0.0  # m³/s, if even all the foam is too little as the last of it starts
+
+    def share_left(self, time: float) -> float:
+        if time <= self.start:
+            return 1.0
+        return max((self.end - time) / (self.end - self.start), 0.0)
+
+
+def target_of(history: PoolHistory, kind: str) -> foam.Target:
+    area = history.peak("burning_area").burning_area
+    return foam.Target(kind, history.spill.fuel, equal_area_diameter(area))
+
+
+def attack_on(history: PoolHistory, kind: str, foams: Sequence[Foam], standard: str) -> Attack:
+    """Foam takes hold once it is enough for all that is alight during its control time.
+
+    Several lots add up from their own starts. Foam does not put out a liquefied gas.
+    """
+    if not foams or not history.fire_duration or is_gas(history.spill.fuel):
+        return Attack()
+    target, states = target_of(history, kind), history.states_until(history.last_time)
+    times, areas = np.transpose([(state.time, state.burning_area) for state in states])
+    attacks, cover, control = [Attack()], 0.0, 0.0
+    for lot in sorted(foams, key=lambda one: (one.start, one.control_time or math.inf)):
+        rate, duration = foam.foam_standard[standard](target, lot.method)
+        cover, control = cover + lot.flow / rate, max(control, lot.control_time or duration)
+        start = max(lot.start, history.spill.ignition_time)
+        largest = _largest_alight(history, times, areas, start, control)
+        lacking = rate * (largest - cover) if largest > cover * (1 + _ROUNDING) else 0.0
+        for later in [start, *times[times > start].tolist()]:
+            if _largest_alight(history, times, areas, later, control) <= cover * (1 + _ROUNDING):
+                attacks += [Attack(later, later + control, lacking)] * (
+                    later < history.burn_out_time
+                )
+                break
+        attacks[0] = Attack(lacking=lacking)
+    return min(attacks, key=lambda attack: attack.end)
+
+
+def _largest_alight(
+    history: PoolHistory, times: FloatArray, areas: FloatArray, start: float, seconds: float
+) -> float:
+    between = areas[times.searchsorted(start) : times.searchsorted(start + seconds)]
+    at_ends = (history.at(time).burning_area for time in (start, start + seconds))
+    return float(between.max(initial=max(at_ends)))
+
+
+def quenching_of(history: PoolHistory, attack: Attack) -> Quenching:
+    own = [state.time for state in history.states_until(attack.end) if state.time > attack.start]
+    times = np.union1d(own, attack.start + (attack.end - attack.start) * _THROUGH_CONTROL)
+    states = map(history.at, times.tolist())
+    rates = [one.burning_rate * one.burning_area * attack.share_left(one.time) for one in states]
+    return Quenching(attack.start, min(attack.end, history.burn_out_time), times, np.array(rates))
+
+
+@lru_cache(maxsize=2000)
+def _shrunk(footprint: Footprint | None, share: float) -> Footprint | None:
+    return footprint.shrunk(share) if footprint and share > 0 else None
+
+
+class FoamedPool(PoolHistory):
+    """The `fire` as it would be with no foam, times the share that the foam has left of it.
+
+    So foam can only lessen it. The `fuel` is that pool solved again with only this much burning, so
+    that what is saved, and what still leaks, spreads on under the foam.
+    """
+
+    def __init__(self, fire: PoolHistory, attack: Attack, fuel: PoolHistory | None = None) -> None:
+        out = min(attack.end, fire.burn_out_time)
+        super().__init__(fire.spill, out, burned_out=True)
+        self._fire, self._fuel, self.attack, self.model = fire, fuel or fire, attack, fire.model
+        self.last_time = max(fuel.last_time, out) if fuel else out
+
+    @property
+    def without_foam(self) -> PoolHistory:
+        return self._fire
+
+    def _holder(self, time: float) -> PoolHistory:
+        return self._fire if time <= self.attack.start else self._fuel
+
+    def _covered(self, fuel: PoolState, fire: PoolState, time: float) -> PoolState:
+        if (share := self.attack.share_left(time)) == 1:
+            return replace(fire, time=time)
+        is_alight = share * fire.burning_area > 0
+        return replace(
+            fuel,
+            time=time,
+            burning_area=share * fire.burning_area,
+            burning_reach=fire.burning_reach * is_alight,
+            surface_height=fire.surface_height * is_alight,
+            burning_rate=fire.burning_rate * is_alight,
+            heat_loss_factor=fire.heat_loss_factor if is_alight else 1.0,
+            heat_release_rate=share * fire.heat_release_rate,
+            phase=Phase.BURN_OUT if is_alight else fuel.phase,
+        )
+
+    def _state_at(self, time: float) -> PoolState:
+        fuel, release = self._holder(time).at(time), self.spill.release
+        if time > self._fuel.last_time and not self.spill.established:
+            leaked = release.isolated_at(time).total_mass - fuel.mass_released
+            fuel = replace(
+                fuel,
+                mass_released=fuel.mass_released + leaked,
+                mass_in_pool=max(fuel.mass_in_pool + leaked, 0.0),
+                leak_rate=release.piece(time)[0],
+            )
+        return self._covered(fuel, self._fire.at(time), time)
+
+    def under_flame(self, time: float) -> PoolState:
+        fire = self._fire.under_flame(time)
+        return self._covered(fire, fire, time)
+
+    def depths(self, time: float, places: FloatArray) -> FloatArray:
+        return self._holder(time).depths(time, places)
+
+    def overtopped_mass(self, end: float) -> float:
+        return self._holder(end).overtopped_mass(end)
+
+    def wetted(self, state: PoolState) -> Footprint | None:
+        return self._holder(state.time).wetted(state)
+
+    def alight(self, state: PoolState) -> Footprint | None:
+        return _shrunk(self._fire.alight(state), self.attack.share_left(state.time))
+
+    def flame_footprint(self, state: PoolState) -> Footprint | None:
+        return _shrunk(self._fire.flame_footprint(state), self.attack.share_left(state.time))
+
+    def surface_heights(self, state: PoolState) -> Callable[[FloatArray], FloatArray]:
+        return self._fire.surface_heights(self._fire.under_flame(state.time))
+
+    def ever_wetted(self) -> shapely.Geometry:
+        """That may burn."""
+        return self._fire.ever_wetted()
+
+    @cached_property
+    def _control_times(self) -> FloatArray:
+        return self.attack.start + (self.attack.end - self.attack.start) * _THROUGH_CONTROL
+
+    def moments(self, end: float) -> Moments:
+        out, times = self.burn_out_time, self._control_times
+        sizes = np.sqrt([[self.attack.share_left(time)] for time in times.tolist()])
+        parts = [self._fire.moments(min(end, out)), smooth_moments(times, sizes)]
+        return Moments.merged([*parts, Moments.round_jumps([out])], 0.0, min(end, out))
+
+    def warnings(self, end: float) -> Iterator[str]:
+        yield from self._holder(end).warnings(end)
+        if min(end, self.spill.release.end_time) > self.last_time:
+            yield (
+                f"The fuel under the foam is followed until {self.last_time:.0f} s. What leaks "
+                "later is counted, but does not spread. Give time.end to follow it further."
+            )
+
+    @property
+    def steady_burning_area(self) -> float:
+        return self._fire.steady_burning_area
+
+    @cached_property
+    def _samples(self) -> list[PoolState]:
+        fire = self._fire.states_until(self.burn_out_time)
+        fuel = self._fuel.states_until(self.last_time)
+        times = [one.time for one in fire] + [
+            one.time for one in fuel if one.time > self.attack.start
+        ]
+        times += self._control_times[self._control_times < self.last_time].tolist()
+        return [self.at(time) for time in sorted(set(times))]

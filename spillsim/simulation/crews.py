@@ -1,0 +1,55 @@
+"""Where crews can stand, and from where a monitor reaches each fire, on a run's grid."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from spillsim.arrays import FloatArray
+from spillsim.effects.people.evacuation.barriers import solids_of
+from spillsim.physics import crews, foam
+from spillsim.simulation.incidents import Incident
+from spillsim.simulation.run import Run
+
+
+def _aim(run: Run, incident: Incident) -> tuple[FloatArray, float]:
+    """The middle of a fire, and how far [m] a jet must rise above the ground there to enter it."""
+    if tank := incident.tank or run.scenario.burning_tank:
+        return np.array(tank.position), tank.elevation + tank.top
+    middle = shapely.get_coordinates(run.fire_ground.shape.centroid)[0]
+    return middle, getattr(run.scenario.source, "elevation", 0.0)
+
+
+def crew_maps(run: Run, peak_flux: FloatArray) -> dict[str, Any]:
+    """From the highest flux [kW/m²] at each node, as (y, x), so they hold for the whole run."""
+    (x, y), plan, relief = run.grid.axes(), run.scenario.plan, run.history.spill.relief
+    places = run.grid.points()[:, :2].reshape(*peak_flux.shape, 2)
+
+    def on(ground: shapely.Geometry) -> NDArray[np.bool_]:
+        return shapely.intersects_xy(ground, places[..., 0], places[..., 1])
+
+    no_footing = on(solids_of(run.scenario))
+    is_afire = run.largest_flame and run.scenario.spill_kind != foam.TANK
+    in_fuel = on(run.fire_ground.shape) if is_afire else False
+    stays = np.where(no_footing | in_fuel, 0.0, crews.stay_times(peak_flux))
+    # Nobody sets up a monitor inside the bund.
+    can_stand = (peak_flux <= plan.crew_flux) & ~(
+        no_footing | in_fuel | on(shapely.Polygon(run.scenario.wall))
+    )
+    positions = []
+    for incident in run.incidents:
+        middle, rise = _aim(run, incident)
+        rises = rise + (relief(middle) - relief(places) if relief else 0.0)
+        reaches = np.hypot(*np.moveaxis(places - middle, -1, 0)) <= crews.monitor_reach(
+            plan.monitor_throw, rises
+        )
+        positions.append(
+            can_stand & reaches & bool(incident.fire and incident.fire.start <= run.end)
+        )
+    return {
+        "clothing": np.array(crews.CLOTHING),
+        "stay_time": stays.astype(np.float32),
+        "monitor_position": np.array(positions, np.int8),
+        "fire_monitor_area": np.sum(positions, axis=(1, 2)) * (x[1] - x[0]) * (y[1] - y[0]),
+    }

@@ -1,0 +1,111 @@
+"""The foam and the water that a run's fires need, by the names that they are stored under."""
+
+import math
+from typing import Any
+
+import numpy as np
+import shapely
+
+from spillsim.arrays import FloatArray
+from spillsim.physics import foam
+from spillsim.physics.discharge import NEVER
+from spillsim.physics.ignition import is_gas
+from spillsim.scenario.floor_space import standing_on_floor
+from spillsim.scenario.targets import Tank
+from spillsim.simulation.incidents import Incident
+from spillsim.simulation.run import Run
+
+
+def _needs(run: Run, incident: Incident) -> tuple[float, float, float, float]:
+    """The rate [m/s], the duration [s], the flow [m³/s] and the concentrate [m³]."""
+    if is_gas(incident.target.fuel) or not incident.area:
+        return 0.0, 0.0, 0.0, 0.0
+    plan = run.scenario.plan
+    rate, duration = foam.foam_standard[plan.standard](incident.target, incident.method)
+    shares = [one.concentration or plan.concentration for one in incident.foams]
+    flow = rate * incident.area
+    return rate, duration, flow, flow * duration * max(shares, default=plan.concentration)
+
+
+def _own_spray(tank: Tank) -> float:
+    """Its flow [m³/s]. Water for the dry steel runs down the rest."""
+    width, dry = tank.diameter, tank.top - (tank.liquid_level or 0.0)
+    roof = 0.0 if tank.roof == "floating" else width / 4
+    lengths = {
+        "vertical": dry + roof,
+        "sphere": width,
+        "horizontal": (tank.length or 0) + width / 2,
+    }
+    return (tank.water_spray or 0.0) * math.pi * width * lengths[tank.shape]
+
+
+def _bund_capacity(run: Run) -> float:
+    """In m³: 0 with no bund, and infinite if its wall has no height."""
+    scenario, spill = run.scenario, run.history.spill
+    if scenario.spill_kind != foam.BUND:
+        return 0.0
+    solids = standing_on_floor(
+        scenario.source, scenario.containment, scenario.tanks, scenario.obstacles
+    )
+    floor, height = shapely.Polygon(spill.wall), getattr(scenario.containment, "wall_height", None)
+    if height is None:
+        return math.inf
+    if not spill.relief:
+        return float(floor.difference(solids).area * spill.depth_at_level(height))
+    # On a slope it spills at the lowest point of its wall, whose top follows the ground.
+    brim = (
+        height + spill.relief(shapely.get_coordinates(floor.segmentize(floor.length / 200))).min()
+    )
+    ends = np.reshape(floor.bounds, (2, 2))
+    places = ends[0] + np.ptp(ends, axis=0) * (np.indices((150, 150)).reshape(2, -1).T + 0.5) / 150
+    places = places[shapely.contains_xy(free := floor.difference(solids), places)]
+    return (
+        float(free.area * np.maximum(brim - spill.relief(places), 0).mean()) if len(places) else 0.0
+    )
+
+
+def _fuel_to_hold(run: Run) -> float:
+    """The most [m³] that lies unburnt, with all that leaks after any foam has covered it."""
+    history, release = run.history, run.history.spill.release
+    last = release.end_time if release.end_time < NEVER else run.end
+    mass = max(history.peak("mass_in_pool", last).mass_in_pool, history.at(last).mass_in_pool)
+    return mass / history.spill.fuel.density
+
+
+def resources(run: Run, cooling: FloatArray) -> dict[str, Any]:
+    """`cooling` [m³/s] is each tank's, for its skin above the cooling threshold."""
+    every, plan = run.incidents, run.scenario.plan
+    rates, durations, flows, concentrates = np.transpose([_needs(run, one) for one in every])
+    attacks = [one.attack for one in every]
+    starts, ends = np.transpose(
+        [(one.fire.start, one.fire.end) if one.fire else (math.inf,) * 2 for one in every]
+    )
+    burns = starts < math.inf
+    water = float(np.maximum(cooling, [*map(_own_spray, run.scenario.tanks)]).sum())
+    until_out = [attack.end - run.spill.start for attack in attacks if attack.end < math.inf]
+    seconds = plan.cooling_duration or max([*durations[burns], *until_out], default=0.0)
+    if not seconds:  # foam is of no use, so the tanks are cooled until the fire burns out
+        seconds = min(run.timeline.duration, run.end)
+    volume = float(flows[burns] @ durations[burns] + water * seconds)
+    return {
+        "fire": np.array([one.name for one in every], str),
+        "fire_area": [one.area for one in every],
+        "fire_start_time": starts,
+        "fire_out_time": ends,
+        "fire_foam_method": np.array([foam.METHODS.index(one.method) for one in every], np.int8),
+        "fire_foam_rate": rates,
+        "fire_foam_duration": durations,
+        "fire_foam_flow": flows,
+        "fire_foam_concentrate": concentrates,
+        "fire_foam_supplied": [float(sum(lot.flow for lot in one.foams)) for one in every],
+        "fire_foam_lacking": [float(attack.lacking) for attack in attacks],
+        "fire_control_start": [attack.start for attack in attacks],
+        "foam_solution_flow": flows[burns].sum(),
+        "foam_concentrate_volume": concentrates[burns].sum(),
+        "cooling_water_flow": water,
+        "cooling_duration": float(seconds),
+        "firewater_flow": flows[burns].sum() + water,
+        "firewater_volume": volume,
+        "bund_capacity": _bund_capacity(run),
+        "bund_load": volume + _fuel_to_hold(run),
+    }

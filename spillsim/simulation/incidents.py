@@ -1,0 +1,91 @@
+"""The fires that a brigade may have to fight, and warnings about the foam that is put on them."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import shapely
+
+from spillsim.effects.tanks.escalation import Chain
+from spillsim.fire.tank_fires import contents_of
+from spillsim.fire.timeline import Fire
+from spillsim.physics import foam
+from spillsim.physics.fire import equal_area_diameter
+from spillsim.physics.ignition import is_gas
+from spillsim.pool.foam import Attack, attack_on, target_of
+from spillsim.scenario.response import Foam
+from spillsim.scenario.schema import Scenario
+from spillsim.scenario.targets import Tank
+
+
+class Incident(NamedTuple):
+    """The spill, or the top of a tank that holds fuel. Its `fire` is None if it never burns."""
+
+    name: str
+    target: foam.Target
+    fire: Fire | None
+    tank: Tank | None  # None for the source's own fire
+    foams: list[Foam]
+    method: str
+    attack: Attack
+
+    @property
+    def area(self) -> float:
+        return math.pi / 4 * self.target.diameter**2
+
+
+def incidents_of(scenario: Scenario, chain: Chain) -> list[Incident]:
+    plan, spill = scenario.plan, chain.timeline.fires[0]
+
+    def incident(name: str, target: foam.Target, fire: Fire | None, tank: Tank | None) -> Incident:
+        foams, attack = scenario.foam_on(tank), Attack()
+        usual = "monitor" if foam.allows_monitors(plan.standard, target) else "pourer"
+        if fire:
+            attack = attack_on(fire.history.without_foam, target.kind, foams, plan.standard)
+        method = foams[0].method if foams else plan.method or usual
+        return Incident(name, target, fire, tank, foams, method, attack)
+
+    target = target_of(spill.history.without_foam, scenario.spill_kind)
+    name = "Tank top" if target.kind == foam.TANK else "Spill"
+    name = name if chain.alight is None else scenario.tanks[chain.alight].name
+    found = [incident(name, target, spill if spill.history.fire_duration else None, None)]
+    for number, tank in enumerate(scenario.tanks):
+        if chain.is_at_risk(number) and (fuel := contents_of(tank, scenario).fuel):
+            size = equal_area_diameter(shapely.Polygon(tank.outline()).area)
+            target = foam.Target(foam.TANK, fuel, size)
+            found.append(incident(tank.name, target, chain.own_fire(number), tank))
+    return found
+
+
+def _about_one(one: Incident, standard: str) -> Iterator[str]:
+    name = "the spill" if one.name == "Spill" else f'"{one.name}"'
+    first, attack = min(lot.start for lot in one.foams), one.attack
+    if not one.fire or first >= one.fire.history.without_foam.burn_out_time:
+        if one.fire or not one.tank:  # a tank that was saved needs no word
+            yield f"The foam on {name} has no effect, because nothing burns there by then."
+        return
+    if is_gas(one.target.fuel):
+        yield (
+            f"The foam on {name} has no effect: it does not put out a liquefied gas. "
+            "High-expansion foam can lessen such a fire, which is not modelled."
+        )
+        return
+    if attack.lacking:
+        later = (
+            f" until it has dwindled, at {attack.start:.0f} s" if attack.start < math.inf else ""
+        )
+        yield (
+            f"The foam on {name} lacks {math.ceil(6e4 * attack.lacking):,} L/min of what "
+            f'"{standard}" asks for, so the fire burns on{later}.'
+        )
+    uses_monitors = any(lot.method == "monitor" for lot in one.foams)
+    if uses_monitors and not foam.allows_monitors(standard, one.target):
+        yield (
+            f'Monitors on {name} are outside the range of "{standard}", which accepts them only up '
+            f"to a diameter of {foam.WIDEST_FOR_MONITORS:g} m. A larger tank needs a higher rate."
+        )
+
+
+def about_foam(incidents: Sequence[Incident], standard: str) -> Iterator[str]:
+    for one in incidents:
+        yield from _about_one(one, standard) if one.foams else ()
