@@ -6,7 +6,18 @@ import sys
 import click
 
 import spillsim
-from benchmarks import accuracy, census, flow, kernel, large_study, shadows, study, waits, whole_run
+from benchmarks import (
+    accuracy,
+    census,
+    evacuation,
+    flow,
+    kernel,
+    large_study,
+    shadows,
+    study,
+    waits,
+    whole_run,
+)
 
 _PARTS = {
     "kernel": kernel.run,
@@ -14,6 +25,7 @@ _PARTS = {
     "flow": flow.run,
     "run": whole_run.run,
     "waits": waits.run,
+    "evacuation": evacuation.run,
     "study": study.run,
     "large-study": large_study.run,
     "census": census.run,

@@ -179,6 +179,19 @@ def crowded_site(seed):
     return site | {"output": {"flux_thresholds": [4.73], "criteria": ["people"]}}
 
 
+def responded_to(site, rng):
+    """The sections that add foam, an evacuation and a shelter to a site."""
+    radius = site["grid"]["x"][1] / 9
+    start = site["ignition"].get("delay", 0) + rng.uniform(5, 100)
+    foam = {"start": start, "flow": 1.0, "control_time": rng.uniform(20, 200)}
+    door = radius * rng.uniform(2, 5) * heading(rng.uniform(0, 360))
+    return {
+        "foam": [foam],
+        "exposure": {"type": "evacuation", "climbable_height": rng.choice([0.1, 2.0])},
+        "shelters": [{"position": door.tolist()}],
+    }
+
+
 def random_study(seed, scenario_file):
     """A study of that site, saved as `scenario_file`, with a crowd all round and a few nearby."""
     site = random_site(seed)

@@ -87,6 +87,7 @@ def row_of(scenario: Scenario, history: PoolHistory) -> Row:
     figures = {f"{name} [{unit}]": maxima[name] for name, unit in _MAXIMA.items()}
     if scenario.evaporates:
         figures["max_flammable_distance [m]"] = run.cloud_reach
+        figures["flash_fire_distance [m]"] = run.ignited_reach
     for flux, distance in zip(maxima["threshold"], maxima["hazard_distance"], strict=True):
         figures[f"hazard_distance at {flux:g} kW/m2 [m]"] = distance
     for index, name in enumerate(readings["receiver"]):

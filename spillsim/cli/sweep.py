@@ -73,5 +73,6 @@ def sweep(
                 staging.write("sweep.png", style.png(picture))
         names = staging.publish(["sweep.png"])
     terminal.show_table(*sweep_tables.sweep_table(keys, shown))
-    terminal.warn(dict.fromkeys(measures.prose(text) for texts in warnings for text in texts))
+    prose = [[*map(measures.prose, texts)] for texts in warnings]
+    terminal.warn(sweep_tables.named_warnings([job.label for job in jobs.values()], prose))
     terminal.written(folder, names)

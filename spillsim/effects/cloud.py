@@ -57,6 +57,14 @@ class _Ground(NamedTuple):
     edge: FloatArray
     core: FloatArray
 
+    def reach_of(self, distance: float) -> float:
+        """From a point of a long pool, given the `distance` for all its vapour in one place.
+
+        Only a stretch twice as long as that reach feeds it, and a reach goes as the rate^0.4.
+        """
+        length = math.dist(*self.core)
+        return distance * min(2 * distance / (length or 1e-30), 1.0) ** (2 / 3)
+
 
 def _plume(emission: Emission, distance: float) -> FloatArray:
     """Points round a cloud, as (downwind, across) from the pool's middle, within a `distance`."""
@@ -120,13 +128,28 @@ class Cloud:
         return Emission(state, vapour, share * distance, cover)
 
     @cached_property
+    def _every_moment(self) -> dict[float, Emission | None]:
+        if not self._history.spill.evaporation:
+            return {}
+        end = min(self.ignition_time, float(np.nextafter(self._history.last_time, 0)))
+        return {state.time: self._emission(state) for state in self._history.states_until(end)}
+
+    @cached_property
+    def _reaches(self) -> FloatArray:
+        """Rows of a time and the most that it can then reach [m], from which it has to grow."""
+
+        def reach(time: float, own: Emission | None) -> float:
+            earlier = (one for one in (*self.emissions, own) if one and one.state.time <= time)
+            return max((one.distance * one.strength(time) for one in earlier), default=0.0)
+
+        return np.array(
+            [(0.0, 0.0), *((t, reach(t, own)) for t, own in self._every_moment.items())]
+        )
+
+    @cached_property
     def emissions(self) -> list[Emission]:
         """Enough to show every change before ignition."""
-        if not self._history.spill.evaporation:
-            return []
-        end = min(self.ignition_time, float(np.nextafter(self._history.last_time, 0)))
-        every = [*filter(None, map(self._emission, self._history.states_until(end)))]
-        if not every:
+        if not (every := [*filter(None, self._every_moment.values())]):
             return []
         sizes = np.array(
             [(one.distance, one.state.pool_area**0.5, one.state.spread_distance) for one in every]
@@ -168,11 +191,12 @@ class Cloud:
             return found[0]
         now = self._history.at(time)
         earlier = [one for one in self.emissions if one.state.time < time and one.strength(time)]
+        times, reaches = self._reaches[self._reaches[:, 0] <= time].T
         for one in filter(None, [*earlier, self._emission(now)]):
-            radius = equal_area_diameter(one.state.pool_area) / 2
-            travel = radius + one.vapour.farthest_travel(max(now.mass_evaporated, 0.0), time)
-            around = self._spread(one, min(one.distance, travel))
-            found.append(self._ground(one.state).middle + one.strength(time) * around)
+            ground, radius = self._ground(one.state), equal_area_diameter(one.state.pool_area) / 2
+            travel = one.vapour.farthest_travel(max(now.mass_evaporated, 0.0), time - times)
+            distance = min(ground.reach_of(one.distance), radius + (reaches + travel).min())
+            found.append(ground.middle + one.strength(time) * self._spread(one, distance))
         return np.concatenate(found)
 
     def shape(self, time: float) -> shapely.Geometry:

@@ -7,7 +7,7 @@ import numpy as np
 
 from spillsim.arrays import FloatArray
 from spillsim.materials.properties import Fuel
-from spillsim.materials.vapour import bubble_point
+from spillsim.materials.vapour import Volatile, first_vapour
 
 _BY_MASS = (
     "heat_of_combustion",
@@ -22,17 +22,15 @@ _BY_MASS = (
 )
 
 
-def first_vapour(components: Sequence[tuple[Fuel, float]]) -> tuple[float, float]:
-    """Return the bubble point [K] of an ideal blend by mass, and its lower flammable limit.
-
-    The limit is that of the vapour at that point, by Le Chatelier's rule.
+def vapour_of(components: Sequence[tuple[Fuel, float]]) -> tuple[Volatile, float]:
+    """Return what first evaporates from a blend by mass, and its lower flammable limit by Le
+    Chatelier's rule.
     """
-    parts = [fuel.volatile_part(0.0) for fuel, _ in components]
     moles = np.array([share / fuel.molar_mass for fuel, share in components])
-    point = bubble_point(parts, (moles / moles.sum()).tolist())
-    vapour = moles * [part.vapour_pressure(point) for part in parts]
-    limits = [fuel.lower_flammable_limit for fuel, _ in components]
-    return point, float(vapour.sum() / (vapour / limits).sum())
+    vapour, shares = first_vapour([fuel.volatile_part(0.0) for fuel, _ in components], moles)
+    return vapour, float(
+        1 / (shares / [fuel.lower_flammable_limit for fuel, _ in components]).sum()
+    )
 
 
 def blend(components: Sequence[tuple[dict[str, Any], float]]) -> dict[str, Any]:

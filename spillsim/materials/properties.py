@@ -26,7 +26,7 @@ class Fuel:
     viscosity: float  # kinematic
     lower_flammable_limit: float  # by volume
     vapour_pressure: float | None = None  # Reid's; None for a pure fuel
-    bubble_point: float | None = None  # of a blend that has no `vapour_pressure`
+    first_vapour: Volatile | None = None  # of a blend that has no `vapour_pressure`
     temperature: float | None = None
     large_pool_burning_rate: float | None = None
     miscible: bool = False
@@ -50,14 +50,17 @@ class Fuel:
     def initial_boiling_point(self) -> float:
         """That of a pure liquid with the fresh fuel's vapour pressure."""
         if self.vapour_pressure is None:
-            return self.bubble_point or self.boiling_point
+            return min((self.first_vapour or self).boiling_point, self.boiling_point)
         return self.middle_part.fraction_with(self.vapour_pressure, REID_TEMPERATURE).boiling_point
 
     def volatile_part(self, share_lost: float) -> Volatile:
         """What evaporates next. A mixture reaches its `boiling_point` when half of it is gone."""
-        start = self.initial_boiling_point
-        rise = 2 * min(max(share_lost, 0.0), 1.0) * max(self.boiling_point - start, 0.0)
-        return self.middle_part.fraction(start + rise)
+        start, progress = self.initial_boiling_point, 2 * min(max(share_lost, 0.0), 1.0)
+        point = start + progress * max(self.boiling_point - start, 0.0)
+        if self.first_vapour is None or self.vapour_pressure is not None:
+            return self.middle_part.fraction(point)
+        pairs = zip(self.first_vapour[1:], self.middle_part[1:], strict=True)
+        return Volatile(point, *(one + min(progress, 1.0) * (other - one) for one, other in pairs))
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
+from spillsim.arrays import FloatArray
+
 GAS_CONSTANT = 8.314462618
 STANDARD_PRESSURE = 101325.0
 REID_TEMPERATURE = 310.93  # K, which is 100 °F
+_USUAL_TEMPERATURE = 293.15
 
 # The normal alkanes' boiling points [K] and molar masses [g/mol], from the `chemicals` package.
 _ALKANES = np.transpose(
@@ -72,12 +75,22 @@ class Volatile(NamedTuple):
         return self.fraction(temperature / _share_of_boiling_point(pressure, self.entropy))
 
 
-def bubble_point(parts: Sequence[Volatile], mole_fractions: Sequence[float]) -> float:
-    """The temperature [K] at which an ideal blend starts to boil, by Raoult's law."""
+def first_vapour(parts: Sequence[Volatile], moles: FloatArray) -> tuple[Volatile, FloatArray]:
+    """Return a liquid that evaporates as an ideal blend first does, and each part's share of that
+    vapour. It meets Raoult's law at the bubble point, and at the temperature of a usual spill.
+    """
+
+    def pressures(temperature: float) -> FloatArray:
+        return np.asarray(moles / moles.sum() * [one.vapour_pressure(temperature) for one in parts])
 
     def excess(temperature: float) -> float:
-        pressures = [part.vapour_pressure(temperature) for part in parts]
-        return float(np.dot(pressures, mole_fractions)) - STANDARD_PRESSURE
+        return float(pressures(temperature).sum()) - STANDARD_PRESSURE
 
     points = [part.boiling_point for part in parts]
-    return float(brentq(excess, min(points) - 1, max(points) + 1))
+    bubble_point = float(brentq(excess, min(points) - 1, max(points) + 1))
+    usual = min(_USUAL_TEMPERATURE, 0.9 * bubble_point)
+    total = float(pressures(usual).sum())
+    entropy = math.log(total / STANDARD_PRESSURE) / _log_pressure(usual / bubble_point, 1.0)
+    shares = pressures(usual) / total
+    molar_mass = float(shares @ [part.molar_mass for part in parts])
+    return Volatile(bubble_point, molar_mass, entropy), shares

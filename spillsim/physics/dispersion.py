@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spillsim.arrays import FloatArray
 from spillsim.physics.air import GRAVITY, Air, gas_density
 from spillsim.physics.evaporation import LEAST_WIND
 
@@ -89,10 +90,10 @@ class Vapour(NamedTuple):
         alpha = 0.5 * math.log10(self.reduced_gravity * size / self.wind_speed**2 + 1e-300)
         return size * _read(_PUFF, alpha, self.on_the_curves(concentration))
 
-    def farthest_travel(self, mass: float, seconds: float) -> float:
+    def farthest_travel(self, mass: float, seconds: FloatArray) -> FloatArray:
         """How far [m] any of `mass` kg can have gone: with the full wind, and slumping besides."""
         slumping = 1.2 * seconds * math.sqrt(self.reduced_gravity * mass / self.density)
-        return self.wind_speed * seconds + math.sqrt(slumping)
+        return self.wind_speed * seconds + np.sqrt(slumping)
 
     def drifting_time(self, distance: float) -> float:
         """How long [s] the body of the cloud takes to cover a distance [m]."""

@@ -75,9 +75,8 @@ def pool_history(scenario: Scenario, track: Tracker | None = None) -> PoolHistor
     quenching = quenching_of(fire, attack)
     if fire.model == "layer":
         return FoamedPool(fire, attack, solve_layer(scenario, quenching))
-    return FoamedPool(
-        fire, attack, solve_flow(scenario, replace(fire.spill, quenching=quenching), track)
-    )
+    spill = replace(fire.spill, quenching=quenching, warming=(0.0, 0.0))
+    return FoamedPool(fire, attack, solve_flow(scenario, spill, track))
 
 
 def _with_no_foam(scenario: Scenario, track: Tracker | None) -> PoolHistory:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import shapely
@@ -63,6 +63,17 @@ class Spill:
     evaporation: HeatBalance | None = None  # None if it is alight from the start, too
     least_burning_rate: float = 0.0  # kg/m²/s: what the water under it boils off
     quenching: Quenching | None = None
+    warming: tuple[float, float] = (0.0, 0.0)  # K by ignition: of the pool, and of all that burns
+
+    def lit_at(self, temperature: float, mass: float, released: float) -> Self:
+        """With a pool of that temperature [K] and mass [kg] at ignition, once `released` kg is out.
+
+        No credit is taken for evaporation that cools the pool below the air.
+        """
+        own = self.fuel.temperature_in(self.air.temperature)
+        warming = max(temperature - self.leak_temperature, min(self.air.temperature - own, 0.0))
+        to_come = max(self.release.total_mass - released, 0.0)
+        return replace(self, warming=(warming, warming * mass / (mass + to_come or 1.0)))
 
     def horizon(self, end_time: float | None) -> float:
         """Until when [s] the pool is followed. Under foam it never goes, so that is sooner."""
@@ -92,9 +103,8 @@ class Spill:
 
     @cached_property
     def flame_speed(self) -> float:
-        return spreading.flame_spread_speed(
-            self.fuel, self.fuel.temperature_in(self.air.temperature)
-        )
+        temperature = self.fuel.temperature_in(self.air.temperature) + self.warming[0]
+        return spreading.flame_spread_speed(self.fuel, temperature)
 
     @cached_property
     def landing_radius(self) -> float:
@@ -132,7 +142,7 @@ class Spill:
     def _rate_factor(self) -> float:
         """For the air's pressure, and for fuel that is warmer or colder than the air."""
         heat, ambient = self.fuel.heat_of_gasification, self.air.temperature
-        warmth = heat(ambient) / heat(self.fuel.temperature_in(ambient))
+        warmth = heat(ambient) / heat(self.fuel.temperature_in(ambient) + self.warming[1])
         if self.models.burning_rate == "zhao2022":  # it has a pressure term of its own
             return warmth
         return warmth * burning.pressure_scaling.evaluate(self.models.pressure_scaling, self.air)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from spillsim.geometry import outline
 from spillsim.materials import library
+from spillsim.materials.vapour import STANDARD_PRESSURE
 from spillsim.physics import emission
 from spillsim.physics.fire import equal_area_diameter
 from spillsim.physics.presets import PRESETS
@@ -19,6 +20,7 @@ _FOR_SOOTY_FUELS = {
     "radiative_fraction": ("mcgrattan", "zhao2022"),
 }
 _CLEAN_YIELD = 0.03
+_FLASH_POINT_SLACK = 25.0  # K
 _OF_VAPOUR = ("molar_mass", "lower_flammable_limit")
 _OF_STEEL = ("roof", "shell_thickness", "roof_thickness", "relief_pressure", "water_spray")
 
@@ -78,6 +80,13 @@ def _without_effect(scenario: Scenario) -> Iterator[str]:
             "weather.solar_radiation has no effect, because it only warms a pool that evaporates "
             "before ignition. It is not added to the fire's heat flux."
         )
+    if 0 < (sunshine := scenario.weather.solar_radiation) < 2:
+        yield f"weather.solar_radiation is only {sunshine:g} W/m². Is its unit missing?"
+    if scenario.evaporates and surface.properties.liquid and scenario.weather.temperature < 271:
+        yield (
+            "The water is taken to be as cold as the air, which is below freezing. Open water is "
+            "warmer, and would give more vapour: try its temperature as weather.temperature."
+        )
     usual = library.surfaces()[surface.type].values
     for key in ("conductivity", "specific_heat") if surface.properties.liquid else ():
         if getattr(surface, key) != usual[key]:
@@ -90,15 +99,23 @@ def _about_fuel(scenario: Scenario) -> Iterator[str]:
         yield f"Your own fuel has no {', '.join(borrowed)}, so defaults stand in. Give them."
     properties = fuel.properties
     warmth = properties.temperature_in(scenario.weather.temperature)
-    if (fuel.temperature or 0) > properties.boiling_point + 1:
+    if (fuel.temperature or 0) > properties.initial_boiling_point + 1:
         yield (
-            "fuel.temperature is above the boiling point, so some of the leak flashes or sprays. "
-            "That is not modelled: it all lands, at its boiling point."
+            "fuel.temperature is above the boiling point, or a mixture's first one, so some of the "
+            "leak flashes or sprays. That is not modelled: it all lands, at its boiling point."
         )
     if scenario.evaporates and fuel.borrowed_properties(_OF_VAPOUR):
         yield (
             f"Your own fuel has no {', '.join(fuel.borrowed_properties(_OF_VAPOUR))}, so its cloud "
             "is worked out with heptane's. Give them."
+        )
+    limit = properties.lower_flammable_limit * STANDARD_PRESSURE
+    implied = properties.volatile_part(0.0).boils_at(limit)
+    if scenario.evaporates and properties.flash_point > max(implied + _FLASH_POINT_SLACK, warmth):
+        yield (
+            f"fuel.flash_point is {properties.flash_point:.0f} K, but its boiling point and vapour "
+            f"pressure make it flammable from {implied:.0f} K. The cloud follows those two, so "
+            "give them too."
         )
     air = max(warmth, scenario.weather.temperature)  # the ground warms a cold spill
     is_volatile = min(properties.flash_point, properties.boiling_point) <= air

@@ -9,9 +9,9 @@ from typing import Annotated, Any, ClassVar, Self
 
 from spillsim.errors import ScenarioError
 from spillsim.materials import library
-from spillsim.materials.blends import blend, first_vapour
+from spillsim.materials.blends import blend, vapour_of
 from spillsim.materials.properties import Fuel, Surface
-from spillsim.materials.vapour import REID_TEMPERATURE, STANDARD_PRESSURE
+from spillsim.materials.vapour import REID_TEMPERATURE, STANDARD_PRESSURE, Volatile
 from spillsim.physics.burning import thinnest_slick
 from spillsim.physics.soot import yield_from_smoke_point
 from spillsim.reading import names, units
@@ -242,9 +242,9 @@ class FuelSection(Section):
             return self.model_copy(update={"vapour_pressure": None})
         return self.model_copy(update={"vapour_pressure": min(max(pressure, 1e-6), 2e6)})
 
-    def _first_vapour(self) -> tuple[float, float]:
+    def _first_vapour(self) -> tuple[Volatile, float]:
         parts = (self.components or {}).items()
-        return first_vapour([(built_in_fuel(name), share) for name, share in parts])
+        return vapour_of([(built_in_fuel(name), share) for name, share in parts])
 
     def _starting_values(self, revised: bool) -> dict[str, Any]:
         if self.components:
@@ -283,7 +283,7 @@ class FuelSection(Section):
             item.name: getattr(self, item.name, None) for item in fields(Fuel)
         }
         if self.components:
-            values["bubble_point"] = min(self._first_vapour()[0], values["boiling_point"])
+            values["first_vapour"] = self._first_vapour()[0]
         return Fuel(**values)
 
 

@@ -19,10 +19,13 @@ def cloud(run: Run) -> dict[str, Any]:
     reaches = [shapely.get_coordinates(shape) - run.source for shape in shapes]
     distances = [np.hypot(*reach.T).max(initial=0.0) for reach in reaches]
     lines = [*map(outline, [run.cloud_envelope, run.flash_fire.ground, *shapes])]
+    last = run.history.at(run.end)
     envelope, flash_fire, *frames = padded(lines, max(map(len, lines)))
     return {
         "flammable_distance": distances,
         "max_flammable_distance": max(run.cloud_reach, *distances),
+        "flash_fire_distance": run.ignited_reach,
+        "evaporated_fraction": last.mass_evaporated / (last.mass_released or 1.0),
         "cloud_outline": frames,
         "cloud_envelope": envelope,
         "flash_fire_outline": flash_fire,

@@ -114,6 +114,12 @@ class Run:
     def cloud_reach(self) -> float:
         return self.cloud.farthest(self.end)
 
+    @property
+    def ignited_reach(self) -> float:
+        """The cloud's at ignition, whether or not its flash fire is counted."""
+        time = self.cloud.ignition_time
+        return self.cloud.distance(time) if time <= self.end else 0.0
+
     @cached_property
     def cloud_envelope(self) -> shapely.Geometry:
         return self.cloud.envelope(self.end)

@@ -57,7 +57,7 @@ def about_pool(history: PoolHistory, end: float) -> Iterator[str]:
     if end <= ignition and end < history.last_time:
         yield (
             f"The run ends at {end:g} s, with ignition at {ignition:g} s, so its maps and "
-            "distances show no pool fire. Raise time.end to see what follows."
+            "distances show no fire, nor any flash fire. Raise time.end to see what follows."
         )
     elif ever.heat_release_rate > 1.05 * so_far.heat_release_rate or last_area > 1.02 * area:
         yield (
@@ -80,9 +80,9 @@ def about_ignition(history: PoolHistory, end: float) -> tuple[str, ...]:
     spill, alight = history.spill, history.peak("burning_area", end).burning_area
     if not (0 < alight < 0.95 * history.peak("pool_area", end).pool_area and spill.ignition_time):
         return ()
-    at_once = solve_pool(replace(spill, ignition_time=0.0, evaporation=None), end).peak(
-        "burning_area", end
-    )
+    at_once = solve_pool(
+        replace(spill, ignition_time=0.0, evaporation=None, warming=(0.0, 0.0)), end
+    ).peak("burning_area", end)
     if at_once.burning_area <= 1.05 * alight:
         return ()
     return (

@@ -103,6 +103,10 @@ VARIABLES = {
     "max_flammable_distance": Variable(
         "", "m", "farthest reach of the flammable cloud from the source; a screening estimate"
     ),
+    "flash_fire_distance": Variable(
+        "", "m", "reach of the flammable cloud from the source at ignition; a screening estimate"
+    ),
+    "evaporated_fraction": Variable("", "1", "share of the leak that evaporates before it burns"),
     "overtopped_fraction": Variable(
         "", "1", "share of the mass released that crosses the containment's wall"
     ),

@@ -93,6 +93,11 @@ def fires_of(leak: Leak) -> list[FireEvent]:
         raise ScenarioError(
             'has no delay for its late ignition. Add one, such as delay = "10 min".'
         )
+    if late and (end := leak.scenario.time.end) and end <= delay:
+        raise ScenarioError(
+            f"has a delay of {delay:g} s, but its scenario ends at {end:g} s. Raise time.end, or "
+            "remove it."
+        )
 
     def branch(number: int, probability: float) -> FireEvent:
         has_cloud = bool(number) and leak.scenario.models.evaporation != "none"
@@ -109,6 +114,8 @@ def _about_tree(tree: EventTree, scenario: Scenario) -> Iterator[str]:
     own = scenario.ignition
     if tree.delayed is None and tree.total is None:
         yield "its ignition has no late branch. Give delayed and delay, or delayed = 0."
+    if tree.total and not tree.probabilities(scenario)[1]:
+        yield "all of its total is immediate, so it has no late branch. Give a lower immediate."
     if tree.delay and own.delay and tree.delay != own.delay:
         yield f"its delay of {tree.delay:g} s replaces its scenario's, of {own.delay:g} s."
     if "flash_fire" in own.model_fields_set and not own.flash_fire:

@@ -1,18 +1,22 @@
 """The flammable cloud and its flash fire."""
 
 import itertools
+from pathlib import Path
 
 import numpy as np
 import pytest
 import shapely
 
 import spillsim
+from spillsim.materials import library
 from spillsim.output.plots import pictures, style
 from spillsim.output.plots.animation import Animator
+from spillsim.output.report.page import report_html
 from spillsim.physics.air import Air
 from spillsim.physics.dispersion import Vapour
+from spillsim.scenario.input_warnings import input_warnings
 from spillsim.simulation.run import Run
-from tests.helpers import load, simulate
+from tests.helpers import cli, load, simulate, write_toml
 
 JETTY = {
     "fuel": {"name": "lng"},
@@ -84,14 +88,14 @@ def test_the_first_frame_from_ignition_shows_the_flash_fire(flashed):
 
 
 def test_the_cloud_is_drawn_on_the_map_and_moves_in_the_film(flashed):
-    def green(pixels):
-        return (np.abs(pixels[..., :3].astype(int) - [0, 128, 106]).max(axis=-1) < 20).sum()
+    def magenta(pixels):
+        return (np.abs(pixels[..., :3].astype(int) - [176, 23, 154]).max(axis=-1) < 20).sum()
 
     with style.house_style():
         lines = pictures.hazard_figure(flashed).axes[0].get_lines()
         assert pictures.cloud_figure(flashed)
         animator = Animator(flashed)
-        none, small, large, lit = (green(animator.draw(frame)) for frame in (0, 1, 7, 9))
+        none, small, large, lit = (magenta(animator.draw(frame)) for frame in (0, 1, 7, 9))
     (line,) = (one for one in lines if "cloud" in one.get_label())
     assert np.nanmax(line.get_xdata()) == pytest.approx(
         flashed.max_flammable_distance.item(), rel=0.01
@@ -148,3 +152,57 @@ def test_the_cloud_of_a_long_trench_starts_all_along_it():
 def test_a_flash_fire_without_evaporation_is_refused():
     with pytest.raises(spillsim.ScenarioError, match=r"flash_fire.*models.evaporation"):
         load(JETTY, models={"preset": "yellow-book"})
+
+
+def test_a_second_cloud_has_to_grow_again():
+    points = [[0, 60], [60, 60], [60, 0], [600, 0], [600, 60], [660, 60]]
+    cloud = run_of(source={"type": "table", "points": points}, ignition={"delay": 700}).cloud
+    assert cloud.distance(590) == 0
+    # The wind carries it 50 m. The pool's own size and its slumping add to that.
+    assert 45 < cloud.distance(610) < 95 < 200 < cloud.distance(660)
+
+
+def test_the_cloud_beside_a_gutter_is_fed_only_by_the_nearest_stretch():
+    def downwind(length, width):
+        run = run_of(
+            fuel={"name": "gasoline"},
+            surface={"type": "concrete"},
+            source={"type": "instantaneous", "amount": "8 m3"},
+            containment={"type": "trench", "length": length, "width": width, "bearing": 0},
+            ignition={"delay": 900, "flash_fire": True},
+        )
+        return run.flash_fire.ground.bounds[2]
+
+    assert downwind(400, 0.3) < downwind(11, 11) / 2
+
+
+def test_the_report_and_a_sweep_give_the_cloud_at_ignition(flashed):
+    reach = np.hypot(*flashed.flash_fire_outline.values.T).max()
+    assert flashed.flash_fire_distance == pytest.approx(reach, rel=1e-3)
+    assert f"At ignition it reaches {reach:.0f} m: its flash fire kills" in report_html(
+        flashed, {}, []
+    )
+    write_toml(Path("jetty.toml"), JETTY)
+    printed = cli("sweep", "jetty.toml", "--vary", "ignition.delay=100,900", "--no-plots")
+    table = np.genfromtxt("outputs/jetty-sweep/sweep.csv", delimiter=",", usecols=7, skip_header=1)
+    assert table == pytest.approx([reach, 0], rel=1e-3)
+    assert "With ignition.delay=900: " in printed.stderr
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"fuel": {"name": "heptane", "flash_point": "60 degC"}}, "make it flammable from 26"),
+        ({"fuel": {"name": "gasoline", "temperature": "90 degC"}}, "flashes or sprays"),
+        ({"weather": {"temperature": "-30 degC"}}, "as cold as the air"),
+        ({"weather": {"solar_radiation": 0.8}}, "Is its unit missing?"),
+    ],
+)
+def test_an_input_that_the_cloud_cannot_follow_is_named(change, words):
+    assert words in " ".join(run_of(**change).warnings())
+
+
+def test_no_built_in_fuel_contradicts_its_own_flash_point():
+    for name in library.fuels():
+        scenario = load(JETTY, fuel={"name": name}, surface={"type": "concrete"})
+        assert "flash_point" not in " ".join(input_warnings(scenario)), name

@@ -22,6 +22,15 @@ def mass_balances(trial):
             yield f"at {time:.0f} s, {held} kg of {state.mass_released} is accounted for"
 
 
+def the_heat_released_is_that_of_the_fuel_burned(trial):
+    pool, start = trial.pool, trial.pool.spill.ignition_time
+    times = start + (min(pool.last_time, trial.run.end) - start) * np.linspace(0, 1, 600) ** 2
+    heat = np.trapezoid([pool.at(time).heat_release_rate for time in times.tolist()], times)
+    mass, burned = 1e3 * heat / pool.spill.fuel.heat_of_combustion, pool.at(times[-1]).mass_burned
+    if not math.isclose(mass, burned, rel_tol=0.05 if trial.flows else 0.01):
+        yield f"it is that of {mass:.1f} kg, but {burned:.1f} kg burns"
+
+
 def no_flame_radiates_more_than_it_releases(trial):
     for time in trial.times:
         flame, state = trial.run.spill.flame_at(time), trial.pool.under_flame(time)
@@ -194,6 +203,7 @@ def _is_round(shape):
 
 # These need a fire.
 LAWS = (
+    the_heat_released_is_that_of_the_fuel_burned,
     no_flame_radiates_more_than_it_releases,
     no_fuel_is_inside_a_solid,
     the_outline_has_the_burning_area,

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.laws import of_one_run, of_two_runs
+from tests.laws import of_one_run, of_the_response, of_two_runs
 from tests.laws import of_the_unlit_pool as unlit
 from tests.laws.trial import Trial
 from tests.random_sites import crowded_site
@@ -37,6 +37,7 @@ def test_a_random_site_breaks_no_law(seed):
     laws = [of_one_run.mass_balances]
     if trial.pool.fire_duration:  # or else it evaporated first
         laws += [*of_one_run.LAWS, of_two_runs.LAWS[seed % len(of_two_runs.LAWS)]]
+        laws += of_the_response.LAWS[seed % 4 :][:1]
     laws += [unlit.the_cloud_holds_a_volatile_pool_and_keeps_within_its_distance]
     laws += unlit.OF_TWO_RUNS[seed % 5 :][:1]
     breaks = [f"{law.__name__}: {found}" for law in laws for found in list(law(trial))[:1]]

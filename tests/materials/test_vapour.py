@@ -75,6 +75,16 @@ def test_a_blend_starts_to_boil_by_raoults_law():
     assert pressure == pytest.approx(101325, rel=0.03)
 
 
+@pytest.mark.parametrize("temperature", [278.15, 293.15, 313.15])
+def test_a_light_fuel_in_a_heavy_one_keeps_its_partial_pressure(temperature):
+    vapour = fresh(components={"pentane": 0.05, "toluene": 0.95})
+    pentane = 0.05 / 72.15 / (0.05 / 72.15 + 0.95 / 92.14)
+    light, heavy = pentane * perrys("pentane", temperature), perrys("toluene", temperature)
+    total = light + (1 - pentane) * heavy
+    assert vapour.vapour_pressure(temperature) == pytest.approx(total, rel=0.08)
+    assert 1e3 * vapour.molar_mass == pytest.approx(92.14 - 20 * light / total, rel=0.03)
+
+
 @pytest.mark.parametrize(
     "fuel", [{"name": "diesel"}, {"name": "lng"}, {"components": {"lng": 0.9, "ethane": 0.1}}]
 )

@@ -58,10 +58,10 @@ def test_the_report_stands_alone_and_its_slider_moves_through_time(drawn, browse
     body = re.search("<body>(.*)</body>", browse(page, "--dump-dom"), re.DOTALL)[1]
     found = json.loads(html.unescape(body))
     assert found["title"] == f"{AWKWARD_NAME}</title></script>"
-    order = ["findings", "maps", "animation", "inputs", "models", "warnings", "accuracy"]
+    order = ["findings", "maps", "animation", "plan", "inputs", "models", "warnings", "accuracy"]
     assert found["headings"] == order
     assert set(found["sources"]) == {"data:"}
-    assert [width > 0 for width in found["pictures"]] == [True] * 5
+    assert [width > 0 for width in found["pictures"]] == [True] * 8
     (first_clock, first_image), (last_clock, last_image) = found["shown"]
     assert (first_clock, last_clock) == ("0 s", "1 min 20 s")
     assert first_image != last_image
@@ -70,4 +70,9 @@ def test_the_report_stands_alone_and_its_slider_moves_through_time(drawn, browse
 
 def test_the_report_prints_on_a_few_pages(drawn, browse, tmp_path):
     browse(drawn[0] / "report.html", f"--print-to-pdf={tmp_path / 'report.pdf'}")
-    assert 4 <= len(re.findall(rb"/Type /Page\b", Path("report.pdf").read_bytes())) <= 10
+    assert 4 <= len(re.findall(rb"/Type /Page\b", Path("report.pdf").read_bytes())) <= 12
+
+
+def test_the_pre_incident_plan_prints_on_two_pages(drawn, browse, tmp_path):
+    browse(drawn[0] / "plan.html", f"--print-to-pdf={tmp_path / 'plan.pdf'}")
+    assert len(re.findall(rb"/Type /Page\b", Path("plan.pdf").read_bytes())) == 2

@@ -128,3 +128,33 @@ def test_lng_alight_on_water_burns_at_the_larger_of_its_two_rates():
     assert history(AFLOAT | pan | NO_VAPOUR).at(9).burning_rate == pytest.approx(0.14)
     raised = {"source": {"type": "pool", "elevation": 10}}
     assert history(AFLOAT | pan | raised).at(9).burning_rate == pytest.approx(0.14)
+
+
+@pytest.mark.parametrize("hours", [0.5, 4])
+def test_a_flow_that_has_long_lain_still_burns_with_all_its_heat(hours):
+    pool = history(dumped(1) | lit(3600 * hours), fuel={"name": "diesel"}, terrain={"slope": 0})
+    times = np.linspace(3600 * hours, pool.last_time, 2001)
+    heat = np.trapezoid([pool.at(time).heat_release_rate for time in times], times)
+    burned = pool.at(pool.last_time).mass_burned
+    assert 1e3 * heat == pytest.approx(burned * pool.spill.fuel.heat_of_combustion, rel=0.03)
+
+
+@BOTH_MODELS
+def test_hot_fuel_that_has_cooled_burns_as_cold_fuel_does(ground):
+    def fire(temperature, delay):
+        fuel = {"name": "diesel", "temperature": temperature}
+        pool = history(BUND | dumped(2) | lit(delay) | ground, fuel=fuel)
+        return pool.peak("heat_release_rate").heat_release_rate, pool.spill.flame_speed
+
+    assert fire("150 degC", 72000) == pytest.approx(fire("20 degC", 72000), rel=0.02)
+    assert fire("150 degC", 20)[0] > 1.3 * fire("20 degC", 20)[0]
+
+
+def test_the_flame_races_over_fuel_that_the_sun_has_warmed_past_its_flash_point():
+    def speed(sunshine):
+        weather = {"temperature": "35 degC", "solar_radiation": sunshine}
+        kerosene = {"fuel": {"name": "kerosene"}, "weather": weather}
+        return history(dumped(2) | lit(1800) | kerosene).spill.flame_speed
+
+    assert speed(0) == 0.1
+    assert speed(800) > 1

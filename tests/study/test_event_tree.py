@@ -71,7 +71,7 @@ def test_a_tree_equals_its_branches_as_events_and_each_wind_as_a_run():
     with style.house_style():
         words = [text.get_text() for text in tree_figure(tree).axes[0].texts]
     assert {"Yes, 0.065", "No, 0.935", "Yes, 0.1", "9.35e-05", "6.50e-05"} <= set(words)
-    assert "Flash fire and pool fire after 40 s" in words
+    assert "Any cloud and pool burn after 40 s" in words
     assert "Early and late ignition" in report_html(tree, {}, [])
     stored = json.loads(tree.attrs["study"])["events"][0]
     assert planned(ignition=stored["ignition"]).run_count == 2
@@ -173,3 +173,8 @@ def test_a_faulty_tree_is_refused_with_its_remedy(scenario, keys, words):
 )
 def test_what_an_event_leaves_unsaid_is_warned_of(scenario, keys, words):
     assert [words in note for note in planned(scenario, **keys).notes] == [True] * bool(words)
+
+
+def test_a_late_branch_that_the_run_would_not_reach_is_refused():
+    with pytest.raises(spillsim.ScenarioError, match="its scenario ends at 30 s"):
+        planned(GASOLINE | {"time": {"end": 30}}, ignition=TREE)

@@ -176,6 +176,8 @@ class Animator:
         state = f"{area} alight, {heat}"
         if self._times[frame] < self._ignition:
             state = f"{self._measures.figure(self._pool_areas[frame], 'm²')} not yet alight"
+        elif self._times[frame] == self._ignition and np.ptp(self._cloud[frame], axis=0).any():
+            state = "The cloud ignites"
         self._clock.set_text(f"{state}, at {clock(self._times[frame])}")
         self._clock_painter.paint(pixels)
         if self._stills.get(frame) == b"":

@@ -23,7 +23,7 @@ from spillsim.geometry.outline import heading
 from spillsim.output.files.contours import FATALITY_LEVELS
 from spillsim.output.measures import FLUX, Measures
 from spillsim.output.plots.site_drawing import BURNING, draw_background, draw_things, things_key
-from spillsim.output.plots.style import BLUE, GREEN, INK, MUTED, mark_in, short
+from spillsim.output.plots.style import BLUE, INK, MAGENTA, MUTED, mark_in, short
 from spillsim.output.wording import setting
 
 _DASHES: tuple[Any, ...] = ("dotted", "dashed", "dashdot", "solid")
@@ -190,7 +190,7 @@ def has_cloud(dataset: xr.Dataset) -> bool:
 
 
 def cloud_line(axes: Axes, outline: FloatArray, label: str = "", dashes: Any = (5, 2)) -> Line2D:
-    style: dict[str, Any] = {"color": GREEN, "linewidth": 1.6, "dashes": dashes, "label": label}
+    style: dict[str, Any] = {"color": MAGENTA, "linewidth": 1.6, "dashes": dashes, "label": label}
     return axes.plot(*broken_line(outline), **style, scalex=False, scaley=False)[0]
 
 

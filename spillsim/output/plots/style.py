@@ -22,6 +22,7 @@ from spillsim.output.wording import power_of_ten
 
 INK, MUTED, BLUE, ORANGE, RED = "#1f2933", "#6b7785", "#1769aa", "#e07b00", "#b3261e"
 GREEN = "#00806a"
+MAGENTA = "#b0179a"
 SERIES = (
     BLUE,
     ORANGE,

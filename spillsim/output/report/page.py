@@ -84,6 +84,10 @@ def _run_finding(data: xr.Dataset) -> str:
     if cloud := float(data.get("max_flammable_distance", 0)):
         reach = measures.figure(cloud, "m")
         text += f" Its vapour is flammable to {reach}, by a screening estimate."
+    if flash := float(data.get("flash_fire_distance", 0)):
+        is_counted = json.loads(data.attrs["scenario"])["ignition"]["flash_fire"]
+        effect = "kills everyone in it" if is_counted else "is left out of the deaths"
+        text += f" At ignition it reaches {measures.figure(flash, 'm')}: its flash fire {effect}."
     reached = data.hazard_distance[data.hazard_distance.values > 0]
     for distance in reached[sorted({0, len(reached) - 1})] if len(reached) else []:
         flux, reach = measures.threshold(float(distance.threshold)), measures.figure(distance, "m")

@@ -20,6 +20,7 @@ HEADLINES = {
     "max_spread_area": "Area",
     "max_flame_length": "Flame",
     "max_flammable_distance": "Cloud",
+    "flash_fire_distance": "Cloud at ignition",
     "hazard_distance at": "To",
     "peak_heat_flux:": "Flux on",
     "time_to_failure:": "Failure of",
@@ -64,6 +65,20 @@ def sweep_csv(keys: Sequence[str], rows: Figures, warnings: Sequence[Sequence[st
         for (values, row), texts in zip(rows.items(), warnings, strict=True)
     ]
     return csv_text([[*keys, *columns, "warnings"], *lines])
+
+
+def named_warnings(names: Sequence[str], warnings: Sequence[Sequence[str]]) -> list[str]:
+    """Each once, after the variants that give it, unless all do."""
+    givers: dict[str, list[str]] = {}
+    for name, texts in zip(names, warnings, strict=True):
+        for text in dict.fromkeys(texts):
+            givers.setdefault(text, []).append(name)
+
+    def start(some: list[str]) -> str:
+        others = f" and {len(some) - 1} more" * (len(some) > 1)
+        return f"With {some[0]}{others}: " * (len(some) < len(names))
+
+    return [start(some) + text for text, some in givers.items()]
 
 
 def sweep_table(keys: Sequence[str], rows: Figures) -> Table:

@@ -136,8 +136,7 @@ def _cloud_table(data: xr.Dataset, scenario: Mapping[str, Any]) -> Table:
     if farthest := float(data.get("max_flammable_distance", 0)):
         reaches["Flammable cloud, at its farthest"] = farthest
         if scenario["ignition"]["flash_fire"]:
-            offsets = data.flash_fire_outline.values - scenario["source"]["position"]
-            reaches["Flash fire, at ignition"] = np.hypot(*offsets.T).max()
+            reaches["Flash fire, at ignition"] = float(data.flash_fire_distance)
         else:
             note += " Deaths in it are not counted."
     header = ["Reach of", "From the source [m]"]
@@ -181,7 +180,9 @@ def _lethality_table(data: xr.Dataset) -> Table:
 
 
 def separation_tables(data: xr.Dataset) -> list[Table]:
-    measures = Measures.of(data)
+    measures, cloud = Measures.of(data), ""
+    if reach := float(data.get("max_flammable_distance", 0)):
+        cloud = f"These are for heat alone. The cloud reaches {measures.figure(reach, 'm')}."
     return [
         table_of(
             data,
@@ -197,7 +198,9 @@ def separation_tables(data: xr.Dataset) -> list[Table]:
                 for flux in measures.number(data.criterion_heat_flux.values, FLUX)
             ],
             *data[name].values.T.round(3),
-        )._replace(note=_SEPARATION_NOTE * (origin != "source" and "pool_model" in data.attrs))
+        )._replace(
+            note=cloud if origin == "source" else _SEPARATION_NOTE * ("pool_model" in data.attrs)
+        )
         for name, origin in (
             ("separation_from_source", "source"),
             ("separation_from_edge", "pool's edge"),

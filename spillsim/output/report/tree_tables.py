@@ -15,8 +15,8 @@ def outcomes(data: xr.Dataset) -> list[list[str]]:
     for leak in data.leak.values.tolist():
         late = scenarios.get(f"{leak}, late ignition") or scenarios.get(leak)
         ignition = late["ignition"] if late else {"delay": 0}
-        fire = "Flash fire and pool fire" if ignition.get("flash_fire") else "Pool fire"
-        when = clock(ignition["delay"]).removesuffix(" 00 s").removesuffix(" 00 min")
+        fire = "Any cloud and pool burn" if ignition.get("flash_fire") else "Any pool burns"
+        when = clock(ignition["delay"]).removesuffix(" 00 min")
         found.append(
             ["Early pool fire", f"{fire} after {when}" if ignition["delay"] else "Late fire"]
         )
@@ -36,7 +36,7 @@ def branch_tables(data: xr.Dataset) -> list[Table]:
         table_of(
             data,
             "Early and late ignition",
-            ["Branch", "Fires [/yr]", "Loss of life [/yr]", "Share [%]"],
+            ["Branch", "Ignitions [/yr]", "Loss of life [/yr]", "Share [%]"],
             np.char.capitalize(data.branch.values.astype(str)),
             per_year(fires),
             per_year(lives),

@@ -128,6 +128,8 @@ class Flow:
             self.constants = self.constants._replace(uncovered=share)
         rate, slope, _ = self.spill.release.piece(start)
         leak = start, rate / self.spill.fuel.density, slope / self.spill.fuel.density
+        if start == self.spill.ignition_time and self._weathering:
+            self._take_temperature(self._weathering.temperature)
         if start >= self.spill.ignition_time > 0:
             self._light()
         while not advance(
@@ -143,6 +145,11 @@ class Flow:
             self.domain.grow()
             self._openings = self._find_openings()
         self._weather(self.ledger - ledger, self.time - start)
+
+    def _take_temperature(self, temperature: float) -> None:
+        released = float(self.ledger[entries.RELEASED]) * self.spill.fuel.density
+        self.spill = self.spill.lit_at(temperature, self._contents()[0], released)
+        self.constants = self.constants._replace(flame_speed=self.spill.flame_speed)
 
     def hold(self, until: float, change: FloatArray) -> None:
         """Move the clock on while the depths stay as they are, and the ledger makes a `change`."""

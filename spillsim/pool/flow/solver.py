@@ -114,14 +114,12 @@ def solve_flow(scenario: Scenario, spill: Spill, track: Tracker | None = None) -
         change = recorder.record(flow.time == spill.ignition_time)
         state = recorder.states[-1]
         least = max(3 * flow.clock[STEP] * time_acceleration, 0.02)
-        span = max(min(span * min(1.5, 0.015 / (change + 1e-9)), 5 + 0.1 * flow.time), least)
+        age = flow.time - spill.ignition_time * (flow.time >= spill.ignition_time)
+        span = max(min(span * min(1.5, 0.015 / (change + 1e-9)), 5 + 0.1 * age), least)
         allowed = min(flow.most_acceleration(), _MOST_ACCELERATION)
         time_acceleration = max(min(1.5 * time_acceleration, allowed), time_acceleration / 3)
         losses, steady = flow.ledger - ledger, None
-        if flow.time == stop and release.piece(stop)[0] > 2 * release.piece(start)[0]:
-            span, time_acceleration = 0.02, 1.0
-            flow.restart_steps()
-        elif cells is flow.domain.cells and flow.time < stop:
+        if flow.time < stop and cells is flow.domain.cells:
             shifted = np.abs(cells.depth - depths).sum() * flow.layout.cell**2
             if _is_steady(flow, shifted, losses, state):
                 steady = losses
@@ -130,6 +128,11 @@ def solve_flow(scenario: Scenario, spill: Spill, track: Tracker | None = None) -
         if steady is not None:
             _skip(flow, steady, state, horizon)
             recorder.record(flow.time == spill.ignition_time, is_steady=True)
+        # After a long calm, the next look must not come when all is over.
+        has_surged = release.piece(stop)[0] > 2 * release.piece(start)[0]
+        if flow.time == stop and (has_surged or stop in spill.breaks):
+            span, time_acceleration = 0.02, 1.0
+            flow.restart_steps()
         if steady is not None or average.is_due(state) or flow.time == stop:
             average = _Average(flow, recorder.states[-1])
         is_out = flow.time >= release.end_time and flow.burn_last_trace()
@@ -148,7 +151,7 @@ def solve_flow(scenario: Scenario, spill: Spill, track: Tracker | None = None) -
         )
     recorder.record(always=True)
     return FlowHistory(
-        spill,
+        flow.spill,
         flow.layout,
         recorder.states,
         recorder.snapshots,

@@ -62,7 +62,7 @@ class Regimes:
     """The mode of each layer, and the changes between modes."""
 
     def __init__(self, spill: LayerSpill) -> None:
-        self._spill, self._grounds = spill, grounds_of(spill)
+        self.spill, self._grounds = spill, grounds_of(spill)
         self._min_depth = spill.surface.min_depth
         self.modes = [Mode(Regime.DRY, math.inf if spill.ignition_time else 0.0)] * len(
             self._grounds
@@ -80,7 +80,7 @@ class Regimes:
 
     def pass_flame_on(self, time: float, layers: Sequence[LayerState]) -> None:
         """Light the first layer at the ignition time, and the second once the first is all lit."""
-        spill, arrival = self._spill, self._spill.ignition_time
+        spill, arrival = self.spill, self.spill.ignition_time
         for index, (mode, layer) in enumerate(zip(self.modes, layers, strict=True)):
             if mode.all_lit_at == math.inf and time >= arrival:
                 unlit = layer.reach * (1 - spill.share_lit_at_once)
@@ -89,13 +89,13 @@ class Regimes:
 
     def start(self) -> list[float]:
         """Set the first modes, and return the first state."""
-        mass = self._spill.release.initial_mass
+        mass = self.spill.release.initial_mass
         state = [mass, 0.0] + [0.0] * ENTRIES * len(self._grounds)
-        state[slot(0, VOLUME)] = mass / self._spill.fuel.density
-        if self._spill.evaporation:
+        state[slot(0, VOLUME)] = mass / self.spill.fuel.density
+        if self.spill.evaporation:
             state += [0.0] * -unlit_slot(len(self._grounds) - 1, FILM_EVAPORATED)
-            state[TEMPERATURE] = self._spill.leak_temperature
-        if self._spill.established:
+            state[TEMPERATURE] = self.spill.leak_temperature
+        if self.spill.established:
             self._set(0, Regime.FULL)
         else:
             self._settle(0, state)
@@ -115,7 +115,7 @@ class Regimes:
 
     def exits(self, time: float) -> list[Exit]:
         """The ways out of the present modes."""
-        fed = [time < self._spill.release.end_time, self.modes[0].regime is Regime.BRIMMING]
+        fed = [time < self.spill.release.end_time, self.modes[0].regime is Regime.BRIMMING]
         return [
             Exit(layer, to, margin)
             for layer in range(len(self.modes))
@@ -145,7 +145,7 @@ class Regimes:
         return {}
 
     def _margins(self, layer: int, fed: bool) -> dict[Regime, Margin]:
-        spill, ground, regime = self._spill, self._grounds[layer], self.modes[layer].regime
+        spill, ground, regime = self.spill, self._grounds[layer], self.modes[layer].regime
         thinnest, wall, flow_scale = self._min_depth * (1 - _GAP), spill.brim, self._flow_scale
         if regime is Regime.DRY or spill.is_steady_pool:
             return {}
@@ -168,7 +168,7 @@ class Regimes:
         return margins
 
     def _thin_margins(self, layer: int, fed: bool) -> dict[Regime, Margin]:
-        spill, ground = self._spill, self._grounds[layer]
+        spill, ground = self.spill, self._grounds[layer]
         if not fed:
             residue = RESIDUE_SHARE * self.largest_areas[layer]
             return {Regime.RESIDUE: lambda now, volume: now.area - residue - 1e-30}
@@ -194,13 +194,13 @@ class Regimes:
         self._set(layer, way.to, now.area if way.to is Regime.RESIDUE else 0.0)
         state[slot(layer, FRONT)] = now.reach
         if way.to is Regime.DRY:
-            state[BURNED if now.burning_area or not self._spill.evaporation else EVAPORATED] += (
-                volume * self._spill.fuel.density
+            state[BURNED if now.burning_area or not self.spill.evaporation else EVAPORATED] += (
+                volume * self.spill.fuel.density
             )
             state[slot(layer, VOLUME)] = state[slot(layer, EXPOSURE)] = 0.0
             self.largest_areas[layer] = 0.0
         elif way.to is Regime.BRIMMING:
-            excess = max(volume - self._spill.brim * now.area, 0.0)
+            excess = max(volume - self.spill.brim * now.area, 0.0)
             state[slot(0, VOLUME)] -= excess
             state[slot(1, VOLUME)] += excess
             if self.modes[1].regime is Regime.DRY:
@@ -228,12 +228,12 @@ class Regimes:
             self._set(layer, Regime.THIN)
             assert mode.film and now.film
             dried = mode.film.outer_reach - now.film.outer_reach  # so the flame has less to cross
-            all_lit_at = mode.all_lit_at - dried / self._spill.flame_speed
+            all_lit_at = mode.all_lit_at - dried / self.spill.flame_speed
             self.modes[layer] = self.modes[layer]._replace(all_lit_at=all_lit_at)
         else:
-            state[BURNED] += state[film_volume] * self._spill.fuel.density
+            state[BURNED] += state[film_volume] * self.spill.fuel.density
         if film is None:
             state[film_volume] = state[film_exposure] = 0.0
-        if self._spill.evaporation:
+        if self.spill.evaporation:
             state[unlit_slot(layer, FILM_EVAPORATED)] = 0.0
         self.modes[layer] = self.modes[layer]._replace(film=film)

@@ -10,6 +10,8 @@ from scipy.integrate import solve_ivp
 from spillsim.arrays import FloatArray
 from spillsim.errors import RunError
 from spillsim.pool.layer.equations import (
+    RELEASED,
+    TEMPERATURE,
     VOLUME,
     LayerState,
     Regime,
@@ -109,6 +111,9 @@ def solve_pool(spill: LayerSpill, end_time: float | None = None) -> LayerHistory
         if time >= horizon or regimes.are_all_dry:
             return LayerHistory(spill, stretches, state, burned_out=time < horizon)
         layers = _Dynamics(spill, regimes, time).layers(time, np.array(state))
+        if time == spill.ignition_time and spill.evaporation:
+            mass = spill.fuel.density * sum(state[slot(n, VOLUME)] for n in range(len(layers)))
+            spill = regimes.spill = spill.lit_at(state[TEMPERATURE], mass, state[RELEASED])
         regimes.pass_flame_on(time, layers)
         dynamics = _Dynamics(spill, regimes, time)
         breaks = [*spill.breaks, *(mode.all_lit_at for mode in regimes.modes)]
