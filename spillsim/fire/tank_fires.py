@@ -96,5 +96,5 @@ def tank_fire(
     pool = SteadyPool(spill, top, seconds * burning * fuel.density)
     attack = attack_on(pool, foam.TANK, foams, standard)
     # What is saved stays in the tank, so its pool need not be solved again.
-    history = FoamedPool(pool, attack) if attack.start < math.inf else pool
+    history = FoamedPool(pool, attack, foam.TANK) if attack.start < math.inf else pool
     return Fire(history, replace(builder, spill=spill, elevation=tank.elevation + tank.top), number)

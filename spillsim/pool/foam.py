@@ -32,11 +32,17 @@ class Attack(NamedTuple):
     start: float = math.inf
     end: float = math.inf
     lacking: float = 0.0  # m³/s, if even all the foam is too little as the last of it starts
+    controls: tuple[tuple[float, float], ...] = ()  # each start and duration; the fastest counts
+
+    @property
+    def times(self) -> FloatArray:
+        """Those at which to look at the shrinking fire."""
+        every = np.unique([start + seconds * _THROUGH_CONTROL for start, seconds in self.controls])
+        return every[every <= self.end]
 
     def share_left(self, time: float) -> float:
-        if time <= self.start:
-            return 1.0
-        return max((self.end - time) / (self.end - self.start), 0.0)
+        shares = [(start + seconds - time) / seconds for start, seconds in self.controls]
+        return max(min([1.0, *shares]), 0.0)
 
 
 def target_of(history: PoolHistory, kind: str) -> foam.Target:
@@ -47,27 +53,40 @@ def target_of(history: PoolHistory, kind: str) -> foam.Target:
 def attack_on(history: PoolHistory, kind: str, foams: Sequence[Foam], standard: str) -> Attack:
     """Foam takes hold once it is enough for all that is alight during its control time.
 
-    Several lots add up from their own starts. Foam does not put out a liquefied gas.
+    Several lots add up from their own starts, and act in the longest of their control times. Any
+    quicker ones also act by themselves, so one more lot never does harm. Foam does not put out a
+    liquefied gas.
     """
     if not foams or not history.fire_duration or is_gas(history.spill.fuel):
         return Attack()
     target, states = target_of(history, kind), history.states_until(history.last_time)
     times, areas = np.transpose([(state.time, state.burning_area) for state in states])
-    attacks, cover, control = [Attack()], 0.0, 0.0
-    for lot in sorted(foams, key=lambda one: (one.start, one.control_time or math.inf)):
+    lots = []
+    for lot in sorted(foams, key=lambda one: one.start):
         rate, duration = foam.foam_standard[standard](target, lot.method)
-        cover, control = cover + lot.flow / rate, max(control, lot.control_time or duration)
         start = max(lot.start, history.spill.ignition_time)
-        largest = _largest_alight(history, times, areas, start, control)
-        lacking = rate * (largest - cover) if largest > cover * (1 + _ROUNDING) else 0.0
-        for later in [start, *times[times > start].tolist()]:
-            if _largest_alight(history, times, areas, later, control) <= cover * (1 + _ROUNDING):
-                attacks += [Attack(later, later + control, lacking)] * (
-                    later < history.burn_out_time
-                )
-                break
-        attacks[0] = Attack(lacking=lacking)
-    return min(attacks, key=lambda attack: attack.end)
+        lots.append((start, lot.flow / rate, lot.control_time or duration))
+
+    def excess(cover: float, start: float, seconds: float) -> float:
+        largest = _largest_alight(history, times, areas, start, seconds)
+        return largest - cover if largest > cover * (1 + _ROUNDING) else 0.0
+
+    controls, lacking = [], math.inf
+    for seconds in sorted({lot[2] for lot in lots}):
+        starts, covers, _ = np.transpose([lot for lot in lots if lot[2] <= seconds])
+        for start, cover in zip(starts.tolist(), covers.cumsum().tolist(), strict=True):
+            later = [start, *times[times > start].tolist()]
+            hold = next((time for time in later if not excess(cover, time, seconds)), math.inf)
+            controls += [(hold, seconds)] * (hold < history.burn_out_time)
+            lacking = lacking and excess(cover, start, seconds)
+    lacking *= foam.foam_standard[standard](target, main_method(foams)).rate
+    if not controls:
+        return Attack(lacking=lacking)
+    return Attack(min(controls)[0], min(map(sum, controls)), lacking, tuple(controls))
+
+
+def main_method(foams: Sequence[Foam]) -> str:
+    return max(foams, key=lambda lot: lot.flow).method
 
 
 def _largest_alight(
@@ -80,7 +99,7 @@ def _largest_alight(
 
 def quenching_of(history: PoolHistory, attack: Attack) -> Quenching:
     own = [state.time for state in history.states_until(attack.end) if state.time > attack.start]
-    times = np.union1d(own, attack.start + (attack.end - attack.start) * _THROUGH_CONTROL)
+    times = np.union1d(own, attack.times)
     states = map(history.at, times.tolist())
     rates = [one.burning_rate * one.burning_area * attack.share_left(one.time) for one in states]
     return Quenching(attack.start, min(attack.end, history.burn_out_time), times, np.array(rates))
@@ -98,7 +117,11 @@ class FoamedPool(PoolHistory):
     that what is saved, and what still leaks, spreads on under the foam.
     """
 
-    def __init__(self, fire: PoolHistory, attack: Attack, fuel: PoolHistory | None = None) -> None:
+    def __init__(
+        self, fire: PoolHistory, attack: Attack, kind: str, fuel: PoolHistory | None = None
+    ) -> None:
+        # A flame that drew back from a tank's rim would shine down through its shell.
+        self._keeps_its_rim = kind == foam.TANK
         out = min(attack.end, fire.burn_out_time)
         super().__init__(fire.spill, out, burned_out=True)
         self._fire, self._fuel, self.attack, self.model = fire, fuel or fire, attack, fire.model
@@ -141,7 +164,11 @@ class FoamedPool(PoolHistory):
 
     def under_flame(self, time: float) -> PoolState:
         fire = self._fire.under_flame(time)
-        return self._covered(fire, fire, time)
+        left = self._covered(fire, fire, time)
+        if not (self._keeps_its_rim and left.burning_area):
+            return left
+        rate = fire.burning_rate * left.burning_area / fire.burning_area
+        return replace(left, burning_area=fire.burning_area, burning_rate=rate)
 
     def depths(self, time: float, places: FloatArray) -> FloatArray:
         return self._holder(time).depths(time, places)
@@ -156,7 +183,8 @@ class FoamedPool(PoolHistory):
         return _shrunk(self._fire.alight(state), self.attack.share_left(state.time))
 
     def flame_footprint(self, state: PoolState) -> Footprint | None:
-        return _shrunk(self._fire.flame_footprint(state), self.attack.share_left(state.time))
+        whole, share = self._fire.flame_footprint(state), self.attack.share_left(state.time)
+        return whole if self._keeps_its_rim and share else _shrunk(whole, share)
 
     def surface_heights(self, state: PoolState) -> Callable[[FloatArray], FloatArray]:
         return self._fire.surface_heights(self._fire.under_flame(state.time))
@@ -165,12 +193,8 @@ class FoamedPool(PoolHistory):
         """That may burn."""
         return self._fire.ever_wetted()
 
-    @cached_property
-    def _control_times(self) -> FloatArray:
-        return self.attack.start + (self.attack.end - self.attack.start) * _THROUGH_CONTROL
-
     def moments(self, end: float) -> Moments:
-        out, times = self.burn_out_time, self._control_times
+        out, times = self.burn_out_time, self.attack.times
         sizes = np.sqrt([[self.attack.share_left(time)] for time in times.tolist()])
         parts = [self._fire.moments(min(end, out)), smooth_moments(times, sizes)]
         return Moments.merged([*parts, Moments.round_jumps([out])], 0.0, min(end, out))
@@ -194,5 +218,5 @@ class FoamedPool(PoolHistory):
         times = [one.time for one in fire] + [
             one.time for one in fuel if one.time > self.attack.start
         ]
-        times += self._control_times[self._control_times < self.last_time].tolist()
+        times += [time for time in self.attack.times.tolist() if time < self.last_time]
         return [self.at(time) for time in sorted(set(times))]

@@ -68,15 +68,15 @@ def _drains_reached(scenario: Scenario, history: PoolHistory) -> list[str]:
 
 def pool_history(scenario: Scenario, track: Tracker | None = None) -> PoolHistory:
     """With any foam that is put on it."""
-    fire = _with_no_foam(scenario, track)
-    attack = attack_on(fire, scenario.spill_kind, scenario.foam_on(None), scenario.plan.standard)
+    fire, kind = _with_no_foam(scenario, track), scenario.spill_kind
+    attack = attack_on(fire, kind, scenario.foam_on(None), scenario.plan.standard)
     if attack.start == math.inf:
         return fire
     quenching = quenching_of(fire, attack)
     if fire.model == "layer":
-        return FoamedPool(fire, attack, solve_layer(scenario, quenching))
+        return FoamedPool(fire, attack, kind, solve_layer(scenario, quenching))
     spill = replace(fire.spill, quenching=quenching, warming=(0.0, 0.0))
-    return FoamedPool(fire, attack, solve_flow(scenario, spill, track))
+    return FoamedPool(fire, attack, kind, solve_flow(scenario, spill, track))
 
 
 def _with_no_foam(scenario: Scenario, track: Tracker | None) -> PoolHistory:

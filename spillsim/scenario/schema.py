@@ -1,7 +1,10 @@
 """A scenario: one leak, in one weather."""
 
+import math
 from dataclasses import replace
 from typing import Annotated, ClassVar, Self
+
+import shapely
 
 from spillsim.arrays import FloatArray
 from spillsim.physics.air import Air
@@ -12,7 +15,7 @@ from spillsim.scenario.conditions import EscapeExposure, Exposure, Ignition, Mod
 from spillsim.scenario.containment import Containment, NoContainment, Walled
 from spillsim.scenario.floor_space import Outlet, outlet_of, tank_of_the_fire
 from spillsim.scenario.materials import FuelSection, SurfaceSection
-from spillsim.scenario.obstacles import Obstacle
+from spillsim.scenario.obstacles import Obstacle, Wall
 from spillsim.scenario.response import Firefighting, Foam, Shelter
 from spillsim.scenario.sampling import Grid, Numerics, Output, Time
 from spillsim.scenario.site import LayoutAccount, Site
@@ -111,7 +114,23 @@ class Scenario(Section):
         """What the source's fire is, to a standard for foam."""
         if self.burning_tank is not None or vars(self.source).get("elevation"):
             return TANK
-        return SPILL if self.wall is None else BUND
+        return BUND if self.bund else SPILL
+
+    @property
+    def bund(self) -> tuple[shapely.Geometry, float] | None:
+        """The floor and the wall's height [m]: of the containment, or of walls round the leak."""
+        if self.wall is not None:
+            height = getattr(self.containment, "wall_height", None)
+            return shapely.Polygon(self.wall), height or math.inf
+        walls = [one for one in self.obstacles if isinstance(one, Wall)]
+        lines = shapely.union_all([one.shape for one in walls])
+        for floor in shapely.get_parts(shapely.polygonize(shapely.get_parts(lines))):
+            if floor.intersects(shapely.Point(self.outlet.centre)):
+                rim = floor.exterior.buffer(1e-3)
+                return floor, min(
+                    one.height for one in walls if one.shape.intersection(rim).length > 0.01
+                )
+        return None
 
     def foam_on(self, tank: Tank | None) -> list[Foam]:
         """That which is put on a tank's fire or, for None, on the source's own."""

@@ -35,7 +35,7 @@ def crew_maps(run: Run, peak_flux: FloatArray) -> dict[str, Any]:
     stays = np.where(no_footing | in_fuel, 0.0, crews.stay_times(peak_flux))
     # Nobody sets up a monitor inside the bund.
     can_stand = (peak_flux <= plan.crew_flux) & ~(
-        no_footing | in_fuel | on(shapely.Polygon(run.scenario.wall))
+        no_footing | in_fuel | on(bund[0] if (bund := run.scenario.bund) else shapely.Polygon())
     )
     positions = []
     for incident in run.incidents:

@@ -12,6 +12,8 @@ from spillsim.scenario.schema import Scenario
 # Fewer nodes than this, with no way out, are a nook between two solids.
 _FEWEST_WALLED_IN = 6
 
+_HIGHEST_HEAD = 2.5  # m, of someone who stands on the ground
+
 
 def about_ground(scenario: Scenario, field: LeastDose) -> Iterator[str]:
     lattice, heat = field.lattice, field.heat
@@ -31,6 +33,11 @@ def about_ground(scenario: Scenario, field: LeastDose) -> Iterator[str]:
 
 
 def about_receivers(scenario: Scenario, escapes: Sequence[Escape]) -> Iterator[str]:
+    if raised := [f'"{one.name}"' for one in scenario.receivers if one.position[2] > _HIGHEST_HEAD]:
+        yield (
+            f"Someone at {', '.join(raised)} is above the ground, but runs from the ground below. "
+            "Add the climb down to exposure.reaction_time, which is spent at that height."
+        )
     pairs = zip(scenario.receivers, escapes, strict=True)
     if trapped := [f'"{receiver.name}"' for receiver, escape in pairs if escape.is_trapped]:
         yield (

@@ -16,15 +16,22 @@ from spillsim.simulation.incidents import Incident
 from spillsim.simulation.run import Run
 
 
-def _needs(run: Run, incident: Incident) -> tuple[float, float, float, float]:
-    """The rate [m/s], the duration [s], the flow [m³/s] and the concentrate [m³]."""
+def _needs(run: Run, incident: Incident) -> tuple[float, float, float, float, float]:
+    """The standard's rate [m/s], duration [s] and flow [m³/s]; and the solution and the concentrate
+    [m³], which are those of the planned foam if that uses more.
+    """
     if is_gas(incident.target.fuel) or not incident.area:
-        return 0.0, 0.0, 0.0, 0.0
-    plan = run.scenario.plan
+        return 0.0, 0.0, 0.0, 0.0, 0.0
+    plan, fire = run.scenario.plan, incident.fire
     rate, duration = foam.foam_standard[plan.standard](incident.target, incident.method)
+    flow, volume = rate * incident.area, 0.0
+    is_put_out = incident.attack.end < math.inf
+    for lot in incident.foams:
+        seconds = fire.end - max(lot.start, fire.start) if fire and is_put_out else duration
+        volume += lot.flow * max(seconds, 0.0)
+    volume = max(volume, flow * duration)
     shares = [one.concentration or plan.concentration for one in incident.foams]
-    flow = rate * incident.area
-    return rate, duration, flow, flow * duration * max(shares, default=plan.concentration)
+    return rate, duration, flow, volume, volume * max(shares, default=plan.concentration)
 
 
 def _own_spray(tank: Tank) -> float:
@@ -42,13 +49,13 @@ def _own_spray(tank: Tank) -> float:
 def _bund_capacity(run: Run) -> float:
     """In m³: 0 with no bund, and infinite if its wall has no height."""
     scenario, spill = run.scenario, run.history.spill
-    if scenario.spill_kind != foam.BUND:
+    if scenario.spill_kind != foam.BUND or not (bund := scenario.bund):
         return 0.0
     solids = standing_on_floor(
         scenario.source, scenario.containment, scenario.tanks, scenario.obstacles
     )
-    floor, height = shapely.Polygon(spill.wall), getattr(scenario.containment, "wall_height", None)
-    if height is None:
+    floor, height = bund
+    if height == math.inf:
         return math.inf
     if not spill.relief:
         return float(floor.difference(solids).area * spill.depth_at_level(height))
@@ -75,7 +82,9 @@ def _fuel_to_hold(run: Run) -> float:
 def resources(run: Run, cooling: FloatArray) -> dict[str, Any]:
     """`cooling` [m³/s] is each tank's, for its skin above the cooling threshold."""
     every, plan = run.incidents, run.scenario.plan
-    rates, durations, flows, concentrates = np.transpose([_needs(run, one) for one in every])
+    rates, durations, flows, volumes, concentrates = np.transpose(
+        [_needs(run, one) for one in every]
+    )
     attacks = [one.attack for one in every]
     starts, ends = np.transpose(
         [(one.fire.start, one.fire.end) if one.fire else (math.inf,) * 2 for one in every]
@@ -86,7 +95,8 @@ def resources(run: Run, cooling: FloatArray) -> dict[str, Any]:
     seconds = plan.cooling_duration or max([*durations[burns], *until_out], default=0.0)
     if not seconds:  # foam is of no use, so the tanks are cooled until the fire burns out
         seconds = min(run.timeline.duration, run.end)
-    volume = float(flows[burns] @ durations[burns] + water * seconds)
+    volume = float(volumes[burns].sum() + water * seconds)
+    supplied = np.array([sum(lot.flow for lot in one.foams) for one in every], float)
     return {
         "fire": np.array([one.name for one in every], str),
         "fire_area": [one.area for one in every],
@@ -96,15 +106,16 @@ def resources(run: Run, cooling: FloatArray) -> dict[str, Any]:
         "fire_foam_rate": rates,
         "fire_foam_duration": durations,
         "fire_foam_flow": flows,
+        "fire_foam_volume": volumes,
         "fire_foam_concentrate": concentrates,
-        "fire_foam_supplied": [float(sum(lot.flow for lot in one.foams)) for one in every],
+        "fire_foam_supplied": supplied,
         "fire_foam_lacking": [float(attack.lacking) for attack in attacks],
         "fire_control_start": [attack.start for attack in attacks],
         "foam_solution_flow": flows[burns].sum(),
         "foam_concentrate_volume": concentrates[burns].sum(),
         "cooling_water_flow": water,
         "cooling_duration": float(seconds),
-        "firewater_flow": flows[burns].sum() + water,
+        "firewater_flow": np.maximum(flows, supplied * (flows > 0))[burns].sum() + water,
         "firewater_volume": volume,
         "bund_capacity": _bund_capacity(run),
         "bund_load": volume + _fuel_to_hold(run),

@@ -12,7 +12,7 @@ from spillsim.fire.timeline import Fire
 from spillsim.physics import foam
 from spillsim.physics.fire import equal_area_diameter
 from spillsim.physics.ignition import is_gas
-from spillsim.pool.foam import Attack, attack_on, target_of
+from spillsim.pool.foam import Attack, attack_on, main_method, target_of
 from spillsim.scenario.response import Foam
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.targets import Tank
@@ -42,7 +42,7 @@ def incidents_of(scenario: Scenario, chain: Chain) -> list[Incident]:
         usual = "monitor" if foam.allows_monitors(plan.standard, target) else "pourer"
         if fire:
             attack = attack_on(fire.history.without_foam, target.kind, foams, plan.standard)
-        method = foams[0].method if foams else plan.method or usual
+        method = main_method(foams) if foams else plan.method or usual
         return Incident(name, target, fire, tank, foams, method, attack)
 
     target = target_of(spill.history.without_foam, scenario.spill_kind)

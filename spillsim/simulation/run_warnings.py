@@ -57,7 +57,7 @@ def about_pool(history: PoolHistory, end: float) -> Iterator[str]:
     if end <= ignition and end < history.last_time:
         yield (
             f"The run ends at {end:g} s, with ignition at {ignition:g} s, so its maps and "
-            "distances show no fire, nor any flash fire. Raise time.end to see what follows."
+            "distances show no pool fire or flash fire. Raise time.end to see what follows."
         )
     elif ever.heat_release_rate > 1.05 * so_far.heat_release_rate or last_area > 1.02 * area:
         yield (

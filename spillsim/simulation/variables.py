@@ -243,7 +243,10 @@ VARIABLES = {
     ),
     "fire_foam_duration": Variable("fire", "s", "time for which the standard asks for foam"),
     "fire_foam_flow": Variable("fire", "m3 s-1", "foam solution that the fire needs"),
-    "fire_foam_concentrate": Variable("fire", "m3", "foam concentrate that the fire needs"),
+    "fire_foam_volume": Variable(
+        "fire", "m3", "foam solution: the standard's, or what the planned foam uses if that is more"
+    ),
+    "fire_foam_concentrate": Variable("fire", "m3", "foam concentrate in that much solution"),
     "fire_foam_supplied": Variable("fire", "m3 s-1", "foam solution that is put on the fire"),
     "fire_foam_lacking": Variable("fire", "m3 s-1", "foam solution that is lacking as it starts"),
     "fire_control_start": Variable(

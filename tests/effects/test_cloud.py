@@ -154,6 +154,12 @@ def test_a_flash_fire_without_evaporation_is_refused():
         load(JETTY, models={"preset": "yellow-book"})
 
 
+def test_the_latest_departure_leaves_time_to_run_out_of_the_cloud(flashed):
+    edge = shapely.LinearRing(flashed.flash_fire_outline.values)
+    expected = 100 - 5 - edge.distance(shapely.Point(120, 0)) / 4
+    assert flashed.latest_departure.sel(x=120, y=0) == pytest.approx(expected, abs=0.1)
+
+
 def test_a_second_cloud_has_to_grow_again():
     points = [[0, 60], [60, 60], [60, 0], [600, 0], [600, 60], [660, 60]]
     cloud = run_of(source={"type": "table", "points": points}, ignition={"delay": 700}).cloud

@@ -163,6 +163,11 @@ def test_the_latest_departure_is_when_death_first_reaches_one_in_a_hundred():
     assert first[-1] == np.inf
 
 
+def test_someone_on_a_platform_is_told_that_they_run_from_the_ground():
+    run = Run(load(POOL | EVACUATION, receivers=[{"name": "Deck", "position": [20, 0, 6]}]))
+    assert 'at "Deck" is above the ground' in " ".join(run.warnings())
+
+
 def test_burns_follow_the_green_books_probit():
     exposure = {"type": "fixed", "duration": 30}
     result = simulate(POOL, exposure=exposure, receivers=[{"position": [20, 0]}])

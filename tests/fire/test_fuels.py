@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from tests.helpers import LEAK, POOL, fluxes, history, load, simulate
+from tests.helpers import LEAK, NO_VAPOUR, POOL, fluxes, history, load, simulate
 
 RELEASED = {
     "burning_rate": "large-pool",
@@ -71,7 +71,9 @@ def test_hot_fuel_burns_faster_spreads_its_flame_sooner_and_makes_vapour():
     cold, warm = (history(POOL, fuel=fuel).at(0).burning_rate for fuel in ({"name": "diesel"}, hot))
     to_boil = 228.9e3 + 2215 * (559.9 - np.array([293.15, 363.15]))
     assert warm / cold == pytest.approx(to_boil[0] / to_boil[1])
-    late = simulate(LEAK, fuel=hot, ignition={"delay": 299}, time={"end": 300, "step": 300})
+    late = simulate(
+        LEAK | NO_VAPOUR, fuel=hot, ignition={"delay": 299}, time={"end": 300, "step": 300}
+    )
     assert late.burning_area[-1] == pytest.approx(math.pi * 2**2, rel=0.01)
     assert "vapour cloud" in late.warnings
 

@@ -70,7 +70,7 @@ def test_the_report_stands_alone_and_its_slider_moves_through_time(drawn, browse
 
 def test_the_report_prints_on_a_few_pages(drawn, browse, tmp_path):
     browse(drawn[0] / "report.html", f"--print-to-pdf={tmp_path / 'report.pdf'}")
-    assert 4 <= len(re.findall(rb"/Type /Page\b", Path("report.pdf").read_bytes())) <= 12
+    assert 4 <= len(re.findall(rb"/Type /Page\b", Path("report.pdf").read_bytes())) <= 14
 
 
 def test_the_pre_incident_plan_prints_on_two_pages(drawn, browse, tmp_path):

@@ -37,7 +37,7 @@ def test_the_workbook_has_numbers_as_numbers_and_names_as_text(drawn):
     folder, _ = drawn
     book = openpyxl.load_workbook(folder / "tables.xlsx")
     summary = json.loads((folder / "summary.json").read_text())
-    name, flux, _ = book["Receivers"][3]
+    name, flux, *_ = book["Receivers"][3]
     assert (name.value, name.data_type) == (AWKWARD_NAME, "s")
     assert flux.value == approx(summary["receivers"][0]["receiver_peak_heat_flux"])
     assert [row[:2] for row in book["Hazard distances"].values][2] == approx(

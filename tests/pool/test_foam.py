@@ -44,6 +44,16 @@ def test_two_lots_add_up_from_the_start_of_the_second():
     assert (pool.attack.start, pool.burn_out_time) == (260, 360)
 
 
+@pytest.mark.parametrize("litres", [5, NEEDED])
+def test_a_slow_lot_does_not_hold_back_a_quick_one(litres):
+    quick, slow = foam(NEEDED, 200, 60), foam(litres, 100, 1000)
+    both, *each = (history(FULL_BUND, foam=lots) for lots in ([quick, slow], [quick], [slow]))
+    assert both.burn_out_time == 260
+    for time in range(100, 300, 15):
+        least = min(one.at(time).burning_area for one in each)
+        assert both.at(time).burning_area == pytest.approx(least)
+
+
 def test_earlier_or_more_foam_never_leaves_more_alight():
     def areas(*lots):
         pool = history(FULL_BUND, foam=list(lots))

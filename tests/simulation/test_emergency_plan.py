@@ -49,6 +49,34 @@ def test_the_foam_and_the_water_add_up_by_hand(depot):
     assert f"The bund {verdict}" in " ".join(plan.findings(depot))
 
 
+def test_the_bund_has_to_hold_all_the_foam_that_is_planned():
+    bund = {"type": "circle", "diameter": 10, "wall_height": 0.8}
+    result = simulate(POOL, containment=bund, foam=[{"start": 60, "flow": "3000 L/min"}])
+    assert result.firewater_volume == pytest.approx(3 * 30)
+    assert result.foam_concentrate_volume == pytest.approx(2.7)
+    assert "The bund cannot hold" in " ".join(plan.findings(result))
+
+
+def test_a_bund_that_is_drawn_as_a_wall_needs_the_same_foam():
+    corners = [[-4, -3], [4, -3], [4, 3], [-4, 3], [-4, -3]]
+    result = simulate(obstacles=[{"type": "wall", "vertices": corners, "height": 1}])
+    assert 6e4 * result.fire_foam_flow.item() == pytest.approx(6.5 * 48, rel=0.01)
+    assert result.bund_capacity == pytest.approx(48)
+
+
+def test_foam_on_a_tanks_top_raises_no_flux_at_its_foot():
+    top = {
+        "source": {"type": "pool", "elevation": 10},
+        "containment": {"type": "circle", "diameter": 40},
+        "time": {"end": 200, "step": 100},
+    }
+    lot = {"start": 60, "flow": "6000 L/min", "method": "pourer", "control_time": 100}
+    foamed, bare = simulate(POOL | top, foam=[lot]), simulate(POOL | top)
+    assert foamed.fire_out_time == 160
+    outside = np.hypot(bare.x, bare.y) > 20
+    assert (foamed.peak_heat_flux <= 1.02 * bare.peak_heat_flux + 0.01).where(outside, True).all()
+
+
 def test_the_tank_and_the_maps_follow_the_foam(depot):
     assert depot.fire_start_time.sel(fire="T") < 400
     assert depot.fire_out_time.values.tolist() == [500, 800]

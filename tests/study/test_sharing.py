@@ -16,6 +16,7 @@ OTHER_VALUES = {
     "numerics": {"exact": True},
     "receivers": [{"position": [3, 0]}],
     "exposure": {"type": "path"},
+    "shelters": [{"position": [30, 0]}],
     "output": {"flux_thresholds": [3]},
     "time.step": 0.7,
     "time.fine_step": 0.01,
@@ -29,7 +30,7 @@ OTHER_VALUES = {
 
 
 class WithNewKey(Scenario):
-    foam: int = 0
+    deluge: int = 0
 
 
 @pytest.mark.parametrize("ground", [{}, {"terrain": {"slope": "1 %", "downhill": 40}}])
@@ -52,8 +53,8 @@ def test_a_pool_that_evaporates_is_shared_only_among_bearings():
 
 
 def test_a_new_key_shares_nothing_until_it_is_said_to_be_harmless():
-    without, with_foam = (WithNewKey.model_construct(**dict(load()), foam=n) for n in (0, 1))
-    assert pool_key(without) != pool_key(with_foam)
+    without, with_deluge = (WithNewKey.model_construct(**dict(load()), deluge=n) for n in (0, 1))
+    assert pool_key(without) != pool_key(with_deluge)
     pool = pool_history(without)
     assert only_turns_with_the_wind(without, pool)
-    assert not only_turns_with_the_wind(with_foam, pool)
+    assert not only_turns_with_the_wind(with_deluge, pool)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from spillsim.arrays import FloatArray
 from spillsim.effects.cloud import FlashFire
@@ -87,5 +88,9 @@ def map_frames(
     fatality, burns = np.maximum(
         [exposure.fatality(peak[DOSE]), exposure.burns(peak[DOSE])], killed
     )
-    latest = np.where(killed, 0.0, departures.latest)
+    latest = departures.latest
+    if killed.any():
+        depths = shapely.distance(flash_fire.ground.boundary, shapely.points(flux.points[killed]))
+        last = np.maximum(flash_fire.time - exposure.time_to_run(depths), 0.0)
+        latest[killed] = np.minimum(latest[killed], last)
     return WholeFire(_rounded(peak[FLUX]), fatality, burns, latest, dose)

@@ -97,6 +97,12 @@ class ExposureModel:
     def lethal_dose(self, probability: float) -> float:
         return harm.lethal_dose(probability, self._exposure.probit)
 
+    def time_to_run(self, distances: FloatArray) -> FloatArray:
+        """From the alarm [s]. It is endless for people who stay where they are."""
+        if not isinstance(self._exposure, EscapeExposure | PathExposure | EvacuationExposure):
+            return np.full_like(distances, math.inf)
+        return self._exposure.reaction_time + distances / self._exposure.escape_speed
+
     @cached_property
     def least_dose(self) -> LeastDose | None:
         """None unless people evacuate, and there is a fire to leave."""

@@ -112,12 +112,9 @@ def plan_figure(dataset: xr.Dataset) -> Figure | None:
     for name, places, colour in zip(
         fires.fire.values, fires.monitor_position.values, _MONITOR_COLOURS, strict=False
     ):
-        axes.contourf(
-            dataset.x, dataset.y, places, [0.5, 1.5], colors=[colour], alpha=0.3, zorder=1
-        )
-        axes.contour(dataset.x, dataset.y, places, [0.5], colors=colour, linewidths=1, zorder=1)
+        axes.contour(dataset.x, dataset.y, places, [0.5], colors=colour, linewidths=2, zorder=1)
         label = f"Monitor reaches {'the spill' if name == 'Spill' else short(name, 16)}"
-        key.append(Patch(facecolor=(colour, 0.3), edgecolor=colour, label=label))
+        key.append(Patch(fill=False, edgecolor=colour, linewidth=2, label=label))
     _draw_site(axes, dataset)
     key += draw_routes(axes, dataset) + maps.site_key(dataset, "Largest pool")
     maps.frame_map(axes, dataset, "How long a crew can stay, at the fire's worst")

@@ -69,7 +69,7 @@ def _foam_findings(data: xr.Dataset, measures: Measures) -> Iterator[str]:
         )
     supplied = listed_fires(data.isel(fire=burns & (data.fire_foam_supplied.values > 0)))
     if too_little := [
-        f"{measures.figure(6e4 * flow, 'L/min')} on {_names([name])}"
+        f"{measures.figure(math.ceil(6e4 * flow), 'L/min')} on {_names([name])}"
         for name, flow in zip(supplied.fire.values, supplied.fire_foam_lacking.values, strict=True)
         if flow
     ]:
@@ -119,7 +119,8 @@ def findings(data: xr.Dataset) -> list[str]:
 
 def resources_table(data: xr.Dataset, most: float = MOST_FIRES) -> Table:
     fires, burns = listed_fires(data, most), np.isfinite(data.fire_start_time.values)
-    flows, cooling = 6e4 * fires.fire_foam_flow.values, 6e4 * float(data.cooling_water_flow)
+    needed, cooling = fires.fire_foam_flow.values, 6e4 * float(data.cooling_water_flow)
+    flows = 6e4 * np.maximum(needed, fires.fire_foam_supplied.values * (needed > 0))
     minutes, cooled_for = fires.fire_foam_duration.values / 60, float(data.cooling_duration) / 60
     names = [
         name if start < math.inf else f"{name}, if alight"
@@ -146,10 +147,12 @@ def resources_table(data: xr.Dataset, most: float = MOST_FIRES) -> Table:
         [*6e4 * fires.fire_foam_rate.values, "", ""],
         [*(Figure(one, f"{one:.0f}") for one in (*minutes, cooled_for)), ""],
         [*flows, cooling, 6e4 * float(data.firewater_flow)],
-        [*flows * minutes / 1e3, cooling * cooled_for / 1e3, float(data.firewater_volume)],
+        [*fires.fire_foam_volume.values, cooling * cooled_for / 1e3, float(data.firewater_volume)],
         [*fires.fire_foam_concentrate.values, "", float(data.foam_concentrate_volume)],
     )
     note = "† Second hand or common practice: not confirmed in the standard itself."
+    if data.fire_foam_supplied.any():
+        note += " Flow and volume are those of the planned foam, where that is more."
     if others := data.fire.size - fires.fire.size:
         note += f" tables.xlsx lists {others} more fires."
     return table._replace(note=note + " The total fights them all at once." * bool(burns.sum() > 1))
@@ -181,7 +184,13 @@ def terminal_tables(data: xr.Dataset) -> list[Table]:
 def escape_tables(data: xr.Dataset) -> list[Table]:
     if "escape_route" not in data:
         return []
-    shelters = [one["name"] for one in json.loads(data.attrs["scenario"])["shelters"]]
+    scenario = json.loads(data.attrs["scenario"])
+    shelters = [one["name"] for one in scenario["shelters"]]
+    frame = min(
+        int(data.elapsed.values.searchsorted(scenario["ignition"]["delay"])), data.time.size - 1
+    )
+    dies = data.receiver_fatality_probability.isel(time=frame).values > 0.99
+    is_lost = dies | (data.receiver_trapped.values == 1)
     goals = [
         "trapped" if trapped else "stays" if not seconds else ["safety", *shelters][shelter]
         for trapped, seconds, shelter in zip(
@@ -195,11 +204,14 @@ def escape_tables(data: xr.Dataset) -> list[Table]:
         table_of(
             data,
             "Escape",
-            ["From", "Runs to", "Way [m]", "Safe after [s]", "Death, by evacuation", "By path"],
+            ["From", "Runs to", "Way [m]", "Arrives after [s]", "Death, by evacuation", "By path"],
             data.receiver.values,
             goals,
             np.linalg.norm(np.diff(data.escape_route.values, axis=1), axis=2).sum(axis=1),
-            data.escape_time.values,
+            [
+                "never" if lost else seconds
+                for lost, seconds in zip(is_lost, data.escape_time.values, strict=True)
+            ],
             data.receiver_peak_fatality_probability.values,
             data.receiver_path_fatality_probability.values,
         )._replace(
