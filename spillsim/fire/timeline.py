@@ -35,7 +35,7 @@ class Fire:
         self._flames: dict[tuple[float, ...], Flame | None] = {}
 
     def state(self, time: float) -> tuple[float, ...]:
-        return _flame_inputs(self.history.under_flame(time))
+        return *_flame_inputs(self.history.under_flame(time)), self.history.brightness(time)
 
     def flame_at(self, time: float) -> Flame | None:
         """The same object whenever the pool is in the same state."""
@@ -54,7 +54,9 @@ class Fire:
         if state.burning_area < _SMALLEST_AREA or not footprint:
             return None
         heights = self.history.surface_heights(state)
-        return builder.flame(footprint, state.burning_area, state.burning_rate, heights)
+        flame = builder.flame(footprint, state.burning_area, state.burning_rate, heights)
+        share = self.history.brightness(time)
+        return flame if share == 1 else flame.dimmed(share)
 
 
 class Timeline:

@@ -120,7 +120,7 @@ class FoamedPool(PoolHistory):
     def __init__(
         self, fire: PoolHistory, attack: Attack, kind: str, fuel: PoolHistory | None = None
     ) -> None:
-        # A flame that drew back from a tank's rim would shine down through its shell.
+        # A flame that drew back from a tank's rim would shine down through its shell, so it fades.
         self._keeps_its_rim = kind == foam.TANK
         out = min(attack.end, fire.burn_out_time)
         super().__init__(fire.spill, out, burned_out=True)
@@ -167,8 +167,10 @@ class FoamedPool(PoolHistory):
         left = self._covered(fire, fire, time)
         if not (self._keeps_its_rim and left.burning_area):
             return left
-        rate = fire.burning_rate * left.burning_area / fire.burning_area
-        return replace(left, burning_area=fire.burning_area, burning_rate=rate)
+        return replace(left, burning_area=fire.burning_area)
+
+    def brightness(self, time: float) -> float:
+        return self.attack.share_left(time) if self._keeps_its_rim else 1.0
 
     def depths(self, time: float, places: FloatArray) -> FloatArray:
         return self._holder(time).depths(time, places)

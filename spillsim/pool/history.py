@@ -73,6 +73,10 @@ class PoolHistory(ABC):
     def without_foam(self) -> "PoolHistory":
         return self
 
+    def brightness(self, time: float) -> float:
+        """The share of its flame's emissive power that foam has left."""
+        return 1.0
+
     def at(self, time: float) -> PoolState:
         if (state := self._known.get(time)) is None:
             if len(self._known) > _MOST_REMEMBERED:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -37,6 +37,17 @@ class Flame:
         return cls(
             tuple(part for one in fires for part in one.parts), fires[0].pool_fire, tuple(fires)
         )
+
+    def dimmed(self, share: float) -> "Flame":
+        """The same shape, with that share of its power."""
+
+        def dim(part: Prism) -> Prism:
+            powers = tuple(share * power for power in part.zones.powers)
+            zones = replace(part.zones, powers=powers, behind_smoke=share * part.zones.behind_smoke)
+            return replace(part, zones=zones, radiated_power=share * part.radiated_power)
+
+        parts, unturned = (tuple(map(dim, some)) for some in (self.parts, self.unturned))
+        return replace(self, parts=parts, unturned=unturned)
 
     @property
     def separate_flames(self) -> tuple["Flame", ...]:

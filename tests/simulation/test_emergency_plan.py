@@ -59,7 +59,8 @@ def test_the_bund_has_to_hold_all_the_foam_that_is_planned():
 
 def test_a_bund_that_is_drawn_as_a_wall_needs_the_same_foam():
     corners = [[-4, -3], [4, -3], [4, 3], [-4, 3], [-4, -3]]
-    result = simulate(obstacles=[{"type": "wall", "vertices": corners, "height": 1}])
+    source = {"type": "constant", "rate": 10, "duration": 60}
+    result = simulate(source=source, obstacles=[{"type": "wall", "vertices": corners, "height": 1}])
     assert 6e4 * result.fire_foam_flow.item() == pytest.approx(6.5 * 48, rel=0.01)
     assert result.bund_capacity == pytest.approx(48)
 
@@ -81,7 +82,8 @@ def test_the_tank_and_the_maps_follow_the_foam(depot):
     assert depot.fire_start_time.sel(fire="T") < 400
     assert depot.fire_out_time.values.tolist() == [500, 800]
     highest = depot.heat_flux.max(["x", "y"]).sel(elapsed=[400, 600, 700, 800, 900]).values
-    assert highest[0] > highest[1] > highest[2] > 0 == highest[3] == highest[4]
+    assert highest[0] > highest[1] > 0
+    assert highest[2:] == pytest.approx([highest[1] / 2, 0, 0], rel=0.01)
 
 
 def test_foam_in_time_saves_the_tank():
