@@ -113,7 +113,7 @@ def plan_figure(dataset: xr.Dataset) -> Figure | None:
         fires.fire.values, fires.monitor_position.values, _MONITOR_COLOURS, strict=False
     ):
         axes.contour(dataset.x, dataset.y, places, [0.5], colors=colour, linewidths=2, zorder=1)
-        label = f"Monitor reaches {'the spill' if name == 'Spill' else short(name, 16)}"
+        label = f"Monitor sites for {'the spill' if name == 'Spill' else short(name, 16)}"
         key.append(Patch(fill=False, edgecolor=colour, linewidth=2, label=label))
     _draw_site(axes, dataset)
     key += draw_routes(axes, dataset) + maps.site_key(dataset, "Largest pool")

@@ -165,7 +165,7 @@ def plan_of(data: xr.Dataset) -> Plan | None:
         _FOAM_RULE,
         "Times of stay† follow API 521 and one test of fire gear, in the highest flux of the whole "
         "run. A monitor's throw† is in still air, and the jet is taken to meet no obstacle. Smoke, "
-        "boilover and explosions are left out.",
+        "boilover and explosions are left out. Cooling at the usual rate may not save a tank.",
         *[BEST_CASE] * ("escape_route" in data),
     ]
     return Plan(findings(data), resources_table(data), notes)
