@@ -213,6 +213,8 @@ def _foam_has_a_fire(
     for index, one in enumerate(foam):
         start, tank = f"foam[{index}].target = {shown(one.target)}", by_name.get(one.target)
         if one.target == SPILL:
+            if namesake := names.match(SPILL, by_name):
+                yield f'{start} could also mean the tank "{namesake}". Rename that tank.'
             continue
         if tank is None:
             yield f"{start} is not a tank's name. {names.suggestion(one.target, [SPILL, *by_name])}"

@@ -19,7 +19,7 @@ class Trial:
         self.run = Run(self.scenario, history)
         self.pool, self.flows = self.run.history, self.run.history.model == "flow"
         # How well an outline is known [m].
-        self.blur = 1.5 * self.pool.layout.cell if self.flows else 0.02
+        self.blur = 1.5 * self.pool.without_foam.layout.cell if self.flows else 0.02
 
     def changed(self, **sections):
         return Trial(self.site | sections, self.rng)

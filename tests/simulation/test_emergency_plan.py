@@ -149,6 +149,7 @@ def test_it_says_when_no_monitor_can_both_stand_and_reach():
     ("change", "words"),
     [
         ({"foam": [{"target": "T2", "start": 5, "flow": 0.01}]}, "T2"),
+        ({"tanks": [TANK | {"name": "Spill"}]}, "Rename that tank"),
         ({"foam": [{"start": 5}]}, "flow"),
         ({"foam": [{"start": 5, "flow": "600 L"}]}, "flow"),
         ({"firefighting": {"standard": "sp-155"}}, "nfpa-11"),
