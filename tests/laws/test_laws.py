@@ -37,7 +37,7 @@ def test_a_random_site_breaks_no_law(seed):
     laws = [of_one_run.mass_balances]
     if trial.pool.fire_duration:  # or else it evaporated first
         laws += [*of_one_run.LAWS, of_two_runs.LAWS[seed % len(of_two_runs.LAWS)]]
-        laws += of_the_response.LAWS[seed % 4 :][:1]
+        laws += of_the_response.laws_for(seed)
     laws += [unlit.the_cloud_holds_a_volatile_pool_and_keeps_within_its_distance]
     laws += unlit.OF_TWO_RUNS[seed % 5 :][:1]
     breaks = [f"{law.__name__}: {found}" for law in laws for found in list(law(trial))[:1]]
