@@ -11,7 +11,10 @@ from tests.helpers import COARSE, COMMAND, POOL, ROOT, cli, write_toml
 EXAMPLES = sorted(path.stem for path in ROOT.glob("configs/*.toml"))
 
 
-@pytest.mark.parametrize("example", EXAMPLES)
+@pytest.mark.parametrize(
+    "example",
+    [pytest.param(one, marks=[pytest.mark.long] * (one == "rupture")) for one in EXAMPLES],
+)
 @pytest.mark.slow
 def test_each_example_is_written_whole_and_draws_no_needless_warning(example):
     cli("init", example, "-o", "new/mine.toml")
@@ -19,6 +22,7 @@ def test_each_example_is_written_whole_and_draws_no_needless_warning(example):
     assert "is a valid" in checked.stdout
     expected = {
         "pipeline": ["vapour cloud"],  # its gasoline lies unlit
+        "lng-jetty": ["may be the worse case", "screening estimate"],
         "road-tanker": ["drain takes burning fuel"],
         "tank-top": ["may boil over"],
         "rupture": ["overtops", "thomas-width", "soot-yield"],

@@ -89,7 +89,9 @@ def _by_shortest_path(run, barriers, door, cell=1.0, half=24, layers=150):
     return places, dijkstra(backward, indices=goals, min_only=True)[:count]
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.long) for n in (1, 2, 3))])
+@pytest.mark.parametrize(
+    "seed", [0, *(pytest.param(n, marks=[pytest.mark.slow, pytest.mark.long]) for n in (1, 2, 3))]
+)
 def test_on_a_random_site_it_matches_a_time_expanded_graph(seed):
     rng = np.random.default_rng(seed)
     walls = []

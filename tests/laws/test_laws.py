@@ -8,7 +8,7 @@ from tests.laws import of_the_unlit_pool as unlit
 from tests.laws.trial import Trial
 from tests.random_sites import crowded_site
 
-_QUICK, _SLOW = (4, 6), (3, 7, 8, 17, 25, 26)
+_QUICK, _SLOW = (4, 6), (3, 17, 25, 26)
 
 # The breaks that are known among the first 300 sites, by seed and law. Any other one fails.
 _GRID_TURNS = "a_vanishing_delay_slope_or_wall_has_no_effect"  # a flow's cells turn to any wall

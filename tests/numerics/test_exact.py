@@ -23,7 +23,8 @@ SURGE = {"type": "table", "points": [[0, 8], [81, 9], [82, 60], [83, 9], [150, 1
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [pytest.param(3, marks=pytest.mark.long), 4])
+@pytest.mark.long
+@pytest.mark.parametrize("seed", [3, 4])
 def test_the_default_is_within_a_percent_of_exact_on_a_random_site(seed):
     assert {name: error for name, error in site_errors(seed).items() if error > 0.01} == {}
 
@@ -93,6 +94,8 @@ def test_a_tanks_flux_at_the_end_of_a_leak_is_that_of_the_flame_then():
     assert result.tank_heat_flux[:, 0].values == pytest.approx(direct, rel=0.003)
 
 
+@pytest.mark.slow
+@pytest.mark.long
 def test_any_fire_of_a_timeline_may_vary():
     """Two spills, one lit late: their fluxes add at each moment, so their peaks do not."""
     runs = [

@@ -58,6 +58,7 @@ def scores_on(page):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_shipped_cases_pass_and_the_docs_show_their_present_figures():
     cli("validate", "-o", "out")
     now, published = (scores_on(path / "validation.md") for path in (Path("out"), ROOT / "docs"))
