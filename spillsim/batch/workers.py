@@ -2,6 +2,7 @@
 
 import pickle
 import threading
+import zlib
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import BrokenExecutor, Future, as_completed
 from contextlib import ExitStack, closing
@@ -43,7 +44,8 @@ class _SharedPool:
 
     @cached_property
     def _packed(self) -> bytes:
-        return processes.packed(self.history)
+        # It goes with every run, and a Dask scheduler keeps the last thousand sent to each worker.
+        return zlib.compress(processes.packed(self.history))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _SharedPool._arrived, (self._packed,)
@@ -55,7 +57,7 @@ class _SharedPool:
 
 @lru_cache(maxsize=4)
 def _unpacked(packed: bytes, thread: int) -> Any:
-    return pickle.loads(packed)
+    return pickle.loads(zlib.decompress(packed))
 
 
 def _done(work: Callable[..., Any], job: Job, pool: _SharedPool) -> Any:
