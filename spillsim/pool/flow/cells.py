@@ -23,6 +23,10 @@ UNLIT_AREA, GROUND_HEAT, ENTRIES = range(8, 11)
 # The rows of `Cells.spans`: each row's first and last wet cell, and those to be stepped.
 WET_FROM, WET_TO, FROM, TO = range(4)
 
+# The rows of `Cells.tallies`: the depths that each column of cells loses in a step, and its fastest
+# signal [m/s]. Sums by column are vector code, and yet round the same on every processor.
+BURNT, SOAKED_IN, RUN_OFF, SIGNAL, TALLIES = range(5)
+
 # No fuel comes this many cells from the arrays' edge.
 MARGIN = 4
 
@@ -46,6 +50,7 @@ class Cells(NamedTuple):
     wet_for: FloatArray  # under unlit fuel
     lit_at: FloatArray
     scratch: FloatArray  # for the stepped cells of one row
+    tallies: FloatArray
     spans: NDArray[np.int64]
 
 
@@ -72,6 +77,6 @@ class Constants(NamedTuple):
     infiltration: float
     ignition_time: float
     flame_speed: float  # 1e9 if the fuel burns as it spreads
-    kept_heat: FloatArray  # the heat-loss factor, by depth and age
+    kept_heat: FloatArray  # the heat-loss factor, by depth and then age, in one flat row
     evaporation: tuple[float, float] = (0.0, 0.0)  # as `Weathering.fluxes`
     uncovered: float = 1.0  # the share of the burning that foam leaves

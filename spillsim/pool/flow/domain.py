@@ -14,6 +14,7 @@ from spillsim.pool.flow.cells import (
     MARGIN,
     NO_CREST,
     SOLID,
+    TALLIES,
     TO,
     UNLIT,
     WET_FROM,
@@ -103,6 +104,7 @@ class Domain:
             wet_for=np.zeros(shape),
             lit_at=np.full(shape, UNLIT if self._spill.ignition_time else 0.0),
             scratch=np.zeros((SCRATCH_ROWS, shape[1])),
+            tallies=np.zeros((TALLIES, shape[1])),
             spans=np.empty((4, shape[0]), np.int64),
         )
         if isinstance(relief, Survey):

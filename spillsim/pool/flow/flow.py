@@ -16,7 +16,13 @@ from spillsim.pool.flow.cells import Constants, Openings
 from spillsim.pool.flow.domain import Domain
 from spillsim.pool.flow.ignition import light, relight
 from spillsim.pool.flow.layout import layout_of, likely_area
-from spillsim.pool.flow.sinks import LEAST_WETNESS, MIDDLE_AGE, MIDDLE_DEPTH
+from spillsim.pool.flow.sinks import (
+    LEAST_WETNESS,
+    MIDDLE_AGE,
+    MIDDLE_DEPTH,
+    TABLE_COLUMNS,
+    TABLE_ROWS,
+)
 from spillsim.pool.flow.snapshots import Snapshot, outline_of
 from spillsim.pool.flow.stepping import FIRST_STEP, STEP, TIME, advance
 from spillsim.pool.flow.weathering import Weathering
@@ -26,7 +32,8 @@ from spillsim.scenario.floor_space import islands_of, tanks_on_floor
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.sources import RuptureSource
 
-_TABLE_DEPTHS, _TABLE_AGES = np.linspace(0, 0.999, 25), np.linspace(0, 0.9995, 13) ** 2
+_TABLE_DEPTHS = np.linspace(0, 0.999, TABLE_ROWS)
+_TABLE_AGES = np.linspace(0, 0.9995, TABLE_COLUMNS) ** 2
 _DEPTHS = MIDDLE_DEPTH * _TABLE_DEPTHS / (1 - _TABLE_DEPTHS)
 _AGES = MIDDLE_AGE * _TABLE_AGES / (1 - _TABLE_AGES)
 
@@ -56,7 +63,7 @@ def _constants(scenario: Scenario, spill: Spill, cell: float) -> Constants:
         surface.infiltration,
         spill.ignition_time,
         spill.flame_speed if spill.ignition_time else 1e9,
-        np.array(kept, float),
+        np.ravel(kept).astype(float),
     )
 
 
@@ -257,7 +264,8 @@ class Flow:
         ).round()
         columns = np.interp(age / (age + MIDDLE_AGE), _TABLE_AGES, np.arange(len(_AGES))).round()
         deep = lit[burning] * cells.deep_rate[box][burning] * area * spill.fuel.density
-        burned = float(deep @ self.constants.kept_heat[rows.astype(int), columns.astype(int)])
+        kept = self.constants.kept_heat[(rows * TABLE_COLUMNS + columns).astype(int)]
+        burned = float(deep @ kept)
         index = np.argwhere(wet >= min(0.5, wet.max()) if wet.any() else wet)[
             :, ::-1
         ] + self._corner_of(box)

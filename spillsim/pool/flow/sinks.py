@@ -2,12 +2,16 @@
 
 import math
 
+import numpy as np
+
 from spillsim.arrays import FloatArray
 from spillsim.pool.flow.cells import (
+    BURNT,
     DRAINED,
     DRAINED_ALIGHT,
     FROM,
     GROUND_HEAT,
+    SOAKED_IN,
     TO,
     UNLIT,
     UNLIT_AREA,
@@ -20,13 +24,14 @@ from spillsim.runtime.compiling import compiled, inlined
 
 # The depth [m] and the age [s] in the middle of the heat-loss table.
 MIDDLE_DEPTH, MIDDLE_AGE = 0.004, 100.0
+TABLE_ROWS, TABLE_COLUMNS = 25, 13
 
 # The last trace in a cell covers this share of it, or it would never burn away.
 LEAST_WETNESS = 0.02
 
-# The rows of `Cells.scratch`: a cell's place in the heat-loss table, its burning rate [m/s], the
-# time for which it is wet in this step, the depths that it loses, and its fastest signal [m/s].
-_ROW, _COLUMN, _RATE, WET_TIME, BURNT, SOAKED_IN, SIGNAL, SCRATCH_ROWS = range(8)
+# The rows of `Cells.scratch`: a cell's place in the heat-loss table, its burning rate [m/s], and
+# the time for which it is wet in this step.
+_ROW, _COLUMN, _ENTRY, _RATE, WET_TIME, SCRATCH_ROWS = range(6)
 
 _WEIR = 1.7  # √m/s: Q = 1.7 P h^1.5 over a rim of length P
 
@@ -44,26 +49,24 @@ def wetness(depth: float, least: float) -> float:
 def find_burning_rates(cells: Cells, constants: Constants, j: int, time: float) -> None:
     """Of one row, into its scratch. Only the reading of the table cannot be vector code."""
     start, end = cells.spans[FROM, j], cells.spans[TO, j] + 1
-    table, depths, ages = (
-        constants.kept_heat,
-        cells.depth[j, start:end],
-        cells.age[j, start:end],
-    )
-    rows, columns, rates = cells.scratch[_ROW], cells.scratch[_COLUMN], cells.scratch[_RATE]
+    depths, ages = cells.depth[j, start:end], cells.age[j, start:end]
+    rows, columns, entries = cells.scratch[_ROW], cells.scratch[_COLUMN], cells.scratch[_ENTRY]
+    table, rates = constants.kept_heat, cells.scratch[_RATE]
     for i in range(len(depths)):
         depth = max(depths[i], constants.min_depth)
-        rows[i] = (len(table) - 1.001) * depth / (depth + MIDDLE_DEPTH)
-        columns[i] = (table.shape[1] - 1.001) * math.sqrt(ages[i] / (ages[i] + MIDDLE_AGE))
-    deep_rates, lit_at = (
-        cells.deep_rate[j, start:end],
-        cells.lit_at[j, start:end],
-    )
+        row = (TABLE_ROWS - 1.001) * depth / (depth + MIDDLE_DEPTH)
+        column = (TABLE_COLUMNS - 1.001) * math.sqrt(ages[i] / (ages[i] + MIDDLE_AGE))
+        entries[i] = np.floor(row) * TABLE_COLUMNS + np.floor(column)
+        rows[i], columns[i] = row - np.floor(row), column - np.floor(column)
     for i in range(len(depths)):
-        m, n = int(rows[i]) & 255, int(columns[i]) & 255  # the mask shows that neither is negative
-        lower = table[m, n] + (columns[i] - n) * (table[m, n + 1] - table[m, n])
-        upper = table[m + 1, n] + (columns[i] - n) * (table[m + 1, n + 1] - table[m + 1, n])
-        kept = lower + (rows[i] - m) * (upper - lower)
-        rates[i] = deep_rates[i] * kept * constants.uncovered if lit_at[i] <= time else 0.0
+        n = int(entries[i]) & 1023  # the mask shows that it is not negative
+        lower = table[n] + columns[i] * (table[n + 1] - table[n])
+        n += TABLE_COLUMNS
+        upper = table[n] + columns[i] * (table[n + 1] - table[n])
+        rates[i] = lower + rows[i] * (upper - lower)
+    deep_rates, lit_at = cells.deep_rate[j, start:end], cells.lit_at[j, start:end]
+    for i in range(len(depths)):
+        rates[i] = deep_rates[i] * rates[i] * constants.uncovered * (lit_at[i] <= time)
 
 
 @compiled
@@ -88,19 +91,20 @@ def evaporate(
 
 @inlined
 def burn_and_soak(cells: Cells, constants: Constants, j: int, time: float) -> None:
-    """From one row, leaving the depths that were lost in its scratch."""
+    """From one row, tallying the depths that are lost."""
     start, end = cells.spans[FROM, j], cells.spans[TO, j] + 1
     depths, ages = cells.depth[j, start:end], cells.age[j, start:end]
     lit_at, soaking = cells.lit_at[j, start:end], constants.infiltration
     rates, seconds = cells.scratch[_RATE], cells.scratch[WET_TIME]
-    burnt, soaked = cells.scratch[BURNT], cells.scratch[SOAKED_IN]
+    burnt, soaked = cells.tallies[BURNT, start:end], cells.tallies[SOAKED_IN, start:end]
     for i in range(len(depths)):
         ages[i] += seconds[i] * (lit_at[i] <= time)
     for i in range(len(depths)):
         lost = min(seconds[i] * (rates[i] + soaking), depths[i])
         as_fire = lost * rates[i] / (rates[i] + soaking + 1e-300)
         depths[i] -= lost
-        burnt[i], soaked[i] = as_fire, lost - as_fire
+        burnt[i] += as_fire
+        soaked[i] += lost - as_fire
 
 
 @compiled

@@ -24,6 +24,9 @@ _RATE_DRIFT = 0.01
 _MOST_ACCELERATION = 200.0
 _SINKS = [entries.BURNED, entries.DRAINED, entries.SOAKED, entries.LEFT, entries.EVAPORATED]
 
+# Once they shift by less than this, a look of a few seconds shows that they still do.
+_SETTLED, _GLANCE = 0.1 * _STEADY, 5.0
+
 # A pool that evaporates is held as it is only until the time has grown by this factor.
 _WHILE_EVAPORATING = 1.05
 
@@ -128,6 +131,8 @@ def solve_flow(scenario: Scenario, spill: Spill, track: Tracker | None = None) -
             shifted = np.abs(cells.depth - depths).sum() * flow.layout.cell**2
             if _is_steady(flow, shifted, losses, state):
                 steady = losses
+                if shifted < _SETTLED * losses[entries.RELEASED]:
+                    span = max(min(span, _GLANCE), least)
             elif average.is_due(state) and flow.constants.uncovered == 1:
                 steady = average.steady_losses(state)
         if steady is not None:

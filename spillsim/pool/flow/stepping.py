@@ -6,26 +6,26 @@ from spillsim.arrays import FloatArray
 from spillsim.physics.air import GRAVITY
 from spillsim.pool.flow.cells import (
     BURNED,
+    BURNT,
     EVAPORATED,
     FROM,
     LEFT,
     MARGIN,
     OVERTOPPED,
     RELEASED,
+    RUN_OFF,
+    SIGNAL,
     SOAKED,
+    SOAKED_IN,
     TO,
     WET_FROM,
     WET_TO,
     Cells,
     Constants,
     Openings,
-    stepped,
 )
 from spillsim.pool.flow.momentum import find_fluxes, predict
 from spillsim.pool.flow.sinks import (
-    BURNT,
-    SIGNAL,
-    SOAKED_IN,
     WET_TIME,
     add_leak,
     burn_and_soak,
@@ -36,12 +36,21 @@ from spillsim.pool.flow.sinks import (
     wetness,
 )
 from spillsim.runtime.compiling import compiled, inlined, repeatable
+from spillsim.runtime.vector_code import running_max
 
 # The entries of the `clock`.
 TIME, STEP, WORK = range(3)
 
 FIRST_STEP = 1e-3
 _COURANT, _LONGEST_STEP = 0.7, 1.0
+
+
+@inlined
+def _bring_to_rest(cells: Cells, j: int, start: int, end: int) -> None:
+    """Leave no motion in cells that are no longer stepped."""
+    for i in range(start, end + 1):
+        for axis in range(2):
+            cells.flux[axis, j, i] = cells.speed[axis, j, i] = cells.predicted[axis, j, i] = 0.0
 
 
 @compiled
@@ -55,17 +64,31 @@ def _widen_spans(cells: Cells, openings: Openings) -> tuple[int, int, bool]:
     for j in range(1, rows - 1):
         start = min(spans[WET_FROM, j - 1], spans[WET_FROM, j], spans[WET_FROM, j + 1]) - 1
         end = max(spans[WET_TO, j - 1], spans[WET_TO, j], spans[WET_TO, j + 1]) + 1
-        for i in range(spans[FROM, j], spans[TO, j] + 1):  # leave no motion in cells now left out
-            if i < start or i > end:
-                for axis in range(2):
-                    cells.flux[axis, j, i] = cells.speed[axis, j, i] = cells.predicted[
-                        axis, j, i
-                    ] = 0.0
-        spans[FROM, j], spans[TO, j] = start, end
         if start <= end:
             first, last = min(first, j), j
             is_cramped |= min(start, j, columns - 1 - end, rows - 1 - j) < MARGIN
+        _bring_to_rest(cells, j, spans[FROM, j], min(start - 1, spans[TO, j]))
+        _bring_to_rest(cells, j, max(end + 1, spans[FROM, j]), spans[TO, j])
+        spans[FROM, j], spans[TO, j] = start, end
     return first, last, is_cramped
+
+
+@inlined
+def _find_giving(cells: Cells, j: int, k: float) -> None:
+    start, end = cells.spans[FROM, j], cells.spans[TO, j] + 1
+    west, east = cells.flux[0, j, start:end], cells.flux[0, j, start + 1 : end + 1]
+    south, north = cells.flux[1, j, start:end], cells.flux[1, j + 1, start:end]
+    mobile, giving = cells.mobile[j, start:end], cells.giving[j, start:end]
+    for i in range(len(mobile)):
+        out = max(east[i], 0.0) - min(west[i], 0.0)
+        out = k * (out + max(north[i], 0.0) - min(south[i], 0.0))
+        giving[i] = mobile[i] / out if out > mobile[i] else 1.0
+
+
+@inlined
+def _scale_by_upwind(fluxes: FloatArray, behind: FloatArray, ahead: FloatArray) -> None:
+    for i in range(len(fluxes)):
+        fluxes[i] = max(fluxes[i], 0.0) * behind[i] + min(fluxes[i], 0.0) * ahead[i]
 
 
 @compiled
@@ -73,15 +96,11 @@ def _limit_outflow(cells: Cells, first: int, last: int, k: float) -> float:
     """So that no cell gives more than it holds. Return the depth that leaves the containment."""
     flux, giving, overtopped = cells.flux, cells.giving, 0.0
     for j in range(first, last + 1):
-        for i in stepped(cells, j):
-            out = max(flux[0, j, i + 1], 0.0) - min(flux[0, j, i], 0.0)
-            out = k * (out + max(flux[1, j + 1, i], 0.0) - min(flux[1, j, i], 0.0))
-            giving[j, i] = cells.mobile[j, i] / out if out > cells.mobile[j, i] else 1.0
-    for j in range(first, last + 1):
-        for i in stepped(cells, j):
-            own, west, south = giving[j, i], giving[j, i - 1], giving[j - 1, i]
-            flux[0, j, i] *= west if flux[0, j, i] > 0 else own
-            flux[1, j, i] *= south if flux[1, j, i] > 0 else own
+        start, end = cells.spans[FROM, j], cells.spans[TO, j] + 1
+        if start < end:
+            _find_giving(cells, j, k)
+            _scale_by_upwind(flux[0, j, start:end], giving[j, start - 1 :], giving[j, start:])
+            _scale_by_upwind(flux[1, j, start:end], giving[j - 1, start:], giving[j, start:])
     for n in range(len(cells.walls)):
         axis, j, i = cells.walls[n, 0], cells.walls[n, 1], cells.walls[n, 2]
         outward = cells.contained[j - axis, i - 1 + axis] - cells.contained[j, i]
@@ -106,12 +125,36 @@ def _find_signals(cells: Cells, j: int, least: float) -> None:
     west, east = cells.speed[0, j, start:end], cells.speed[0, j, start + 1 : end + 1]
     south, north = cells.speed[1, j, start:end], cells.speed[1, j + 1, start:end]
     depths, mobile = cells.depth[j, start:end], cells.mobile[j, start:end]
-    signals = cells.scratch[SIGNAL]
+    signals = cells.tallies[SIGNAL, start:end]
     for i in range(len(depths)):
         mobile[i] = max(depths[i] - least, 0.0)
     for i in range(len(depths)):
         speed = max(abs(west[i]), abs(east[i])) + max(abs(south[i]), abs(north[i]))
-        signals[i] = speed + math.sqrt(2 * GRAVITY * mobile[i])
+        signal = (speed + math.sqrt(2 * GRAVITY * mobile[i])) * (depths[i] > 0)
+        signals[i] = running_max(signals[i], signal)
+
+
+@inlined
+def _run_off(cells: Cells, j: int) -> None:
+    start, end = cells.spans[FROM, j], cells.spans[TO, j] + 1
+    depths, is_off = cells.depth[j, start:end], cells.off_terrain[j, start:end]
+    left = cells.tallies[RUN_OFF, start:end]
+    for i in range(len(depths)):
+        lost = depths[i] * is_off[i]
+        left[i] += lost
+        depths[i] -= lost
+
+
+@inlined
+def _find_wet_span(cells: Cells, j: int) -> None:
+    start, end = cells.spans[FROM, j], cells.spans[TO, j]
+    while start <= end and cells.depth[j, start] <= 0:
+        start += 1
+    while start <= end and cells.depth[j, end] <= 0:
+        end -= 1
+    if start > end:
+        start, end = cells.depth.shape[1], -2
+    cells.spans[WET_FROM, j], cells.spans[WET_TO, j] = start, end
 
 
 @compiled
@@ -123,31 +166,23 @@ def _update_depths(
     ledger: FloatArray,
 ) -> float:
     """Return the fastest signal's speed. `times` are now, the flow's step and the losses' step."""
-    time, dt, long_dt = times
-    k, burned, soaked, left, fastest = dt / constants.cell, 0.0, 0.0, 0.0, 0.0
+    (time, dt, long_dt), area = times, constants.cell**2
     evaporates, evaporated = constants.evaporation[0] + constants.evaporation[1] > 0, 0.0
     for j in range(rows[0], rows[1] + 1):
-        if cells.spans[FROM, j] > cells.spans[TO, j]:
-            cells.spans[WET_FROM, j], cells.spans[WET_TO, j] = cells.depth.shape[1], -2
-            continue
-        _add_inflow(cells, j, k, constants.min_depth, long_dt)
-        find_burning_rates(cells, constants, j, time)
-        if evaporates:
-            evaporated = evaporate(cells, constants, j, time, evaporated, ledger)
-        burn_and_soak(cells, constants, j, time)
-        _find_signals(cells, j, constants.min_depth)
-        # Sums are taken one cell at a time, so that they round the same on every processor.
-        start, end = cells.depth.shape[1], -2
-        for n, i in enumerate(stepped(cells, j)):
-            burned += cells.scratch[BURNT, n]
-            soaked += cells.scratch[SOAKED_IN, n]
-            if cells.off_terrain[j, i]:
-                left += cells.depth[j, i]
-                cells.depth[j, i] = cells.mobile[j, i] = 0.0
-            if cells.depth[j, i] > 0:
-                start, end, fastest = min(start, i), i, max(fastest, cells.scratch[SIGNAL, n])
-        cells.spans[WET_FROM, j], cells.spans[WET_TO, j] = start, end
-    area = constants.cell**2
+        if cells.spans[FROM, j] <= cells.spans[TO, j]:
+            _add_inflow(cells, j, dt / constants.cell, constants.min_depth, long_dt)
+            find_burning_rates(cells, constants, j, time)
+            if evaporates:
+                evaporated = evaporate(cells, constants, j, time, evaporated, ledger)
+            burn_and_soak(cells, constants, j, time)
+            _run_off(cells, j)
+            _find_signals(cells, j, constants.min_depth)
+        _find_wet_span(cells, j)
+    burned, soaked, left, fastest, tallies = 0.0, 0.0, 0.0, 0.0, cells.tallies
+    for i in range(tallies.shape[1]):
+        burned, soaked = burned + tallies[BURNT, i], soaked + tallies[SOAKED_IN, i]
+        left, fastest = left + tallies[RUN_OFF, i], max(fastest, tallies[SIGNAL, i])
+    tallies[:] = 0.0
     ledger[BURNED] += burned * area
     ledger[SOAKED] += soaked * area
     ledger[LEFT] += left * area
