@@ -26,7 +26,10 @@ def _one_if(is_so: bool) -> float:
 
 @inlined
 def _predict(cells: Cells, axis: int, j: int, i: int, k: float) -> float:
-    """Advection that conserves momentum, and the pull of the surface's slope."""
+    """Advection that conserves momentum, and the pull of the surface's slope.
+
+    `k` is the time step over the cell size.
+    """
     dj, di, other = axis, 1 - axis, 1 - axis
     mobile, speed, flux = cells.mobile, cells.speed, cells.flux
     behind, ahead = mobile[j - dj, i - di], mobile[j, i]
@@ -40,16 +43,6 @@ def _predict(cells: Cells, axis: int, j: int, i: int, k: float) -> float:
     u += k * brought / max(behind + ahead, k * (a + b + c + d))
     u -= GRAVITY * k * (cells.bed[j, i] - cells.bed[j - dj, i - di] + ahead - behind)
     return u if is_open & ((behind if u > 0 else ahead) > _DRY) else 0.0
-
-
-@compiled
-def predict(cells: Cells, first: int, last: int, k: float) -> None:
-    """`k` is the time step over the cell size."""
-    for j in range(first, last + 1):
-        for i in stepped(cells, j):
-            cells.predicted[0, j, i] = _predict(cells, 0, j, i, k)
-        for i in stepped(cells, j):
-            cells.predicted[1, j, i] = _predict(cells, 1, j, i, k)
 
 
 @inlined
@@ -110,7 +103,13 @@ def _face(cells: Cells, constants: Constants, axis: int, j: int, i: int, dt: flo
 
 @compiled
 def find_fluxes(cells: Cells, constants: Constants, first: int, last: int, dt: float) -> None:
-    for j in range(first, last + 1):
+    """A row is finished as soon as the next is predicted, while it is still in the cache."""
+    k = dt / constants.cell
+    for j in range(first - 1, last + 1):
+        for i in stepped(cells, j + 1):
+            cells.predicted[0, j + 1, i] = _predict(cells, 0, j + 1, i, k)
+        for i in stepped(cells, j + 1):
+            cells.predicted[1, j + 1, i] = _predict(cells, 1, j + 1, i, k)
         for i in stepped(cells, j):
             _face(cells, constants, 0, j, i, dt)
         for i in stepped(cells, j):
@@ -118,4 +117,4 @@ def find_fluxes(cells: Cells, constants: Constants, first: int, last: int, dt: f
     for n in range(len(cells.walls)):
         axis, j, i = cells.walls[n, 0], cells.walls[n, 1], cells.walls[n, 2]
         if cells.spans[FROM, j] <= i <= cells.spans[TO, j]:
-            cells.flux[axis, j, i] = _over_wall(cells, axis, j, i, dt / constants.cell)
+            cells.flux[axis, j, i] = _over_wall(cells, axis, j, i, k)

@@ -24,7 +24,7 @@ from spillsim.pool.flow.cells import (
     Constants,
     Openings,
 )
-from spillsim.pool.flow.momentum import find_fluxes, predict
+from spillsim.pool.flow.momentum import find_fluxes
 from spillsim.pool.flow.sinks import (
     WET_TIME,
     add_leak,
@@ -91,16 +91,25 @@ def _scale_by_upwind(fluxes: FloatArray, behind: FloatArray, ahead: FloatArray) 
         fluxes[i] = max(fluxes[i], 0.0) * behind[i] + min(fluxes[i], 0.0) * ahead[i]
 
 
+@inlined
+def _limit_outflow(cells: Cells, j: int, k: float) -> None:
+    """So that no cell of a row gives more than it holds. The row before must be done."""
+    flux, giving, start, end = (
+        cells.flux,
+        cells.giving,
+        cells.spans[FROM, j],
+        cells.spans[TO, j] + 1,
+    )
+    if start < end:
+        _find_giving(cells, j, k)
+        _scale_by_upwind(flux[0, j, start:end], giving[j, start - 1 :], giving[j, start:])
+        _scale_by_upwind(flux[1, j, start:end], giving[j - 1, start:], giving[j, start:])
+
+
 @compiled
-def _limit_outflow(cells: Cells, first: int, last: int, k: float) -> float:
-    """So that no cell gives more than it holds. Return the depth that leaves the containment."""
-    flux, giving, overtopped = cells.flux, cells.giving, 0.0
-    for j in range(first, last + 1):
-        start, end = cells.spans[FROM, j], cells.spans[TO, j] + 1
-        if start < end:
-            _find_giving(cells, j, k)
-            _scale_by_upwind(flux[0, j, start:end], giving[j, start - 1 :], giving[j, start:])
-            _scale_by_upwind(flux[1, j, start:end], giving[j - 1, start:], giving[j, start:])
+def _overtopping(cells: Cells, k: float) -> float:
+    """The depth that leaves the containment in a step."""
+    flux, overtopped = cells.flux, 0.0
     for n in range(len(cells.walls)):
         axis, j, i = cells.walls[n, 0], cells.walls[n, 1], cells.walls[n, 2]
         outward = cells.contained[j - axis, i - 1 + axis] - cells.contained[j, i]
@@ -168,7 +177,8 @@ def _update_depths(
     """Return the fastest signal's speed. `times` are now, the flow's step and the losses' step."""
     (time, dt, long_dt), area = times, constants.cell**2
     evaporates, evaporated = constants.evaporation[0] + constants.evaporation[1] > 0, 0.0
-    for j in range(rows[0], rows[1] + 1):
+    for j in range(rows[0] - 1, rows[1] + 1):
+        _limit_outflow(cells, j + 1, dt / constants.cell)
         if cells.spans[FROM, j] <= cells.spans[TO, j]:
             _add_inflow(cells, j, dt / constants.cell, constants.min_depth, long_dt)
             find_burning_rates(cells, constants, j, time)
@@ -215,15 +225,12 @@ def advance(
         )  # even, as a short one jolts
         long_dt = (until - clock[TIME]) / steps
         dt, time = long_dt / time_acceleration, until if steps == 1 else clock[TIME] + long_dt
-        predict(cells, first, last, dt / constants.cell)
         find_fluxes(cells, constants, first, last, dt)
-        ledger[OVERTOPPED] += (
-            _limit_outflow(cells, first, last, dt / constants.cell) * constants.cell**2
-        )
         volume = long_dt * max(leak[1] + leak[2] * (clock[TIME] + long_dt / 2 - leak[0]), 0.0)
         add_leak(cells, constants, openings, volume, time)
         ledger[RELEASED] += volume
         fastest = _update_depths(cells, constants, (first, last), (time, dt, long_dt), ledger)
+        ledger[OVERTOPPED] += _overtopping(cells, dt / constants.cell) * constants.cell**2
         drain(cells, constants, openings, time, long_dt, ledger)
         if constants.flame_speed < 1e9 and time > constants.ignition_time:
             spread_flame(cells, constants, (first, last), (time, dt, long_dt))
