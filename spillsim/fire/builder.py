@@ -156,11 +156,11 @@ class FlameBuilder:
             )
             return
         corners = shape.footprint - centre
-        offsets = np.vstack([corners, corners / 2, [0, 0]])
-        depths = surface(centre + offsets)
-        heights = relief(centre + offsets) + depths
-        if not np.ptp(heights):
-            yield replace(part, shape=shape.stood_on(float(heights[0]), float(depths.mean())))
+        offsets = np.concatenate([corners, corners / 2, [[0.0, 0.0]]])
+        depths = surface(places := centre + offsets)
+        heights, depth = relief(places) + depths, float(depths.sum()) / len(depths)
+        if (heights == heights[0]).all():
+            yield replace(part, shape=shape.stood_on(float(heights[0]), depth))
             return
         terms = np.column_stack([np.ones(len(offsets)), offsets])
         plane = np.linalg.lstsq(terms, heights, rcond=None)[0]
@@ -175,7 +175,7 @@ class FlameBuilder:
         # A flame that leans into a hill lies along it, not under it.
         rise = max(float(plane[1:] @ shape.axis[:2]), 1e-9)
         slope = plane[1:] * min(0.8 * shape.axis[2] / rise, 1.0)
-        placed = shape.stood_on(float(plane[0]), float(depths.mean()))
+        placed = shape.stood_on(float(plane[0]), depth)
         yield replace(part, shape=replace(placed, slope=tuple(slope)) if is_sloping else placed)
 
 

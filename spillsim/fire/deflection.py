@@ -225,6 +225,7 @@ def turned_up(part: Prism, barriers: Sequence[Barrier]) -> Iterator[Prism]:
         near = [
             one for one in barriers if math.dist(one.centre, shape.pool_centre) < one.radius + size
         ]
+    if near:
         frame = _WindFrame(shape)
         blockages = [met for one in near if (met := _blockage(shape, frame, one))]
     if not blockages:

@@ -1,17 +1,45 @@
-"""The distance from many places to one shape, without making a GEOS point of each."""
+"""The distance and the way from many places to one shape, without making a GEOS point of each."""
+
+import math
+from collections.abc import Iterable
 
 import numpy as np
 import shapely
 
 from spillsim.arrays import FloatArray
 from spillsim.geometry.discs import clearance
-from spillsim.runtime.compiling import compiled
+from spillsim.runtime.compiling import compiled, repeatable
 
 
 @compiled
 def _find_nearest(edges: FloatArray, places: FloatArray, distances: FloatArray) -> None:
     for i in range(len(places)):
         distances[i] = clearance(edges, places[i, 0], places[i, 1])
+
+
+@repeatable
+def _find_steps(edges: FloatArray, places: FloatArray, steps: FloatArray) -> None:
+    for i in range(len(places)):
+        nearest = math.inf
+        for j in range(len(edges)):
+            x, y = edges[j, 0] - places[i, 0], edges[j, 1] - places[i, 1]
+            ex, ey = edges[j, 2] - edges[j, 0], edges[j, 3] - edges[j, 1]
+            along = min(max(-(x * ex + y * ey) / (ex * ex + ey * ey + 1e-300), 0.0), 1.0)
+            x, y = x + along * ex, y + along * ey
+            if x * x + y * y < nearest:
+                nearest, steps[i, 0], steps[i, 1] = x * x + y * y, x, y
+
+
+def _edges_of(lines: Iterable[FloatArray]) -> FloatArray:
+    return np.concatenate([np.hstack([line[:-1], line[1:]]) for line in lines])
+
+
+def steps_to(lines: shapely.Geometry, places: FloatArray) -> FloatArray:
+    """The step from each of (n, 2) places to the nearest point of one line or several."""
+    steps = np.empty((len(places), 2))
+    edges = _edges_of(map(shapely.get_coordinates, shapely.get_parts(lines)))
+    _find_steps(edges, np.ascontiguousarray(places, float), steps)
+    return steps
 
 
 class DistanceTo:
@@ -23,7 +51,7 @@ class DistanceTo:
             shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(shape))
         ]
         corners = rings or [shapely.get_coordinates(shape).repeat(2, axis=0)]
-        self._edges = np.concatenate([np.hstack([ring[:-1], ring[1:]]) for ring in corners])
+        self._edges = _edges_of(corners)
 
     def __call__(self, places: FloatArray) -> FloatArray:
         distances = np.empty(len(places))

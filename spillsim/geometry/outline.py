@@ -41,7 +41,8 @@ def cross(first: FloatArray, second: FloatArray) -> FloatArray:
 
 def area(outline: FloatArray) -> float:
     """The enclosed area, negative if the vertices run clockwise."""
-    return float(cross(outline - outline[0], edges(outline)).sum() / 2)
+    x, y = (outline - outline[0]).T
+    return float((x[:-1] * y[1:] - x[1:] * y[:-1]).sum()) / 2
 
 
 def perimeter(outline: FloatArray) -> float:

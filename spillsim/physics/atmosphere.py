@@ -1,5 +1,6 @@
 """The share of a flame's radiation that crosses the air."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -26,8 +27,8 @@ def wayne(path: FloatArray, air: Air) -> FloatArray:
     """
     water = max(288.651 * air.vapour_pressure / _PASCALS_PER_MMHG, 1e-9)
     per_kelvin = np.log10(np.maximum(path, 1e-9) / air.temperature)
-    a = np.maximum(per_kelvin + np.log10(water), 0.0)
-    b = np.maximum(per_kelvin + np.log10(273), 0.0)
+    a = np.maximum(per_kelvin + math.log10(water), 0.0)
+    b = np.maximum(per_kelvin + math.log10(273), 0.0)
     return np.clip(1.006 - a * (0.01171 + 0.02368 * a) - b * (0.03188 - 0.001164 * b), 0.05, 1.0)
 
 

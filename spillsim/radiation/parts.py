@@ -31,21 +31,22 @@ class Parts(NamedTuple):
 
 
 def parts_of(prisms: Sequence[Prism]) -> Parts:
-    table, count = np.empty((len(prisms), CLEAR_POWER + 1)), 0
-    for row, prism in zip(table, prisms, strict=True):
-        shape, zones = prism.shape, prism.zones
-        row[FIRST], row[LAST] = count, (count := count + len(shape.base))
-        row[POOL_X : SLOPE_Y + 1] = *shape.pool_centre.tolist(), shape.elevation, *shape.slope
-        row[BASE_X : BASE_Y + 1], row[AXIS_X : AXIS_Z + 1] = shape.base_centre, shape.axis
-        powers = zones.powers[0], zones.powers[-1], max(*zones.powers, zones.behind_smoke)
-        row[IS_GROUNDED:] = shape.is_grounded, zones.shares[0], *powers
-    corners, firsts = (
-        np.concatenate([one.shape.base for one in prisms]),
-        table[:, FIRST].astype(int),
-    )
+    table, shapes = np.empty((len(prisms), CLEAR_POWER + 1)), [prism.shape for prism in prisms]
+    counts = np.array([len(shape.base) for shape in shapes])
+    corners, firsts = np.concatenate([shape.base for shape in shapes]), counts.cumsum() - counts
+    table[:, FIRST], table[:, LAST] = firsts, firsts + counts
+    table[:, POOL_X : POOL_Y + 1] = [shape.pool_centre for shape in shapes]
+    table[:, ELEVATION : SLOPE_Y + 1] = [(shape.elevation, *shape.slope) for shape in shapes]
+    table[:, BASE_X : BASE_Y + 1] = [shape.base_centre for shape in shapes]
+    table[:, AXIS_X : AXIS_Z + 1] = [shape.axis for shape in shapes]
+    table[:, IS_GROUNDED] = [shape.is_grounded for shape in shapes]
+    table[:, LOWER_SHARE:] = [
+        (zones.shares[0], zones.powers[0], zones.powers[-1], max(*zones.powers, zones.behind_smoke))
+        for zones in (prism.zones for prism in prisms)
+    ]
     table[:, WEST : SOUTH + 1] = np.minimum.reduceat(corners, firsts)
     table[:, EAST : NORTH + 1] = np.maximum.reduceat(corners, firsts)
-    centres = np.repeat(table[:, BASE_X : BASE_Y + 1], np.diff(firsts, append=count), axis=0)
+    centres = table[:, BASE_X : BASE_Y + 1].repeat(counts, axis=0)
     table[:, RADIUS] = np.maximum.reduceat(np.hypot(*(corners - centres).T), firsts)
     return Parts(table, corners)
 

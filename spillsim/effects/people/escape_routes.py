@@ -10,15 +10,10 @@ from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
 from spillsim.geometry import outline as outlines
+from spillsim.geometry.distance import steps_to
 from spillsim.radiation.flame import Flame
 
 _MOST_PANELS = 60
-
-
-def _toward(line: shapely.Geometry, places: FloatArray) -> FloatArray:
-    """The step from each place to the nearest point of a line."""
-    ends = shapely.get_coordinates(shapely.shortest_line(line, shapely.points(places)))
-    return ends[::2] - ends[1::2]
 
 
 def _flame_size(flame: Flame) -> float:
@@ -32,14 +27,14 @@ class Away:
         self._points, self.lengths = points, np.full(len(points), math.inf)
         base, places = flame.ground, points[:, :2]
         hull = base.convex_hull
-        ways = -_toward(hull.exterior, places)
+        ways = -steps_to(hull.exterior, places)
         ways[shapely.contains_xy(hull, places)] *= -1  # under a raised fire
         for bay in outlines.polygons(hull.difference(base)):
             if not (within := shapely.contains_xy(bay, places)).any():
                 continue
             mouth = bay.boundary.difference(base.buffer(1e-6 * math.sqrt(base.area)))
             if not mouth.is_empty:
-                ways[within] = _toward(mouth, places[within])
+                ways[within] = steps_to(mouth, places[within])
         ways += 1e-9 * (places - flame.main.pool_centre + [1e-9, 0])  # for those on an edge
         self._ways = np.pad(ways / np.linalg.norm(ways, axis=1, keepdims=True), ((0, 0), (0, 1)))
 

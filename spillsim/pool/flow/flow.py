@@ -50,6 +50,10 @@ _TRACE = 0.003
 _SURFACE_PLACES = 250
 
 
+def _nearest(marks: FloatArray, values: FloatArray) -> NDArray[np.intp]:
+    return ((marks[1:] + marks[:-1]) / 2).searchsorted(values)
+
+
 def _constants(scenario: Scenario, spill: Spill, cell: float) -> Constants:
     size = equal_area_diameter(likely_area(spill))
     deep, surface = spill.deep_rate(size, size), spill.surface
@@ -245,31 +249,38 @@ class Flow:
         still = (mobile > _POND_DEPTH) & (speeds**2 < _POND_FROUDE**2 * GRAVITY * mobile)
         if still.sum() <= 0.9 * max((mobile > 1e-4).sum(), 1):
             return 1.0
-        crests = np.where(cells.crest > entries.NO_CREST, cells.crest, math.inf)
-        lowest = np.minimum.reduce([*crests, np.roll(crests[0], -1, 1), np.roll(crests[1], -1, 0)])
+        rows, columns = box
+        crests = cells.crest[:, rows.start : rows.stop + 1, columns.start : columns.stop + 1]
+        across_x, across_y = np.where(crests > entries.NO_CREST, crests, math.inf)
+        faces = across_x[:-1, :-1], across_x[:-1, 1:], across_y[:-1, :-1], across_y[1:, :-1]
         depth = float(mobile[still].mean())
-        freeboard = (lowest[box] - cells.bed[box] - mobile)[mobile > 0].min()
+        freeboard = (np.minimum.reduce(faces) - cells.bed[box] - mobile)[mobile > 0].min()
         wave = _WAVE_SHARE * (freeboard - _RISE_BETWEEN_LOOKS * depth)
         leak = self.spill.release.piece(self.time)[0] / self.spill.fuel.density
         carried = wave * math.sqrt(GRAVITY * depth) * 4 * self.layout.cell
         return max(float(carried / leak), 1.0) if leak > 0 else math.inf
+
+    def _reach(self, wet: FloatArray, box: tuple[slice, slice]) -> float:
+        """From the source [m]. The farthest wet cell is at one end of its row."""
+        if not wet.any():
+            return 0.0
+        is_wet = wet >= min(0.5, wet.max())
+        rows = np.flatnonzero(is_wet.any(axis=1))
+        ends = is_wet[rows].argmax(axis=1), wet.shape[1] - 1 - is_wet[rows, ::-1].argmax(axis=1)
+        index = np.column_stack([np.concatenate(ends), np.tile(rows, 2)]) + self._corner_of(box)
+        farthest = np.hypot(*(self.layout.place(index) - self._source).T).max()
+        return float(farthest) + self.layout.cell / 2
 
     def state(self) -> PoolState:
         spill, cells, box = self.spill, self.domain.cells, self.domain.wet_box()
         (wet, lit), depth, area = self._covers(box), cells.depth[box], self.layout.cell**2
         masses, burning = self.ledger * spill.fuel.density, lit > 0
         felt, age = np.maximum(depth[burning], self.constants.min_depth), cells.age[box][burning]
-        rows = np.interp(
-            felt / (felt + MIDDLE_DEPTH), _TABLE_DEPTHS, np.arange(len(_DEPTHS))
-        ).round()
-        columns = np.interp(age / (age + MIDDLE_AGE), _TABLE_AGES, np.arange(len(_AGES))).round()
+        rows = _nearest(_TABLE_DEPTHS, felt / (felt + MIDDLE_DEPTH))
+        columns = _nearest(_TABLE_AGES, age / (age + MIDDLE_AGE))
         deep = lit[burning] * cells.deep_rate[box][burning] * area * spill.fuel.density
-        kept = self.constants.kept_heat[(rows * TABLE_COLUMNS + columns).astype(int)]
+        kept = self.constants.kept_heat[rows * TABLE_COLUMNS + columns]
         burned = float(deep @ kept)
-        index = np.argwhere(wet >= min(0.5, wet.max()) if wet.any() else wet)[
-            :, ::-1
-        ] + self._corner_of(box)
-        reach = np.hypot(*(self.layout.place(index) - self._source).T) + self.layout.cell / 2
         leak = spill.release.piece(self.time)[0]
         alight = float(lit.sum() * area)
         volume = float(depth.sum() * area)
@@ -283,7 +294,7 @@ class Flow:
             leak_rate=leak,
             pool_area=float(wet.sum() * area),
             pool_depth=spill.level(volume / (wet.sum() * area or 1.0)),
-            spread_distance=float(reach.max(initial=0.0)),
+            spread_distance=self._reach(wet, box),
             burning_area=alight,
             surface_height=float((lit * spill.surface_height(depth)).sum() / (lit.sum() or 1.0)),
             burning_rate=burned / (alight or 1.0),

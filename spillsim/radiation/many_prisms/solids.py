@@ -27,6 +27,8 @@ from spillsim.radiation.one_prism.prism import Prism
 _DETAIL = 0.006
 _SLACK = 0.002
 
+_NO_FUEL = np.empty((0, 2))
+
 
 class Solids(NamedTuple):
     table: FloatArray
@@ -43,27 +45,37 @@ def _plain(outline: FloatArray) -> FloatArray:
     return outlines.rings(polygon.simplify(_DETAIL * width))[0]
 
 
+def _circle_round(parts: Sequence[Prism]) -> tuple[float, float, float]:
+    bases = [part.shape.base for part in parts]
+    leans = np.repeat([part.shape.axis[:2] for part in parts], [*map(len, bases)], axis=0)
+    outline = np.concatenate(bases)
+    outline = np.concatenate([outline, outline + leans])
+    x, y = (outline.min(axis=0) + outline.max(axis=0)) / 2
+    return float(x), float(y), float(np.hypot(outline[:, 0] - x, outline[:, 1] - y).max())
+
+
 def solids_of(parts: Sequence[Prism]) -> Solids:
-    rows, corners, count = [], [], 0
+    rows, rings, count = [], [], 0
     for number, part in enumerate(parts):
         shape, powers = part.shape, part.zones.powers
         bases = [shape.base] if shape.convex else convex_pieces(shapely.Polygon(shape.base), _SLACK)
-        within = max(powers) if part.zones.bright_within else powers[-1]
         # From below, only what overhangs the fuel shows.
-        fuel = _plain(outlines.hull(shape.footprint)) if shape.overhangs else np.empty((0, 2))
+        fuel = _plain(outlines.hull(shape.footprint)) if shape.overhangs else _NO_FUEL
+        plane = *shape.pool_centre.tolist(), shape.elevation, *shape.slope
+        within = max(powers) if part.zones.bright_within else powers[-1]
+        zones = powers[0], powers[-1], part.zones.shares[0], within
         for base in map(_plain, bases):
-            level = np.concatenate([base, fuel])
-            heights = shape.base_heights(level)
-            corners.append(np.column_stack([level, heights]))
-            ranges = count, count + len(base), count + len(level)
-            plane = *corners[-1][: len(base)].mean(axis=0), *shape.slope
-            zones = powers[0], powers[-1], part.zones.shares[0], within
-            rows.append([*ranges, *plane, *shape.axis, *zones, number])
-            count += len(level)
-    outline = np.concatenate(
-        [one.shape.base + up * one.shape.axis[:2] for one in parts for up in (0, 1)]
-    )
-    x, y = (outline.min(axis=0) + outline.max(axis=0)) / 2
-    circle = float(x), float(y), float(np.hypot(outline[:, 0] - x, outline[:, 1] - y).max())
-    every = np.concatenate(corners)
-    return Solids(np.array(rows, float), every, circle, float(every[:, 2].min()))
+            ranges = count, count + len(base), count + len(base) + len(fuel)
+            rows.append([*ranges, *plane, *shape.axis.tolist(), *zones, number])
+            rings += base, fuel
+            count = ranges[-1]
+    table, level = np.array(rows, float), np.concatenate(rings)
+    first, last, fuel_last = table[:, : FUEL_LAST + 1].astype(np.intp).T
+    own = table.repeat(fuel_last - first, axis=0)
+    rises = (level - own[:, CENTRE_X:CENTRE_Z]) * own[:, SLOPE_X : SLOPE_Y + 1]
+    corners = np.column_stack([level, own[:, CENTRE_Z] + rises.sum(axis=1)])
+    # From the middle of the pool, each plane's centre moves to that of its own base.
+    in_base = np.arange(count) < own[:, LAST]
+    sums = np.add.reduceat(corners * in_base[:, None], first)
+    table[:, CENTRE_X : CENTRE_Z + 1] = sums / (last - first)[:, None]
+    return Solids(table, corners, _circle_round(parts), float(corners[:, 2].min()))

@@ -54,9 +54,9 @@ class FlameShape:
 
     @cached_property
     def axis(self) -> FloatArray:
-        tilt = math.radians(self.tilt)
-        lean = math.sin(tilt) * outlines.heading(self.lean_bearing)
-        return self.length * np.array([*lean, math.cos(tilt)])
+        tilt, (east, north) = math.radians(self.tilt), outlines.heading(self.lean_bearing).tolist()
+        sine = math.sin(tilt)
+        return self.length * np.array([sine * east, sine * north, math.cos(tilt)])
 
     @property
     def overhangs(self) -> bool:
