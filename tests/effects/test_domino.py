@@ -9,6 +9,7 @@ from scipy.stats import norm
 
 import spillsim
 from benchmarks.facet_sum import FacetFlame, ring
+from spillsim.effects.tanks.engulfment import engulf
 from spillsim.simulation.run import Run
 from tests.helpers import POOL, cli, load, simulate, write_toml
 
@@ -98,6 +99,20 @@ def test_there_is_no_cliff_as_the_wind_brings_a_flame_onto_a_tank(diameter, gap,
     assert not outcomes[0].flame_contact
     assert outcomes[-1].flame_contact
     assert np.abs(np.diff(np.log([one.time_to_failure for one in outcomes]))).max() < math.log(1.5)
+
+
+@pytest.mark.parametrize("wind_speed", [0, 5])
+@pytest.mark.parametrize("position", [[0, 0], [3, 7]])
+def test_the_hottest_point_in_a_flame_is_that_of_a_dense_scan(position, wind_speed):
+    tank = {"name": "T", "position": position, "diameter": 18, "height": 12}
+    source = {"type": "constant", "rate": 12, "duration": 60}
+    run = Run(load(source=source, tanks=[tank], weather={"wind_speed": wind_speed}))
+    bearings, heights = np.meshgrid(np.radians(np.arange(0, 360, 0.5)), np.arange(1e-3, 6, 0.05))
+    shell = np.dstack([9 * np.cos(bearings), 9 * np.sin(bearings), heights]).reshape(-1, 3)
+    for time in (3, 6, 10, 15, 20, 30):
+        flame, scanned = run.spill.flame_at(time), np.zeros(len(shell))
+        engulf(*flame.packed, flame.surfaced(shell + np.append(position, 0)), 0.0, scanned)
+        assert run.chain.heat[0].hottest(flame).flux == pytest.approx(scanned.max(), rel=0.01)
 
 
 def test_an_engulfed_tank_needs_its_whole_skin_cooled_and_a_far_one_none():

@@ -22,7 +22,8 @@ from spillsim.radiation.methods import Irradiance, Radiator
 from spillsim.radiation.parts import find_facing
 from spillsim.scenario.targets import Tank
 
-# A coarse net over the whole tank, then finer ones about the hottest point so far.
+# A coarse net over the whole tank, then finer ones about the hottest points so far: one outside
+# the flame, and one in it.
 _AROUND, _ALONG = np.meshgrid(np.arange(12) * math.pi / 6, np.linspace(0, 2, 9))
 _ZOOM_AROUND, _ZOOM_ALONG = np.meshgrid(*[np.linspace(-1, 1, 5)] * 2)
 _ZOOMS, _NEAREST_PARTS = 3, 8
@@ -94,15 +95,18 @@ class TankHeat:
             flux, in_flame = Irradiance.of_all(
                 self._from_fire(fire, points, normals) for fire in flame.separate_flames
             )
-            inside.append(points[in_flame])
-            best = np.where(in_flame, 0.0, flux).argmax()
-            outside = max(outside, 0.0 if in_flame[best] else float(flux[best]))
-            around = around[best] + steps[0] * _ZOOM_AROUND.ravel()
-            along = along[best] + steps[1] * _ZOOM_ALONG.ravel()
+            best = [np.where(in_flame, 0.0, flux).argmax()]
+            outside = max(outside, 0.0 if in_flame[best[0]] else float(flux[best[0]]))
+            if len(touched := np.flatnonzero(in_flame)):
+                inside.append(points[touched])
+                best.append(touched[_engulfed_flux(flame, inside[-1], outside).argmax()])
+            around = (around[best, None] + steps[0] * _ZOOM_AROUND.ravel()).ravel()
+            along = (along[best, None] + steps[1] * _ZOOM_ALONG.ravel()).ravel()
             steps /= 3
-        if not len(touched := np.concatenate(inside)):
+        if not inside:
             return Hottest(outside, False, outside)
-        return Hottest(float(_engulfed_flux(flame, touched, outside).max()), True, outside)
+        engulfed = _engulfed_flux(flame, np.concatenate(inside), outside)
+        return Hottest(float(engulfed.max()), True, outside)
 
     def hottest(self, flame: Flame | None) -> Hottest:
         if flame and flame not in self._found:
