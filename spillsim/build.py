@@ -13,21 +13,21 @@ _NOT_SOURCE = ("shipped", "__pycache__", "Thumbs.db", "desktop.ini")
 _LITTER = ("~", "#", ".bak", ".orig", ".pyc", ".rej")
 
 
-def _files(folder: Path) -> Iterator[Path]:
+def _files(folder: Path | str) -> Iterator[os.DirEntry[str]]:
     for entry in os.scandir(folder):
         if entry.name in _NOT_SOURCE or entry.name.startswith(".") or entry.name.endswith(_LITTER):
             continue
         if entry.is_dir():
-            yield from _files(folder / entry.name)
+            yield from _files(entry.path)
         else:
-            yield folder / entry.name
+            yield entry
 
 
 def sources() -> dict[str, bytes]:
     """The package's code and data as they now are on disk, by name, alike on every system."""
     return {
         file.relative_to(_PACKAGE).as_posix(): file.read_bytes().replace(b"\r\n", b"\n")
-        for file in _files(_PACKAGE)
+        for file in map(Path, _files(_PACKAGE))
     }
 
 
@@ -43,7 +43,7 @@ def _digest_at(state: object) -> str:
 
 def on_disk() -> str:
     """The build that a new process would load. The files are read only if they were touched."""
-    found = ((file, file.stat()) for file in _files(_PACKAGE))
+    found = ((file.path, file.stat()) for file in _files(_PACKAGE))
     return _digest_at(tuple((f, s.st_size, s.st_mtime_ns, s.st_ctime_ns) for f, s in found))
 
 

@@ -2,7 +2,9 @@ import math
 
 import numpy as np
 import pytest
+import shapely
 
+from spillsim.geometry.distance import steps_to
 from tests.helpers import LEAK, POOL, simulate
 
 
@@ -28,3 +30,11 @@ def test_the_distances_are_where_a_fine_map_puts_them(kind):
     along = result.peak_fatality_probability.values[0]
     mapped = [result.x.values[np.flatnonzero(along >= level)[-1]] + 0.05 for level in (0.01, 0.5)]
     assert result.lethality_distance.values == pytest.approx(mapped, abs=0.1)
+
+
+def test_the_way_to_the_nearest_edge_is_that_which_geos_finds():
+    random = np.random.default_rng(3)
+    lines = shapely.MultiLineString([random.normal(size=(count, 2)) for count in (2, 7)])
+    places = 2 * random.normal(size=(200, 2))
+    nearest = shapely.get_coordinates(shapely.shortest_line(lines, shapely.points(places)))[::2]
+    assert places + steps_to(lines, places) == pytest.approx(nearest, abs=1e-12)

@@ -112,6 +112,15 @@ def test_a_level_pool_is_round_and_reaches_its_steady_area():
     assert pool.at(900).burning_area == pytest.approx(30 / 0.055, rel=0.01)
 
 
+def test_a_settled_flow_follows_a_leak_that_changes_hours_later():
+    points = [[0, 10], [9000, 10], [9001, 20], [20000, 20], [40000, 5], [50000, 5]]
+    source = {"type": "table", "points": points}
+    pool = history(REFERENCE, source=source, terrain=sloping(90, cell_size=1), time={})
+    times = [8000, 10000, 19000, 30000, 49000]
+    rates = np.interp(times, *np.transpose(points))
+    assert [pool.at(time).burning_area for time in times] == pytest.approx(rates / 0.055, rel=0.02)
+
+
 @pytest.mark.slow
 @pytest.mark.long
 def test_the_reference_fire_is_as_long_at_any_bearing_and_in_finer_cells():
