@@ -94,12 +94,8 @@ def _scale_by_upwind(fluxes: FloatArray, behind: FloatArray, ahead: FloatArray) 
 @inlined
 def _limit_outflow(cells: Cells, j: int, k: float) -> None:
     """So that no cell of a row gives more than it holds. The row before must be done."""
-    flux, giving, start, end = (
-        cells.flux,
-        cells.giving,
-        cells.spans[FROM, j],
-        cells.spans[TO, j] + 1,
-    )
+    flux, giving = cells.flux, cells.giving
+    start, end = cells.spans[FROM, j], cells.spans[TO, j] + 1
     if start < end:
         _find_giving(cells, j, k)
         _scale_by_upwind(flux[0, j, start:end], giving[j, start - 1 :], giving[j, start:])

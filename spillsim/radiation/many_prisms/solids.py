@@ -55,7 +55,7 @@ def _circle_round(parts: Sequence[Prism]) -> tuple[float, float, float]:
 
 
 def solids_of(parts: Sequence[Prism]) -> Solids:
-    rows, rings, count = [], [], 0
+    rows, rings, count = [], list[FloatArray](), 0
     for number, part in enumerate(parts):
         shape, powers = part.shape, part.zones.powers
         bases = [shape.base] if shape.convex else convex_pieces(shapely.Polygon(shape.base), _SLACK)
