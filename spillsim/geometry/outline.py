@@ -1,6 +1,7 @@
 """Outlines: anticlockwise arrays of (x, y), whose last vertex joins the first."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 import shapely
@@ -122,6 +123,14 @@ def swept(outline: FloatArray, shift: FloatArray) -> FloatArray:
     # Only on a grid is a union of slivers sure to succeed.
     whole = shapely.union_all([shapely.Polygon(starts), *solid], grid_size=1e-10 * size)
     return outline[0] + of_shape(whole.buffer(1e-8 * size, join_style="mitre"))
+
+
+def union(shapes: Sequence[shapely.Polygon]) -> shapely.Geometry:
+    """GEOS can lose one of two polygons whose sides all but coincide, though not on a grid."""
+    whole = shapely.union_all(shapes)
+    if shapely.intersects(whole, shapely.point_on_surface(shapes)).all():
+        return whole
+    return shapely.union_all(shapes, grid_size=1e-9 * math.sqrt(shapely.area(shapes).sum()))
 
 
 def polygons(shape: shapely.Geometry) -> list[shapely.Polygon]:

@@ -10,6 +10,9 @@ from spillsim.geometry import outline as outlines
 
 _MOST_CUTS = 24
 
+# A cut along a side can leave a hair of ground, under this share of the polygon's mean width.
+_HAIR = 1e-3
+
 
 def halves(
     polygon: shapely.Polygon, through: FloatArray, along: FloatArray
@@ -33,6 +36,14 @@ def _deepest_dent(polygon: shapely.Polygon, hull: FloatArray) -> tuple[FloatArra
     return corners[corner], inward[depths[corner].argmin()]
 
 
+def _without_hairs(polygon: shapely.Polygon) -> list[shapely.Polygon]:
+    """Also apart where it is pinched. Either would stretch a hull across dry ground."""
+    half = _HAIR * polygon.area / polygon.length
+    with np.errstate(divide="ignore", invalid="ignore"):  # GEOS, at a corner that is straight
+        cores = outlines.polygons(polygon.buffer(-half, join_style="mitre"))
+        return [core.buffer(half, join_style="mitre") for core in cores]
+
+
 def convex_pieces(
     polygon: shapely.Polygon,
     slack: float,
@@ -50,7 +61,9 @@ def convex_pieces(
     outline = outlines.of_shape(hull)
     if excess <= slack * hull.area or not cuts:
         return [outline]
-    parts = halves(polygon, *_deepest_dent(polygon, outline))
-    if len(parts) < 2:
-        return [outline]
+    parts = _without_hairs(polygon)
+    if len(parts) == 1 and parts[0].convex_hull.area > (1 - _HAIR) * hull.area:
+        corner, inward = _deepest_dent(polygon, outline)
+        if len(parts := halves(polygon, corner, inward)) < 2:
+            parts = halves(polygon, outlines.centroid(outline), inward)
     return [piece for part in parts for piece in convex_pieces(part, slack, harmless, cuts - 1)]

@@ -101,7 +101,7 @@ class Flame:
     def ground(self) -> shapely.Geometry:
         """The ground that its base covers, leaving out whatever passes over a wall."""
         bases = [shapely.Polygon(one.shape.base) for one in self.parts if not one.is_aloft]
-        covered = bases[0] if len(bases) == 1 else shapely.union_all(bases)
+        covered = bases[0] if len(bases) == 1 else outlines.union(bases)
         shapely.prepare(covered)
         return covered
 
