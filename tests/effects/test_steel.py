@@ -169,6 +169,22 @@ def test_the_least_spray_and_the_latest_start_just_save_a_tank_in_a_short_fire()
     assert late.tank_latest_water_start == approx(latest, rel=0.01)
 
 
+def test_the_steel_is_followed_where_a_lasting_flame_is_hottest():
+    """A stream is at its largest just as the leak stops, and then heats the tank elsewhere."""
+    tank = TANK | {"position": [18, 6], "diameter": 7, "height": 7, "liquid_level": 4}
+    site = {
+        "fuel": {"name": "gasoline"},
+        "source": {"type": "constant", "rate": 30, "duration": 300},
+        "terrain": {"slope": "3 %", "downhill": 90},
+        "weather": {"wind_speed": 5, "wind_from": 200},
+    }
+    run = Run(load(tanks=[tank], **site))
+    followed = [flux for time, flux in run.chain.walls[0].dry_fluxes(run.timeline) if time < 240]
+    around, along = np.meshgrid(np.radians(np.arange(0, 360, 0.5)), np.linspace(4 / 7, 1, 13))
+    scanned = run.chain.heat[0].at(around.ravel(), along.ravel())(run.timeline.at(240))
+    assert followed[-1].max() == approx(scanned.max(), rel=0.003)
+
+
 def test_a_ruptured_tank_is_gone():
     source = {"type": "rupture", "diameter": 2, "liquid_level": 0.3}
     tank = TANK | {"diameter": 2, "height": 2, "fuel": "heptane"}

@@ -18,6 +18,7 @@ from spillsim.fire.timeline import Fire, Timeline
 from spillsim.numerics.sampler import Nodes, Quantity, Sampler
 from spillsim.numerics.tolerances import Tolerances
 from spillsim.physics import steel
+from spillsim.pool.history import PoolHistory
 from spillsim.radiation.flame import Flame
 from spillsim.scenario.targets import Tank
 
@@ -27,6 +28,9 @@ _DRY_RINGS, _WET_RINGS, _VESSEL_RINGS = 4, 2, 9
 
 _ZOOM = np.array(np.meshgrid(*[np.linspace(-1, 1, 5)] * 2)).reshape(2, -1)
 _ZOOMS = 3
+
+# The hottest places are also found when these shares of the spill have burned.
+_SHARES_BURNED = np.array([0.25, 0.5, 0.75])
 
 # No flux under this [kW/m²] matters enough to be followed closely.
 _NEGLIGIBLE = 0.5
@@ -60,6 +64,18 @@ class Crossing:
         self.first = min(self.first, since)
         if (earliest := max(since, self.first + self._delay)) <= until:
             self.time = earliest
+
+
+def _telling_times(history: PoolHistory) -> list[float]:
+    """When the fire is largest, and times through its life, as it is the lasting flames that tell.
+
+    Under a spray, a few per cent in their flux can decide whether the steel fails.
+    """
+    states = history.states_until(history.last_time)
+    burned = np.array([state.mass_burned for state in states])
+    lasting = np.interp(_SHARES_BURNED * burned[-1], burned, [state.time for state in states])
+    peaks = [history.peak(name).time for name in ("burning_area", "spread_distance")]
+    return peaks + lasting.tolist()
 
 
 class Wall:
@@ -119,8 +135,7 @@ class Wall:
         if self._to_flash and self._contents.level and self.tank.shape == "vertical":
             rings += list(rings[0] * (np.arange(_WET_RINGS) + 0.5) / _WET_RINGS)
         net = self._net(tuple(rings))
-        peaks = (history.peak(name).time for name in ("burning_area", "spread_distance"))
-        flames = filter(None, dict.fromkeys(map(self._spill.flame_at, peaks)))
+        flames = filter(None, dict.fromkeys(map(self._spill.flame_at, _telling_times(history))))
         hot = [self._hottest_place(flame, span) for flame in flames for span in spans]
         around, along = np.hstack([net, *hot])
         return Places(around, along, self._thickness(around, along)), net.shape[1]
