@@ -10,11 +10,14 @@ import pyproj
 import pytest
 import shapely
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_rgb
 
 import spillsim
 from spillsim.output.files import antimeridian, contours
 from spillsim.output.plots import maps, pictures, risk_pictures
-from tests.helpers import COARSE, POOL, cli, heading, load, simulate, write_toml
+from spillsim.output.plots.ground_picture import ground_figure
+from spillsim.output.plots.site_drawing import BURNING
+from tests.helpers import COARSE, LEAK, POOL, cli, heading, load, simulate, write_toml
 from tests.output.test_files import check_cf
 from tests.output.test_us_units import words_in
 
@@ -208,3 +211,16 @@ def test_a_zone_round_a_pole_is_closed_through_it():
     ring = shapely.Polygon([(longitude, -89) for longitude in range(-170, 180, 20)])
     (cap,) = antimeridian.cut(ring)
     assert cap.equals(shapely.box(-180, -90, 180, -89))
+
+
+def test_the_ground_picture_shows_only_the_tanks_that_burn_at_its_time():
+    tank = {"name": "T", "position": [7, 0], "diameter": 6, "height": 5}
+    result = simulate(LEAK, terrain={"cell_size": 1}, tanks=[tank])
+    time = float(result.elapsed[int(result.burning_area.argmax("time"))])
+    for start, end, is_shown in ((0, np.inf, True), (time + 1e-3, np.inf, False), (0, time, False)):
+        fate = {"tank_ignition_time": ("tank", [start]), "tank_burn_out_time": ("tank", [end])}
+        figure = ground_figure(result.assign(fate))
+        fill = to_rgb(BURNING["facecolor"])
+        drawn = [one for one in figure.axes[0].patches if one.get_facecolor()[:3] == fill]
+        assert any(one.get_visible() for one in drawn) == is_shown
+        assert ("Tank on fire" in [one.get_text() for one in figure.legends[0].texts]) == is_shown

@@ -32,6 +32,8 @@ from spillsim.output.plots.site_drawing import BURNING, draw_background, draw_th
 from spillsim.output.plots.style import BLUE, INK, MAGENTA, mark_in
 from spillsim.output.wording import setting
 
+TANK_ON_FIRE = "Tank on fire"
+
 
 def from_white(name: str, darkest: float) -> Colormap:
     colours = mpl.colormaps[name](np.linspace(0, darkest, 256))
@@ -278,7 +280,7 @@ def draw_wind(axes: Axes, dataset: xr.Dataset, scenario: dict[str, Any]) -> list
 def site_key(dataset: xr.Dataset, pool_label: str) -> list[Artist]:
     key: list[Artist] = [Line2D([], [], color=BLUE, linewidth=1.6, label=pool_label)]
     if np.isfinite(dataset.get("tank_ignition_time", np.inf)).any():
-        key.append(Patch(label="Tank on fire", **BURNING))
+        key.append(Patch(label=TANK_ON_FIRE, **BURNING))
     return key + things_key(things_on(dataset))
 
 
