@@ -34,6 +34,9 @@ class Tolerances:
     # The cells across the lattice on which the way of least dose is found.
     escape_cells: int
 
+    # A tank's hottest places are sought after each of this many equal shares of the spill burns.
+    fire_stages: int
+
     # A history is interpolated where its middle is within this share of the line through its ends.
     history: float = 3e-3
 
@@ -54,6 +57,7 @@ DEFAULT = Tolerances(
     rays=48,
     steps_per_decade=11,
     escape_cells=180,
+    fire_stages=40,
 )
 
 EXACT = Tolerances(
@@ -67,4 +71,5 @@ EXACT = Tolerances(
     rays=120,
     steps_per_decade=20,
     escape_cells=360,
+    fire_stages=160,
 )

@@ -15,6 +15,8 @@ from spillsim.effects.tanks.water import water_needed
 from spillsim.simulation.run import Run
 from tests.effects.test_domino import FLAME, ROW, landucci, on_rim
 from tests.helpers import LEAK, POOL, cli, load, simulate, write_toml
+from tests.laws.trial import Trial
+from tests.random_sites import crowded_site
 
 AIR, LITRE_A_MINUTE = 293.15, 1e-3 / 60
 TANK = {"name": "T", "position": [0, 0], "diameter": 10, "height": 8}
@@ -183,6 +185,18 @@ def test_the_steel_is_followed_where_a_lasting_flame_is_hottest():
     around, along = np.meshgrid(np.radians(np.arange(0, 360, 0.5)), np.linspace(4 / 7, 1, 13))
     scanned = run.chain.heat[0].at(around.ravel(), along.ravel())(run.timeline.at(240))
     assert followed[-1].max() == approx(scanned.max(), rel=0.003)
+
+
+def test_the_steel_is_followed_where_a_flame_touches_it_early_in_a_long_fire(tmp_path, monkeypatch):
+    """The tip of a spreading fire leans on this tank for a minute, and then draws back."""
+    monkeypatch.chdir(tmp_path)
+    run = Trial(crowded_site(156), None).run
+    wall, (around, along) = run.chain.walls[0], np.mgrid[0.1:0.8:71j, 0.005:0.2:40j].reshape(2, -1)
+    scan, times = run.chain.heat[0].at(around, along), np.arange(15, 110, 0.5)
+    plates = wall.plates._replace(thickness=np.full(len(around), wall.tank.shell_plate))
+    moments = warming(plates, ((time, scan(run.spill.flame_at(time))) for time in times))
+    scanned = next(one.time for one in moments if one.temperature.max() >= 593.15)
+    assert run.chain.escalation(0).time_to_failure == approx(scanned - run.spill.start, rel=0.02)
 
 
 def test_a_ruptured_tank_is_gone():

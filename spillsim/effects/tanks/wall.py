@@ -29,9 +29,6 @@ _DRY_RINGS, _WET_RINGS, _VESSEL_RINGS = 4, 2, 9
 _ZOOM = np.array(np.meshgrid(*[np.linspace(-1, 1, 5)] * 2)).reshape(2, -1)
 _ZOOMS = 3
 
-# The hottest places are also found when these shares of the spill have burned.
-_SHARES_BURNED = np.array([0.25, 0.5, 0.75])
-
 # No flux under this [kW/m²] matters enough to be followed closely.
 _NEGLIGIBLE = 0.5
 
@@ -66,16 +63,21 @@ class Crossing:
             self.time = earliest
 
 
-def _telling_times(history: PoolHistory) -> list[float]:
+def _telling_times(history: PoolHistory, stages: int) -> list[float]:
     """When the fire is largest, and times through its life, as it is the lasting flames that tell.
 
-    Under a spray, a few per cent in their flux can decide whether the steel fails.
+    A flame may touch the tank for only a short stage of a long fire, and a few per cent in the
+    flux can decide whether the steel fails.
     """
     states = history.states_until(history.last_time)
     burned = np.array([state.mass_burned for state in states])
-    lasting = np.interp(_SHARES_BURNED * burned[-1], burned, [state.time for state in states])
+    shares = np.arange(1, stages) / stages
+    lasting = np.interp(shares * burned[-1], burned, [state.time for state in states])
     peaks = [history.peak(name).time for name in ("burning_area", "spread_distance")]
-    return peaks + lasting.tolist()
+    # A fire that stays the same needs only one of its stages: the last, when it has settled.
+    sizes = np.array([(one.burning_area, one.spread_distance) for one in map(history.at, lasting)])
+    steps = np.round(np.log(np.maximum(sizes, 1e-9)) * stages)
+    return peaks + list(dict(zip(map(tuple, steps), lasting.tolist(), strict=True)).values())
 
 
 class Wall:
@@ -135,9 +137,10 @@ class Wall:
         if self._to_flash and self._contents.level and self.tank.shape == "vertical":
             rings += list(rings[0] * (np.arange(_WET_RINGS) + 0.5) / _WET_RINGS)
         net = self._net(tuple(rings))
-        flames = filter(None, dict.fromkeys(map(self._spill.flame_at, _telling_times(history))))
+        times = _telling_times(history, self._tolerances.fire_stages)
+        flames = filter(None, dict.fromkeys(map(self._spill.flame_at, times)))
         hot = [self._hottest_place(flame, span) for flame in flames for span in spans]
-        around, along = np.hstack([net, *hot])
+        around, along = np.hstack([net, np.unique(np.hstack([net[:, :0], *hot]), axis=1)])
         return Places(around, along, self._thickness(around, along)), net.shape[1]
 
     @cached_property
