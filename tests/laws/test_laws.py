@@ -15,11 +15,8 @@ _GRID_TURNS = "a_vanishing_delay_slope_or_wall_has_no_effect"  # a flow's cells 
 _KNOWN = {
     51: _GRID_TURNS,
     147: _GRID_TURNS,
-    243: _GRID_TURNS,
-    151: "a_study_of_one_event_equals_its_run",  # by 0.03 in one node's probability
-    184: "moving_turning_and_reordering_change_nothing",  # by 3%
+    151: "a_study_of_one_event_equals_its_run",  # by 0.05 in one node's probability
     230: "a_lower_wall_and_less_cooling_are_never_safer",  # by 0.2 kW/m², far behind it
-    244: "the_outline_has_the_burning_area",  # too large, round a drain
 }
 
 
