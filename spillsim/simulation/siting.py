@@ -1,5 +1,6 @@
 """A run's siting answers, by the names that they are stored under."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from spillsim.fire.timeline import Timeline
 from spillsim.numerics.sampler import Nodes, Quantity
 from spillsim.physics import harm
 from spillsim.physics.criteria import CRITERIA
+from spillsim.radiation.one_prism.prism import Prism
 from spillsim.simulation.ensemble import Ensemble
 from spillsim.simulation.run import Run
 
@@ -19,10 +21,14 @@ _LETHALITIES = (0.01, 0.5)
 def _flame_envelope(run: Run) -> FloatArray:
     """How far the base of any flame ever reaches from the source [m], in each direction."""
 
+    def of_bases(parts: Sequence[Prism]) -> FloatArray:
+        return run.origins.from_source(np.vstack([one.shape.base for one in parts])).max(axis=0)
+
     def reach(time: float, nodes: Nodes = slice(None)) -> FloatArray:
-        flame = run.timeline.at(time)
-        corners = flame.corners if flame else np.empty((0, 2))
-        return run.origins.from_source(corners).max(axis=0, initial=0.0)[:, None]
+        flames = flame.separate_flames if (flame := run.timeline.at(time)) else ()
+        # A wall can only hold a base back. Whatever passes over it further than that is tilt.
+        each = [np.minimum(of_bases(one.parts), of_bases(one.free_parts)) for one in flames]
+        return np.max([np.zeros(4), *each], axis=0)[:, None]
 
     peak = run.sampler.peak(Quantity(reach, negligible=[0.0] * 4))
     return separation.by_direction(np.hstack([peak, *map(reach, run.frames.tolist())]).max(axis=1))

@@ -94,6 +94,13 @@ def test_the_envelopes_follow_the_drag_and_the_tilt():
     assert result.smoke_height.sel(smoke_distance=slice(0, 3)).max() == 0
 
 
+@pytest.mark.parametrize(("at", "height", "reach"), [(6, 30, 6), (9, 4, 8)])
+def test_a_wall_holds_the_envelope_back_and_never_extends_it(at, height, reach):
+    wall = {"type": "wall", "vertices": [[at, -60], [at, 60]], "height": height}
+    result = simulate(POOL, weather=WINDY, models={"tilt": 37, "drag": 3}, obstacles=[wall])
+    assert result.flame_envelope.sel(direction="downwind") == pytest.approx(reach, abs=0.01)
+
+
 def test_a_tank_in_the_flame_gets_the_clear_flames_flux_for_as_long_as_it_burns():
     models = {"emissive_power": "mudan-croce", "burning_rate": 0.05, "heat_loss": "none"}
     tanks = [TANK | {"position": [1, 0], "diameter": 2}, TANK]

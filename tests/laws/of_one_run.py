@@ -117,7 +117,8 @@ def the_summaries_agree_with_the_map(trial):
     columns = list(zip(ways, (0, 1, 1, 2), strict=True))
     for time in (run.end * trial.rng.random(4)).tolist() + trial.times:
         for way, column in columns if (flame := run.timeline.at(time)) else ():
-            reach, envelope = ((flame.corners - run.source) @ way).max(), found["flame_envelope"]
+            bases = np.vstack([one.shape.base for one in flame.parts if not one.is_aloft])
+            reach, envelope = ((bases - run.source) @ way).max(), found["flame_envelope"]
             if reach > envelope[column] + 0.01 * envelope.max():
                 yield f"at {time:.0f} s a flame reaches {reach:.1f} m, past {envelope.round(1)}"
 
