@@ -102,8 +102,8 @@ def a_spill_goes_out_when_its_fuel_is_gone(trial):
         yield f"it still burns at {pool.last_time:.0f} s"
         return
     times = np.linspace(spill.ignition_time, pool.burn_out_time, 400)[:-1]
-    areas = np.array([pool.at(time).burning_area for time in times])
-    last = times[areas >= 0.005 * areas.max()][-1]
+    sizes = np.array([(one.burning_area, one.mass_in_pool) for one in map(pool.at, times)])
+    last = times[(sizes >= 0.005 * sizes.max(axis=0)).any(axis=1)][-1]
     if pool.burn_out_time - last > 300 + times[1] - times[0]:
         yield f"it is out at {pool.burn_out_time:.0f} s, but nothing matters after {last:.0f} s"
     left = pool.at(pool.burn_out_time * (1 - 1e-9)).mass_in_pool

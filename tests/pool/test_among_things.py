@@ -200,10 +200,10 @@ def test_a_late_fire_is_a_ring_that_runs_to_the_edge_of_the_fuel():
     } | NO_VAPOUR
     pool = history(**late | {"models": {"burning_rate": 0.05, "evaporation": "none"}})
     edge, width = math.sqrt(1e4 / math.pi), 0.1 * 0.005 * pool.spill.fuel.density / 0.05
-    for time in (900, 1100, 1160):
+    for time in (700, 900, 1100, 1160):
         state, front = pool.at(time), 0.1 * (time - 600)
         radii = np.hypot(*pool.alight(state).corners.T)
-        assert [radii.min(), radii.max()] == pytest.approx([front - width, front], abs=0.4)
+        assert [radii.min(), radii.max()] == pytest.approx([front - width, front], abs=0.05)
         assert state.spread_distance == pytest.approx(edge, rel=1e-3)
         assert state.burning_area == pytest.approx(pool.alight(state).shape.area, rel=1e-3)
     assert pool.at(math.inf).mass_burned == pytest.approx(50 * pool.spill.fuel.density, rel=1e-9)

@@ -43,6 +43,7 @@ def overtopped(pool):
         leak(500, 60),
         sudden(10),
         sudden(10) | late(120),
+        sudden(2) | late(300) | {"fuel": {"name": "diesel"}},
         leak(30, 300) | late(100) | {"fuel": {"name": "lng"}},
         leak(20, 300) | {"fuel": {"name": "fuel-oil"}},
         leak(5, 200) | {"containment": {"type": "trench", "length": 200, "width": 2}},

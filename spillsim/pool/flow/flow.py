@@ -24,6 +24,7 @@ from spillsim.pool.flow.sinks import (
     MIDDLE_DEPTH,
     TABLE_COLUMNS,
     TABLE_ROWS,
+    WHOLE_FILM,
 )
 from spillsim.pool.flow.snapshots import Snapshot, outline_of
 from spillsim.pool.flow.stepping import FIRST_STEP, STEP, TIME, advance
@@ -256,8 +257,9 @@ class Flow:
         """The share of each cell that is wet, and that is alight."""
         depth, least = self.domain.cells.depth[box], self.constants.min_depth
         wet = np.where(depth > 0, np.clip(depth / least, LEAST_WETNESS, 1), 0.0)
-        is_lit, last = self.domain.cells.lit_at[box] <= self.time, LAST_OF_FILM * least
-        wet = np.maximum(wet, is_lit * np.minimum(self.domain.cells.film[box], depth / last))
+        is_lit = self.domain.cells.lit_at[box] <= self.time
+        whole = (depth / least - LAST_OF_FILM) / (WHOLE_FILM - LAST_OF_FILM)
+        wet = np.maximum(wet, is_lit * np.minimum(self.domain.cells.film[box], whole))
         return wet, wet * is_lit
 
     def most_acceleration(self) -> float:

@@ -28,8 +28,8 @@ TABLE_ROWS, TABLE_COLUMNS = 25, 13
 
 # The last trace in a cell covers this share of it, or it would never burn away.
 LEAST_WETNESS = 0.02
-# A film breaks up at this share of the least depth.
-LAST_OF_FILM = 0.5
+# A burning film breaks into puddles between these shares of the least depth.
+WHOLE_FILM, LAST_OF_FILM = 0.06, 0.02
 
 # The rows of `Cells.scratch`: a cell's place in the heat-loss table, its burning rate [m/s], and
 # the time for which it is wet in this step.
@@ -52,11 +52,14 @@ def wetness(depth: float, least: float) -> float:
 @compiled
 def keep_films(cells: Cells, constants: Constants, j: int, time: float, seconds: float) -> None:
     """Fuel that the flame finds lying burns down where it is, as the layer's film does."""
-    start, last = cells.spans[FROM, j], LAST_OF_FILM * constants.min_depth
+    start = cells.spans[FROM, j]
     for i in stepped(cells, j):
         if cells.lit_at[j, i] > time:
             cells.film[j, i] = constants.film * wetness(cells.depth[j, i], constants.min_depth)
-        held = seconds * min(cells.film[j, i], cells.depth[j, i] / last)
+        whole = (cells.depth[j, i] / constants.min_depth - LAST_OF_FILM) / (
+            WHOLE_FILM - LAST_OF_FILM
+        )
+        held = seconds * min(cells.film[j, i], whole)
         cells.scratch[WET_TIME, i - start] = max(cells.scratch[WET_TIME, i - start], held)
 
 

@@ -124,7 +124,9 @@ def _shape(
             outer = max(film.outer_area - lost / least, film.inner_area)
             film = Film(film.inner_area, outer, ground.reach(outer))
         lit_area = ground.area(flame_reach)
-        ring = ring_of(film, lit_area, own[FILM_VOLUME], least, own[FILM_EDGE_BURNED])
+        # Doubling the reach doubles the area in a channel, and gives four times it in the open.
+        roundness = min(max(lit_area / (2 * ground.area(flame_reach / 2) or 1.0) - 1, 0.0), 1.0)
+        ring = ring_of(film, lit_area, roundness, own[FILM_VOLUME], least, own[FILM_EDGE_BURNED])
         alight = min(alight, ring.back_area)  # where the two overlap, the film burns first
     return LayerState(area, reach, volume / area if area else 0.0, alight, flame_reach, ring, film)
 

@@ -1,10 +1,11 @@
 """Fuel that has come to rest ahead of a late flame. It burns where it lies, as a moving ring.
 
-The lit part thins evenly from the front backward. Once its back has burned through, its mean depth
-is half that of the unlit fuel, which fixes the ring's area. After the flame has reached the edge,
-what is left gathers in puddles of the full depth, and dwindles like any other thin pool.
+The lit part thins evenly from the front backward, so it is a wedge of fuel, whose volume fixes how
+far back it has burned through. After the flame has reached the edge, what is left gathers in
+puddles of the full depth, and dwindles like any other thin pool.
 """
 
+import math
 from typing import NamedTuple
 
 # An area that follows the volume decays for ever. At this share of its largest it stops shrinking,
@@ -43,13 +44,26 @@ def left_behind(area: float, reach: float, alight: float, fed_share: float) -> F
     return Film(min(inner, alight), area, reach)
 
 
-def ring_of(film: Film, lit_area: float, volume: float, depth: float, edge_burned: float) -> Ring:
-    """`lit_area` lies behind the flame's front, and `depth` [m] is that of the unlit fuel.
+def _wedge_area(front: float, filled: float, roundness: float) -> float:
+    """The ground [m²] under a wedge that would cover the area `filled` at its full depth.
+
+    In a channel that is twice as much. A ring has less, since its deep side is the longer.
+    """
+    inside = max(math.sqrt(max(9 * front - 12 * filled, 0.0)) - math.sqrt(front), 0.0) ** 2 / 4
+    return roundness * (front - inside) + (1 - roundness) * min(2 * filled, front)
+
+
+def ring_of(
+    film: Film, lit_area: float, roundness: float, volume: float, depth: float, edge_burned: float
+) -> Ring:
+    """`lit_area` lies behind the flame's front, whose `roundness` is 1 in the open and 0 in a
+    channel. `depth` [m] is that of the unlit fuel.
 
     `edge_burned` [m] is how far the level has fallen since the flame reached the edge.
     """
     front = min(max(lit_area, film.inner_area), film.outer_area)
     lit_volume = max(volume - depth * (film.outer_area - front), 0.0)
     gathered = min(max(2 * edge_burned / depth, 0.0), 1.0)
-    burning = max(2 * lit_volume / depth / (1 + gathered), gathered * RESIDUE_SHARE * front)
+    wedge = _wedge_area(front, lit_volume / depth / (1 + gathered), roundness)
+    burning = max(wedge, gathered * RESIDUE_SHARE * front)
     return Ring(max(front - burning, film.inner_area), front, volume, 0.0)
