@@ -7,6 +7,8 @@ from spillsim.simulation.run import Run
 from tests.helpers import history, load
 
 GASOLINE = {"fuel": {"name": "gasoline"}, "weather": {"wind_speed": 3}}
+DIESEL = {"fuel": {"name": "diesel"}}
+TRENCH = {"containment": {"type": "trench", "length": 200, "width": 2}}
 LEVEL = {"terrain": {"slope": 0}}
 RING = [[-10, -10], [10, -10], [10, 10], [-10, 10], [-10, -10]]
 
@@ -43,10 +45,11 @@ def overtopped(pool):
         leak(500, 60),
         sudden(10),
         sudden(10) | late(120),
-        sudden(2) | late(300) | {"fuel": {"name": "diesel"}},
+        sudden(2) | late(300) | DIESEL,
         leak(30, 300) | late(100) | {"fuel": {"name": "lng"}},
         leak(20, 300) | {"fuel": {"name": "fuel-oil"}},
-        leak(5, 200) | {"containment": {"type": "trench", "length": 200, "width": 2}},
+        leak(5, 200) | TRENCH,
+        leak(5, 200) | TRENCH | late(200) | DIESEL,
     ],
 )
 def test_level_ground_gives_one_answer_with_or_without_terrain(site):

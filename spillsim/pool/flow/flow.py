@@ -174,7 +174,10 @@ class Flow:
         """Shared-out fuel has no speed of its own to carry a flame, so it takes its edge's."""
         box = self.domain.wet_box()
         wet, level = self._covers(box)[0], self.domain.cells.levelness[box]
-        edge = math.sqrt(wet.sum() / math.pi) * self.layout.cell
+        places = self.layout.place(np.argwhere(wet)[:, ::-1] + self._corner_of(box))
+        # A disc's radius, from its moment: the farthest cell would move by jumps.
+        moment = wet[wet > 0] @ np.square(places - self._source).sum(axis=1)
+        edge = math.sqrt(2 * moment / (wet.sum() or 1.0))
         share = float((wet * level).sum() / (wet.sum() or 1.0))
         self._edge, self._edge_speed = edge, share * max(edge - self._edge, 0.0) / seconds
 
