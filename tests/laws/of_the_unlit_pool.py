@@ -32,7 +32,8 @@ def the_cloud_holds_no_more_vapour_than_was_made(trial):
     fuel, air = trial.scenario.fuel.properties, trial.scenario.air
     if air.wind_speed < 1:  # it is then drawn wherever it might go
         return
-    lean = fuel.lower_flammable_limit * air.pressure * fuel.molar_mass / (8.314 * air.temperature)
+    density = air.pressure * fuel.volatile_part(0).molar_mass / (8.314 * air.temperature)
+    lean = fuel.lower_flammable_limit * density
     for time in (trial.scenario.ignition.delay * np.array([0.02, 0.2, 1])).tolist():
         state = trial.pool.at(time)
         drawn = max(state.pool_area, (2 * trial.blur) ** 2)  # no outline is finer than that
