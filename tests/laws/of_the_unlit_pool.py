@@ -36,7 +36,8 @@ def the_cloud_holds_no_more_vapour_than_was_made(trial):
     lean = fuel.lower_flammable_limit * density
     for time in (trial.scenario.ignition.delay * np.array([0.02, 0.2, 1])).tolist():
         state = trial.pool.at(time)
-        drawn = max(state.pool_area, (2 * trial.blur) ** 2)  # no outline is finer than that
+        pool = trial.pool.wetted(state)  # a flow's is at least a cell wide, all round a tank
+        drawn = max(state.pool_area, pool.shape.area if pool else 0, (2 * trial.blur) ** 2)
         beyond = trial.run.cloud.shape(time).difference(trial.solids).area - 2 * drawn
         if time and 0.01 * lean * beyond > state.mass_evaporated + 1e-3:
             yield f"at {time:.0f} s, {state.mass_evaporated:.3g} kg covers {beyond:.0f} m² more"
