@@ -12,13 +12,18 @@ from spillsim.arrays import FloatArray
 from spillsim.fire.timeline import Timeline
 from spillsim.numerics.sampler import Nodes, Quantity, Sampler
 from spillsim.numerics.scouts import Scouts
+from spillsim.radiation.flame import Flame
 from spillsim.radiation.methods import Radiator
 from spillsim.scenario.obstacles import Building
 
 _STAND_OFF = 0.02  # m, from a face and from its edges
 
 # Points on a face are apart by this share of its distance from the fire, within these limits.
-_SHARE_OF_DISTANCE, _FINEST, _MOST_ALONG, _MOST_UP = 0.2, 0.25, 40, 6
+_SHARE_OF_DISTANCE, _FINEST = 0.2, 0.25
+_MOST_ON_WALL, _MOST_ON_ROOF = np.array([40, 6]), np.array([6, 6])
+
+# On a face too large for that, lines are added opposite these shares of each flame's length.
+_UP_A_FLAME = np.array([0.05, 0.25, 0.5])
 
 # A finer net is then laid round the hottest point, in shares of that spacing.
 _ZOOM = np.linspace(-2 / 3, 2 / 3, 5)
@@ -35,7 +40,7 @@ class _Face(NamedTuple):
     origin: FloatArray
     axes: FloatArray
     extent: shapely.Polygon
-    spacing: FloatArray
+    lines: list[FloatArray]  # where the net crosses each axis
 
     @property
     def normal(self) -> FloatArray:
@@ -47,38 +52,54 @@ class _Face(NamedTuple):
         return np.unique(shapely.get_coordinates(lines)[::2], axis=0)
 
     def net(self) -> FloatArray:
-        low, high = np.reshape(self.extent.bounds, (2, 2))
-        counts = np.ceil((high - low) / self.spacing).astype(int) + 1
-        return self.within(np.array(list(itertools.product(*map(np.linspace, low, high, counts)))))
+        return self.within(np.array(list(itertools.product(*self.lines))))
 
     def net_round(self, place: FloatArray) -> FloatArray:
-        return self.within(place + self.spacing * np.array(list(itertools.product(_ZOOM, _ZOOM))))
+        near = (
+            np.interp(np.abs(lines - at).argmin() + _ZOOM, np.arange(len(lines)), lines)
+            for lines, at in zip(self.lines, place, strict=True)
+        )
+        return self.within(np.array(list(itertools.product(*near))))
 
     def points(self, places: FloatArray) -> FloatArray:
         return self.origin + places @ self.axes + _STAND_OFF * self.normal
 
 
-def _faces(building: Building, radiator: Radiator, fuel: shapely.Geometry) -> Iterator[_Face]:
+def _faces(building: Building, radiator: Radiator, fires: Sequence[Flame]) -> Iterator[_Face]:
     """At their true heights. The roof is level, and each wall runs down to the ground."""
+    fuel = shapely.MultiPolygon([shapely.Polygon(fire.hull) for fire in fires])
+    shapes = sorted((fire.main for fire in fires), key=lambda shape: shape.length)
+    longest = {(round(one.elevation), *np.round(one.pool_centre, -1)): one for one in shapes}
 
     def ground(places: FloatArray) -> FloatArray:
         return radiator.ground(places) if radiator.ground else np.zeros(len(places))
 
-    def spacing(plan: shapely.Geometry, least: FloatArray) -> FloatArray:
-        return np.maximum(least, max(_SHARE_OF_DISTANCE * plan.distance(fuel), _FINEST))
+    def face(
+        origin: FloatArray, axes: FloatArray, extent: shapely.Polygon, gap: float, most: FloatArray
+    ) -> _Face:
+        low, high = np.reshape(extent.bounds, (2, 2))
+        wanted, lines = max(_SHARE_OF_DISTANCE * gap, _FINEST), []
+        for axis, start, end, limit in zip(axes, low, high, most, strict=True):
+            step = max((end - start) / limit, wanted)
+            opposite = [
+                (np.append(one.pool_centre, one.elevation) + share * one.axis - origin) @ axis
+                for one, share in itertools.product(longest.values(), _UP_A_FLAME)
+                if step > max(wanted, one.axis[2] / 4)
+            ]
+            even = np.linspace(start, end, math.ceil((end - start) / step - 1e-9) + 1)
+            lines.append(np.union1d(even, np.clip(opposite, start, end)))
+        return _Face(origin, axes, extent, lines)
 
     plan = shapely.geometry.polygon.orient(building.shape)
     roof = ground(building.outline().mean(axis=0)[None])[0] + building.height
-    size = np.ptp(building.outline(), axis=0)
-    yield _Face(np.array([0, 0, roof]), np.eye(3)[:2], plan, spacing(plan, size / _MOST_UP))
+    yield face(np.array([0, 0, roof]), np.eye(3)[:2], plan, plan.distance(fuel), _MOST_ON_ROOF)
     for start, end in itertools.pairwise(shapely.get_coordinates(plan)):
         length, feet = math.dist(start, end), np.minimum(ground(np.array([start, end])), roof)
         wall = shapely.Polygon([(0, feet[0]), (length, feet[1]), (length, roof), (0, roof)])
         if not (extent := wall.buffer(-_STAND_OFF, join_style="mitre")).is_empty:
             axes = np.array([[*(end - start) / length, 0], [0, 0, 1]])
-            least = np.array([length / _MOST_ALONG, (roof - feet.min()) / _MOST_UP])
-            steps = spacing(shapely.LineString([start, end]), least)
-            yield _Face(np.append(start, 0), axes, extent, steps)
+            gap = shapely.LineString([start, end]).distance(fuel)
+            yield face(np.append(start, 0), axes, extent, gap, _MOST_ON_WALL)
 
 
 def _peaks(
@@ -106,9 +127,8 @@ def worst_faces(
     flames = timeline.telling_flames(sampler.moments) if buildings else []
     if not flames:
         return [WorstFace(0.0, math.nan)] * len(buildings)
-    fires = dict.fromkeys(fire for flame in flames for fire in flame.separate_flames)
-    fuel = shapely.MultiPolygon([shapely.Polygon(fire.hull) for fire in fires])
-    faces = [list(_faces(building, radiator, fuel)) for building in buildings]
+    fires = [*dict.fromkeys(fire for flame in flames for fire in flame.separate_flames)]
+    faces = [list(_faces(building, radiator, fires)) for building in buildings]
     nets = [(face, face.net()) for own in faces for face in own]
     coarse = iter(zip(nets, _peaks(nets, timeline, sampler, radiator), strict=True))
     hottest = [

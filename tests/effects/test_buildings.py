@@ -52,3 +52,15 @@ def test_a_low_building_behind_a_wall_is_hottest_on_its_roof_and_a_hidden_one_is
 def test_a_fire_that_never_starts_heats_no_building():
     result = simulate(SMALL, ignition={"delay": 100}, obstacles=[block("Hut", 12, -3, 20, 3, 3)])
     assert result.building_peak_heat_flux.values.tolist() == [0]
+
+
+@pytest.mark.parametrize("elevation", [0, 9])
+def test_a_small_flame_is_not_missed_on_a_huge_facade(elevation):
+    small = POOL | {"containment": {"type": "circle", "diameter": 2}}
+    small["source"] = {"type": "pool", "elevation": elevation}
+    heights = (elevation + np.linspace(0.1, 5, 50)).tolist()
+    facade = [{"position": [1.98, 0, z], "facing": [-1, 0, 0]} for z in heights]
+    tower = block("Tower", 2, -205, 12, 193, 120)
+    result = simulate(small, weather={"wind_speed": 0}, obstacles=[tower], receivers=facade)
+    hottest = float(result.receiver_peak_heat_flux.max())
+    assert result.building_peak_heat_flux.item() == pytest.approx(hottest, rel=0.02)
