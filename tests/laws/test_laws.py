@@ -23,13 +23,14 @@ _ONCE_BROKEN = {
     68: "more_fuel_is_never_safer",
     136: "moving_turning_and_reordering_change_nothing",
     147: "a_vanishing_delay_slope_or_wall_has_no_effect",
+    579: "a_vanishing_delay_slope_or_wall_has_no_effect",
 }
 
 
 def pytest_generate_tests(metafunc):
     if metafunc.function is test_a_random_site_breaks_no_law:
         slow, long = [pytest.mark.slow], [pytest.mark.slow, pytest.mark.long]
-        seeds = [4, 6, *(pytest.param(seed, marks=slow) for seed in (3, 162, 303))]
+        seeds = [4, 6, *(pytest.param(seed, marks=slow) for seed in (3, 153, 162, 303))]
         seeds += [pytest.param(seed, marks=long) for seed in (17, 25, 286, 325)]
         if asked := metafunc.config.getoption("sites"):
             seeds = range(*map(int, asked.split(":")))

@@ -42,6 +42,7 @@ def outline_of(cover: FloatArray, corner: NDArray[np.int64], layout: Layout) -> 
     areas = np.cumsum([0.0, *(one.area for one in polygons)])
     kept = polygons[: min(int(areas.searchsorted(_ENOUGH * areas[-1])), _MOST_POLYGONS)]
     plain = [one.simplify(min(0.4 * layout.cell, 0.1 * one.area / one.length)) for one in kept]
+    plain = outlines.polygons(shapely.union_all(plain))  # simplified apart, two may overlap
     return Footprint([outlines.rings(one) for one in plain], blur=layout.cell) if plain else None
 
 

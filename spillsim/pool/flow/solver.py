@@ -119,8 +119,8 @@ def solve_flow(scenario: Scenario, spill: Spill, track: Tracker | None = None) -
         least = max(3 * flow.clock[STEP] * time_acceleration, 0.02)
         age = flow.time - spill.ignition_time * (flow.time >= spill.ignition_time)
         span = min(span * min(1.5, 0.015 / (change + 1e-9)), 5 + 0.1 * age)
-        if flow.time >= release.end_time:  # the end is seen only at a look, so one must be near it
-            span = min(span, flow.time_to_last_trace(state) + _END_PRECISION * age)
+        if flow.time >= release.end_time:  # the end can be sudden, and is seen only at a look
+            span = min(span, flow.time_to_last_trace(state) / 4 + _END_PRECISION * age)
         span = max(span, least)
         allowed = min(flow.most_acceleration(), _MOST_ACCELERATION)
         time_acceleration = max(min(1.5 * time_acceleration, allowed), time_acceleration / 3)
