@@ -20,7 +20,9 @@ def test_mass_balances_at_every_time(seed):
         assert accounted_for(state) == pytest.approx(state.mass_released, 1e-6)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize(
+    "seed", [pytest.param(n, marks=[pytest.mark.long] * (n >= 10)) for n in range(24)]
+)
 @pytest.mark.slow
 def test_every_result_is_sound(seed):
     result = spillsim.simulate(spillsim.load_scenario(random_scenario(seed)))
