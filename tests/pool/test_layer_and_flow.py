@@ -59,6 +59,12 @@ def test_level_ground_gives_one_answer_with_or_without_terrain(site):
     assert flow[2] == pytest.approx(layer[2], rel=0.05)
 
 
+def test_a_flame_keeps_its_speed_after_the_middle_of_the_pool_has_burned_out():
+    pool = history(GASOLINE | sudden(20) | late(600) | DIESEL | LEVEL)
+    early, later = (np.hypot(*pool.alight(pool.at(time)).corners.T).max() for time in (660, 850))
+    assert later - early == pytest.approx(0.1 * 190, rel=0.05)
+
+
 def test_an_idle_drain_changes_nothing():
     site = leak(10, 300) | late(300)
     drain = {"position": [-8, 0], "diameter": 0.3, "capacity": "0.001 L/s"}

@@ -174,6 +174,7 @@ class Flow:
         """Shared-out fuel has no speed of its own to carry a flame, so it takes its edge's."""
         box = self.domain.wet_box()
         wet, level = self._covers(box)[0], self.domain.cells.levelness[box]
+        wet = np.maximum(wet, self.domain.cells.age[box] > 0)  # a burnt-out middle moves no edge
         places = self.layout.place(np.argwhere(wet)[:, ::-1] + self._corner_of(box))
         # A disc's radius, from its moment: the farthest cell would move by jumps.
         moment = wet[wet > 0] @ np.square(places - self._source).sum(axis=1)
