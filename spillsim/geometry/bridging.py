@@ -38,12 +38,10 @@ def bridged(fuel: Footprint, islands: Sequence[Island]) -> Footprint:
         lowness = np.interp(height / math.sqrt(shape.area), _JOINING_HEIGHTS, [1, 0])
         if not lowness or not shape.dwithin(island, margin):
             continue
-        around = island.buffer(margin, join_style="mitre")
+        around = outlines.mitred(island, margin)
         bridge = around.intersection(shape).convex_hull.intersection(around)
         share = lowness * np.clip((shape.area / island.area) ** 2, _LEAST_OVERLAP, 1.01)
-        bridges += outlines.polygons(
-            bridge.difference(island.buffer(-share * radius, join_style="mitre"))
-        )
+        bridges += outlines.polygons(bridge.difference(outlines.mitred(island, -share * radius)))
     if not bridges:
         return fuel
     joined = Footprint.of_shape(shapely.union_all([shape, *bridges]), fuel.blur)

@@ -39,7 +39,7 @@ class Footprint:
         with np.errstate(divide="ignore", invalid="ignore"):  # GEOS, at a corner that is straight
             # It ends a trace larger, so that a point on its edge is always in it.
             for step in (hair, -2 * hair, 1.001 * hair):
-                shape = shape.buffer(step, join_style="mitre", mitre_limit=50)
+                shape = outlines.mitred(shape, step, limit=50)
         for part in outlines.polygons(shape.simplify(hair / 2)):
             if part.area > (100 * hair) ** 2:
                 found.append(outlines.rings(part))
@@ -76,7 +76,7 @@ class Footprint:
         )
 
         def within(margin: float) -> shapely.Geometry:
-            return filled.buffer(-margin, join_style="mitre").intersection(shape)
+            return outlines.mitred(filled, -margin).intersection(shape)
 
         size = math.sqrt(filled.area)
         margin = (

@@ -140,6 +140,14 @@ def union(shapes: Sequence[shapely.Polygon]) -> shapely.Geometry:
     return shapely.union_all(shapes, grid_size=1e-9 * math.sqrt(shapely.area(shapes).sum()))
 
 
+def mitred(shape: shapely.Geometry, distance: float, limit: float = 5.0) -> shapely.Geometry:
+    """The shape grown by a distance, with sharp corners. GEOS's own result may cross itself."""
+    grown = shape.buffer(distance, join_style="mitre", mitre_limit=limit)
+    if grown.is_valid:
+        return grown
+    return shapely.make_valid(grown, method="structure", keep_collapsed=False)
+
+
 def polygons(shape: shapely.Geometry) -> list[shapely.Polygon]:
     """The parts of any shape that have an area."""
     if isinstance(shape, shapely.Polygon):

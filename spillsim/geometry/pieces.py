@@ -48,7 +48,7 @@ def off_dry_ground_behind(
             outlines.of_shape(part.convex_hull)
             for one in wet
             for core in outlines.polygons(one.buffer(-margin))
-            for part in outlines.polygons(one & core.buffer(2 * margin, join_style="mitre"))
+            for part in outlines.polygons(one & outlines.mitred(core, 2 * margin))
             if part.intersects(core)
         ]
         if 0 < sum(map(outlines.area, hulls)) < whole.area - (4 * _FINEST) ** 2:
@@ -72,8 +72,8 @@ def _without_hairs(polygon: shapely.Polygon) -> list[shapely.Polygon]:
     """Also apart where it is pinched. Either would stretch a hull across dry ground."""
     half = _HAIR * polygon.area / polygon.length
     with np.errstate(divide="ignore", invalid="ignore"):  # GEOS, at a corner that is straight
-        cores = outlines.polygons(polygon.buffer(-half, join_style="mitre"))
-        return [core.buffer(half, join_style="mitre") for core in cores]
+        cores = outlines.polygons(outlines.mitred(polygon, -half))
+        return [part for core in cores for part in outlines.polygons(outlines.mitred(core, half))]
 
 
 def convex_pieces(

@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar
 
 import shapely
 
+from spillsim.geometry.outline import mitred
 from spillsim.physics import frequencies
 from spillsim.physics.harm import BODY_WIDTH
 from spillsim.reading.readers import (
@@ -202,7 +203,7 @@ class Boundary(Section):
         """With any gap closed that is too narrow to stand in, as between two drawn parcels."""
         drawn = shapely.Polygon(self.vertices) if self.ground is None else self.ground
         half = BODY_WIDTH / 2
-        closed = drawn.buffer(half, join_style="mitre").buffer(-half, join_style="mitre")
+        closed = mitred(mitred(drawn, half), -half)
         has_gaps = closed.length < drawn.length - BODY_WIDTH
         return closed.union(drawn) if has_gaps else drawn
 

@@ -5,6 +5,7 @@ import pytest
 import shapely
 from shapely.affinity import rotate
 
+from spillsim.geometry import pieces
 from spillsim.geometry.footprint import Footprint
 from spillsim.geometry.outline import rings, union
 from spillsim.geometry.pieces import convex_pieces
@@ -39,8 +40,19 @@ def test_the_pieces_cover_the_shape_and_no_more_at_any_bearing(name, decimals):
 def test_a_piece_that_a_cut_leaves_pinched_is_taken_apart():
     boxes = (24, 0, 28, 28), (0, 12, 28, 32), (16, 28, 48, 48)
     shape = shapely.union_all([shapely.box(*box) for box in boxes]).simplify(0)
-    pieces = [piece for patch in Footprint.of_shape(shape).patches for piece in patch.pieces]
-    assert union([*map(shapely.Polygon, pieces)]).area == pytest.approx(shape.area, rel=0.025)
+    found = [piece for patch in Footprint.of_shape(shape).patches for piece in patch.pieces]
+    assert union([*map(shapely.Polygon, found)]).area == pytest.approx(shape.area, rel=0.025)
+
+
+def test_a_hole_that_all_but_touches_the_edge_is_cut_round():
+    """Shrunk and grown again by GEOS, this polygon crosses itself."""
+    shell = [(2.0666433714, 1.8034643732), (5.9553696136, -0.7728948161)]
+    shell += [(5.7621680416, -2.2617201718), (4.9683390545, -2.2383058354)]
+    hole = [(5.8566051861, -0.9193562431), (5.9450443914, -0.8512337083)]
+    shape = shapely.Polygon(shell, [[*hole, (5.8769218567, -0.762794503)]])
+    assert all(part.is_valid for part in pieces._without_hairs(shape))
+    covered = union([shapely.Polygon(one) for one in convex_pieces(shape, 1e-4)])
+    assert covered.symmetric_difference(shape).area < 2e-4 * shape.area
 
 
 @pytest.mark.parametrize("name", ["L", "U"])

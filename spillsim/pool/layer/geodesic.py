@@ -30,7 +30,7 @@ def _seen_from(point: FloatArray, floor: shapely.Polygon, size: float) -> shapel
     solid = outlines.polygons(shapely.geometrycollections(shapely.make_valid(shadows)))
     hidden = shapely.union_all(solid, grid_size=1e-9 * size)
     lit = floor.difference(shapely.MultiPolygon(outlines.polygons(hidden)))
-    lit = lit.buffer(-1e-7 * size, join_style="mitre").buffer(1e-7 * size, join_style="mitre")
+    lit = outlines.mitred(outlines.mitred(lit, -1e-7 * size), 1e-7 * size)
     parts = shapely.get_parts(lit)
     return shapely.union_all(parts[shapely.distance(parts, shapely.Point(point)) < 1e-3 * size])
 

@@ -13,6 +13,7 @@ from scipy.spatial import KDTree
 from spillsim.arrays import FloatArray
 from spillsim.effects.people.evacuation.barriers import Barriers
 from spillsim.effects.people.evacuation.marching import STEPS
+from spillsim.geometry.outline import mitred
 from spillsim.scenario.sampling import Grid
 
 _CORNERS = np.array([[0, 0], [1, 0], [0, 1], [1, 1]])
@@ -99,7 +100,7 @@ class Lattice:
         """The nodes on some ground, and round any part so narrow that a step could cross it."""
         half, ground = 0.75 * self.cell, shapely.make_valid(ground)
         with np.errstate(divide="ignore", invalid="ignore"):  # GEOS, at a corner that is straight
-            wide = ground.buffer(-half, join_style="mitre").buffer(1.01 * half, join_style="mitre")
+            wide = mitred(mitred(ground, -half), 1.01 * half)
         parts = shapely.get_parts(ground.difference(shapely.make_valid(wide)))
         narrow = shapely.union_all(parts[shapely.length(parts) > 2 * self.cell]).buffer(half)
         found, (west, south, east, north) = np.zeros(self.shape, bool), ground.buffer(half).bounds
