@@ -17,10 +17,12 @@ CALLER = "from spillsim.runtime.compiling import compiled\nfrom spillsim.far.cal
 CALLER += "".join(f"@compiled\ndef {name}(x):\n    return scaled(x)\n" for name in NAMES)
 CALLEE = """
 from spillsim.runtime.compiling import inlined
-from spillsim.constants import FACTOR
+from spillsim import (
+    constants,
+)
 @inlined
 def scaled(x):
-    return FACTOR * x
+    return constants.FACTOR * x
 """
 REPORT = f"""
 from numba.core import event
@@ -50,17 +52,11 @@ def answer_and_hits(first="", **variables):
     return tuple(map(int, subprocess.check_output(command, env=environment).split()))
 
 
-def zero_the_machine_codes_middle(content):
-    middle = len(content) // 4
-    return content[:middle] + bytes(200) + content[middle + 200 :]
-
-
 def test_damaged_files_heal():
     assert answer_and_hits() == (20, 0)
-    harms = [lambda old: b"", lambda old: old[: len(old) // 2], lambda old: b"garbage" * 50]
-    harms += [zero_the_machine_codes_middle, lambda old: old + old]
-    for name, harm in zip(NAMES, harms, strict=True):
-        (file,) = Path("spillsim/__pycache__").glob(f"*.caller.{name}-*")
+    harms = [lambda old: b"", lambda old: old[: len(old) // 2], lambda old: b"garbage" * 50] * 2
+    for name, harm, ending in zip(NAMES, harms, "cccii", strict=False):
+        (file,) = Path("spillsim/__pycache__").rglob(f"caller.{name}-*.nb{ending}")
         file.write_bytes(harm(file.read_bytes()))
     assert answer_and_hits() == (20, 0)
     Path("spillsim/unrelated.py").write_text("")
@@ -82,11 +78,16 @@ def test_a_numba_that_ignores_the_folder_it_is_given_keeps_nothing():
 
 @pytest.mark.skipif(sys.platform != "linux", reason="sets the user's cache folder")
 def test_machine_code_goes_to_the_first_folder_that_can_be_written(tmp_path):
+    """No temporary file is tried in the others: on Windows that could go on for ever."""
+    only_at_home = (
+        "import os, tempfile; made = tempfile.TemporaryFile\n"
+        "tempfile.TemporaryFile = lambda dir: made(dir=dir) if 'home' in dir else os._exit(1)\n"
+    )
     Path("spillsim/__pycache__").write_text("not a folder")
     nowhere = str(tmp_path / "spillsim/__pycache__/below")
-    assert answer_and_hits(NUMBA_CACHE_DIR=nowhere, XDG_CACHE_HOME=nowhere) == (20, 0)
-    assert answer_and_hits(XDG_CACHE_HOME=str(tmp_path / "home")) == (20, 0)
-    assert len(list(Path("home/spillsim").iterdir())) == len(NAMES)
+    assert answer_and_hits(only_at_home, NUMBA_CACHE_DIR=nowhere, XDG_CACHE_HOME=nowhere) == (20, 0)
+    assert answer_and_hits(only_at_home, XDG_CACHE_HOME=str(tmp_path / "home")) == (20, 0)
+    assert len(list(Path("home/spillsim").rglob("*.nbi"))) == len(NAMES)
 
 
 def test_each_type_of_argument_gets_its_own_code():

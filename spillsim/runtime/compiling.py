@@ -10,7 +10,7 @@ import numba
 import numpy as np
 from numba.extending import overload
 
-from spillsim.runtime import machine_code
+from spillsim.runtime.machine_code import machine_code
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -29,36 +29,28 @@ def _type_key(value: Any) -> object:
     return type(value)
 
 
-def _first_call(
-    function: Function, arguments: tuple[Any, ...], allocates: bool, fastmath: bool
-) -> tuple[machine_code.Dispatcher, Any]:
+def _compiled_for(function: Function, arguments: Any, allocates: bool, fastmath: bool) -> Any:
     """Whatever the function calls inherits these options."""
-
-    def with_options(**options: Any) -> machine_code.Jit:
-        options |= {"nogil": True, "error_model": "numpy", "fastmath": fastmath}
-        return lambda cache: numba.njit(cache=cache, **options)(function)
-
+    types = tuple(map(numba.typeof, arguments))
+    options = {"nogil": True, "error_model": "numpy", "fastmath": fastmath}
     if not allocates:
         with suppress(KeyError, TypeError, numba.NumbaError):  # if it refuses the private option
-            jit = with_options(**_NO_REFERENCE_COUNTS)
-            return machine_code.first_call(function, jit, arguments)
-    return machine_code.first_call(function, with_options(), arguments)
+            return machine_code(function, types, **options, **_NO_REFERENCE_COUNTS)
+    return machine_code(function, types, **options)
 
 
 def _decorated(
     function: Function, allocates: bool = False, inline: bool = False, fastmath: bool = True
 ) -> Function:
-    dispatchers: dict[object, machine_code.Dispatcher] = {}
+    dispatchers: dict[object, Any] = {}
     compiling = threading.Lock()
 
     @wraps(function)
     def from_python(*arguments: Any) -> Any:
-        key = _type_key(arguments)
-        if key not in dispatchers:
+        if (key := _type_key(arguments)) not in dispatchers:
             with compiling:
                 if key not in dispatchers:
-                    dispatchers[key], result = _first_call(function, arguments, allocates, fastmath)
-                    return result
+                    dispatchers[key] = _compiled_for(function, arguments, allocates, fastmath)
         return dispatchers[key](*arguments)
 
     # Other compiled code calls the function itself.

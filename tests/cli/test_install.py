@@ -51,7 +51,7 @@ def test_init_and_run_work_once_installed(way, tmp_path):
     first, second = (output(*COMMAND, "run", "scenario.toml", *QUICK, *more) for more in ([], ELSE))
     assert "Hazard distances" in first
     assert (first.count("Compiling"), second.count("Compiling")) == (1, 0)
-    compiled = {part for file in Path("site").rglob("*.code") for part in file.name.split(".")}
+    compiled = {file.parent.name.rpartition("_")[0] for file in Path("site").rglob("*.nbi")}
     assert "one_prism" in compiled
     assert not compiled & {"flow", "shadows", "many_prisms", "evacuation"}  # which it does not need
     written = {path.name for path in Path("outputs/scenario").iterdir()}
