@@ -2,4 +2,4 @@
 
 __version__ = "0.3.0"
 
-FORMAT_VERSION = 1
+INPUT_FORMAT, RESULT_FORMAT = 1, 2

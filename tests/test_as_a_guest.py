@@ -24,9 +24,9 @@ import xarray as xr
 from distributed import LocalCluster
 
 import spillsim
-from spillsim.batch import workers
+from spillsim.batch import tasks, workers
 from spillsim.errors import RunError
-from spillsim.runtime import processes, threads
+from spillsim.runtime import threads
 from spillsim.study import running
 from spillsim.study.cache import RunCache
 from tests.helpers import COARSE, POOL, ROOT, SMALL, contents, load, simulate, write_toml
@@ -48,7 +48,9 @@ def test_a_failed_study_stops_its_own_workers_and_no_others(study, monkeypatch):
     seen = []
 
     def fail_at_the_second(*_):
-        seen.append([one for one in psutil.Process().children() if "serve()" in str(one.cmdline())])
+        seen.append(
+            [one for one in psutil.Process().children() if "LokyProcess" in str(one.cmdline())]
+        )
         if len(seen) == 2:
             raise RunError("The disk is full.")
 
@@ -65,7 +67,7 @@ def test_a_failed_study_stops_its_own_workers_and_no_others(study, monkeypatch):
 
 @pytest.mark.slow
 def test_workers_run_neither_the_callers_script_nor_a_file_in_its_folder(study):
-    Path("random.py").write_text("raise SystemExit('not the standard module')")
+    Path("numpy.py").write_text("raise SystemExit('not the library')")
     Path("mine.py").write_text(
         "import spillsim\n"
         "print('begun', flush=True)\n"
@@ -76,17 +78,14 @@ def test_workers_run_neither_the_callers_script_nor_a_file_in_its_folder(study):
     assert float(lost) == spillsim.run_study(study).potential_loss_of_life.item() > 0
 
 
-def test_a_daemonic_caller_can_have_workers(study, monkeypatch):
-    monkeypatch.setattr(multiprocessing.current_process(), "daemon", True)
-    assert spillsim.run_study(study, workers=2).potential_loss_of_life > 0
-
-
+@pytest.mark.long
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
 def test_workers_end_when_their_parent_is_killed():
     script = (
-        "import os, time; from spillsim.runtime import processes\n"
-        "with processes.WorkerProcesses(1) as pool:\n"
-        "    print(pool.submit(os.getpid).result(), flush=True); time.sleep(600)"
+        "import os, time; from spillsim.batch import workers; workers._IDLE_TIME = 1\n"
+        "team = workers.Workers(2); team.expect(1)\n"
+        "print(team._executor.submit(os.getpid).result(), flush=True); time.sleep(600)"
     )
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
     with subprocess.Popen([sys.executable, "-c", script], **pipes) as parent:
@@ -131,7 +130,7 @@ def test_pictures_ignore_the_callers_style_and_leave_it_alone():
 
 def test_a_task_holds_no_path_that_another_system_cannot_make():
     scenario = spillsim.load_scenario(ROOT / "configs/hillside-depot.toml")
-    packed = processes.packed(workers.Job("hill", scenario))
+    packed = tasks.packed(workers.Job("hill", scenario))
     names = {argument for _, argument, _ in pickletools.genops(packed)}
     assert not names & {"PosixPath", "WindowsPath"}
     assert pickle.loads(packed).scenario.terrain.file.name == "ground.asc"
@@ -175,7 +174,10 @@ def test_nothing_of_the_callers_is_changed(study):
         handlers = [signal.getsignal(one) for one in (signal.SIGINT, signal.SIGTERM)]
         log = logging.root.manager.disable, logging.root.level, list(logging.root.handlers)
         hidden = [name for name, module in sys.modules.items() if module is None]
-        alive = psutil.Process().children(), [one.name for one in threading.enumerate()]
+        # loky keeps a helper, to tidy up after a crash.
+        commands = (one.as_dict(["cmdline"])["cmdline"] for one in psutil.Process().children())
+        children = [command for command in commands if command and "tracker" not in str(command)]
+        alive = children, [one.name for one in threading.enumerate()]
         return dict(os.environ), Path.cwd(), handlers, log, hidden, sys.unraisablehook, alive
 
     spillsim.simulate(load(SMALL))  # which ends any threads that the commands left here
@@ -187,15 +189,6 @@ def test_nothing_of_the_callers_is_changed(study):
     assert settings() == before
     assert given == SMALL
     xr.testing.assert_identical(result, kept)
-
-
-def test_a_signal_handler_set_outside_python_is_left_alone(monkeypatch):
-    """As in a GIS that embeds Python, where `signal` reports the handler as None."""
-    result = simulate(SMALL)
-    monkeypatch.setattr(signal, "getsignal", lambda _: None)
-    monkeypatch.setattr(signal, "signal", lambda *_: pytest.fail("replaced"))
-    spillsim.save_result(result, "out", plots=False)
-    assert "result.nc" in contents(Path("out"))
 
 
 def test_a_warning_points_at_the_callers_line():

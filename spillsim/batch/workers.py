@@ -1,26 +1,34 @@
 """Running many scenarios on local processes or a cluster, a bounded number at a time."""
 
+import logging
 import pickle
+import signal
 import threading
 import zlib
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import BrokenExecutor, Future, as_completed
-from contextlib import ExitStack, closing
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from contextlib import ExitStack
 from functools import cached_property, lru_cache, partial
 from itertools import takewhile
 from typing import Any, NamedTuple, Self
 
+import loky
+
 from spillsim import build
-from spillsim.batch.cluster import Cluster
+from spillsim.batch import cluster
+from spillsim.batch.tasks import gate, packed
 from spillsim.errors import RunError, ScenarioError
 from spillsim.pool.history import PoolHistory
 from spillsim.pool.solving import pool_history, pool_key
-from spillsim.runtime import processes
 from spillsim.runtime.threads import core_count
 from spillsim.scenario.schema import Scenario
 
 _POOLS_KEPT = 16
-_QUEUED_PER_WORKER = 3
+_QUEUED_PER_WORKER, _QUEUED_PER_CLUSTER_THREAD = 3, 16
+
+# A worker's threads would only crowd the others', and the working folder holds none of its code.
+_WORKERS_ENVIRONMENT = {"SPILLSIM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "PYTHONSAFEPATH": "1"}
+_IDLE_TIME = 60.0  # s, after which a worker ends, even if its parent was killed
 
 # Starting processes takes longer than this many runs.
 _FEW_RUNS = 6
@@ -45,19 +53,19 @@ class _SharedPool:
     @cached_property
     def _packed(self) -> bytes:
         # It goes with every run, and a Dask scheduler keeps the last thousand sent to each worker.
-        return zlib.compress(processes.packed(self.history))
+        return zlib.compress(packed(self.history))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _SharedPool._arrived, (self._packed,)
 
     @staticmethod
-    def _arrived(packed: bytes) -> "_SharedPool":
-        return _SharedPool(_unpacked(packed, threading.get_ident()))
+    def _arrived(data: bytes) -> "_SharedPool":
+        return _SharedPool(_unpacked(data, threading.get_ident()))
 
 
 @lru_cache(maxsize=4)
-def _unpacked(packed: bytes, thread: int) -> Any:
-    return pickle.loads(zlib.decompress(packed))
+def _unpacked(data: bytes, thread: int) -> Any:
+    return pickle.loads(zlib.decompress(data))
 
 
 def _done(work: Callable[..., Any], job: Job, pool: _SharedPool) -> Any:
@@ -72,18 +80,9 @@ def _guarded(label: str, work: Callable[..., Any], *arguments: Any) -> Any:
         return FailedRun(f'The run "{label}" failed: {str(error) or type(error).__name__}')
 
 
-def _killed_workers(job: Job) -> FailedRun:
-    return FailedRun(
-        f'Each worker that took the run "{job.label}" died. '
-        "If memory ran out, give the workers more, or fewer threads."
-    )
-
-
-def _in_build(wanted: str, task: bytes) -> Any:
-    """A new process loads what is on disk, which may have changed since this one started."""
-    if wanted != build.LOADED:
-        return FailedRun("spillsim's files changed while it was running. Rerun.")
-    return pickle.loads(task)()
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which stops them all
+    logging.getLogger("spillsim").disabled = True
 
 
 class Workers:
@@ -94,13 +93,14 @@ class Workers:
             raise ScenarioError("--workers and --scheduler contradict each other. Give one.")
         self._asked, self._count, self._address = count, count or core_count(), scheduler
         self._stack = ExitStack()
-        self._cluster: Cluster | None = None
-        self._helpers: processes.WorkerProcesses | None = None
+        self._cluster: cluster.Cluster | None = None
+        self._executor: Executor | None = None
         self._pools: dict[str, _SharedPool] = {}
 
     def __enter__(self) -> Self:
         if self._address:
-            self._cluster = self._stack.enter_context(Cluster(self._address))
+            self._cluster = self._stack.enter_context(cluster.connected(self._address))
+            self._executor = self._cluster.executor
         return self
 
     def __exit__(self, *raised: Any) -> None:
@@ -109,9 +109,14 @@ class Workers:
     def expect(self, runs: int) -> None:
         """Start the other processes, if there are enough runs to be worth it."""
         is_worth_it = self._count > 1 and runs > (0 if self._asked else _FEW_RUNS)
-        if is_worth_it and not (self._helpers or self._address):
-            count = min(self._count - 1, runs)
-            self._helpers = self._stack.enter_context(processes.WorkerProcesses(count))
+        if is_worth_it and not self._executor:
+            self._executor = helpers = loky.ProcessPoolExecutor(
+                min(self._count - 1, runs),
+                timeout=_IDLE_TIME,
+                initializer=_start_worker,
+                env=_WORKERS_ENVIRONMENT,
+            )
+            self._stack.callback(helpers.shutdown, kill_workers=True)
 
     def _pool_of(self, scenario: Scenario) -> _SharedPool:
         key = pool_key(scenario)
@@ -125,6 +130,24 @@ class Workers:
         """The scenario's pool, solved again only if it differs from the last few."""
         return self._pool_of(scenario).history
 
+    def _has_room(self, queued: int) -> bool:
+        if self._cluster:
+            return queued < _QUEUED_PER_CLUSTER_THREAD * max(self._cluster.threads, 1)
+        return queued < _QUEUED_PER_WORKER * (self._count - 1)
+
+    def _outcome(self, future: Future[Any], job: Job) -> Any:
+        try:
+            answer = future.result()
+        except Exception as error:
+            if self._cluster and type(error).__name__ != "KilledWorker":
+                raise self._cluster.lost from None
+            return FailedRun(
+                f'A worker died during the run "{job.label}". If memory ran out, use fewer.'
+            )
+        if isinstance(answer, str):
+            return FailedRun(f"{answer} Give each the same spillsim as here, and rerun.")
+        return pickle.loads(answer)
+
     def run(
         self, work: Callable[..., Any], jobs: Iterable[Job], keep: Callable[[int, Any], None]
     ) -> None:
@@ -133,16 +156,9 @@ class Workers:
         A failure is raised once the other runs under way have ended.
         """
         failures: dict[int, str] = {}
-        begun: list[Job] = []
+        queued: dict[Future[Any], tuple[int, Job]] = {}
         if isinstance(jobs, Sequence):
             self.expect(len(jobs))
-
-        def task(job: Job) -> Callable[[], Any]:
-            begun.append(job)
-            pool = _guarded(job.label, self._pool_of, job.scenario)
-            if isinstance(pool, FailedRun):
-                return partial(FailedRun, pool.message)
-            return partial(_done, work, job, pool)
 
         def ended(number: int, result: Any) -> None:
             if isinstance(result, FailedRun):
@@ -150,43 +166,31 @@ class Workers:
             else:
                 keep(number, result)
 
-        tasks = map(task, takewhile(lambda _: not failures, jobs))
-        if self._cluster:
-            with closing(self._cluster.results(tasks)) as results:
-                for number, result in results:
-                    ended(number, _killed_workers(begun[number]) if result is None else result)
-        else:
-            self._run_here(tasks, begun, ended)
+        def collect(patience: float) -> None:
+            done = wait(queued, patience, FIRST_COMPLETED).done
+            for future in done:
+                number, job = queued.pop(future)
+                ended(number, self._outcome(future, job))
+            if self._cluster and not done:
+                self._cluster.check_alive()
+
+        for number, job in enumerate(takewhile(lambda _: not failures, jobs)):
+            collect(0)
+            pool = _guarded(job.label, self._pool_of, job.scenario)
+            while self._cluster and not self._has_room(len(queued)):
+                collect(cluster.POLL_TIME)
+            task = partial(_done, work, job, pool)
+            if isinstance(pool, FailedRun):
+                ended(number, pool)
+            # The first is done here, so that it compiles for the other processes if need be.
+            elif self._executor and (number or self._cluster) and self._has_room(len(queued)):
+                try:
+                    queued[self._executor.submit(gate(), build.LOADED, packed(task))] = number, job
+                except BrokenExecutor:
+                    ended(number, FailedRun("A worker died. If memory ran out, use fewer."))
+            else:
+                ended(number, task())
+        while queued:
+            collect(cluster.POLL_TIME)
         if failures:
             raise RunError("\n".join(dict.fromkeys(failures[n] for n in sorted(failures))))
-
-    def _run_here(
-        self,
-        tasks: Iterable[Callable[[], Any]],
-        jobs: Sequence[Job],
-        ended: Callable[[int, Any], None],
-    ) -> None:
-        queued: dict[Future[Any], int] = {}
-
-        def collect(finished: Iterable[Future[Any]]) -> None:
-            for future in finished:
-                result = future.result()
-                ended(queued.pop(future), result)
-
-        try:
-            for number, task in enumerate(tasks):
-                collect([future for future in queued if future.done()])
-                # The first is done here, so that it compiles for the others if need be.
-                has_room = len(queued) < _QUEUED_PER_WORKER * (self._count - 1)
-                if self._helpers and number and has_room:
-                    checked = partial(_in_build, build.LOADED, processes.packed(task))
-                    queued[self._helpers.submit(checked)] = number
-                else:
-                    ended(number, task())
-            collect(as_completed(list(queued)))
-        except BrokenExecutor:
-            lost = list(queued.values()) or [number]
-            raise RunError(
-                f'A worker died among the runs from "{jobs[min(lost)].label}" to '
-                f'"{jobs[max(lost)].label}". If memory ran out, use fewer workers.'
-            ) from None

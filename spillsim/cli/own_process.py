@@ -26,6 +26,7 @@ def set_up() -> None:
         if hasattr(stream, "reconfigure"):  # an old code page must not choke on "²"
             stream.reconfigure(errors="replace")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on our cores
+    os.environ["PYTHONSAFEPATH"] = "1"  # so that no helper process imports from the working folder
 
 
 def quiet_dask() -> None:

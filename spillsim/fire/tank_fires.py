@@ -13,6 +13,7 @@ from spillsim.geometry.footprint import Footprint
 from spillsim.materials.properties import Fuel
 from spillsim.physics import foam
 from spillsim.physics.discharge import Release
+from spillsim.physics.presets import PRESETS
 from spillsim.pool.foam import FoamedPool, attack_on
 from spillsim.pool.spill import Spill
 from spillsim.pool.steady import SteadyPool
@@ -36,7 +37,7 @@ class Contents(NamedTuple):
 def _fuel_of(tank: Tank, scenario: Scenario) -> Fuel:
     if tank.fuel == scenario.fuel.name:
         return replace(scenario.fuel.properties, temperature=None)
-    return built_in_fuel(tank.fuel, scenario.models.burning_rate == "local-width")
+    return built_in_fuel(tank.fuel, PRESETS[scenario.models.preset].is_published)
 
 
 def contents_of(tank: Tank, scenario: Scenario) -> Contents:

@@ -14,9 +14,7 @@ class Entry:
     values: dict[str, Any]
     sources: dict[str, str]
     synonyms: tuple[str, ...]
-    revised: "Entry | None" = (
-        None  # what replaces some values, under the `local-width` burning rate
-    )
+    revised: "Entry | None" = None  # what replaces some values, but in a published preset
 
     def values_for(self, revised: bool) -> dict[str, Any]:
         return self.values | (self.revised.values if revised and self.revised else {})

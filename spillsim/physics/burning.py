@@ -69,7 +69,9 @@ def _size_effect(k_beta: float, diameter: float) -> float:
 def babrauskas(pool: Pool, air: Air) -> float:
     """m″ = m″∞ (1 − exp(−kβ D)), with the fuel's `max_burning_rate` and `k_beta`.
 
-    The usual choice, since its constants are measured.
+    The published presets take both from Babrauskas's table. Its rates for oils are a quarter too
+    low, and those for alcohols come from small pans, so `recommended` revises them in every model.
+    `spillsim fuels NAME` shows both sets.
     """
     return pool.fuel.max_burning_rate * _size_effect(pool.fuel.k_beta, pool.diameter)
 
@@ -90,10 +92,7 @@ def large_pool(pool: Pool, air: Air) -> float:
 @burning_rate.register("local-width", "Babrauskas (1983), extended here", Range("diameter", 0.2))
 def local_width(pool: Pool, air: Air) -> float:
     """As `large-pool`, at each local width of the pool, with a channel counted as at most 8 widths
-    long, and with the fuel's revised constants where it has them.
-
-    In Babrauskas's table, the rates for oils are a quarter too low, and those for alcohols come
-    from small pans. `spillsim fuels NAME` shows the original and the revised constants.
+    long.
     """
     return large_pool(replace(pool, diameter=min(pool.diameter, _MOST_SPANS * pool.span)), air)
 

@@ -1,38 +1,21 @@
 """The one way in for text files, however they were saved."""
 
-import codecs
 import re
 import tomllib
 from pathlib import Path
 from typing import Any
 
+import charset_normalizer
+
 from spillsim.errors import ScenarioError
 from spillsim.reading import limits
 
-# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
-# Would be nonsense as Windows-1252: a word of another script, or a piece of UTF-8.
-_NOT_WESTERN = re.compile(rb"([\xa1-\xff])(?!\1)[\x80-\xff]{3}|[\xc2\xc3][\xa0-\xbf]")
-
-
-def _decode(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding)
-    if data.count(0) > len(data) / 4:
-        return data.decode("utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be")
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        if _NOT_WESTERN.search(data):
-            raise
-        return data.decode("cp1252")
+def encoding_of(data: bytes) -> str | None:
+    # With no threshold, since a short heading full of symbols would look like noise.
+    choices = ["utf_8", "utf_16", "cp1252"]
+    found = charset_normalizer.from_bytes(data, threshold=1.0, cp_isolation=choices).best()
+    return None if found is None else found.encoding
 
 
 def read_bytes(path: Path, most: int) -> bytes:
@@ -63,11 +46,7 @@ def beside(path: Path, ending: str) -> Path | None:
 
 def as_text(path: Path, data: bytes) -> str:
     """A file's text, with plain spaces and line ends."""
-    try:
-        text = _decode(data)
-    except UnicodeDecodeError:
-        text = "\0"
-    if "\0" in text:
+    if not (encoding := encoding_of(data)) or "\0" in (text := data.decode(encoding)):
         raise ScenarioError(f"{path}: not text that can be read. Save it as TOML or CSV in UTF-8.")
     return re.sub("\r\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a")).replace("\xa0", " ")
 

@@ -2,13 +2,20 @@
 
 import re
 from collections.abc import Sequence
-from itertools import zip_longest
 from pathlib import Path
 
 from spillsim.reading import limits, units
 from spillsim.reading.readers import Context, OfFuel, Point, Quantity, shown
-from spillsim.reading.tables import Sheet, find_sheet, is_number, read_contents, split_heading
-from spillsim.reading.timestamps import date_in, is_timestamp, read_timestamps
+from spillsim.reading.tables import (
+    CLOCK,
+    Sheet,
+    TableKind,
+    find_sheet,
+    is_number,
+    read_contents,
+    split_heading,
+)
+from spillsim.reading.timestamps import DATE, read_timestamps
 
 TIME = Quantity("", "s", 0, 3.2e7)
 RATE = OfFuel("", "kg/s", 0, 1e7)
@@ -49,38 +56,29 @@ def _bare_unit(cell: str, targets: Sequence[str]) -> str:
     return unit.replace("_per_", "/").replace("_", "/")
 
 
-def _columns(row: list[str], targets: Sequence[str]) -> dict[int, str]:
-    """The columns whose unit has the dimension of a target. Units in brackets come first."""
-    cells = [cell[:200] for cell in row]
+def _number_and_unit(cell: str) -> tuple[str, str]:
+    parts = re.fullmatch(r"([-+−\d.,]+(?:[eE][-+]?\d+)?) ?([^\W\d].*)", cell)
+    return (parts[1], parts[2]) if parts and not is_number(cell) else (cell, "")
+
+
+def _columns(
+    header: list[str], targets: Sequence[str], first: Sequence[str] = ()
+) -> dict[int, str]:
+    """The columns with a target's dimension, by the unit in their heading or their `first` cell."""
     for written in (
-        [split_heading(cell)[1] for cell in cells],
-        [_bare_unit(cell, targets) for cell in cells],
+        [split_heading(cell[:200])[1] for cell in header],
+        [_bare_unit(cell[:200], targets) for cell in header],
+        [_number_and_unit(cell)[1] for cell in first[: len(header)]],
     ):
         if found := {i: unit for i, unit in enumerate(written) if _has_dimension(unit, targets)}:
             return found
     return {}
 
 
-def _is_value(cell: str) -> bool:
-    return is_number(cell) or is_timestamp(cell)
-
-
-def _with_units(row: list[str], below: list[str]) -> list[str] | None:
-    """The headings, if the row below holds their units."""
-    written = [re.sub(r"^[\[(](.*)[\])]$", r"\1", cell) for cell in below]
-    if any(map(_is_value, below)) or not any(_has_dimension(unit, _RATES) for unit in written):
-        return None
-    return [
-        f"{re.sub(r'[][()]', '', name)} [{unit}]" if unit else name
-        for name, unit in zip_longest(row, written, fillvalue="")
-    ]
-
-
 def _is_header(row: list[str], below: list[list[str]]) -> bool:
-    if below and sum(map(bool, row)) > 1 and (merged := _with_units(row, below[0])):
-        row = merged
-    has_clock = any(is_timestamp(cell) for cells in below[:2] for cell in cells)
-    return bool(_columns(row, _RATES) and (has_clock or _columns(row, ["s"])))
+    first = below[0] if below and len(below[0]) == len(row) and not row[0][:1].isdigit() else []
+    has_clock = any(CLOCK.search(cell) or DATE.match(cell) for cells in below[:2] for cell in cells)
+    return bool(_columns(row, _RATES, first) and (has_clock or _columns(row, ["s"], first)))
 
 
 def _missing(row: list[str]) -> str:
@@ -109,13 +107,14 @@ def _only(sheet: Sheet, columns: Sequence[int], what: str) -> int:
 
 def _clock_times(sheet: Sheet) -> list[float]:
     columns = [sheet.column(column) for column in range(len(sheet.header))]
-    dates = [i for i, cells in enumerate(columns) if all(map(date_in, cells))]
-    clocks = [i for i, cells in enumerate(columns) if any(map(is_timestamp, cells))]
-    column = _only(sheet, [i for i in clocks if i not in dates] or clocks, "times")
+    # A workbook gives a date as its midnight.
+    days = [[cell.removesuffix(" 00:00:00") for cell in cells] for cells in columns]
+    dates = [i for i, cells in enumerate(days) if all(map(DATE.fullmatch, cells))]
+    clocks = [i for i, cells in enumerate(days) if any(map(CLOCK.search, cells))]
+    column = _only(sheet, clocks or dates, "times")
     cells = columns[column]
-    if dates and is_timestamp(f"2000-01-01 {cells[0]}"):
-        pairs = zip(columns[dates[0]], cells, strict=True)
-        cells = [f"{date_in(date)} {time}" for date, time in pairs]
+    if dates and CLOCK.match(cells[0]):
+        cells = [f"{date} {time}" for date, time in zip(days[dates[0]], cells, strict=True)]
     return read_timestamps(sheet, sheet.header[column], cells)
 
 
@@ -124,16 +123,24 @@ def _scaled(
 ) -> list[float]:
     if _FACTOR.search(split_heading(sheet.header[column])[0]):
         raise sheet.refusal(f"{shown(sheet.header[column])} has a factor. Multiply it out.")
-    try:
-        scale = reader.in_own_unit(1, unit, context)
-    except ValueError as error:
-        raise sheet.refusal(f"the header {error}") from None
-    return [sheet.number(line, row[column]) * scale for line, row in sheet.rows.items()]
+    values = []
+    for line, row in sheet.rows.items():
+        number, own_unit = _number_and_unit(row[column])
+        try:
+            scale = reader.in_own_unit(1, own_unit or unit, context)
+        except ValueError as error:
+            raise sheet.refusal(f"line {line}, {shown(row[column])}, {error}") from None
+        values.append(sheet.number(line, number) * scale)
+    return values
 
 
 def _times(sheet: Sheet, context: Context) -> list[float]:
-    found = _columns(sheet.header, ["s"])
-    elapsed = [column for column in found if any(map(is_number, sheet.column(column)))]
+    found = _columns(sheet.header, ["s"], next(iter(sheet.rows.values())))
+    elapsed = [
+        column
+        for column in found
+        if any(is_number(_number_and_unit(cell)[0]) for cell in sheet.column(column))
+    ]
     if not elapsed:
         return _clock_times(sheet)
     column = _only(sheet, elapsed, "times")
@@ -149,19 +156,10 @@ def _times(sheet: Sheet, context: Context) -> list[float]:
 
 def read_rate_table(path: Path, context: Context) -> tuple[Point, ...]:
     """Pairs of time [s] and rate [kg/s]. The columns are told apart by their units."""
-    sheet = find_sheet(path, read_contents(path), _is_header, _missing)
-    first = next(iter(sheet.rows))
-    if merged := _with_units(sheet.header, sheet.rows[first]):
-        sheet.header = merged
-    if merged or not any(cell.strip("-[]()") for cell in sheet.rows[first]):
-        sheet.set_aside(first)
-    for line, row in reversed(list(sheet.rows.items())):  # a footer
-        if any(_is_value(cell) or cell[:1].isdigit() for cell in row):
-            break
-        sheet.set_aside(line)
+    kind = TableKind(_is_header, lambda cell: _has_dimension(cell, _RATES), _missing)
+    sheet = find_sheet(path, read_contents(path), kind)
     sheet.limit_rows(limits.TABLE_ROWS)
-
-    found = _columns(sheet.header, _RATES)
+    found = _columns(sheet.header, _RATES, next(iter(sheet.rows.values())))
     column = _only(sheet, list(found), "rates")
     times, rates = _times(sheet, context), _scaled(sheet, column, found[column], RATE, context)
     noise = _NOISE * max((rate for rate in rates if rate > 0), default=0)

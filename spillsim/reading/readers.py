@@ -32,7 +32,6 @@ class Context:
     fuel: Fuel | None = None
     fuel_name: str = ""
     tank_threshold: float = 0.0
-    revised_rates: bool = True
     is_published: bool = False  # whether the preset is a publication's
     has_vapour: bool = True  # whether the models let an unlit pool evaporate
 
@@ -139,6 +138,15 @@ class OfFuel(Quantity):
         if units.convertible(unit, by_volume):
             return units.convert(number, unit, by_volume) * context.fuel_density
         return super().in_own_unit(number, unit, context)
+
+
+@dataclass(frozen=True, eq=False)
+class ByVolume(Quantity):
+    """A fraction, which a data sheet may write as "1.4 vol%" or "1.4 % (v/v)"."""
+
+    def in_own_unit(self, number: float, unit: str, context: Context) -> float:
+        plain = re.sub(r"(?i)[ -]*\(?(by )?(vol(ume)?\.?|v/v|\bv\b)\)?[ -]*", "", unit)
+        return super().in_own_unit(number, plain or unit, context)
 
 
 @dataclass(frozen=True, eq=False)

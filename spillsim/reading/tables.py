@@ -2,37 +2,31 @@
 
 import csv
 import io
-import itertools
 import math
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice, zip_longest
 from pathlib import Path
+from typing import NamedTuple
 
 from spillsim.errors import ScenarioError
 from spillsim.reading import limits, units
 from spillsim.reading.files import as_text, read_bytes
 from spillsim.reading.readers import shown
-from spillsim.reading.workbooks import Rows, is_workbook, read_workbook
-
-# Given a row and the few below it.
-HeaderTest = Callable[[list[str], list[list[str]]], bool]
+from spillsim.reading.workbooks import Rows, read_workbook
 
 # A file's text, or a workbook's sheets by name.
 Contents = str | dict[str, Rows]
 
-_TOTAL = re.compile(r"(grand |sub[- ]?)?(totals?|sum|all)\b.*", re.IGNORECASE)
-_THOUSANDS = r"[+-]?[1-9]\d{{0,2}}{0}\d{{3}}"
+TOTAL = re.compile(r"(grand |sub[- ]?)?(totals?|sum|all)\b", re.IGNORECASE)
+CLOCK = re.compile(r"\d+:\d\d")
 _NUMBER = re.compile(units.NUMBER)
-_MOST_FAULTS = 10
-_TITLE_ROWS = 100
-_COLUMNS = 400
-_MOST_SHOWN = 60
-
-
-def is_total(cell: str) -> bool:
-    return bool(_TOTAL.fullmatch(cell))
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,.])\d{3}")
+# What a spreadsheet leaves in place of a value, in any language.
+_NO_RESULT = re.compile(r"#[^\s#]{1,15}[!?]|#N/?[A-Z]|Err:\d+|=[^=\s].*")
+_MOST_FAULTS, _TITLE_ROWS, _COLUMNS = 10, 500, 400
 
 
 def is_number(cell: str) -> bool:
@@ -45,51 +39,39 @@ def split_heading(cell: str) -> tuple[str, str]:
     return (parts[1].strip(), parts[2].strip()) if parts else (cell, "")
 
 
+class TableKind(NamedTuple):
+    is_header: Callable[[list[str], list[list[str]]], bool]  # given a row and a few below it
+    is_unit: Callable[[str], bool]
+    missing: Callable[[list[str]], str]  # what a row lacks to be a header
+
+
 @dataclass
 class Sheet:
-    """Rows are by line number. `remarks` are the comments, and any other row of prose."""
+    """Rows are by line number. `remarks` are the comments, and the prose below the header."""
 
     path: Path
-    title: list[str]
-    header: list[str]
-    rows: Rows
-    delimiter: str
+    header: list[str] = field(default_factory=list)
+    rows: Rows = field(default_factory=dict)
+    delimiter: str = ","
+    title: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     totals: Rows = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
-    place: str = "line"
-    doubts: list[str] = field(default_factory=list)  # to be warned of
 
     @property
-    def prose(self) -> list[str]:
+    def notes(self) -> list[str]:
         return [*self.title, *self.remarks]
 
     @cached_property
     def _decimal_marks(self) -> set[str]:
         """Each mark that some cell uses in a way that can only be a decimal mark."""
-        rows = itertools.islice(self.rows.values(), limits.TABLE_ROWS)
-        cells = {cell.rstrip("% ")[:40] for row in rows for cell in row}
-        return {
-            mark
-            for mark in ",."
-            for cell in cells
-            if re.fullmatch(rf"[+-]?\d*[{mark}]\d+(?:[eE][+-]?\d+)?", cell)
-            and not re.fullmatch(_THOUSANDS.format(f"[{mark}]"), cell)
-        } or {"," if self.delimiter == ";" else "."}
+        rows = islice(self.rows.values(), limits.TABLE_ROWS)
+        cells = {cell.partition(" ")[0].rstrip("%") for row in rows for cell in row}
+        certain = "".join(one for one in cells if is_number(one) and not _GROUPED.fullmatch(one))
+        return set(certain) & set(",.") or {"," if self.delimiter == ";" else "."}
 
     def column(self, index: int) -> list[str]:
         return [row[index] for row in self.rows.values()]
-
-    def set_aside(self, line: int) -> None:
-        """Take a row for prose."""
-        self.remarks.append(_joined(self.rows.pop(line)))
-
-    def transposed(self) -> "Sheet":
-        table = [self.header, *self.rows.values(), *self.totals.values()]
-        columns = [list(column) for column in zip(*table, strict=False) if any(column)]
-        rows, totals = _without_totals(dict(enumerate(columns[1:], 2)))
-        notes = self.remarks, totals, self.problems
-        return Sheet(self.path, self.title, columns[0], rows, self.delimiter, *notes, "column")
 
     def refusal(self, text: str) -> ScenarioError:
         return ScenarioError(f"{self.path}: {text}")
@@ -99,45 +81,45 @@ class Sheet:
             raise self.refusal(f"has {len(self.rows):,} rows. Give 1 to {most:,}.")
 
     def fault(self, line: int, text: str) -> None:
-        if (problem := f"{self.path}, {self.place} {line}: {text}") not in self.problems:
+        if (problem := f"{self.path}, line {line}: {text}") not in self.problems:
             self.problems.append(problem)
         if len(self.problems) > _MOST_FAULTS:
-            self.finish()
+            raise ScenarioError(*self.problems[:-1], f"{self.path}: and more like these.")
+
+    def not_a(self, line: int, cell: str, wanted: str, remedy: str) -> None:
+        if _NO_RESULT.fullmatch(cell):
+            wanted = "a value, but a spreadsheet's error or a formula that was never calculated"
+            remedy = "Open the file in a spreadsheet, mend any error, and save it."
+        self.fault(line, f"{shown(cell)} is not {wanted}. {remedy}")
 
     def number(self, line: int, cell: str) -> float:
         """A cell's value; NaN, with the fault noted, if it has none."""
-        for mark in ",.":
-            grouped = re.fullmatch(_THOUSANDS.format(f"[{mark}]"), cell)
-            if grouped and mark not in self._decimal_marks:
-                self.fault(line, f"{shown(cell)} is ambiguous. Drop any thousands separator.")
-                return math.nan
-        if is_number(cell) and abs(value := float(cell.replace(",", ".").replace("−", "-"))) < 1e99:
+        if (grouped := _GROUPED.fullmatch(cell)) and grouped[1] not in self._decimal_marks:
+            self.fault(line, f"{shown(cell)} is ambiguous. Drop any thousands separator.")
+        elif (
+            is_number(cell) and abs(value := float(cell.replace(",", ".").replace("−", "-"))) < 1e99
+        ):
             return value
-        remedy = "Give one, with its unit in the header."
-        if re.fullmatch(r"\d{1,3}([,. ']\d{3})+([,.]\d+)?", cell):
-            remedy = "Drop any thousands separator."
-        self.fault(line, f"{shown(cell)} is not a number. {remedy}")
+        else:
+            self.not_a(line, cell, "a number", "Give one, with no thousands separator.")
         return math.nan
 
     def finish(self) -> None:
         """Raise the faults noted."""
-        if len(self.problems) > _MOST_FAULTS:
-            self.problems[_MOST_FAULTS:] = [f"{self.path}: and more like these."]
         if self.problems:
             raise ScenarioError(*self.problems)
 
 
-def _joined(row: list[str]) -> str:
-    return " ".join(filter(None, row))[:1000]
-
-
 def _is_comment(row: list[str]) -> bool:
-    return row[0].startswith("#")
+    is_too_narrow = not row[0].strip("#") and any(map(is_number, row))  # shown as ####
+    return row[0].startswith("#") and not (_NO_RESULT.fullmatch(row[0]) or is_too_narrow)
 
 
-def _without_totals(rows: Rows) -> tuple[Rows, Rows]:
-    totals = {line: row for line, row in rows.items() if is_total(next(filter(None, row), ""))}
-    return {line: row for line, row in rows.items() if line not in totals}, totals
+def _has_values(row: list[str]) -> bool:
+    return any(
+        is_number(cell.rstrip("% ")) or CLOCK.search(cell[:30]) or _NO_RESULT.fullmatch(cell)
+        for cell in row
+    )
 
 
 def _split(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
@@ -153,119 +135,111 @@ def _split(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, list[st
         ) from None
 
 
-def _top(path: Path, text: str, delimiter: str) -> Rows:
-    rows: Rows = {}
-    try:
-        rows.update(itertools.islice(_split(path, text[:500_000], delimiter), 5 * _TITLE_ROWS))
-    except ScenarioError:
-        return {}
-    return rows
+class _Header(NamedTuple):
+    cells: list[str]
+    line: int  # of the names
+    end: int  # the line of the names or of their units, whichever is lower
 
 
-def _find_header(rows: Rows, is_header: HeaderTest) -> int | None:
-    """The first row that passes or, failing that, a comment just above the table that does."""
-    top = {line: row[:_COLUMNS] for line, row in itertools.islice(rows.items(), 5 * _TITLE_ROWS)}
-    lines = [line for line, row in top.items() if not _is_comment(row)][:_TITLE_ROWS]
-    # A title may stand above that comment, but no figures do.
-    figures = [line for line in lines if any(map(is_number, top[line]))][:1]
-    starts = dict.fromkeys(lines[:1] + figures)
-    every = [line for line, row in top.items() if _is_comment(row)]
-    comments = [line for start in starts for line in [one for one in every if one < start][-2:]]
-    for line in lines + comments:
-        below = [top[other] for other in lines if other > line][:4]
-        if is_header([top[line][0].lstrip("# "), *top[line][1:]], below):
-            return line
+def _find_header(rows: Rows, kind: TableKind) -> _Header | None:
+    """The first row that passes or, failing that, a comment just above the figures that does.
+
+    A row of units above or below the names is joined to them.
+    """
+    top = {line: row[:_COLUMNS] for line, row in islice(rows.items(), _TITLE_ROWS)}
+    for row in filter(_is_comment, top.values()):
+        row[0] = row[0].lstrip("# ")
+    plain = [line for line in top if not _is_comment(rows[line])][:100]
+    figures = next((line for line in plain if any(map(is_number, top[line]))), 0)
+    following = dict(zip(top, list(top)[1:], strict=False))
+    for line in plain + [one for one in top if one < figures and one not in plain][-2:]:
+        choices, end = [_Header(top[line], line, line)], following.get(line, line)
+        for name, unit in ((line, end), (end, line)) if end > line else ():
+            given = [re.sub(r"^[\[(](.*)[\])]$", r"\1", cell) for cell in top[unit]]
+            if not _has_values(given + top[end]) and any(map(kind.is_unit, given)):
+                pairs = zip_longest(top[name], given, fillvalue="")
+                cells = [f"{re.sub(r'[][()]', '', a)} [{b}]" if b else a for a, b in pairs]
+                choices.insert(0, _Header(cells, name, end))
+        for header in choices:
+            below = [top[other] for other in plain if other > header.end][:4]
+            if kind.is_header(header.cells, below):
+                return header
     return None
 
 
-def _sheet(path: Path, rows: Rows, start: int, delimiter: str) -> Sheet:
-    if _is_comment(header := rows[start]):  # a row of units may be commented out with it
-        header = [header[0].lstrip("# "), *header[1:]]
-        if len(below := rows.get(start + 1, [])) == len(header):
-            below[0] = below[0].lstrip("# ")
-    width = max(column for column, cell in enumerate(header) if cell) + 1
-    if width > _COLUMNS or width * len(rows) > limits.TABLE_CELLS:
-        raise ScenarioError(f"{path}: has {width:,} columns. Keep only those that are needed.")
-    sheet = Sheet(path, [], header[:width], {}, delimiter)
+def _sheet(path: Path, rows: Rows, header: _Header, delimiter: str) -> Sheet:
+    width = max(column for column, cell in enumerate(header.cells) if cell) + 1
+    if width >= _COLUMNS or width * len(rows) > limits.TABLE_CELLS:
+        raise ScenarioError(f"{path}: has too many columns. Keep only those that are needed.")
+    sheet = Sheet(path, header.cells[:width], {}, delimiter)
+    # After the last row of figures comes a footer.
+    last = next((n for n in reversed(rows) if _has_values(rows[n]) or rows[n][0][:1].isdigit()), 0)
     for line, row in rows.items():
-        if _is_comment(row) and line != start:
-            sheet.remarks.append(_joined(row))
-        elif line < start:
-            sheet.title.append(_joined(row))
-        elif line > start:
-            sheet.rows[line] = row if len(row) == width else (row + [""] * width)[:width]
+        first = next(filter(None, row))
+        if line <= header.end or line > last or _is_comment(row):
+            notes = sheet.remarks if line > header.end or _is_comment(row) else sheet.title
+            notes += [" ".join(filter(None, row))[:1000]] if line != header.line else []
+        elif "".join(row).strip("-=[]()"):
+            (sheet.totals if TOTAL.match(first) else sheet.rows)[line] = (row + [""] * width)[
+                :width
+            ]
             if any(row[width:]) and len(sheet.remarks) < _TITLE_ROWS:
-                sheet.remarks.append(_joined(row[width:]))
+                sheet.remarks.append(" ".join(row[width:])[:1000])
             if any(map(is_number, row[width:])) and any(map(is_number, row[:width])):
                 sheet.fault(line, "more numbers than headings. Use semicolons with decimal commas.")
-    sheet.rows, sheet.totals = _without_totals(sheet.rows)
     sheet.limit_rows(limits.RECORD_ROWS)
     return sheet
 
 
-def _unrecognised(path: Path, tables: list[Rows], missing: Callable[[list[str]], str]) -> str:
-    rows = [row for table in tables for row in itertools.islice(table.values(), _TITLE_ROWS)]
-    rows = [[cell.lstrip("# ") for cell in row[:_COLUMNS] if cell.lstrip("# ")] for row in rows]
-    if not rows:
-        return f"{path}: holds no table. {missing([])}"
-    # Headings are words, as many as there are figures below, and may be in a comment.
-    words = [sum(not is_number(cell) for cell in row) for row in rows]
-    widths = {len(row) for row, count in zip(rows, words, strict=True) if 2 * count <= len(row)}
-    ranks = [
-        (len(row) > 1, len(row) in widths and 2 * count > len(row), count)
-        for row, count in zip(rows, words, strict=True)
+def _unrecognised(path: Path, tables: list[Rows], kind: TableKind) -> ScenarioError:
+    """Headings are words, best as many as there are figures in the last row."""
+    ranked = [
+        ((len(row) > 1, len(row) == len(table[max(table)]) and not _has_values(row), words), row)
+        for table in tables
+        for row in islice(table.values(), _TITLE_ROWS)
+        for words in [sum(not is_number(cell) for cell in row)]
     ]
-    widest = rows[ranks.index(max(ranks))]
-    listed = ", ".join(map(shown, widest[:_MOST_SHOWN])) + ", ..." * (len(widest) > _MOST_SHOWN)
-    return f"{path}: found the headings [{listed}]. {missing(widest)}"
-
-
-def _from_workbook(
-    path: Path, sheets: dict[str, Rows], is_header: HeaderTest, missing: Callable[[list[str]], str]
-) -> Sheet:
-    starts = {name: _find_header(rows, is_header) for name, rows in sheets.items()}
-    found = {name: start for name, start in starts.items() if start is not None}
-    if not found:
-        raise ScenarioError(_unrecognised(path, list(sheets.values()), missing))
-    if len(found) > 1:
-        raise ScenarioError(
-            f"{path}: the sheets {shown(list(found))} each hold a table. Hide all but one."
-        )
-    name, start = found.popitem()
-    sheet = _sheet(path, sheets.pop(name), start, ",")
-    # A sheet's name, or a sheet of notes, may be the only place that gives a unit.
-    notes = [rows for rows in sheets.values() if len(rows) <= _TITLE_ROWS]
-    sheet.remarks += [name, *(_joined(row) for rows in notes for row in rows.values())]
-    return sheet
+    row = [cell.lstrip("# ") for cell in max(ranked, default=(0, []))[1][:60] if cell]
+    found = f"found the headings [{', '.join(map(shown, row))}]" if row else "holds no table"
+    return ScenarioError(f"{path}: {found}. {kind.missing(row)}")
 
 
 def read_contents(path: Path) -> Contents:
     data = read_bytes(path, limits.TABLE_BYTES)
-    return read_workbook(path, data) if is_workbook(data) else as_text(path, data)
+    is_workbook = data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+    return read_workbook(path, data) if is_workbook else as_text(path, data)
 
 
-def find_sheet(
-    path: Path, text: Contents, is_header: HeaderTest, missing: Callable[[list[str]], str]
-) -> Sheet:
-    """The table under the first header. `missing` says what a row lacks to be one."""
-    if not isinstance(text, str):
-        return _from_workbook(path, text, is_header, missing)
-    tops = {delimiter: _top(path, text, delimiter) for delimiter in "\t;,|"}
-    starts = {delimiter: _find_header(rows, is_header) for delimiter, rows in tops.items()}
-    # Spaces part the columns only where nothing else does.
-    if not any(starts.values()) and not any(
-        len(row) > 1 for mark in "\t;," for row in list(tops[mark].values())[-3:]
-    ):
-        tops[" "] = _top(path, text, " ")
-        starts[" "] = _find_header(tops[" "], is_header)
-    found = [(delimiter, start) for delimiter, start in starts.items() if start is not None]
+def find_sheet(path: Path, contents: Contents, kind: TableKind) -> Sheet:
+    """The table under the first header: on one of the sheets, or by one of the delimiters."""
+    if isinstance(contents, str):
+        start = contents[:100_000]
+        tops = {mark: dict(islice(_split(path, start, mark), _TITLE_ROWS)) for mark in "\t;,| "}
+        # Spaces part the columns only where nothing else does.
+        if any(len(row) > 1 for mark in "\t;," for row in list(tops[mark].values())[-3:]):
+            del tops[" "]
+    else:
+        tops = contents
+    found = {key: header for key, rows in tops.items() if (header := _find_header(rows, kind))}
     if not found:
-        raise ScenarioError(_unrecognised(path, [tops[mark] for mark in "\t;,|"], missing))
-    delimiter, start = max(found, key=lambda item: sum(map(bool, tops[item[0]][item[1]])))
-    lines = text.count("\n")
-    if lines > 2 * limits.RECORD_ROWS or text.count(delimiter) > limits.TABLE_CELLS:
+        raise _unrecognised(path, [rows for key, rows in tops.items() if key != " "], kind)
+    key = max(found, key=lambda one: (one != " ", sum(map(bool, found[one].cells))))
+    if isinstance(contents, str):
+        if (
+            contents.count("\n") > 2 * limits.RECORD_ROWS
+            or contents.count(key) > limits.TABLE_CELLS
+        ):
+            raise ScenarioError(
+                f"{path}: is over the limit of {limits.RECORD_ROWS:,} rows or "
+                f"{limits.TABLE_CELLS:,} cells. Keep only the rows and columns needed."
+            )
+        return _sheet(path, dict(_split(path, contents, key)), found[key], key)
+    if len(found) > 1:
         raise ScenarioError(
-            f"{path}: its {lines:,} lines are over the limit of {limits.RECORD_ROWS:,} rows or "
-            f"{limits.TABLE_CELLS:,} cells. Keep only the rows and columns needed."
+            f"{path}: the sheets {shown(list(found))} each hold a table. Hide all but one."
         )
-    return _sheet(path, dict(_split(path, text, delimiter)), start, delimiter)
+    sheet = _sheet(path, tops[key], found[key], ",")
+    # A sheet's name, or a sheet of notes, may be the only place that gives a unit.
+    others = [rows for name, rows in tops.items() if name != key and len(rows) <= 100]
+    sheet.remarks += [key, *(" ".join(row)[:1000] for rows in others for row in rows.values())]
+    return sheet

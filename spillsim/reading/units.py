@@ -120,6 +120,13 @@ def _kind(unit: str) -> Any:
         return None
 
 
+def is_unit(text: str) -> bool:
+    try:
+        return bool(text) and _kind(text) is not None
+    except ValueError:
+        return False
+
+
 def convertible(unit: str, target: str) -> bool:
     return unit == target or _kind(unit) == _kind(target)
 

@@ -1,1 +1,1 @@
-"""Compiling, threads, worker processes and progress."""
+"""Compiling, threads and progress."""

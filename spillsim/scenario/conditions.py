@@ -298,7 +298,6 @@ class Models(Section):
         context.tank_threshold = PRESETS[self.preset].tank_threshold if is_correlated else 0.0
         context.is_published = PRESETS[self.preset].is_published
         context.has_vapour = complete.evaporation != "none"
-        context.revised_rates = complete.burning_rate == "local-width"
         return complete
 
     @property

@@ -10,6 +10,7 @@ from spillsim.physics.presets import PRESETS
 from spillsim.scenario.containment import Trench, Walled
 from spillsim.scenario.floor_space import leaking_tank, tank_of_the_fire
 from spillsim.scenario.leak_notes import table_notes
+from spillsim.scenario.materials import built_in_fuel
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.sources import InstantaneousSource, PoolSource, RuptureSource, TankSource
 
@@ -53,20 +54,14 @@ def _without_effect(scenario: Scenario) -> Iterator[str]:
         if getattr(models, key) not in (getattr(preset, key), "none"):
             yield f"models.{key} has no effect, because {reason}."
     built_in = library.fuels().get(fuel.name)
-    if given := " and ".join(f"fuel.{key}" for key in fuel.own_two_zone_constants()):
-        if "two-zone" not in (models.emissive_power, models.radiative_fraction):
-            yield f'Only models.emissive_power = "two-zone" reads {given}.'
-        elif models.flame_length == "thomas-width":
-            yield (
-                f"The two-zone flame is used, for {given}. The default flame is nearer the "
-                "measurements, and takes fuel.soot_yield."
-            )
-    rates = (
-        [built_in.values_for(flag)["max_burning_rate"] for flag in (False, True)]
-        if built_in
-        else []
+    given = " and ".join(f"fuel.{key}" for key in fuel.own_two_zone_constants())
+    if given and "two-zone" not in (models.emissive_power, models.radiative_fraction):
+        yield f'Only models.emissive_power = "two-zone" reads {given}.'
+    is_published = PRESETS[models.preset].is_published
+    is_changed = (
+        built_in
+        and fuel.max_burning_rate != built_in_fuel(fuel.name, is_published).max_burning_rate
     )
-    is_changed = rates and fuel.max_burning_rate not in rates
     if is_changed and models.burning_rate not in ("babrauskas", "large-pool", "local-width"):
         yield f"fuel.max_burning_rate has no effect on models.burning_rate = {models.burning_rate}."
     if (scenario.drains or surface.infiltration) and not scenario.flows:

@@ -8,13 +8,12 @@ from typing import Any
 import shapely
 
 from spillsim.errors import ScenarioError, faults_within
-from spillsim.reading import names
 from spillsim.reading.files import read_toml
 from spillsim.reading.names import key_of
 from spillsim.reading.readers import Context
 from spillsim.reading.sections import Builder
 from spillsim.scenario.checks import faults_between
-from spillsim.scenario.conditions import Exposure, Models, PurpleBookExposure
+from spillsim.scenario.conditions import Exposure, PurpleBookExposure
 from spillsim.scenario.containment import Trench, Walled
 from spillsim.scenario.layout.merging import with_layout
 from spillsim.scenario.overrides import with_changes
@@ -71,7 +70,6 @@ def build_scenario(raw: Mapping[str, Any], folder: Path, origin: str) -> Scenari
     builder.problems.extend(faults_between(parts))
     builder.finish(origin)
     _centre_pool(parts)
-    _keep_two_zone(parts, raw)
     if not builder.context.is_published:
         parts["exposure"] = _usual_exposure(parts["exposure"], builder.given.keys)
     with faults_within(origin):
@@ -92,18 +90,6 @@ def _usual_exposure(exposure: Exposure, given: tuple[str, ...]) -> Exposure:
     usual = PurpleBookExposure.model_construct()
     own = {key for key in given if key.startswith("exposure.")} - {"exposure.probit"}
     return exposure if own or exposure.probit != usual.probit else usual
-
-
-def _keep_two_zone(parts: dict[str, Any], raw: Mapping[str, Any]) -> None:
-    """A fuel that sets the two-zone flame's constants gets that flame, unless one is named."""
-    models = parts["models"]
-    written = next(
-        (item for key, item in raw.items() if names.match(key, ["models", "model"])), None
-    )
-    named = {names.match(str(key), Models.model_fields) for key in written or ()}
-    if parts["fuel"].own_two_zone_constants() and models.preset == "recommended":
-        keys = {"emissive_power", "radiative_fraction"} - named
-        parts["models"] = models.model_copy(update=dict.fromkeys(keys, "two-zone"))
 
 
 def _centre_pool(parts: dict[str, Any]) -> None:

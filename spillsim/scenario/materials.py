@@ -15,7 +15,7 @@ from spillsim.materials.vapour import REID_TEMPERATURE, STANDARD_PRESSURE, Volat
 from spillsim.physics.burning import thinnest_slick
 from spillsim.physics.soot import yield_from_smoke_point
 from spillsim.reading import names, units
-from spillsim.reading.readers import Choice, Context, Quantity, Switch, Table, Text, shown
+from spillsim.reading.readers import ByVolume, Choice, Context, Quantity, Switch, Table, Text, shown
 from spillsim.reading.sections import Section
 
 Number = float | None
@@ -180,7 +180,7 @@ class FuelSection(Section):
     ] = None
     lower_flammable_limit: Annotated[
         Number,
-        Quantity("Lower flammable limit of the vapour in air, by volume.", "", 0.002, 0.2, "%"),
+        ByVolume("Lower flammable limit of the vapour in air, by volume.", "", 0.002, 0.2, "%"),
     ] = None
     max_burning_rate: Annotated[
         Number,
@@ -243,8 +243,7 @@ class FuelSection(Section):
     clear_radiative_fraction: Annotated[
         Number,
         Quantity(
-            "Radiative fraction χ of the smoke-free flame in the `two-zone` model. Giving it "
-            "selects that model.",
+            "Radiative fraction χ of the smoke-free flame in the `two-zone` model.",
             "",
             0.01,
             1,
@@ -254,8 +253,7 @@ class FuelSection(Section):
     smoke_diameter: Annotated[
         Number,
         Quantity(
-            "Fire size Ds at which smoke hides much of the flame in the `two-zone` model. Giving "
-            "it selects that model.",
+            "Fire size Ds at which smoke hides much of the flame in the `two-zone` model.",
             "m",
             0.5,
             1e6,
@@ -271,7 +269,7 @@ class FuelSection(Section):
     ] = None
     polar_fraction: Annotated[
         Number,
-        Quantity(
+        ByVolume(
             "Fraction by volume of alcohols, ketones, esters and ethers. Above 10%, or if it is "
             "`miscible`, the fuel needs alcohol-resistant foam.",
             "",
@@ -308,7 +306,7 @@ class FuelSection(Section):
         return faults
 
     def completed(self, context: Context) -> Self:
-        values = self._starting_values(context.revised_rates and self.max_burning_rate is None)
+        values = self._starting_values(not context.is_published and self.max_burning_rate is None)
         has_own_flash_point = self.flash_point not in (None, values["flash_point"])
         by_flash_point = has_own_flash_point and "vapour_pressure" not in values
         if self.max_burning_rate is not None:
@@ -423,8 +421,8 @@ class FuelSection(Section):
 
 
 @cache
-def built_in_fuel(name: str, revised_rates: bool = True) -> Fuel:
-    context = Context(revised_rates=revised_rates)
+def built_in_fuel(name: str, is_published: bool = False) -> Fuel:
+    context = Context(is_published=is_published)
     return FuelSection.model_construct(name=name).completed(context).properties
 
 

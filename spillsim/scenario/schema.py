@@ -30,13 +30,13 @@ from spillsim.scenario.site import LayoutAccount, Site
 from spillsim.scenario.sources import PoolSource, RuptureSource, Source
 from spillsim.scenario.targets import Receiver, Tank
 from spillsim.scenario.terrain import Drain, Terrain
-from spillsim.version import FORMAT_VERSION
+from spillsim.version import INPUT_FORMAT
 
 Title = Annotated[str, Text("Title of the figures and the report.")]
 FormatVersion = Annotated[
     float,
     Quantity(
-        "Version of the file format. A later version needs a later spillsim.", "", 1, FORMAT_VERSION
+        "Version of the file format. A later version needs a later spillsim.", "", 1, INPUT_FORMAT
     ),
 ]
 

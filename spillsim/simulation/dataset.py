@@ -11,7 +11,7 @@ from spillsim.pool.history import Phase
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.site import Site
 from spillsim.simulation.variables import VARIABLES, TankState, Variable
-from spillsim.version import FORMAT_VERSION, __version__
+from spillsim.version import RESULT_FORMAT, __version__
 
 
 def map_attributes(site: Site) -> dict[str, str]:
@@ -51,7 +51,7 @@ def labelled(
         "source": f"spillsim {__version__}",
         "history": f"Computed by spillsim {__version__}",
         "spillsim_version": __version__,
-        "format_version": np.int32(FORMAT_VERSION),
+        "format_version": np.int32(RESULT_FORMAT),
         "warnings": "\n".join(dict.fromkeys(warnings)),
     }
     return dataset
@@ -67,10 +67,9 @@ def run_dataset(
         else fuel[:1].upper() + fuel[1:]
     )
     title = scenario.title or f"{fuel} fire"
-    if scenario.site.projection:
-        north = scenario.site.true_north(scenario.source.position)
-        wind = scenario.in_wind(wind_from=values["film_wind_from"]).air.wind_from
-        values = {**values, "true_north": north, "grid_wind_from": wind}
+    north = scenario.site.true_north(scenario.source.position)
+    wind = scenario.in_wind(wind_from=values["film_wind_from"]).air.wind_from
+    values = {**values, "true_north": north, "grid_wind_from": wind}
     dataset = labelled(values, VARIABLES, scenario.site, title, warnings).set_coords("elapsed")
     dataset.attrs["scenario"] = json.dumps(scenario.as_table(), ensure_ascii=False)
     dataset.attrs["given_keys"] = json.dumps(scenario.given_keys)

@@ -26,6 +26,9 @@ class Variable(NamedTuple):
 
 FLUX = "kW m-2"
 
+# How the names start of the variables that only a run with their feature has.
+OPTIONAL = ("background", "fuel_depth", "ground_", "escape_", "receiver_trapped", "receiver_path_")
+
 OMISSIONS = {
     "omitted_hazard": Variable("omitted_hazard", "1", "a lethal outcome that no figure includes"),
     "omitted_hazard_position": Variable("omitted_hazard axis", "m", "x and y of its middle"),
@@ -298,10 +301,8 @@ VARIABLES = {
     "receiver_wind_from": Variable("receiver", "degree", "bearing of the wind of its figures"),
     "building_wind_from": Variable("building", "degree", "bearing of the wind of its figures"),
     "tank_wind_from": Variable("tank", "degree", "bearing of the wind of its figures"),
-    "true_north": Variable(
-        "", "degree", "bearing of true north from the y axis, at the source; needs a site"
-    ),
-    "grid_wind_from": Variable("", "degree", "film_wind_from, from the y axis; needs a site"),
+    "true_north": Variable("", "degree", "bearing of true north from the y axis, at the source"),
+    "grid_wind_from": Variable("", "degree", "film_wind_from, from the y axis"),
     "pool_outline": Variable(
         "time vertex axis", "m", "x and y round the pool's largest part; the last repeats"
     ),

@@ -9,9 +9,8 @@ import numpy as np
 
 from spillsim.arrays import FloatArray
 from spillsim.errors import ScenarioError, faults_within
-from spillsim.reading.wind.given import Given
-from spillsim.reading.wind.rose import read_wind_rose
-from spillsim.reading.wind.winds import ROUNDING, Winds
+from spillsim.reading.wind.opening import read_wind_rose
+from spillsim.reading.wind.winds import ROUNDING, Given, Winds
 from spillsim.scenario.study import Period, Population, WindRose
 
 _WIDEST_SECTOR = 90.0

@@ -234,10 +234,8 @@ class Totals:
             **self._escalations.variables(),
             **_wind_figures(plan),
             **_outlines(plan, listed),
+            "true_north": plan.study.site.true_north(plan.fires[0].scenario.source.position),
         }
-        if plan.study.site.projection:
-            first = plan.fires[0].scenario.source.position
-            values["true_north"] = plan.study.site.true_north(first)
         population = tuple(plan.study.population[index] for index in listed)
         study = plan.study.model_copy(update={"grid": self._grid, "population": population})
         warnings = self._warning_lines(risk, levels)
@@ -257,8 +255,7 @@ class Totals:
 
 def _criteria(plan: StudyPlan, deaths: FloatArray, exceedance: FloatArray) -> dict[str, Any]:
     """The curve is a staircase, so it is nearest to a falling line at an outer corner."""
-    if not (lines := plan.study.societal_criteria):
-        return {}
+    lines = plan.study.societal_criteria
     counted, largest = deaths >= 1 - ROUNDING, deaths.max(initial=0.0)
     cut_offs = np.array([line.most_fatalities or math.inf for line in lines])
     sloping = [

@@ -4,6 +4,12 @@ from spillsim.simulation.variables import BACKGROUND, COORDINATES, OMISSIONS, Va
 
 PER_YEAR = "year-1"
 
+# How the names start of the variables that only a study with their feature has.
+OPTIONAL = (
+    *("background", "leak", "branch", "wind_", "impact_frequency"),
+    *("max_off_site_", "event_off_site_", "off_site_", "site_boundary"),
+)
+
 VARIABLES = {
     "x": COORDINATES["x"],
     "y": COORDINATES["y"],
@@ -36,7 +42,7 @@ VARIABLES = {
         "bearing that the wind blows from; from true north, unless site.wind_north is grid",
     ),
     "true_north": Variable(
-        "", "degree", "bearing of true north from the y axis, at the first event; needs a site"
+        "", "degree", "bearing of true north from the y axis, at the first event"
     ),
     "wind_speed": Variable("wind_speed", "m s-1", "wind speed"),
     "individual_risk": Variable("y x", PER_YEAR, "individual risk of death"),
@@ -73,7 +79,7 @@ VARIABLES = {
     "loss_of_life_by_time": Variable("elapsed", PER_YEAR, "expected deaths arisen by this time"),
     "people": Variable("population", "1", "number of people, as a mean over the year"),
     "societal_criterion": Variable(
-        "societal_criterion", "1", "name of the societal risk criterion, if any is given"
+        "societal_criterion", "1", "name of the societal risk criterion"
     ),
     "criterion_frequency": Variable("societal_criterion", PER_YEAR, "the criterion's F at N = 1"),
     "criterion_slope": Variable(

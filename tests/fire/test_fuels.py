@@ -7,17 +7,16 @@ import pytest
 
 from tests.helpers import LEAK, NO_VAPOUR, POOL, fluxes, history, load, simulate
 
-RELEASED = {
+TWO_ZONE = {"emissive_power": "two-zone", "radiative_fraction": "two-zone"}
+RELEASED = TWO_ZONE | {
     "burning_rate": "large-pool",
     "flame_length": "thomas-span",
     "drag": "moorhouse-local",
-    "emissive_power": "two-zone",
-    "radiative_fraction": "two-zone",
 }
 
 
-def flux(**fuel):
-    return fluxes([(30, 0, 1.5)], fuel={"name": "heptane"} | fuel)[0]
+def flux(models=None, **fuel):
+    return fluxes([(30, 0, 1.5)], fuel={"name": "heptane"} | fuel, models=models or {})[0]
 
 
 @pytest.mark.slow
@@ -33,9 +32,11 @@ def test_the_released_flame_is_still_there_by_name():
         )
 
 
-def test_the_two_zone_constants_and_the_soot_class_are_still_felt():
-    assert flux(clear_radiative_fraction=0.4) > 1.5 * flux(clear_radiative_fraction=0.2)
-    assert flux(smoke_diameter=100) > 1.5 * flux(smoke_diameter=3)
+def test_the_two_zone_constants_and_the_soot_class_are_felt():
+    assert flux(TWO_ZONE, clear_radiative_fraction=0.4) > 1.5 * flux(
+        TWO_ZONE, clear_radiative_fraction=0.2
+    )
+    assert flux(TWO_ZONE, smoke_diameter=100) > 1.5 * flux(TWO_ZONE, smoke_diameter=3)
     assert flux(soot="heavy") < 0.6 * flux() < flux(soot="light")
     assert flux(soot="moderate") == flux()
     assert "two-zone" in simulate(POOL, fuel={"name": "heptane", "smoke_diameter": 9}).warnings

@@ -74,7 +74,7 @@ def test_terminal_json_csv_netcdf_and_report_agree(drawn):
         assert distances == result.hazard_distance.values.tolist()
         assert summary["max_heat_release_rate"] == result.max_heat_release_rate
         assert summary["units"]["max_heat_release_rate"] == "kW"
-        rows = list(csv.DictReader((folder / "history.csv").read_text("utf-8").splitlines()))
+        rows = list(csv.DictReader((folder / "history.csv").read_text("utf-8-sig").splitlines()))
         assert [float(row["pool_area [m2]"]) for row in rows] == pytest.approx(
             result.pool_area.values
         )
@@ -91,6 +91,7 @@ def test_users_text_stays_text(drawn, small_file):
     assert AWKWARD_NAME in terminal.stdout
     assert "[bold]T-2" in terminal.stdout
     header = next(csv.reader((folder / "history.csv").read_text("utf-8").splitlines()))
+    assert header[0] == "\ufeffelapsed [s]"  # or Excel would garble the name's é
     assert f"receiver_heat_flux: {AWKWARD_NAME} [kW m-2]" in header
     cli("sweep", small_file, "--vary", "title==1+1,$\\frac$", "-o", "out")
     assert Path("out/sweep.csv").read_text().splitlines()[1].startswith("'=1+1,")

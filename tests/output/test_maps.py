@@ -13,8 +13,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_rgb
 
 import spillsim
-from spillsim.output.files import antimeridian, contours
-from spillsim.output.plots import maps, pictures, risk_pictures
+from spillsim.output.files import contours
+from spillsim.output.plots import pictures, risk_pictures
 from spillsim.output.plots.ground_picture import ground_figure
 from spillsim.output.plots.site_drawing import BURNING
 from tests.helpers import COARSE, LEAK, POOL, cli, heading, load, simulate, write_toml
@@ -89,14 +89,11 @@ def test_north_is_that_of_the_cone_and_distances_follow_the_wind():
     assert arrow(figure, "north") == pytest.approx(heading(north), abs=1e-3)
 
 
-def test_a_wind_from_grid_north_can_be_asked_for_and_is_drawn_so_in_older_files():
+def test_a_wind_from_grid_north_can_be_asked_for():
     sections = placed(*CALIFORNIA) | {"site": {"crs": "EPSG:5070", "wind_north": "grid"}}
     result = simulate(POOL, weather=SOUTHERLY, **sections)
     flux = result.peak_heat_flux.values
     assert flux == pytest.approx(flux[:, ::-1], rel=1e-3)
-    older = result.drop_vars(["true_north", "grid_wind_from"])
-    assert maps.downwind_of(older) == pytest.approx([0, 1])
-    assert arrow(pictures.hazard_figure(older), "north") is None
     with pytest.raises(spillsim.ScenarioError, match="wind_north would be ignored"):
         load(POOL, site={"wind_north": "grid"})
 
@@ -198,19 +195,6 @@ def test_any_projection_passes_the_cf_checker_and_places_the_grid_without_its_wk
 def test_a_system_that_stretches_the_site_or_runs_west_is_refused(place):
     with pytest.raises(spillsim.ScenarioError, match="distorts"):
         load(POOL, **placed(*place))
-
-
-def test_a_hole_across_the_antimeridian_stays_a_hole():
-    shell = [(179, 0), (-179, 0), (-179, 3), (179, 3)]
-    hole = [(-179.5, 1), (-179.5, 2), (179.5, 2), (179.5, 1)]
-    parts = antimeridian.cut(shapely.Polygon(shell, [hole]))
-    assert [part.area for part in parts] == pytest.approx([2.5, 2.5])
-
-
-def test_a_zone_round_a_pole_is_closed_through_it():
-    ring = shapely.Polygon([(longitude, -89) for longitude in range(-170, 180, 20)])
-    (cap,) = antimeridian.cut(ring)
-    assert cap.equals(shapely.box(-180, -90, 180, -89))
 
 
 def test_the_ground_picture_shows_only_the_tanks_that_burn_at_its_time():

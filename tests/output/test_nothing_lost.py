@@ -1,7 +1,9 @@
 """No failure leaves half a result, or harms an earlier one."""
 
 import functools
+import itertools
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -9,7 +11,9 @@ import time
 from pathlib import Path
 
 import imageio_ffmpeg
+import netCDF4
 import pytest
+import xarray as xr
 
 import spillsim
 from spillsim.errors import RunError
@@ -37,7 +41,7 @@ def test_a_run_stopped_while_writing(small_file, earlier, stop):
     # If the tests run as a background job, a child inherits its deafness to interrupts.
     heed = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
     process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=heed)
-    partial = OUT / ".staging" / "result.nc.part"
+    partial = OUT / ".staging" / "new" / "result.nc"
     while process.poll() is None and not (partial.exists() and partial.stat().st_size > 1e5):
         time.sleep(0.05)
     process.send_signal(getattr(signal, stop))
@@ -134,34 +138,58 @@ def test_a_result_held_by_a_notebook(small_file, earlier, monkeypatch):
             assert result.mass_released[-1] == pytest.approx(600)
 
 
-@pytest.mark.parametrize("has_links", [True, False])
-@pytest.mark.parametrize(
-    "held",
-    ["result.nc", "history.csv", "risk.mp4", "result.nc history.csv", ".staging/report.html.part"],
-)
-def test_any_held_file_leaves_the_old_set_and_the_new_set_whole(held, has_links, monkeypatch):
-    old = dict.fromkeys(["result.nc", "history.csv", "risk.mp4", "report.html"], b"old")
-    new = dict.fromkeys(["result.nc", "history.csv", "hazard.png", "report.html"], b"new")
+OLD = dict.fromkeys(["result.nc", "history.csv", "risk.mp4", "report.html"], b"old")
+NEW = dict.fromkeys(["result.nc", "history.csv", "hazard.png", "report.html"], b"new")
+
+
+def replace_old_files():
     OUT.mkdir()
-    for name, content in old.items():
+    for name, content in OLD.items():
         (OUT / name).write_bytes(content)
-
-    def no_links(*_):
-        raise OSError("not on this file system")
-
-    if not has_links:
-        monkeypatch.setattr(Path, "hardlink_to", no_links)
-    hold(monkeypatch, *(OUT / name for name in held.split()))
-    with pytest.raises(RunError) as raised, staged(OUT) as staging:
-        for name, content in new.items():
+    with staged(OUT) as staging:
+        for name, content in NEW.items():
             staging.write(name, content)
         staging.publish(["risk.mp4"])
-    named = [line.split()[0] for line in str(raised.value).splitlines() if "held open" in line]
-    assert {Path(file).name for file in named} == {
-        Path(name).name.removesuffix(".part") for name in held.split()
-    }
-    assert contents(OUT) == old
-    assert contents(OUT / "unpublished-1") == new
+
+
+@pytest.mark.parametrize("held", ["result.nc", "history.csv", "risk.mp4"])
+def test_any_held_file_leaves_the_old_set_and_the_new_set_whole(held, monkeypatch):
+    hold(monkeypatch, OUT / held)
+    with pytest.raises(RunError, match=f"{held} is held open"):
+        replace_old_files()
+    assert contents(OUT) == OLD
+    assert contents(OUT / "unpublished-1") == NEW
+
+
+@pytest.mark.parametrize("moves", range(1, 8))
+def test_an_interrupt_after_any_move_leaves_one_set_whole(moves, monkeypatch):
+    count, replace = itertools.count(1), os.replace
+
+    def interrupted(*paths):
+        replace(*paths)
+        if next(count) == moves:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(os, "replace", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        replace_old_files()
+    assert contents(OUT) == (OLD if moves < 4 else NEW)
+
+
+def test_a_folder_with_an_accent_never_reaches_the_library_that_garbles_it(small_file, monkeypatch):
+    cli("run", small_file, "-o", OUT, "--no-plots")
+    with spillsim.open_result(OUT / "result.nc") as plain:
+        plain.load()
+    with monkeypatch.context() as patch:
+        patch.setattr(netCDF4, "Dataset", None)
+        cli("run", small_file, "-o", "Müller", "--no-plots")
+        shutil.copy(OUT / "result.nc", "Müller/copied.nc")
+        spillsim.save_result(plain, "罐区", plots=False)
+        for name in ("Müller/result.nc", "Müller/copied.nc", "罐区/result.nc"):
+            with spillsim.open_result(name) as result:
+                xr.testing.assert_identical(result, plain)
+    with spillsim.open_result(shutil.copy("Müller/result.nc", "moved.nc")) as result:
+        xr.testing.assert_identical(result, plain)
 
 
 def test_a_picture_that_fails_costs_no_other_file(small_file, monkeypatch):

@@ -25,6 +25,7 @@ def test_the_report_stands_alone_and_prints_on_a_few_pages(drawn, browse):
     for width in (1100, 700):
         page.set_viewport_size({"width": width, "height": 900})
         assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert "POSSIBILITY OF SUCH DAMAGE" in page.locator("#explorer details").text_content()
     assert 4 <= pages_of(page) <= 14
     page.emulate_media(media="print")
     assert page.locator("#explorer").is_hidden()

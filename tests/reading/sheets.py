@@ -12,7 +12,7 @@ import openpyxl
 def _typed(cell):
     with suppress(ValueError):
         return float(cell)
-    if cell.count(":") == 2:
+    if cell.count(":") == 2 and "+" not in cell:
         for kind in (datetime.datetime, datetime.time):
             with suppress(ValueError):
                 return kind.fromisoformat(cell)

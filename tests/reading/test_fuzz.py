@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import spillsim
 from spillsim.reading.listing import listed
-from spillsim.reading.wind.rose import read_wind_rose
+from spillsim.reading.wind.opening import read_wind_rose
 from spillsim.scenario.loading import build_changed
 from spillsim.scenario.schema import Scenario
 from spillsim.study.plan import load_plan

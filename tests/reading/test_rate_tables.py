@@ -22,6 +22,12 @@ def table(text, suffix="csv"):
     [
         "Time,F1\n[seconds],[m3/h]\n0,72\n600,0\n",
         "Time,,F1,\nmin,,L/s,\n0,,20,\n10,,-3e-10,\n",
+        "s,m3/h\nTime,LEAK\n0,72\n600,0\n",
+        "time [min],rate [m3/h]\n0 min,72\n600 s,0\n",
+        "time,rate\n0 min,20 L/s\n10 min,0 L/s\n",
+        "time,q [m3/h]\n1 Mar 2024 11:55 AM,72\n1 Mar 2024 12:05 PM,0\n",
+        "time,q [m3/h]\n11:55 PM,72\n12:05 AM,0\n",
+        "time,q [m3/h]\n2024-03-31T01:55+01:00,72\n2024-03-31T03:05+02:00,0\n",
         "time [s],rate [m3/h]\n1800,72\n2400,0\n",
         "Stamp,FI-7 [m3/h]\n2023-12-31 23:55:00,72\n2024-01-01 00:05:00,0\n",
         "Date,Time,FI-7 [m3/h]\n31/12/2023,23:55:00,72\n01/01/2024,00:05:00,0\n",
@@ -43,6 +49,13 @@ def test_layouts_of_one_leak(text, suffix):
         ("time [s],rate [kg/s]\n0,1\n5,-0.5\n", "-0.5 is outside"),
         ("time,rate [kg/s]\n0:00,1\n5:00,1\n", "hours and minutes, or minutes and seconds"),
         ("time,rate [kg/s]\n01/02/2024 10:00,1\n02/02/2024 10:00,1\n", "day or the month first"),
+        *(
+            (f"time [s],rate [kg/s]\n0,5\n60,5\n{row}\n", "line 4.*spreadsheet's error")
+            for row in ("#REF!,5", "#WERT!,#WERT!", "#N/A,#N/A", "=A3+60,=B3")
+        ),
+        ("time [s],rate [kg/s]\n0,5\n60,5\n###,0\n", "line 4"),
+        ("time [s],rate [kg/s]\n0,5\n60 kg,5\n", "line 3.*wrong dimension"),
+        ("time,q [kg/s]\n2024-03-31 01:55 CET,7\n2024-03-31 03:05 CEST,0\n", "not all understood"),
         ("duration [s],rate [kg/s]\n60,1\n120,2\n", "length of each step"),
         ("time [s],rate x1000 [kg/h]\n0,1\n5,1\n", "has a factor"),
         ("time [s],in [kg/s],out [kg/s]\n0,1,2\n5,1,2\n", "leave a choice"),

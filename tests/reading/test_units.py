@@ -129,6 +129,14 @@ def test_kilograms_on_a_square_centimetre_are_a_pressure(written):
     assert source.overpressure == pytest.approx(2 * 98066.5)
 
 
+@pytest.mark.parametrize("unit", ["vol%", "Vol.-%", "% vol", "% v/v", "% (V/V)", "% by volume"])
+def test_a_percentage_by_volume_is_read_only_where_a_volume_is_meant(unit):
+    fuel = load(fuel={"name": "gasoline", "lower_flammable_limit": f"1.5 {unit}"}).fuel
+    assert fuel.lower_flammable_limit == pytest.approx(0.015)
+    with pytest.raises(spillsim.ScenarioError, match="unit"):
+        load(fuel={"components": {"heptane": f"50 {unit}", "toluene": 0.5}})
+
+
 def test_a_broken_pint_is_not_blamed_on_the_unit(monkeypatch):
     def fail():
         raise TypeError("cannot inherit frozen dataclass")

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from spillsim import ScenarioError, load_study
-from spillsim.reading.wind.rose import read_wind_rose
+from spillsim.reading.wind.opening import read_wind_rose
 from tests.helpers import LEAK, write_toml
 
 # Half of the winds are from 240°, and their mean is 4 m/s.
@@ -53,6 +53,15 @@ def rose_of(file, **keys):
         ("STATION,DATE,WND,TMP\n", '9,{n},"{d:03},1,N,00{s}0,1","+0010,1"', "a.csv", {}, 10),
         ("time,wind_speed,wind_to_direction\n", "{n},{s},{to}", "a.csv", {"direction": "to"}, 10),
         (EPW, EPW_ROW, "a.txt", {}, 10),
+        ("time,speed,direction\n", "{n},{s} m/s,{d}", "a.csv", {}, 10),
+        ("s,m/s,deg\ntime,speed,direction\n", "{n},{s},{d}", "a.csv", {}, 10),
+        (
+            "time,speed,bearing downwind\n",
+            "{n},{s},{to}",
+            "a.csv",
+            {"direction_column": "bearing downwind", "direction": "to"},
+            10,
+        ),
         (SURFACE, SURFACE_ROW, "a.SFC", {}, 7.9),
         ("", PROFILE_ROW, "a.pfl", {}, 12),
         (
@@ -111,11 +120,24 @@ def test_a_rose_can_give_where_the_wind_blows_to():
     assert (winds.bearings.tolist(), winds.shares.ravel().tolist()) == ([180, 270], [0.3, 0.7])
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        'DATE,WND\n1,"999,9,C,9999,9"\n2,"270,1,N,0040,1"\n',
+        "time,speed [m/s],direction\n1,,C\n2,4,270\n",
+        "time,speed [m/s],direction\n1,C,\n2,4,270\n",
+    ],
+)
+def test_noaas_code_for_a_calm_is_no_missing_hour(text):
+    Path("a.csv").write_text(text)
+    assert read_wind_rose(Path("a.csv")).calm == 0.5
+
+
 def test_several_places_or_another_height_get_a_warning():
     file = written("time,height [m],speed [m/s],direction\n", "01/02/2031 0{s}:00,80,{s},{d}")
     assert "times repeat" in "".join(rose_of(file)[0].warnings)
-    assert "holds 80" in "".join(rose_of(file)[0].warnings)
-    assert "holds 80" not in "".join(rose_of(file, wind_height=80)[0].warnings)
+    assert "height of 80" in "".join(rose_of(file)[0].warnings)
+    assert "height of 80" not in "".join(rose_of(file, wind_height=80)[0].warnings)
 
 
 def test_a_height_in_a_note_gives_way_to_the_key_or_to_doubt():
@@ -173,13 +195,16 @@ def test_a_faulty_instrument_gets_a_warning(change, words):
         ("time,u10,v10,u50,v50\n", "{n},1,1,{u},{v}", "a.csv", {}, "u50.*wind_rose.u_column"),
         ("# Oceanographic\ntime,ws,wd\n", "{n},{s},{d}", "a.csv", {}, 'direction = "to"'),
         ("time,u,v\n", "{n},{u},{v}", "a.csv", {"direction": "to"}, "need no wind_rose.direction"),
+        ("time,speed,bearing downwind\n", "{n},{s},{to}", "a.csv", {}, "direction_column"),
+        ("time,speed,bearing (downwind)\n", "{n},{s},{to}", "a.csv", {}, 'direction = "to"'),
+        ("ID;MESS_DATUM;QN;F_10;D_10\n", "3;{n};1;{s};{d}", "a.csv", {}, "wind_rose.speed_column"),
         ("time,u100,v10\n", "{n},{u},{v}", "a.csv", {}, "different heights"),
         ("Logger,a,b,c,e,g\nT,Vmean,Vane\n", "{n},{s},{d}", "a.csv", {}, '"Vmean", "Vane"'),
-        (EPW, EPW_ROW[:40], "a.epw", {}, "line 9.*cut short"),
-        (EPW, "", "a.epw", {}, "has 0 rows"),
+        (EPW, EPW_ROW[:40], "a.epw", {}, "cut short"),
+        (EPW, "", "a.epw", {}, "does not hold"),
         (EPW, EPW_ROW, "a.epw", {"speed_unit": "mph"}, "speeds in m/s"),
         (SURFACE, SURFACE_ROW, "a.sfc", {"speed_column": "WS"}, "fixes its columns"),
-        ("", "", "a.sfc", {}, "holds no hour"),
+        ("", "", "a.sfc", {}, "does not hold"),
     ],
 )
 def test_a_refusal_names_the_key_that_settles_it(head, row, name, keys, words):

@@ -11,7 +11,7 @@ from pytest import approx
 
 from spillsim import ScenarioError
 from spillsim.reading import limits
-from spillsim.reading.wind.rose import read_wind_rose
+from spillsim.reading.wind.opening import read_wind_rose
 from spillsim.study.plan import load_plan
 from tests.helpers import LEAK, cli, write_toml
 from tests.reading.sheets import workbook, written
@@ -72,6 +72,9 @@ def test_the_unit_is_found_wherever_it_is(text, size, suffix):
         "day,d 4.0,f 4.0,d 10\nN,6,4,10\nE,5,0,5\nS,1,9,10\nW,15,15,20\n",
         "class,N,E,S,W\n4D,6,5,1,15\n4F,4,0,9,15\nD10,10,5,10,20\n",
         "Stability,Speed,N,E,S,W\nD,4,6,5,1,15\nF,4,4,0,9,15\nD,10,10,5,10,20\n",
+        "10 m/s,4 m/s,from\n10,10,N\n5,5,E\n10,10,S\n20,30,W\n",
+        "from,to,4,10\n315,45,10,10\n45,135,5,5\n135,225,10,10\n225,315,30,20\n",
+        "no,point,degrees,4,10\n1,N,0,10,10\n2,E,90,5,5\n3,S,180,10,10\n4,W,270,30,20\n",
         "Counts\nfrom,4,10\nN,30,30\nE,15,15\nS,30,30\nW,90,60\n",
         "wd,ws,% of time\n0,4,10\n0,10,10\n90,4,5\n90,10,5\n180,4,10\n180,10,10\n"
         "270,4,30\n270,10,20\n",
@@ -159,12 +162,13 @@ def test_assumptions_are_warned_of(text, words):
         ("Upper limit of each class in m/s\n" + BARE, "one end of a class"),
         ("from,F1,F2,F3\nN,20,20,10\nS,20,20,10\n", "not speeds"),
         (",from,4,10\n1,N,x,20\n2,E,10,30\n3,S,5,15\n", 'line 2: "x" is not a number'),
-        ("from,4,10\n", "No row with a bearing"),
+        ("from,4,10\n", "no winds follow"),
+        ("Counts\nfrom,4,10\n#REF!,70,70\n" + ROWS, "line 3.*spreadsheet's error"),
         ("from,>4,>10\n" + ROWS, "no range below it"),
         ("time,ws,wd,gust_mph\n2021-06-01 00:00,5,270,40\n", "suggests mph"),
         ("wd,ws,time (%)\n0,5,20\n90,6,30\n180,2,50\n", "how often each wind blows"),
         ("wd,ws,Anzahl\n0,5,30\n90,6,200\n180,2,50\n", "how often each wind blows"),
-        ("from,Jan,Feb\n" + ROWS, 'found the headings .*"Jan".*No column of speeds'),
+        ("from,Jan,Feb\n" + ROWS, 'found the headings .*"Jan".*not known as'),
     ],
 )
 def test_doubtful_tables_are_refused(text, words, suffix):
@@ -185,6 +189,20 @@ def test_check_shows_the_rose():
     for words in ("from 270°, 60.0% of the time", "6.00 m/s", "Calms 10.0%"):
         assert words in " ".join(result.stdout.split())
     assert "m/s is assumed" in " ".join(result.stderr.split())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "5 m/s,from\n45,N\n45,S\n10,calm\n",
+        "Calms: 10%\nfrom,5 m/s\nN,45\nS,45\n",
+        "from,calm,5 m/s\nN,,45\nS,,45\nTotal,10,90\n",
+        "speed,N,S,Total\n5 m/s,45,45,90\ncalm,,,10\n",
+        "speed,N,S,calm\n5 m/s,45,45,10\n",
+    ],
+)
+def test_calms_are_found_wherever_they_are(text):
+    check(read_wind_rose(written(text)), [0, 5], [[5, 45], [5, 45]], [0, 180])
 
 
 def test_one_sheet_must_hold_the_table():

@@ -3,7 +3,7 @@
 import pytest
 
 import spillsim
-from spillsim.reading.wind.rose import read_wind_rose
+from spillsim.reading.wind.opening import read_wind_rose
 from spillsim.scenario.loading import load_changed
 from tests.helpers import HEPTANE_DENSITY, LEAK, ROOT, load, write_toml
 
@@ -20,7 +20,7 @@ PIPE = {"type": "pipeline", "hole_diameter": "25 mm", "overpressure": "1 bar"}
 
 
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_encodings_and_line_ends(tmp_path, encoding, newline):
     (tmp_path / "a.toml").write_bytes(TEXT.replace("\n", newline).encode(encoding))
     scenario = spillsim.load_scenario("a.toml")

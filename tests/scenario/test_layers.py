@@ -5,6 +5,7 @@ import re
 import sys
 from pathlib import Path
 
+import ezdxf
 import numpy as np
 import pytest
 import shapely
@@ -205,6 +206,11 @@ def test_a_census_loses_what_one_polygon_of_its_people_does(monkeypatch):
             {"columns": {"height": "HGTFT"}, "values": {"height": 3}},
             "its name suggests",
         ),
+        (
+            [(shapely.Point(60, 0), TANK | {"name": "T-2", "fuel": "diesel", "liquid_level": 0.0})],
+            {},
+            '"T-2": their liquid_level is 0',
+        ),
         ([], {"values": {"height": 3}}, "replaces the column height"),
     ],
 )
@@ -241,6 +247,7 @@ def test_people_in_an_events_own_file_are_not_lost_in_silence():
         ([(HERE, {"D": 3})], {"kind": "tank"}, "(?s)diameter is missing.*its columns are: D"),
         ([(HERE, {"D": 3})], {}, "does not say what its features are"),
         ([(HERE, {"per_km2": 3})], {"kind": "people", "columns": {"people": "per_km2"}}, "density"),
+        ([(HERE, TANK | {"V (10 hl)": 3})], {"columns": {"volume": "V (10 hl)"}}, "tank.volume"),
         ([(HERE, TANK)], {"layer": "tanks"}, 'no layer "tanks"'),
         ([(HERE, TANK)], {"crs": "EPSG:27700"}, "the site is not placed"),
         ([(HERE, TANK | {"height_ft": 20})], {}, "two columns for height"),
@@ -311,6 +318,7 @@ def plot_plan(scale, unit):
         (1, 0, {"crs": "site"}),
         (1000, 4, {}),
         (1 / 0.3048, 2, {}),
+        (1 / 0.0254, 1, {"drawing_unit": "in"}),
         (1, 4, {"drawing_unit": "m"}),
     ],
 )
@@ -365,9 +373,78 @@ def test_kml_folders_of_one_name_and_displayed_units_are_read():
 def test_a_drawings_unit_is_doubted_where_it_may_be_a_default():
     entry = {"layer": "TANKS", "values": {"height": 9}}
     assert "states no unit" in warnings_of({"layers": [entry | {"file": plot_plan(1, 0)}]})
-    assert "in inches" in warnings_of({"layers": [entry | {"file": plot_plan(1, 1)}]})
-    with pytest.raises(ScenarioError, match=r"only 0\.09 m across"):
-        load(site={"layers": [entry | {"file": plot_plan(1, 4)}]})
+    in_inches = load(site={"layers": [entry | {"file": plot_plan(1 / 0.0254, 1)}]})
+    assert in_inches.tanks[0].diameter == approx(12, abs=0.01)
+    assert "in in, which makes it 90 m across" in "".join(in_inches.layout.warnings)
+    for unit, size in ((4, 0.09), (1, 2.3)):
+        with pytest.raises(ScenarioError, match=f"makes it {size} m across"):
+            load(site={"layers": [entry | {"file": plot_plan(1, unit)}]})
+
+
+@pytest.mark.parametrize("version", ["R2000", "R2018"])
+def test_what_a_drawing_hides_is_left_out_and_its_names_keep_their_letters(version):
+    document = ezdxf.new(version, units=6)
+    document.layers.add("Abriss").freeze()
+    document.layers.add("Aus").off()
+    document.blocks.new("piece").add_line((0, 0), (0, 9), {"layer": "Wände"})
+    for x, layer in ((20, "0"), (30, "Abriss"), (40, "Aus")):
+        document.modelspace().add_blockref("piece", (x, 0), {"layer": layer})
+    document.modelspace().add_line((50, 0), (50, 9), {"layer": "Aus"})
+    document.layout().add_line((60, 0), (60, 9), {"layer": "Wände"})
+    document.saveas("plan.dxf")
+    entry = {"file": "plan.dxf", "layer": "Wände", "kind": "wall", "values": {"height": 3}}
+    scenario = load(site={"layers": [entry]})
+    assert [wall.vertices[0] for wall in scenario.obstacles] == [(20, 0)]
+    assert '"Abriss (notes)" (1), "Aus (notes)" (2)' in scenario.layout.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "attributes",
+    [
+        '<ExtendedData><Data name="fuel"><value>diesel</value></Data><SchemaData schemaUrl="#s">'
+        '<SimpleData name="height">1000</SimpleData></SchemaData></ExtendedData>',
+        "<description><![CDATA[<table><tr bgcolor='red'><td><b>fuel</b></td><td>diesel</td></tr>\n"
+        "<TR><TH>height (cm)</TH><TD>1000</TD></TR><tr><td>volume</td><td>&lt;Null&gt;</td></tr>"
+        "</table>]]></description>",
+    ],
+)
+def test_kml_attributes_are_read_wherever_they_are(attributes):
+    schema = '<Schema id="s" name="s"><SimpleField name="height" type="int"><displayName>H (cm)'
+    mark = (
+        f"<Placemark>{attributes}<Point><coordinates>8.101,47.3</coordinates></Point></Placemark>"
+    )
+    file = drawn.kml({}, extra=f"{schema}</displayName></SimpleField></Schema>{mark}")
+    entry = {"file": file, "kind": "tank", "values": {"diameter": 12}}
+    (tank,) = load(site=PLACED | {"layers": [entry]}).tanks
+    assert (tank.fuel, tank.height) == ("diesel", 10)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_a_shapefile_with_no_code_page_keeps_its_letters(encoding):
+    file, table = (
+        through_gdal("tanks.shp", [(HERE, TANK | {"name": "Réservoir"})]),
+        Path("tanks.dbf"),
+    )
+    Path("tanks.cpg").unlink()
+    table.write_bytes(
+        table.read_bytes().replace("Réservoir".encode(), "Réservoir".encode(encoding).ljust(10))
+    )
+    assert load(site={"layout": file}).tanks[0].name == "Réservoir"
+
+
+@pytest.mark.parametrize("heading", ["Level (%)", "LEVEL_PCT", "Level [cm]"])
+def test_a_level_is_read_in_the_unit_of_its_heading(heading):
+    row = TANK | {"fuel": "diesel", heading: 80 if "cm" in heading else 8}
+    (tank,) = load(site=layer([(HERE, row)], columns={"liquid_level": heading})).tanks
+    assert tank.liquid_level == approx(0.8)
+
+
+@pytest.mark.parametrize("tags", [{"building": "roof"}, {"wall": "no"}, {"min_height": "4.5"}])
+def test_an_open_canopy_does_not_shield(tags):
+    rows = [{"height": 6} | tags, {"height": 4, "building": "retail", "min_height": 0}]
+    scenario = load(site=layer([(SQUARE, row) for row in rows], kind="building"))
+    assert [one.height for one in scenario.obstacles] == [4]
+    assert "feature 1: not used, as they are open roofs" in scenario.layout.warnings[0]
 
 
 def test_a_kml_link_is_named_and_not_followed():
@@ -426,6 +503,7 @@ def test_geojson_needs_no_extra(monkeypatch):
     assert load(site=site).tanks[0].position == (22, 0)
     for library in ("pyogrio", "pyogrio.errors", "pyproj", "rasterio"):
         monkeypatch.setitem(sys.modules, library, None)
+    monkeypatch.delitem(sys.modules, "spillsim.reading.layers.gis_files")
     measured = '{"type": "Feature", "properties": {"kind": "receiver"}, "geometry": %s}'
     Path("one.json").write_text(measured % '{"type": "Point", "coordinates": [30, 0, 0, 7]}')
     assert math.dist(load(site={"layout": "one.json"}).receivers[0].position, (30, 0, 1.5)) == 0

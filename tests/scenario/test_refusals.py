@@ -5,7 +5,7 @@ import math
 import pytest
 
 import spillsim
-from spillsim.reading.wind.rose import read_wind_rose
+from spillsim.reading.wind.opening import read_wind_rose
 from spillsim.scenario.loading import load_changed
 from tests.helpers import LEAK, POOL, load, write_toml
 
@@ -78,12 +78,11 @@ def test_all_faults_come_at_once_each_naming_the_file(tmp_path):
         ("name = “heptane”".encode(), "straight quotes"),
         (b'file = "C:\\data\\x.csv"', "forward slashes"),
         (b"PK\x03\x04\x00\x81\x8d", "UTF-8"),
-        ('title = "Резервуар"'.encode("cp1251"), "UTF-8"),
-        ('title = "Café"'.encode() + b" # \xb0C", "UTF-8"),
+        ('title = "Café"'.encode("utf-16-be"), "UTF-8"),
         (b"a = " + b"[" * 50_000, "nested too deeply"),
         (b"#" * 5_000_001, "limit"),
     ],
-    ids=range(8),
+    ids=range(7),
 )
 def test_unreadable_files(tmp_path, data, words):
     (tmp_path / "a.toml").write_bytes(data)
@@ -118,7 +117,7 @@ def test_faulty_rate_tables(tmp_path, text, words):
         ("Where the wind blows to\ndirection,2,5\nN,50,50\n", 'direction = "to"'),
         ("from,Bft 2,Bft 5\nN,50,50\n", "Beaufort"),
         ("from,2,5,gale\nN,50,49,1\n", '"gale"'),
-        ("sector,2,5\n1,25,25\n2,25,25\n", "no column is taken for directions"),
+        ("sector,2,5\n1,25,25\n2,25,25\n", "do not go round the compass"),
     ],
 )
 def test_faulty_wind_roses(tmp_path, text, words):

@@ -6,8 +6,7 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
-from functools import partial
+import threading
 from pathlib import Path
 
 import pytest
@@ -15,11 +14,11 @@ from distributed import LocalCluster
 
 import spillsim
 from spillsim import build
-from spillsim.batch import cluster
+from spillsim.batch import cluster, workers
 from spillsim.cli import own_process
 from spillsim.errors import RunError
 from spillsim.study.cache import RunCache
-from tests.helpers import COARSE, POOL, ROOT, cli, write_toml
+from tests.helpers import COARSE, POOL, ROOT, cli, load, write_toml
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
 
@@ -47,7 +46,9 @@ asyncio.run(main())
 
 @pytest.fixture(autouse=True)
 def _site(_work_aside, monkeypatch):
-    monkeypatch.setattr(cluster, "_TASKS_PER_THREAD", 1)  # so that a fault falls between runs
+    monkeypatch.setattr(
+        workers, "_QUEUED_PER_CLUSTER_THREAD", 1
+    )  # so that a fault falls between runs
     write_toml(Path("pan.toml"), POOL)
     Path("wind.csv").write_text("from,3,5,8,9\nW,50,20,20,10\n")
     study = {
@@ -77,9 +78,9 @@ def start():
         process.communicate()
 
 
-def in_this_process(workers):
+def in_this_process(count):
     options = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
-    return LocalCluster(n_workers=workers, threads_per_worker=1, processes=False, **options)
+    return LocalCluster(n_workers=count, threads_per_worker=1, processes=False, **options)
 
 
 def copy_of_spillsim(folder):
@@ -118,20 +119,19 @@ def check_resumes(computed):
     assert lost == pytest.approx(json.loads(alone.stdout)["potential_loss_of_life"], rel=1e-5)
 
 
-def test_every_unfit_worker_is_named_before_any_run(start):
-    other = copy_of_spillsim("other")
-    change_a_fuel(other)
-    with in_this_process(1) as running:
-        address = running.scheduler_address
-        _, different = start(WORKER, address, home=other.parent)
-        _, bare = start(WORKER, address, home="nowhere")
-        sweep = "sweep", "pan.toml", "--vary", "weather.wind_speed=0,5", "--scheduler", address
-        logs = study("--scheduler", address, status=1), cli(*sweep, status=1).stderr
-    for log in logs:
-        assert f"{different} has another build of spillsim" in log
-        assert f"{bare} has no spillsim" in log
-        assert log.count("The worker at") == 2
+def test_a_worker_with_no_spillsim_is_named(start):
+    with in_this_process(0) as running:
+        _, bare = start(WORKER, running.scheduler_address, home="nowhere")
+        log = study("--scheduler", running.scheduler_address, status=1)
+    assert f"{bare} cannot run spillsim" in log
     assert not list(Path().rglob("*.run"))
+
+
+def results(team, count, keep=lambda: None):
+    """The numbers of some trivial runs, as they end."""
+    ended = []
+    team.run(slice, [workers.Job("", load(POOL))] * count, lambda n, _: (ended.append(n), keep()))
+    return ended
 
 
 def test_a_late_joiner_with_another_build_adds_nothing(start, after_first_run):
@@ -155,22 +155,20 @@ def test_a_worker_is_judged_by_what_it_loaded_and_by_what_it_may_yet_load(start)
     shutil.copytree(ROOT / "configs", other / "shipped" / "configs")
     with in_this_process(0) as running:
         start(WORKER, running.scheduler_address, home=other.parent)
-        with cluster.Cluster(running.scheduler_address) as team:
-            assert list(team.results(iter([partial(abs, -2)]))) == [(0, 2)]
+        with workers.Workers(scheduler=running.scheduler_address) as team:
+            assert results(team, 1) == [0]
             change_a_fuel(other)
             with pytest.raises(RunError, match="changed since it started"):
-                list(team.results(iter([partial(abs, -2)])))
+                results(team, 1)
 
 
 def test_losing_one_worker_of_two_in_mid_task_loses_nothing(start):
     with in_this_process(1) as running:
         doomed, _ = start(WORKER, running.scheduler_address)
-        with cluster.Cluster(running.scheduler_address) as team:
+        with workers.Workers(scheduler=running.scheduler_address) as team:
             os.kill(doomed.pid, signal.SIGSTOP)  # so that it dies holding a task
-            results = team.results(partial(time.sleep, 0.05) for _ in range(6))
-            ended = [next(results)]
-            doomed.kill()
-            assert sorted(number for number, _ in [*ended, *results]) == list(range(6))
+            threading.Timer(2, doomed.kill).start()
+            assert sorted(results(team, 6)) == list(range(6))
 
 
 def test_a_study_with_no_worker_left_ends_and_resumes(after_first_run, monkeypatch):
@@ -183,26 +181,19 @@ def test_a_study_with_no_worker_left_ends_and_resumes(after_first_run, monkeypat
     check_resumes(3)
 
 
-@pytest.mark.parametrize(
-    ("victim", "fate", "message"),
-    [
-        ("scheduler", "SIGKILL", "stopped answering"),
-        ("scheduler", "SIGSTOP", "stopped answering"),
-        ("worker", "SIGSTOP", "no live worker"),
-    ],
-)
+@pytest.mark.parametrize("fate", ["SIGKILL", "SIGSTOP"])
 @pytest.mark.slow
-def test_a_dead_or_frozen_part_ends_the_wait(start, monkeypatch, caplog, victim, fate, message):
+def test_a_dead_or_frozen_scheduler_ends_the_wait(start, monkeypatch, caplog, fate):
     scheduler, address = start(SCHEDULER)
-    parts = {"scheduler": scheduler, "worker": start(WORKER, address)[0]}
+    start(WORKER, address)
     own_process.quiet_dask()
-    with cluster.Cluster(address) as team:
-        results = team.results(partial(abs, -2) for _ in range(3))
-        assert next(results) == (0, 2)
+
+    def stop_it():
         monkeypatch.setattr(cluster, "PATIENCE", 1.5)
-        parts[victim].send_signal(getattr(signal, fate))
-        with pytest.raises(RunError, match=message):
-            list(results)
+        scheduler.send_signal(getattr(signal, fate))
+
+    with pytest.raises(RunError, match="stopped answering"), workers.Workers(None, address) as team:
+        results(team, 3, stop_it)
     assert "Traceback" not in caplog.text
 
 

@@ -1,8 +1,8 @@
 """Local processes."""
 
 import os
-from concurrent.futures import BrokenExecutor
-from functools import partial
+import subprocess
+import sys
 
 import pytest
 
@@ -10,20 +10,34 @@ from spillsim import build
 from spillsim.batch import workers
 from spillsim.batch.sweep import row_of
 from spillsim.errors import RunError
-from spillsim.runtime import processes
-from tests.helpers import POOL, load
+from tests.helpers import POOL, ROOT, load
 
 
-def test_a_worker_that_dies_is_noticed_and_the_others_carry_on():
-    with processes.WorkerProcesses(2) as pool:
-        with pytest.raises(BrokenExecutor):
-            pool.submit(partial(os._exit, 1)).result()
-        assert pool.submit(partial(print, "noise")).result() is None
+def die_unless_in(scenario, pool, process):
+    return process if os.getpid() == process else os._exit(1)
+
+
+def test_a_worker_that_dies_is_noticed():
+    kept, job = {}, workers.Job("pan", load(POOL), (os.getpid(),))
+    with pytest.raises(RunError, match='died during the run "pan"'), workers.Workers(2) as team:
+        team.run(die_unless_in, [job] * 2, kept.__setitem__)
+    assert list(kept) == [0]
 
 
 def test_processes_started_after_an_upgrade_add_nothing(monkeypatch):
     monkeypatch.setattr(build, "LOADED", "before the upgrade")
     kept = {}
-    with pytest.raises(RunError, match="files changed"), workers.Workers(2) as team:
+    with pytest.raises(RunError, match="another build"), workers.Workers(2) as team:
         team.run(row_of, [workers.Job("pan", load(POOL))] * 2, kept.__setitem__)
     assert list(kept) == [0]  # this process did that one
+
+
+def test_no_worker_reads_its_standard_input():
+    """On Windows, a thread that waits on it hangs the import of NumPy."""
+    script = (
+        "from spillsim.batch.workers import Job, Workers; from tests.helpers import POOL, load\n"
+        "with Workers(2) as team: team.run(slice, [Job('', load(POOL))] * 2, lambda *_: None)\n"
+        "print(input())"
+    )
+    command = [sys.executable, "-c", script]
+    assert subprocess.check_output(command, input="unread", text=True, cwd=ROOT) == "unread\n"

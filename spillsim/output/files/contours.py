@@ -11,7 +11,6 @@ import xarray as xr
 from shapely.geometry.polygon import orient
 
 from spillsim.arrays import FloatArray
-from spillsim.output.files import antimeridian
 from spillsim.output.files.regions import region, risk_regions
 from spillsim.output.files.summary import is_study
 from spillsim.output.measures import Measures
@@ -44,6 +43,8 @@ def _to_degrees(dataset: xr.Dataset) -> Callable[[FloatArray], FloatArray]:
 
 
 def zones_of(dataset: xr.Dataset) -> list[Zone]:
+    import antimeridian
+
     if is_study(dataset):
         found = {("individual_risk", level): zone for level, zone in risk_regions(dataset).items()}
     else:
@@ -56,14 +57,15 @@ def zones_of(dataset: xr.Dataset) -> list[Zone]:
             for name, levels in wanted.items()
             for level in levels
         }
-        if dataset.get("max_flammable_distance", 0):
+        if dataset.max_flammable_distance > 0:
             limit = json.loads(dataset.attrs["scenario"])["fuel"]["lower_flammable_limit"]
             cloud = shapely.Polygon(dataset.cloud_envelope.values).convex_hull
             found["cloud_envelope", limit] = shapely.MultiPolygon([cloud] if cloud.area else [])
     zones, to_degrees = [], _to_degrees(dataset)
     for (name, level), ground in found.items():
-        whole = shapely.transform(ground, to_degrees).geoms
-        if parts := [orient(part) for one in whole for part in antimeridian.cut(one)]:
+        whole = [orient(part) for part in shapely.transform(ground, to_degrees).geoms]
+        cut = [antimeridian.fix_polygon(one, fix_winding=True, great_circle=False) for one in whole]
+        if parts := shapely.get_parts(cut).tolist() if cut else []:
             units = "1" if name == "cloud_envelope" else dataset[name].units
             zones.append(Zone(name, level, units, parts))
     return zones

@@ -21,7 +21,8 @@ def _cell(value: Any) -> str:
 def csv_text(rows: Iterable[Sequence[Any]]) -> str:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([_cell(item) for item in row] for row in rows)
-    return text.getvalue()
+    # Excel needs the byte-order mark to show other letters than ASCII's.
+    return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
 
 
 def history_csv(dataset: xr.Dataset) -> str:

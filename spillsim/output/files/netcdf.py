@@ -1,20 +1,21 @@
 """Writing and opening NetCDF results."""
 
+import importlib
 import os
 import threading
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
-import netCDF4
 import xarray as xr
 
 from spillsim.arrays import FloatArray
 from spillsim.errors import ScenarioError
+from spillsim.output.files.migration import migrated
 from spillsim.simulation.variables import MOVIES
-from spillsim.version import FORMAT_VERSION
+from spillsim.version import RESULT_FORMAT
 
 _COMPRESSION: dict[str, Any] = {"zlib": True, "complevel": 1, "shuffle": True}
 
@@ -31,6 +32,16 @@ def _as_disk_errors() -> Iterator[None]:
         if not str(error).startswith("NetCDF"):
             raise
         raise OSError(f"the disk may be full ({error})") from None
+
+
+def _engine(path: Path) -> Literal["netcdf4", "h5netcdf"]:
+    """The quicker library garbles a path such as C:\\Users\\Müller on Windows."""
+    return "netcdf4" if str(path.resolve()).isascii() else "h5netcdf"
+
+
+def _created(path: Path) -> Any:
+    library = "netCDF4" if _engine(path) == "netcdf4" else "h5netcdf.legacyapi"
+    return importlib.import_module(library).Dataset(path.resolve(), "w")
 
 
 class FrameWriter:
@@ -58,7 +69,7 @@ def frame_writer(
     path: Path, names: list[str], shape: tuple[int, int], attributes: dict[str, str]
 ) -> Iterator[FrameWriter]:
     """Start a file with the variables that are too big to hold. `write` adds the rest."""
-    with _as_disk_errors(), netCDF4.Dataset(path, "w") as file, ThreadPoolExecutor(1) as thread:
+    with _as_disk_errors(), _created(path) as file, ThreadPoolExecutor(1) as thread:
         # CF lets only a record dimension come before such dimensions as `receiver`.
         for name, size in zip(("time", "y", "x"), (None, *shape), strict=True):
             file.createDimension(name, size)
@@ -69,16 +80,18 @@ def frame_writer(
                 "f4",
                 ("time", "y", "x"),
                 chunksizes=(1, *shape),
-                fill_value=False,
                 **_COMPRESSION,
             )
-            variable.setncatts(MOVIES[name].attrs | attributes | {"coordinates": "elapsed"})
-            variable.set_var_chunk_cache(size=1)  # each chunk is written once
-            variable.set_auto_maskandscale(False)
+            for key, text in (MOVIES[name].attrs | attributes | {"coordinates": "elapsed"}).items():
+                variable.setncattr(key, text)
+            if _engine(path) == "netcdf4":
+                variable.set_var_chunk_cache(size=1)  # each chunk is written once
             variables.append(variable)
         writer = FrameWriter(variables, thread)
         yield writer
         writer.wait()
+        if _engine(path) == "h5netcdf":
+            file.resize_dimension("time", len(variables[0]))
 
 
 def _encoding(variable: xr.Variable) -> dict[str, Any]:
@@ -96,12 +109,14 @@ def _encoding(variable: xr.Variable) -> dict[str, Any]:
 def write(dataset: xr.Dataset, path: Path) -> None:
     """Write a dataset, adding to the file if `frame_writer` has started it."""
     encoding = {name: _encoding(variable) for name, variable in dataset.variables.items()}
-    records = ["time"] if "time" in dataset.dims else []
+    records = [name for name, size in dataset.sizes.items() if name == "time" or not size]
+    # Lists of names go last: once an empty one is written, h5netcdf cannot use its dimension.
+    order = sorted(dataset.variables, key=lambda name: encoding[name].get("dtype") == "S1")
     with _ONE_AT_A_TIME, _as_disk_errors():
-        dataset.to_netcdf(
-            path,
+        dataset[order].to_netcdf(
+            path.resolve(),
             mode="a" if path.exists() else "w",
-            engine="netcdf4",
+            engine=_engine(path),
             encoding=encoding,
             unlimited_dims=records,
         )
@@ -136,19 +151,20 @@ def open_result(path: str | os.PathLike[str]) -> xr.Dataset:
     ...     result.heat_flux.sel(elapsed=60).dims
     ('y', 'x')
     """
-    if not Path(path).is_file():
+    if not (file := Path(path).resolve()).is_file():
         raise ScenarioError(f"{path}: no such file. Name a result.nc or a risk.nc.")
     try:
         with _ONE_AT_A_TIME:
-            stored = xr.open_dataset(Path(path), engine="netcdf4", decode_cf=False)
+            stored = xr.open_dataset(file, engine=_engine(file), decode_cf=False)
     except (OSError, ValueError, RuntimeError):
         raise ScenarioError(f"{path}: not a readable NetCDF file. Name a result.nc.") from None
     version = stored.attrs.get("format_version") if "spillsim_version" in stored.attrs else None
-    if str(version) not in map(str, range(1, FORMAT_VERSION + 1)):
+    if str(version) not in map(str, range(1, RESULT_FORMAT + 1)):
         stored.close()
         if version is None:
             raise ScenarioError(f"{path}: not written by spillsim. Name a result.nc or a risk.nc.")
         raise ScenarioError(f"{path}: has format_version {version}. Upgrade spillsim to open it.")
     result = decoded(stored)
+    result = migrated(result) if str(version) == "1" else result
     result.set_close(stored.close)
     return result

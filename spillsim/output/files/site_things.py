@@ -41,13 +41,6 @@ def rings_of(line: FloatArray) -> list[FloatArray]:
     return rings
 
 
-def boundary(dataset: xr.Dataset, name: str) -> FloatArray:
-    """Of every part of a pool; in an older result, of its only one."""
-    return dataset[
-        f"{name}_boundary" if f"{name}_boundary" in dataset else f"{name}_outline"
-    ].values
-
-
 def _tank_plan(tank: Mapping[str, Any], bearing: float) -> shapely.Polygon:
     centre = np.array(tank["position"])
     if "length" in tank:
@@ -161,10 +154,8 @@ def things_on(dataset: xr.Dataset) -> list[Thing]:
 
 def tank_fires(dataset: xr.Dataset, in_film: bool) -> list[tuple[FloatArray, float, float]]:
     """The outline, start and end of each in the run: in its worst wind, or the film's."""
-    if "tank_ignition_time" not in dataset:
-        return []
     starts, ends = dataset.tank_ignition_time.values, dataset.tank_burn_out_time.values
-    if in_film and "tank_state" in dataset:
+    if in_film:
         times, states = dataset.elapsed.values[:, None], dataset.tank_state.values
         starts, ends = (
             np.where(states == state, times, np.inf).min(axis=0)

@@ -18,7 +18,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from spillsim.arrays import FloatArray
 from spillsim.errors import RunError
-from spillsim.output.files.site_things import boundary, tank_fires
+from spillsim.output.files.site_things import tank_fires
 from spillsim.output.measures import Measures
 from spillsim.output.plots import maps
 from spillsim.output.plots.blitting import FieldPainter, Overlay, Pixels, TextPainter
@@ -76,7 +76,7 @@ class Animator:
             for axis in "yx"
         }
         self._dataset, thinned = dataset, dataset.isel(self._thin)
-        self._times, self._outlines = dataset.elapsed.values, boundary(dataset, "pool")
+        self._times, self._outlines = dataset.elapsed.values, dataset.pool_boundary.values
         self._middle = self._outlines.reshape(-1, 2)[0]
         self._areas, self._heat = dataset.burning_area.values, dataset.heat_release_rate.values
         self._pool_areas = dataset.pool_area.values
@@ -88,9 +88,7 @@ class Animator:
         tallness = float(np.clip(np.ptp(dataset.y.values) / np.ptp(dataset.x.values), 0.4, 1.15))
         panels = self._lay_out("GAB" if "fuel_depth" in dataset else "AB", tallness)
         key = maps.site_key(dataset, "Pool")
-        self._cloud = (
-            dataset.cloud_outline.values if maps.has_cloud(dataset) else self._outlines[:, :1] * 0
-        )
+        self._cloud = dataset.cloud_outline.values
         self._clouds = [
             maps.cloud_line(panels[name], self._cloud[0], "Cloud (screening)") for name in "AB"
         ]
@@ -103,7 +101,7 @@ class Animator:
             ),
         }
         self._side = SideView(panels["side"], dataset)
-        panels["side"].set_title(self._side.title)
+        panels["side"].set_title("The flames from the side")
         area_chart(panels["chart"], dataset)
         self._cursor = panels["chart"].axvline(0, color=RED, linewidth=1.5)
         self._clock = panels["chart"].text(

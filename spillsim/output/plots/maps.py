@@ -47,19 +47,9 @@ def _shifted(axes: Axes, right: float, up: float) -> Transform:
     return axes.transAxes + ScaledTranslation(right / 72, up / 72, axes.figure.dpi_scale_trans)
 
 
-def _is_turned(dataset: xr.Dataset) -> bool:
-    return bool(dataset.get("true_north", 0))
-
-
-def downwind_of(dataset: xr.Dataset) -> FloatArray:
-    """The way that the film's wind blows, in x and y. With none stored, it was never turned."""
-    given = weather_of(dataset, in_film=True)["wind_from"]
-    return heading(float(dataset.get("grid_wind_from", given)) + 180)
-
-
 def frame_map(axes: Axes, dataset: xr.Dataset, title: str) -> None:
     x, y = dataset.x.values, dataset.y.values
-    east, north = ("Grid east", "Grid north") if _is_turned(dataset) else ("East", "North")
+    east, north = ("Grid east", "Grid north") if dataset.true_north else ("East", "North")
     axes.set(xlim=x[[0, -1]], ylim=y[[0, -1]], title=title)
     axes.set_aspect("equal")
     measures = Measures.of(dataset).of_positions
@@ -195,7 +185,7 @@ def pool_line(axes: Axes, outline: FloatArray) -> Line2D:
 
 
 def has_cloud(dataset: xr.Dataset) -> bool:
-    return bool(dataset.get("max_flammable_distance", 0))
+    return bool(dataset.max_flammable_distance > 0)
 
 
 def cloud_line(axes: Axes, outline: FloatArray, label: str = "", dashes: Any = (5, 2)) -> Line2D:
@@ -242,10 +232,10 @@ def _arrow(axes: Axes, corner: tuple[int, int], way: FloatArray, name: str) -> A
 
 def draw_north(axes: Axes, dataset: xr.Dataset, always: bool = False) -> list[Artist]:
     """An arrow to true north in the bottom left corner, if that is not straight up."""
-    if not (always or _is_turned(dataset)):
+    if np.isnan(north := float(dataset.true_north)) or not (always or north):
         return []
     label = axes.annotate(
-        "True north" if "true_north" in dataset else "North",
+        "True north" if north else "North",
         (0, 0),
         xytext=(33, 17),
         xycoords="axes fraction",
@@ -254,7 +244,7 @@ def draw_north(axes: Axes, dataset: xr.Dataset, always: bool = False) -> list[Ar
         va="center",
         bbox=LABEL_BOX,
     )
-    return [_arrow(axes, (0, 0), heading(float(dataset.get("true_north", 0))), "north"), label]
+    return [_arrow(axes, (0, 0), heading(north), "north"), label]
 
 
 def draw_wind(axes: Axes, dataset: xr.Dataset, in_film: bool = False) -> list[Artist]:
@@ -270,16 +260,15 @@ def draw_wind(axes: Axes, dataset: xr.Dataset, in_film: bool = False) -> list[Ar
     text = wind_words(weather, Measures.of(dataset)).capitalize()
     if not weather["wind_speed"] or weather["wind_from"] == ANY:
         return [axes.annotate(text, xytext=(6, -12), **corner, **style)]
-    if "crs" in site or _is_turned(dataset):
-        is_true = "true_north" in dataset and site.get("wind_north") != "grid"
-        text += " (true)" if is_true else " (grid)"
-    arrow = _arrow(axes, (0, 1), downwind_of(dataset), "wind")
+    if "crs" in site or dataset.true_north:
+        text += f" ({site.get('wind_north', 'true')})"
+    arrow = _arrow(axes, (0, 1), heading(float(dataset.grid_wind_from) + 180), "wind")
     return [arrow, axes.annotate(text, xytext=(33, -17), **corner, **style)]
 
 
 def site_key(dataset: xr.Dataset, pool_label: str) -> list[Artist]:
     key: list[Artist] = [Line2D([], [], color=BLUE, linewidth=1.6, label=pool_label)]
-    if np.isfinite(dataset.get("tank_ignition_time", np.inf)).any():
+    if np.isfinite(dataset.tank_ignition_time).any():
         key.append(Patch(label=TANK_ON_FIRE, **BURNING))
     return key + things_key(things_on(dataset))
 

@@ -11,7 +11,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from spillsim.output.files.site_things import boundary
 from spillsim.output.measures import Measures
 from spillsim.output.plots import maps
 from spillsim.output.plots.ground_picture import draw_contours, ground_figure
@@ -88,7 +87,7 @@ def history_figure(dataset: xr.Dataset) -> Figure:
     area_chart(area, dataset)
     burned = dataset.burning_rate * dataset.burning_area
     rates = [("Leaking", dataset.leak_rate), ("Burning", burned)]
-    if "evaporation_rate" in dataset and dataset.evaporation_rate.any():
+    if dataset.evaporation_rate.any():
         rates.append(("Evaporating", dataset.evaporation_rate))
     chart(flow, dataset, "Fuel flow [kg/s]", rates)
     factor = dataset.heat_loss_factor.where(dataset.burning_area > 0, 0)
@@ -124,7 +123,7 @@ def history_figure(dataset: xr.Dataset) -> Figure:
 
 def _draw_likely_range(axes: Axes, dataset: xr.Dataset) -> list[Artist]:
     """The lines between which the edge may lie of the zone that is nearest to people's limit."""
-    if "flux_uncertainty_factor" not in dataset or not dataset.max_flame_length:
+    if not (dataset.flux_uncertainty_factor > 1 and dataset.max_flame_length):
         return []
     zone = dataset.sel(threshold=_PEOPLES_LIMIT, method="nearest")
     flux, factor = float(zone.threshold), float(dataset.flux_uncertainty_factor)
@@ -168,7 +167,7 @@ def hazard_figure(dataset: xr.Dataset) -> Figure:
         draw_contours(axes, dataset, labelled=axes is right)
         maps.burning_tanks(axes, dataset)
         maps.draw_site(axes, dataset)
-        maps.draw_largest_pool(axes, boundary(dataset, "largest_pool"))
+        maps.draw_largest_pool(axes, dataset.largest_pool_boundary.values)
     explain_empty_maps(dataset, left, right)
     maps.key_below(figure, key, 5)
     return figure
@@ -176,7 +175,7 @@ def hazard_figure(dataset: xr.Dataset) -> Figure:
 
 def cloud_figure(dataset: xr.Dataset) -> Figure | None:
     """Evaporation and the cloud, until ignition."""
-    if "mass_evaporated" not in dataset or not dataset.mass_evaporated[-1]:
+    if not dataset.mass_evaporated[-1]:
         return None
     delay = json.loads(dataset.attrs["scenario"])["ignition"]["delay"]
     unlit = dataset.isel(time=slice(0, max(int((dataset.elapsed <= delay).sum()), 2)))

@@ -21,7 +21,7 @@ from scipy import ndimage
 
 from spillsim.arrays import FloatArray
 from spillsim.output.files.regions import region
-from spillsim.output.files.site_things import boundary, rings_of, things_on
+from spillsim.output.files.site_things import rings_of, things_on
 from spillsim.output.measures import Measures
 from spillsim.output.plots import maps
 from spillsim.output.plots.labels import LABEL_BOX, names_of
@@ -84,7 +84,7 @@ def draw_routes(axes: Axes, dataset: xr.Dataset) -> list[Artist]:
 def _draw_site(axes: Axes, dataset: xr.Dataset) -> None:
     maps.burning_tanks(axes, dataset)
     maps.draw_site(axes, dataset)
-    maps.draw_largest_pool(axes, boundary(dataset, "largest_pool"))
+    maps.draw_largest_pool(axes, dataset.largest_pool_boundary.values)
 
 
 def _bands(
@@ -112,11 +112,11 @@ def _flux_outdoors(dataset: xr.Dataset) -> xr.DataArray:
 
 def _other_hazards(dataset: xr.Dataset) -> Iterator[tuple[str, shapely.Geometry, dict[str, Any]]]:
     """Each kind of lethal outcome that the heat flux does not show: its name, ground and look."""
-    if rings := rings_of(np.asarray(dataset.get("flash_fire_outline", np.empty((0, 2))))):
+    if rings := rings_of(dataset.flash_fire_outline.values):
         ground = shapely.union_all([shapely.Polygon(ring) for ring in rings])
         yield "Flash fire: all die", ground, {"facecolor": _STAYS[GEAR_FLUX][1], "hatch": "//"}
     kinds = defaultdict(list)
-    for number in range(dataset.sizes.get("omitted_hazard", 0)):
+    for number in range(dataset.omitted_hazard.size):
         one = dataset.isel(omitted_hazard=number)
         kinds[re.sub(r"(a \w+) (from|of) .*", r"\1", one.omitted_hazard.item())].append(one)
     for kind, each in kinds.items():
@@ -216,7 +216,7 @@ def _zoom_to_harm(dataset: xr.Dataset, *panels: Axes) -> None:
     places = [
         np.column_stack([dataset.x.values[columns], dataset.y.values[rows]]),
         shapely.get_coordinates([thing.shape for thing in things_on(dataset)]),
-        boundary(dataset, "largest_pool"),
+        dataset.largest_pool_boundary.values,
         np.reshape(np.asarray(dataset.get("escape_route", ())), (-1, 2)),
     ]
     whole = np.transpose([dataset.x.values[[0, -1]], dataset.y.values[[0, -1]]])
@@ -229,7 +229,7 @@ def _zoom_to_harm(dataset: xr.Dataset, *panels: Axes) -> None:
 
 
 def escape_figure(dataset: xr.Dataset) -> Figure | None:
-    if "latest_departure" not in dataset or not dataset.peak_burn_probability.any():
+    if not (dataset.peak_burn_probability > 0).any():
         return None
     tallness = np.ptp(dataset.y.values) / np.ptp(dataset.x.values)
     figure = new_figure(dataset.attrs["title"], (12, 2.2 + 4.3 * np.clip(tallness, 0.3, 1.4)), 130)

@@ -153,12 +153,12 @@ def events_figure(dataset: xr.Dataset) -> Figure:
 
 
 def _draw_criteria(axes: Axes, dataset: xr.Dataset) -> None:
-    cut_offs = np.array(dataset.get("criterion_most_fatalities", []))
+    cut_offs = dataset.criterion_most_fatalities.values
     furthest = 2 * cut_offs[np.isfinite(cut_offs)].max(initial=5)
     deaths = np.array([1, max(axes.get_xlim()[1], furthest)])
     for index, name in enumerate(dataset.societal_criterion.values):
         line = dataset.isel(societal_criterion=index)
-        cut_off = float(line.get("criterion_most_fatalities", np.inf))
+        cut_off = float(line.criterion_most_fatalities)
         ends = np.minimum(deaths, cut_off)
         limit = float(line.criterion_frequency) * ends ** float(line.criterion_slope)
         if np.isfinite(cut_off):  # no frequency is tolerable beyond it
@@ -205,7 +205,7 @@ def societal_figure(dataset: xr.Dataset) -> Figure:
             xlim=(fewest, 10 ** np.ceil(np.log10(deaths[-1] * 1.1))),
             ylim=(low, high),
         )
-        if "societal_criterion" in dataset:
+        if dataset.societal_criterion.size:
             _draw_criteria(axes, dataset)
         label_decades(axes.xaxis)
         label_decades(axes.yaxis)

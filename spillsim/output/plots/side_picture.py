@@ -15,7 +15,8 @@ from matplotlib.patches import Patch, Polygon
 from scipy.interpolate import interpn
 
 from spillsim.arrays import FloatArray
-from spillsim.output.files.site_things import Thing, boundary, rings_of, things_on
+from spillsim.geometry.outline import heading
+from spillsim.output.files.site_things import Thing, rings_of, things_on
 from spillsim.output.measures import Measures
 from spillsim.output.plots import maps
 from spillsim.output.plots.labels import names_of
@@ -45,22 +46,13 @@ class SideView:
         self._axes, self._dataset = axes, dataset
         self._scenario = json.loads(dataset.attrs["scenario"])
         self._source = np.array(self._scenario["source"]["position"])
-        self._downwind = maps.downwind_of(dataset)
+        self._downwind = heading(float(dataset.grid_wind_from) + 180)
         self._across = np.array([-self._downwind[1], self._downwind[0]])
-        self._profiles = self._flame_profiles()
-        is_whole = "flame_profile" in dataset
-        self.title = (
-            "The flames from the side" if is_whole else "Only the spill's flame, from the side"
-        )
-
+        self._profiles = dataset.flame_profile.values
         self.flames = PolyCollection([], zorder=2.5, **_FLAME)
         axes.add_collection(self.flames, autolim=False)
-        fuel = [boundary(dataset, "largest_pool")]
-        if "tank_ignition_time" in dataset:
-            fuel += list(
-                dataset.tank_outline.values[np.isfinite(dataset.tank_ignition_time.values)]
-            )
-        self._fuel = np.concatenate(fuel)
+        burning = dataset.tank_outline.values[np.isfinite(dataset.tank_ignition_time.values)]
+        self._fuel = np.concatenate([dataset.largest_pool_boundary.values, *burning])
         self._lane = np.sort((self._fuel - self._source) @ self._across)[[0, -1]]
         self.key: list[Artist] = [Patch(label="Flame", **_FLAME)]
         self._frame(self._draw_things())
@@ -80,19 +72,6 @@ class SideView:
         x, y = self._dataset.x.values, self._dataset.y.values
         on_map = np.clip(places, (x[0], y[0]), (x[-1], y[-1]))
         return np.asarray(interpn((x, y), self._dataset.ground_elevation.values.T, on_map))
-
-    def _flame_profiles(self) -> FloatArray:
-        data = self._dataset
-        if "flame_profile" in data:
-            return data.flame_profile.values
-        # An older result holds only the base, length and tilt of the spill's flame.
-        base, tilt = self._along(data.flame_outline.values), np.radians(data.flame_tilt.values)
-        floor = self._ground(data.flame_outline.values.mean(axis=1))
-        floor = floor + self._scenario["source"].get("elevation", 0.0)
-        rise = data.flame_length.values[:, None] * np.column_stack([np.sin(tilt), np.cos(tilt)])
-        back, front = (np.column_stack([end, floor]) for end in (base.min(1), base.max(1)))
-        corners = np.stack([back, front, front + rise, back + rise, back], axis=1)
-        return np.where(rise.any(axis=1)[:, None, None], corners, 0.0)
 
     def _as_it_stands(self, thing: Thing) -> Thing:
         """The containment with its height. That of a raised pool is the tank under it."""
@@ -209,7 +188,7 @@ class SideView:
                 PolyCollection(list(swept), color=_SMOKE, zorder=0.5), autolim=False
             )
         floor = self._scenario["source"].get("elevation", 0.0)
-        for ring in rings_of(boundary(self._dataset, "pool")[frame]):
+        for ring in rings_of(self._dataset.pool_boundary.values[frame]):
             line = Line2D(self._along(ring), self._ground(ring) + floor, color=BLUE, lw=3, zorder=3)
             self._axes.add_artist(line)
         self.key += [Patch(color=_SMOKE, label="Smoke")]
@@ -230,6 +209,6 @@ def envelope_figure(dataset: xr.Dataset) -> Figure | None:
     view.draw_smoke_and_pool(frame)
     view.fit(0.42)
     when = clock(float(dataset.elapsed[frame]))
-    axes.set(title=f"{view.title}: the largest, after {when}", aspect="equal")
+    axes.set(title=f"The flames from the side: the largest, after {when}", aspect="equal")
     maps.key_below(figure, view.key, 8)
     return figure

@@ -99,9 +99,9 @@ def _dataset(site: Sited, grid: Grid) -> xr.Dataset:
         ("event", "axis"),
         [one.source.position for one in site.events.values()],
     )
-    if document.site.projection:
-        data["true_north"] = document.site.true_north(first.source.position)
-        data["grid_wind_from"] = first.air.wind_from
+    data["true_north"] = document.site.true_north(first.source.position)
+    data["film_wind_from"] = first.weather.air.wind_from
+    data["grid_wind_from"] = first.air.wind_from
     places = grid.points()[:, :2].reshape(len(y), len(x), 2)
     on_terrain = next((one for one in site.events.values() if one.terrain), first)
     if relief := relief_of(on_terrain, 1.1 * np.abs(places - on_terrain.source.position).max()):

@@ -53,7 +53,7 @@ def _hottest(dataset: xr.Dataset, name: str, most: int) -> list[int]:
 
 
 def temperature_figure(dataset: xr.Dataset) -> Figure | None:
-    if "tank_heating_curve" not in dataset or not dataset.tank_peak_heat_flux.any():
+    if not (dataset.heating_time.size and dataset.tank_peak_heat_flux.any()):
         return None
     scenario, measures = json.loads(dataset.attrs["scenario"]), Measures.of(dataset)
     figure = new_figure(dataset.attrs["title"], (10, 5.5))
@@ -115,7 +115,7 @@ def temperature_figure(dataset: xr.Dataset) -> Figure | None:
 
 
 def skin_figure(dataset: xr.Dataset) -> Figure | None:
-    if "tank_skin_heat_flux" not in dataset or not dataset.tank_peak_heat_flux.any():
+    if not (dataset.skin_place.size and dataset.tank_peak_heat_flux.any()):
         return None
     scenario = json.loads(dataset.attrs["scenario"])
     measures, limit = Measures.of(dataset), scenario["output"]["cooling_threshold"]

@@ -9,6 +9,7 @@ import xarray as xr
 
 from spillsim.output.files.summary import is_study
 from spillsim.output.measures import Measures
+from spillsim.output.report.model_tables import scenarios_of
 from spillsim.output.wording import listing, setting
 from spillsim.scenario.conditions import ANY
 
@@ -22,7 +23,7 @@ def wind_words(weather: Mapping[str, Any], measures: Measures) -> str:
 
 def weather_of(data: xr.Dataset, in_film: bool = False) -> dict[str, Any]:
     weather = dict(json.loads(data.attrs["scenario"])["weather"])
-    if in_film and "film_wind_from" in data:
+    if in_film:
         weather["wind_from"] = float(data.film_wind_from)
     return weather
 
@@ -39,11 +40,7 @@ def wind_column(data: xr.Dataset, thing: str) -> dict[str, list[str]]:
 
 
 def conditions(data: xr.Dataset, measures: Measures) -> Iterator[str]:
-    scenarios = (
-        [*json.loads(data.attrs["scenarios"]).values()]
-        if is_study(data)
-        else [json.loads(data.attrs["scenario"])]
-    )
+    scenarios = scenarios_of(data)
     winds = dict.fromkeys(wind_words(one["weather"], measures) for one in scenarios)
     yield f"The figures are for {'the wind rose' if 'wind_from' in data.dims else listing(winds)}."
     if is_study(data):
@@ -56,7 +53,7 @@ def conditions(data: xr.Dataset, measures: Measures) -> Iterator[str]:
         )
     used = dict.fromkeys((one["exposure"]["type"], one["exposure"]["probit"]) for one in scenarios)
     text = "; ".join(f'"{kind}" exposure and the "{probit}" probit' for kind, probit in used)
-    has_flash = any(one["ignition"].get("flash_fire") for one in scenarios)
+    has_flash = any(one["ignition"]["flash_fire"] for one in scenarios)
     yield f"Deaths are by {text}{', and in the flash fire' * has_flash}."
     if any(kind in ("escape", "path", "evacuation") for kind, _ in used):
         yield 'People run after a few seconds: the usual "purple-book" can give far more deaths.'
@@ -64,8 +61,6 @@ def conditions(data: xr.Dataset, measures: Measures) -> Iterator[str]:
 
 def omitted(data: xr.Dataset, flag: str = "") -> str:
     """The hazards that are not modelled, or those of them for which a variable is set."""
-    if "omitted_hazard" not in data:
-        return ""
     chosen = data.isel(omitted_hazard=data[flag].values == 1) if flag else data
     return listing(
         name + f" (to about {Measures.of(data).setting(float(f'{reach:.2g}'), 'm')})" * is_known

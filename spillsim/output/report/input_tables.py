@@ -17,11 +17,10 @@ from spillsim.scenario.study import Study
 from spillsim.study.shared_site import SHARED
 
 _NOT_USED_BY_A_STUDY = ("format_version", "grid", "receivers", "output", "site")
-_GIVEN, _DEFAULT, _UNKNOWN = "given", "default", ""  # an older result does not say which
+_GIVEN, _DEFAULT = "given", "default"
 _HEADINGS = {
     _GIVEN: "Your inputs",
     _DEFAULT: "Defaults, with the values from the fuel library and the preset",
-    _UNKNOWN: "",
 }
 
 
@@ -30,10 +29,8 @@ class InputGroup(NamedTuple):
     tables: list[Table]
 
 
-def _origin(key: str, given: Collection[str] | None) -> str:
+def _origin(key: str, given: Collection[str]) -> str:
     """An entry of a list, or a table in one, may be given whole, with no word of its keys."""
-    if given is None:
-        return _UNKNOWN
     parent = key.rpartition(".")[0]
     is_whole = "[" in parent and parent in given
     is_whole = is_whole and not any(other.startswith(f"{parent}.") for other in given)
@@ -49,8 +46,7 @@ def _own_first(rows: list[list[str]]) -> list[list[str]]:
 
 
 def _document_table(data: xr.Dataset) -> Table:
-    stored = data.attrs.get("given_keys")
-    given = set(json.loads(stored)) if stored else None
+    given = set(json.loads(data.attrs["given_keys"]))
     if is_study(data):
         study = json.loads(data.attrs["study"])
         own = {key: item for key, item in study.items() if key not in SHARED}
@@ -74,7 +70,7 @@ def _winds(data: xr.Dataset) -> Iterator[Table]:
     speeds = [measures.setting(speed, "m/s") for speed in data.wind_speed.values[blows]]
     if not blows.all():  # calms have no direction
         rows.append(["Calm", *[""] * len(speeds), f"{percent[:, ~blows].sum():.3g}"])
-    is_grid = site.get("wind_north") == "grid" or ("crs" in site and "true_north" not in data)
+    is_grid = site.get("wind_north") == "grid"
     header = ["From (grid)" if is_grid else "From", *speeds, "All"]
     yield Table("Wind, % of the time", header, rows)
 
@@ -89,11 +85,11 @@ def _used_by_a_study(scenario: Mapping[str, Any], has_rose: bool) -> dict[str, A
 def _events_table(data: xr.Dataset) -> Table:
     """Every value that any event uses, with the events that use it."""
     events, measures = json.loads(data.attrs["scenarios"]), Measures.of(data)
-    given = json.loads(data.attrs.get("scenarios_given_keys", "{}"))
+    given = json.loads(data.attrs["scenarios_given_keys"])
     users: dict[str, dict[tuple[str, str], list[str]]] = defaultdict(lambda: defaultdict(list))
     for name, scenario in events.items():
         used = _used_by_a_study(scenario, "wind_probability" in data)
-        own = set(given[name]) if name in given else None
+        own = set(given[name])
         for key, value in input_rows(Scenario, used, measures):
             users[key][value, _origin(key, own)].append(name)
     sections = list(Scenario.model_fields)

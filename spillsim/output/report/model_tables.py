@@ -9,7 +9,6 @@ import xarray as xr
 from spillsim.catalogue import FAMILIES
 from spillsim.output.files import summary
 from spillsim.output.report.table import Table
-from spillsim.output.report.tank_notes import escalation_probit, follows_correlation
 from spillsim.physics import harm, vessels
 from spillsim.physics.presets import PRESETS
 from spillsim.physics.registry import Model
@@ -35,7 +34,7 @@ def models_table(scenarios: Iterable[Mapping[str, Any]]) -> Table:
 
     rows: list[tuple[str, ...]] = []
     for scenario in scenarios:
-        waits = scenario["ignition"]["delay"] and "evaporation" in scenario["models"]
+        waits = scenario["ignition"]["delay"]
         for key, family in FAMILIES.items():
             if not {"escalation": scenario["tanks"], "evaporation": waits}.get(key, True):
                 continue
@@ -49,7 +48,7 @@ def models_table(scenarios: Iterable[Mapping[str, Any]]) -> Table:
         rows.append(row("Probit", harm.probit.models[scenario["exposure"]["probit"]]))
         rows += [
             row("Tank failure", vessels.time_to_failure.models[tank["type"]])
-            if follows_correlation(scenario)
+            if scenario["models"]["tank_failure"] == "correlation"
             else ("Tank failure", "wall-temperature", *_STEEL[tank["type"]])
             for tank in scenario["tanks"]
         ]
@@ -93,11 +92,6 @@ def accuracy_tables(scenarios: Sequence[Mapping[str, Any]]) -> list[tuple[Table,
 
 
 def scenarios_of(dataset: xr.Dataset) -> list[dict[str, Any]]:
-    """With the probit of escalation that each really used."""
     if summary.is_study(dataset):
-        scenarios = list(json.loads(dataset.attrs["scenarios"]).values())
-    else:
-        scenarios = [json.loads(dataset.attrs["scenario"])]
-    for scenario in scenarios:
-        scenario["models"]["escalation"] = escalation_probit(scenario)
-    return scenarios
+        return list(json.loads(dataset.attrs["scenarios"]).values())
+    return [json.loads(dataset.attrs["scenario"])]

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from spillsim.output.files.summary import is_study
 from spillsim.output.measures import Measures
 from spillsim.output.report.conditions import conditions, has_any_wind, omitted
 from spillsim.output.report.table import Figure, Table, table_of
@@ -37,7 +38,7 @@ class Plan(NamedTuple):
 
 
 def has_plan(data: xr.Dataset) -> bool:
-    return "fire" in data.dims and bool(np.isfinite(data.fire_start_time).any())
+    return not is_study(data) and bool(np.isfinite(data.fire_start_time).any())
 
 
 def settings_of(data: xr.Dataset) -> dict[str, Any]:
@@ -56,7 +57,7 @@ def _names(names: Any) -> str:
 
 
 def _is_polar(data: xr.Dataset) -> Any:
-    return np.asarray(data.get("fire_foam_alcohol_resistant", np.zeros(data.fire.size))) == 1
+    return data.fire_foam_alcohol_resistant.values == 1
 
 
 def defeats_monitors(data: xr.Dataset) -> Any:
@@ -71,7 +72,7 @@ def _flows(data: xr.Dataset) -> Any:
 
 
 def _lethal_findings(data: xr.Dataset, measures: Measures) -> Iterator[str]:
-    if "flash_fire_outline" in data and np.ptp(data.flash_fire_outline.values, axis=0).any():
+    if np.ptp(data.flash_fire_outline.values, axis=0).any():
         yield (
             "The flash fire kills everyone in the cloud, whatever they wear, up to "
             f"{measures.figure(data.flash_fire_distance, 'm')} from the source. Keep out of it."
@@ -94,7 +95,7 @@ def _foam_findings(data: xr.Dataset, measures: Measures) -> Iterator[str]:
         )
     if len(polar := data.fire.values[_is_polar(data)]):
         yield f"Only alcohol-resistant foam, applied gently, works on {_names(polar)}."
-    lots = json.loads(data.attrs["scenario"]).get("foam", ())
+    lots = json.loads(data.attrs["scenario"])["foam"]
     thrown = {lot["target"] for lot in lots if lot["method"] == "monitor"}
     thrown |= set(data.fire.values[:1].tolist() if "spill" in thrown else ())
     if wasted := [name for name in data.fire.values[defeats_monitors(data)] if name in thrown]:
@@ -223,7 +224,7 @@ def plan_of(data: xr.Dataset) -> Plan | None:
 def terminal_tables(data: xr.Dataset) -> list[Table]:
     """Only for a scenario that speaks of fire-fighting."""
     scenario = json.loads(data.attrs["scenario"])
-    if not (has_plan(data) and (scenario.get("foam") or "firefighting" in scenario)):
+    if not (has_plan(data) and (scenario["foam"] or "firefighting" in scenario)):
         return []
     table = resources_table(data)
     notes = [*findings(data), *[_FOAM_RULE] * bool(scenario["foam"]), table.note]

@@ -45,4 +45,4 @@ def or_word(word: str, values: xr.DataArray, when: float) -> list[Any]:
 
 
 def per_year(values: Any) -> list[str]:
-    return [Figure(value, f"{value:.2e}" if value else "0") for value in values]
+    return [Figure(value, f"{value:.2e}" if value > 0 else "") for value in values]

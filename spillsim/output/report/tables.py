@@ -82,20 +82,20 @@ def _run_tables(data: xr.Dataset) -> list[Table]:
         for name, (label, unit) in _RUN_SCALARS.items()
         if 0 < data[name] < math.inf
     ]
-    note = _POOL_MODELS.get(data.attrs.get("pool_model", ""), "")
+    note = _POOL_MODELS[data.attrs["pool_model"]]
     measures, scenario = Measures.of(data), json.loads(data.attrs["scenario"])
     if data.burn_out_time <= scenario["ignition"]["delay"]:
         fire[-1] = "Pool gone after", *fire[-1][1:]
-    if (last := float(data.get("all_fires_out_time", 0))) > data.burn_out_time:
+    if (last := float(data.all_fires_out_time)) > data.burn_out_time:
         fire[-1] = "Spill out after", *fire[-1][1:]
         fire.append(("All fires out after", last, "s"))
         note += f" Times are from the start of the leak: the last tank is out after {clock(last)}."
     for name, label in _LOSSES.items():
-        if name in data and data[name][-1] > 1e-9 * data.mass_released[-1]:
+        if data[name][-1] > 1e-9 * data.mass_released[-1]:
             fire.append((label, 100 * data[name][-1] / data.mass_released[-1], "%"))
-    if share := 100 * float(data.get("overtopped_fraction", 0)):
+    if (share := 100 * float(data.overtopped_fraction)) > 0:
         fire.append(("Fuel over the wall", share, "%"))
-        if data.mass_released[0] and "fuel_depth" in data:
+        if data.mass_released[0] and data.attrs["pool_model"] == "flow":
             note += (
                 f" Take the fuel over the wall as {max(share - 15, 0):.0f} to "
                 f"{min(share + 15, 100):.0f}%: ways of modelling the wave differ by that much, and "
@@ -111,26 +111,21 @@ def _run_tables(data: xr.Dataset) -> list[Table]:
         Table("The fire", ["Quantity", "Value", "Unit"], rows, note.strip()),
         _cloud_table(data, scenario),
         _hazard_table(data),
-        *([_lethality_table(data)] if "lethality" in data else []),
+        _lethality_table(data),
         _receivers_table(data),
         *escape_tables(data),
-        *([_buildings_table(data)] if "building_peak_heat_flux" in data else []),
+        _buildings_table(data),
         *tank_tables(data),
     ]
 
 
-def _columns(data: xr.Dataset, wanted: Mapping[str, str]) -> dict[str, Any]:
-    """The values of each variable that a result has, by heading. An earlier one has fewer."""
-    return {heading: data[name].values for name, heading in wanted.items() if name in data}
-
-
 def _receivers_table(data: xr.Dataset) -> Table:
-    wanted = {
-        "receiver_peak_heat_flux": "Peak flux [kW/m²]",
-        "receiver_peak_fatality_probability": "Probability of death",
-        "receiver_peak_burn_probability": "Of second-degree burns",
+    columns = {
+        "Peak flux [kW/m²]": data.receiver_peak_heat_flux.values,
+        "Probability of death": data.receiver_peak_fatality_probability.values,
+        "Of second-degree burns": data.receiver_peak_burn_probability.values,
+        **wind_column(data, "receiver"),
     }
-    columns = _columns(data, wanted) | wind_column(data, "receiver")
     return table_of(data, "Receivers", ["Name", *columns], data.receiver.values, *columns.values())
 
 
@@ -158,7 +153,7 @@ def _buildings_table(data: xr.Dataset) -> Table:
 
 def _cloud_table(data: xr.Dataset, scenario: Mapping[str, Any]) -> Table:
     reaches, note = {}, _CLOUD_NOTE
-    if farthest := float(data.get("max_flammable_distance", 0)):
+    if (farthest := float(data.max_flammable_distance)) > 0:
         reaches["Flammable cloud, at its farthest"] = farthest
         if scenario["ignition"]["flash_fire"]:
             reaches["Flash fire, at ignition"] = float(data.flash_fire_distance)
@@ -170,13 +165,12 @@ def _cloud_table(data: xr.Dataset, scenario: Mapping[str, Any]) -> Table:
 
 
 def _hazard_table(data: xr.Dataset) -> Table:
-    wanted = {
+    columns = {
         "hazard_distance": "From the source [m]",
         "hazard_distance_low": "Low [m]",
         "hazard_distance_high": "High [m]",
         "hazard_distance_from_edge": "From the pool's edge [m]",
     }
-    columns = {name: label for name, label in wanted.items() if name in data}
     table = table_of(
         data,
         "Hazard distances",
@@ -184,7 +178,7 @@ def _hazard_table(data: xr.Dataset) -> Table:
         [_threshold_cell(Measures.of(data), flux) for flux in data.threshold.values],
         *(or_word("none" if "edge" in name else "not reached", data[name], 0) for name in columns),
     )
-    if "flux_uncertainty_factor" not in data:
+    if data.flux_uncertainty_factor.isnull():
         return table
     return table._replace(
         note=f"Nine measured fluxes in ten should lie within a factor of "
@@ -206,10 +200,10 @@ def _lethality_table(data: xr.Dataset) -> Table:
 
 def separation_tables(data: xr.Dataset) -> list[Table]:
     measures, cloud = Measures.of(data), ""
-    if reach := float(data.get("max_flammable_distance", 0)):
+    if (reach := float(data.max_flammable_distance)) > 0:
         cloud = f"These are for heat alone. The cloud reaches {measures.figure(reach, 'm')}."
     ways = ["Any direction"] if has_any_wind(data) else data.direction.values.tolist()
-    note = _SEPARATION_NOTE * ("pool_model" in data.attrs and len(ways) > 1)
+    note = _SEPARATION_NOTE * (len(ways) > 1)
     return [
         table_of(
             data,
@@ -256,24 +250,23 @@ def _people_table(data: xr.Dataset, most_groups: float) -> Table:
         "population_loss_of_life": "Loss of life [/yr]",
         "population_injuries": "Injuries [/yr]",
     }
-    groups = data[["people", *filter(data.__contains__, wanted)]]
+    groups = data[["people", *wanted]]
     if data.population.size > most_groups:
         note += f" These {most_groups} groups lose the most; tables.xlsx lists the rest."
         order = np.argsort(-data.population_loss_of_life.values, kind="stable")
         groups = groups.isel(population=order[: int(most_groups)])
-    columns = _columns(groups, wanted)
     note += " Individual risk is the mean over a group's area, outdoors."
-    note += " Injuries are second-degree burns, in those who live." * ("expected_injuries" in data)
+    note += " Injuries are second-degree burns, in those who live."
     return table_of(
         data,
         "People",
-        ["Name", "Number", *columns],
+        ["Name", "Number", *wanted.values()],
         groups.population.values,
         [
             Figure(people, f"{people:.{9 if people > 1e5 else 6}g}")
             for people in groups.people.values
         ],
-        *map(per_year, columns.values()),
+        *(per_year(groups[name].values) for name in wanted),
     )._replace(note=note.strip())
 
 
@@ -302,7 +295,7 @@ def _study_tables(data: xr.Dataset, most_groups: float) -> list[Table]:
             "potential_loss_of_life": "Potential loss of life",
             "expected_injuries": "Expected injuries",
         }
-    totals = _columns(data, wanted)
+    totals = {heading: data[name].values for name, heading in wanted.items() if name in data}
     return [
         table_of(
             data, "Site risk", ["Quantity", "Per year"], totals, per_year(totals.values())
@@ -326,5 +319,5 @@ def _study_tables(data: xr.Dataset, most_groups: float) -> list[Table]:
         *branch_tables(data),
         _people_table(data, most_groups),
         *escalation_tables(data),
-        *([_criteria_table(data)] if "societal_criterion" in data else []),
+        _criteria_table(data),
     ]

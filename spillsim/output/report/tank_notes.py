@@ -2,8 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 import xarray as xr
@@ -27,16 +26,6 @@ _PROBITS = {
 }
 
 
-def escalation_probit(scenario: Mapping[str, Any]) -> str:
-    """A result that names no probit was made when there was only Zhao's."""
-    return str(scenario["models"].get("escalation", "zhao2022"))
-
-
-def follows_correlation(scenario: Mapping[str, Any]) -> bool:
-    """As did every result that names no model of failure."""
-    return bool(scenario["models"].get("tank_failure", "correlation") == "correlation")
-
-
 def tank_notes(data: xr.Dataset) -> Iterator[str]:
     scenario, measures = json.loads(data.attrs["scenario"]), Measures.of(data)
     if (data.time_to_failure < math.inf).any():
@@ -45,16 +34,15 @@ def tank_notes(data: xr.Dataset) -> Iterator[str]:
         yield f"Times are from the start of the leak{ignites}."
         yield "Tanks are bare and uncooled, but for any protection given."
         kinds = {tank["type"] for tank in scenario["tanks"]}
-        if "atmospheric" in kinds and not follows_correlation(scenario):
+        if "atmospheric" in kinds and scenario["models"]["tank_failure"] != "correlation":
             yield measures.prose(
                 "An atmospheric tank fails when its steel reaches 320 °C. That figure is "
                 "calibrated on the correlation of Landucci et al. (2009), and is not measured."
             )
-        yield _PROBITS[escalation_probit(scenario)]
-    if "tank_failure_time" in data:
-        has_fuel = ["fuel" in one and one["type"] == "atmospheric" for one in scenario["tanks"]]
-        if (np.array(has_fuel, bool) & (data.tank_ignition_time > data.tank_failure_time)).any():
-            yield COLD_FUEL
+        yield _PROBITS[scenario["models"]["escalation"]]
+    has_fuel = ["fuel" in one and one["type"] == "atmospheric" for one in scenario["tanks"]]
+    if (np.array(has_fuel, bool) & (data.tank_ignition_time > data.tank_failure_time)).any():
+        yield COLD_FUEL
     if data.flame_contact_time.any():
         yield "A tank well inside the flame gets the clear flame's flux, with no smoke between."
     near = [

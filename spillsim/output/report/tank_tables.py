@@ -26,9 +26,7 @@ def _chain_table(data: xr.Dataset) -> Table:
     order = np.argsort(data.tank_ignition_time.values, kind="stable")
     alight = data.isel(tank=order[: int(np.isfinite(data.tank_ignition_time).sum())])
     alight = alight.isel(tank=np.isfinite(alight.time_to_failure.values))
-    # In earlier results, a tank caught fire as it failed.
-    causes = alight.get("tank_ignition_cause", alight.tank_failure_cause).values
-    chances = data.get("tank_ignition_probability", data.escalation_probability)
+    causes, chances = alight.tank_ignition_cause.values, data.tank_ignition_probability
     reached, before = chances.sel(tank=alight.tank).values, np.append(1.0, chances.values)[causes]
     return table_of(
         data,
@@ -87,7 +85,7 @@ def _hottest_steel(data: xr.Dataset) -> FloatArray:
 def _failures(data: xr.Dataset) -> list[Any]:
     delay = json.loads(data.attrs["scenario"])["ignition"]["delay"]
     cells = or_word("no failure", data.time_to_failure + delay, math.inf)
-    for number in np.flatnonzero(np.isinf(data.time_to_failure)) if "tank_state" in data else ():
+    for number in np.flatnonzero(np.isinf(data.time_to_failure)):
         if data.tank_ignition_time[number] < math.inf:
             cells[number] = "it is the fire"
         elif data.tank_state[0, number] == TankState.GONE:
@@ -101,7 +99,7 @@ def _cooling_table(data: xr.Dataset) -> Table:
     rate, threshold = 6e4 * output["cooling_rate"], output["cooling_threshold"]
     measures = Measures.of(data)
     notes = [measures.prose(_UNCONFIRMED_COOLING)] * (math.isclose(rate, 2) or threshold == 8)
-    if np.any(data.get("tank_least_water_spray", 0.0) > output["cooling_rate"]):
+    if np.any(data.tank_least_water_spray > output["cooling_rate"]):
         notes.append("This rate is too little to save some tanks.")
     return table_of(
         data,
@@ -114,8 +112,7 @@ def _cooling_table(data: xr.Dataset) -> Table:
 
 
 def tank_tables(data: xr.Dataset) -> list[Table]:
-    has_steel = "tank_failure_temperature" in data and data.tank_failure_temperature.notnull().any()
-    has_steel = bool(has_steel)
+    has_steel = bool(data.tank_failure_temperature.notnull().any())
     endless, winds = data.burn_out_time == math.inf, wind_column(data, "tank")
     verdicts = table_of(
         data,
@@ -153,17 +150,15 @@ def tank_tables(data: xr.Dataset) -> list[Table]:
     blank = "The codes' spacings apply only between two atmospheric tanks."
     return [
         verdicts._replace(note=" ".join(tank_notes(data))),
-        *([_chain_table(data)] if "tank_cooling_area" in data else ()),
+        _chain_table(data),
         *([_water_table(data)] if has_steel else ()),
-        *([_cooling_table(data)] if "tank_cooling_area" in data else ()),
+        _cooling_table(data),
         spacings._replace(note=blank if data.code_spacing.isnull().any() else ""),
     ]
 
 
 def escalation_tables(data: xr.Dataset) -> list[Table]:
     """Of a study: how often each tank fails, and which event fails which."""
-    if "escalation_frequency" not in data:
-        return []
     frequencies, scenarios = (
         data.event_escalation_frequency.values,
         json.loads(data.attrs["scenarios"]),

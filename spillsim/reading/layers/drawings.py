@@ -23,6 +23,7 @@ _READ = {
     *("BLOCK", "ENDBLK", "SECTION", "ENDSEC", *_OF_THE_LAST),
 }
 _LAYER, _X, _Y, _PAPER_SPACE, _THICKNESS, _HIDDEN, _PATH = "8", "10", "20", "67", "39", "60", "1"
+_NAME, _COLOUR, _FLAGS = "2", "62", "70"
 
 # A group code and its value. An entity's first is its type.
 Entity = list[tuple[str, str]]
@@ -58,15 +59,22 @@ def _as_text(entity: Entity) -> Entity:
 
 def _plain(entities: list[Entity], unread: Counter[str]) -> Iterator[Entity]:
     is_drawn = is_hidden = False
+    unseen = set()  # the layers that are frozen or switched off
     for entity in entities:
         kind, groups = entity[0][1], dict(entity)
         if kind == "SECTION":
             is_drawn = entity[1:2] in ([("2", "BLOCKS")], [("2", "ENTITIES")])
+        if kind == "LAYER" and (
+            groups.get(_FLAGS, "")[-1:] in {*"13579"} or "-" in groups.get(_COLOUR, "")
+        ):
+            unseen.add(groups.get(_NAME, "").lower())
+        # In a block, layer 0 stands for the layer that the block is put on.
+        is_unseen = "BL" not in kind and groups.get(_LAYER, "0").lower() in unseen - {"0"}
         if not is_drawn or kind in ("SECTION", "EOF"):
             yield entity
         elif kind in _OF_THE_LAST:
             yield from () if is_hidden else [entity]
-        elif is_hidden := kind in _NOTES or groups.get(_HIDDEN) == "1":
+        elif is_hidden := kind in _NOTES or groups.get(_HIDDEN) == "1" or is_unseen:
             yield _as_text(entity)
         else:
             if kind not in _READ:

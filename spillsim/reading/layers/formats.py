@@ -4,24 +4,28 @@ GDAL picks a driver by a file's contents, and some drivers open URLs or further 
 what it can of a file that is cut short. So it is given only copies that have passed these checks.
 """
 
+import html
 import io
 import re
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 from xml.etree import ElementTree
 
 from spillsim.errors import ScenarioError
-from spillsim.reading import limits
-from spillsim.reading.files import as_text, beside, read_bytes
+from spillsim.reading import limits, units
+from spillsim.reading.files import as_text, beside, encoding_of, read_bytes
 from spillsim.reading.layers.drawings import plain_drawing
 from spillsim.reading.tables import is_number, split_heading
 
 _SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
 
 _KML_NOT_FEATURES = ("NetworkLink", "GroundOverlay", "PhotoOverlay", "ScreenOverlay")
+_TABLE_ROW = re.compile(
+    r"(?i)<tr[^<]*<t[dh][^<>]*>([^<]*)</t[dh]>\s*<td[^<>]*>([^<]*)</td>\s*</tr>"
+)
 
 
 class Copy(NamedTuple):
@@ -32,6 +36,7 @@ class Copy(NamedTuple):
     files: dict[str, bytes]
     warnings: tuple[str, ...] = ()
     drawing_unit: str = ""
+    rows: Sequence[dict[str, str]] = ()  # the attributes, if GDAL is given only their numbers
 
 
 def _damaged(path: Path, what: str) -> ScenarioError:
@@ -63,30 +68,36 @@ def _shapefile(path: Path, name: str, files: dict[str, bytes]) -> Copy:
     )
     if len(table) < max(start + rows * width, 32) or rows != (len(files[".shx"]) - 100) // 8:
         raise _damaged(path, f"{name}.dbf does not hold a row for each shape")
+    if ".cpg" not in files and encoding_of(table[start:].replace(b"\0", b" ")) == "utf_8":
+        files[".cpg"] = b"UTF-8"
     if ".prj" in files:  # pyogrio takes it for UTF-8, and older ones are not
         files[".prj"] = as_text(path.with_suffix(".prj"), files[".prj"]).encode()
     return Copy("ESRI Shapefile", name, files)
 
 
-def _attach_units(root: ElementTree.Element) -> None:
-    """GDAL drops a column's displayed name, which may be the only place that gives its unit."""
+def _described(description: str) -> dict[str, str]:
+    """The rows of an HTML table of two columns, in which a desktop GIS puts the attributes."""
+    plain = re.sub(r"(?i)<(?!/?t[rdh]\b)[^<>]*>|&lt;Null&gt;", "", description)
+    rows = [[html.unescape(cell).strip(" :") for cell in row] for row in _TABLE_ROW.findall(plain)]
+    return {"Name" if name.lower() == "name" else name: text for name, text in rows}
 
-    def unit_of(column: ElementTree.Element) -> str:
-        unit = split_heading(re.sub("<.*?>", "", column.findtext("displayName", "")).strip())[1]
-        return (
-            unit
-            if unit.lower() in ("ft", "feet", "in", "mm", "cm", "bbl", "gal", "min", "%")
-            else ""
-        )
 
-    units = {field.get("name"): unit_of(field) for field in root.iter("SimpleField")}
-    for field in root.iter("SimpleField"):
-        field.attrib |= {"type": "string"} if units[field.get("name")] else {}
-    cells = [(cell, units.get(cell.get("name"))) for cell in root.iter("SimpleData")]
-    cells += [(cell, unit_of(data)) for data in root.iter("Data") for cell in data.iter("value")]
-    for cell, unit in cells:
-        if unit and is_number((cell.text or "").strip()):
-            cell.text = f"{cell.text} {unit}"
+def _take_attributes(root: ElementTree.Element) -> list[dict[str, str]]:
+    """Each placemark's, leaving its number as its name. GDAL would read only one kind of them."""
+    fields = {one.get("name"): one.findtext("displayName") for one in root.iter("SimpleField")}
+    rows: list[dict[str, str]] = []
+    for mark in list(root.iter("Placemark")):
+        row = {"Name": mark.findtext("name", "")} | _described(mark.findtext("description", ""))
+        for cell in (*mark.iter("SimpleData"), *mark.iter("Data")):
+            name, text = cell.get("name", ""), cell.findtext("value", cell.text or "").strip()
+            title = cell.findtext("displayName") or fields.get(name) or ""
+            unit = split_heading(re.sub("<.*?>", "", title).strip())[1]
+            has_unit = is_number(text) and units.is_unit(unit)
+            row["Name" if name.lower() == "name" else name] = f"{text} {unit}" if has_unit else text
+        mark[:] = [child for child in mark if child.tag not in ("name", "ExtendedData")]
+        ElementTree.SubElement(mark, "name").text = str(len(rows))
+        rows.append(row)
+    return rows
 
 
 def _kml(path: Path, data: bytes, members: frozenset[str] = frozenset()) -> Copy:
@@ -100,7 +111,7 @@ def _kml(path: Path, data: bytes, members: frozenset[str] = frozenset()) -> Copy
         element.attrib = {key: text for key, text in element.items() if "}" not in key}
     if root.tag != "kml":
         raise _damaged(path, "not KML")
-    _attach_units(root)
+    rows = _take_attributes(root)
     left_out = []
     for parent in list(root.iter()):
         for child in [one for one in parent if one.tag in _KML_NOT_FEATURES]:
@@ -112,14 +123,11 @@ def _kml(path: Path, data: bytes, members: frozenset[str] = frozenset()) -> Copy
     root.attrib = {"xmlns": "http://www.opengis.net/kml/2.2"}
     warnings = (f"links and pictures are not read: {', '.join(left_out[:5])}.",) if left_out else ()
     try:
-        return Copy("LIBKML", path.stem, {".kml": ElementTree.tostring(root, "utf-8")}, warnings)
+        return Copy(
+            "LIBKML", path.stem, {".kml": ElementTree.tostring(root, "utf-8")}, warnings, rows=rows
+        )
     except RecursionError:
         raise _damaged(path, "its folders are nested hundreds deep") from None
-
-
-def _dxf(path: Path, data: bytes) -> Copy:
-    drawing = plain_drawing(path, data)
-    return Copy("DXF", path.stem, {".dxf": drawing.data}, drawing.warnings, drawing.unit)
 
 
 def _unpacked(path: Path, data: bytes) -> dict[PurePosixPath, bytes]:
@@ -167,7 +175,8 @@ def checked_copies(path: Path, data: bytes) -> list[Copy]:
         case ".kml":
             return [_kml(path, data)]
         case ".dxf":
-            return [_dxf(path, data)]
+            drawing = plain_drawing(path, data)
+            return [Copy("DXF", path.stem, {".dxf": drawing.data}, drawing.warnings, drawing.unit)]
         case ".shp":
             found = {ending: beside(path, ending) for ending in _SHAPEFILE_PARTS}
             parts = {key: read_bytes(one, limits.LAYER_BYTES) for key, one in found.items() if one}

@@ -16,42 +16,13 @@ _MALFORMED = (
     *(ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError),
     shapely.errors.ShapelyError,
 )
-_COLLECTIONS = {
-    "MultiPoint": shapely.multipoints,
-    "MultiLineString": shapely.multilinestrings,
-    "MultiPolygon": shapely.multipolygons,
-}
 
 
-def _positions(given: Any) -> Any:
-    """As (n, 2) or (n, 3). A fourth number is a measure, and some rings mix two with three."""
-    size = min(3, *map(len, given))
-    points = np.array([position[:size] for position in given], float)
-    if size < 2 or not np.isfinite(points).all():
-        raise ValueError
-    return points
-
-
-def _part(kind: str, coordinates: Any) -> Any:
-    if kind == "Point":
-        return shapely.points(_positions([coordinates])[0])
-    if kind == "LineString":
-        return shapely.linestrings(_positions(coordinates))
-    shell, *holes = (shapely.linearrings(_positions(ring)) for ring in coordinates)
-    return {"Polygon": shapely.polygons}[kind](shell, holes or None)
-
-
-def _shape(geometry: Any) -> Any:
-    if not geometry:
-        return None
-    if (kind := geometry["type"]) == "GeometryCollection":
-        parts = [part for part in map(_shape, geometry["geometries"]) if part is not None]
-        return shapely.GeometryCollection(parts)
-    if (coordinates := geometry["coordinates"]) in (None, []):
-        return None
-    if kind in _COLLECTIONS:
-        return _COLLECTIONS[kind]([_part(kind.removeprefix("Multi"), one) for one in coordinates])
-    return _part(kind, coordinates)
+def _up_to_z(coordinates: Any) -> Any:
+    """A position's fourth number is a measure."""
+    if coordinates and isinstance(coordinates[0], list):
+        return list(map(_up_to_z, coordinates))
+    return np.asarray_chkfinite(coordinates[:3], float).tolist()
 
 
 def _document(path: Path, data: bytes) -> tuple[list[Any], str | None]:
@@ -76,7 +47,9 @@ def read_geojson(path: Path, data: bytes) -> LayerFile:
     for index, feature in enumerate(features):
         try:
             row = {**(feature.get("properties") or {})}
-            shapes[index] = _shape(feature.get("geometry"))
+            if geometry := feature.get("geometry"):
+                corners = _up_to_z(geometry.get("coordinates") or [])
+                shapes[index] = shapely.geometry.shape(geometry | {"coordinates": corners})
         except _MALFORMED:
             raise ScenarioError(
                 f"{path}: feature {index + 1} is not a GeoJSON feature with a valid geometry. "

@@ -9,41 +9,33 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import pyogrio
+import pyogrio.raw
 import shapely
 
 from spillsim.errors import ScenarioError
 from spillsim.reading import limits
+from spillsim.reading.files import encoding_of
 from spillsim.reading.layers.formats import Copy, checked_copies
 from spillsim.reading.layers.layer import Layer, LayerFile, check_count, filled
 
-ENDINGS = (".gpkg", ".shp", ".zip", ".kml", ".kmz", ".dxf")
-
-# Columns that a driver adds to every feature.
-_DRIVERS_OWN = {
-    "LIBKML": {"id", "timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude"}
-    | {"visibility", "drawOrder", "icon", "snippet"},
-    "DXF": {"SubClasses", "Linetype", "EntityHandle"},
-}
 _NO_SYSTEM = re.compile(r'\w+\["(undefined|unknown engineering)', re.IGNORECASE)
 _LOCAL_UNIT = re.compile(r'(?:LOCAL_CS|ENGCRS)\[.*?UNIT\["[^"]*",([\d.]+)', re.DOTALL)
 
 
 def _layer(path: Path, copy: Copy, file: Path, index: int, name: str) -> Layer:
-    import pyogrio.raw
-
     # Merged, a block's lines would lose their own layers.
     options = {"MERGE_BLOCK_GEOMETRIES": "NO"} if copy.driver == "DXF" else {}
+    if options and encoding_of(copy.files[".dxf"]) == "utf_8":  # whatever code page it names
+        options["ENCODING"] = "UTF-8"
     about, _, shapes, cells = pyogrio.raw.read(
         file, layer=index, max_features=limits.FEATURES + 1, datetime_as_string=True, **options
     )
-    table = {
-        str(column): values.tolist()
-        for column, values in zip(about["fields"], cells, strict=True)
-        if column not in _DRIVERS_OWN.get(copy.driver, ())
-    }
-    count = len(cells[0]) if shapes is None and len(cells) else 0 if shapes is None else len(shapes)
-    check_count(path, count)
-    rows = [filled({key: cells[row] for key, cells in table.items()}) for row in range(count)]
+    table = dict(zip(map(str, about["fields"]), (one.tolist() for one in cells), strict=True))
+    rows = [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
+    rows = [copy.rows[int(row["Name"])] for row in rows] if copy.rows else rows
+    rows = rows or [{} for _ in (() if shapes is None else shapes)]
+    check_count(path, len(rows))
     system, unit = about["crs"], copy.drawing_unit
     if not system and copy.files.get(".prj", b"").strip():
         raise ScenarioError(
@@ -54,9 +46,9 @@ def _layer(path: Path, copy: Copy, file: Path, index: int, name: str) -> Layer:
         system, unit = None, f"{local[1]} m"
     return Layer(
         name,
-        list(table),
-        rows,
-        shapely.from_wkb([None] * count if shapes is None else shapes, on_invalid="fix"),
+        list(dict.fromkeys(column for row in rows for column in row)),
+        list(map(filled, rows)),
+        shapely.from_wkb([None] * len(rows) if shapes is None else shapes, on_invalid="fix"),
         None if _NO_SYSTEM.match(system or "") else system,
         unit,
         may_be_degrees=copy.driver != "DXF" and not local,
@@ -67,26 +59,21 @@ def _by_drawing_layer(whole: Layer) -> Iterator[Layer]:
     """GDAL gives a drawing as one layer. Its notes and its sheets are set apart from the site."""
     members = defaultdict(list)
     for index, row in enumerate(whole.rows):
-        name = row.pop("Layer", "0")
         is_text = "Text" in row and shapely.get_dimensions(whole.shapes[index]) < 1  # not a hatch
         apart = " (paper space)" if row.get("PaperSpace") else " (notes)" * bool(is_text)
-        members[name + apart].append(index)
+        members[row.get("Layer", "0") + apart].append(index)
     for name, chosen in members.items():
         rows, shapes = [dict[str, Any]() for _ in chosen], whole.shapes[chosen]
         yield replace(whole, name=name, columns=[], rows=rows, shapes=shapes, is_drawing=True)
 
 
 def _layers(path: Path, copy: Copy, folder: Path) -> Iterator[Layer]:
-    import pyogrio
-
     if copy.driver not in pyogrio.list_drivers():
-        raise ScenarioError(
-            f"{path}: this pyogrio has no {copy.driver} driver. Run: pip install --upgrade pyogrio"
-        )
+        raise ScenarioError(f"{path}: needs GDAL's {copy.driver} driver. Upgrade pyogrio.")
     for ending, data in copy.files.items():
         (folder / f"copy{ending}").write_bytes(data)
     file = folder / f"copy{next(iter(copy.files))}"
-    if copy.driver == "LIBKML" and b"<Placemark" not in copy.files[".kml"]:
+    if copy.driver == "LIBKML" and not copy.rows:
         return
     if (driver := pyogrio.read_info(file, layer=0)["driver"]) != copy.driver:
         raise ScenarioError(f"{path}: is in the format {driver}. Export it as a GeoPackage.")
@@ -103,12 +90,6 @@ def _of_gdal(message: Any) -> str:
 
 
 def read_gis_file(path: Path, data: bytes) -> LayerFile:
-    try:
-        import pyogrio  # noqa: F401
-    except ImportError:
-        raise ScenarioError(
-            f'{path}: needs pyogrio. Install spillsim with its extra: pip install ".[geo]".'
-        ) from None
     found = LayerFile([])
     for copy in checked_copies(path, data):
         with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(record=True) as said:
@@ -120,13 +101,9 @@ def read_gis_file(path: Path, data: bytes) -> LayerFile:
             except ScenarioError:
                 raise
             except Exception as error:  # pyogrio raises many kinds, some of them by accident
-                what = (
-                    "it, or a file that goes with it such as the .prj,"
-                    if len(copy.files) > 1
-                    else "it"
-                )
                 raise ScenarioError(
-                    f"{path}: {what} is damaged ({_of_gdal(error)}). Export or copy it again."
+                    f"{path}: it, or a file that goes with it such as a .prj, is damaged "
+                    f"({_of_gdal(error)}). Export or copy it again."
                 ) from None
         doubts = dict.fromkeys(_of_gdal(warning.message) for warning in said)
         found.warnings += [*copy.warnings, *(f"GDAL reports: {text}" for text in [*doubts][:3])]

@@ -8,19 +8,23 @@ from spillsim.errors import ScenarioError
 from spillsim.reading import limits
 from spillsim.reading.files import read_bytes
 from spillsim.reading.layers.geojson import read_geojson
-from spillsim.reading.layers.gis_files import ENDINGS, read_gis_file
 from spillsim.reading.layers.layer import LayerFile
 
+_GEO_ENDINGS = (".gpkg", ".shp", ".zip", ".kml", ".kmz", ".dxf")
 _FORMATS = "GeoJSON, GeoPackage, Shapefile (.shp or .zip), KML, KMZ or DXF"
 
 
 def read_layers(path: Path) -> LayerFile:
     """Only the layers that have features."""
     ending = path.suffix.lower()
-    data = read_bytes(path, limits.LAYER_BYTES if ending in ENDINGS else limits.TABLE_BYTES)
+    data = read_bytes(path, limits.LAYER_BYTES if ending in _GEO_ENDINGS else limits.TABLE_BYTES)
     if not data.strip():
         raise ScenarioError(f"{path}: is empty. Export or copy it again.")
-    if ending in ENDINGS:
+    if ending in _GEO_ENDINGS:
+        try:
+            from spillsim.reading.layers.gis_files import read_gis_file
+        except ImportError:
+            raise ScenarioError(f'{path}: needs an extra: pip install ".[geo]".') from None
         found = read_gis_file(path, data)
     elif ending.endswith("json") or data[:100].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1] == b"{":
         found = read_geojson(path, data)

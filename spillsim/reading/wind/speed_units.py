@@ -1,4 +1,4 @@
-"""The unit of a table's wind speeds, wherever and however the file gives it."""
+"""Units of wind speed, as weather services spell them in headings and notes."""
 
 import re
 import unicodedata
@@ -6,8 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from spillsim.reading.readers import Context, Quantity, Reader, shown
-from spillsim.reading.tables import Sheet
+from spillsim.reading.readers import Context, Quantity, Reader
 
 WIND_SPEED = Quantity("Wind speed at `wind_height`.", "m/s", 0, 60, "km/h")
 
@@ -41,14 +40,6 @@ _MENTION = re.compile(
     + r")(?![^\W_])(?P<times_ten> ?[x×*] ?10\b)?",
     re.IGNORECASE,
 )
-_STATES_A_UNIT = re.compile(
-    r"(speeds?|velocity) units?\b|speeds? (are )?in (miles|km|kilom|feet|ft)"
-    r"|\b(imperial|us customary|english units)\b"
-    r"|\bunits? ?[:=] ?(miles|km|kilom|feet|ft|furlong)"
-    r"|\b(k|[a-z]?m|mi|miles?|in|yd)( ?/ ?| per )(s|sec|min|h|hr|hour|d|day)\b",
-    re.IGNORECASE,
-)
-_REMEDY = 'Set wind_rose.speed_unit, such as "m/s", "knots", "mph" or "km/h".'
 
 
 def _plain(text: str) -> str:
@@ -65,6 +56,10 @@ def _name(mention: re.Match[str]) -> str:
 def unit_size(name: str) -> float:
     """In m/s."""
     return _UNITS[name.removeprefix(_TENTHS)][0] / (10 if name.startswith(_TENTHS) else 1)
+
+
+def is_unit(text: str) -> bool:
+    return bool(_MENTION.fullmatch(_plain(text).rstrip(".")))
 
 
 def units_in(texts: Iterable[str], bare: bool = False) -> list[str]:
@@ -91,48 +86,6 @@ class SpeedUnit(Reader):
         return "a unit of speed, such as `m/s`, `knots`, `mph` or `km/h`"
 
     def read(self, value: Any, context: Context) -> str:
-        if isinstance(value, str) and (mention := _MENTION.fullmatch(_plain(value).rstrip("."))):
-            return _name(mention)
+        if isinstance(value, str) and is_unit(value):
+            return units_in([value])[0]
         raise ValueError('is not a unit of wind speed. Use "m/s", "knots", "mph" or "km/h".')
-
-
-def check_given(sheet: Sheet, stated: list[str], given: str | None) -> None:
-    if given and stated and given not in stated:
-        raise sheet.refusal(
-            f"gives its speeds in {' and '.join(stated)}, but wind_rose.speed_unit is "
-            f'"{given}". Remove that key, or correct the file.'
-        )
-
-
-def choose_unit(
-    sheet: Sheet, beside: list[str], given: str | None, hints: Iterable[str] = ()
-) -> tuple[str, list[str]]:
-    """The unit of the bare speeds, and any warning.
-
-    `beside` are the units written at the speeds' own heading. `hints` are units that the file
-    suggests and does not state.
-    """
-    in_prose = units_in(sheet.prose, bare=True)
-    stated = beside or in_prose
-    check_given(sheet, stated, given)
-    if given:
-        return given, []
-    if len(stated) == 1:
-        if in_prose and stated[0] not in in_prose:
-            return stated[0], [
-                f"speeds are read in {stated[0]}, as their heading says, though the file also "
-                f"mentions {in_prose[0]}. Check which is right."
-            ]
-        return stated[0], []
-    quoted = units_in(sheet.prose)
-    hinted = list(dict.fromkeys([*stated, *quoted, *hints, *units_in([sheet.path.stem])]))
-    if hinted not in ([], ["m/s"]) and not (len(hinted) == 1 and units_in(sheet.title)):
-        raise sheet.refusal(
-            f"suggests {' and '.join(hinted)}, but does not say which unit its speeds are in. "
-            + _REMEDY
-        )
-    for line in (*sheet.prose, *sheet.header):
-        if not hinted and _STATES_A_UNIT.search(line):
-            raise sheet.refusal(f"{shown(line)} gives no unit of speed that is known. {_REMEDY}")
-    unit = hinted[0] if hinted else "m/s"
-    return unit, [f"no unit is given for the speeds, so {unit} is assumed. {_REMEDY}"]

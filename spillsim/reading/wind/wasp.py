@@ -1,7 +1,5 @@
 """WAsP's table of an observed wind climate, a .tab file."""
 
-from pathlib import Path
-
 from spillsim.reading import limits
 from spillsim.reading.tables import Contents, Sheet, is_number
 from spillsim.reading.wind import speed_units
@@ -41,10 +39,10 @@ def wasp_text(contents: Contents, is_tab: bool) -> str:
     return found[0] if len(found) == 1 else ""
 
 
-def read_wasp(path: Path, text: str, given_unit: str | None) -> Tally:
+def read_wasp(text: str, tally: Tally) -> None:
     title, *lines = text.split("\n")
     rows = {line: cells for line, row in enumerate(lines, 2) if (cells := row.split())}
-    sheet = Sheet(path, [title], [], rows, " ")
+    sheet = Sheet(tally.path, rows=rows)
     sheet.limit_rows(limits.TABLE_ROWS)
     numbers = [[sheet.number(line, cell) for cell in row] for line, row in rows.items()]
     sheet.finish()
@@ -64,13 +62,12 @@ def read_wasp(path: Path, text: str, given_unit: str | None) -> Tally:
         raise sheet.refusal(
             f"its title mentions {stated[0]}, but its speed factor of 1 means m/s. Correct one."
         )
-    speed_units.check_given(sheet, ["m/s"], given_unit)
     tops = [factor * row[0] for row in classes]
     bottoms = [0.0, *tops[:-1]]
     if tops != sorted(set(tops)):
         raise sheet.refusal(f"its upper speeds do not rise from row to row. {LAYOUT}")
 
-    tally = Tally(path, height=height)
+    tally.height = height
     for sector, percentage in enumerate(percentages):
         column = [row[sector + 1] for row in classes]
         if not percentage:
@@ -88,4 +85,3 @@ def read_wasp(path: Path, text: str, given_unit: str | None) -> Tally:
     tally.notes.append(
         f"A WAsP table at a height of {height:g} m. Each class is run at its middle."
     )
-    return tally

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,23 @@ ROUNDING = 0.015
 
 # Past this share of missing hours, those that remain may not be typical.
 _MANY_MISSING = 0.1
+
+
+class Given(NamedTuple):
+    """The keys of [wind_rose] that bear on reading."""
+
+    speed_unit: str | None = None
+    speed_column: str | None = None
+    direction_column: str | None = None
+    direction: str | None = None  # "from" or "to"
+    u_column: str | None = None
+    v_column: str | None = None
+    wind_height: float | None = None
+
+    @property
+    def columns(self) -> dict[str, str]:
+        """The headings that are named, by their keys."""
+        return {key: one for key, one in self._asdict().items() if one and key.endswith("column")}
 
 
 @dataclass(frozen=True)
@@ -55,6 +73,7 @@ class Tally:
     """Shares or counts as they are read. A bearing of None is a wind with no direction."""
 
     path: Path
+    given: Given
     amounts: dict[tuple[float | None, float], float] = field(
         default_factory=lambda: defaultdict(float)
     )
@@ -68,21 +87,10 @@ class Tally:
         return sum(self.amounts.values())
 
     def add(self, bearing: float | None, speed: float, amount: float) -> None:
+        if bearing is not None and self.given.direction == "to":
+            bearing = (bearing + 180) % 360
         if amount or bearing is not None:
             self.amounts[bearing, speed] += amount
-
-    def turn_round(self) -> None:
-        """From the bearings that the winds blow to."""
-        self.amounts = {
-            (None if bearing is None else (bearing + 180) % 360, speed): amount
-            for (bearing, speed), amount in self.amounts.items()
-        }
-        self.notes.append("The file gives where the wind blows to, so each bearing is reversed.")
-
-    def adds_up(self, whole: float, extra: float = 0.0) -> bool:
-        """Whether the shares make the whole, with or without the missing hours."""
-        totals = self.total + extra, self.total + extra + self.missing
-        return any(abs(total / whole - 1) <= ROUNDING for total in totals)
 
     def _check_compass(self, bearings: list[float]) -> None:
         gaps = np.diff([*bearings, bearings[0] + 360])
@@ -119,6 +127,10 @@ class Tally:
         if self.missing:
             self._tell(self.missing / (self.missing + self.total), "is missing")
         self._check_compass(bearings)
+        if self.given.direction == "to":
+            self.notes.append(
+                "The file gives where the wind blows to, so each bearing is reversed."
+            )
         warnings = tuple(f"{self.path.name}: {text}" for text in self.warnings)
         rose = np.array(bearings), np.array(speeds), table / table.sum()
         return Winds(*rose, tuple(self.notes), warnings, self.height)

@@ -49,16 +49,17 @@ def _named_unit(column: str) -> tuple[str, str]:
     return name, unit
 
 
-def _suits(unit: str, kind: Kind, key: str) -> bool:
-    """The H of `TANK_H` is no hour, since a height is no time."""
+def _unit_of(kind: Kind, key: str) -> str:
     reader = kind.reader(key)
     reader = getattr(reader, "item", reader)
     wanted = reader.unit_label() if reader else ""
-    wanted = wanted or "%" * (isinstance(reader, Quantity) and key != "people")
-    try:
-        return bool(unit and wanted) and units.convertible(unit, wanted)
-    except ValueError:
-        return False
+    return wanted or "%" * (isinstance(reader, Quantity) and key != "people")
+
+
+def _suits(unit: str, kind: Kind, key: str) -> bool:
+    """The H of `TANK_H` is no hour, since a height is no time."""
+    wanted = [_unit_of(kind, key), "%" * (key == "liquid_level")]
+    return units.is_unit(unit) and any(units.convertible(unit, one) for one in wanted if one)
 
 
 def _key_named(word: str, kind: Kind, periods: Sequence[str]) -> Meaning | None:
@@ -104,10 +105,10 @@ class Columns:
         self.meanings: list[tuple[str, Meaning]] = []
         for meaning, word in self._chosen.items():
             if column := word if word in columns else word and names.match(word, columns):
-                name, unit = _named_unit(column)
-                is_stated = _suits(unit, kind, meaning.key) or (
-                    name != column and column[-1] in ")]" and unit.isalpha() and len(unit) < 3
-                )
+                # One in brackets is never passed over: it is used, or the feature is refused.
+                unit, is_bracketed = _named_unit(column)[1], column[-1] in ")]"
+                is_stated = _suits(unit, kind, meaning.key)
+                is_stated |= is_bracketed and bool(_unit_of(kind, meaning.key))
                 self.meanings.append((column, meaning._replace(unit=unit * is_stated)))
         self.replaced: list[str] = []
         self.unread: list[str] = []

@@ -11,7 +11,7 @@ import shapely.ops
 from spillsim.errors import ScenarioError
 from spillsim.geometry.outline import polygons
 from spillsim.reading import limits, names
-from spillsim.reading.readers import Context, shown
+from spillsim.reading.readers import Context, Quantity, Reader, shown
 from spillsim.scenario.layout.kinds import Kind
 
 _LEAST_ROUNDNESS = 0.93
@@ -20,6 +20,7 @@ _LEAST_SQUARENESS = 0.75  # of a horizontal tank, whose dished ends do not fill 
 # A tank that was traced from a photograph may differ from its stated size by this share.
 _TRACING = 0.1
 _FOOT = 0.3048
+_FULLNESS = Quantity("", "", 0, 1)
 
 
 class DrawnOtherwiseError(ScenarioError):
@@ -116,8 +117,8 @@ def _drawn(kind: Kind, part: Any, values: Mapping[str, Any]) -> Iterator[dict[st
         yield from ({"vertices": _corners(line)} for line in lines)
 
 
-def _read(kind: Kind, key: str, value: Any) -> Any:
-    reader = kind.reader(key)
+def _read(kind: Kind, key: str, value: Any, reader: Reader | None = None) -> Any:
+    reader = reader or kind.reader(key)
     assert reader
     try:
         return reader.read(value, Context())
@@ -156,6 +157,11 @@ def tables_of(kind: Kind, shape: Any, values: Mapping[str, Any]) -> list[dict[st
         if kind.name == "receiver" and "height" in table:
             height = _read(kind, "height", table.pop("height"))
             table["position"] = [*_read(kind, "position", table["position"])[:2], height]
+        if str(level := table.get("liquid_level")).endswith("%"):
+            side = "height" if "height" in table else "diameter"
+            table["liquid_level"] = _read(kind, side, table.get(side)) * _read(
+                kind, "liquid_level", level, _FULLNESS
+            )
         if len(tables) > 1 and "name" in table:
             table["name"] = f"{table['name']} ({number})"
     return tables

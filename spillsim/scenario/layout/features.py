@@ -1,5 +1,6 @@
 """One layer's features as tanks, walls and people, with a word on each that is not used."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -25,6 +26,9 @@ from spillsim.scenario.targets import Tank
 _MOST_FAULTS, _MOST_NAMED = 5, 5
 _HIGHEST_LEGS = 3.0  # m, under a sphere or a horizontal tank
 
+# A Shapefile often stores 0 for "unknown".
+_SELDOM_ZERO = {"liquid_level", "height", "capacity", "threshold", "pressure", "volume"}
+
 _SETTINGS = (
     "Under [[site.layers]], `columns` names the column for a key, as in columns = { height = "
     '"HGT" }, or with "" none; `values` gives a key to the features that lack it; and `units` '
@@ -48,6 +52,13 @@ class Thing(NamedTuple):
 def some_of(labels: Sequence[str]) -> str:
     more = f" and {len(labels) - _MOST_NAMED:,} more" if len(labels) > _MOST_NAMED else ""
     return ", ".join(labels[:_MOST_NAMED]) + more
+
+
+def _is_open(row: dict[str, Any]) -> bool:
+    """By OpenStreetMap's tags for a canopy, or for a part that starts above the ground."""
+    tags = {key.lower(): str(cell).lower() for key, cell in row.items()}
+    is_roof = tags.get("building") in ("roof", "carport", "canopy") or tags.get("wall") == "no"
+    return is_roof or bool(re.search("[1-9]", tags.get("min_height", "")))
 
 
 class Features:
@@ -147,6 +158,9 @@ class Features:
         if kind.list_key not in self._wanted:
             self.passed_over.append(feature)
             return
+        if kind.name == "building" and _is_open(self.layer.rows[feature]):
+            self._remarks["not used, as they are open roofs, which do not shield."].append(feature)
+            return
         if kind.name not in self.columns:
             self.columns[kind.name] = Columns(self.entry, kind, self.layer.columns, self._periods)
         values = self.columns[kind.name].values(self.layer.rows[feature])
@@ -158,6 +172,12 @@ class Features:
             table |= {"type": kind.name} if kind.list_key == "obstacles" else {}
             self.things.append(Thing(kind, feature, table, section))
         self._doubt_height(kind, feature, values)
+        for key in _SELDOM_ZERO & values.keys():
+            if re.match(r"0(\.0*)?( |$)", str(values[key])) and key not in self.entry.values:
+                remark = (
+                    f"their {key} is 0, and is taken as that. If it is unknown, empty the cell."
+                )
+                self._remarks[remark].append(feature)
 
     def _people(self, kind: Kind, feature: int, values: dict[str, Any]) -> Section:
         shape = self._shapes[feature]

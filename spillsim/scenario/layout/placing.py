@@ -21,7 +21,8 @@ _WIDEST_IN_DEGREES = 0.5
 _AT_THE_SITE = 0.05
 # Two systems are the same if they put a point this close together [m].
 _SAME_PLACE = 1.0
-# A whole drawing smaller than this [m] is not in the unit that it states.
+# A whole drawing smaller than this [m] is not in the unit that it states. Nor, in inches, is one
+# of five times that size.
 _SMALLEST_DRAWING = 2.0
 # Stands for a place that a projection cannot reach [m].
 OFF_THE_EARTH = 1e12
@@ -145,17 +146,12 @@ def _scale(layer: Layer, entry: SiteLayer, system: str, span: float, warnings: l
     scale = 1.0 if abs(scale - 1) < 1e-5 else scale
     if entry.drawing_unit or scale == 1:
         return scale
+    size = f"says that it is in {unit}, which makes it {span * scale * own:.2g} m across"
+    remedy = 'Give drawing_unit, such as "m", under [[site.layers]].'
+    if span * scale * own < _SMALLEST_DRAWING * (5 if unit == "in" else 1):
+        raise ScenarioError(f"{size}. {remedy}")
     if unit == "in":
-        warnings.append(
-            "says that it is in inches, as many programs do by default, and that is ignored. Give "
-            'drawing_unit = "m", or "in" if it is so, under [[site.layers]].'
-        )
-        return 1.0
-    if span * scale * own < _SMALLEST_DRAWING:
-        raise ScenarioError(
-            f"says that it is in {unit}, which makes it only {span * scale * own:.2g} m across. "
-            'Give drawing_unit, such as "m", under [[site.layers]].'
-        )
+        warnings.append(f"{size}. Many programs say so by default. {remedy}")
     return scale
 
 

@@ -16,7 +16,7 @@ from PIL import Image
 from xstatic.pkg import leaflet
 
 from spillsim.arrays import FloatArray
-from spillsim.output.files.site_things import Thing, boundary, rings_of, tank_fires, things_on
+from spillsim.output.files.site_things import Thing, rings_of, tank_fires, things_on
 from spillsim.output.files.summary import is_study
 from spillsim.output.measures import FLUX, Measures
 from spillsim.output.report.conditions import has_any_wind, weather_of, wind_words
@@ -56,7 +56,7 @@ def _run_layers(data: xr.Dataset) -> tuple[list[dict[str, Any]], dict[str, float
         ),
         _layer("Second-degree burns", "peak_burn_probability", _PROBABILITIES, index=0, **harm),
     ]
-    layers = [layer for layer in layers if layer["field"] in data]
+    layers = layers if data.peak_burn_probability.notnull().any() else layers[:-1]
     least = {"heat": min(_LEAST_FLUX, min(fluxes) / 10), "harm": _LEAST_PROBABILITY}
     return layers, {layer["field"]: least[layer["colours"]] for layer in layers}
 
@@ -122,15 +122,15 @@ def _plan(data: xr.Dataset, outlines: _Outlines) -> dict[str, Any] | None:
 
 
 def _of_run(data: xr.Dataset, frames: list[int], outlines: _Outlines) -> dict[str, Any]:
-    times, has_cloud = data.elapsed.values[frames], bool(data.get("max_flammable_distance", 0))
+    times, has_cloud = data.elapsed.values[frames], bool(data.max_flammable_distance > 0)
     fires = [
         {"at": outlines.line(outline), "isAlight": ((start <= times) & (times < end)).tolist()}
         for outline, start, end in tank_fires(data, in_film=True)
     ]
     wind = wind_words(weather_of(data, in_film=True), Measures.of(data)).capitalize()
     return {
-        "pools": [outlines.rings(line) for line in boundary(data, "pool")[frames]],
-        "largestPool": outlines.rings(boundary(data, "largest_pool")),
+        "pools": [outlines.rings(line) for line in data.pool_boundary.values[frames]],
+        "largestPool": outlines.rings(data.largest_pool_boundary.values),
         "clouds": [outlines.rings(one) for one in data.cloud_outline.values[frames]]
         if has_cloud
         else None,
@@ -146,9 +146,7 @@ def _telling_frames(data: xr.Dataset) -> list[int]:
         return [data.elapsed.size - 1]
     delay = json.loads(data.attrs["scenario"])["ignition"]["delay"]
     ignition = int(np.abs(data.elapsed.values - delay).argmin())
-    tanks_alight = np.zeros(data.elapsed.size)
-    if "tank_state" in data:
-        tanks_alight = (data.tank_state.values == TankState.BURNING).sum(axis=1)
+    tanks_alight = (data.tank_state.values == TankState.BURNING).sum(axis=1)
     return [int(np.lexsort([data.heat_release_rate.values, tanks_alight])[-1]), ignition]
 
 

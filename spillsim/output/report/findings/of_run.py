@@ -30,7 +30,7 @@ def _start(data: xr.Dataset) -> str:
 def _ends_early(data: xr.Dataset) -> bool:
     """Before the spill is out, or before a tank catches fire. A steady fire has nothing to come."""
     source, end = _scenario(data)["source"], float(data.elapsed[-1])
-    ignitions = np.array(data.get("tank_ignition_time", ()))
+    ignitions = data.tank_ignition_time.values
     is_steady = source["type"] == "pool" and "depth" not in source
     is_burning = end < 0.99 * float(data.burn_out_time) and not is_steady
     return is_burning or bool((np.isfinite(ignitions) & (ignitions > end)).any())
@@ -59,24 +59,23 @@ def _chances(pairs: Iterable[tuple[str, float]]) -> str:
 def _people(data: xr.Dataset, measures: Measures) -> Iterator[str]:
     height = measures.setting(_scenario(data)["grid"]["height"], "m")
     where = f"Outdoors, {height} above the ground, the probability of death{_so_far(data)}"
-    if "lethality" not in data:
-        yield f"{where} is at most {percent(float(data.peak_fatality_probability.max()))}."
-    elif reach := float(data.lethality_distance.sel(lethality=_AT_RISK, method="nearest")):
+    if reach := data.lethality_distance.values.max(initial=0):
         distance = measures.figure(reach, "m")
         yield f"{where} reaches 1% at places as far as {distance} from the source."
+    elif (highest := float(data.peak_fatality_probability.max())) >= _AT_RISK:
+        yield f"{where} is at most {percent(highest)}."
     else:
         yield f"{where} is under 1% everywhere."
     if dying := worst_first(data.receiver_peak_fatality_probability, _AT_RISK):
         yield f"Receivers at risk of death: {_chances(dying)}."
     elif data.receiver.size:
         yield f"No receiver has a probability of death of 1% or more{_so_far(data)}."
-    if "receiver_peak_burn_probability" in data:
-        burnt = worst_first(data.receiver_peak_burn_probability, _AT_RISK)
-        if others := [pair for pair in burnt if pair[0] not in dict(dying)]:
-            yield f"At risk of second-degree burns: {_chances(others)}."
+    burnt = worst_first(data.receiver_peak_burn_probability, _AT_RISK)
+    if others := [pair for pair in burnt if pair[0] not in dict(dying)]:
+        yield f"At risk of second-degree burns: {_chances(others)}."
     if "receiver_trapped" in data and data.receiver_trapped.any():
         yield f"Anyone at {listing(data.receiver.values[data.receiver_trapped == 1])} is trapped."
-    if flash := float(data.get("flash_fire_distance", 0)):
+    if (flash := float(data.flash_fire_distance)) > 0:
         is_counted = _scenario(data)["ignition"]["flash_fire"]
         effect = "kills everyone in it" if is_counted else "is left out of these figures"
         yield (
@@ -89,11 +88,11 @@ def _tanks(data: xr.Dataset, measures: Measures) -> Iterator[str]:
     delay = _scenario(data)["ignition"]["delay"]
     times, names = data.time_to_failure.values + delay, data.tank.values
     failing = np.argsort(times, kind="stable")[: np.isfinite(times).sum()]
-    ignitions = np.asarray(data.get("tank_ignition_time", np.full(len(names), math.inf)))
+    ignitions = data.tank_ignition_time.values
     # The tank that is the source neither fails nor survives.
-    is_source = np.isinf(times) & np.isfinite(ignitions)
-    if "tank_state" in data:
-        is_source |= np.isinf(times) & (data.tank_state.values[0] == TankState.GONE)
+    is_source = np.isinf(times) & (
+        np.isfinite(ignitions) | (data.tank_state.values[0] == TankState.GONE)
+    )
     if is_source.any():
         yield f"The accident starts at {listing(names[is_source])}."
     others, other = int((~is_source).sum()), "other " * bool(is_source.any())
@@ -135,7 +134,7 @@ def _left_out_of_tanks(data: xr.Dataset, fails: Any) -> Iterator[str]:
 
 
 def _buildings(data: xr.Dataset, measures: Measures) -> Iterator[str]:
-    if "building_peak_heat_flux" in data and data.building.size:
+    if data.building.size:
         fluxes, bearings = data.building_peak_heat_flux.values, data.building_face_bearing.values
         faces = listing(
             f"{data.building.values[n]} {measures.figure(fluxes[n], FLUX)}"
@@ -146,13 +145,8 @@ def _buildings(data: xr.Dataset, measures: Measures) -> Iterator[str]:
 
 
 def _fires_out(data: xr.Dataset, _: Measures) -> Iterator[str]:
-    spill, delay = (
-        float(data.burn_out_time),
-        _scenario(data)["ignition"]["delay"],
-    )
-    ends = np.asarray(data.get("tank_burn_out_time", []))
-    ends = ends[np.isfinite(data.get("tank_ignition_time", []))]
-    last = float(data.get("all_fires_out_time", ends.max(initial=spill)))
+    spill, last = float(data.burn_out_time), float(data.all_fires_out_time)
+    delay = _scenario(data)["ignition"]["delay"]
     if not data.max_flame_length and spill <= delay:
         yield f"There is no pool fire: the pool is gone after {when(spill)}, before ignition."
         return
@@ -173,15 +167,15 @@ def _size(data: xr.Dataset, measures: Measures) -> Iterator[str]:
         yield f"The largest pool{_so_far(data)} is {area}, and the longest flame is {length}."
     else:
         yield f"The largest pool{_so_far(data)} is {area}. It does not burn in this run."
-    if (overtopped := float(data.get("overtopped_fraction", 0))) >= 0.005:
+    if (overtopped := float(data.overtopped_fraction)) >= 0.005:
         yield f"About {overtopped:.0%} of the fuel goes over the containment's wall."
-    if cloud := float(data.get("max_flammable_distance", 0)):
+    if (cloud := float(data.max_flammable_distance)) > 0:
         yield f"Its vapour is flammable to {measures.figure(cloud, 'm')}, by a screening estimate."
     reached = data.hazard_distance[data.hazard_distance.values > 0]
     for distance in reached[sorted({0, len(reached) - 1})] if len(reached) else []:
         flux, reach = measures.threshold(float(distance.threshold)), measures.figure(distance, "m")
         likely = ""
-        if "hazard_distance_low" in data:
+        if data.flux_uncertainty_factor > 1:
             zone = data.sel(threshold=distance.threshold)
             span = measures.span(zone.hazard_distance_low, zone.hazard_distance_high, "m")
             likely = f" ({span}, given the model's error)"

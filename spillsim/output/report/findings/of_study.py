@@ -51,7 +51,7 @@ def _societal(data: xr.Dataset, _: Measures) -> Iterator[str]:
     if not data.population.size:
         yield "Not assessed: the study gives no [[population]]."
         return
-    if "societal_criterion" in data:
+    if data.societal_criterion.size:
         yield from _against_criteria(data)
     lives = float(data.potential_loss_of_life)
     yield f"The potential loss of life is {lives:.2e} per year."
@@ -75,7 +75,7 @@ def _groups(data: xr.Dataset, _: Measures) -> Iterator[str]:
 
 
 def _failing_tanks(data: xr.Dataset, _: Measures) -> Iterator[str]:
-    if "escalation_frequency" not in data or not data.tank.size:
+    if not data.tank.size:
         return
     if not (tanks := worst_first(data.escalation_frequency, 1e-300)):
         yield "No fire makes a tank fail."

@@ -6,12 +6,13 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
-from spillsim.reading.readers import Context, shown
+from spillsim.reading.readers import shown
 from spillsim.reading.tables import Sheet
-from spillsim.reading.wind import speed_units
-from spillsim.reading.wind.sectors import is_calm
+from spillsim.reading.wind import notes, speed_units
 from spillsim.reading.wind.speed_units import WIND_SPEED
 from spillsim.reading.wind.winds import Tally
+
+CALM = re.compile(r"(% ?|freq\w* of )?calm(s|e|es|a)?\b", re.I)
 
 _N = r"(\d+(?:\.\d+)?)"
 _WORD = r"(?:[^\W\d]+[ =:]*){0,3}?"
@@ -30,12 +31,10 @@ _BELOW = re.compile(
 )
 _WEATHER = re.compile(rf"({_STABILITY})[ /_-]*{_N}|{_N}[ /_-]*({_STABILITY})", re.I)
 _ONE = re.compile(rf"(?:(?!(?:max|min|top)\b){_WORD}){_N}", re.I)
-_BEAUFORT = re.compile(r"\b(bft|bf|beaufort|force)(?![a-z])", re.I)
 _SCALE = re.compile(
     r"\b(scale|class|classes|klasse|categor\w+|cat|bins?|bands?|index|level|code|group|grade)(?![a-z])",
     re.I,
 )
-_EDGES = re.compile(r"\b(upper|lower)( \w+)? (limit|bound|edge)|\b(bin|class) edge", re.I)
 
 # A class that ends at 99 or 999 has no real upper limit.
 _NO_LIMIT = (99, 99.9, 100, 999, 999.9, 9999)
@@ -69,7 +68,7 @@ def _limits(text: str) -> SpeedClass | None:
 @lru_cache(maxsize=4096)
 def class_of(cell: str) -> SpeedClass | None:
     """The class in a heading such as `5`, `2,5 [m/s]`, `2-5 mph`, `20+`, `<1` or `D 5.0`."""
-    if is_calm(cell):
+    if CALM.match(cell):
         return SpeedClass(0, 0)
     if len(cell) > 60 or not re.search(r"\d", cell):
         return None
@@ -83,51 +82,34 @@ def class_of(cell: str) -> SpeedClass | None:
     return found._replace(unit="".join(named[:1])) if found and len(set(named)) < 2 else None
 
 
-def _check_not_a_scale(sheet: Sheet, heading: str, bare: dict[str, SpeedClass]) -> None:
-    """Numbers on a scale look like speeds, and only the words around them tell."""
-    words = [text.replace("_", " ") for text in (heading, *bare)]
+def _check_are_speeds(sheet: Sheet, heading: str, bare: dict[str, SpeedClass]) -> None:
+    """Forces, class numbers and the ends of classes look like speeds: only the words tell."""
+    are_single = all(item.low == item.high for item in bare.values())
     values = sorted({item.low for item in bare.values()})
-    are_whole = all(item.low == item.high and item.low % 1 == 0 for item in bare.values())
-    count_up = are_whole and len(values) > 1 and values[-1] - values[0] == len(values) - 1
-    has_unit = speed_units.units_in([heading, *sheet.prose], bare=True)
-    if any(map(_BEAUFORT.search, words[1:])) or (
-        any(map(_BEAUFORT.search, (*words, *sheet.prose))) and (count_up or not has_unit)
-    ):
-        raise sheet.refusal("gives Beaufort forces, which are not speeds. Give speeds instead.")
-    nearby = [] if speed_units.units_in([heading]) else words
+    count_up = are_single and len(values) > 1 and values[-1] - values[0] == len(values) - 1
+    has_unit = speed_units.units_in([heading, *sheet.notes], bare=True)
     # F1, F2, F3 are forces or bins: weather classes would not all share a letter.
-    letters = {item.stability for item in bare.values()}
-    is_coded = count_up and len(values) > 2 and len(letters) == 1 and all(letters) and not has_unit
+    is_coded = len(values) > 2 and len({cell[0] for cell in bare}) == 1
+    nearby = [heading] * (not speed_units.units_in([heading])) + ([] if has_unit else sheet.notes)
     if (
-        is_coded
-        or (are_whole and any(map(_SCALE.search, words[1:])))
-        or (count_up and any(map(_SCALE.search, nearby + ([] if has_unit else sheet.prose))))
+        (notes.stated(sheet, "beaufort", heading, *bare) and (count_up or not has_unit))
+        or (are_single and any(map(_SCALE.search, bare)))
+        or (count_up and (is_coded or _SCALE.search(" ".join(nearby).replace("_", " "))))
     ):
         raise sheet.refusal(
-            f"{shown(list(bare))} are numbers on a scale, not speeds. Give each class its speed "
-            "or its range, with a unit, such as `2-4 m/s`."
+            f"{shown(list(bare))} are Beaufort forces or class numbers, not speeds. Give each "
+            "class its speed or its range, with a unit, such as `2-4 m/s`."
         )
-
-
-def _check_not_edges(sheet: Sheet, heading: str, classes: dict[str, SpeedClass]) -> None:
-    if any(item.low < item.high for item in classes.values()):
-        return
-    for text in (heading.replace("_", " "), *sheet.prose):
-        if _EDGES.search(text) and "calm" not in text.lower():
-            raise sheet.refusal(
-                f"{shown(text)} says that each speed is one end of a class. Give both ends, such "
-                "as `2-4`."
-            )
 
 
 def _closed(sheet: Sheet, cell: str, classes: dict[str, SpeedClass]) -> tuple[float, float]:
     """An open bottom class starts at the class below, or zero. An open top one is as wide as it."""
     low, high, *_ = classes[cell]
+    if math.isfinite(high - low):
+        return low, high
     others = [item for other, item in classes.items() if other != cell and item.high]
     if low == -math.inf:
         return max((item.high for item in others if item.high < high), default=0.0), high
-    if high < math.inf:
-        return low, high
     below = max(others, key=lambda item: item.high, default=SpeedClass(low, low))
     if below.high > low * (1 + 1e-9) or below.low == low:
         raise sheet.refusal(
@@ -140,60 +122,44 @@ def _closed(sheet: Sheet, cell: str, classes: dict[str, SpeedClass]) -> tuple[fl
     return low, low + (below.high - below.low or low - below.low)
 
 
-def _one_speed(cell: str) -> SpeedClass | None:
-    """A speed in a unit that wind tables seldom use."""
-    try:
-        speed = WIND_SPEED.read(re.sub(r"[][()]", "", cell).replace(",", "."), Context())
-    except ValueError:
-        return None
-    return SpeedClass(speed, speed, "m/s")
-
-
 def read_classes(
-    sheet: Sheet, heading: str, cells: Iterable[str], given: str | None, tally: Tally
+    sheet: Sheet, heading: str, cells: Iterable[str], tally: Tally
 ) -> dict[str, float]:
     """The speed [m/s] that stands for each cell. `heading` is that of them all."""
     classes = {}
     for cell in dict.fromkeys(cells):
-        if (found := class_of(cell) or _one_speed(cell)) is None:
+        if (found := class_of(cell)) is None:
             raise sheet.refusal(
                 f"{shown(cell)} is not a speed or a range of speeds. Write it like `5 m/s`, "
                 "`2-5 mph`, `>11` or `D 5.0`."
             )
         classes[cell] = found
-    _check_not_edges(sheet, heading, classes)
-    own = list(dict.fromkeys(item.unit for item in classes.values() if item.unit))
-    unit = "m/s"
-    if bare := {cell: item for cell, item in classes.items() if item.high and not item.unit}:
-        _check_not_a_scale(sheet, heading, bare)
-        beside = speed_units.units_in([heading]) or list(
-            dict.fromkeys(own + (speed_units.units_in(sheet.prose, bare=True) if own else []))
+    are_single = all(item.low == item.high for item in classes.values())
+    for note in notes.stated(sheet, "class edges", heading) if are_single else ():
+        raise sheet.refusal(
+            f"{shown(note.string)} says that each speed is one end of a class. Give both ends, "
+            "such as `2-4`."
         )
-        hints = speed_units.units_in(sheet.header)
-        unit, warnings = speed_units.choose_unit(sheet, beside, given, hints)
-        tally.warnings += warnings
-        if not warnings:
-            tally.notes.append(f"Speeds are in {unit}.")
-    else:
-        speed_units.check_given(sheet, own, given)
+    own, unit = list(dict.fromkeys(item.unit for item in classes.values() if item.unit)), ""
+    notes.check_given_unit(sheet, own, tally.given.speed_unit)
+    if bare := {cell: item for cell, item in classes.items() if item.high and not item.unit}:
+        _check_are_speeds(sheet, heading, bare)
+        unit = notes.speed_unit(sheet, speed_units.units_in([heading]) or own, tally)
     for cell, item in classes.items():
-        size = speed_units.unit_size(item.unit or unit)
+        size = speed_units.unit_size(item.unit or unit or "m/s")
         classes[cell] = item._replace(low=item.low * size, high=item.high * size)
 
     speeds = {}
     for cell, item in classes.items():
         speed = speeds[cell] = float(f"{sum(_closed(sheet, cell, classes)) / 2:.13g}")
         if speed > WIND_SPEED.high:
-            raise sheet.refusal(
-                f"{shown(cell)} means {speed:g} m/s, outside the plausible "
-                f"{WIND_SPEED.accepts()}. Check the number and its unit."
-            )
+            raise sheet.refusal(f"{shown(cell)} means {speed:g} m/s, too fast. Check its unit.")
         if item.high == math.inf:
             tally.warnings.append(
                 f"the open class {shown(cell)} is run at {speed:.3g} m/s, as if it were as wide as "
                 "the class below. Give it an upper limit to choose another speed."
             )
-    if any(item.low < item.high for item in classes.values()):
+    if not are_single:
         tally.notes.append("Each range of speeds is run at its middle.")
     if any(item.stability for item in classes.values()):
         tally.notes.append("Stability classes do not affect a fire, so equal speeds are added up.")
