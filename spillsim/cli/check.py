@@ -56,8 +56,7 @@ def _draw(picture: Path, document: Any, events: dict[str, Any], winds: Any = Non
     plans = [one.site.background for one in (document, *events.values())]
     if picture.exists() and any(plan and picture.samefile(plan) for plan in plans):
         raise ScenarioError(f"--picture {picture} is the site's own plan. Give another name.")
-    tables = [one.as_table() for one in (document, *events.values())]
-    letters = fonts.fonts_for("".join(fonts.names_in(tables)))
+    letters = fonts.fonts_for(str([one.as_table() for one in (document, *events.values())]))
     with style.house_style(letters):
         figure, warnings = site_picture.site_figure(site_picture.Sited(document, events, winds))
         data = style.png(figure)

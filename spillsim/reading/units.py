@@ -5,7 +5,6 @@ import unicodedata
 from functools import cache
 from typing import Any
 
-from spillsim.errors import RunError
 from spillsim.reading import unit_names
 
 NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
@@ -27,14 +26,9 @@ _WATER_AT_60_F = 999.016  # kg/m³
 
 @cache
 def _registry() -> Any:
-    try:
-        import pint
+    import pint
 
-        return pint.UnitRegistry()
-    except Exception as error:  # an old pint fails in several ways beside a new dependency
-        raise RunError(
-            f"The units library, pint, does not work ({error}). Run: pip install --upgrade pint"
-        ) from None
+    return pint.UnitRegistry()
 
 
 def _plain(text: str) -> str:

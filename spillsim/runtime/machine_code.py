@@ -44,10 +44,11 @@ def _folder() -> Path | None:
     if is_upgraded or os.environ.get("NUMBA_CACHE_LOCATOR_CLASSES"):
         return None
     homes = Path(__file__).parents[1] / "__pycache__", platformdirs.user_cache_path("spillsim")
-    for home in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), *homes)):
+    chosen = [Path(name)] if (name := os.environ.get("NUMBA_CACHE_DIR")) else []
+    for home in (*chosen, *homes):
         # numba's own trial, by `TemporaryFile`, never ends in a protected folder on Windows.
         with suppress(OSError):
-            (folder := Path(home, _kernels_digest())).mkdir(parents=True, exist_ok=True)
+            (folder := home / _kernels_digest()).mkdir(parents=True, exist_ok=True)
             (folder / "writable").write_bytes(b"")
             return folder
     return None

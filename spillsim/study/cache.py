@@ -68,6 +68,6 @@ class RunCache:
 
     def keep_only(self, keys: Collection[str]) -> None:
         for file in self._folder.iterdir():
-            if file.suffix in (".run", ".npz", ".part") and file.stem not in keys:
+            if file.suffix in (".run", ".part") and file.stem not in keys:
                 with suppress(OSError):  # held open, on Windows; the next study will try again
                     file.unlink()

@@ -1,5 +1,6 @@
 """No failure leaves half a result, or harms an earlier one."""
 
+import errno
 import functools
 import itertools
 import os
@@ -19,7 +20,9 @@ import spillsim
 from spillsim.errors import RunError
 from spillsim.output.files.folder import staged
 from spillsim.output.plots import pictures
-from tests.helpers import COMMAND, cli, contents
+from spillsim.output.plots.animation import Animator
+from spillsim.output.plots.style import house_style
+from tests.helpers import COMMAND, POOL, cli, contents, simulate
 
 OUT = Path("out")
 LONG = ["--set", "grid.spacing=0.05", "--set", "time.step=0.2"]
@@ -85,6 +88,24 @@ def test_a_failed_animation_keeps_the_numbers_and_drops_the_old_film(small_file,
     assert not (OUT / "risk.mp4").exists()
     with spillsim.open_result(OUT / "result.nc") as result:
         assert result.mass_released[-1] == pytest.approx(300)
+
+
+def test_an_encoder_that_has_died_gives_its_own_reason_as_on_windows(monkeypatch):
+    class Dead:
+        returncode, stdin = 1, property(lambda self: self)
+
+        def write(self, data):
+            raise OSError(errno.EINVAL, "Invalid argument")
+
+        def communicate(self):
+            return b"", b"No space left on device"
+
+    with house_style():
+        animator = Animator(simulate(POOL))
+        monkeypatch.setattr(imageio_ffmpeg, "get_ffmpeg_exe", lambda: "ffmpeg")
+        monkeypatch.setattr(subprocess, "Popen", lambda *_, **__: Dead())
+        with pytest.raises(RunError, match="No space left"):
+            animator.encode(Path("risk.mp4"), "mp4", lambda: None)
 
 
 def test_a_rerun_leaves_no_stale_picture_and_keeps_the_users_files(small_file):

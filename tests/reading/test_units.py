@@ -5,7 +5,6 @@ import itertools
 import pytest
 
 import spillsim
-from spillsim.errors import RunError
 from spillsim.reading import units
 from tests.helpers import load
 
@@ -135,17 +134,6 @@ def test_a_percentage_by_volume_is_read_only_where_a_volume_is_meant(unit):
     assert fuel.lower_flammable_limit == pytest.approx(0.015)
     with pytest.raises(spillsim.ScenarioError, match="unit"):
         load(fuel={"components": {"heptane": f"50 {unit}", "toluene": 0.5}})
-
-
-def test_a_broken_pint_is_not_blamed_on_the_unit(monkeypatch):
-    def fail():
-        raise TypeError("cannot inherit frozen dataclass")
-
-    monkeypatch.setattr("pint.UnitRegistry", fail)
-    monkeypatch.setattr(units, "_registry", units._registry.__wrapped__)
-    monkeypatch.setattr(units, "_parsed", units._parsed.__wrapped__)
-    with pytest.raises(RunError, match="upgrade pint"):
-        load(source={"type": "constant", "rate": "5 lb/s"})
 
 
 @pytest.mark.parametrize(

@@ -78,7 +78,7 @@ def summary(dataset: xr.Dataset) -> dict[str, Any]:
 
     result |= {name: _plain(array) for name, array in described(set()).items()}
     for key, dimension in _LISTS.items():
-        if dimension in dataset.dims:  # a run has some of them, and a study the others
+        if dimension in dataset.dims:  # some are a run's, and some a study's
             arrays, labels = described({dimension}), dataset[dimension]
             if labels.dtype.kind == "f":
                 units[dimension] = labels.attrs["units"]

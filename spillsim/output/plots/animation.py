@@ -3,9 +3,7 @@
 import json
 import math
 import subprocess
-import sys
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +19,7 @@ from spillsim.errors import RunError
 from spillsim.output.files.site_things import tank_fires
 from spillsim.output.measures import Measures
 from spillsim.output.plots import maps
-from spillsim.output.plots.blitting import FieldPainter, Overlay, Pixels, TextPainter
+from spillsim.output.plots.blitting import FieldPainter, Overlay, Pixels
 from spillsim.output.plots.ground_picture import GroundMap
 from spillsim.output.plots.labels import contour_labels_of
 from spillsim.output.plots.pictures import area_chart, explain_empty_maps
@@ -54,15 +52,6 @@ def _evenly(items: Any, most: int) -> list[int]:
 
 def _look_alike(one: FloatArray, other: FloatArray) -> bool:
     return one.shape == other.shape and np.allclose(one, other, _UNSEEN, _UNSEEN / 3)
-
-
-def _widen(pipe: int) -> None:
-    """A frame takes 60 turns to pass through a pipe of the usual size."""
-    if sys.platform == "linux":
-        import fcntl
-
-        with suppress(OSError):
-            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, 2**20)
 
 
 class Animator:
@@ -146,14 +135,13 @@ class Animator:
         self.figure.draw_without_rendering()
         self._painters = [FieldPainter(field.image, canvas) for field in self._fields.values()]
         self._overlay = Overlay(on_top, canvas)
-        self._clock_painter = TextPainter(self._clock, canvas)
         self._uppermost = [tank for tank, *_ in self._tank_fires]
         self._uppermost += [field.labels for field in self._fields.values()]
         for artist in (*self._moving, *self._uppermost, *on_top, self._cursor, self._clock):
             artist.set_visible(False)
         canvas.draw()
         self._background = canvas.copy_from_bbox(self.figure.bbox)
-        for artist in (*self._moving, *self._uppermost, self._cursor):
+        for artist in (*self._moving, *self._uppermost, self._cursor, self._clock):
             artist.set_visible(True)
         self._shown: list[FloatArray] = []
 
@@ -213,7 +201,7 @@ class Animator:
         elif self._times[frame] == self._ignition and np.ptp(self._cloud[frame], axis=0).any():
             state = "The cloud ignites"
         self._clock.set_text(f"{state}, at {clock(self._times[frame])}")
-        self._clock_painter.paint(pixels)
+        self.figure.draw_artist(self._clock)
         return pixels
 
     def encode(self, path: Path, kind: str, advance: Callable[[], None]) -> None:
@@ -225,12 +213,13 @@ class Animator:
         pipe = subprocess.PIPE
         encoder = subprocess.Popen(command, stdin=pipe, stderr=pipe)
         assert encoder.stdin
-        _widen(encoder.stdin.fileno())
         try:
-            with suppress(BrokenPipeError):  # it has stopped, and will say why
-                for frame in self.frames:
-                    encoder.stdin.write(self.draw(frame).data)
-                    advance()
+            for pixels in map(self.draw, self.frames):
+                try:
+                    encoder.stdin.write(pixels.data)
+                except OSError:  # it has stopped, and will say why: EPIPE, or EINVAL on Windows
+                    break
+                advance()
         except BaseException:
             encoder.kill()
             raise

@@ -5,14 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.colors import to_rgba
-from matplotlib.font_manager import findfont
 from matplotlib.image import AxesImage
-from matplotlib.text import Text
 from numpy.typing import NDArray
-from PIL import Image, ImageDraw, ImageFont
-
-from spillsim.arrays import FloatArray
+from PIL import Image
 
 Pixels = NDArray[np.uint8]
 
@@ -52,30 +47,3 @@ class Overlay:
     def lay_on(self, pixels: Pixels) -> None:
         flat = pixels.reshape(-1)
         flat[self._where] = flat[self._where] * self._clearness + self._ink
-
-
-class TextPainter:
-    """Writes one line that ends at its anchor, from letters that are each drawn only once."""
-
-    def __init__(self, text: Text, canvas: FigureCanvasAgg) -> None:
-        size = round(float(text.get_fontsize()) * canvas.figure.dpi / 72)
-        self._font = ImageFont.truetype(findfont(text.get_fontproperties()), size)
-        self._text, self._letters = text, dict[str, FloatArray]()
-        right, base = text.get_transform().transform(text.get_position())
-        ascent, descent = self._font.getmetrics()
-        top = canvas.get_width_height()[1] - round(base) - ascent
-        self._rows, self._right = slice(top, top + ascent + descent), round(right)
-        self._ink = 255 * np.array(to_rgba(text.get_color()))
-
-    def _opacity(self, letter: str) -> FloatArray:
-        if letter not in self._letters:
-            size = round(self._font.getlength(letter)), self._rows.stop - self._rows.start
-            image = Image.new("L", size)
-            ImageDraw.Draw(image).text((0, 0), letter, 255, self._font)
-            self._letters[letter] = np.asarray(image) / 255
-        return self._letters[letter]
-
-    def paint(self, pixels: Pixels) -> None:
-        opacity = np.hstack([*map(self._opacity, self._text.get_text())])[:, -self._right :, None]
-        under = pixels[self._rows, self._right - opacity.shape[1] : self._right]
-        under[:] = under + opacity * (self._ink - under) + 0.5

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import xarray as xr
 from matplotlib import font_manager
@@ -30,21 +30,10 @@ class Fonts(NamedTuple):
         ]
 
 
-def names_in(document: Any) -> Iterator[str]:
-    """The title and every name of a scenario or a study, as a table of its keys."""
-    if isinstance(document, dict):
-        for key, value in document.items():
-            yield from [str(value)] if key in ("name", "title") else names_in(value)
-    elif isinstance(document, list | tuple):
-        for item in document:
-            yield from names_in(item) if isinstance(item, dict) else ()
-
-
 def fonts_of_result(dataset: xr.Dataset) -> Fonts:
-    document = json.loads(dataset.attrs.get("study") or dataset.attrs["scenario"])
-    lists = (axis.values for axis in dataset.coords.values() if axis.dtype.kind in "OUT")
-    listed = (str(name) for names in lists for name in names.ravel())
-    return fonts_for("".join([dataset.attrs["title"], *names_in(document), *listed]))
+    """For every letter of its scenarios, which hold all of the user's names."""
+    documents = (dataset.attrs.get(key, "{}") for key in ("study", "scenarios", "scenario"))
+    return fonts_for("".join(str(json.loads(document)) for document in documents))
 
 
 def fonts_for(text: str) -> Fonts:

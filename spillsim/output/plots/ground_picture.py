@@ -31,7 +31,7 @@ def draw_contours(axes: Axes, dataset: xr.Dataset, labelled: bool = True) -> Non
         lines = maps.draw_contour(axes, heights, level, "", color=MUTED, linewidth=0.5, alpha=0.7)
         if labelled and number % 2:
             label = f"{round(level, 9) + 0:g} {measures.symbol('m')}"
-            contour_labels_of(axes).add(label, lines.get_segments, MUTED, is_needed=False)
+            contour_labels_of(axes).add(label, lines.get_segments, MUTED)
 
 
 def draw_relief(axes: Axes, dataset: xr.Dataset) -> tuple[float, float, float, float]:

@@ -4,7 +4,6 @@ They are placed as the map is drawn, in pixels, since only then is its size on t
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -24,7 +23,6 @@ from spillsim.output.plots.style import INK, MUTED, all_short
 LABEL_BOX = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.8, "linewidth": 0}
 
 _MOST_NAMES = 60
-_MOST_LABELS_OF_A_LEVEL = 3
 
 # Lengths on the page [points].
 _GAPS = np.array([1.5, 9, 18, 30, 46, 66])
@@ -51,14 +49,20 @@ class _Page:
         self.taken, self.drawn = list(taken), shapely.STRtree([shape for shape, _ in drawn])
         self._fines = np.array([fine for _, fine in drawn])
 
-    def has_room_for(self, boxes: Any) -> Any:
-        is_free = shapely.contains(self.frame, boxes)
-        is_free[shapely.STRtree(self.taken).query(boxes, "intersects")[0]] = False
-        return is_free
-
-    def cost_of_hiding(self, boxes: Any) -> FloatArray:
+    def _take_best(
+        self, middles: FloatArray, size: FloatArray, cost: Any, avoided: Any
+    ) -> int | None:
+        """The number of the cheapest place that is free, counting what a label there would hide."""
+        boxes = shapely.box(*(middles - size / 2).T, *(middles + size / 2).T)
         box, thing = self.drawn.query(boxes, "intersects")
-        return np.bincount(box, self._fines[thing], len(boxes)).astype(float)
+        cost = cost + np.bincount(box, self._fines[thing], len(boxes))
+        cost += _HIDES_A_WALL * shapely.intersects(avoided, boxes)
+        cost[~shapely.contains(self.frame, boxes)] = np.inf
+        cost[shapely.STRtree(self.taken).query(boxes, "intersects")[0]] = np.inf
+        if cost[best := int(cost.argmin())] > 2.5 * _HIDES_A_THING:
+            return None
+        self.taken.append(boxes[best])
+        return best
 
     def beside(
         self, shape: Geometry, size: FloatArray, contours: Geometry | None = None
@@ -69,76 +73,46 @@ class _Page:
         """
         gaps = _GAPS if contours is None else _GAPS[1:]
         rings = shapely.boundary(shapely.buffer(shape, gaps * self.point, quad_segs=4))
-        shares = np.arange(24) / 24
-        around = shapely.line_interpolate_point(rings[:, None], shares, normalized=True).ravel()
-        leaders = shapely.shortest_line(shape, around)
+        around = shapely.line_interpolate_point(rings[:, None], np.arange(24) / 24, True).ravel()
+        leaders, distance = shapely.shortest_line(shape, around), np.repeat(gaps, 24)
         start, end = shapely.get_coordinates(leaders).reshape(-1, 2, 2).transpose(1, 0, 2)
         outward = (end - start) / np.abs(end - start).max(axis=1, keepdims=True).clip(1e-9)
         middles = end + outward * size / 2
         boxes = shapely.box(*(middles - size / 2).T, *(middles + size / 2).T)
 
-        distance = np.repeat(gaps, len(shares))
-        box, near = self.drawn.query(boxes, "dwithin", 9 * self.point)
-        is_another = (self._fines >= _HIDES_A_WALL) & ~shapely.intersects(
-            shape, self.drawn.geometries
-        )
-        is_unclear = np.bincount(box, is_another[near], len(boxes)) > 0
-        hiding = self.cost_of_hiding(boxes)
-        cost = distance + hiding
-        cost += _HIDES_A_THING * shapely.intersects(contours, boxes)
-        cost += np.where(
-            distance > _GAPS[0], _NEEDS_A_LEADER + is_unclear * 8, is_unclear * _SEEMS_ANOTHERS
-        )
-        leader, crossed = self.drawn.query(leaders, "crosses")
-        crossings = np.bincount(leader, self._fines[crossed] > _HIDES_A_ZONE, len(boxes))
-        cost += _LEADER_CROSSES * crossings * (distance > _GAPS[0])
+        things = self.drawn.geometries[self._fines >= _HIDES_A_WALL]
+        others = shapely.GeometryCollection(list(things[~shapely.intersects(shape, things)]))
+        is_unclear = shapely.distance(others, boxes) < 9 * self.point
+        with_leader = _NEEDS_A_LEADER + _LEADER_CROSSES * (shapely.distance(others, leaders) == 0)
+        cost = distance + np.where(distance > _GAPS[0], with_leader, is_unclear * _SEEMS_ANOTHERS)
         # Square on, above if it can be, and by the middle of a long side.
         off_centre = np.hypot(*(end - shape.centroid.coords[0]).T) / (shape.length / 4 + 1)
         cost += 2 * np.abs(outward).min(axis=1) - outward[:, 1] + 3 * off_centre.clip(max=1.5)
-        is_free = self.has_room_for(boxes) & ~shapely.intersects(shape, boxes)
-        is_free &= hiding < 2 * _HIDES_A_THING
-        is_free[shapely.STRtree(self.taken).query(leaders, "crosses")[0]] = False
-        if not is_free.any():
+        cost[shapely.intersects(shape, boxes)] = np.inf
+        cost[shapely.STRtree(self.taken).query(leaders, "crosses")[0]] = np.inf
+        if (best := self._take_best(middles, size, cost, contours)) is None:
             return None
-        best = int(np.where(is_free, cost, np.inf).argmin())
-        leader = leaders[best] if distance[best] > _GAPS[0] else None
-        self.taken += [boxes[best]] if leader is None else [boxes[best], leader]
-        return middles[best], leader
+        self.taken.append(leaders[best])
+        return middles[best], leaders[best] if distance[best] > _GAPS[0] else None
 
-    def along(
-        self,
-        line: Geometry,
-        size: FloatArray,
-        others: Geometry,
-        was_at: FloatArray | None,
-        most_cost: float,
-    ) -> tuple[FloatArray, float] | None:
-        """Take the best room on a line: its middle, and its angle in degrees."""
-        width, height = size
-        is_loop = line.is_closed and len(line.coords) > 3
+    def along(self, line: Geometry, size: FloatArray, others: Geometry) -> FloatArray | None:
+        """Take the best room on a line: where it runs level, and near its top."""
         # On a small or a thin loop, it would hide the zone inside.
-        is_thin = is_loop and shapely.Polygon(line).area < 0.5 * height * line.length
-        if is_thin or line.length < (3 if is_loop else 1.3) * width:
+        if line.length < 3 * size[0] or (
+            line.is_ring and shapely.Polygon(line).area < size[1] * line.length / 2
+        ):
             return None
-        steps = np.linspace(width / 2, line.length - width / 2, 40)[:, None]
-        points = shapely.line_interpolate_point(line, steps + np.array([-0.5, 0, 0.5]) * width)
-        start, middles, end = shapely.get_coordinates(points).reshape(-1, 3, 2).transpose(1, 0, 2)
-        angles = (np.arctan2(*(end - start).T[::-1]) + np.pi / 2) % np.pi - np.pi / 2
-        turned = np.exp(1j * angles)[:, None] * (
-            width / 2 * np.array([-1, 1, 1, -1]) + 0.5j * height * np.array([-1, -1, 1, 1])
+        steps = np.linspace(0, line.length, 90)[:, None] + np.array([-0.5, 0, 0.5]) * size[0]
+        points = shapely.line_interpolate_point(
+            line, steps % line.length if line.is_ring else steps.clip(0)
         )
-        boxes = shapely.polygons(middles[:, None] + np.stack([turned.real, turned.imag], axis=-1))
-        bend = np.hypot(*(middles - (start + end) / 2).T) / height
-        hiding = self.cost_of_hiding(boxes)
-        cost = hiding + 30 * bend + 8 * np.abs(angles) + 25 * shapely.intersects(others, boxes)
-        if was_at is not None:  # in a film, a label that jumps about cannot be read
-            cost += np.minimum(np.hypot(*(middles - was_at).T) / self.point, 40)
-        is_free = self.has_room_for(boxes) & (bend < 0.8) & (hiding < most_cost)
-        if not is_free.any():
-            return None
-        best = int(np.where(is_free, cost, np.inf).argmin())
-        self.taken.append(boxes[best])
-        return middles[best], float(np.degrees(angles[best]))
+        start, middles, end = shapely.get_coordinates(points).reshape(-1, 3, 2).transpose(1, 0, 2)
+        cost = (
+            20 * np.abs(end - start)[:, 1] / size[0]
+            + 8 * (line.bounds[3] - middles[:, 1]) / line.length
+        )
+        best = self._take_best(middles, size, cost + 2 * _HIDES_A_THING, others)
+        return None if best is None else middles[best]
 
 
 class _Lettering(Artist):
@@ -153,8 +127,7 @@ class _Lettering(Artist):
         axes.add_artist(self)
 
     def _text(self, words: str, size: float, colour: str = INK) -> Text:
-        style: dict[str, Any] = {"ha": "center", "va": "center", "rotation_mode": "anchor"}
-        text = Text(0, 0, words, color=colour, fontsize=size, bbox=LABEL_BOX, **style)
+        text = Text(0, 0, words, color=colour, size=size, bbox=LABEL_BOX, ha="center", va="center")
         text.set(figure=self._map.figure, transform=IdentityTransform())
         return text
 
@@ -233,37 +206,23 @@ class Names(_Lettering):
         named = [(text, shape) for text, (_, shape) in zip(texts, named, strict=True)]
         self._drawn = drawn = [(shape, fine) for _, shape, fine in things]
 
-        self._page = _Page(axes, taken, drawn)
-        if self._place_names(named, renderer):
-            # Again, with room kept for saying so.
-            note = self._text(f"No room for {len(named)} of the names", 7.5, MUTED)
-            size, corner = self._size_of(note, renderer), axes.bbox.extents[2:] - np.array(3.0)
-            self._page = _Page(axes, [*taken, shapely.box(*(corner - size), *corner)], drawn)
-            note.set_text(f"No room for {self._place_names(named, renderer)} of the names")
-            self._put(note, corner - size / 2)
-
-    def _place_names(self, named: list[tuple[str, Geometry]], renderer: RendererBase) -> int:
-        """Return how many were left out."""
-        self.placed, left_out = [], len(named)
+        # Room is kept for saying that some names had none.
+        note = self._text(f"No room for {len(named)} of the names", 7.5, MUTED)
+        size, corner = self._size_of(note, renderer), axes.bbox.extents[2:] - np.array(3.0)
+        self._page = _Page(axes, [*taken, shapely.box(*(corner - size), *corner)], drawn)
+        left_out = len(named)
         for name, shape in named[:_MOST_NAMES]:
             text = self._text(name, 8)
             if found := self._page.beside(shape, self._size_of(text, renderer)):
                 self._put(text, *found)
                 left_out -= 1
-        return left_out
+        if left_out:
+            note.set_text(f"No room for {left_out} of the names")
+            self._put(note, corner - size / 2)
 
 
 def names_of(axes: Axes) -> Names:
     return next((one for one in axes.artists if isinstance(one, Names)), None) or Names(axes)
-
-
-@dataclass
-class _Level:
-    label: str
-    lines: Callable[[], Sequence[Any]]
-    colour: str
-    is_needed: bool
-    was_at: FloatArray | None = None
 
 
 class ContourLabels(_Lettering):
@@ -272,73 +231,34 @@ class ContourLabels(_Lettering):
     def __init__(self, axes: Axes) -> None:
         super().__init__(axes)
         self._names = names_of(axes)
-        self._levels: list[_Level] = []
+        self._levels: list[tuple[Text, Callable[[], Sequence[Any]]]] = []
 
-    def add(
-        self,
-        label: str,
-        lines: Callable[[], Sequence[Any]],
-        colour: str = INK,
-        is_needed: bool = True,
-    ) -> None:
-        """A label that is needed, and fits nowhere on its line, gets a leader to it."""
-        self._levels.append(_Level(label, lines, colour, is_needed))
-        self._levels.sort(key=lambda level: not level.is_needed)
+    def add(self, label: str, lines: Callable[[], Sequence[Any]], colour: str = INK) -> None:
+        """A label that fits nowhere on its line gets a leader to it, unless it is muted."""
+        self._levels.append((self._text(label, 6.5 if colour == MUTED else 7.5, colour), lines))
 
-    def _in_pixels(self, level: _Level) -> list[Geometry]:
-        """The pieces of a level's line that are on the map, longest first."""
-        to_pixels = self._map.transData.transform
-        lines = [shapely.linestrings(to_pixels(line)) for line in level.lines() if len(line) > 1]
-        seen = shapely.clip_by_rect(np.array(lines, object), *self._map.bbox.extents)
-        if shapely.is_empty(seen).all():
-            return []
-        # Clipping cuts a loop where it starts, as well as at the frame.
-        whole = shapely.line_merge(shapely.multilinestrings(shapely.get_parts(seen)))
-        return sorted(shapely.get_parts(whole), key=lambda piece: -piece.length)
+    def _on_the_map(self, lines: Sequence[Any]) -> Geometry:
+        drawn = [self._map.transData.transform(line) for line in lines if len(line) > 1]
+        seen = shapely.clip_by_rect(shapely.MultiLineString(drawn), *self._map.bbox.extents)
+        return shapely.line_merge(seen)  # clipping cuts a loop where it starts
 
     def _place(self, renderer: RendererBase) -> None:
         page, self.placed = self._names.page(renderer), []
-        traced = [(level, pieces) for level in self._levels if (pieces := self._in_pixels(level))]
+        traced = {text: self._on_the_map(lines()) for text, lines in self._levels}
+        main = {text: line for text, line in traced.items() if text.get_color() != MUTED}
         # The shortest lines have the least choice, so they choose first.
-        traced.sort(key=lambda pair: (not pair[0].is_needed, pair[1][0].length))
-        for level, pieces in traced:
-            others = shapely.MultiLineString(
-                [
-                    piece
-                    for other, its_pieces in traced
-                    for piece in its_pieces
-                    if other is not level and other.is_needed
-                ]
-            )
+        for text in sorted(traced, key=lambda one: (one not in main, traced[one].length)):
+            if traced[text].is_empty:
+                continue
+            line = max(shapely.get_parts(traced[text]), key=lambda piece: piece.length)
+            others = shapely.GeometryCollection([main[one] for one in main if one is not text])
             shapely.prepare(others)
-            self._mark(level, pieces, others, page, renderer)
-
-    def _mark(
-        self,
-        level: _Level,
-        pieces: list[Geometry],
-        others: Geometry,
-        page: _Page,
-        renderer: RendererBase,
-    ) -> None:
-        def new_text() -> Text:
-            return self._text(level.label, 7.5 if level.is_needed else 6.5, level.colour)
-
-        places: list[FloatArray] = []
-        text = new_text()
-        size = self._size_of(text, renderer)
-        for piece in pieces[: _MOST_LABELS_OF_A_LEVEL if level.is_needed else 1]:
-            most_cost = _HIDES_A_LINE if places or not level.is_needed else _HIDES_A_WALL
-            if found := page.along(
-                piece, size, others, None if places else level.was_at, most_cost
-            ):
-                text.set_rotation(found[1])
-                self._put(text, found[0])
-                text, places = new_text(), [*places, found[0]]
-        level.was_at = places[0] if places else None
-        needs_leader = not places and level.is_needed
-        if needs_leader and (beside := page.beside(pieces[0].simplify(1), size, others)):
-            self._put(text, *beside)
+            if (
+                middle := page.along(line, size := self._size_of(text, renderer), others)
+            ) is not None:
+                self._put(text, middle)
+            elif text in main and (found := page.beside(line.simplify(1), size, others)):
+                self._put(text, *found)
 
 
 def contour_labels_of(axes: Axes) -> ContourLabels:

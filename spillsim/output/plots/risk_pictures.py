@@ -9,9 +9,8 @@ import xarray as xr
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch, PathPatch
-from matplotlib.path import Path
-from shapely.geometry.polygon import orient
+from matplotlib.patches import Patch
+from shapely.plotting import patch_from_polygon
 
 from spillsim.output.files.regions import risk_regions
 from spillsim.output.files.site_things import Thing, things_on
@@ -84,11 +83,11 @@ def risk_figure(dataset: xr.Dataset) -> Figure:
         colours = colormaps["YlOrRd"](np.linspace(0.08, 0.8, len(levels)))
         regions = risk_regions(dataset)
         for level, colour in zip(levels, colours, strict=True):
-            parts = map(orient, regions[level].geoms)  # so that holes are left unpainted
-            rings = [ring for part in parts for ring in (part.exterior, *part.interiors)]
-            path = Path.make_compound_path(*(Path(ring.coords, closed=True) for ring in rings))
-            axes.add_artist(PathPatch(path, facecolor=colour, edgecolor=INK, linewidth=0.6))
-            lines = [np.array(ring.coords) for ring in rings]
+            zone = shapely.orient_polygons(regions[level])  # so that holes are left unpainted
+            axes.add_artist(
+                patch_from_polygon(zone, facecolor=colour, edgecolor=INK, linewidth=0.6)
+            )
+            lines = [np.array(ring.coords) for ring in shapely.get_rings(shapely.get_parts(zone))]
             contour_labels_of(axes).add(power_of_ten(level), lines.copy)
         key = [
             Patch(facecolor=colour, edgecolor=INK, linewidth=0.6, label=f"≥ {power_of_ten(level)}")

@@ -15,10 +15,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PatchCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch, PathPatch
-from matplotlib.path import Path
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
-from shapely.geometry.polygon import orient
+from shapely.plotting import patch_from_polygon
 
 from spillsim.output.files import site_things
 from spillsim.output.files.site_things import Thing
@@ -129,13 +128,12 @@ def _draw_ground(axes: Axes, data: xr.Dataset) -> list[Artist]:
 def _draw_groups(axes: Axes, grounds: Shapes) -> list[Artist]:
     parts = shapely.get_parts(grounds)
     is_area = shapely.area(parts) > 0
-    paths = [
-        Path.make_compound_path(
-            *(Path(ring.coords, closed=True) for ring in shapely.get_rings(part))
-        )
-        for part in map(orient, parts[is_area])  # so that holes are left unpainted
-    ]
-    fill = PatchCollection(map(PathPatch, paths), facecolor=_PEOPLE, linewidth=0, zorder=1.3)
+    fill = PatchCollection(
+        map(patch_from_polygon, shapely.orient_polygons(parts[is_area])),
+        facecolor=_PEOPLE,
+        linewidth=0,
+        zorder=1.3,
+    )
     axes.add_collection(fill, autolim=False)
     outlines = [*shapely.get_rings(parts[is_area]), *parts[~is_area]]
     draw_things(axes, [Thing("people", "", outline) for outline in outlines])
