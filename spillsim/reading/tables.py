@@ -172,11 +172,23 @@ def _sheet(path: Path, rows: Rows, header: _Header, delimiter: str) -> Sheet:
     if width >= _COLUMNS or width * len(rows) > limits.TABLE_CELLS:
         raise ScenarioError(f"{path}: has too many columns. Keep only those that are needed.")
     sheet = Sheet(path, header.cells[:width], {}, delimiter)
-    # After the last row of figures comes a footer.
-    last = next((n for n in reversed(rows) if _has_values(rows[n]) or rows[n][0][:1].isdigit()), 0)
+    # Prose may come before the first row of figures, and after the last.
+    ends = [
+        next(
+            (
+                n
+                for n in lines
+                if n > header.end and not _is_comment(rows[n]) and _has_values(rows[n])
+            ),
+            0,
+        )
+        for lines in (rows, reversed(rows))
+    ]
     for line, row in rows.items():
         first = next(filter(None, row))
-        if line <= header.end or line > last or _is_comment(row):
+        if _is_comment(row) or not (
+            ends[0] <= line <= ends[1] or (line > header.end and first[0].isdigit())
+        ):
             notes = sheet.remarks if line > header.end or _is_comment(row) else sheet.title
             notes += [" ".join(filter(None, row))[:1000]] if line != header.line else []
         elif "".join(row).strip("-=[]()"):

@@ -22,6 +22,7 @@ def table(text, suffix="csv"):
     [
         "Time,F1\n[seconds],[m3/h]\n0,72\n600,0\n",
         "Time,,F1,\nmin,,L/s,\n0,,20,\n10,,-3e-10,\n",
+        "time [min],rate [m3/h]\nmin,-\n0,72\n10,0\n",
         "s,m3/h\nTime,LEAK\n0,72\n600,0\n",
         "time [min],rate [m3/h]\n0 min,72\n600 s,0\n",
         "time,rate\n0 min,20 L/s\n10 min,0 L/s\n",

@@ -72,6 +72,7 @@ def test_the_unit_is_found_wherever_it_is(text, size, suffix):
         "day,d 4.0,f 4.0,d 10\nN,6,4,10\nE,5,0,5\nS,1,9,10\nW,15,15,20\n",
         "class,N,E,S,W\n4D,6,5,1,15\n4F,4,0,9,15\nD10,10,5,10,20\n",
         "Stability,Speed,N,E,S,W\nD,4,6,5,1,15\nF,4,4,0,9,15\nD,10,10,5,10,20\n",
+        "from,4.0E+00,1.0E+01\n,-,-\n" + ROWS,
         "10 m/s,4 m/s,from\n10,10,N\n5,5,E\n10,10,S\n20,30,W\n",
         "from,to,4,10\n315,45,10,10\n45,135,5,5\n135,225,10,10\n225,315,30,20\n",
         "no,point,degrees,4,10\n1,N,0,10,10\n2,E,90,5,5\n3,S,180,10,10\n4,W,270,30,20\n",
@@ -164,6 +165,7 @@ def test_assumptions_are_warned_of(text, words):
         (",from,4,10\n1,N,x,20\n2,E,10,30\n3,S,5,15\n", 'line 2: "x" is not a number'),
         ("from,4,10\n", "no winds follow"),
         ("Counts\nfrom,4,10\n#REF!,70,70\n" + ROWS, "line 3.*spreadsheet's error"),
+        ("speed,gust,N,S\n4,7,25,25\n10,15,25,25\n", "which wind a row is for"),
         ("from,>4,>10\n" + ROWS, "no range below it"),
         ("time,ws,wd,gust_mph\n2021-06-01 00:00,5,270,40\n", "suggests mph"),
         ("wd,ws,time (%)\n0,5,20\n90,6,30\n180,2,50\n", "how often each wind blows"),
@@ -198,6 +200,7 @@ def test_check_shows_the_rose():
         "Calms: 10%\nfrom,5 m/s\nN,45\nS,45\n",
         "from,calm,5 m/s\nN,,45\nS,,45\nTotal,10,90\n",
         "speed,N,S,Total\n5 m/s,45,45,90\ncalm,,,10\n",
+        "from,calm,5 m/s\nN,5,45\nS,5,45\nmissing,7,\n",
         "speed,N,S,calm\n5 m/s,45,45,10\n",
     ],
 )

@@ -64,6 +64,7 @@ def _columns(header: list[str]) -> tuple[list[int], list[int]]:
 
 def is_rose_header(row: list[str], below: list[list[str]]) -> bool:
     labels, amounts = _columns(row)
+    below = [cells for cells in below if re.search(r"\d", "".join(cells))]
     if not (amounts and below):
         return False
     is_narrower = sum(map(bool, row)) < sum(map(bool, below[0]))
@@ -87,7 +88,9 @@ def _row_labels(sheet: Sheet, columns: list[int], is_across: bool) -> list[str]:
     kept = []
     for column in columns:
         cells = [cell for cell in sheet.column(column) if cell and not _is_undirected(cell)]
-        is_numbering = len(cells) > 1 and cells[-1] in (str(len(cells) - 1), str(len(cells)))
+        is_numbering = len(cells) > 1 and any(
+            cells == list(map(str, range(n, n + len(cells)))) for n in (0, 1)
+        )
         is_known = class_of if is_across else _is_direction
         if any(is_known(cell) or is_number(cell) or re.fullmatch("[A-G]", cell) for cell in cells):
             kept.append((is_numbering, column))
@@ -102,15 +105,21 @@ def _row_labels(sheet: Sheet, columns: list[int], is_across: bool) -> list[str]:
             cells = (
                 cells if cells and not is_number(cells[0]) and _is_direction(cells[0]) else [word]
             )
-        elif not (is_across or are_ends) and cells:
-            if any(abs((one - bearings[0] + 180) % 360 - 180) > 0.75 for one in bearings):
+        elif cells and not are_ends:
+            differ = any(abs((one - bearings[0] + 180) % 360 - 180) > 0.75 for one in bearings)
+            if sum(len(cell) > 1 or cell.isdigit() for cell in cells) > 1 if is_across else differ:
                 raise sheet.refusal(
-                    f"{shown([sheet.header[column] for column in chosen])} each look like "
-                    f"directions. Keep one, and head each other column with a speed: `{EXAMPLE}`."
+                    f"{shown([sheet.header[column] for column in chosen])} may each say which "
+                    "wind a row is for. Keep one, and head the others with a speed or a direction."
                 )
-            cells = cells[:1]
+            cells = cells if is_across else cells[:1]
         labels.append((" to " if are_ends else " ").join(cells))
     return labels
+
+
+def _in_all(line: int, word: str, amount: str) -> Entry:
+    """For calm, variable or missing winds that have only a total."""
+    return Entry(line, word, "calm" if CALM.match(word) else "missing", amount)
 
 
 def _rose_entries(sheet: Sheet) -> Iterator[Entry]:
@@ -130,7 +139,8 @@ def _rose_entries(sheet: Sheet) -> Iterator[Entry]:
     ):
         cells = [(sheet.header[column], row[column]) for column in amounts]
         if _is_undirected(label) and not any(cell.strip("-–0.,% ") for _, cell in cells):
-            cells = [("missing", row[column]) for column in totals[:1]]  # all that is known of it
+            cells = []
+            yield from (_in_all(line, label, row[column]) for column in totals[:1])
         for heading, cell in cells:
             yield Entry(line, *((heading, label) if is_across else (label, heading)), cell)
     for column in amounts:  # likewise for a column
@@ -138,7 +148,7 @@ def _rose_entries(sheet: Sheet) -> Iterator[Entry]:
             "-–0.,% "
         ):
             for line, row in list(sheet.totals.items())[:1]:
-                yield Entry(line, sheet.header[column], "missing", row[column])
+                yield _in_all(line, sheet.header[column], row[column])
 
 
 def read_rose(sheet: Sheet, tally: Tally) -> None:
@@ -160,10 +170,10 @@ def add_entries(sheet: Sheet, entries: list[Entry], headings: Entry, tally: Tall
         amount = 0.0 if cell in ("", "-", "–") else sheet.number(line, cell.rstrip("% "))
         if amount < 0:
             sheet.fault(line, f"{shown(cell)} is negative. Give a share of the time.")
-        elif CALM.match(direction) or speeds.get(speed) == 0:
-            tally.add(bearings.get(direction), 0.0, amount)
         elif MISSING.match(direction) or MISSING.match(speed):
             tally.missing += amount
+        elif CALM.match(direction) or speeds.get(speed) == 0:
+            tally.add(bearings.get(direction), 0.0, amount)
         elif speed not in speeds:
             sheet.fault(line, "has no speed. Give one in every row.")
         elif direction in bearings or VARIABLE.match(direction):

@@ -36,10 +36,8 @@ def _missing(row: list[str], given: Given) -> str:
     for key, heading in given.columns.items():
         if not columns_of(row, key.removesuffix("_column"), given):
             return f"wind_rose.{key} = {shown(heading)} is not among them. Correct it."
-    return (
-        f"They are not known as a wind's speed and direction, or no winds follow. {_NAME_COLUMNS} "
-        f"Head a rose like `{frequencies.EXAMPLE}`."
-    )
+    fault = "They are not known as a wind's speed and direction, or no winds follow. " * bool(row)
+    return f"{fault}{_NAME_COLUMNS} Head a rose like `{frequencies.EXAMPLE}`."
 
 
 def _standard_reader(path: Path, contents: Contents) -> Callable[[Tally], None] | None:

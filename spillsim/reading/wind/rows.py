@@ -184,7 +184,15 @@ def read_rows(sheet: Sheet, tally: Tally) -> None:
     if (weight := _weight_column(sheet, [first, second], tally)) is not None:
         if "u" in found:
             raise sheet.refusal("has u and v with weights. Give a speed and a direction instead.")
-        entries = [Entry(n, row[second], row[first], row[weight]) for n, row in sheet.rows.items()]
+        entries = [
+            Entry(
+                line,
+                "VRB" if _NO_VALUE.fullmatch(row[second]) else row[second],
+                row[first],
+                row[weight],
+            )
+            for line, row in sheet.rows.items()
+        ]
         add_entries(
             sheet, entries, Entry(0, *(sheet.header[n] for n in (second, first, weight))), tally
         )

@@ -14,7 +14,7 @@ from spillsim.reading.wind.winds import Tally
 
 CALM = re.compile(r"(% ?|freq\w* of )?calm(s|e|es|a)?\b", re.I)
 
-_N = r"(\d+(?:\.\d+)?)"
+_N = r"(\d+(?:\.\d+)?(?:E[+-]\d\d)?)"
 _WORD = r"(?:[^\W\d]+[ =:]*){0,3}?"
 _STABILITY = r"[A-G](?:[-/]?[A-G])?"
 _RANGE = re.compile(
