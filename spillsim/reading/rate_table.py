@@ -109,7 +109,7 @@ def _clock_times(sheet: Sheet) -> list[float]:
     columns = [sheet.column(column) for column in range(len(sheet.header))]
     # A workbook gives a date as its midnight.
     days = [[cell.removesuffix(" 00:00:00") for cell in cells] for cells in columns]
-    dates = [i for i, cells in enumerate(days) if all(map(DATE.fullmatch, cells))]
+    dates = [i for i, cells in enumerate(days) if any(map(DATE.fullmatch, cells))]
     clocks = [i for i, cells in enumerate(days) if any(map(CLOCK.search, cells))]
     column = _only(sheet, clocks or dates, "times")
     cells = columns[column]
@@ -163,6 +163,8 @@ def read_rate_table(path: Path, context: Context) -> tuple[Point, ...]:
     column = _only(sheet, list(found), "rates")
     times, rates = _times(sheet, context), _scaled(sheet, column, found[column], RATE, context)
     noise = _NOISE * max((rate for rate in rates if rate > 0), default=0)
+    for line in sorted(sheet.flagged()):
+        sheet.fault(line, "is marked as a bad reading. Delete the row, or its mark.")
     points: list[Point] = []
     for (line, row), time, rate in zip(sheet.rows.items(), times, rates, strict=True):
         if rate < -noise or rate > RATE.high:

@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice, zip_longest
@@ -26,6 +26,7 @@ _NUMBER = re.compile(units.NUMBER)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,.])\d{3}")
 # What a spreadsheet leaves in place of a value, in any language.
 _NO_RESULT = re.compile(r"#[^\s#]{1,15}[!?]|#N/?[A-Z]|Err:\d+|=[^=\s].*")
+_STATISTIC = re.compile(r"(mean|average|avg|median|m(ax|in)(imum)?|std\w*|count)\W*", re.I)
 _MOST_FAULTS, _TITLE_ROWS, _COLUMNS = 10, 500, 400
 
 
@@ -72,6 +73,12 @@ class Sheet:
 
     def column(self, index: int) -> list[str]:
         return [row[index] for row in self.rows.values()]
+
+    def flagged(self) -> set[int]:
+        """The lines that a logger's column of quality marks as bad."""
+        found = [n for n, one in enumerate(self.header) if re.search("(?i)qual|status|flag", one)]
+        marks = ((line, row[n]) for n in found for line, row in self.rows.items())
+        return {line for line, mark in marks if re.match("(?i)bad|invalid|fail|fault", mark)}
 
     def refusal(self, text: str) -> ScenarioError:
         return ScenarioError(f"{self.path}: {text}")
@@ -172,22 +179,20 @@ def _sheet(path: Path, rows: Rows, header: _Header, delimiter: str) -> Sheet:
     if width >= _COLUMNS or width * len(rows) > limits.TABLE_CELLS:
         raise ScenarioError(f"{path}: has too many columns. Keep only those that are needed.")
     sheet = Sheet(path, header.cells[:width], {}, delimiter)
-    # Prose may come before the first row of figures, and after the last.
-    ends = [
-        next(
-            (
-                n
-                for n in lines
-                if n > header.end and not _is_comment(rows[n]) and _has_values(rows[n])
-            ),
-            0,
-        )
-        for lines in (rows, reversed(rows))
-    ]
+
+    def with_figures(lines: Iterable[int]) -> Iterator[int]:
+        below = (n for n in lines if n > header.end and not _is_comment(rows[n]))
+        return (n for n in below if _has_values(rows[n]))
+
+    # Prose may come before the first row of figures. Prose and statistics may follow the last.
+    start = next(with_figures(rows), 0)
+    has_labels = not start or rows[start][0][:1].isalpha()
+    lasts = with_figures(reversed(rows))
+    end = next((n for n in lasts if has_labels or not _STATISTIC.fullmatch(rows[n][0])), 0)
     for line, row in rows.items():
         first = next(filter(None, row))
         if _is_comment(row) or not (
-            ends[0] <= line <= ends[1] or (line > header.end and first[0].isdigit())
+            start <= line <= end or (line > header.end and first[0].isdigit())
         ):
             notes = sheet.remarks if line > header.end or _is_comment(row) else sheet.title
             notes += [" ".join(filter(None, row))[:1000]] if line != header.line else []

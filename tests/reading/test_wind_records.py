@@ -218,3 +218,26 @@ def test_columns_that_are_named_for_a_packed_wind_are_not_dropped_in_silence(key
     Path("isd.csv").write_text("STATION,DATE,WND,TMP\n" + "".join(rows))
     with pytest.raises(ScenarioError, match=f"Remove wind_rose.{next(iter(keys))}"):
         rose_of("isd.csv", **keys)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time,speed [knots],direction\n1,10 m/s,270\n2,10 m/s,90\n",
+        "time,speed [m/s],direction\n1,36 km/h,270\n2,36 km/h,90\n",
+        "time,speed [m/s],direction,Quality\n1,10,270,Good\n2,0,0,Bad\n3,10,90,Good\n",
+        "# missing = 99.9\ntime,speed [km/h],direction\n1,36,270\n2,99.9,270\n3,36,90\n",
+        "time,speed [m/s],direction\n1,10,270\n2,10,90\nMean,10,180\nCount,240,240\n",
+        "time,wind_speed_10m (mp/h),direction\n1,22.3694,270\n2,22.3694,90\n",
+    ],
+)
+def test_a_cells_own_unit_holds_and_only_true_readings_count(text):
+    Path("a.csv").write_text(text)
+    winds = read_wind_rose(Path("a.csv"))
+    assert winds.mean_speed == approx(10, rel=1e-5) and winds.bearings.tolist() == [90, 270]
+
+
+@pytest.mark.parametrize("unit", ["gon", "deg anticlockwise from east"])
+def test_angles_that_are_no_bearings_are_refused(unit):
+    with pytest.raises(ScenarioError, match="clockwise from north"):
+        read_wind_rose(written(f"time,speed [m/s],direction ({unit})\n", "{n},{s},{d}"))

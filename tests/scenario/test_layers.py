@@ -375,7 +375,7 @@ def test_a_drawings_unit_is_doubted_where_it_may_be_a_default():
     assert "states no unit" in warnings_of({"layers": [entry | {"file": plot_plan(1, 0)}]})
     in_inches = load(site={"layers": [entry | {"file": plot_plan(1 / 0.0254, 1)}]})
     assert in_inches.tanks[0].diameter == approx(12, abs=0.01)
-    assert "in in, which makes it 90 m across" in "".join(in_inches.layout.warnings)
+    assert '"in", which makes it 90 m across' in "".join(in_inches.layout.warnings)
     for unit, size in ((4, 0.09), (1, 2.3)):
         with pytest.raises(ScenarioError, match=f"makes it {size} m across"):
             load(site={"layers": [entry | {"file": plot_plan(1, unit)}]})
@@ -432,11 +432,28 @@ def test_a_shapefile_with_no_code_page_keeps_its_letters(encoding):
     assert load(site={"layout": file}).tanks[0].name == "Réservoir"
 
 
-@pytest.mark.parametrize("heading", ["Level (%)", "LEVEL_PCT", "Level [cm]"])
+@pytest.mark.parametrize("heading", ["Level (%)", "LEVEL_PCT", "PCT_FULL", "Level %", "Level [cm]"])
 def test_a_level_is_read_in_the_unit_of_its_heading(heading):
     row = TANK | {"fuel": "diesel", heading: 80 if "cm" in heading else 8}
     (tank,) = load(site=layer([(HERE, row)], columns={"liquid_level": heading})).tanks
     assert tank.liquid_level == approx(0.8)
+
+
+def test_a_column_in_feet_casts_doubt_on_a_bare_one():
+    row = {"diameter": "9 m", "ft_height": 40, "fuel": "diesel", "liquid_lev": 10}
+    scenario = load(site=layer([(HERE, row)], kind="tank"))
+    assert scenario.tanks[0].height == approx(12.192)
+    assert '"liquid_lev" is taken to be in metres' in scenario.layout.warnings[0]
+
+
+@pytest.mark.parametrize("version", ["R12", "R2000"])
+def test_an_escaped_layer_name_is_read(version):
+    document = ezdxf.new(version)
+    document.modelspace().add_circle((50, 0), 5, {"layer": "储罐"})
+    document.saveas("a.dxf")
+    entry = {"file": "a.dxf", "layer": "储罐", "kind": "tank", "drawing_unit": "m"}
+    (tank,) = load(site={"layers": [entry | {"values": {"height": 8}}]}).tanks
+    assert tank.diameter == approx(10, rel=0.01)
 
 
 @pytest.mark.parametrize("tags", [{"building": "roof"}, {"wall": "no"}, {"min_height": "4.5"}])

@@ -90,6 +90,10 @@ def migrated(stored: xr.Dataset) -> xr.Dataset:
         attrs.setdefault("scenarios_given_keys", json.dumps(given))
         crosses = (stored.criterion_ratio > 1).astype(np.int8) if "criterion_ratio" in stored else 0
         known = {"criterion_most_fatalities": np.inf, "criterion_crossed": crosses}
+        if "omitted_hazard" not in stored.variables:  # so no criterion is met
+            known |= {"omitted_hazard": ["any flash fire, burst or boilover"]}
+            known |= {"omitted_hazard_position": [[0.0, 0.0]], "omitted_hazard_reach": np.inf}
+            known |= dict.fromkeys(("omitted_hazard_off_site", "omitted_hazard_reaches_people"), 1)
     else:
         document = _completed(json.loads(attrs["scenario"]))
         attrs.setdefault("pool_model", "flow" if "fuel_depth" in stored else "layer")

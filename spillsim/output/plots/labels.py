@@ -73,7 +73,9 @@ class _Page:
         """
         gaps = _GAPS if contours is None else _GAPS[1:]
         rings = shapely.boundary(shapely.buffer(shape, gaps * self.point, quad_segs=4))
-        around = shapely.line_interpolate_point(rings[:, None], np.arange(24) / 24, True).ravel()
+        around = shapely.line_interpolate_point(
+            rings[:, None], np.arange(24) / 24, normalized=True
+        ).ravel()
         leaders, distance = shapely.shortest_line(shape, around), np.repeat(gaps, 24)
         start, end = shapely.get_coordinates(leaders).reshape(-1, 2, 2).transpose(1, 0, 2)
         outward = (end - start) / np.abs(end - start).max(axis=1, keepdims=True).clip(1e-9)

@@ -203,7 +203,8 @@ def separation_tables(data: xr.Dataset) -> list[Table]:
     if (reach := float(data.max_flammable_distance)) > 0:
         cloud = f"These are for heat alone. The cloud reaches {measures.figure(reach, 'm')}."
     ways = ["Any direction"] if has_any_wind(data) else data.direction.values.tolist()
-    note = _SEPARATION_NOTE * (len(ways) > 1)
+    # 0.1.0 measured from the pool's foremost corner alone.
+    note = _SEPARATION_NOTE * (len(ways) > 1 and data.spillsim_version != "0.1.0")
     return [
         table_of(
             data,

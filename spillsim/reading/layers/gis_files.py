@@ -64,6 +64,8 @@ def _by_drawing_layer(whole: Layer) -> Iterator[Layer]:
         members[row.get("Layer", "0") + apart].append(index)
     for name, chosen in members.items():
         rows, shapes = [dict[str, Any]() for _ in chosen], whole.shapes[chosen]
+        # Drawings from before 2007 escape the letters that their code page lacks.
+        name = re.sub(r"(?i)\\U\+([0-9a-c][0-9a-f]{3})", lambda code: chr(int(code[1], 16)), name)
         yield replace(whole, name=name, columns=[], rows=rows, shapes=shapes, is_drawing=True)
 
 

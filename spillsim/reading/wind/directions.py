@@ -12,6 +12,11 @@ from spillsim.reading.wind.winds import Tally
 VARIABLE = re.compile(r"(vrb|vrbl|var\.?|variable( \w+)?)$", re.I)
 MISSING = re.compile(r"(missing|incomplete|no data|invalid|unknown)\b", re.I)
 
+_NO_BEARING = re.compile(
+    r"(?<![a-z])(rad(ians?)?|gons?|gradians?|mils?|ccw|(anti|counter)[- ]?clockwise"
+    r"|from (the )?(east|south))\b",
+    re.I,
+)
 _DEGREES = r"(\d{1,3}(?:\.\d+)?) ?(?:°|º|deg\w*)?"
 _RANGE = re.compile(rf"[\[(]?(-?){_DEGREES} ?(?:-|–|—|to|\.\.|;| ) ?<?{_DEGREES}[\])]?", re.I)
 
@@ -46,8 +51,10 @@ def read_bearings(
             f"{shown(says_to[0])} suggests that it gives where the wind blows to. Set "
             'wind_rose.direction = "to" if it does, or "from" if not.'
         )
-    if re.search(r"(?<![a-z])rad(ians?)?\b", heading, re.I):
-        raise sheet.refusal(f"{shown(heading)} is in radians. Give degrees.")
+    if found_other := _NO_BEARING.search(heading):
+        raise sheet.refusal(
+            f"{shown(heading)} says {shown(found_other[0])}. Give degrees, clockwise from north."
+        )
     if stated(sheet, "magnetic", *sheet.header):
         tally.warnings.append("it mentions magnetic north, but its bearings are taken as true.")
     found = {cell: bearing for cell in set(cells) if (bearing := bearing_of(cell)) is not None}

@@ -153,6 +153,7 @@ def _rose_entries(sheet: Sheet) -> Iterator[Entry]:
 
 def read_rose(sheet: Sheet, tally: Tally) -> None:
     sheet.limit_rows(limits.TABLE_ROWS)
+    sheet.remarks += map(" ".join, sheet.totals.values())  # which may state a unit
     corner = " ".join(sheet.header[column] for column in _columns(sheet.header)[0])
     entries, seen = list(_rose_entries(sheet)), set()
     for line, direction, speed, _ in entries:

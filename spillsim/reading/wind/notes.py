@@ -14,6 +14,7 @@ _STATEMENTS = {
     "tens": r"\b(10'?s|tens)\b|\bde[ck]a-?(deg|grad)|[\[(]10 ?(°|deg)|(deg|°)\w* ?/ ?10\b",
     "zero is no bearing": r"(?<![\d.])0+ ?(°|deg\w*)? ?([=:]|is|means|for|indicates|denotes) ?"
     r"(calm|variable|vrb|windstil|no dir|missing)",
+    "99 is missing": r"(missing|no ?data|fill)\D{0,30}99|99\S* ?(=|is|means|for) ?(miss|no ?data)",
     "magnetic": r"magnetic",
     "beaufort": r"\b(bft|bf|beaufort|force)(?![a-z])",
     "class edges": r"^(?!.*calm).*\b((upper|lower)( \w+)? (limit|bound|edge)|(bin|class) edge)",

@@ -87,15 +87,18 @@ def _unit_size(sheet: Sheet, column: int, tally: Tally) -> float:
 def _speeds(sheet: Sheet, column: int, size: float) -> FloatArray:
     """In m/s, with their signs. NaN where they are missing."""
 
+    is_marker = size > 0.3 or notes.stated(sheet, "99 is missing")  # 99 km/h does blow
+
     def read(line: int, cell: str) -> float:
-        if _NO_VALUE.fullmatch(cell) or (size > 0.3 and re.fullmatch(r"-?99([.,][09]+)?", cell)):
+        if _NO_VALUE.fullmatch(cell) or (is_marker and re.fullmatch(r"-?99([.,][09]+)?", cell)):
             return math.nan
         if _is_calm(cell):
             return 0.0
         own = None if is_number(cell) else class_of(cell)
-        speed = size * (
-            own.low if own and own.unit and own.low == own.high else sheet.number(line, cell)
-        )
+        if own and own.unit and own.low == own.high:
+            speed = own.low * unit_size(own.unit)
+        else:
+            speed = size * sheet.number(line, cell)
         if speed > WIND_SPEED.high:
             sheet.fault(
                 line, f"{shown(cell)} means {speed:g} m/s, which is too fast. Check the unit."
@@ -209,4 +212,5 @@ def read_rows(sheet: Sheet, tally: Tally) -> None:
         if re.match(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[T ]\d\d?:", cell):
             tally.warnings += records.uneven_steps(sheet.column(column))
             break
+    speeds[np.isin(list(sheet.rows), list(sheet.flagged()))] = math.nan
     records.add_record(speeds, bearings, tally)

@@ -26,7 +26,7 @@ _UNITS = {
         + "|knots?|kts?|kn|s?knts?|knoten|knopen|knop|n(?:oe|œ)uds|nudos|nodi|nautical mph|nmph",
     ),
     "km/h": (1 / 3.6, _per("kms?|kilomet(?:er|re)s?", _HOUR) + r"|km?ph|km ?hr?|k\.p\.h|км/ч"),
-    "mph": (0.44704, _per("(?:statute )?miles?|mi", _HOUR) + r"|mph|m\.p\.h|mi hr?"),
+    "mph": (0.44704, _per("(?:statute )?miles?|mi", _HOUR) + r"|mp/?h|m\.p\.h|mi hr?"),
     "ft/s": (0.3048, _per("ft|feet|foot", _SECOND) + "|fps"),
     "ft/min": (0.00508, _per("ft|feet", "min(?:ute)?") + "|fpm"),
     "m/min": (1 / 60, _per("m|met(?:er|re)s?", "min(?:ute)?")),

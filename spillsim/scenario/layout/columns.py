@@ -12,7 +12,7 @@ from spillsim.scenario.layout.kinds import KINDS, Kind
 from spillsim.scenario.site import SiteLayer
 
 _BY_PERIOD = ("people", "indoors")
-_LENGTHS = ("height", "diameter", "length", "elevation")
+_LENGTHS = ("height", "diameter", "length", "elevation", "liquid_level")
 _SHAPEFILE_LETTERS = 10
 
 # Columns such as `fname`, `ftype` and `Shape_Area` are common, and are no slips.
@@ -21,8 +21,9 @@ _OFTEN_ALIKE = {"name", "type", "shape", "position"}
 _UNIT_AT_END = re.compile(
     r"(.+?)(?:[_ ]|(?<=[a-z])(?=[A-Z]))"
     r"((?i:[mck]?m|met(?:er|re)s?|ft|feet|in|inch(?:es)?|yd|m3|ft3|bbls?|gals?|k?l|lit(?:er|re)s"
-    r"|s|sec|min|h|hrs?|hours|deg|pct|percent|lps|gpm))"
+    r"|s|sec|min|h|hrs?|hours|deg|pct|percent|%|lps|gpm))"
 )
+_UNIT_AT_START = re.compile(r"(ft|feet|pct|percent|%)[_ ](.+)", re.IGNORECASE)
 _HINTS_AT_FEET = re.compile(r"(ft|f(ee|oo)t|_f(ee?|oo?)?|inch(es)?|_inc?)$", re.IGNORECASE)
 _OF_UNITS = re.compile(r"(?<![a-z])(units?|uom)$", re.IGNORECASE)
 _METRES = re.compile(r"m|met(er|re)s?|si|metric|[\d.]+", re.IGNORECASE)
@@ -46,6 +47,8 @@ def _named_unit(column: str) -> tuple[str, str]:
     name, unit = split_heading(column)
     if not unit and (parts := _UNIT_AT_END.fullmatch(column)):
         return parts[1], _SPELLED_OUT.get(parts[2].lower(), parts[2].lower())
+    if not unit and (parts := _UNIT_AT_START.fullmatch(column)):
+        return parts[2], _SPELLED_OUT.get(parts[1].lower(), parts[1].lower())
     return name, unit
 
 
@@ -202,6 +205,11 @@ class Columns:
     def unit_doubts(self, rows: Sequence[Mapping[str, Any]], is_in_feet: bool) -> Iterator[str]:
         """Of lengths that are taken for metres, though something suggests another unit."""
         hints = ["the file's coordinates are in feet"] * is_in_feet
+        hints += [
+            f"{shown(column)} is in feet"
+            for column, meaning in self.meanings
+            if meaning.unit in ("ft", "feet")
+        ]
         for column in filter(_OF_UNITS.search, self._doubtful() if self.bare else ()):
             cells = (str(row[column]).strip() for row in rows if column in row)
             if other := next((cell for cell in cells if not _METRES.fullmatch(cell)), None):

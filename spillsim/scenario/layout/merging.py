@@ -52,7 +52,8 @@ def _chosen(entry: SiteLayer, layers: list[Layer]) -> list[Layer]:
         return layers
     if not (name := entry.layer if entry.layer in known else names.match(entry.layer, known)):
         raise ScenarioError(
-            f"has no layer {shown(entry.layer)} with features. {names.listing(known[:60])}"
+            f"has no layer {shown(entry.layer)} with features that are shown, and not frozen. "
+            + names.listing(known[:60])
         )
     return [layer for layer in layers if layer.name == name]
 

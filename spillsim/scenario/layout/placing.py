@@ -146,7 +146,7 @@ def _scale(layer: Layer, entry: SiteLayer, system: str, span: float, warnings: l
     scale = 1.0 if abs(scale - 1) < 1e-5 else scale
     if entry.drawing_unit or scale == 1:
         return scale
-    size = f"says that it is in {unit}, which makes it {span * scale * own:.2g} m across"
+    size = f"says that its unit is {shown(unit)}, which makes it {span * scale * own:.2g} m across"
     remedy = 'Give drawing_unit, such as "m", under [[site.layers]].'
     if span * scale * own < _SMALLEST_DRAWING * (5 if unit == "in" else 1):
         raise ScenarioError(f"{size}. {remedy}")
