@@ -203,6 +203,7 @@ def test_a_folder_with_an_accent_never_reaches_the_library_that_garbles_it(small
         plain.load()
     with monkeypatch.context() as patch:
         patch.setattr(netCDF4, "Dataset", None)
+        patch.setattr("spillsim.output.files.netcdf._ON_WINDOWS", True)
         cli("run", small_file, "-o", "Müller", "--no-plots")
         shutil.copy(OUT / "result.nc", "Müller/copied.nc")
         spillsim.save_result(plain, "罐区", plots=False)

@@ -1,7 +1,8 @@
 """Writing and opening NetCDF results."""
 
-import importlib
+import importlib.util
 import os
+import sys
 import threading
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -18,6 +19,7 @@ from spillsim.simulation.variables import MOVIES
 from spillsim.version import RESULT_FORMAT
 
 _COMPRESSION: dict[str, Any] = {"zlib": True, "complevel": 1, "shuffle": True}
+_ON_WINDOWS = sys.platform == "win32"
 
 # The NetCDF library crashes if two threads are in it, and xarray guards only some of its calls.
 _ONE_AT_A_TIME = threading.Lock()
@@ -36,7 +38,11 @@ def _as_disk_errors() -> Iterator[None]:
 
 def _engine(path: Path) -> Literal["netcdf4", "h5netcdf"]:
     """The quicker library garbles a path such as C:\\Users\\Müller on Windows."""
-    return "netcdf4" if str(path.resolve()).isascii() else "h5netcdf"
+    if not _ON_WINDOWS or str(path.resolve()).isascii():
+        return "netcdf4"
+    if not importlib.util.find_spec("h5py"):  # it has no build for the newest Python
+        raise ScenarioError(f"{path}: has letters outside ASCII. Install h5py, or move the folder.")
+    return "h5netcdf"
 
 
 def _created(path: Path) -> Any:
@@ -153,9 +159,10 @@ def open_result(path: str | os.PathLike[str]) -> xr.Dataset:
     """
     if not (file := Path(path).resolve()).is_file():
         raise ScenarioError(f"{path}: no such file. Name a result.nc or a risk.nc.")
+    engine = _engine(file)
     try:
         with _ONE_AT_A_TIME:
-            stored = xr.open_dataset(file, engine=_engine(file), decode_cf=False)
+            stored = xr.open_dataset(file, engine=engine, decode_cf=False)
     except (OSError, ValueError, RuntimeError):
         raise ScenarioError(f"{path}: not a readable NetCDF file. Name a result.nc.") from None
     version = stored.attrs.get("format_version") if "spillsim_version" in stored.attrs else None
