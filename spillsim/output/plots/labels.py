@@ -100,7 +100,7 @@ class _Page:
     def along(self, line: Geometry, size: FloatArray, others: Geometry) -> FloatArray | None:
         """Take the best room on a line: where it runs level, and near its top."""
         # On a small or a thin loop, it would hide the zone inside.
-        if line.length < 3 * size[0] or (
+        if line.length < (3 if line.is_ring else 1.3) * size[0] or (
             line.is_ring and shapely.Polygon(line).area < size[1] * line.length / 2
         ):
             return None
