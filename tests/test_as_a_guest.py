@@ -155,6 +155,7 @@ def test_the_core_count_heeds_a_containers_quota(monkeypatch):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_strict_settings_change_no_answer(study):
     site = SMALL | {"tanks": [{"position": [20, 0], "diameter": 8, "height": 6}]}
     usual, usual_risk = simulate(site), spillsim.run_study(study)

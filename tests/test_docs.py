@@ -18,7 +18,9 @@ from tests.helpers import ROOT, SMALL, cli, write_toml
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/tutorial.md", "docs/cases.md"])
+@pytest.mark.parametrize(
+    "name", ["README.md", pytest.param("docs/tutorial.md", marks=pytest.mark.long), "docs/cases.md"]
+)
 @pytest.mark.slow
 def test_the_examples_run(name, monkeypatch):
     monkeypatch.setenv("MPLBACKEND", "agg")
@@ -41,6 +43,7 @@ def test_the_examples_run(name, monkeypatch):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_notebook_runs_and_finds_a_wall(monkeypatch, capsys):
     monkeypatch.setenv("MPLBACKEND", "agg")
     runpy.run_path(str(ROOT / "docs/notebook.py"))

@@ -13,7 +13,12 @@ EXAMPLES = sorted(path.stem for path in ROOT.glob("configs/*.toml"))
 
 @pytest.mark.parametrize(
     "example",
-    [pytest.param(one, marks=[pytest.mark.long] * (one == "rupture")) for one in EXAMPLES],
+    [
+        pytest.param(
+            one, marks=[pytest.mark.long] * (one in ("rupture", "hillside-depot", "road-tanker"))
+        )
+        for one in EXAMPLES
+    ],
 )
 @pytest.mark.slow
 def test_each_example_is_written_whole_and_draws_no_needless_warning(example):

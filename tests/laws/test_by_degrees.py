@@ -60,6 +60,7 @@ SWITCHES = {
 
 @pytest.mark.slow
 @pytest.mark.parametrize("switch", SWITCHES)
+@pytest.mark.long
 def test_nothing_jumps_where_the_flow_takes_over(switch):
     site, (flows, lies) = SWITCHES[switch]
     flows, lies = (lies, flows) if "viscous" in switch else (flows, lies)
@@ -73,6 +74,7 @@ def test_nothing_jumps_where_the_flow_takes_over(switch):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_a_slope_takes_effect_by_degrees():
     slopes = [0, 0.001, 0.01, 0.03, 0.06, 0.1, 0.2, 0.3, 0.4, 0.5, 0.55, 0.6, 0.75, 0.9, 1.1]
     sites = (LATE | {"terrain": {"slope": f"{one} %", "downhill": 0}} for one in slopes)
@@ -120,6 +122,7 @@ def test_a_flame_changes_with_its_footprint_by_degrees(change):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_a_rupture_reaches_as_far_whichever_way_the_wind_blows():
     site = WINDY | {
         "source": {"type": "rupture", "diameter": 5, "liquid_level": 4},

@@ -29,9 +29,11 @@ _ONCE_BROKEN = {
 
 def pytest_generate_tests(metafunc):
     if metafunc.function is test_a_random_site_breaks_no_law:
-        slow, long = [pytest.mark.slow], [pytest.mark.slow, pytest.mark.long]
-        seeds = [4, 6, *(pytest.param(seed, marks=slow) for seed in (3, 153, 162, 303))]
-        seeds += [pytest.param(seed, marks=long) for seed in (17, 25, 286, 325)]
+        long, once_broken = (
+            [pytest.mark.slow, pytest.mark.long],
+            (3, 17, 25, 153, 162, 286, 303, 325),
+        )
+        seeds = [4, 6, *(pytest.param(seed, marks=long) for seed in once_broken)]
         if asked := metafunc.config.getoption("sites"):
             seeds = range(*map(int, asked.split(":")))
         metafunc.parametrize("seed", seeds)
@@ -60,7 +62,11 @@ def test_a_random_site_breaks_no_law(seed, request):
 @pytest.mark.slow
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize(
-    ("seed", "law"), [*itertools.product((_LAYER, _FLOW), _BY_NAME), *_ONCE_BROKEN.items()]
+    ("seed", "law"),
+    [
+        pytest.param(seed, law, marks=[pytest.mark.long] * (seed != _LAYER))
+        for seed, law in (*itertools.product((_LAYER, _FLOW), _BY_NAME), *_ONCE_BROKEN.items())
+    ],
 )
 def test_every_law_of_two_runs_holds(seed, law):
     _hold_to([_BY_NAME[law]], _trial(seed), seed)

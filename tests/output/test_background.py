@@ -80,6 +80,7 @@ def blueness(pixels, axes, place):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_every_map_shows_it_with_the_file_gone():
     write_toml(Path("leak.toml"), LEAK)
     events = [{"scenario": "leak.toml", "frequency": 1e-4}]

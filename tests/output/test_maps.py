@@ -179,6 +179,7 @@ def test_a_fire_at_exactly_a_levels_frequency_has_that_contour(frequency, winds)
     ],
 )
 @pytest.mark.slow
+@pytest.mark.long
 def test_any_projection_passes_the_cf_checker_and_places_the_grid_without_its_wkt(place):
     cli("run", write_toml(Path("pan.toml"), POOL | placed(*place)), "--no-plots")
     # The whole suite takes seconds, and the files differ only in their grid mapping.

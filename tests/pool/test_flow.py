@@ -164,6 +164,8 @@ def test_a_fire_along_a_kerb_is_as_long_at_any_bearing():
     assert 40 < min(lengths) <= max(lengths) < 1.1 * min(lengths)
 
 
+@pytest.mark.long
+@pytest.mark.slow
 def test_a_viscous_pool_spreads_as_huppert_found():
     rate, viscosity = 1e-4, 1e-2
     flow = flow_of(

@@ -21,7 +21,7 @@ def test_mass_balances_at_every_time(seed):
 
 
 @pytest.mark.parametrize(
-    "seed", [pytest.param(n, marks=[pytest.mark.long] * (n >= 10)) for n in range(24)]
+    "seed", [pytest.param(n, marks=[pytest.mark.long] * (n >= 6)) for n in range(24)]
 )
 @pytest.mark.slow
 def test_every_result_is_sound(seed):
