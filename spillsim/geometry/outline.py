@@ -128,7 +128,7 @@ def swept(outline: FloatArray, shift: FloatArray) -> FloatArray:
     solid = bands[shapely.area(bands) > 1e-9 * size**2]
     # Only on a grid is a union of slivers sure to succeed.
     whole = shapely.union_all([shapely.Polygon(starts), *solid], grid_size=1e-10 * size)
-    return outline[0] + of_shape(whole.buffer(1e-8 * size, join_style="mitre"))
+    return outline[0] + of_shape(mitred(whole, 1e-8 * size))
 
 
 def union(shapes: Sequence[shapely.Polygon]) -> shapely.Geometry:
@@ -142,7 +142,7 @@ def union(shapes: Sequence[shapely.Polygon]) -> shapely.Geometry:
 
 def mitred(shape: shapely.Geometry, distance: float, limit: float = 5.0) -> shapely.Geometry:
     """The shape grown by a distance, with sharp corners. GEOS's own result may cross itself."""
-    grown = shape.buffer(distance, join_style="mitre", mitre_limit=limit)
+    grown = shape.buffer(distance, cap_style="square", join_style="mitre", mitre_limit=limit)
     if grown.is_valid:
         return grown
     return shapely.make_valid(grown, method="structure", keep_collapsed=False)

@@ -37,6 +37,7 @@ def test_a_stored_result_opens_whole_and_can_be_saved_and_drawn(release, name):
     cli("render", file, "-o", "drawn")
     report = Path("drawn/report.html").read_text(encoding="utf-8")
     assert "Findings" in report and "Run it again before you rely on it" in report
+    assert ("foremost corner alone" in report) == (name == "result.nc" and "0.2" not in release)
     assert "stays under it" not in report and "which meets" not in report
     assert not re.search(r"[> ]nan\b", re.sub(r"(?s)<script.*?</script>", "", report))
 

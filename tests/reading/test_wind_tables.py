@@ -225,3 +225,8 @@ def test_a_workbook_that_unpacks_past_the_limit_is_refused_at_once():
     with pytest.raises(ScenarioError, match=r"unpacks to .* over the limit"):
         read_wind_rose(path)
     assert time.process_time() - start < 1
+
+
+def test_a_unit_in_the_row_of_totals_alone_is_read():
+    Path("rose.csv").write_text(BARE + "Total (speeds in knots),55,45\n")
+    check(read_wind_rose(Path("rose.csv")), [4 * KNOT, 10 * KNOT])

@@ -12,7 +12,7 @@ from shapely.geometry.polygon import orient
 
 from spillsim.arrays import FloatArray
 from spillsim.output.files.regions import region, risk_regions
-from spillsim.output.files.summary import is_study
+from spillsim.output.files.summary import has_cloud, is_study
 from spillsim.output.measures import Measures
 
 FATALITY_LEVELS = (0.01, 0.5, 0.99)
@@ -57,7 +57,7 @@ def zones_of(dataset: xr.Dataset) -> list[Zone]:
             for name, levels in wanted.items()
             for level in levels
         }
-        if dataset.max_flammable_distance > 0:
+        if has_cloud(dataset):
             limit = json.loads(dataset.attrs["scenario"])["fuel"]["lower_flammable_limit"]
             cloud = shapely.Polygon(dataset.cloud_envelope.values).convex_hull
             found["cloud_envelope", limit] = shapely.MultiPolygon([cloud] if cloud.area else [])

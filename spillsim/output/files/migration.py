@@ -112,6 +112,8 @@ def migrated(stored: xr.Dataset) -> xr.Dataset:
             own = values.shape if values.ndim else [0] * len(dims)
             shape = [result.sizes.get(dim, size) for dim, size in zip(dims, own, strict=True)]
             result[name] = variable.holding(np.broadcast_to(values, shape).copy())
+    if attrs["spillsim_version"] == "0.1.0" and not is_study:
+        result.separation_from_edge.attrs["comment"] = "From the pool's foremost corner alone."
     if "omitted_hazard" not in stored.variables:
         attrs["warnings"] = (
             f"This result is from spillsim {attrs['spillsim_version']}, which did not list the "

@@ -45,11 +45,6 @@ def _engine(path: Path) -> Literal["netcdf4", "h5netcdf"]:
     return "h5netcdf"
 
 
-def _created(path: Path) -> Any:
-    library = "netCDF4" if _engine(path) == "netcdf4" else "h5netcdf.legacyapi"
-    return importlib.import_module(library).Dataset(path.resolve(), "w")
-
-
 class FrameWriter:
     """Compresses one frame on another thread while the next is worked out."""
 
@@ -75,28 +70,30 @@ def frame_writer(
     path: Path, names: list[str], shape: tuple[int, int], attributes: dict[str, str]
 ) -> Iterator[FrameWriter]:
     """Start a file with the variables that are too big to hold. `write` adds the rest."""
-    with _as_disk_errors(), _created(path) as file, ThreadPoolExecutor(1) as thread:
+    is_netcdf4 = _engine(path) == "netcdf4"
+    library = importlib.import_module("netCDF4" if is_netcdf4 else "h5netcdf.legacyapi")
+    with (
+        _as_disk_errors(),
+        library.Dataset(path.resolve(), "w") as file,
+        ThreadPoolExecutor(1) as thread,
+    ):
         # CF lets only a record dimension come before such dimensions as `receiver`.
         for name, size in zip(("time", "y", "x"), (None, *shape), strict=True):
             file.createDimension(name, size)
         variables = []
         for name in names:
             variable = file.createVariable(
-                name,
-                "f4",
-                ("time", "y", "x"),
-                chunksizes=(1, *shape),
-                **_COMPRESSION,
+                name, "f4", ("time", "y", "x"), chunksizes=(1, *shape), **_COMPRESSION
             )
             for key, text in (MOVIES[name].attrs | attributes | {"coordinates": "elapsed"}).items():
                 variable.setncattr(key, text)
-            if _engine(path) == "netcdf4":
+            if is_netcdf4:
                 variable.set_var_chunk_cache(size=1)  # each chunk is written once
             variables.append(variable)
         writer = FrameWriter(variables, thread)
         yield writer
         writer.wait()
-        if _engine(path) == "h5netcdf":
+        if not is_netcdf4:
             file.resize_dimension("time", len(variables[0]))
 
 

@@ -32,6 +32,10 @@ def is_study(dataset: xr.Dataset) -> bool:
     return "individual_risk" in dataset
 
 
+def has_cloud(dataset: xr.Dataset) -> bool:
+    return bool(dataset.max_flammable_distance > 0)
+
+
 def warnings_of(dataset: xr.Dataset) -> list[str]:
     return str(dataset.attrs["warnings"]).splitlines()
 

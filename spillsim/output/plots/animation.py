@@ -17,6 +17,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from spillsim.arrays import FloatArray
 from spillsim.errors import RunError
 from spillsim.output.files.site_things import tank_fires
+from spillsim.output.files.summary import has_cloud
 from spillsim.output.measures import Measures
 from spillsim.output.plots import maps
 from spillsim.output.plots.blitting import FieldPainter, Overlay, Pixels
@@ -81,7 +82,7 @@ class Animator:
         self._clouds = [
             maps.cloud_line(panels[name], self._cloud[0], "Cloud (screening)") for name in "AB"
         ]
-        key += self._clouds[: maps.has_cloud(dataset)]
+        key += self._clouds[: has_cloud(dataset)]
         maps.key_below(self.figure, key, 10)
         self._fields = {
             "heat_flux": maps.flux_map(panels["A"], thinned, "Heat flux"),

@@ -184,10 +184,6 @@ def pool_line(axes: Axes, outline: FloatArray) -> Line2D:
     ]
 
 
-def has_cloud(dataset: xr.Dataset) -> bool:
-    return bool(dataset.max_flammable_distance > 0)
-
-
 def cloud_line(axes: Axes, outline: FloatArray, label: str = "", dashes: Any = (5, 2)) -> Line2D:
     style: dict[str, Any] = {"color": MAGENTA, "linewidth": 1.6, "dashes": dashes, "label": label}
     return axes.plot(*broken_line(outline), **style, scalex=False, scaley=False)[0]

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from spillsim.output.files.summary import has_cloud
 from spillsim.output.measures import Measures
 from spillsim.output.plots import maps
 from spillsim.output.plots.ground_picture import draw_contours, ground_figure
@@ -154,7 +155,7 @@ def hazard_figure(dataset: xr.Dataset) -> Figure:
     figure = new_figure(dataset.attrs["title"], (13, 1.8 + 4.9 * np.clip(tallness, 0.3, 1.4)))
     left, right = figure.subplots(1, 2)
     key = maps.site_key(dataset, "Largest pool")
-    if maps.has_cloud(dataset):
+    if has_cloud(dataset):
         outline, label = dataset.cloud_envelope.values, "Flammable cloud (screening)"
         key += [maps.cloud_line(axes, outline, label) for axes in (left, right)][:1]
     height = json.loads(dataset.attrs["scenario"])["grid"]["height"]
@@ -188,7 +189,7 @@ def cloud_figure(dataset: xr.Dataset) -> Figure | None:
     warmth.set_ylim(float(celsius.min()) - 1, float(celsius.max()) + 1)
     title = "Reach of the flammable cloud [m]"
     chart(reach, unlit, title, [("", unlit.flammable_distance)])
-    if not maps.has_cloud(dataset):
+    if not has_cloud(dataset):
         say_why_empty(reach, "None: the vapour on the pool is below its flammable limit.")
     return figure
 

@@ -22,6 +22,7 @@ from scipy import ndimage
 from spillsim.arrays import FloatArray
 from spillsim.output.files.regions import region
 from spillsim.output.files.site_things import rings_of, things_on
+from spillsim.output.files.summary import has_cloud
 from spillsim.output.measures import Measures
 from spillsim.output.plots import maps
 from spillsim.output.plots.labels import LABEL_BOX, names_of
@@ -178,7 +179,7 @@ def plan_figure(dataset: xr.Dataset) -> Figure | None:
         key.append(Patch(facecolor=f"{colour}22", edgecolor=colour, linewidth=2, label=label))
     _draw_site(axes, dataset)
     key += draw_routes(axes, dataset) + maps.site_key(dataset, "Largest pool")
-    if maps.has_cloud(dataset):
+    if has_cloud(dataset):
         key.append(
             maps.cloud_line(axes, dataset.cloud_envelope.values, "Flammable cloud, until ignition")
         )

@@ -203,8 +203,7 @@ def separation_tables(data: xr.Dataset) -> list[Table]:
     if (reach := float(data.max_flammable_distance)) > 0:
         cloud = f"These are for heat alone. The cloud reaches {measures.figure(reach, 'm')}."
     ways = ["Any direction"] if has_any_wind(data) else data.direction.values.tolist()
-    # 0.1.0 measured from the pool's foremost corner alone.
-    note = _SEPARATION_NOTE * (len(ways) > 1 and data.spillsim_version != "0.1.0")
+    note = data.separation_from_edge.attrs.get("comment", _SEPARATION_NOTE) if ways[1:] else ""
     return [
         table_of(
             data,

@@ -134,7 +134,7 @@ def _barrier(obstacle: Obstacle, floor: shapely.Polygon, outlet: Outlet) -> shap
         shape = shape.simplify(min(_DETAIL * math.sqrt(floor.area), gap / 2))
     if isinstance(obstacle, Building):
         return shape
-    return shape.buffer(_HALF_WALL, cap_style="square", join_style="mitre")
+    return outlines.mitred(shape, _HALF_WALL)
 
 
 def floor_of(

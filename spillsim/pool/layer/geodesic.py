@@ -75,4 +75,4 @@ class GeodesicDisc:
         if len(pieces) < 2:
             return pieces[0] if pieces else shapely.Polygon()
         # The small buffer closes the hairline cracks between pieces.
-        return shapely.union_all(shapely.buffer(pieces, 3e-7 * self._size, join_style="mitre"))
+        return shapely.union_all([outlines.mitred(one, 3e-7 * self._size) for one in pieces])

@@ -1,7 +1,6 @@
 """What people cannot pass, and the doors of their shelters."""
 
 import copy
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +8,7 @@ import shapely
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
+from spillsim.geometry.outline import mitred
 from spillsim.physics.harm import BODY_WIDTH
 from spillsim.scenario.conditions import Running
 from spillsim.scenario.floor_space import leaking_tank
@@ -75,13 +75,12 @@ def barriers_of(scenario: Scenario) -> Barriers:
     ]
     if (getattr(scenario.containment, "wall_height", None) or 0.0) > climb:
         walls.append(shapely.LinearRing(scenario.wall))
-    thicken = partial(shapely.buffer, distance=_HALF_WALL, cap_style="square", join_style="mitre")
-    everything = shapely.union_all([solids, *thicken(walls)])
-    everything = everything.union(thicken(_across_gaps(everything)))
+    everything = shapely.union_all([solids, *(mitred(wall, _HALF_WALL) for wall in walls)])
+    everything = everything.union(mitred(_across_gaps(everything), _HALF_WALL))
     shelters = scenario.shelters if scenario.exposure.type == "evacuation" else ()
     doors = np.reshape([one.position for one in shelters], (-1, 2)).astype(float)
     for door in doors:
         if everything.intersects(place := shapely.Point(door)):
-            outside = everything.buffer(_DOORSTEP, join_style="mitre").boundary
+            outside = mitred(everything, _DOORSTEP).boundary
             door[:] = shapely.get_coordinates(shapely.shortest_line(outside, place))[0]
     return Barriers(solids, everything, doors)

@@ -17,7 +17,7 @@ from xstatic.pkg import leaflet
 
 from spillsim.arrays import FloatArray
 from spillsim.output.files.site_things import Thing, rings_of, tank_fires, things_on
-from spillsim.output.files.summary import is_study
+from spillsim.output.files.summary import has_cloud, is_study
 from spillsim.output.measures import FLUX, Measures
 from spillsim.output.report.conditions import has_any_wind, weather_of, wind_words
 from spillsim.output.report.explorer.packing import STEPS_PER_DECADE, Packed, pack
@@ -122,7 +122,7 @@ def _plan(data: xr.Dataset, outlines: _Outlines) -> dict[str, Any] | None:
 
 
 def _of_run(data: xr.Dataset, frames: list[int], outlines: _Outlines) -> dict[str, Any]:
-    times, has_cloud = data.elapsed.values[frames], bool(data.max_flammable_distance > 0)
+    times = data.elapsed.values[frames]
     fires = [
         {"at": outlines.line(outline), "isAlight": ((start <= times) & (times < end)).tolist()}
         for outline, start, end in tank_fires(data, in_film=True)
@@ -132,9 +132,9 @@ def _of_run(data: xr.Dataset, frames: list[int], outlines: _Outlines) -> dict[st
         "pools": [outlines.rings(line) for line in data.pool_boundary.values[frames]],
         "largestPool": outlines.rings(data.largest_pool_boundary.values),
         "clouds": [outlines.rings(one) for one in data.cloud_outline.values[frames]]
-        if has_cloud
+        if has_cloud(data)
         else None,
-        "largestCloud": outlines.rings(data.cloud_envelope.values) if has_cloud else None,
+        "largestCloud": outlines.rings(data.cloud_envelope.values) if has_cloud(data) else None,
         "tankFires": fires,
         "wind": wind + "; highest values, from any direction" * has_any_wind(data),
     }
