@@ -1,5 +1,7 @@
 """A run's fires through time: which flames stand at each moment."""
 
+import bisect
+import itertools
 import math
 import threading
 from collections.abc import Iterable
@@ -7,6 +9,7 @@ from functools import lru_cache
 
 from spillsim.fire.builder import FlameBuilder
 from spillsim.numerics.moments import TURNING_POINT, Moments
+from spillsim.numerics.tolerances import DEFAULT
 from spillsim.pool.history import PoolHistory, PoolState
 from spillsim.radiation.flame import Flame
 
@@ -47,6 +50,25 @@ class Fire:
                 self._flames[key] = self.flame_by(self.builder, time)
             return self._flames[key]
 
+    def moments(self, end: float) -> Moments:
+        """The pool's, and those just before and after its flame changes from one prism to many."""
+        own = self.history.moments(end)
+        if own.are_all_jumps:
+            return own
+
+        def is_cut(time: float) -> bool:
+            return bool((flame := self.flame_at(time)) and flame.free_parts[1:])
+
+        steps = []
+        tried = [time for time in own.every(DEFAULT.search_spacing) if self.flame_at(time)]
+        for first, last in itertools.pairwise(own.times.searchsorted(tried)):
+            if (ending := is_cut(own.times[last])) != is_cut(own.times[first]):
+                after = bisect.bisect_left(
+                    own.times, True, first, last, key=lambda time: is_cut(time) == ending
+                )
+                steps += own.times[after - 1 : after + 1].tolist()
+        return Moments.merged([own, Moments.at(steps, TURNING_POINT)], *own.times[[0, -1]])
+
     def flame_by(self, builder: FlameBuilder, time: float) -> Flame | None:
         """The flame that other models, or other constants, would put on this pool."""
         state = self.history.under_flame(time)
@@ -81,7 +103,7 @@ class Timeline:
     def moments(self, end: float = math.inf) -> Moments:
         """From the start of the leak to `end` [s], or to when the last pool ends."""
         end = min(end, self.last_time)
-        return Moments.merged((fire.history.moments(end) for fire in self.fires), 0.0, end)
+        return Moments.merged((fire.moments(end) for fire in self.fires), 0.0, end)
 
     def telling_flames(self, moments: Moments) -> list[Flame]:
         """Those at the jumps and turning points, which between them reach furthest every way."""

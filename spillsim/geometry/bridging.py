@@ -25,6 +25,23 @@ class Island(NamedTuple):
     height: float = 0.0
 
 
+def _across(contacts: list[shapely.Polygon], radius: float) -> shapely.Geometry:
+    """The hull of the strips in which fuel touches an island of some radius [m].
+
+    A short strip is drawn in toward the others, so that its bridge fades before it parts.
+    """
+    if len(contacts) < 2:
+        return shapely.MultiPolygon(contacts).convex_hull
+    lengths = shapely.length(contacts)
+    middle = np.average(shapely.get_coordinates(shapely.centroid(contacts)), 0, lengths)
+    shares = np.minimum(lengths / min(lengths.max(), 2 * radius), 1.0)
+    corners = [
+        middle + share * (shapely.get_coordinates(strip) - middle)
+        for strip, share in zip(contacts, shares, strict=True)
+    ]
+    return shapely.multipoints(np.concatenate(corners)).convex_hull
+
+
 def bridged(fuel: Footprint, islands: Sequence[Island]) -> Footprint:
     """Return the burning fuel's footprint, carried across the islands that it meets.
 
@@ -39,7 +56,7 @@ def bridged(fuel: Footprint, islands: Sequence[Island]) -> Footprint:
         if not lowness or not shape.dwithin(island, margin):
             continue
         around = outlines.mitred(island, margin)
-        bridge = around.intersection(shape).convex_hull.intersection(around)
+        bridge = _across(outlines.polygons(around.intersection(shape)), radius).intersection(around)
         share = lowness * np.clip((shape.area / island.area) ** 2, _LEAST_OVERLAP, 1.01)
         bridges += outlines.polygons(bridge.difference(outlines.mitred(island, -share * radius)))
     if not bridges:

@@ -7,6 +7,10 @@ import pytest
 import shapely
 
 import spillsim
+from spillsim.geometry.bridging import Island, bridged
+from spillsim.geometry.footprint import Footprint
+from spillsim.simulation import series
+from spillsim.simulation.ensemble import Ensemble
 from spillsim.simulation.run import Run
 from tests.helpers import POOL, fluxes, heading, load, simulate, write_toml
 from tests.random_sites import crowded_site
@@ -216,3 +220,34 @@ def test_a_crowd_beside_a_stream_loses_as_many_as_a_fine_map_says_wherever_it_st
     expected = 0.1 * 200 * 24 * run.exposure.fatality(run.sampler.peak(doses)[1]).mean()
     assert expected == pytest.approx(69, rel=0.05)
     assert risk.population_loss_of_life.values == pytest.approx(expected, rel=0.02)
+
+
+def test_a_flame_draws_back_from_a_tank_by_degrees_as_one_of_two_pools_parts_from_it():
+    tank, beside = shapely.Point(0, 0).buffer(6, 64), shapely.box(4, -15, 20, 15)
+
+    def bridged_area(overlap):
+        other = shapely.Point(overlap - 12, 0).buffer(6, 64)
+        fuel = Footprint.of_shape(beside.union(other).difference(tank))
+        return bridged(fuel, [Island(tank)]).shape.area - fuel.shape.area
+
+    assert bridged_area(0.01) - bridged_area(-0.1) < 0.07 * tank.area
+    assert bridged_area(3) > 0.75 * tank.area
+
+
+def test_a_peak_as_a_late_fire_burns_through_in_the_middle_needs_no_frame():
+    rates = [[0, "63 m3/h"], [120, "94.5 m3/h"], [360, "42 m3/h"], [600, 0]]
+    site = {
+        "fuel": {"name": "gasoline"},
+        "source": {"type": "table", "position": [-3, -6], "points": rates},
+        "containment": {"type": "rectangle", "length": 48, "width": 26, "position": [0, 0]},
+        "ignition": {"delay": 180},
+        "weather": {"wind_speed": 3, "wind_from": 250},
+        "tanks": [{"position": at, "diameter": 12, "height": 9} for at in ([-14, 3], [12, 2])],
+        "receivers": [{"position": [30, 22, 6]}],
+        "time": {"end": 215, "step": 215},
+    }
+    runs = Ensemble(load(site))
+    run, gantry = runs.shown, np.array([[30, 22, 6.0]])
+    scanned = [run.radiator(run.timeline.at(t), gantry).flux for t in np.arange(202, 206, 0.1)]
+    peak = series.receivers(runs)["receiver_peak_heat_flux"]
+    assert peak == pytest.approx(max(scanned), rel=0.01)

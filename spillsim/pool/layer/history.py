@@ -147,7 +147,7 @@ class LayerHistory(PoolHistory):
 
     def overtopped_mass(self, end: float) -> float:
         """What lies outside the wall, and what has burned or evaporated there."""
-        if not self.spill.floor.outside:
+        if not self.overtopped:
             return 0.0
         times = [state.time for state in self.states_until(min(end, self._samples[-2].time))]
         _, states, layers = zip(*map(self._layers_at, times), strict=True)
