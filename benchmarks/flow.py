@@ -9,7 +9,7 @@ import numpy as np
 
 import spillsim
 from benchmarks.measuring import Result, best_time, command_cost
-from spillsim.pool.solving import pool_history
+from spillsim.simulation.case import pool_history
 
 SCENARIO = Path(__file__).with_name("slope.toml")
 _LEAK, _BURNING, _LEAST = 30 / 740, 0.055 / 740, 0.005

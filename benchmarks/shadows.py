@@ -12,6 +12,7 @@ from benchmarks.facet_sum import FacetFlame, leaning, ring
 from benchmarks.kernel import POINTS
 from benchmarks.measuring import Result, best_time, command_cost, one_core
 from benchmarks.whole_run import SCENARIO
+from spillsim.simulation.case import case_of
 from spillsim.simulation.run import Run
 
 _FARM = Path(__file__).with_name("tank_farm.toml").read_text(encoding="utf-8")
@@ -60,7 +61,7 @@ def _embree(farm: dict, points: np.ndarray) -> tuple[float, np.ndarray]:
 
 def run() -> Iterator[Result]:
     farm = tomllib.loads(_FARM)
-    run = Run(spillsim.load_scenario(_FIRE | farm | {"models": farm["models"] | _FLAME}))
+    run = Run(case_of(spillsim.load_scenario(_FIRE | farm | {"models": farm["models"] | _FLAME})))
     flame = run.timeline.at(0)
     with one_core():
         speed = len(POINTS) / best_time(lambda: run.radiator(flame, POINTS), 5)

@@ -83,7 +83,11 @@ def _families() -> Iterator[str]:
 
 def _presets() -> str:
     choices = [vars(preset.choices) for preset in PRESETS.values()]
-    rows = [[f"`{key}`", *(str(chosen[key]) for chosen in choices)] for key in choices[0]]
+    rows = [
+        [f"`{key}`", *(str(chosen[key]) for chosen in choices)]
+        for key in choices[0]
+        if key != "is_published"
+    ]
     purposes = [f"- `{name}`: {preset.purpose}" for name, preset in PRESETS.items()]
     return "\n".join([*purposes, "", _table(["", *PRESETS], rows)])
 
@@ -100,9 +104,9 @@ def pages() -> dict[str, str]:
     """The text of each page that has a template."""
     measurable = [[f"`{key}`", pretty_unit(q.unit), q.meaning] for key, q in QUANTITIES.items()]
     parts = {
-        "scenario": _reference(Scenario),
+        "scenario": _reference(Scenario, "bunds"),
         "study": _reference(
-            Study, "grid", "site", "tanks", "obstacles", "terrain", "drains", "shelters"
+            Study, "grid", "site", "bunds", "tanks", "obstacles", "terrain", "drains", "shelters"
         ),
         "case": _reference(CaseFile),
         "quantities": _table(["Quantity", "Unit", "Meaning"], measurable),

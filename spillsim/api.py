@@ -34,7 +34,8 @@ from spillsim.simulation import (
 from spillsim.simulation.dataset import map_attributes, run_dataset
 from spillsim.simulation.ensemble import Ensemble
 from spillsim.simulation.maps import frame_variables, maps
-from spillsim.simulation.omissions import omission_variables
+from spillsim.simulation.omissions import omission_variables, omissions_of
+from spillsim.simulation.outcomes import outcomes
 from spillsim.simulation.outlines import outlines
 from spillsim.simulation.side_view import flame_profiles
 from spillsim.simulation.warnings import warnings_of
@@ -61,7 +62,8 @@ def figures(runs: Ensemble) -> dict[str, Any]:
         **cloud_results.cloud(runs),
         **escapes.routes(runs),
         **siting.distances(runs),
-        **omission_variables(runs.omissions),
+        **outcomes(runs),
+        **omission_variables([*omissions_of(runs.shown, runs.tank_accidents)]),
         **tanks,
         **firefighting.resources(runs, tanks["tank_cooling_water"]),
     }

@@ -12,4 +12,4 @@ def shipped_folder(name: str) -> Path:
 
 # Each preset's errors, as `docs/generate.py` last measured them. The report quotes them.
 SCORES = Path(__file__).with_name("validation") / "scores.json"
-FLAME_ERRORS = Path(__file__).parent / "fire" / "flame-errors.json"
+FLAME_ERRORS = Path(__file__).parent / "hazards" / "flame-errors.json"

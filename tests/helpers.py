@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 from unittest import mock
@@ -14,9 +15,13 @@ import numpy as np
 import pytest
 
 import spillsim
+from spillsim.batch.workers import Job
 from spillsim.cli import main
-from spillsim.pool.solving import pool_history
+from spillsim.effects.distances.hazard_zones import flux_zones
+from spillsim.effects.tanks.shell import TankShell
+from spillsim.simulation.case import case_of, pool_history
 from spillsim.simulation.ensemble import Ensemble
+from spillsim.simulation.run import Run
 from spillsim.simulation.warnings import warnings_of
 
 ROOT = Path(__file__).parents[1]
@@ -46,6 +51,27 @@ def load(base=LEAK, **sections):
     return spillsim.load_scenario(
         document | {"weather": CALM["weather"] | document.get("weather", {})}
     )
+
+
+def run_of(scenario, history=None):
+    """A scenario's run in its own wind, which keeps that scenario."""
+    run = Run(case_of(scenario), history)
+    run.scenario = scenario
+    return run
+
+
+def zones_of(run, fluxes):
+    return flux_zones(run.harm, run.origins, fluxes)
+
+
+def dense_shell(run, number=0, fineness=12):
+    """A tank with an even mesh, of 432 patches round it by default, that is never refined."""
+    tolerances = replace(run.case.tolerances, tank_fineness=fineness)
+    return TankShell(run.accident.contents[number], run.radiator, run.source, tolerances)
+
+
+def job_of(label, *arguments):
+    return Job(label, case_of(load(POOL)).spill, arguments)
 
 
 def warnings_on(run):

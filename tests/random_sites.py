@@ -90,8 +90,8 @@ def random_site(seed):
 
 def crowded_site(seed):
     """That site, with whatever else can meet the fuel or the flame: every source, a leaking tank,
-    obstacles in the pool, deep bunds, rough ground, drains, water, long delays, flash fires,
-    sunshine, and tanks with levels, floating roofs and sprays.
+    obstacles in the pool, deep or several bunds, rough ground, drains, water, long delays, flash
+    fires, sunshine, and tanks with levels, floating roofs and sprays.
 
     Rough ground is written to `ground.asc` in the working folder.
     """
@@ -177,6 +177,13 @@ def crowded_site(seed):
     if site["ignition"]:
         site["ignition"]["flash_fire"] = bool(happens(0.6))
         site["weather"] |= {"solar_radiation": rng.uniform(0, 900)} if happens(0.4) else {}
+    rng = np.random.default_rng([seed, 4])
+    if happens(0.3):  # a neighbouring bund, which the fuel may run round or into
+        centre, size = somewhere(1.8, 4), radius * rng.uniform(0.3, 0.8)
+        corners = centre + star_polygon(rng, size, 5)
+        site["bunds"] = [
+            {"type": "polygon", "vertices": corners.tolist(), "wall_height": pick(0.03, 0.3)}
+        ]
     return site | {"output": {"flux_thresholds": [4.73], "criteria": ["people"]}}
 
 

@@ -27,6 +27,7 @@ import spillsim
 from spillsim.batch import tasks, workers
 from spillsim.errors import RunError
 from spillsim.runtime import threads
+from spillsim.simulation.case import case_of
 from spillsim.study import running
 from spillsim.study.cache import RunCache
 from tests.helpers import COARSE, POOL, ROOT, SMALL, contents, load, simulate, write_toml
@@ -130,10 +131,10 @@ def test_pictures_ignore_the_callers_style_and_leave_it_alone():
 
 def test_a_task_holds_no_path_that_another_system_cannot_make():
     scenario = spillsim.load_scenario(ROOT / "configs/hillside-depot.toml")
-    packed = tasks.packed(workers.Job("hill", scenario))
+    packed = tasks.packed(workers.Job("hill", case_of(scenario).spill, (scenario,)))
     names = {argument for _, argument, _ in pickletools.genops(packed)}
     assert not names & {"PosixPath", "WindowsPath"}
-    assert pickle.loads(packed).scenario.terrain.file.name == "ground.asc"
+    assert pickle.loads(packed).spill.placement.site.terrain.file.name == "ground.asc"
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Linux's control groups")

@@ -15,8 +15,9 @@ from spillsim.scenario.loading import build_changed
 from spillsim.scenario.overrides import parse_value, split_assignment
 from spillsim.scenario.schema import Scenario
 from spillsim.simulation import series
+from spillsim.simulation.case import case_of
 from spillsim.simulation.ensemble import Ensemble
-from spillsim.simulation.warnings import physical_warnings
+from spillsim.simulation.warnings import warnings_off_the_grid
 
 _MAXIMA = {
     "max_spread_area": "m2",
@@ -72,9 +73,8 @@ def variants(
         changes = fixed | {key: parse_value(value) for key, value in chosen.items()}
         try:
             scenario = build_changed(raw, changes, path.parent, str(path), Path())
-            jobs[values] = Job(
-                ", ".join(f"{key}={value}" for key, value in chosen.items()), scenario
-            )
+            label = ", ".join(f"{key}={value}" for key, value in chosen.items())
+            jobs[values] = Job(label, case_of(scenario).spill, (scenario,))
         except ScenarioError as error:
             problems += error.problems
     if problems:
@@ -82,7 +82,7 @@ def variants(
     return jobs
 
 
-def row_of(scenario: Scenario, history: PoolHistory) -> Row:
+def row_of(history: PoolHistory, scenario: Scenario) -> Row:
     runs = Ensemble(scenario, history)
     maxima, readings = series.maxima(runs), series.receivers(runs)
     figures = {f"{name} [{unit}]": maxima[name] for name, unit in _MAXIMA.items()}
@@ -97,8 +97,9 @@ def row_of(scenario: Scenario, history: PoolHistory) -> Row:
             index
         ]
     for number, tank in enumerate(scenario.tanks):
-        outcome = runs.tank_runs[number].chain.escalation(number)
-        figures[f"time_to_failure: {tank.name} [s]"] = outcome.time_to_failure
-        figures[f"escalation_probability: {tank.name}"] = outcome.probability
-    warnings = physical_warnings(runs.shown, runs.tank_runs)
+        accident = runs.tank_accidents[number]
+        failure = accident.failure(number).time
+        figures[f"time_to_failure: {tank.name} [s]"] = failure - runs.shown.spill.start
+        figures[f"escalation_probability: {tank.name}"] = accident.step(number, failure).probability
+    warnings = warnings_off_the_grid(runs)
     return Row({name: float(value) for name, value in figures.items()}, warnings)

@@ -19,9 +19,10 @@ from spillsim.batch import cluster
 from spillsim.batch.tasks import gate, packed
 from spillsim.errors import RunError, ScenarioError
 from spillsim.pool.history import PoolHistory
-from spillsim.pool.solving import pool_history, pool_key
+from spillsim.pool.spill import Spill
+from spillsim.pool.spreading import spread
+from spillsim.runtime.digests import digest
 from spillsim.runtime.threads import core_count
-from spillsim.scenario.schema import Scenario
 
 _POOLS_KEPT = 16
 _QUEUED_PER_WORKER, _QUEUED_PER_CLUSTER_THREAD = 3, 16
@@ -36,8 +37,8 @@ _FEW_RUNS = 6
 
 class Job(NamedTuple):
     label: str
-    scenario: Scenario
-    arguments: tuple[Any, ...] = ()  # given to the work after the scenario and its pool
+    spill: Spill
+    arguments: tuple[Any, ...] = ()  # given to the work after the spill's pool
 
 
 class FailedRun(NamedTuple):
@@ -69,7 +70,7 @@ def _unpacked(data: bytes, thread: int) -> Any:
 
 
 def _done(work: Callable[..., Any], job: Job, pool: _SharedPool) -> Any:
-    return _guarded(job.label, work, job.scenario, pool.history, *job.arguments)
+    return _guarded(job.label, work, pool.history, *job.arguments)
 
 
 def _guarded(label: str, work: Callable[..., Any], *arguments: Any) -> Any:
@@ -86,7 +87,7 @@ def _start_worker() -> None:
 
 
 class Workers:
-    """This process and others beside it, or the cluster at `scheduler`."""
+    """Runs jobs in this process and others beside it, or on the cluster at `scheduler`."""
 
     def __init__(self, count: int | None = None, scheduler: str | None = None) -> None:
         if count and scheduler:
@@ -118,17 +119,17 @@ class Workers:
             )
             self._stack.callback(helpers.shutdown, kill_workers=True)
 
-    def _pool_of(self, scenario: Scenario) -> _SharedPool:
-        key = pool_key(scenario)
+    def _pool_of(self, spill: Spill) -> _SharedPool:
+        key = digest(spill)
         if key not in self._pools:
             if len(self._pools) >= _POOLS_KEPT:
                 del self._pools[next(iter(self._pools))]
-            self._pools[key] = _SharedPool(pool_history(scenario))
+            self._pools[key] = _SharedPool(spread(spill))
         return self._pools[key]
 
-    def history(self, scenario: Scenario) -> PoolHistory:
-        """The scenario's pool, solved again only if it differs from the last few."""
-        return self._pool_of(scenario).history
+    def history(self, spill: Spill) -> PoolHistory:
+        """The spill's pool, solved again only if it differs from the last few."""
+        return self._pool_of(spill).history
 
     def _has_room(self, queued: int) -> bool:
         if self._cluster:
@@ -176,7 +177,7 @@ class Workers:
 
         for number, job in enumerate(takewhile(lambda _: not failures, jobs)):
             collect(0)
-            pool = _guarded(job.label, self._pool_of, job.scenario)
+            pool = _guarded(job.label, self._pool_of, job.spill)
             while self._cluster and not self._has_room(len(queued)):
                 collect(cluster.POLL_TIME)
             task = partial(_done, work, job, pool)

@@ -79,8 +79,7 @@ def _check_study(file: Path, picture: Path | None) -> None:
     from spillsim.cli import terminal
     from spillsim.errors import faults_within
     from spillsim.output.measures import Measures
-    from spillsim.pool.solving import terrain_warnings
-    from spillsim.scenario.input_warnings import input_warnings
+    from spillsim.scenario.input_warnings import input_warnings, terrain_warnings
     from spillsim.scenario.leak_notes import leak_summary
     from spillsim.study.plan import load_plan
 

@@ -31,8 +31,8 @@ def run(
     from spillsim.output import result_files
     from spillsim.output.files import netcdf
     from spillsim.output.files.folder import staged
-    from spillsim.pool.solving import pool_history
     from spillsim.scenario.loading import load_changed
+    from spillsim.simulation.case import pool_history
     from spillsim.simulation.ensemble import Ensemble
 
     loaded = load_changed(scenario, options.parse_changes(changes, exact))

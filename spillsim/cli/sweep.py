@@ -58,7 +58,7 @@ def sweep(
             team.run(row_of, list(jobs.values()), keep)
         rows = [finished[number] for number in range(len(jobs))]
         figures = {values: row.figures for values, row in zip(jobs, rows, strict=True)}
-        scenarios = [job.scenario for job in jobs.values()]
+        scenarios = [job.arguments[0] for job in jobs.values()]
         measures = Measures.asked_by(scenarios[0].as_table())
         thresholds = {flux for one in scenarios for flux in one.output.flux_thresholds}
         shown = sweep_tables.readable(figures, measures, thresholds)

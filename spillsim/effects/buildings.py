@@ -9,12 +9,13 @@ import numpy as np
 import shapely
 
 from spillsim.arrays import FloatArray
-from spillsim.fire.timeline import Timeline
-from spillsim.numerics.sampler import Nodes, Quantity, Sampler
-from spillsim.numerics.scouts import Scouts
+from spillsim.hazards.timeline import Timeline
+from spillsim.numerics.quantity import Nodes, Quantity
+from spillsim.numerics.sample_points import SamplePoints
+from spillsim.numerics.sampler import Sampler
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.methods import Radiator
-from spillsim.scenario.obstacles import Building
+from spillsim.site.site import Obstacle
 
 _STAND_OFF = 0.02  # m, from a face and from its edges
 
@@ -65,8 +66,8 @@ class _Face(NamedTuple):
         return self.origin + places @ self.axes + _STAND_OFF * self.normal
 
 
-def _faces(building: Building, radiator: Radiator, fires: Sequence[Flame]) -> Iterator[_Face]:
-    """At their true heights. The roof is level, and each wall runs down to the ground."""
+def _faces(building: Obstacle, radiator: Radiator, fires: Sequence[Flame]) -> Iterator[_Face]:
+    """A building's level roof, and its walls down to the ground, at their true heights."""
     fuel = shapely.MultiPolygon([shapely.Polygon(fire.hull) for fire in fires])
     shapes = sorted((fire.main for fire in fires), key=lambda shape: shape.length)
     longest = {(round(one.elevation), *np.round(one.pool_centre, -1)): one for one in shapes}
@@ -90,8 +91,8 @@ def _faces(building: Building, radiator: Radiator, fires: Sequence[Flame]) -> It
             lines.append(np.union1d(even, np.clip(opposite, start, end)))
         return _Face(origin, axes, extent, lines)
 
-    plan = shapely.geometry.polygon.orient(building.shape)
-    roof = ground(building.outline().mean(axis=0)[None])[0] + building.height
+    plan = shapely.geometry.polygon.orient(building.plan)
+    roof = ground(building.corners.mean(axis=0)[None])[0] + building.height
     yield face(np.array([0, 0, roof]), np.eye(3)[:2], plan, plan.distance(fuel), _MOST_ON_ROOF)
     for start, end in itertools.pairwise(shapely.get_coordinates(plan)):
         length, feet = math.dist(start, end), np.minimum(ground(np.array([start, end])), roof)
@@ -116,15 +117,15 @@ def _peaks(
         return rays(timeline.at(time), points[nodes], normals[nodes]).flux[None]
 
     quantity = Quantity(at, len(points), (0.01,))
-    peaks = Scouts(sampler, quantity, points).peaks(quantity, points)[0, 0]
+    peaks = SamplePoints(sampler, quantity, points).peaks(quantity, points)[0, 0]
     return np.split(peaks, np.cumsum(counts)[:-1])
 
 
 def worst_faces(
-    buildings: Sequence[Building], timeline: Timeline, sampler: Sampler, radiator: Radiator
+    buildings: Sequence[Obstacle], timeline: Timeline, sampler: Sampler, radiator: Radiator
 ) -> list[WorstFace]:
     """Each building's highest flux at any time, as a receiver flat on that face would get it."""
-    flames = timeline.telling_flames(sampler.moments) if buildings else []
+    flames = timeline.extreme_flames(sampler.moments) if buildings else []
     if not flames:
         return [WorstFace(0.0, math.nan)] * len(buildings)
     fires = [*dict.fromkeys(fire for flame in flames for fire in flame.separate_flames)]

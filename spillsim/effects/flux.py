@@ -1,14 +1,12 @@
 """The heat flux at fixed points, from whichever flames stand."""
 
 import math
-from collections.abc import Callable
-from functools import cache
 
 import numpy as np
 
 from spillsim.arrays import FloatArray
-from spillsim.fire.timeline import Timeline
-from spillsim.numerics.sampler import EVERY_NODE, Nodes
+from spillsim.hazards.timeline import Timeline
+from spillsim.numerics.quantity import EVERY_NODE, Nodes, Quantity
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.methods import Irradiance, Radiator
 
@@ -22,21 +20,6 @@ def beyond_reach(flame: Flame, flux: float) -> float:
     return math.sqrt(power / (2 * math.pi * flux)) + 2 * float(size)
 
 
-AtNodes = Callable[[Flame, Nodes], Irradiance]
-
-
-def by_fire(timeline: Timeline, of_one: AtNodes) -> AtNodes:
-    """Sum over a flame's separate fires, working out those that never change only once."""
-    steady, kept = timeline.steady_flames, cache(lambda fire: of_one(fire, EVERY_NODE))
-
-    def each(fire: Flame, nodes: Nodes) -> Irradiance:
-        if fire not in steady:
-            return of_one(fire, nodes)
-        return Irradiance(kept(fire).flux[nodes], kept(fire).in_flame[nodes])
-
-    return lambda flame, nodes: Irradiance.of_all(each(one, nodes) for one in flame.separate_flames)
-
-
 class FluxAtPoints:
     """The flux [kW/m²] at (n, 3) points, each facing the worst way.
 
@@ -47,10 +30,30 @@ class FluxAtPoints:
         self, timeline: Timeline, radiator: Radiator, points: FloatArray, indoors: bool = False
     ) -> None:
         self.points, self._radiator, self._indoors = points, radiator, indoors
-        self.timeline, self._of_all = timeline, by_fire(timeline, self._of_one)
+        self._timeline, self._steady = timeline, timeline.steady_flames
+        self._kept: dict[Flame, Irradiance] = {}
 
     def _of_one(self, flame: Flame, nodes: Nodes) -> Irradiance:
         return self._radiator(flame, self.points[nodes], indoors=self._indoors)
 
+    def _of_steady(self, flame: Flame, nodes: Nodes) -> Irradiance:
+        if flame not in self._kept:
+            self._kept[flame] = self._of_one(flame, EVERY_NODE)
+        return Irradiance._make(one[nodes] for one in self._kept[flame])
+
     def __call__(self, flame: Flame, nodes: Nodes) -> Irradiance:
-        return self._of_all(flame, nodes)
+        return Irradiance.of_all(
+            (self._of_steady if one in self._steady else self._of_one)(one, nodes)
+            for one in flame.separate_flames
+        )
+
+    def through_time(self, negligible: float = 0.0) -> Quantity:
+        """The flux alone, for a sampler."""
+
+        def at(time: float, nodes: Nodes) -> FloatArray:
+            flame = self._timeline.at(time)
+            return (self(flame, nodes) if flame else Irradiance.none(len(self.points[nodes]))).flux[
+                None
+            ]
+
+        return Quantity(at, len(self.points), [negligible])

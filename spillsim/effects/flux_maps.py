@@ -4,14 +4,13 @@ import numpy as np
 
 from spillsim.arrays import FloatArray
 from spillsim.effects.flux import FluxAtPoints
-from spillsim.fire.timeline import Timeline
 from spillsim.geometry import outline as outlines
+from spillsim.hazards.timeline import Timeline
 from spillsim.numerics.grid_interpolation import Marked, interpolated
-from spillsim.numerics.sampler import Nodes
+from spillsim.numerics.quantity import Nodes
 from spillsim.numerics.tolerances import Tolerances
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.methods import Irradiance, Radiator
-from spillsim.scenario.sampling import Grid
 
 # A flux is interpolated in its logarithm, after adding one of these [kW/m²]: for one prism, and
 # for several.
@@ -23,10 +22,15 @@ FEW_NODES = 3000
 
 class FluxOnGrid(FluxAtPoints):
     def __init__(
-        self, timeline: Timeline, radiator: Radiator, grid: Grid, tolerances: Tolerances
+        self,
+        timeline: Timeline,
+        radiator: Radiator,
+        axes: tuple[FloatArray, FloatArray],
+        height: float,
+        tolerances: Tolerances,
     ) -> None:
-        super().__init__(timeline, radiator, grid.points())
-        self._axes, self._height, self._tolerances = grid.axes(), grid.height, tolerances
+        super().__init__(timeline, radiator, outlines.grid_points(*axes, height))
+        self._axes, self._height, self._tolerances = axes, height, tolerances
         self._spacing = min(axis[1] - axis[0] for axis in self._axes)
         self._in_the_open = ~radiator.enclosed(self.points)
         self._walls = outlines.along([body.outline() for body in radiator.bodies], self._spacing)

@@ -183,7 +183,7 @@ def _find_widths(discs: FloatArray, places: FloatArray, widths: FloatArray) -> N
 
 
 def local_widths(discs: FloatArray, places: FloatArray) -> FloatArray:
-    """At (n, 2) places: that of the widest of the `merged_discs` that holds each, or is near it."""
+    """The width [m] at (n, 2) places: that of the widest of the `merged_discs` at or near each."""
     widths = np.empty(len(places))
     _find_widths(discs, places, widths)
     return widths

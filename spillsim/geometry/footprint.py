@@ -17,7 +17,7 @@ _HAIR = 2e-6
 
 
 class Footprint:
-    """Each polygon is its anticlockwise outline, then its clockwise holes.
+    """Polygons, each given as its anticlockwise outline and then its clockwise holes.
 
     `width` spares the search for the local width of one convex polygon that has the same
     throughout. `blur` [m] is how well its edge is known.
@@ -34,7 +34,7 @@ class Footprint:
 
     @classmethod
     def of_shape(cls, shape: shapely.Geometry, blur: float = 0.0) -> "Footprint":
-        """Without the needless vertices and the hairlines that cutting shapes leaves."""
+        """A shape's footprint, without the needless vertices and hairlines that cutting leaves."""
         hair, found = _HAIR * math.sqrt(shape.area), []
         with np.errstate(divide="ignore", invalid="ignore"):  # GEOS, at a corner that is straight
             # It ends a trace larger, so that a point on its edge is always in it.
@@ -89,7 +89,7 @@ class Footprint:
 
     @cached_property
     def patches(self) -> list[Patch]:
-        """Its stretches of about one width each, the widest first."""
+        """The footprint's stretches of about one width each, the widest first."""
         if self._width is None:
             return patches_of(self.polygons, self.blur)
         area = outlines.area(self.outline)

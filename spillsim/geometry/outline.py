@@ -156,7 +156,7 @@ def polygons(shape: shapely.Geometry) -> list[shapely.Polygon]:
 
 
 def rings(polygon: shapely.Polygon) -> list[FloatArray]:
-    """Its outline, then its holes, which run clockwise."""
+    """A polygon's outline, then its holes, which run clockwise."""
     found = [shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(polygon)]
     return [
         ring if (area(ring) > 0) == (index == 0) else ring[::-1].copy()
@@ -178,3 +178,8 @@ def along(outlines: list[FloatArray], spacing: float, *others: FloatArray) -> Fl
 def is_circle(outline: FloatArray) -> bool:
     radii = np.hypot(*(outline - outline.mean(axis=0)).T)
     return len(outline) == CIRCLE_SIDES and bool(np.ptp(radii) < 1e-6 * radii[0])
+
+
+def grid_points(x: FloatArray, y: FloatArray, height: float) -> FloatArray:
+    """Every node of a grid as (x, y, z), row by row."""
+    return np.column_stack([np.tile(x, len(y)), y.repeat(len(x)), np.full(len(x) * len(y), height)])

@@ -60,7 +60,7 @@ class Patch:
 
 
 def _round_ring(rings: Sequence[FloatArray]) -> list[FloatArray] | None:
-    """Its sectors, if it is one. Cut like any other shape, it would get many more pieces."""
+    """The sectors of a round ring. Cut like any other shape, it would get many more pieces."""
     if len(rings) != 2 or not all(map(outlines.is_circle, rings)):
         return None
     (centre, other), sides = (ring.mean(axis=0) for ring in rings), outlines.CIRCLE_SIDES

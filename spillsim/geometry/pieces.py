@@ -69,7 +69,7 @@ def _deepest_dent(polygon: shapely.Polygon, hull: FloatArray) -> tuple[FloatArra
 
 
 def _without_hairs(polygon: shapely.Polygon) -> list[shapely.Polygon]:
-    """Also apart where it is pinched. Either would stretch a hull across dry ground."""
+    """A shape without hairs, and split at pinches. Either would stretch a hull over dry ground."""
     half = _HAIR * polygon.area / polygon.length
     with np.errstate(divide="ignore", invalid="ignore"):  # GEOS, at a corner that is straight
         cores = outlines.polygons(outlines.mitred(polygon, -half))

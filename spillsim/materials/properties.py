@@ -34,7 +34,7 @@ class Fuel:
     polar_fraction: float = 0.0  # by volume: alcohols, ketones, esters and ethers
 
     def temperature_in(self, air: float) -> float:
-        """Its own, or else the air's."""
+        """The fuel's own temperature [K], or else the air's."""
         return air if self.temperature is None else self.temperature
 
     def heat_of_gasification(self, temperature: float) -> float:
@@ -50,7 +50,7 @@ class Fuel:
 
     @cached_property
     def initial_boiling_point(self) -> float:
-        """That of a pure liquid with the fresh fuel's vapour pressure."""
+        """The boiling point [K] of a pure liquid with the fresh fuel's vapour pressure."""
         if self.vapour_pressure is None:
             return min((self.first_vapour or self).boiling_point, self.boiling_point)
         return self.middle_part.fraction_with(self.vapour_pressure, REID_TEMPERATURE).boiling_point

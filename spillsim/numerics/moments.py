@@ -42,7 +42,7 @@ class Moments(NamedTuple):
 
     @classmethod
     def merged(cls, parts: Iterable["Moments"], start: float, end: float) -> Self:
-        """All that lie between two times, and those two."""
+        """The moments of all the `parts` that lie between two times, and those two."""
         every = [*parts, cls.at([start, end], JUMP)]
         times, spacing = (np.concatenate(column) for column in zip(*every, strict=True))
         order = np.argsort(-spacing, kind="stable")
@@ -57,6 +57,11 @@ class Moments(NamedTuple):
     @property
     def are_all_jumps(self) -> bool:
         return bool((self.spacing == JUMP).all())
+
+    def middle(self, start: float, end: float) -> float | None:
+        """The middle one of those between two times, if there are any."""
+        between = self.times[self.times.searchsorted(start, "right") : self.times.searchsorted(end)]
+        return float(between[len(between) // 2]) if len(between) else None
 
     def every(self, spacing: float) -> FloatArray:
         return self.times[self.spacing >= 0.999 * spacing]

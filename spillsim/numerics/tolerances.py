@@ -34,8 +34,9 @@ class Tolerances:
     # The cells across the lattice on which the way of least dose is found.
     escape_cells: int
 
-    # A tank's hottest places are sought after each of this many equal shares of the spill burns.
-    fire_stages: int
+    # How many times as fine as usual a tank's mesh is.
+    tank_fineness: int
+
     # Evenly spaced directions that stand for a wind from any direction.
     wind_directions: int
 
@@ -59,7 +60,7 @@ DEFAULT = Tolerances(
     rays=48,
     steps_per_decade=11,
     escape_cells=180,
-    fire_stages=40,
+    tank_fineness=1,
     wind_directions=16,
 )
 
@@ -74,6 +75,6 @@ EXACT = Tolerances(
     rays=120,
     steps_per_decade=20,
     escape_cells=360,
-    fire_stages=160,
+    tank_fineness=2,
     wind_directions=48,
 )

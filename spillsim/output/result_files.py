@@ -67,7 +67,7 @@ def write_exports(dataset: xr.Dataset, staging: Staging) -> None:
 
 
 def font_warnings(dataset: xr.Dataset) -> list[str]:
-    """Of any letters in its names that the pictures cannot show."""
+    """A warning of any letters in a result's names that the pictures cannot show."""
     from spillsim.output.plots.fonts import fonts_of_result
 
     return fonts_of_result(dataset).warnings

@@ -20,6 +20,7 @@ class Air:
     wind_from: float
     density: float
     viscosity: float
+    solar_radiation: float = 0.0
 
     @property
     def vapour_pressure(self) -> float:

@@ -40,7 +40,7 @@ class Zones:
         return sides * side_area + self.powers[-1] * top_area
 
     def cut_at(self, share: float) -> tuple["Zones", "Zones"]:
-        """Those below and above a share of the flame's length.
+        """The zones below and above a share of the flame's length.
 
         What is left of a bright base is spread over its first height, so that it fades by degrees.
         """
@@ -97,7 +97,7 @@ def _radiated_power(emitter: Emitter, air: Air) -> float:
 
 
 def typical_areas(fire: PoolFire, length: float, tilt: float, drag: float) -> tuple[float, float]:
-    """Of a flame's sides and top [m²], averaged over the directions of the wind."""
+    """The areas [m²] of a flame's sides and top, averaged over the directions of the wind."""
     upright = math.cos(math.radians(tilt))
     sides = length * (fire.perimeter * (1 + upright) / 2 + 2 * drag * upright)
     return sides, fire.area + drag * fire.perimeter / math.pi

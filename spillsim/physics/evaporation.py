@@ -54,7 +54,7 @@ class Exchange(NamedTuple):
 
 
 def mass_transfer_coefficient(wind_speed: float, diameter: float, molar_mass: float) -> float:
-    """In m/s. A power law fitted to Brighton's (1985) solution, which it meets to 0.82-1.13."""
+    """The coefficient [m/s], by a power law that meets Brighton's (1985) solution to 0.82-1.13."""
     size = max(diameter, _LEAST_DIAMETER) ** -0.11
     return 0.0029 * max(wind_speed, LEAST_WIND) ** 0.85 * size * (molar_mass / 0.029) ** -0.18
 
@@ -89,7 +89,7 @@ class HeatBalance:
         return min(own, self._boiling_point(self.fuel.volatile_part(0.0)))
 
     def conductance(self, age: float) -> float:
-        """In W/m²/K, from ground that has been wet for `age` seconds."""
+        """The heat transfer coefficient [W/m²/K] of ground that has been wet for `age` seconds."""
         if self.surface.liquid:
             return WATER_CONDUCTANCE
         return self.surface.effusivity / math.sqrt(math.pi * (age + _LEAST_AGE))
@@ -120,7 +120,7 @@ class HeatBalance:
         return Exchange(flux, onset * by_ground * flux, warming)
 
     def temperature_after(self, pool: UnlitPool, seconds: float) -> float:
-        """By one implicit step, which is stable however thin the pool is."""
+        """The temperature [K] after one implicit step, which is stable however thin the pool is."""
 
         def misfit(temperature: float) -> float:
             warming = self.exchange(pool._replace(temperature=temperature)).warming

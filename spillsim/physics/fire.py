@@ -68,7 +68,7 @@ class PoolFire:
 
     @property
     def heat_release_rate(self) -> float:
-        """In kW."""
+        """The heat [kW] that the fire releases."""
         return self.burning_rate * self.area * self.fuel.heat_of_combustion / 1e3
 
     def vapour_density(self, air: Air) -> float:

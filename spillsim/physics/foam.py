@@ -97,7 +97,7 @@ def gb_50151(target: Target, method: str) -> Application:
 
 
 def is_too_wide_for_monitors(target: Target) -> bool:
-    """By NFPA 11."""
+    """Whether NFPA 11 rules out monitors for a tank this wide."""
     return target.kind == TANK and target.diameter > WIDEST_FOR_MONITORS * 1.001
 
 

@@ -22,6 +22,8 @@ class Choices:
     shielding: str = "obstacles"
     tank_failure: str = "correlation"
     evaporation: str = "none"
+    # A publication's method keeps its own assumptions, in place of the defaults of `recommended`.
+    is_published: bool = True
 
 
 @dataclass(frozen=True)
@@ -30,8 +32,6 @@ class Preset:
     choices: Choices
     # For the correlations alone.
     tank_threshold: float = 15.0  # kW/m², after Cozzani et al.; not confirmed in the original
-    # A publication's method keeps its own assumptions, in place of the defaults of `recommended`.
-    is_published: bool = True
 
 
 _YELLOW_BOOK = Choices(
@@ -57,8 +57,8 @@ PRESETS = {
             transmissivity="wayne",
             tank_failure="wall-temperature",
             evaporation="heat-balance",
+            is_published=False,
         ),
-        is_published=False,
     ),
     "zhao2017": Preset(
         "Zhao et al. (2017): a spreading fire under an upright flame.",

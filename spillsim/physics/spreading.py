@@ -12,7 +12,7 @@ _OVERSHOOT = 1e-3
 
 
 def front_speed(depth: float, fuel: Fuel, surface: Surface) -> float:
-    """In m/s. Fay on water, K √(g′ h); PHAST on land, K √(g (h − hmin))."""
+    """The front's speed [m/s]: Fay's K √(g′ h) on water; PHAST's K √(g (h − hmin)) on land."""
     if surface.liquid:
         head = depth * (1 - fuel.density / surface.density)
     else:
@@ -21,7 +21,7 @@ def front_speed(depth: float, fuel: Fuel, surface: Surface) -> float:
 
 
 def flame_spread_speed(fuel: Fuel, temperature: float) -> float:
-    """In m/s: 0.1 below the flash point, 1 at it, and 2 from 20 K above it.
+    """The flame's speed [m/s]: 0.1 below the flash point, 1 at it, and 2 from 20 K above it.
 
     The PAFF appendix quotes 0.1 m/s below the flash point and 1-2 m/s well above it.
     """

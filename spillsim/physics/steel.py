@@ -41,7 +41,7 @@ _STRENGTH_KEPT = (1.25, 1.0, 0.78, 0.47, 0.23, 0.11, 0.06, 0.04, 0.02, 0.0)
 
 @inlined
 def specific_heat(temperature: float) -> float:
-    """Of carbon steel [J/(kg K)], by EN 1993-1-2, 3.4.1.2."""
+    """The specific heat [J/(kg K)] of carbon steel, by EN 1993-1-2, 3.4.1.2."""
     hot = max(temperature - CELSIUS, 20.0)
     if hot < 600:
         return 425 + hot * (0.773 + hot * (-1.69e-3 + 2.22e-6 * hot))
@@ -52,13 +52,13 @@ def specific_heat(temperature: float) -> float:
 
 @inlined
 def heat_capacity(temperature: float, thickness: float) -> float:
-    """Of a plate [J/(m² K)]."""
+    """The heat capacity [J/(m² K)] of a plate."""
     return _DENSITY * thickness * specific_heat(temperature)
 
 
 @inlined
 def absorbed(flux: float) -> float:
-    """In W/m²."""
+    """The heat [W/m²] that steel takes in from a flux [kW/m²]."""
     return 1e3 * _EMISSIVITY * flux
 
 
@@ -88,7 +88,7 @@ def top_course(diameter: float) -> float:
 
 
 def _tension(pressure: float, diameter: float, is_sphere: bool) -> float:
-    """In a vessel's wall [N/m]."""
+    """The tension [N/m] in a vessel's wall."""
     return pressure * diameter / (4 if is_sphere else 2)
 
 
@@ -100,12 +100,12 @@ def vessel_wall(relief_pressure: float, diameter: float, is_sphere: bool) -> flo
 def stress_in_fire(
     relief_pressure: float, diameter: float, is_sphere: bool, thickness: float
 ) -> float:
-    """By von Mises [Pa], with the relief valve open. A cylinder's is √3/2 of its hoop stress."""
+    """Von Mises' stress [Pa], with the relief valve open: √3/2 of a cylinder's hoop stress."""
     hoop = _tension(_ACCUMULATION * relief_pressure, diameter, is_sphere) / thickness
     return hoop if is_sphere else math.sqrt(3) / 2 * hoop
 
 
 def burst_temperature(stress: float, yield_strength: float) -> float:
-    """At which the steel's strength falls to a stress [Pa]."""
+    """The temperature [K] at which the steel's strength falls to a stress [Pa]."""
     kept = stress / yield_strength
     return CELSIUS + float(np.interp(kept, _STRENGTH_KEPT[::-1], _HEATED_TO[::-1]))

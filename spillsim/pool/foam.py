@@ -16,7 +16,7 @@ from spillsim.physics import foam
 from spillsim.physics.fire import equal_area_diameter
 from spillsim.pool.history import Phase, PoolHistory, PoolState
 from spillsim.pool.spill import Quenching
-from spillsim.scenario.response import Foam
+from spillsim.site.site import Foam
 
 # A flow that is short by this share, as a rounded one may be, is enough.
 _ROUNDING = 1e-3
@@ -38,7 +38,7 @@ class Attack(NamedTuple):
 
     @property
     def times(self) -> FloatArray:
-        """Those at which to look at the shrinking fire."""
+        """The times [s] at which to look at the shrinking fire."""
         every = [start + seconds * _THROUGH_CONTROL for start, seconds in self.controls]
         times = np.unique(np.concatenate([*every, self.outgrown[0]]))
         return times[(times >= self.start) & (times <= self.end)]
@@ -211,7 +211,7 @@ class FoamedPool(PoolHistory):
         return self._fire.surface_heights(self._fire.under_flame(state.time))
 
     def ever_wetted(self) -> shapely.Geometry:
-        """That may burn."""
+        """The ground that the fuel ever covers while it could burn."""
         return self._fire.ever_wetted()
 
     def moments(self, end: float) -> Moments:

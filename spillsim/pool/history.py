@@ -137,7 +137,7 @@ class PoolHistory(ABC):
         """States close enough together to show every change."""
 
     def states_until(self, end: float) -> list[PoolState]:
-        """Close enough together to show every change, and ending at a time [s]."""
+        """The pool's states up to a time [s], close enough together to show every change."""
         return [state for state in self._samples if state.time < end] + [self.at(end)]
 
     def peak(self, quantity: str, end: float = math.inf) -> PoolState:

@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-import shapely
 
 from spillsim.arrays import FloatArray
 from spillsim.geometry import outline as outlines
@@ -17,10 +16,8 @@ from spillsim.physics.air import GRAVITY, Air
 from spillsim.physics.discharge import NEVER, Release
 from spillsim.physics.evaporation import HeatBalance, boil_off_on_water, evaporation
 from spillsim.physics.presets import Choices
-from spillsim.pool.relief import Relief
-from spillsim.scenario.floor_space import Outlet, leaking_tank, standing_on_floor, tanks_on_floor
-from spillsim.scenario.schema import Scenario
-from spillsim.scenario.sources import InstantaneousSource, PoolSource, TankSource
+from spillsim.site.placement import Outlet, Placement
+from spillsim.site.relief import Relief
 
 # A fire that has not gone out is followed for a week [s], or to the end time if that is later.
 HORIZON = 7 * 86400.0
@@ -44,7 +41,7 @@ class Quenching(NamedTuple):
     rates: FloatArray
 
     def share(self, start: float, end: float, natural: float) -> float:
-        """Of the `natural` rate [kg/s], what may burn between two times, which may be equal."""
+        """The share of the `natural` rate [kg/s] that may burn between two times, or at one."""
         if end <= self.start:
             return 1.0
         times = start if start == end else np.linspace(start, end, 9)
@@ -54,6 +51,13 @@ class Quenching(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Spill:
+    """All that decides a pool. Runs share one whenever their spills have the same digest.
+
+    Its times count from the start of the leak.
+    """
+
+    placement: Placement
+    end_time: float | None  # until which it must be followed, if it is still alight
     fuel: Fuel
     surface: Surface
     air: Air  # with no wind, so that a pool that does not evaporate serves for every wind
@@ -62,8 +66,8 @@ class Spill:
     ignition_time: float
     wall: FloatArray | None
     established: bool
-    relief: Relief | None
     outlet: Outlet
+    relief: Relief | None = None
     outlet_offset: float = 0.0  # from the source's position [m]
     share_outside_tank: float = 1.0  # of the floor that the fuel's level rises on
     evaporation: HeatBalance | None = None  # None if it is alight from the start, too
@@ -72,7 +76,8 @@ class Spill:
     warming: tuple[float, float] = (0.0, 0.0)  # K by ignition: of the pool, and of all that burns
 
     def lit_at(self, temperature: float, mass: float, released: float) -> Self:
-        """With a pool of that temperature [K] and mass [kg] at ignition, once `released` kg is out.
+        """The spill, once a pool of that temperature [K] and mass [kg] is lit with `released` kg
+        out.
 
         No credit is taken for evaporation that cools the pool below the air.
         """
@@ -81,12 +86,13 @@ class Spill:
         to_come = max(self.release.total_mass - released, 0.0)
         return replace(self, warming=(warming, warming * mass / (mass + to_come or 1.0)))
 
-    def horizon(self, end_time: float | None) -> float:
-        """Until when [s] the pool is followed. Under foam it never goes, so that is sooner."""
+    @property
+    def horizon(self) -> float:
+        """The time [s] until which the pool is followed. Under foam it stays, so that is sooner."""
         usual = HORIZON + self.ignition_time
         if self.quenching:
             usual = min(1.1 * max(self.quenching.end, self.leak_shown_until) + 120, usual)
-        return max(usual, end_time or 0.0)
+        return max(usual, self.end_time or 0.0)
 
     @property
     def leak_shown_until(self) -> float:
@@ -98,6 +104,11 @@ class Spill:
     def breaks(self) -> tuple[float, ...]:
         """The times [s] at which the burning changes its course."""
         return self.ignition_time, *(self.quenching[:3] if self.quenching else ())
+
+    @property
+    def may_flow(self) -> bool:
+        """Whether the flow may take over from the layer unasked. A paper's method has no flow."""
+        return not (self.surface.liquid or self.established or self.models.is_published)
 
     @property
     def bund_area(self) -> float:
@@ -129,7 +140,9 @@ class Spill:
 
     @cached_property
     def share_lit_at_once(self) -> float:
-        """Of the pool's reach, at ignition. While the spill splashes, spray carries the flame."""
+        """The share of the pool's reach that lights at once, as the spray of a splash carries
+        flame.
+        """
         splashing = _SPLASHING * math.sqrt(self.landing_radius / GRAVITY)
         return math.exp(-((self.ignition_time / (splashing + 1e-30)) ** 2))
 
@@ -147,14 +160,14 @@ class Spill:
         return least + (level - least) / self.share_outside_tank
 
     def surface_height(self, depth: Any) -> Any:
-        """Of the fuel's top [m], above the water or the wetted ground."""
+        """The height [m] of the fuel's top, above the water or the wetted ground."""
         excess = self.level(depth) - self.surface.min_depth
         afloat = 1 - self.fuel.density / self.surface.density if self.surface.liquid else 1.0
         return afloat * excess * (excess > 0)
 
     @cached_property
     def _rate_factor(self) -> float:
-        """For the air's pressure, and for fuel that is warmer or colder than the air."""
+        """The factor on the burning rate for the air's pressure, and for warm or cold fuel."""
         heat, ambient = self.fuel.heat_of_gasification, self.air.temperature
         warmth = heat(ambient) / heat(self.fuel.temperature_in(ambient) + self.warming[1])
         if self.models.burning_rate == "zhao2022":  # it has a pressure term of its own
@@ -185,49 +198,51 @@ class Spill:
         return burning.heat_loss.evaluate(self.models.heat_loss, layer, self.air)
 
 
-def _share_outside_tank(scenario: Scenario, floor_area: float) -> float:
-    """A leak at a stated rate may be an overfill, so only these two sources drain their tank."""
-    source, containment, wall = scenario.source, scenario.containment, scenario.wall
-    tank = leaking_tank(source, tanks_on_floor(source, containment, scenario.tanks))
-    is_holed_low = isinstance(source, TankSource) and source.hole_height < (
-        getattr(containment, "wall_height", None) or math.inf
-    )
-    if (
-        tank is None
-        or wall is None
-        or not (is_holed_low or isinstance(source, InstantaneousSource))
-    ):
+def _share_outside_tank(placement: Placement, floor_area: float) -> float:
+    tank, bund, hole = placement.drained_tank, placement.bund, placement.leak.hole_height
+    if not (bund and tank and tank in placement.tanks_on_floor and (hole or 0.0) < bund.height):
         return 1.0
-    inside = shapely.Polygon(tank.outline()).intersection(shapely.Polygon(wall)).area
-    return float(floor_area / (floor_area + inside))
+    return float(floor_area / (floor_area + tank.plan.intersection(bund.plan).area))
 
 
-def spill_fields(scenario: Scenario) -> dict[str, Any]:
-    """The fields of a scenario's Spill."""
-    fuel, source, outlet = scenario.fuel.properties, scenario.source, scenario.outlet
-    solids = standing_on_floor(source, scenario.containment, scenario.tanks, scenario.obstacles)
-    floor_area = shapely.Polygon(scenario.wall).difference(solids).area
-    if isinstance(source, PoolSource):
-        release = Release(initial_mass=(source.depth or 0) * floor_area * fuel.density)
-    else:
-        release = source.release(fuel.density)
-    surface, weather = scenario.surface.properties, scenario.weather
-    model = evaporation[scenario.models.choices.evaporation]
-    balance = model(fuel, surface, replace(weather.air, wind_from=0.0), weather.solar_radiation)
-    is_afloat = balance and surface.liquid and not getattr(source, "elevation", 0.0)
-    return {
-        "evaporation": balance if scenario.evaporates else None,
-        "least_burning_rate": boil_off_on_water(fuel, weather.temperature) if is_afloat else 0.0,
-        "fuel": fuel,
-        "surface": surface,
-        "air": replace(scenario.weather.air, wind_speed=0.0, wind_from=0.0),
-        "models": scenario.models.choices,
-        "release": release,
-        "ignition_time": scenario.ignition.delay,
-        "wall": scenario.wall,
-        "established": isinstance(source, PoolSource),
-        "relief": None,
-        "outlet": outlet,
-        "outlet_offset": math.dist(outlet.centre, source.position) + outlet.radius,
-        "share_outside_tank": _share_outside_tank(scenario, floor_area),
-    }
+def spill_of(
+    placement: Placement,
+    air: Air,
+    models: Choices,
+    ignition_time: float = 0.0,
+    end_time: float | None = None,
+) -> Spill:
+    """The two times [s] are the accident's. A leak that starts after ignition is lit at once."""
+    leak, bund, outlet = placement.leak, placement.bund, placement.outlet
+    fuel, surface, release = leak.fuel, placement.site.surface, leak.release
+    floor_area = bund.plan.difference(placement.solids).area if bund else 0.0
+    if leak.is_established:
+        release = Release(initial_mass=leak.depth * floor_area * fuel.density)
+    air, delay = replace(air, wind_from=0.0), max(ignition_time - leak.start, 0.0)
+    balance = evaporation[models.evaporation](fuel, surface, air, air.solar_radiation)
+    is_afloat = balance and surface.liquid and not leak.elevation
+    return Spill(
+        placement,
+        end_time and end_time - leak.start,
+        fuel,
+        surface,
+        replace(air, wind_speed=0.0, solar_radiation=0.0),
+        models,
+        release,
+        delay,
+        bund.corners if bund else None,
+        leak.is_established,
+        outlet,
+        outlet_offset=math.dist(outlet.centre, leak.position) + outlet.radius,
+        share_outside_tank=_share_outside_tank(placement, floor_area),
+        evaporation=balance if delay else None,
+        least_burning_rate=boil_off_on_water(fuel, air.temperature) if is_afloat else 0.0,
+    )
+
+
+def isolated_at(spill: Spill, air: Air, seconds: float) -> Spill:
+    """The same spill, unsolved, with its leak stopped after some time."""
+    leak, site = spill.placement.leak, spill.placement.site
+    stopped = Placement(replace(leak, release=leak.release.isolated_at(seconds)), site)
+    times = leak.start + spill.ignition_time, spill.end_time and leak.start + spill.end_time
+    return spill_of(stopped, air, spill.models, *times)

@@ -50,12 +50,12 @@ class Flame:
 
     @property
     def separate_flames(self) -> tuple["Flame", ...]:
-        """One for each fire."""
+        """The flame of each fire that it joins."""
         return self.joined or (self,)
 
     @property
     def free_parts(self) -> tuple[Prism, ...]:
-        """As the correlations give them."""
+        """The parts as the correlations give them, before any wall turns them up."""
         return self.unturned or self.parts
 
     @property

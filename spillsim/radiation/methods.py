@@ -29,6 +29,10 @@ class Irradiance(NamedTuple):
     in_flame: NDArray[np.bool_]
 
     @classmethod
+    def none(cls, count: int) -> "Irradiance":
+        return cls(np.zeros(count), np.zeros(count, bool))
+
+    @classmethod
     def of_all(cls, fires: Iterable["Irradiance"]) -> "Irradiance":
         """The sum for one fire or more, in new arrays."""
         first, *others = fires
@@ -124,7 +128,7 @@ class Radiator:
 
         Inside a solid it is zero, unless the flux that falls on it is wanted, for people `indoors`.
         """
-        flux, in_flame = np.zeros(len(points)), np.zeros(len(points), bool)
+        flux, in_flame = Irradiance.none(len(points))
         for fire in flame.separate_flames if flame else ():
             clear = self.clear_flux(fire, points, normals)
             if self.bodies:

@@ -25,7 +25,7 @@ _CHANGING_NUMBA_CONFIG = threading.Lock()
 
 
 def _kernels_digest() -> str:
-    """Of every file with compiled code, and of all that those import."""
+    """A checksum of every file with compiled code, and of all that those import."""
     sources, found = build.sources(), {}
     waiting = [name for name, text in sources.items() if b"runtime.compiling import" in text]
     while waiting:

@@ -22,7 +22,7 @@ _COUNTING, _users = threading.Lock(), list[None]()
 
 @cache
 def _allowed_cores() -> int:
-    """Within this process's affinity, and its container's CPU quota."""
+    """The cores within this process's affinity, and its container's CPU quota."""
     return int(loky.cpu_count())
 
 

@@ -1,4 +1,5 @@
-"""Faults that lie between sections. Each check's arguments name the sections that it reads."""
+"""Faults that lie between sections. Each check's arguments name the sections that it reads,
+or the `placement` of the leak on the site."""
 
 import inspect
 from collections import Counter
@@ -12,21 +13,16 @@ from spillsim.reading import limits, names
 from spillsim.reading.projections import MOST_STRETCH, distortion
 from spillsim.reading.readers import Point, shown
 from spillsim.scenario.conditions import Ignition, Models
-from spillsim.scenario.containment import Containment, NoContainment, Trench, Walled
-from spillsim.scenario.floor_space import (
-    leaking_tank,
-    outlet_of,
-    standing_on_floor,
-    tank_of_the_fire,
-)
+from spillsim.scenario.containment import BundSection, Containment, Walled
+from spillsim.scenario.location import Location
 from spillsim.scenario.materials import FuelSection, SurfaceSection
-from spillsim.scenario.obstacles import Obstacle
-from spillsim.scenario.response import Foam, Shelter
+from spillsim.scenario.obstacles import ObstacleSection
+from spillsim.scenario.response import FoamSection, Shelter
 from spillsim.scenario.sampling import Grid, Time
-from spillsim.scenario.site import Site
 from spillsim.scenario.sources import PoolSource, RuptureSource, Source
-from spillsim.scenario.targets import Receiver, Tank
-from spillsim.scenario.terrain import Drain, Terrain
+from spillsim.scenario.targets import ReceiverSection, TankSection
+from spillsim.scenario.terrain import DrainSection, TerrainSection
+from spillsim.site.placement import Placement
 
 
 def _fuel_floats(fuel: FuelSection, surface: SurfaceSection) -> Iterator[str]:
@@ -40,38 +36,47 @@ def _fuel_floats(fuel: FuelSection, surface: SurfaceSection) -> Iterator[str]:
         yield f"{start} dissolves. Choose a solid surface, or set fuel.miscible = false."
 
 
-def _leak_inside(source: Source, containment: Containment) -> Iterator[str]:
-    if isinstance(containment, NoContainment | Trench):
-        return
-    if isinstance(source, PoolSource) and "position" not in source.model_fields_set:
-        return
-    bund = shapely.Polygon(containment.outline(source.position))
-    if bund.distance(shapely.Point(source.position)) > 1e-3 * bund.area**0.5:
+def _leak_inside(containment: Containment, placement: Placement) -> Iterator[str]:
+    position = placement.leak.position
+    if isinstance(containment, Walled) and not containment.built(position).holds(position):
         yield (
-            f"source.position = {shown(source.position)} is outside the containment. "
+            f"source.position = {shown(position)} is outside the containment. "
             "Move it inside, or remove [containment]."
         )
 
 
-def _pool_fits(source: Source, containment: Containment) -> Iterator[str]:
-    if not isinstance(source, PoolSource):
-        return
-    if not isinstance(containment, Walled):
-        yield 'source.type = "pool" has no size. Add a [containment] for it to fill.'
-    elif source.depth and containment.wall_height and source.depth > containment.wall_height:
+def bund_faults(bunds: tuple[BundSection, ...]) -> Iterator[str]:
+    yield from name_faults("bunds.name", (bund.name for bund in bunds))
+    for index, bund in enumerate(bunds):
+        if getattr(bund, "position", ()) is None:
+            yield f"bunds[{index}].position is missing. Give it, such as [10, -5]."
+
+
+def _pool_fits(placement: Placement) -> Iterator[str]:
+    leak, bund = placement.leak, placement.bund
+    if leak.is_established and not bund:
         yield (
-            f"source.depth = {source.depth:g} m is above containment.wall_height "
-            f"({containment.wall_height:g} m). Lower it."
+            'source.type = "pool" has no size. Add a [containment] for it to fill, or give a '
+            "source.position in one of the [[bunds]]."
+        )
+    elif bund and leak.depth > bund.height:
+        yield (
+            f"source.depth = {leak.depth:g} m is above containment.wall_height "
+            f"({bund.height:g} m). Lower it."
         )
 
 
-def _wall_holds(containment: Containment, surface: SurfaceSection) -> Iterator[str]:
-    height = containment.wall_height if isinstance(containment, Walled) else None
-    if height and height < surface.properties.lowest_kerb:
-        yield (
-            f"containment.wall_height = {height:g} m is no higher than the surface's min_depth "
-            f"({surface.min_depth:g} m). Raise it, or remove [containment]."
-        )
+def _walls_hold(
+    containment: Containment, bunds: tuple[BundSection, ...], surface: SurfaceSection
+) -> Iterator[str]:
+    walled = {"containment": containment} | {f"bunds[{n}]": one for n, one in enumerate(bunds)}
+    for key, bund in walled.items():
+        height = bund.wall_height if isinstance(bund, Walled) else None
+        if height and height < surface.properties.lowest_kerb:
+            yield (
+                f"{key}.wall_height = {height:g} m is no higher than the surface's min_depth "
+                f"({surface.min_depth:g} m). Raise it, or remove that section."
+            )
 
 
 def _pool_is_alight(source: Source, ignition: Ignition) -> Iterator[str]:
@@ -104,15 +109,15 @@ def name_faults(key: str, names: Iterable[str]) -> Iterator[str]:
             yield f"{key} = {shown(name)} is used {count} times. Give each its own name."
 
 
-def _receivers_differ(receivers: tuple[Receiver, ...]) -> Iterator[str]:
+def _receivers_differ(receivers: tuple[ReceiverSection, ...]) -> Iterator[str]:
     return name_faults("receivers.name", (receiver.name for receiver in receivers))
 
 
-def _tanks_differ(tanks: tuple[Tank, ...]) -> Iterator[str]:
+def _tanks_differ(tanks: tuple[TankSection, ...]) -> Iterator[str]:
     return name_faults("tanks.name", (tank.name for tank in tanks))
 
 
-def obstacle_faults(obstacles: tuple[Obstacle, ...]) -> Iterator[str]:
+def obstacle_faults(obstacles: tuple[ObstacleSection, ...]) -> Iterator[str]:
     yield from name_faults("obstacles.name", (obstacle.name for obstacle in obstacles))
     if len(obstacles) > limits.OBSTACLES:
         yield f"obstacles has over {limits.OBSTACLES} items. Leave out those far from the fire."
@@ -124,7 +129,10 @@ def obstacle_faults(obstacles: tuple[Obstacle, ...]) -> Iterator[str]:
 
 
 def _flows_on_land(
-    surface: SurfaceSection, source: Source, terrain: Terrain | None, drains: tuple[Drain, ...]
+    surface: SurfaceSection,
+    source: Source,
+    terrain: TerrainSection | None,
+    drains: tuple[DrainSection, ...],
 ) -> Iterator[str]:
     asked = {
         "[terrain]": terrain is not None,
@@ -136,47 +144,48 @@ def _flows_on_land(
         yield f'surface.type = "{surface.type}" is water, but {key} is for land. Drop one.'
 
 
-def _rupture_fits(source: Source, containment: Containment) -> Iterator[str]:
-    if isinstance(source, RuptureSource) and isinstance(containment, Walled):
-        tank = shapely.Point(source.position).buffer(0.98 * source.diameter / 2)
-        if not shapely.Polygon(containment.outline(source.position)).covers(tank):
-            yield f"source.diameter = {source.diameter:g} m is wider than the containment."
+def _rupture_fits(placement: Placement) -> Iterator[str]:
+    leak, bund = placement.leak, placement.bund
+    tank = shapely.Point(leak.position).buffer(0.98 * leak.rupture_diameter / 2)
+    if leak.rupture_diameter and bund and not bund.plan.covers(tank):
+        yield f"source.diameter = {leak.rupture_diameter:g} m is wider than the containment."
 
 
-def _leak_is_clear(source: Source, obstacles: tuple[Obstacle, ...]) -> Iterator[str]:
+def _leak_is_clear(source: Source, placement: Placement) -> Iterator[str]:
     is_placed = not isinstance(source, PoolSource) or "position" in source.model_fields_set
-    for obstacle in obstacles if is_placed else ():
-        is_under = getattr(source, "elevation", 0.0) >= obstacle.height
-        if obstacle.shape.distance(shapely.Point(source.position)) < 1e-3 and not is_under:
+    for obstacle in placement.site.obstacles if is_placed else ():
+        is_under = placement.leak.elevation >= obstacle.height
+        if obstacle.plan.distance(shapely.Point(source.position)) < 1e-3 and not is_under:
+            kind = "building" if obstacle.is_building else "wall"
             yield (
-                f"source.position = {shown(source.position)} is within the {obstacle.type} "
+                f"source.position = {shown(source.position)} is within the {kind} "
                 f"{shown(obstacle.name)}. Move one of them: fires indoors are not modelled."
             )
 
 
-def _floor_is_left(
-    source: Source,
-    containment: Containment,
-    tanks: tuple[Tank, ...],
-    obstacles: tuple[Obstacle, ...],
-) -> Iterator[str]:
-    if isinstance(containment, Walled) and (tanks or obstacles):
-        floor = shapely.Polygon(containment.outline(source.position))
-        solids = standing_on_floor(source, containment, tanks, obstacles)
-        if floor.difference(solids).area < 0.02 * floor.area:
-            yield "tanks and obstacles cover the containment's whole floor. Check their sizes."
+def _leak_is_in_one_bund(placement: Placement) -> Iterator[str]:
+    position, own = placement.leak.position, placement.bund
+    for other in placement.site.bunds:
+        if (
+            own
+            and other.holds(position)
+            and own.plan.difference(other.plan).area > 0.01 * own.plan.area
+        ):
+            yield (
+                f"source.position = {shown(position)} is in two bunds, which adjoin or overlap. "
+                "Move it into one, or draw them apart."
+            )
 
 
-def _bearing_has_a_tank(source: Source, tanks: tuple[Tank, ...]) -> Iterator[str]:
-    if getattr(source, "bearing", None) is not None and not leaking_tank(source, tanks):
-        yield (
-            "source.bearing would be ignored, since no tank stands at source.position. List the "
-            "leaking tank under [[tanks]], or remove the bearing."
-        )
+def _floor_is_left(placement: Placement) -> Iterator[str]:
+    if (bund := placement.bund) and bund.plan.difference(
+        placement.solids
+    ).area < 0.02 * bund.plan.area:
+        yield "tanks and obstacles cover the containment's whole floor. Check their sizes."
 
 
-def _levels_agree(source: Source, tanks: tuple[Tank, ...]) -> Iterator[str]:
-    tank, level = leaking_tank(source, tanks), getattr(source, "liquid_level", None)
+def _levels_agree(placement: Placement) -> Iterator[str]:
+    tank, level = placement.leaking_tank, placement.leak.liquid_level
     if tank and level and tank.liquid_level is not None and abs(tank.liquid_level - level) > 0.01:
         yield (
             f"source.liquid_level = {level:g} m contradicts that of {shown(tank.name)} "
@@ -184,32 +193,25 @@ def _levels_agree(source: Source, tanks: tuple[Tank, ...]) -> Iterator[str]:
         )
 
 
-def _outlet_is_clear(
-    source: Source,
-    containment: Containment,
-    tanks: tuple[Tank, ...],
-    obstacles: tuple[Obstacle, ...],
-) -> Iterator[str]:
-    if getattr(source, "bearing", None) is None:
+def _bearing_is_usable(placement: Placement) -> Iterator[str]:
+    if placement.leak.bearing is None:
         return
-    place = shapely.Point(outlet_of(source, containment, tanks, obstacles).centre)
-    if place.equals(shapely.Point(source.position)):
-        if tank_of_the_fire(source, containment, tanks):
-            yield "source.bearing would be ignored, as the fire is in or on that tank. Remove it."
-        return
-    start = "source.bearing puts the leak"
-    if isinstance(containment, Walled) and not place.within(
-        shapely.Polygon(containment.outline(source.position))
-    ):
+    place, start = shapely.Point(placement.outlet.centre), "source.bearing puts the leak"
+    if not placement.leaking_tank:
+        yield (
+            "source.bearing would be ignored, since no tank stands at source.position. List the "
+            "leaking tank under [[tanks]], or remove the bearing."
+        )
+    elif placement.burning_tank:
+        yield "source.bearing would be ignored, as the fire is in or on that tank. Remove it."
+    elif placement.bund and not place.within(placement.bund.plan):
         yield f"{start} outside the containment. Choose a side of the tank that is inside it."
-    elif place.intersects(standing_on_floor(source, containment, tanks, obstacles)):
+    elif place.intersects(placement.solids):
         yield f"{start} inside a building or another tank. Choose a side that is clear."
 
 
-def _foam_has_a_fire(
-    foam: tuple[Foam, ...], source: Source, containment: Containment, tanks: tuple[Tank, ...]
-) -> Iterator[str]:
-    by_name, own = {tank.name: tank for tank in tanks}, tank_of_the_fire(source, containment, tanks)
+def _foam_has_a_fire(foam: tuple[FoamSection, ...], placement: Placement) -> Iterator[str]:
+    by_name = {tank.name: tank for tank in placement.site.tanks}
     for index, one in enumerate(foam):
         start, tank = f"foam[{index}].target = {shown(one.target)}", by_name.get(one.target)
         if one.target == SPILL:
@@ -218,9 +220,9 @@ def _foam_has_a_fire(
             continue
         if tank is None:
             yield f"{start} is not a tank's name. {names.suggestion(one.target, [SPILL, *by_name])}"
-        elif tank is own and isinstance(source, RuptureSource):
+        elif tank is placement.ruptured_tank:
             yield f'{start} is the tank that ruptures. Use target = "spill".'
-        elif tank is not own and not (tank.fuel and tank.type == "atmospheric"):
+        elif tank is not placement.burning_tank and (tank.is_pressurised or not tank.fuel):
             yield (
                 f"{start} would be ignored, as only an atmospheric tank with a fuel catches fire. "
                 "Give it a fuel or, to cool it, a water_spray."
@@ -231,7 +233,7 @@ def _shelters_differ(shelters: tuple[Shelter, ...]) -> Iterator[str]:
     return name_faults("shelters.name", (shelter.name for shelter in shelters))
 
 
-def projection_faults(site: Site, near: Point) -> Iterator[str]:
+def projection_faults(site: Location, near: Point) -> Iterator[str]:
     if site.projection is None:
         return
     start = f"site.crs = {shown(site.crs)}" if site.crs else "site.latitude"
@@ -259,7 +261,7 @@ def projection_faults(site: Site, near: Point) -> Iterator[str]:
         yield f"{start} distorts distances or directions at {shown(near)}. Use the site's UTM zone."
 
 
-def _projection_fits(site: Site, source: Source) -> Iterator[str]:
+def _projection_fits(site: Location, source: Source) -> Iterator[str]:
     return projection_faults(site, source.position)
 
 
@@ -271,7 +273,9 @@ _CHECKS: tuple[Callable[..., Iterator[str]], ...] = (
     _fuel_floats,
     _leak_inside,
     _pool_fits,
-    _wall_holds,
+    bund_faults,
+    _walls_hold,
+    _leak_is_in_one_bund,
     _pool_is_alight,
     _cloud_is_modelled,
     _stored_size,
@@ -282,9 +286,8 @@ _CHECKS: tuple[Callable[..., Iterator[str]], ...] = (
     _flows_on_land,
     _rupture_fits,
     _floor_is_left,
-    _bearing_has_a_tank,
     _levels_agree,
-    _outlet_is_clear,
+    _bearing_is_usable,
     _foam_has_a_fire,
     _shelters_differ,
     _projection_fits,

@@ -1,6 +1,6 @@
 """The [ignition], [weather], [models] and [exposure] sections."""
 
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, replace
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from spillsim.catalogue import FAMILIES
@@ -145,7 +145,7 @@ class Weather(Section):
 
     @property
     def air(self) -> Air:
-        """With the wind from any direction, it stands for all of them in a west wind."""
+        """The ambient air. With the wind from any direction, a west wind stands for them all."""
         pressure = self.pressure or STANDARD_PRESSURE
         density = self.air_density or gas_density(self.temperature, pressure)
         return Air(
@@ -156,6 +156,7 @@ class Weather(Section):
             _WEST if isinstance(self.wind_from, str) else self.wind_from,
             density,
             self.air_viscosity or air_viscosity(self.temperature, density),
+            self.solar_radiation,
         )
 
 
@@ -293,16 +294,18 @@ class Models(Section):
     ] = None
 
     def completed(self, context: Context) -> Self:
-        complete = self.model_copy(update=asdict(PRESETS[self.preset].choices) | self.as_table())
+        usual = asdict(PRESETS[self.preset].choices)
+        context.is_published = usual.pop("is_published")
+        complete = self.model_copy(update=usual | self.as_table())
         is_correlated = complete.tank_failure == "correlation"
         context.tank_threshold = PRESETS[self.preset].tank_threshold if is_correlated else 0.0
-        context.is_published = PRESETS[self.preset].is_published
         context.has_vapour = complete.evaporation != "none"
         return complete
 
     @property
     def choices(self) -> Choices:
-        return Choices(**{item.name: getattr(self, item.name) for item in fields(Choices)})
+        keys = dict(self)
+        return replace(PRESETS[keys.pop("preset")].choices, **keys)
 
 
 Probit = Annotated[
@@ -403,4 +406,6 @@ class EvacuationExposure(Running):
     type: Literal["evacuation"] = "evacuation"
 
 
-Exposure = EscapeExposure | FixedExposure | PurpleBookExposure | PathExposure | EvacuationExposure
+ExposureSection = (
+    EscapeExposure | FixedExposure | PurpleBookExposure | PathExposure | EvacuationExposure
+)

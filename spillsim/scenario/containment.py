@@ -1,5 +1,6 @@
-"""The [containment] section: one class for each type."""
+"""The [containment] and [[bunds]] sections: one class for each type."""
 
+import math
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
@@ -8,11 +9,14 @@ from spillsim.arrays import FloatArray
 from spillsim.geometry import outline
 from spillsim.reading.readers import Bearing, Point, Polygon, Quantity, location
 from spillsim.reading.sections import Section
+from spillsim.scenario.targets import Name
+from spillsim.site import site
 
 Length = Annotated[float, Quantity("Length of the containment.", "m", 0.05, 2e4, "mm")]
 Width = Annotated[float, Quantity("Width of the containment.", "m", 0.05, 2e4, "mm")]
 Centre = Annotated[
-    Point | None, location("Centre of the containment; by default, the position of the source.")
+    Point | None,
+    location("Centre of the floor. For `[containment]`, the source's position by default."),
 ]
 
 
@@ -25,6 +29,9 @@ class NoContainment(Section):
 
 
 class Walled(Section):
+    key_synonyms: ClassVar = {"height": "wall_height"}
+
+    name: Name = ""
     wall_height: Annotated[
         float | None,
         Quantity(
@@ -40,19 +47,27 @@ class Walled(Section):
         """The foot of the wall, anticlockwise."""
         raise NotImplementedError
 
+    def built(self, source: Point) -> site.Bund:
+        form = {key: value for key, value in self if key in ("type", "width", "diameter")}
+        return site.Bund(self.name, self.outline(source), self.wall_height or math.inf, **form)
+
 
 class Trench(Walled):
-    """A channel with the leak at one end."""
+    """A channel, by default with the leak at one end."""
 
     type_synonyms: ClassVar = ("channel",)
 
     type: Literal["trench"] = "trench"
     length: Length
     width: Width
-    bearing: Annotated[float, Bearing("Direction in which the trench runs from the leak.")] = 90.0
+    bearing: Annotated[float, Bearing("Direction in which the trench runs from its start.")] = 90.0
+    position: Annotated[
+        Point | None,
+        location("Start of the trench. For `[containment]`, the source's position by default."),
+    ] = None
 
     def outline(self, source: Point) -> FloatArray:
-        centre = source + outline.heading(self.bearing) * self.length / 2
+        centre = (self.position or source) + outline.heading(self.bearing) * self.length / 2
         return outline.rectangle(centre, self.length, self.width, self.bearing)
 
 
@@ -98,4 +113,5 @@ class PolygonalBund(Walled):
         return corners if outline.area(corners) > 0 else corners[::-1].copy()
 
 
-Containment = NoContainment | Trench | CircularBund | RectangularBund | PolygonalBund
+BundSection = Trench | CircularBund | RectangularBund | PolygonalBund
+Containment = NoContainment | BundSection

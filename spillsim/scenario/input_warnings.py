@@ -1,18 +1,18 @@
 """Warnings about input that is valid, but may not mean what its author thinks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from spillsim.geometry import outline
 from spillsim.materials import library
 from spillsim.physics import emission
 from spillsim.physics.fire import equal_area_diameter
-from spillsim.physics.presets import PRESETS
-from spillsim.scenario.containment import Trench, Walled
-from spillsim.scenario.floor_space import leaking_tank, tank_of_the_fire
+from spillsim.physics.presets import PRESETS, Choices
 from spillsim.scenario.leak_notes import table_notes
 from spillsim.scenario.materials import built_in_fuel
+from spillsim.scenario.nouns import placement_of, site_of
 from spillsim.scenario.schema import Scenario
-from spillsim.scenario.sources import InstantaneousSource, PoolSource, RuptureSource, TankSource
+from spillsim.scenario.sources import InstantaneousSource, TankSource
+from spillsim.site.placement import Placement
+from spillsim.site.relief import relief_of
 
 # The models that build in a shroud of smoke, and the soot yield of a fuel that makes little.
 _FOR_SOOTY_FUELS = {
@@ -32,9 +32,9 @@ _OF_STEEL = (
 )
 
 
-def unused_models(scenario: Scenario) -> dict[str, str]:
+def unused_models(models: Choices) -> dict[str, str]:
     """The keys of [models] that have no effect, each with the reason."""
-    models, unused = scenario.models.choices, {}
+    unused = {}
     if not isinstance(models.burning_rate, str):
         unused = dict.fromkeys(("heat_loss", "pressure_scaling"), "the burning rate is fixed")
     elif models.burning_rate == "zhao2022":
@@ -50,22 +50,20 @@ def unused_models(scenario: Scenario) -> dict[str, str]:
 def _without_effect(scenario: Scenario) -> Iterator[str]:
     fuel, surface, models = scenario.fuel, scenario.surface, scenario.models
     preset = PRESETS[models.preset].choices
-    for key, reason in unused_models(scenario).items():
+    for key, reason in unused_models(models.choices).items():
         if getattr(models, key) not in (getattr(preset, key), "none"):
             yield f"models.{key} has no effect, because {reason}."
     built_in = library.fuels().get(fuel.name)
     given = " and ".join(f"fuel.{key}" for key in fuel.own_two_zone_constants())
     if given and "two-zone" not in (models.emissive_power, models.radiative_fraction):
         yield f'Only models.emissive_power = "two-zone" reads {given}.'
-    is_published = PRESETS[models.preset].is_published
+    is_published = preset.is_published
     is_changed = (
         built_in
         and fuel.max_burning_rate != built_in_fuel(fuel.name, is_published).max_burning_rate
     )
     if is_changed and models.burning_rate not in ("babrauskas", "large-pool", "local-width"):
         yield f"fuel.max_burning_rate has no effect on models.burning_rate = {models.burning_rate}."
-    if (scenario.drains or surface.infiltration) and not scenario.flows:
-        yield "Drains and infiltration have no effect on a pool that is raised or has no depth."
     for key in _OF_STEEL if models.tank_failure == "correlation" else ():
         if any(getattr(tank, key) for tank in scenario.tanks):
             yield (
@@ -138,7 +136,7 @@ def _about_soot(scenario: Scenario) -> Iterator[str]:
     models, fuel = scenario.models, scenario.fuel
     if fuel.properties.soot_yield > _CLEAN_YIELD and fuel.soot != "light":
         return
-    unused = unused_models(scenario)
+    unused = unused_models(models.choices)
     for key, choices in _FOR_SOOTY_FUELS.items():
         choice = getattr(models, key)
         is_cleared = choice == "yellow-book" and (models.soot_fraction or 0.0) < 0.5
@@ -153,37 +151,38 @@ def _about_soot(scenario: Scenario) -> Iterator[str]:
             )
 
 
-def _about_source(scenario: Scenario) -> Iterator[str]:
-    source, containment = scenario.source, scenario.containment
+def _about_source(scenario: Scenario, placement: Placement) -> Iterator[str]:
+    source, bund, surface = scenario.source, placement.bund, placement.site.surface
+    if (scenario.drains or surface.infiltration) and not placement.can_flow:
+        yield "Drains and infiltration have no effect on a pool that is raised or has no depth."
     if isinstance(source, TankSource) and 0 < source.overpressure < 100:
         yield f"source.overpressure is only {source.overpressure:g} Pa. Is its unit missing?"
     if (hole := getattr(source, "hole_diameter", 0.0)) >= 1:
         yield f"source.hole_diameter is {hole:g} m, too wide for the orifice law. Check its unit."
-    if not isinstance(containment, Walled):
+    if not bund:
+        if scenario.bunds:
+            yield "The source is in none of the [[bunds]], so it spreads on open ground."
         return
-    tank = tank_of_the_fire(source, containment, scenario.tanks)
-    if tank and not isinstance(source, RuptureSource) and not getattr(source, "elevation", 0.0):
+    if (tank := placement.burning_tank) and not placement.leak.elevation:
         yield (
             f'The containment is the tank "{tank.name}", so the fire burns on its floor, '
             'with no shell round it. For a fire on its top, use source.type = "pool" and elevation.'
         )
-    if isinstance(source, InstantaneousSource) and not (scenario.must_flow or scenario.may_flow):
+    has_no_wave = surface.liquid or scenario.models.choices.is_published
+    if isinstance(source, InstantaneousSource) and has_no_wave and not placement.must_flow:
         yield (
             "The wave from a sudden release can surge over a wall. That is left out on water, and "
             "by a published preset."
         )
-    bund_diameter = equal_area_diameter(outline.area(containment.outline(source.position)))
-    is_bund = not isinstance(containment, Trench)
-    if isinstance(source, TankSource) and is_bund and source.diameter > 1.01 * bund_diameter:
+    is_wider = getattr(source, "diameter", 0.0) > 1.01 * equal_area_diameter(bund.plan.area)
+    if isinstance(source, TankSource) and is_wider and bund.type != "trench":
         yield "The tank is wider than its containment. Check both sizes."
 
 
-def _about_own_tank(scenario: Scenario) -> Iterator[str]:
+def _about_own_tank(scenario: Scenario, placement: Placement) -> Iterator[str]:
     """The source and the tank that holds it say some things twice."""
     source, fuel = scenario.source, scenario.fuel
-    tank = leaking_tank(source, scenario.tanks)
-    if isinstance(source, PoolSource):
-        tank = tank_of_the_fire(source, scenario.containment, scenario.tanks)
+    tank = placement.burning_tank if placement.leak.is_established else placement.leaking_tank
     if tank is None:
         return
     differences = []
@@ -191,7 +190,7 @@ def _about_own_tank(scenario: Scenario) -> Iterator[str]:
         differences.append(f"holds {tank.fuel}, but the source has {fuel.name}")
     if abs(getattr(source, "diameter", tank.diameter) / tank.diameter - 1) > 0.1:
         differences.append(f"is {tank.diameter:g} m wide, but source.diameter is not")
-    held = tank.volume_below(tank.top if tank.liquid_level is None else tank.liquid_level)
+    held = tank.volume_below(tank.height if tank.liquid_level is None else tank.liquid_level)
     if getattr(source, "amount", 0.0) > 1.05 * held * fuel.properties.density:
         differences.append(f"holds {held:.4g} m³, which is less than source.amount")
     depth, level = getattr(source, "depth", None), tank.liquid_level
@@ -220,13 +219,14 @@ def _about_place(scenario: Scenario) -> Iterator[str]:
 def input_warnings(scenario: Scenario) -> Iterator[str]:
     """What can be said before anything is solved."""
     yield from scenario.layout.warnings
-    for check in (
-        _without_effect,
-        _about_fuel,
-        _about_soot,
-        _about_source,
-        _about_own_tank,
-        table_notes,
-        _about_place,
-    ):
-        yield from check(scenario)
+    yield from (*_without_effect(scenario), *_about_fuel(scenario), *_about_soot(scenario))
+    yield from _about_source(scenario, placement := placement_of(scenario))
+    yield from _about_own_tank(scenario, placement)
+    yield from (*table_notes(scenario), *_about_place(scenario))
+
+
+def terrain_warnings(scenarios: Iterable[Scenario]) -> Iterator[str]:
+    """Read the ground round each source, without solving any pool."""
+    for scenario in {(one.source.position, str(one.terrain)): one for one in scenarios}.values():
+        if relief := relief_of(site_of(scenario), scenario.source.position):
+            yield from relief.warnings

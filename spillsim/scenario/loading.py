@@ -13,14 +13,16 @@ from spillsim.reading.names import key_of
 from spillsim.reading.readers import Context
 from spillsim.reading.sections import Builder
 from spillsim.scenario.checks import faults_between
-from spillsim.scenario.conditions import Exposure, PurpleBookExposure
-from spillsim.scenario.containment import Trench, Walled
+from spillsim.scenario.conditions import ExposureSection, PurpleBookExposure
+from spillsim.scenario.containment import Containment, Trench, Walled
 from spillsim.scenario.layout.merging import with_layout
+from spillsim.scenario.nouns import placement_of
 from spillsim.scenario.overrides import with_changes
 from spillsim.scenario.schema import Scenario
-from spillsim.scenario.sources import PoolSource
+from spillsim.scenario.sources import PoolSource, Source
 
 _PEOPLE_UNUSED = "people and boundaries are counted only by a study that names this file"
+_OF_PLACEMENT = {"fuel", "source", "surface", "containment", "bunds", "tanks", "obstacles"}
 
 
 def load_scenario(source: str | os.PathLike[str] | Mapping[str, Any]) -> Scenario:
@@ -64,12 +66,16 @@ def build_scenario(raw: Mapping[str, Any], folder: Path, origin: str) -> Scenari
         raw, _, ledger = with_layout(raw, folder, Scenario)
     builder = Builder(Scenario, Context(folder))
     parts = builder.parts(raw, first="models")
-    for key in ("receivers", "tanks", "obstacles", "drains", "shelters"):
+    for key in ("receivers", "bunds", "tanks", "obstacles", "drains", "shelters"):
         if key in parts:
             parts[key] = with_names(parts[key], key[:-1].title())
-    builder.problems.extend(faults_between(parts))
+    centred, placed = parts, {}
+    if parts.keys() >= _OF_PLACEMENT:
+        centred = parts | {"source": _centred(parts["source"], parts["containment"])}
+        placed["placement"] = placement_of(Scenario.model_construct(**centred))
+    builder.problems.extend(faults_between(parts | placed))
     builder.finish(origin)
-    _centre_pool(parts)
+    parts = centred
     if not builder.context.is_published:
         parts["exposure"] = _usual_exposure(parts["exposure"], builder.given.keys)
     with faults_within(origin):
@@ -85,20 +91,23 @@ def with_names(items: tuple[Any, ...], noun: str) -> tuple[Any, ...]:
     )
 
 
-def _usual_exposure(exposure: Exposure, given: tuple[str, ...]) -> Exposure:
+def _usual_exposure(exposure: ExposureSection, given: tuple[str, ...]) -> ExposureSection:
     """The Purple Book's, in place of an `escape` that nothing in the section asks for."""
     usual = PurpleBookExposure.model_construct()
     own = {key for key in given if key.startswith("exposure.")} - {"exposure.probit"}
     return exposure if own or exposure.probit != usual.probit else usual
 
 
-def _centre_pool(parts: dict[str, Any]) -> None:
+def _centred(source: Source, containment: Containment) -> Source:
     """A pool that fills a bund has no leak to stand at, so distances run from its middle."""
-    source, containment = parts["source"], parts["containment"]
     if not isinstance(source, PoolSource) or "position" in source.model_fields_set:
-        return
-    if isinstance(containment, Walled) and not isinstance(containment, Trench):
-        bund = shapely.Polygon(containment.outline(source.position))
-        middle = bund.centroid if bund.contains(bund.centroid) else bund.representative_point()
-        centre = (round(middle.x, 9) + 0.0, round(middle.y, 9) + 0.0)
-        parts["source"] = source.model_copy(update={"position": centre})
+        return source
+    if not isinstance(containment, Walled):
+        return source
+    if isinstance(containment, Trench):
+        return source.model_copy(update={"position": containment.position or source.position})
+    bund = shapely.Polygon(containment.outline(source.position))
+    middle = bund.centroid if bund.contains(bund.centroid) else bund.representative_point()
+    return source.model_copy(
+        update={"position": (round(middle.x, 9) + 0.0, round(middle.y, 9) + 0.0)}
+    )

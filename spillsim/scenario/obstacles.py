@@ -7,11 +7,11 @@ from typing import Annotated, ClassVar, Literal, Self
 import numpy as np
 import shapely
 
-from spillsim.arrays import FloatArray
 from spillsim.reading import limits
 from spillsim.reading.readers import Context, ListOf, Point, Quantity, location, shown
 from spillsim.reading.sections import Section
 from spillsim.scenario.targets import Name
+from spillsim.site import site
 
 
 class _Obstacle(Section):
@@ -41,8 +41,9 @@ class _Obstacle(Section):
     def completed(self, context: Context) -> Self:
         return self.model_copy(update={"vertices": self._distinct()})
 
-    def outline(self) -> FloatArray:
-        return np.array(self.vertices, float)
+    def built(self) -> site.Obstacle:
+        corners = np.array(self.vertices, float)
+        return site.Obstacle(self.name, corners, self.height, isinstance(self, Building))
 
 
 class Wall(_Obstacle):
@@ -62,10 +63,6 @@ class Wall(_Obstacle):
                 f"vertices{self.label} cross themselves. List them in order, or make two walls."
             ]
         return []
-
-    @property
-    def shape(self) -> shapely.Geometry:
-        return shapely.LineString(self.vertices)
 
 
 class Building(_Obstacle):
@@ -89,9 +86,5 @@ class Building(_Obstacle):
             return [f"vertices{self.label} cross themselves. List them in order around the edge."]
         return []
 
-    @property
-    def shape(self) -> shapely.Geometry:
-        return shapely.Polygon(self.vertices)
 
-
-Obstacle = Wall | Building
+ObstacleSection = Wall | Building

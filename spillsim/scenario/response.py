@@ -16,7 +16,7 @@ _METHOD_SYNONYMS = {
 }
 
 
-class Foam(Section):
+class FoamSection(Section):
     """Foam that is applied to one fire until that fire is out. Its effect follows a [planning
     rule](emergency.md#putting-a-fire-out).
     """

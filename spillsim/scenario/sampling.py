@@ -6,6 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from spillsim.arrays import FloatArray
+from spillsim.geometry.outline import grid_points
 from spillsim.numerics.tolerances import DEFAULT, EXACT, Tolerances
 from spillsim.physics.criteria import CRITERIA
 from spillsim.reading import limits
@@ -82,7 +83,7 @@ class Time(Section):
 
     @property
     def frame_count(self) -> int:
-        """At most this many, as far as the keys given decide it."""
+        """The most frames that there can be, as far as the keys given decide it."""
         return 1 + sum(_steps(span, step) for span, step in self._spans)
 
     def frames(self) -> FloatArray:
@@ -132,7 +133,7 @@ class Grid(Section):
 
     @property
     def node_count(self) -> int:
-        """As far as the keys given decide it."""
+        """The number of nodes, as far as the keys given decide it."""
         return self._nodes(self.x) * self._nodes(self.y)
 
     def axes(self) -> tuple[FloatArray, FloatArray]:
@@ -140,9 +141,8 @@ class Grid(Section):
         return x, y
 
     def points(self) -> FloatArray:
-        """Every node as (x, y, z), row by row."""
-        x, y = np.meshgrid(*self.axes())
-        return np.column_stack([x.ravel(), y.ravel(), np.full(x.size, self.height)])
+        x, y = self.axes()
+        return grid_points(x, y, self.height)
 
 
 class Numerics(Section):

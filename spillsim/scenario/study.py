@@ -27,14 +27,15 @@ from spillsim.reading.readers import (
 from spillsim.reading.sections import Section
 from spillsim.reading.wind.speed_units import SpeedUnit
 from spillsim.scenario.conditions import WindHeight
+from spillsim.scenario.containment import BundSection
 from spillsim.scenario.event_tree import EventTree, EventTreeReader
-from spillsim.scenario.obstacles import Obstacle
+from spillsim.scenario.location import Location
+from spillsim.scenario.obstacles import ObstacleSection
 from spillsim.scenario.response import Shelter
 from spillsim.scenario.sampling import Grid, Numerics, Units
 from spillsim.scenario.schema import FormatVersion, Title
-from spillsim.scenario.site import Site
-from spillsim.scenario.targets import Name, Tank
-from spillsim.scenario.terrain import Drain, Terrain
+from spillsim.scenario.targets import Name, TankSection
+from spillsim.scenario.terrain import DrainSection, TerrainSection
 
 Changes = Annotated[
     dict[str, Any],
@@ -352,8 +353,8 @@ class StudyOutput(Section):
 
 
 class Study(Section):
-    """A site. Its `[[tanks]]`, `[[obstacles]]`, `[[drains]]`, `[[shelters]]` and `[terrain]` are
-    written as in a scenario, and apply to every event.
+    """A site. Its `[[bunds]]`, `[[tanks]]`, `[[obstacles]]`, `[[drains]]`, `[[shelters]]` and
+    `[terrain]` are written as in a scenario, and apply to every event.
     """
 
     key_synonyms: ClassVar = {
@@ -361,6 +362,7 @@ class Study(Section):
         "site boundary": "boundary",
         "populations": "population",
         "period": "periods",
+        "bund": "bunds",
         "tank": "tanks",
         "obstacle": "obstacles",
         "drain": "drains",
@@ -371,16 +373,17 @@ class Study(Section):
     format_version: FormatVersion = 1
     grid: Grid = Grid.model_construct()
     numerics: Numerics = Numerics.model_construct()
-    site: Site = Site.model_construct()
+    site: Location = Location.model_construct()
     wind_rose: WindRose | None = None
     events: tuple[Event, ...]
     population: tuple[Population, ...] = ()
     periods: tuple[Period, ...] = ()
     boundary: Boundary | None = None
     societal_criteria: tuple[SocietalCriterion, ...] = ()
-    tanks: tuple[Tank, ...] = ()
-    obstacles: tuple[Obstacle, ...] = ()
-    terrain: Terrain | None = None
-    drains: tuple[Drain, ...] = ()
+    bunds: tuple[BundSection, ...] = ()
+    tanks: tuple[TankSection, ...] = ()
+    obstacles: tuple[ObstacleSection, ...] = ()
+    terrain: TerrainSection | None = None
+    drains: tuple[DrainSection, ...] = ()
     shelters: tuple[Shelter, ...] = ()
     output: StudyOutput = StudyOutput.model_construct()

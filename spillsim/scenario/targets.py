@@ -7,8 +7,7 @@ from typing import Annotated, Any, Self
 
 import numpy as np
 
-from spillsim.arrays import FloatArray
-from spillsim.geometry import outline as outlines
+from spillsim.materials.properties import Fuel
 from spillsim.physics import discharge, steel, vessels
 from spillsim.physics.ignition import is_vessel
 from spillsim.reading.readers import (
@@ -26,9 +25,10 @@ from spillsim.reading.readers import (
 from spillsim.reading.sections import Section
 from spillsim.scenario.materials import FuelName, built_in_fuel
 from spillsim.scenario.sources import TankDiameter, TankLength, TankShape, length_faults
+from spillsim.site import tanks
 
 HEAD_HEIGHT = 1.5
-_HIGHEST_PLINTH = 1.0
+_ZERO_BY_DEFAULT = ("length", "threshold", "water_spray", "water_start")
 
 Name = Annotated[str, Text("A unique name.")]
 
@@ -47,7 +47,7 @@ class Facing(Reader):
         return normal
 
 
-class Receiver(Section):
+class ReceiverSection(Section):
     """A point at which to record the heat flux and the probability of death."""
 
     name: Name = ""
@@ -69,7 +69,7 @@ class Receiver(Section):
         return self.model_copy(update={"position": (*self.position, HEAD_HEIGHT)[:3]})
 
 
-class Tank(Section):
+class TankSection(Section):
     """A tank that the fire may cause to fail. A tank that contains the source's position is the
     leaking tank.
     """
@@ -263,10 +263,10 @@ class Tank(Section):
                 yield f"{key} would be ignored, as it is for {owner}. Remove it."
         if self.water_start and self.water_spray is None:
             yield "water_start would be ignored. Give a water_spray, which may be 0."
-        if (self.liquid_level or 0.0) > self.top * (1 + 1e-9):
-            yield f"liquid_level is above its top, at {self.top:g} m. Lower it."
-        strength = max(steel.TENSILE_STRENGTH, self.yield_strength or 0.0)
-        if self.type == "pressurised" and self._stress >= strength:
+        tank = self.built()
+        if (tank.liquid_level or 0.0) > tank.height * (1 + 1e-9):
+            yield f"liquid_level is above its top, at {tank.height:g} m. Lower it."
+        if tank.is_pressurised and tank.stress >= max(steel.TENSILE_STRENGTH, tank.yield_strength):
             yield (
                 f"shell_thickness = {self.shell_thickness:g} m could not hold its relief_pressure "
                 "even when cold. Check both."
@@ -282,68 +282,29 @@ class Tank(Section):
         given = {key for key in self.model_fields_set if getattr(self, key) is not None}
         return self.model_copy(update={key: usual[key] for key in usual.keys() - given})
 
-    @property
-    def axis_bearing(self) -> float:
-        return 90.0 if self.bearing is None else self.bearing
-
-    def outline(self) -> FloatArray:
-        """As seen from above."""
-        centre = np.array(self.position)
-        if self.length:
-            return outlines.rectangle(centre, self.length, self.diameter, self.axis_bearing)
-        return outlines.circle(centre, self.diameter / 2)
-
-    @property
-    def _vessel(self) -> tuple[float, float, bool]:
-        return self.relief_pressure or steel.RELIEF_PRESSURE, self.diameter, self.shape == "sphere"
-
-    @property
-    def _stress(self) -> float:
-        return steel.stress_in_fire(*self._vessel, self.shell_plate)
-
-    @property
-    def shell_plate(self) -> float:
-        """Its thickness [m], as given or as is usual."""
+    def built(self, liquid: Fuel | None = None) -> tanks.Tank:
+        """The tank with every default filled in, and the properties of its fuel."""
+        keys: dict[str, Any] = {key: value or 0.0 for key, value in self if key in _ZERO_BY_DEFAULT}
+        relief, is_sphere = self.relief_pressure or steel.RELIEF_PRESSURE, self.shape == "sphere"
         if self.type == "pressurised":
-            return self.shell_thickness or steel.vessel_wall(*self._vessel)
-        return self.shell_thickness or steel.top_course(self.diameter)
-
-    @property
-    def roof_plate(self) -> float:
-        if self.type == "pressurised":
-            return self.shell_plate
-        return self.roof_thickness or min(steel.ROOF_THICKNESS, self.shell_plate)
-
-    @property
-    def failure_temperature(self) -> float:
-        if self.type == "pressurised":
-            return steel.burst_temperature(
-                self._stress, self.yield_strength or steel.YIELD_STRENGTH
+            shell = roof = self.shell_thickness or steel.vessel_wall(
+                relief, self.diameter, is_sphere
             )
-        return steel.DAMAGE_TEMPERATURE
-
-    @property
-    def is_on_ground(self) -> bool:
-        """Whether its whole bottom is, or is on a plinth, so that no fuel can run under it."""
-        return self.shape == "vertical" and self.elevation < _HIGHEST_PLINTH
-
-    @property
-    def top(self) -> float:
-        """Above its own bottom."""
-        return self.height or self.diameter
-
-    @property
-    def capacity(self) -> float:
-        return self.volume or self._enclosed
-
-    def _enclosed_below(self, level: float) -> float:
-        size = self.shape, self.diameter, self.length or 0.0
-        return float(discharge.tank_volume(*size, np.array(level)))
+        else:
+            shell = self.shell_thickness or steel.top_course(self.diameter)
+            roof = self.roof_thickness or min(steel.ROOF_THICKNESS, shell)
+        keys |= {
+            "height": self.height or self.diameter,
+            "bearing": 90.0 if self.bearing is None else self.bearing,
+            "volume": self.volume or self._enclosed,
+            "shell_thickness": shell,
+            "roof_thickness": roof,
+            "relief_pressure": relief,
+            "yield_strength": self.yield_strength or steel.YIELD_STRENGTH,
+        }
+        return tanks.Tank(**dict(self) | keys, liquid=liquid)
 
     @property
     def _enclosed(self) -> float:
-        return self._enclosed_below(self.top)
-
-    def volume_below(self, level: float) -> float:
-        """A `volume` that is given is that of the full tank."""
-        return self.capacity * self._enclosed_below(level) / self._enclosed
+        size = self.shape, self.diameter, self.length or 0.0
+        return float(discharge.tank_volume(*size, np.array(self.height or self.diameter)))

@@ -54,7 +54,7 @@ class Slope(Reader):
         return f"{100 * grade:.10g} %"
 
 
-class Terrain(Section):
+class TerrainSection(Section):
     """The shape of the ground. The fuel flows in two dimensions if there is this section,
     infiltration, a tank rupture, or a drain that the fuel reaches. Every height is then measured
     from the local ground level.
@@ -125,7 +125,7 @@ class Terrain(Section):
         return super().as_table() | ({"file": str(self.file)} if self.file else {})
 
 
-class Drain(Section):
+class DrainSection(Section):
     """A grating that takes the fuel that reaches it, up to its capacity."""
 
     name: Name = ""

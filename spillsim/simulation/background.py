@@ -6,8 +6,8 @@ import numpy as np
 
 from spillsim.errors import ScenarioError
 from spillsim.reading.backgrounds import read_background
+from spillsim.scenario.location import Location
 from spillsim.scenario.sampling import Grid
-from spillsim.scenario.site import Site
 
 
 class Background(NamedTuple):
@@ -15,7 +15,7 @@ class Background(NamedTuple):
     warnings: list[str]
 
 
-def background_of(site: Site, grid: Grid) -> Background:
+def background_of(site: Location, grid: Grid) -> Background:
     """A plan that cannot be drawn is no reason to lose the numbers."""
     if not site.background:
         return Background({}, [])

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from spillsim.arrays import FloatArray
+from spillsim.hazards.flash_fire import FlashFire
 from spillsim.simulation.ensemble import Ensemble
 from spillsim.simulation.outlines import padded
 
@@ -20,7 +21,10 @@ def cloud(runs: Ensemble) -> dict[str, Any]:
     shapes = [run.cloud.shape(time) for time in run.frames.tolist()]
     reaches = [shapely.get_coordinates(shape) - run.source for shape in shapes]
     distances = [np.hypot(*reach.T).max(initial=0.0) for reach in reaches]
-    lines = [*map(outline, [runs.cloud_envelope, runs.flash_fire.ground, *shapes])]
+    hazards = [*runs.in_any_wind, *run.timeline.hazards]
+    flashes = (one for one in hazards if isinstance(one, FlashFire) and one.start <= run.end)
+    flashed = next((one.lethal_ground for one in flashes), shapely.Polygon())
+    lines = [*map(outline, [runs.cloud_envelope, flashed, *shapes])]
     last = run.history.at(run.end)
     envelope, flash_fire, *frames = padded(lines, max(map(len, lines)))
     return {

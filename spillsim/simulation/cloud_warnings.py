@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 
-from spillsim.effects.cloud import Cloud
 from spillsim.physics.dispersion import CONCENTRATIONS
 from spillsim.physics.evaporation import LEAST_WIND
-from spillsim.scenario.schema import Scenario
+from spillsim.simulation.run import Run
 
 # Below this wind [m/s], a fuller model of a steady plume has gone up to 14 times as far.
 _LIGHT_WIND = 2.0
@@ -25,17 +24,16 @@ def _about_wind(wind_speed: float, has_cloud: bool) -> Iterator[str]:
         )
 
 
-def about_cloud(scenario: Scenario, cloud: Cloud, reach: float, end: float) -> Iterator[str]:
-    """`reach` [m] is the cloud's greatest, up to the `end` [s]."""
-    if not scenario.evaporates:
+def about_cloud(run: Run) -> Iterator[str]:
+    if not run.history.spill.evaporation:
         return
-    yield from _about_wind(scenario.air.wind_speed, reach > 0)
-    if not (
-        emissions := [one for one in cloud.emissions if one.state.time <= end] if reach else []
-    ):
+    reach = run.cloud_reach
+    yield from _about_wind(run.case.air.wind_speed, reach > 0)
+    emissions = [one for one in run.cloud.emissions if one.state.time <= run.end]
+    if not (reach and emissions):
         return
     start = f"The vapour cloud is flammable to {reach:.{0 if reach > 10 else 1}f} m from the source"
-    if scenario.ignition.flash_fire:
+    if run.case.has_flash_fire:
         yield (
             f"{start}. That is a screening estimate, which ignores terrain, obstacles and the "
             "stability of the air. An explosion is not modelled."
@@ -52,7 +50,7 @@ def about_cloud(scenario: Scenario, cloud: Cloud, reach: float, end: float) -> I
             "curves. Their level ends are used, so its distance is rough."
         )
     low, high = CONCENTRATIONS
-    if not low <= vapour.on_the_curves(scenario.fuel.properties.lower_flammable_limit) <= high:
+    if not low <= vapour.on_the_curves(run.spill.leak.fuel.lower_flammable_limit) <= high:
         yield (
             f"fuel.lower_flammable_limit is outside Britter and McQuaid's curves, of {low:.1%} to "
             f"{high:.0%}. The nearest is used."

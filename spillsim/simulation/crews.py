@@ -16,31 +16,30 @@ from spillsim.simulation.run import Run
 
 def _aim(run: Run, incident: Incident) -> tuple[FloatArray, float]:
     """The middle of a fire, and how far [m] a jet must rise above the ground there to enter it."""
-    if tank := incident.tank or run.scenario.burning_tank:
-        return np.array(tank.position), tank.elevation + tank.top
+    if tank := incident.tank or run.placement.burning_tank:
+        return np.array(tank.position), tank.top
     middle = shapely.get_coordinates(run.fire_ground.shape.centroid)[0]
-    return middle, getattr(run.scenario.source, "elevation", 0.0)
+    return middle, run.spill.leak.elevation
 
 
 def crew_maps(runs: Ensemble, peak_flux: FloatArray) -> dict[str, Any]:
-    """From the highest flux [kW/m²] at each node, as (y, x), so they hold for the whole run."""
+    """Maps for crews, from the highest flux [kW/m²] as (y, x), so they hold for the whole run."""
     run = runs.shown
-    (x, y), plan, relief = runs.grid.axes(), run.scenario.plan, run.history.spill.relief
+    (x, y), plan, relief = runs.grid.axes(), runs.scenario.plan, run.history.spill.relief
     places = runs.grid.points()[:, :2].reshape(*peak_flux.shape, 2)
 
     def on(ground: shapely.Geometry) -> NDArray[np.bool_]:
         return shapely.intersects_xy(ground, places[..., 0], places[..., 1])
 
-    no_footing = on(solids_of(run.scenario))
-    is_afire = run.largest_flame and run.scenario.spill_kind != foam.TANK
+    no_footing = on(solids_of(run.placement))
+    is_afire = run.largest_flame and run.placement.fire_kind != foam.TANK
     in_fuel = on(run.fire_ground.shape) if is_afire else False
     stays = np.where(
-        no_footing | in_fuel | on(runs.flash_fire.ground), 0.0, crews.stay_times(peak_flux)
+        no_footing | in_fuel | on(runs.harm_in(run).lethal_ground), 0.0, crews.stay_times(peak_flux)
     )
-    # Nobody sets up a monitor inside the bund.
-    can_stand = (peak_flux <= plan.crew_flux) & ~(
-        no_footing | in_fuel | on(bund[0] if (bund := run.scenario.bund) else shapely.Polygon())
-    )
+    can_stand = (peak_flux <= plan.crew_flux) & ~(no_footing | in_fuel)
+    for bund in filter(None, [run.placement.enclosure, *run.placement.site.bunds]):
+        can_stand &= ~on(bund.plan)  # nobody sets up a monitor inside one
     positions = []
     for incident in runs.incidents:
         middle, rise = _aim(run, incident)

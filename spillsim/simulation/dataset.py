@@ -8,13 +8,13 @@ import numpy as np
 import xarray as xr
 
 from spillsim.pool.history import Phase
+from spillsim.scenario.location import Location
 from spillsim.scenario.schema import Scenario
-from spillsim.scenario.site import Site
 from spillsim.simulation.variables import VARIABLES, TankState, Variable
 from spillsim.version import RESULT_FORMAT, __version__
 
 
-def map_attributes(site: Site) -> dict[str, str]:
+def map_attributes(site: Location) -> dict[str, str]:
     """What a variable on the grid needs, to be placed on the Earth."""
     return {"grid_mapping": "crs"} if site.projection else {}
 
@@ -29,7 +29,7 @@ def _grid_mapping(projection: str, dataset: xr.Dataset) -> xr.Variable:
 def labelled(
     values: Mapping[str, Any],
     table: Mapping[str, Variable],
-    site: Site,
+    site: Location,
     title: str,
     warnings: Sequence[str],
 ) -> xr.Dataset:

@@ -3,48 +3,59 @@
 import itertools
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
 import shapely
 
 from spillsim.arrays import FloatArray
-from spillsim.effects.cloud import Cloud, FlashFire
+from spillsim.effects.accident import Accident
+from spillsim.effects.distances.hazard_zones import flux_zones, lethal_zones
 from spillsim.effects.distances.zones import Edges
-from spillsim.effects.people.exposure import DOSE, FLUX
-from spillsim.effects.people.receivers import FluxAtReceivers
+from spillsim.effects.harm import DOSE, FLUX, Harm
+from spillsim.effects.people.evacuation.routes import EscapeRoute, escape_from
+from spillsim.effects.people.receivers import FluxAtReceivers, placed
+from spillsim.effects.people.scene import Scene
 from spillsim.errors import ScenarioError
 from spillsim.geometry import outline as outlines
+from spillsim.hazards.cloud import Cloud
+from spillsim.hazards.flash_fire import FlashFire
+from spillsim.hazards.hazard import Hazard
+from spillsim.hazards.pool_fire import Fire
+from spillsim.hazards.timeline import Timeline
+from spillsim.hazards.uncertainty import flux_uncertainty_factor
+from spillsim.physics.criteria import CRITERIA
 from spillsim.pool.history import PoolHistory
-from spillsim.pool.solving import pool_history
 from spillsim.scenario.checks import size_faults
-from spillsim.scenario.obstacles import Building
 from spillsim.scenario.sampling import Grid, Numerics
 from spillsim.scenario.schema import Scenario
 from spillsim.simulation.background import Background, background_of
+from spillsim.simulation.case import case_of, pool_history
 from spillsim.simulation.extent import fitted_grid, fitted_time
 from spillsim.simulation.incidents import Incident, incidents_of
-from spillsim.simulation.omissions import Omission, omissions_of
 from spillsim.simulation.round_fires import only_turns_with_the_wind
 from spillsim.simulation.run import Run
+
+LETHALITIES = (0.01, 0.5)
 
 # A wind is aimed at anything within this many times the flame's reach, the nearest first, unless
 # one already blows within this angle [°] of it.
 _NEAR, _SAME_DIRECTION = 3.0, 2.5
 
 
-def _aimed_winds(run: Run, tried: list[float]) -> list[float]:
+def _aimed_winds(scenario: Scenario, run: Run, tried: list[float]) -> list[float]:
     """More directions, which blow the flame straight at each receiver, tank and building nearby."""
-    site, flame = run.scenario, run.spill.flame_at(run.history.peak("burning_area").time)
+    site, flame = run.placement.site, run.spill.flame_at(run.history.peak("burning_area").time)
     if flame is None:
         return []
     middle = outlines.centroid(
         outlines.hull(np.vstack([one.shape.footprint for one in flame.free_parts]))
     )
-    places = [one.position[:2] for one in site.receivers] + [one.position for one in site.tanks]
-    places += [one.shape.centroid.coords[0] for one in site.obstacles if isinstance(one, Building)]
+    places = [one.position[:2] for one in scenario.receivers] + [one.position for one in site.tanks]
+    places += [one.plan.centroid.coords[0] for one in site.obstacles if one.is_building]
     reach = _NEAR * np.hypot(*(flame.overhang - middle).T).max()
-    found, turn = list[float](), site.air.wind_from - run.wind_from
+    found, turn = list[float](), scenario.air.wind_from - scenario.weather.air.wind_from
     for east, north in sorted(middle - np.reshape(places, (-1, 2)), key=lambda to: math.hypot(*to)):
         wind = round(math.degrees(math.atan2(east, north)) - turn) % 360
         gap = min(abs((wind - other + 180) % 360 - 180) for other in (*tried, *found))
@@ -54,30 +65,35 @@ def _aimed_winds(run: Run, tried: list[float]) -> list[float]:
 
 
 def _harm_to_tank(run: Run, number: int) -> tuple[float, ...]:
-    life = run.chain.life(number)
-    flux = (
-        run.chain.heat[number].hottest(run.largest_flame).flux
-        if run.chain.is_at_risk(number)
-        else 0
-    )
-    return life.ignition < math.inf, -life.failure, min(max(life.used), 1.0), flux
+    if not run.accident.is_at_risk(number):
+        return ()
+    failure, flux = run.accident.failure(number), run.accident.heating(number).flux.max()
+    return failure.ignition < math.inf, -failure.time, failure.damage[-1], flux
 
 
-def _tanks_alight(run: Run) -> frozenset[int | None]:
-    return frozenset(fire.tank for fire in run.timeline.fires)
+def _knock_ons(run: Run) -> frozenset[tuple[str, str]]:
+    return frozenset((hazard.name, hazard.kind) for hazard in run.timeline.knock_ons)
 
 
 class Ensemble:
-    """Each place and thing has the run that is worst for it. The `runs` share a pool and frames."""
+    """A scenario's `runs`, which share a pool and frames. Each place and thing has its worst.
+
+    `wind_from` holds each one's direction, as the user gives it.
+    """
 
     def __init__(self, scenario: Scenario, history: PoolHistory | None = None) -> None:
         self.scenario, history = scenario, history or pool_history(scenario)
-        self.runs = [Run(one, history) for one in scenario.in_each_direction()]
-        self._all_round = len(self.runs)
+
+        def runs_in(winds: list[float]) -> dict[Run, float]:
+            return {Run(case_of(scenario.in_wind(wind_from=one)), history): one for one in winds}
+
+        all_round = [one.weather.air.wind_from for one in scenario.in_each_direction()]
+        self.wind_from = runs_in(all_round)
+        self._all_round = first, *_ = list(self.wind_from)
         if scenario.has_any_wind:
-            aimed = _aimed_winds(self.runs[0], [run.wind_from for run in self.runs])
-            self.runs += [Run(scenario.in_wind(wind_from=wind), history) for wind in aimed]
-        self.is_round = scenario.has_any_wind and only_turns_with_the_wind(scenario, history)
+            self.wind_from |= runs_in(_aimed_winds(scenario, first, all_round))
+        self.runs = list(self.wind_from)
+        self.is_round = scenario.has_any_wind and only_turns_with_the_wind(first.case, history)
 
         # The frames and the grid are fitted to this, so that an exact run has the same ones.
         self._with_shortcuts = self
@@ -85,14 +101,18 @@ class Ensemble:
             usual = scenario.model_copy(update={"numerics": Numerics()})
             self._with_shortcuts = Ensemble(usual, history)
         runs = self._with_shortcuts.runs
-        ignitions = [time for run in runs for time in run.tank_ignitions]
-        self.time = fitted_time(scenario.time, runs[0].history, ignitions, runs[0].cloud.last_time)
+        starts = [hazard.start for run in runs for hazard in run.timeline.knock_ons]
+        self.time = fitted_time(scenario.time, runs[0].history, starts, runs[0].cloud.last_time)
         for run in self.runs:
             run.time = self.time
 
+    @property
+    def tank_accidents(self) -> list[Accident]:
+        return [run.accident for run in self.tank_runs]
+
     @cached_property
     def tank_runs(self) -> list[Run]:
-        """For each tank: that in which it fails soonest, or comes nearest to it."""
+        """For each tank, the run in which it fails soonest, or comes nearest to it."""
         if len(self.runs) == 1:
             return self.runs * len(self.scenario.tanks)
         return [
@@ -102,16 +122,16 @@ class Ensemble:
 
     @cached_property
     def _receiver_peaks(self) -> FloatArray:
-        """As (run, row, receiver)."""
+        """The peak flux and dose from flames, as (run, row, receiver)."""
         found = []
         for run in self.runs:
             flux = FluxAtReceivers(self.scenario.receivers, run.radiator)
-            found.append(run.sampler.peak(run.exposure.flux_and_dose(flux, flux.points)))
+            found.append(run.harm.sampler.peak(run.harm.from_flames(flux)))
         return np.array(found)
 
     @cached_property
     def receiver_runs(self) -> list[Run]:
-        """For each receiver: that with the highest dose or, between equals, the highest flux."""
+        """For each receiver, the run with the highest dose or, between equals, the highest flux."""
         if len(self.runs) == 1 or not self.scenario.receivers:
             return self.runs[:1] * len(self.scenario.receivers)
         peaks = self._receiver_peaks
@@ -119,7 +139,7 @@ class Ensemble:
 
     @cached_property
     def shown(self) -> Run:
-        """The film's: that with the most tank fires and failures, and then the hottest receiver."""
+        """The film's run: with the most knock-ons and failures, and then the hottest receiver."""
         if len(self.runs) == 1:
             return self.runs[0]
         hottest = np.zeros(len(self.runs))
@@ -128,39 +148,35 @@ class Ensemble:
 
         def severity(number: int) -> tuple[float, ...]:
             run = self.runs[number]
-            failures = [run.chain.life(n).failure for n in range(len(self.scenario.tanks))]
+            failures = [run.accident.failure(n).time for n in range(len(self.scenario.tanks))]
             count, soonest = np.isfinite(failures).sum(), min(failures, default=0.0)
-            return len(run.timeline.fires), count, -soonest, hottest[number]
+            return len(run.timeline.knock_ons), count, -soonest, hottest[number]
 
         return self.runs[max(range(len(self.runs)), key=severity)]
 
     @cached_property
     def mapped(self) -> list[Run]:
-        """Those whose worst is the maps' and the distances'. The first is the film's."""
+        """The runs whose worst the maps and the distances show. The first is the film's."""
         if self.is_round:
             return [self.shown]
-        all_round = self.runs[: self._all_round]
-        seen = set(map(_tanks_alight, all_round))
-        aimed = [run for run in self.runs if _tanks_alight(run) not in seen]
-        return list(dict.fromkeys([self.shown, *all_round, *aimed]))
+        seen = set(map(_knock_ons, self._all_round))
+        aimed = [run for run in self.runs if _knock_ons(run) not in seen]
+        return list(dict.fromkeys([self.shown, *self._all_round, *aimed]))
 
-    def in_between(self) -> Iterator[Run]:
+    def in_between(self) -> Iterator[Scene]:
         """The spill alone, in winds between those tried, lest a map dip between their flames."""
         if self.is_round or not self.scenario.has_any_wind:
             return
-        tanks = tuple(one.model_copy(update={"fuel": None}) for one in self.scenario.tanks)
-        site = self.scenario.model_copy(update={"tanks": tanks})
-        for run, share in itertools.product(self.runs[: self._all_round], (1 / 3, 2 / 3)):
-            wind = (run.wind_from + share * 360 / self._all_round) % 360
-            between = Run(site.in_wind(wind_from=wind), run.history)
-            between.time = self.time
-            yield between
+        for run, share in itertools.product(self._all_round, (1 / 3, 2 / 3)):
+            wind = (run.case.air.wind_from + share * 360 / len(self._all_round)) % 360
+            builder = replace(run.spill.builder, air=replace(run.case.air, wind_from=wind))
+            yield run.scene_of(Timeline([Fire(run.history, builder)]))
 
     @cached_property
     def cloud(self) -> Cloud:
         if not self.scenario.has_any_wind:
             return self.shown.cloud
-        return Cloud(self.shown.history, self.scenario.air, self.shown.source, any_wind=True)
+        return Cloud(self.shown.history, self.scenario.air, any_wind=True)
 
     @cached_property
     def cloud_reach(self) -> float:
@@ -171,21 +187,39 @@ class Ensemble:
         return self.cloud.envelope(self.shown.end)
 
     @cached_property
-    def flash_fire(self) -> FlashFire:
-        return (
-            self.cloud.flash_fire(self.shown.end)
-            if self.scenario.ignition.flash_fire
-            else FlashFire()
-        )
+    def in_any_wind(self) -> list[Hazard]:
+        """Hazards too narrow for the winds tried to cover, each as all that it could reach."""
+        is_needed = self.scenario.has_any_wind and self.shown.case.has_flash_fire
+        return [FlashFire(self.cloud)] if is_needed else []
+
+    def harm_in(self, run: Run) -> Harm:
+        return run.harm.also_killing_in(self.in_any_wind)
+
+    @cached_property
+    def escapes(self) -> list[EscapeRoute]:
+        """Each receiver's route, for an alarm at ignition; none unless people evacuate."""
+        places = placed(self.scenario.receivers, self.shown.radiator)[:, :2]
+        return [
+            escape_from(field, place, run.spill.start)
+            for run, place in zip(self.receiver_runs, places, strict=True)
+            if self.scenario.exposure.type == "evacuation" and (field := run.harm.rule.least_dose)
+        ]
 
     @cached_property
     def incidents(self) -> list[Incident]:
-        return incidents_of(self.scenario, self.shown.chain, [run.chain for run in self.tank_runs])
+        return incidents_of(self.shown.accident, self.tank_accidents, self.scenario.plan.method)
 
     @cached_property
-    def omissions(self) -> list[Omission]:
-        chains = [run.chain for run in self.tank_runs]
-        return list(omissions_of(self.shown, chains))
+    def uncertainty(self) -> float:
+        guessed = "soot_yield" in self.scenario.fuel.borrowed_properties()
+        return round(flux_uncertainty_factor(self.shown.spill, self.shown.end, guessed), 3)
+
+    @cached_property
+    def lethal_zones(self) -> dict[Run, list[FloatArray]]:
+        """For each of the `mapped` runs, points round the zone of each of the LETHALITIES."""
+        return {
+            run: lethal_zones(self.harm_in(run), run.origins, LETHALITIES) for run in self.mapped
+        }
 
     def in_every_wind(self, edges: list[FloatArray]) -> FloatArray:
         """Points on the edge of a zone, from those for each of the `mapped` runs."""
@@ -197,10 +231,13 @@ class Ensemble:
 
     @cached_property
     def zone_edges(self) -> Edges:
-        return {
-            level: self.in_every_wind([run.zone_edges[level] for run in self.mapped])
-            for level in self.shown.zone_edges
-        }
+        """The edge of the zone of each threshold, of its bounds, and of each criterion's flux."""
+        output, factors = self.scenario.output, (1.0, self.uncertainty)
+        levels = {flux * factor for flux in output.flux_thresholds for factor in factors}
+        levels |= {flux / self.uncertainty for flux in output.flux_thresholds}
+        levels |= {flux for name in output.criteria for flux in CRITERIA[name].values()}
+        zones = [flux_zones(run.harm, run.origins, sorted(levels)) for run in self.mapped]
+        return {level: self.in_every_wind([one[level] for one in zones]) for level in levels}
 
     @property
     def threshold_edges(self) -> Edges:
@@ -211,18 +248,16 @@ class Ensemble:
         """Points that a map should hold: the fire, its zones, the cloud, and what is near."""
         scenario, run, pool = self.scenario, self.shown, self.shown.fire_ground.corners
         around = [pool + 0.5 * (pool - pool.mean(axis=0)), *self.threshold_edges.values()]
-        around.append(shapely.get_coordinates(self.cloud_envelope))
+        around.append(shapely.get_coordinates([self.cloud_envelope, run.harm.lethal_ground]))
         if flame := run.largest_flame:
             around.append(flame.overhang)
-        fire = np.concatenate(around)
+        fire, site = np.concatenate(around), run.placement.site
         others = [np.array(receiver.position[:2])[None] for receiver in scenario.receivers]
-        for tank in scenario.tanks:
-            size = max(tank.diameter, tank.length or 0.0) / 2
+        for tank in site.tanks:
+            size = max(tank.diameter, tank.length) / 2
             others.append(np.array(tank.position) + size * np.array([[-1, -1], [1, 1]]))
         others += [np.array([shelter.position]) for shelter in scenario.shelters]
-        others += [obstacle.outline() for obstacle in scenario.obstacles]
-        if (wall := run.history.spill.wall) is not None:
-            others.append(wall)
+        others += [one.corners for one in site.obstacles] + [one.corners for one in site.bunds]
         reach = 2.5 * np.linalg.norm(fire - run.source, axis=1).max()
         near = [item for item in others if np.linalg.norm(item - run.source, axis=1).max() < reach]
         return np.concatenate([fire, *near])

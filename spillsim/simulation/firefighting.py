@@ -10,20 +10,20 @@ from spillsim.arrays import FloatArray
 from spillsim.physics import foam
 from spillsim.physics.discharge import NEVER
 from spillsim.physics.ignition import is_gas
-from spillsim.scenario.floor_space import standing_on_floor
-from spillsim.scenario.targets import Tank
+from spillsim.scenario.response import Firefighting
 from spillsim.simulation.ensemble import Ensemble
 from spillsim.simulation.incidents import Incident
 from spillsim.simulation.run import Run
+from spillsim.site.tanks import Tank
 
 
-def _needs(run: Run, incident: Incident) -> tuple[float, float, float, float, float]:
+def _needs(plan: Firefighting, incident: Incident) -> tuple[float, float, float, float, float]:
     """The standard's rate [m/s], duration [s] and flow [m³/s]; and the solution and the concentrate
     [m³], which are those of the planned foam if that uses more.
     """
     if is_gas(incident.target.fuel) or not incident.area:
         return 0.0, 0.0, 0.0, 0.0, 0.0
-    plan, fire = run.scenario.plan, incident.fire
+    fire = incident.fire
     rate, duration = foam.foam_standard[plan.standard](incident.target, incident.method)
     flow, volume = rate * incident.area, 0.0
     is_put_out = incident.attack.end < math.inf
@@ -36,26 +36,23 @@ def _needs(run: Run, incident: Incident) -> tuple[float, float, float, float, fl
 
 
 def _own_spray(tank: Tank) -> float:
-    """Its flow [m³/s]. Water for the dry steel runs down the rest."""
-    width, dry = tank.diameter, tank.top - (tank.liquid_level or 0.0)
+    """The flow [m³/s] of a tank's own spray. Water for the dry steel runs down the rest."""
+    width, dry = tank.diameter, tank.height - (tank.liquid_level or 0.0)
     roof = 0.0 if tank.roof == "floating" else width / 4
     lengths = {
         "vertical": dry + roof,
         "sphere": width,
-        "horizontal": (tank.length or 0) + width / 2,
+        "horizontal": tank.length + width / 2,
     }
-    return (tank.water_spray or 0.0) * math.pi * width * lengths[tank.shape]
+    return tank.water_spray * math.pi * width * lengths[tank.shape]
 
 
 def _bund_capacity(run: Run) -> float:
-    """In m³: 0 with no bund, and infinite if its wall has no height."""
-    scenario, spill = run.scenario, run.history.spill
-    if scenario.spill_kind != foam.BUND or not (bund := scenario.bund):
+    """What the leak's bund holds [m³]: 0 with no bund, and infinite if its wall has no height."""
+    placement, spill = run.placement, run.history.spill
+    if placement.fire_kind != foam.BUND or not (bund := placement.enclosure):
         return 0.0
-    solids = standing_on_floor(
-        scenario.source, scenario.containment, scenario.tanks, scenario.obstacles
-    )
-    floor, height = bund
+    floor, height, solids = bund.plan, bund.height, placement.solids
     if height == math.inf:
         return math.inf
     if not spill.relief:
@@ -84,14 +81,14 @@ def resources(runs: Ensemble, cooling: FloatArray) -> dict[str, Any]:
     """`cooling` [m³/s] is each tank's, for its skin above the cooling threshold."""
     run, every, plan = runs.shown, runs.incidents, runs.scenario.plan
     rates, durations, flows, volumes, concentrates = np.transpose(
-        [_needs(run, one) for one in every]
+        [_needs(plan, one) for one in every]
     )
     attacks = [one.attack for one in every]
     starts, ends = np.transpose(
         [(one.fire.start, one.fire.end) if one.fire else (math.inf,) * 2 for one in every]
     )
     burns = starts < math.inf
-    water = float(np.maximum(cooling, [*map(_own_spray, run.scenario.tanks)]).sum())
+    water = float(np.maximum(cooling, [*map(_own_spray, run.accident.tanks)]).sum())
     until_out = [attack.end - run.spill.start for attack in attacks if attack.end < math.inf]
     seconds = plan.cooling_duration or max([*durations[burns], *until_out], default=0.0)
     if not seconds:  # foam is of no use, so the tanks are cooled until the fire burns out

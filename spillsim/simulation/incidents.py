@@ -4,19 +4,15 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-import shapely
-
-from spillsim.effects.tanks.cautions import Caution, said_once
-from spillsim.effects.tanks.escalation import Chain
-from spillsim.fire.tank_fires import contents_of
-from spillsim.fire.timeline import Fire
+from spillsim.effects.accident import Accident
+from spillsim.hazards.pool_fire import Fire
 from spillsim.physics import foam
 from spillsim.physics.fire import equal_area_diameter
 from spillsim.physics.ignition import is_gas
 from spillsim.pool.foam import Attack, attack_on, main_method, target_of
-from spillsim.scenario.response import Foam
-from spillsim.scenario.schema import Scenario
-from spillsim.scenario.targets import Tank
+from spillsim.simulation.tank_warnings import TankWarning, said_once
+from spillsim.site.site import Foam
+from spillsim.site.tanks import Tank
 
 
 class Incident(NamedTuple):
@@ -39,49 +35,52 @@ class Incident(NamedTuple):
         return [lot for lot in self.foams if foam.can_put_out(self.target, lot.method)]
 
 
-def incidents_of(scenario: Scenario, chain: Chain, of_tanks: Sequence[Chain]) -> list[Incident]:
-    """The spill is that of the `chain`, and each tank's fire is that of its own."""
-    plan, spill = scenario.plan, chain.timeline.fires[0]
+def incidents_of(
+    accident: Accident, of_tanks: Sequence[Accident], usual_method: str | None = None
+) -> list[Incident]:
+    """The spill is that of the `accident`, and each tank's fire is that of its own."""
+    placement, spill, standard = (
+        accident.placement,
+        accident.spills[0],
+        accident.placement.site.foam_standard,
+    )
 
     def incident(name: str, target: foam.Target, fire: Fire | None, tank: Tank | None) -> Incident:
-        foams, attack = scenario.foam_on(tank), Attack()
-        is_too_wide = plan.standard == "nfpa-11" and foam.is_too_wide_for_monitors(target)
-        usual = plan.method or ("pourer" if is_too_wide else "monitor")
+        foams, attack = placement.site.foam_on(tank.name) if tank else placement.foam, Attack()
+        is_too_wide = standard == "nfpa-11" and foam.is_too_wide_for_monitors(target)
+        usual = usual_method or ("pourer" if is_too_wide else "monitor")
         if fire:
-            attack = attack_on(fire.history.without_foam, target.kind, foams, plan.standard)
+            attack = attack_on(fire.history.without_foam, target.kind, foams, standard)
         method = main_method(foams) if foams else usual
         if not (foam.can_put_out(target, method) or is_gas(target.fuel)):
             method = "pourer"
         return Incident(name, target, fire, tank, foams, method, attack)
 
-    target = target_of(spill.history.without_foam, scenario.spill_kind)
-    name = "Tank top" if target.kind == foam.TANK else "Spill"
-    name = name if chain.alight is None else scenario.tanks[chain.alight].name
-    found = [incident(name, target, spill if spill.history.fire_duration else None, None)]
-    for number, tank in enumerate(scenario.tanks):
-        if chain.is_at_risk(number) and (fuel := contents_of(tank, scenario).fuel):
-            size = equal_area_diameter(shapely.Polygon(tank.outline()).area)
-            target = foam.Target(foam.TANK, fuel, size)
-            found.append(incident(tank.name, target, of_tanks[number].own_fire(number), tank))
+    target = target_of(spill.history.without_foam, placement.fire_kind)
+    found = [incident(spill.name, target, spill if spill.history.fire_duration else None, None)]
+    for number, tank in enumerate(accident.tanks):
+        if accident.is_at_risk(number) and (fuel := accident.contents[number].fuel):
+            target = foam.Target(foam.TANK, fuel, equal_area_diameter(tank.plan.area))
+            found.append(incident(tank.name, target, of_tanks[number].tank_fire(number), tank))
     return found
 
 
-def _about_one(one: Incident, standard: str) -> Iterator[Caution]:
+def _about_one(one: Incident, standard: str) -> Iterator[TankWarning]:
     name = "The spill" if one.name == "Spill" else f'"{one.name}"'
     first, attack = min(lot.start for lot in one.foams), one.attack
     if not one.fire or first >= one.fire.history.without_foam.burn_out_time:
         if one.fire or not one.tank:  # a tank that was saved needs no word
-            yield Caution("the foam has no effect, because nothing burns there by then.", name)
+            yield TankWarning("the foam has no effect, because nothing burns there by then.", name)
         return
     if is_gas(one.target.fuel):
-        yield Caution(
+        yield TankWarning(
             "the foam has no effect: it does not put out a liquefied gas. High-expansion foam can "
             "lessen such a fire, which is not modelled.",
             name,
         )
         return
     if one.working_foams != one.foams:
-        yield Caution(
+        yield TankWarning(
             "foam from monitors has no effect: this fuel breaks down foam that plunges into it. "
             'Use alcohol-resistant foam, with method = "pourer".',
             name,
@@ -93,10 +92,10 @@ def _about_one(one: Incident, standard: str) -> Iterator[Caution]:
         elif attack.start < math.inf:
             lack += f" until the fire has dwindled, at {attack.start:.0f} s"
         text = f'the foam is less than "{standard}" asks for, so the fire burns on.'
-        yield Caution(text, name, lack)
+        yield TankWarning(text, name, lack)
     uses_monitors = any(lot.method == "monitor" for lot in one.foams)
     if uses_monitors and standard == "nfpa-11" and foam.is_too_wide_for_monitors(one.target):
-        yield Caution(
+        yield TankWarning(
             f'"nfpa-11" accepts monitors only up to a diameter of {foam.WIDEST_FOR_MONITORS:g} m, '
             'so the higher rate of "en-13565-2" is used.',
             name,

@@ -9,10 +9,11 @@ import numpy as np
 from spillsim.arrays import FloatArray
 from spillsim.effects.flux import FluxAtPoints
 from spillsim.effects.flux_maps import FluxOnGrid
-from spillsim.effects.maps.frames import WholeFire, map_frames
-from spillsim.numerics.sampler import EVERY_NODE
+from spillsim.effects.harm import DOSE, FLUX, Harm, Worst
+from spillsim.effects.people.scene import Scene
+from spillsim.hazards.timeline import Timeline
+from spillsim.numerics.quantity import EVERY_NODE
 from spillsim.runtime.progress import Tracker, silently
-from spillsim.scenario.conditions import Running
 from spillsim.scenario.sampling import Grid
 from spillsim.simulation.crews import crew_maps
 from spillsim.simulation.ensemble import Ensemble
@@ -22,74 +23,84 @@ from spillsim.simulation.run import Run
 # Takes a frame's number, and its values as (y, x), in the order of `frame_variables`.
 FrameStore = Callable[[int, list[FloatArray]], None]
 
+# The bits of a stored flux that mean something, to a part in 10,000. The rest would not compress.
+_SIGNIFICANT_BITS = np.uint32(0xFFFF_FC00)
+
+
+def _rounded(flux: FloatArray) -> FloatArray:
+    return (flux.astype(np.float32).view(np.uint32) & _SIGNIFICANT_BITS).view(np.float32)
+
 
 def _has_depths(run: Run) -> bool:
-    return run.scenario.flows or run.history.model == "flow"
+    has_drains = run.placement.can_flow and bool(run.placement.site.drains)
+    return run.placement.must_flow or has_drains or run.history.model == "flow"
 
 
 def frame_variables(run: Run) -> list[str]:
     return ["heat_flux", "fatality_probability", *["fuel_depth"] * _has_depths(run)]
 
 
-def _peaks(run: Run, flux: FluxAtPoints) -> WholeFire:
-    ends = run.frames[[0, -1]]
-    return map_frames(run.sampler, run.exposure, flux, run.flash_fire, ends, lambda *_: None)
+def _on_grid(scene: Scene, grid: Grid) -> FluxOnGrid:
+    return FluxOnGrid(scene.timeline, scene.radiator, grid.axes(), grid.height, scene.tolerances)
 
 
-def _at_its_largest(run: Run, grid: Grid) -> WholeFire:
-    """The spill's flame at one moment, which is far quicker than a search for each peak."""
-    time, exposure = run.history.peak("heat_release_rate", run.end).time, run.exposure
-    flux = FluxOnGrid(run.timeline, run.radiator, grid, run.tolerances)
-    values: FloatArray = np.zeros((2, len(flux.points)))
-    if not isinstance(run.scenario.exposure, Running):
-        values = exposure.flux_and_dose(flux, flux.points).at(time, EVERY_NODE)
-    elif flame := run.timeline.at(time):  # their routes would have to be found again
-        values[0] = flux(flame, EVERY_NODE).flux
-    peak, dose = values.astype(np.float32)
-    deaths = exposure.fatality(dose)
-    departures = np.where(deaths >= 0.01, time, np.inf)
-    return WholeFire(peak, deaths, exposure.burns(dose), np.zeros_like(dose), departures)
+def _at_one_time(scene: Scene, time: float, grid: Grid) -> Worst:
+    """The harm at one time alone, which is far quicker than a search for each peak."""
+    harm, flux = Harm(scene), _on_grid(scene, grid)
+    values = np.zeros((2, len(flux.points)), np.float32)
+    if scene.exposure.type in ("fixed", "purple-book"):
+        values[:] = harm.from_flames(flux).at(time, EVERY_NODE)
+    else:  # their routes would have to be found again
+        values[FLUX] = flux.through_time().at(time, EVERY_NODE)
+    departures = np.where(harm.fatality(values[DOSE]) >= 0.01, time, np.inf)
+    return Worst(values[FLUX], values[DOSE], 0 * values[DOSE], departures)
 
 
-def _in_other_winds(runs: Ensemble, track: Tracker) -> Iterator[WholeFire]:
+def _in_other_winds(runs: Ensemble, track: Tracker) -> Iterator[Worst]:
+    shown, grid, ends = runs.shown, runs.grid, runs.shown.frames[[0, -1]]
     if runs.is_round:
-        run = runs.shown
-        fan = Fan(run.scenario, np.hypot(*(runs.grid.points()[:, :2] - run.source).T))
-        *highest, departures = _peaks(run, FluxAtPoints(run.timeline, run.radiator, fan.points))
-        yield WholeFire._make([*map(fan.highest, highest), fan.earliest(departures)])
+        fan = Fan(shown, np.hypot(*(grid.points()[:, :2] - shown.source).T))
+        harm = Harm(shown.scene_of(Timeline([shown.spill])), shown.end)
+        found = harm.follow(FluxAtPoints(shown.timeline, shown.radiator, fan.points), ends)
+        yield Worst._make([*map(fan.highest, found[:-1]), fan.earliest(found.latest_departure)])
     advance = track("Winds", len(runs.mapped) - 1)
     for run in runs.mapped[1:]:
-        yield _peaks(run, FluxOnGrid(run.timeline, run.radiator, runs.grid, run.tolerances))
+        yield run.harm.follow(_on_grid(run.harm.scene, grid), ends, dtype=np.float32)
         advance()
-    for run in runs.in_between():
-        yield _at_its_largest(run, runs.grid)
+    largest = shown.history.peak("heat_release_rate", shown.end).time
+    yield from (_at_one_time(scene, largest, grid) for scene in runs.in_between())
 
 
 def maps(runs: Ensemble, store: FrameStore, track: Tracker = silently) -> dict[str, Any]:
     """Hand each frame to `store` as it is made, and return the maps that sum them up."""
-    run, (x, y) = runs.shown, runs.grid.axes()
+    run, harm, (x, y) = runs.shown, runs.shown.harm, runs.grid.axes()
     shape, points = (len(y), len(x)), runs.grid.points()
 
-    def store_with_depths(frame: int, *fields: FloatArray) -> None:
-        depths = [run.history.depths(run.frames[frame], points[:, :2])] if _has_depths(run) else []
-        store(frame, [values.reshape(shape) for values in (*fields, *depths)])
+    def store_frame(frame: int, values: FloatArray) -> None:
+        # Interpolation must not make the flux a trace higher than any flame's.
+        flame = run.timeline.at(time := float(run.frames[frame]))
+        brightest = sum(one.brightest for one in flame.separate_flames) if flame else 0.0
+        fields = [_rounded(np.minimum(values[FLUX], brightest)), harm.fatality(values[DOSE])]
+        fields += [run.history.depths(time, points[:, :2])] if _has_depths(run) else []
+        store(frame, [field.reshape(shape) for field in fields])
 
-    flux = FluxOnGrid(run.timeline, run.radiator, runs.grid, run.tolerances)
-    whole = map_frames(
-        run.sampler, run.exposure, flux, run.flash_fire, run.frames, store_with_depths
+    worst = harm.follow(_on_grid(harm.scene, runs.grid), run.frames, store_frame, np.float32)
+    worst = reduce(Worst.or_worse, _in_other_winds(runs, track), worst)
+    worst = runs.harm_in(run).with_lethal_ground(worst, points)
+    peak_flux, dose = (
+        _rounded(worst.flux).reshape(shape),
+        worst.dose.astype(np.float32).reshape(shape),
     )
-    whole = reduce(WholeFire.or_worse, _in_other_winds(runs, track), whole)
-    whole = whole.with_flash_fire(runs.flash_fire, points, run.exposure)
     ground = {}
     if (relief := run.history.spill.relief) or _has_depths(run):
         ground["ground_elevation"] = relief(points).reshape(shape) if relief else np.zeros(shape)
     return ground | {
         "x": x,
         "y": y,
-        "peak_heat_flux": whole.peak_flux.reshape(shape),
-        "peak_fatality_probability": whole.peak_fatality.reshape(shape),
-        "thermal_dose": whole.dose.reshape(shape),
-        "peak_burn_probability": whole.peak_burns.reshape(shape),
-        "latest_departure": whole.latest_departure.reshape(shape),
-        **crew_maps(runs, whole.peak_flux.reshape(shape)),
+        "peak_heat_flux": peak_flux,
+        "peak_fatality_probability": harm.fatality(dose),
+        "thermal_dose": worst.whole_dose.reshape(shape),
+        "peak_burn_probability": harm.burns(dose),
+        "latest_departure": worst.latest_departure.reshape(shape),
+        **crew_maps(runs, peak_flux),
     }

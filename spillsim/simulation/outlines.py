@@ -38,7 +38,7 @@ def outlines(run: Run) -> dict[str, Any]:
         {
             "pool_outline": [pool.outline if pool else nothing for pool in pools],
             "flame_outline": [flame.outline if flame else nothing for flame in run.frame_flames],
-            "tank_outline": [tank.outline() for tank in run.scenario.tanks],
+            "tank_outline": [tank.outline() for tank in run.accident.tanks],
         },
         {
             "largest_pool_outline": run.largest_pool.outline,

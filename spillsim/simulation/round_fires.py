@@ -5,35 +5,32 @@ import math
 import numpy as np
 
 from spillsim.arrays import FloatArray
-from spillsim.fire.shielding import bodies_of
 from spillsim.geometry.outline import heading, is_circle
 from spillsim.pool.history import PoolHistory
-from spillsim.scenario.schema import Scenario
-
-# The sections that can never tell one bearing of the wind from another, round a round pool.
-_ALIKE_ALL_ROUND = {
-    *("title", "format_version", "fuel", "source", "surface", "containment", "ignition"),
-    *("weather", "models", "exposure", "time", "grid", "numerics", "site", "receivers", "output"),
-    *("foam", "firefighting"),
-}
+from spillsim.runtime.digests import digest
+from spillsim.simulation.case import Case
+from spillsim.simulation.run import Run
+from spillsim.site.site import Site
 
 # Its maps are read from this many distances at most, each at these angles [°] from downwind.
 _MOST_DISTANCES, _ANGLES = 500, np.arange(0, 181, 12.0)
 
 
-def only_turns_with_the_wind(scenario: Scenario, history: PoolHistory) -> bool:
+def only_turns_with_the_wind(case: Case, history: PoolHistory) -> bool:
     """Whether the pool stays round, and nothing near it tells one bearing from another."""
-    others = (value for key, value in scenario if key not in _ALIKE_ALL_ROUND)
-    if any(others) or history.model == "flow" or history.spill.relief or scenario.numerics.exact:
+    placement, site, exposure = case.spill.placement, case.spill.placement.site, case.exposure
+    own = (placement.bund,) if placement.bund else ()
+    bare = Site(site.surface, bunds=own, foam=site.foam, foam_standard=site.foam_standard)
+    if digest(site) != digest(bare) or history.model == "flow" or not case.tolerances.shortcuts:
         return False
-    if bodies_of(scenario, None) or getattr(scenario.exposure, "route", None):
+    if own and case.spill.models.shielding == "all":
         return False
-    if scenario.exposure.type == "evacuation":  # its lattice does not turn
+    if exposure.route or exposure.type == "evacuation":  # its lattice does not turn
         return False
     pool = history.wetted(history.peak("spread_distance"))
     if pool is None or not is_circle(pool.corners):
         return False
-    return math.dist(pool.corners.mean(axis=0), scenario.source.position) < 1e-6
+    return math.dist(pool.corners.mean(axis=0), placement.leak.position) < 1e-6
 
 
 def turned(points: FloatArray, centre: FloatArray, degrees: float) -> FloatArray:
@@ -49,13 +46,13 @@ def turned(points: FloatArray, centre: FloatArray, degrees: float) -> FloatArray
 class Fan:
     """Points on one side of a round fire, from which its worst at some `distances` [m] follows."""
 
-    def __init__(self, scenario: Scenario, distances: FloatArray) -> None:
+    def __init__(self, run: Run, distances: FloatArray) -> None:
         self._distances, self._radii = distances, np.unique(distances)
         if len(self._radii) > _MOST_DISTANCES:
             self._radii = np.linspace(self._radii[0], self._radii[-1], _MOST_DISTANCES)
-        ways = np.array([heading(scenario.air.wind_from + 180 + angle) for angle in _ANGLES])
-        places = scenario.source.position + (self._radii[:, None, None] * ways).reshape(-1, 2)
-        self.points = np.pad(places, ((0, 0), (0, 1)), constant_values=scenario.grid.height)
+        ways = np.array([heading(run.case.air.wind_from + 180 + angle) for angle in _ANGLES])
+        places = run.source + (self._radii[:, None, None] * ways).reshape(-1, 2)
+        self.points = np.pad(places, ((0, 0), (0, 1)), constant_values=run.case.exposure.height)
 
     def highest(self, values: FloatArray) -> FloatArray:
         """From the values at its points, the highest at each of the distances."""

@@ -10,9 +10,10 @@ import numpy as np
 
 from spillsim.arrays import FloatArray
 from spillsim.catalogue import FAMILIES
+from spillsim.effects.accident import Accident
 from spillsim.effects.people.receivers import placed
-from spillsim.effects.tanks.escalation import Chain
-from spillsim.fire.timeline import Fire
+from spillsim.effects.people.scene import Exposure
+from spillsim.hazards.pool_fire import Fire
 from spillsim.physics import burning
 from spillsim.physics.air import GRAVITY, Air
 from spillsim.physics.fire import PoolFire
@@ -20,10 +21,9 @@ from spillsim.pool.history import PoolHistory
 from spillsim.pool.layer.history import LayerHistory
 from spillsim.pool.layer.solver import solve_pool
 from spillsim.radiation.methods import Radiator
-from spillsim.scenario.conditions import FixedExposure
 from spillsim.scenario.input_warnings import unused_models
 from spillsim.scenario.sampling import Grid
-from spillsim.scenario.schema import Scenario
+from spillsim.scenario.targets import ReceiverSection
 
 _OXYGENATED, _LITTLE_SOOT = 37e6, 0.035  # J/kg; a yield
 _LARGEST_ALCOHOL_FIRE = 3.0
@@ -82,7 +82,7 @@ def about_ignition(history: PoolHistory, end: float) -> tuple[str, ...]:
     if not (0 < alight < 0.95 * history.peak("pool_area", end).pool_area and spill.ignition_time):
         return ()
     at_once = solve_pool(
-        replace(spill, ignition_time=0.0, evaporation=None, warming=(0.0, 0.0)), end
+        replace(spill, ignition_time=0.0, evaporation=None, warming=(0.0, 0.0), end_time=end)
     ).peak("burning_area", end)
     if at_once.burning_area <= 1.05 * alight:
         return ()
@@ -93,49 +93,50 @@ def about_ignition(history: PoolHistory, end: float) -> tuple[str, ...]:
     )
 
 
-def about_site(
-    scenario: Scenario, chains: Sequence[Chain], radiator: Radiator, end: float
-) -> Iterator[str]:
-    fires = (chain.own_fire(number) for number, chain in enumerate(chains))
-    pairs = zip(scenario.tanks, fires, strict=True)
-    if late := [tank.name for tank, fire in pairs if fire and fire.start > end]:
+def about_late_fires(accidents: Sequence[Accident], end: float) -> Iterator[str]:
+    fires = (accident.tank_fire(number) for number, accident in enumerate(accidents))
+    if late := [fire.name for fire in fires if fire and fire.start > end]:
         yield (
             f"{', '.join(late)} would catch fire after the end time, {end:g} s. The maps and "
             "distances leave that out, so raise time.end."
         )
-    indoors = radiator.enclosed(placed(scenario.receivers, radiator))
-    if names := [one.name for one in itertools.compress(scenario.receivers, indoors)]:
+
+
+def about_indoors(receivers: Sequence[ReceiverSection], radiator: Radiator) -> Iterator[str]:
+    indoors = radiator.enclosed(placed(receivers, radiator))
+    if names := [one.name for one in itertools.compress(receivers, indoors)]:
         yield (
             f"No heat reaches {', '.join(names)}, inside a building or a tank. For the flux on a "
             "facade or a roof, put the receiver on it."
         )
 
 
-def _about_exposure(scenario: Scenario, fire: PoolFire, history: PoolHistory) -> Iterator[str]:
-    exposure, life = scenario.exposure, history.fire_duration
+def _about_exposure(exposure: Exposure, fire: PoolFire, history: PoolHistory) -> Iterator[str]:
+    life = history.fire_duration
     if exposure.type == "escape" and fire.length > max(3 * fire.width, _LONG_FIRE):
         yield (
             'exposure.type = "escape" is for a compact fire; this is a strip or a ring, '
             f"{fire.width:.2g} m wide. It overstates deaths near any ends and understates them "
             'midway. Use "path".'
         )
-    if isinstance(exposure, FixedExposure) and exposure.duration > life:
+    if exposure.duration > life:
         yield (
             f"exposure.duration is longer than the fire, which lasts {life:.3g} s, so deaths are "
             'overstated. Shorten it, or use exposure.type = "path" with that reaction_time.'
         )
 
 
-def about_models(scenario: Scenario, spill: Fire, end: float) -> Iterator[str]:
+def about_models(exposure: Exposure, spill: Fire, end: float) -> Iterator[str]:
     """Judged at the fire's peak, since every spill passes through the smallest sizes."""
     flame = spill.flame_at(spill.history.peak("heat_release_rate", end).time)
     if flame is None:
         if spill.start < min(end, spill.end):
             yield "No flame larger than a millimetre forms before the end time."
         return
-    conditions, unused = _conditions(flame.pool_fire, spill.builder.air), unused_models(scenario)
+    models = spill.builder.models
+    conditions, unused = _conditions(flame.pool_fire, spill.builder.air), unused_models(models)
     for key, family in FAMILIES.items():
-        choice = getattr(scenario.models, key)
+        choice = getattr(models, key)
         if not isinstance(choice, str) or key in unused:
             continue
         if breaches := "; it ".join(family.models[choice].breaches(conditions)):
@@ -146,12 +147,12 @@ def about_models(scenario: Scenario, spill: Fire, end: float) -> Iterator[str]:
     is_oxygenated = fuel.heat_of_combustion < _OXYGENATED and fuel.soot_yield < _LITTLE_SOOT
     if is_oxygenated and flame.pool_fire.thickness > _LARGEST_ALCOHOL_FIRE:
         yield (
-            f"Little data covers a large fire of {scenario.fuel.name}. Alcohols and their like "
+            f"Little data covers a large fire of {spill.leak.fuel_name}. Alcohols and their like "
             "were compared only up to 1 m, and large ones make too little smoke to dim them: they "
             "can radiate more than gasoline."
         )
-    yield from _about_exposure(scenario, flame.pool_fire, spill.history)
-    if scenario.models.radiation == "point-source":
+    yield from _about_exposure(exposure, flame.pool_fire, spill.history)
+    if models.radiation == "point-source":
         near = 2.5 * flame.pool_fire.diameter
         yield f"The point source is outside its range within {near:.3g} m of the fire's centre."
 

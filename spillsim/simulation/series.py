@@ -7,13 +7,12 @@ import numpy as np
 
 from spillsim.arrays import FloatArray
 from spillsim.effects.buildings import worst_faces
-from spillsim.effects.people.exposure import DOSE, FLUX
-from spillsim.effects.people.receivers import FluxAtReceivers, placed
-from spillsim.fire.timeline import Timeline
-from spillsim.numerics.sampler import Nodes, Quantity, Sampler
+from spillsim.effects.harm import DOSE, FLUX
+from spillsim.effects.people.receivers import FluxAtReceivers
+from spillsim.hazards.timeline import Timeline
+from spillsim.numerics.quantity import Nodes, Quantity
+from spillsim.numerics.sampler import Sampler
 from spillsim.radiation.flame import Flame
-from spillsim.scenario.obstacles import Building
-from spillsim.scenario.targets import Receiver
 from spillsim.simulation.ensemble import Ensemble
 from spillsim.simulation.run import Run
 
@@ -82,12 +81,14 @@ def _longest_flame(run: Run) -> float:
         flame = run.spill.flame_at(time)
         return np.array([[flame.length if flame else 0.0]])
 
-    return Sampler(Timeline([run.spill]), run.tolerances, run.end).peak(Quantity(length)).item()
+    return (
+        Sampler(Timeline([run.spill]), run.case.tolerances, run.end).peak(Quantity(length)).item()
+    )
 
 
 def maxima(runs: Ensemble) -> dict[str, Any]:
     run = runs.shown
-    thresholds = np.sort(np.unique(run.scenario.output.flux_thresholds))
+    thresholds = np.sort(np.unique(runs.scenario.output.flux_thresholds))
 
     released = run.history.at(run.end).mass_released or 1.0
 
@@ -96,56 +97,44 @@ def maxima(runs: Ensemble) -> dict[str, Any]:
 
     return {
         **pool_maxima(run),
-        "film_wind_from": run.wind_from,
+        "film_wind_from": runs.wind_from[run],
         "max_flame_length": _longest_flame(run),
         "overtopped_fraction": min(run.history.overtopped_mass(run.end) / released, 1.0),
-        "flux_uncertainty_factor": run.uncertainty,
+        "flux_uncertainty_factor": runs.uncertainty,
         "threshold": thresholds,
         "hazard_distance": reach(thresholds),
-        "hazard_distance_low": reach(thresholds * run.uncertainty),
-        "hazard_distance_high": reach(thresholds / run.uncertainty),
+        "hazard_distance_low": reach(thresholds * runs.uncertainty),
+        "hazard_distance_high": reach(thresholds / runs.uncertainty),
     }
 
 
-def _at_receivers(run: Run, chosen: list[Receiver]) -> FloatArray:
-    """Their flux and dose in each frame, and then at the peak, as (frame, row, receiver)."""
-    flux = FluxAtReceivers(chosen, run.radiator)
-    quantity = run.exposure.flux_and_dose(flux, flux.points)
-    # So few points are quick to work out in every frame, unless each has an escape to follow.
-    samples = run.sampler.history(quantity, run.frames, interpolate=bool(quantity.looks_ahead))
-    history = np.array([sample.values for sample in samples])
-    return np.concatenate([history, [np.maximum(run.sampler.peak(quantity), history.max(axis=0))]])
-
-
 def receivers(runs: Ensemble) -> dict[str, Any]:
-    every, shown, flash_fire = runs.scenario.receivers, runs.shown, runs.flash_fire
-    values = np.zeros((len(shown.frames) + 1, 2, len(every)))
+    every, frames, harm = runs.scenario.receivers, runs.shown.frames, runs.shown.harm
+    history, peaks = np.zeros((len(frames), 2, len(every))), np.zeros((2, len(every)))
     for run in dict.fromkeys(runs.receiver_runs):
         own = [number for number, one in enumerate(runs.receiver_runs) if one is run]
-        values[..., own] = _at_receivers(run, [every[number] for number in own])
-    history, peak, exposure = values[:-1], values[-1], shown.exposure
-    fatality = exposure.fatality(history[:, DOSE])
-    if (killed := flash_fire.kills(placed(every, shown.radiator))).any():
-        fatality[shown.frames.searchsorted(flash_fire.time), killed] = 1.0
+        flux, rows = FluxAtReceivers([every[n] for n in own], run.radiator), dict[int, FloatArray]()
+        worst = runs.harm_in(run).follow(flux, frames, rows.__setitem__, sums_dose=False)
+        history[..., own], peaks[:, own] = [*rows.values()], worst[:2]
     return {
         "receiver": np.array([receiver.name for receiver in every], str),
-        "receiver_wind_from": [run.wind_from for run in runs.receiver_runs],
+        "receiver_wind_from": [runs.wind_from[run] for run in runs.receiver_runs],
         "receiver_heat_flux": history[:, FLUX],
-        "receiver_fatality_probability": fatality,
-        "receiver_peak_burn_probability": np.maximum(exposure.burns(peak[DOSE]), killed),
-        "receiver_peak_heat_flux": peak[FLUX],
-        "receiver_peak_fatality_probability": np.maximum(exposure.fatality(peak[DOSE]), killed),
+        "receiver_fatality_probability": harm.fatality(history[:, DOSE]),
+        "receiver_peak_burn_probability": harm.burns(peaks[DOSE]),
+        "receiver_peak_heat_flux": peaks[FLUX],
+        "receiver_peak_fatality_probability": harm.fatality(peaks[DOSE]),
     }
 
 
 def buildings(runs: Ensemble) -> dict[str, Any]:
-    own = [one for one in runs.scenario.obstacles if isinstance(one, Building)]
-    by_run = [worst_faces(own, run.timeline, run.sampler, run.radiator) for run in runs.runs]
+    own = [one for one in runs.shown.placement.site.obstacles if one.is_building]
+    by_run = [worst_faces(own, run.timeline, run.harm.sampler, run.radiator) for run in runs.runs]
     worst = [max(range(len(by_run)), key=lambda n: by_run[n][k].flux) for k in range(len(own))]
     faces = [by_run[n][k] for k, n in enumerate(worst)]
     return {
         "building": np.array([one.name for one in own], str),
-        "building_wind_from": [runs.runs[n].wind_from for n in worst],
+        "building_wind_from": [runs.wind_from[runs.runs[n]] for n in worst],
         "building_peak_heat_flux": np.array([face.flux for face in faces]),
         "building_face_bearing": np.array([face.bearing for face in faces]),
     }

@@ -13,7 +13,7 @@ from spillsim.simulation.run import Run
 
 
 def _silhouette(flame: Flame | None, source: FloatArray, downwind: FloatArray) -> FloatArray:
-    """Its rings, as (n, 2) of the distance downwind of the source and the height [m]."""
+    """A flame's rings, as (n, 2) of the distance downwind of the source and the height [m]."""
     outlines = []
     for shape in (part.shape for part in flame.parts) if flame else ():
         base = np.column_stack([(shape.base - source) @ downwind, shape.base_heights(shape.base)])
@@ -25,7 +25,7 @@ def _silhouette(flame: Flame | None, source: FloatArray, downwind: FloatArray) -
 
 
 def flame_profiles(run: Run) -> dict[str, Any]:
-    downwind = heading(run.scenario.air.wind_from + 180)
+    downwind = heading(run.case.air.wind_from + 180)
     flames = [run.timeline.at(time) for time in run.frames.tolist()]
     lines = {flame: _silhouette(flame, run.source, downwind) for flame in dict.fromkeys(flames)}
     size = max(map(len, lines.values()))

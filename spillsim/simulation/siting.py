@@ -7,15 +7,12 @@ import numpy as np
 
 from spillsim.arrays import FloatArray
 from spillsim.effects.distances import separation
-from spillsim.fire.timeline import Timeline
-from spillsim.numerics.sampler import Nodes, Quantity
-from spillsim.physics import harm
+from spillsim.hazards.timeline import Timeline
+from spillsim.numerics.quantity import Nodes, Quantity
 from spillsim.physics.criteria import CRITERIA
 from spillsim.radiation.one_prism.prism import Prism
-from spillsim.simulation.ensemble import Ensemble
+from spillsim.simulation.ensemble import LETHALITIES, Ensemble
 from spillsim.simulation.run import Run
-
-_LETHALITIES = (0.01, 0.5)
 
 
 def _flame_envelope(run: Run) -> FloatArray:
@@ -30,20 +27,18 @@ def _flame_envelope(run: Run) -> FloatArray:
         each = [np.minimum(of_bases(one.parts), of_bases(one.free_parts)) for one in flames]
         return np.max([np.zeros(4), *each], axis=0)[:, None]
 
-    peak = run.sampler.peak(Quantity(reach, negligible=[0.0] * 4))
+    peak = run.harm.sampler.peak(Quantity(reach, negligible=[0.0] * 4))
     return separation.by_direction(np.hstack([peak, *map(reach, run.frames.tolist())]).max(axis=1))
 
 
 def distances(runs: Ensemble) -> dict[str, Any]:
-    origins, scenario = runs.shown.origins, runs.scenario
-    doses = [harm.lethal_dose(chance, scenario.exposure.probit) for chance in _LETHALITIES]
-    zones = [run.zones_at(scenario.grid.height).of_dose(run.exposure, doses) for run in runs.mapped]
-    lethal = [np.vstack([*(one[dose] for one in zones), runs.flash_fire.corners]) for dose in doses]
+    origins = runs.shown.origins
+    lethal = [*map(np.vstack, zip(*runs.lethal_zones.values(), strict=True))]
     return {
         "hazard_distance_from_edge": [
             origins.farthest(one)[1] for one in runs.threshold_edges.values()
         ],
-        "lethality": np.array(_LETHALITIES),
+        "lethality": np.array(LETHALITIES),
         "lethality_distance": [origins.farthest(edge)[0] for edge in lethal],
         "lethality_distance_from_edge": [origins.farthest(edge)[1] for edge in lethal],
     } | separations(runs)
@@ -51,13 +46,13 @@ def distances(runs: Ensemble) -> dict[str, Any]:
 
 def _in_the_flame(run: Run) -> FloatArray:
     """Nothing belongs in a fire, even if smoke keeps its surface below a criterion's flux."""
-    flames, height = run.timeline.telling_flames(run.sampler.moments), run.scenario.grid.height
+    flames, height = run.timeline.extreme_flames(run.harm.sampler.moments), run.case.exposure.height
     shapes = [part.shape for flame in flames for part in flame.parts]
     return np.vstack([np.empty((0, 2)), *(one.base for one in shapes if one.clearance <= height)])
 
 
 def separations(runs: Ensemble) -> dict[str, Any]:
-    """With the wind from any direction, every side is downwind, and has the greatest of them."""
+    """The separation for each criterion. In any wind, every side is downwind."""
     fluxes = {
         f"{group}: {name}": flux
         for group in runs.scenario.output.criteria
@@ -72,7 +67,7 @@ def separations(runs: Ensemble) -> dict[str, Any]:
         envelope[:] = max(envelope.max(), origins.farthest(alight)[0])
     else:
         found = np.array([origins.separations(zone, alight) for zone in zones])
-    smoking = Timeline([run.spill]).telling_flames(run.sampler.moments)
+    smoking = Timeline([run.spill]).extreme_flames(run.harm.sampler.moments)
     smoke_distance, smoke_height = separation.smoke_envelope(smoking, origins)
     return {
         "criterion": np.array(list(fluxes), str),

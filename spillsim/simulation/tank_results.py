@@ -1,20 +1,20 @@
 """What becomes of a run's tanks, by the names that it is stored under."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
-from spillsim.effects.tanks import spacing
-from spillsim.effects.tanks.escalation import Chain
-from spillsim.effects.tanks.heat import SKIN_BEARINGS, SKIN_PLACES
-from spillsim.effects.tanks.water import Water, water_needed
-from spillsim.numerics.sampler import Sampler
+from spillsim.effects.accident import Accident, Step
+from spillsim.effects.tanks.heating import Heating
+from spillsim.effects.tanks.mesh import SKIN_BEARINGS, SKIN_PLACES
+from spillsim.effects.tanks.water import CoolingDemand, cooling_demand
 from spillsim.physics.criteria import SPACING_CODES
 from spillsim.runtime.threads import in_turn
+from spillsim.simulation import spacing
 from spillsim.simulation.ensemble import Ensemble
 from spillsim.simulation.run import Run
 from spillsim.simulation.variables import TankState
@@ -23,51 +23,56 @@ _HEATING_TIMES = 300
 _LONGEST_SHOWN = 3600.0  # s, of a fire that never ends and fails no tank later
 
 
-def _cooling(run: Run, number: int) -> tuple[FloatArray, float]:
-    """The peak flux [kW/m²] over a tank's skin, and its area [m²] above the cooling threshold."""
-    if not run.chain.is_at_risk(number):
-        return np.zeros((len(SKIN_PLACES), len(SKIN_BEARINGS))), 0.0
-    timeline = run.chain.felt_by(number)
-    flux, areas = run.chain.heat[number].skin(timeline, Sampler(timeline, run.tolerances))
-    return flux, float(areas[flux > run.scenario.output.cooling_threshold].sum())
+def _each(runs: Ensemble, read: Callable[[Heating], Any], spared: Any) -> FloatArray:
+    """A figure of each tank in its worst wind, which is `spared` for one that is not at risk."""
+
+    def of_tank(number: int) -> Any:
+        accident = runs.tank_accidents[number]
+        return read(accident.heating(number)) if accident.is_at_risk(number) else spared
+
+    found = [*in_turn(of_tank, range(len(runs.tank_accidents)))]
+    return np.array(found, float).reshape(-1, *np.shape(spared))
 
 
-def tank_verdicts(runs: Ensemble) -> dict[str, Any]:
-    run, chains = runs.shown, [one.chain for one in runs.tank_runs]
-    numbers = range(len(chains))
-    fluxes = list(in_turn(lambda number: chains[number].flux_history(number, run.frames), numbers))
-    outcomes = list(in_turn(lambda number: chains[number].escalation(number), numbers))
-    return {
-        "tank": np.array([tank.name for tank in run.scenario.tanks], str),
-        "tank_wind_from": [one.wind_from for one in runs.tank_runs],
-        "tank_heat_flux": np.array(fluxes).reshape(-1, len(run.frames)).T,
-        "tank_peak_heat_flux": [
-            max(outcome.peak_flux, flux.max())
-            for outcome, flux in zip(outcomes, fluxes, strict=True)
-        ],
-        "flame_contact_time": [outcome.flame_contact for outcome in outcomes],
-        "time_to_failure": [outcome.time_to_failure for outcome in outcomes],
-        "escalation_probability": [outcome.probability for outcome in outcomes],
-        "tank_failure_cause": np.array([outcome.cause + 1 for outcome in outcomes], np.int32),
-    }
-
-
-def _events(chains: Sequence[Chain]) -> FloatArray:
-    """The times [s] at which each tank fails, catches fire and is out, in its own chain."""
+def _events(accidents: Sequence[Accident]) -> FloatArray:
+    """The times [s] at which each tank fails, catches fire and is out, in its own accident."""
     rows = []
-    for number, chain in enumerate(chains):
-        fire = chain.timeline.fires[0] if number == chain.alight else chain.own_fire(number)
-        rows.append(
-            (chain.life(number).failure, *((fire.start, fire.end) if fire else [math.inf] * 2))
-        )
+    for number, accident in enumerate(accidents):
+        is_alight = accident.tanks[number] is accident.placement.burning_tank
+        fire = accident.spills[0] if is_alight else accident.tank_fire(number)
+        span = (fire.start, fire.end) if fire else (math.inf, math.inf)
+        rows.append((accident.failure(number).time, *span))
     return np.reshape(rows, (-1, 3)).T
 
 
+def _steps(runs: Ensemble, times: FloatArray) -> tuple[list[float], NDArray[np.int32]]:
+    """The probability of a step at each tank's time, and the tank that causes it, from 1 up."""
+    steps: list[Step] = [one.step(n, times[n]) for n, one in enumerate(runs.tank_accidents)]
+    causes = [0 if step.cause.tank is None else step.cause.tank + 1 for step in steps]
+    return [step.probability for step in steps], np.array(causes, np.int32)
+
+
+def tank_verdicts(runs: Ensemble) -> dict[str, Any]:
+    frames, failures = runs.shown.frames, _events(runs.tank_accidents)[0]
+    fluxes = _each(runs, lambda one: [*map(one.hottest, frames.tolist())], 0 * frames)
+    probabilities, causes = _steps(runs, failures)
+    return {
+        "tank": np.array([tank.name for tank in runs.scenario.tanks], str),
+        "tank_wind_from": [runs.wind_from[one] for one in runs.tank_runs],
+        "tank_heat_flux": fluxes.T,
+        "tank_peak_heat_flux": np.maximum(_each(runs, lambda one: one.peak_flux, 0), fluxes.max(1)),
+        "flame_contact_time": _each(runs, lambda one: one.flame_contact, 0),
+        "time_to_failure": failures - runs.shown.spill.start,
+        "escalation_probability": probabilities,
+        "tank_failure_cause": causes,
+    }
+
+
 def _states(run: Run) -> NDArray[np.int8]:
-    tanks, times = run.scenario.tanks, run.frames[:, None]
-    failures, starts, ends = _events([run.chain] * len(tanks))
-    has_burst = np.array([tank.type == "pressurised" for tank in tanks], bool) & (times >= failures)
-    is_gone = (np.arange(len(tanks)) == run.chain.gone) | has_burst
+    tanks, times = run.accident.tanks, run.frames[:, None]
+    failures, starts, ends = _events([run.accident] * len(tanks))
+    has_burst = np.array([tank.is_pressurised for tank in tanks], bool) & (times >= failures)
+    is_gone = np.array([tank is run.placement.ruptured_tank for tank in tanks], bool) | has_burst
     return np.select(
         [is_gone, times >= ends, times >= starts, times >= failures],
         [TankState.GONE, TankState.BURNT_OUT, TankState.BURNING, TankState.DAMAGED],
@@ -76,25 +81,21 @@ def _states(run: Run) -> NDArray[np.int8]:
 
 
 def _fates(runs: Ensemble) -> dict[str, Any]:
-    chains = [run.chain for run in runs.tank_runs]
-    steps = [chain.ignition(number) for number, chain in enumerate(chains)]
-    failures, starts, ends = _events(chains)
+    failures, starts, ends = _events(runs.tank_accidents)
+    probabilities, causes = _steps(runs, starts)
     return {
         "tank_state": _states(runs.shown),
         "tank_failure_time": failures,
         "tank_ignition_time": starts,
         "tank_burn_out_time": ends,
-        "tank_ignition_probability": [
-            1.0 if n == runs.shown.chain.alight else step.probability
-            for n, step in enumerate(steps)
-        ],
-        "tank_ignition_cause": np.array([step.cause + 1 for step in steps], np.int32),
-        "all_fires_out_time": max(fire.end for run in runs.runs for fire in run.timeline.fires),
+        "tank_ignition_probability": probabilities,
+        "tank_ignition_cause": causes,
+        "all_fires_out_time": max(one.end for run in runs.runs for one in run.timeline.hazards),
     }
 
 
 def _heating_times(run: Run, fates: dict[str, Any]) -> FloatArray:
-    """Close together soon after ignition, and as far as the last thing that befalls a tank."""
+    """Times [s] for the heating curves: close after ignition, and up to the last tank's failure."""
     start, out = run.spill.start, fates["all_fires_out_time"]
     events = np.concatenate([fates["tank_failure_time"], fates["tank_ignition_time"]])
     last = out if out < math.inf else start + _LONGEST_SHOWN
@@ -103,54 +104,48 @@ def _heating_times(run: Run, fates: dict[str, Any]) -> FloatArray:
 
 
 def _steel(runs: Ensemble, fates: dict[str, Any]) -> dict[str, Any]:
-    run, tanks, air = runs.shown, runs.scenario.tanks, runs.scenario.weather.temperature
-    follows_steel = run.scenario.models.tank_failure != "correlation"
-
-    def of_tank(number: int) -> tuple[tuple[FloatArray, FloatArray], Water]:
-        chain = runs.tank_runs[number].chain
-        wall, water = chain.walls[number], Water(*[math.nan] * 3)
-        if not chain.is_at_risk(number):
-            return (np.zeros(1), np.full(1, air)), Water() if follows_steel else water
-        if follows_steel:
-            water = water_needed(wall, chain.others_than(number))
-        return wall.temperatures(chain.felt_by(number)), water
-
-    found, times = list(in_turn(of_tank, range(len(tanks)))), _heating_times(run, fates)
-    curves, waters = [curve for curve, _ in found], [water for _, water in found]
-    # What follows a tank's own ignition is no longer the heating of a wall.
-    ends = np.where(
-        [tank.type == "pressurised" for tank in tanks],
-        fates["tank_failure_time"],
-        fates["tank_ignition_time"],
+    run, tanks, air = runs.shown, runs.shown.accident.tanks, runs.shown.case.air.temperature
+    follows_steel, times = (
+        run.accident.models.tank_failure != "correlation",
+        _heating_times(run, fates),
     )
+    # What follows a tank's own ignition is no longer the heating of a wall.
+    ends = {
+        tank.name: fates["tank_failure_time" if tank.is_pressurised else "tank_ignition_time"][n]
+        for n, tank in enumerate(tanks)
+    }
 
-    def at(when: FloatArray) -> FloatArray:
-        rows = [
-            np.interp(np.minimum(when, end), *one) for one, end in zip(curves, ends, strict=True)
-        ]
-        return np.reshape(rows, (-1, len(when))).T
+    def at(heating: Heating, when: FloatArray) -> FloatArray:
+        return np.interp(np.minimum(when, ends[heating.tank.name]), *heating.curve[:2])
 
+    def demand(number: int) -> CoolingDemand:
+        if not follows_steel:
+            return CoolingDemand(math.nan, math.nan, math.nan)
+        if not (accident := runs.tank_accidents[number]).is_at_risk(number):
+            return CoolingDemand()
+        return cooling_demand(accident.heating_if_saved(number), run.spill.start)
+
+    least, latest, spray = np.reshape([*in_turn(demand, range(len(tanks)))], (-1, 3)).T
     return {
-        "tank_wall_temperature": at(run.frames),
+        "tank_wall_temperature": _each(
+            runs, lambda one: at(one, run.frames), air + 0 * run.frames
+        ).T,
         "heating_time": times,
-        "tank_heating_curve": at(times).T,
-        "tank_peak_wall_temperature": [
-            max(hottest[when <= end].max(), np.interp(end, when, hottest))
-            for (when, hottest), end in zip(curves, ends, strict=True)
-        ],
+        "tank_heating_curve": _each(runs, lambda one: at(one, times), air + 0 * times),
+        "tank_peak_wall_temperature": _each(runs, lambda one: at(one, one.curve.times).max(), air),
         "tank_failure_temperature": [
             tank.failure_temperature if follows_steel else math.nan for tank in tanks
         ],
-        "tank_least_water_spray": [water.least_spray for water in waters],
-        "tank_latest_water_start": [water.latest_start for water in waters],
-        "tank_latest_start_spray": [water.spray for water in waters],
+        "tank_least_water_spray": least,
+        "tank_latest_water_start": latest,
+        "tank_latest_start_spray": spray,
     }
 
 
 def tanks(runs: Ensemble) -> dict[str, Any]:
-    scenario, numbers, fates = runs.scenario, range(len(runs.tank_runs)), _fates(runs)
-    cooling = list(in_turn(lambda number: _cooling(runs.tank_runs[number], number), numbers))
-    areas = np.array([area for _, area in cooling])
+    scenario, every, fates = runs.scenario, runs.shown.accident.tanks, _fates(runs)
+    skins = _each(runs, Heating.skin_map, np.zeros((2, len(SKIN_PLACES), len(SKIN_BEARINGS))))
+    areas = (skins[:, 1] * (skins[:, 0] > scenario.output.cooling_threshold)).sum(axis=(1, 2))
     return {
         **tank_verdicts(runs),
         **fates,
@@ -159,15 +154,11 @@ def tanks(runs: Ensemble) -> dict[str, Any]:
         "tank_cooling_water": areas * scenario.output.cooling_rate,
         "skin_bearing": SKIN_BEARINGS,
         "skin_place": SKIN_PLACES,
-        "tank_skin_heat_flux": np.reshape(
-            np.array([flux for flux, _ in cooling], np.float32),
-            (-1, len(SKIN_PLACES), len(SKIN_BEARINGS)),
-        ),
+        "tank_skin_heat_flux": skins[:, 0].astype(np.float32),
         "code": np.array(SPACING_CODES),
-        "tank_gap": [
-            spacing.gap(scenario, runs.shown.fire_ground, tank) for tank in scenario.tanks
-        ],
+        "tank_gap": [spacing.gap(scenario.source, runs.shown.fire_ground, one) for one in every],
         "code_spacing": np.reshape(
-            [spacing.by_the_codes(scenario, tank) for tank in scenario.tanks], (-1, 3)
+            [spacing.by_the_codes(scenario.source, runs.shown.placement, one) for one in every],
+            (-1, 3),
         ),
     }

@@ -56,6 +56,7 @@ COORDINATES = {
     "fire": Variable(
         "fire", "1", "name of the source's fire, and of each tank that can catch fire"
     ),
+    "outcome": Variable("outcome", "1", "name of each hazard of the accident, as they start"),
     "clothing": Variable("clothing", "1", "what a crew wears"),
     "code": Variable("code", "1", "tank spacing code"),
     "criterion": Variable("criterion", "1", "set and name of the siting criterion"),
@@ -124,6 +125,11 @@ VARIABLES = {
     ),
     "ground_elevation": Variable(
         "y x", "m", "height of the ground; only where there is terrain or a flow"
+    ),
+    "outcome_kind": Variable("outcome", "1", "kind of hazard, such as pool-fire or flash-fire"),
+    "outcome_start_time": Variable("outcome", "s", "time from the start of the leak to the hazard"),
+    "outcome_lethality_distance": Variable(
+        "outcome lethality", "m", "reach from its own centre of that lethality, if it stood alone"
     ),
     "phase": Variable("time", "1", "phase of the pool"),
     **MOVIES,

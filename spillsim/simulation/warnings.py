@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 
-from spillsim.effects.tanks.cautions import cautions
+import shapely
+
+from spillsim.effects.accident import Accident
 from spillsim.scenario.input_warnings import input_warnings
 from spillsim.simulation import run_warnings
 from spillsim.simulation.cloud_warnings import about_cloud
@@ -10,32 +12,39 @@ from spillsim.simulation.ensemble import Ensemble
 from spillsim.simulation.escape_warnings import about_ground, about_receivers
 from spillsim.simulation.incidents import about_foam, incidents_of
 from spillsim.simulation.run import Run
+from spillsim.simulation.tank_warnings import about_tanks
 
 
-def physical_warnings(run: Run, tank_runs: Sequence[Run] = ()) -> list[str]:
-    """Those that hold whatever the grid and the receivers. Each tank may have its own run."""
-    scenario, history, end = run.scenario, run.history, run.end
-    chains = [one.chain for one in tank_runs or [run] * len(scenario.tanks)]
-    incidents = incidents_of(scenario, run.chain, chains) if scenario.foam else []
+def physical_warnings(run: Run, accidents: Sequence[Accident]) -> list[str]:
+    """The warnings that follow from a run's case. Each tank has its own one of the `accidents`."""
+    site, exposure, field = run.placement.site, run.case.exposure, run.harm.rule.least_dose
+    incidents = incidents_of(run.accident, accidents) if site.foam else []
     return [
-        *input_warnings(scenario),
-        *run_warnings.about_pool(history, end),
-        *run_warnings.about_site(scenario, chains, run.radiator, end),
-        *run_warnings.about_ignition(history.without_foam, end),
-        *about_cloud(scenario, run.cloud, run.cloud_reach, end),
-        *run_warnings.about_models(scenario, run.spill, end),
-        *about_foam(incidents, scenario.plan.standard),
-        *(about_ground(scenario, field) if (field := run.exposure.least_dose) else ()),
-        *cautions(scenario, chains),
+        *run_warnings.about_pool(run.history, run.end),
+        *run_warnings.about_late_fires(accidents, run.end),
+        *run_warnings.about_ignition(run.history.without_foam, run.end),
+        *about_cloud(run),
+        *run_warnings.about_models(exposure, run.spill, run.end),
+        *about_foam(incidents, site.foam_standard),
+        *(about_ground(exposure.shelters, field) if field else ()),
+        *about_tanks(run.placement, accidents),
+    ]
+
+
+def warnings_off_the_grid(runs: Ensemble) -> list[str]:
+    return [
+        *input_warnings(runs.scenario),
+        *physical_warnings(runs.shown, runs.tank_accidents),
+        *run_warnings.about_indoors(runs.scenario.receivers, runs.shown.radiator),
     ]
 
 
 def warnings_of(runs: Ensemble) -> list[str]:
-    escapes = [run.escapes[n] for n, run in enumerate(runs.receiver_runs) if run.escapes]
+    flash_fire = shapely.get_coordinates(runs.harm_in(runs.shown).lethal_ground)
     return [
-        *physical_warnings(runs.shown, runs.tank_runs),
-        *(about_receivers(runs.scenario, escapes) if escapes else ()),
+        *warnings_off_the_grid(runs),
+        *(about_receivers(runs.scenario, runs.escapes) if runs.escapes else ()),
         *run_warnings.about_spacing(runs.scenario.grid),
-        *run_warnings.about_grid(runs.grid, runs.threshold_edges, runs.flash_fire.corners),
+        *run_warnings.about_grid(runs.grid, runs.threshold_edges, flash_fire),
         *runs.background.warnings,
     ]

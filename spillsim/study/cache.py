@@ -1,6 +1,5 @@
 """Finished runs, kept on disk by what went into them, so that a study can resume."""
 
-import hashlib
 import io
 import json
 import zlib
@@ -10,43 +9,17 @@ from pathlib import Path
 
 import numpy as np
 
-from spillsim import build
-from spillsim.reading.rasters import files_of
-from spillsim.scenario.sampling import Grid
-from spillsim.scenario.schema import Scenario
 from spillsim.simulation.omissions import Omission
 from spillsim.study.lethality import Lethality
 
-_NO_BEARING_ON_RISK = ("title", "grid", "receivers", "output")
-
 
 class RunCache:
-    def __init__(self, folder: Path, grid: Grid) -> None:
+    def __init__(self, folder: Path) -> None:
         self._folder = folder
-        # With the build in every key, a corrected model is never served stale.
-        shared = json.dumps([grid.as_table(), build.LOADED]).encode()
-        self._shared = hashlib.sha256(shared).digest()
         folder.mkdir(exist_ok=True)
 
-    def key(self, scenario: Scenario, places: bytes) -> str:
-        """`places` is a digest of the points, off the grid, at which the harm is found."""
-        inputs = {k: v for k, v in scenario.as_table().items() if k not in _NO_BEARING_ON_RISK}
-        models = scenario.models
-        if (
-            not scenario.weather.wind_speed
-            and isinstance(models.tilt, str)
-            and isinstance(models.drag, str)
-        ):
-            del inputs["weather"]["wind_from"]  # every calm is the same run
-        if scenario.terrain and (file := scenario.terrain.file):
-            inputs["terrain"]["file"] = [
-                [str(one), one.stat().st_size, one.stat().st_mtime_ns] for one in files_of(file)
-            ]
-        everything = self._shared + json.dumps(inputs).encode() + places
-        return hashlib.sha256(everything).hexdigest()[:32]
-
     def load(self, key: str) -> Lethality | None:
-        """None if the run has not been done, or its file is damaged."""
+        """A stored run; None if it has not been done, or its file is damaged."""
         try:
             packed = io.BytesIO(zlib.decompress((self._folder / f"{key}.run").read_bytes()))
             *arrays, end, has_fire, cloud_reach, warnings, omitted = (

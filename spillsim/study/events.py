@@ -20,7 +20,7 @@ from spillsim.study.shared_site import with_shared
 BRANCHES = ("early ignition", "late ignition")
 
 
-class Leak(NamedTuple):
+class LeakEvent(NamedTuple):
     """One event, or one hole size of an event, as its files give it."""
 
     name: str
@@ -35,7 +35,7 @@ class FireEvent:
 
     name: str
     scenario: Scenario
-    leak: Leak
+    leak: LeakEvent
     probability: float
 
     @property
@@ -44,13 +44,13 @@ class FireEvent:
 
     @property
     def given_keys(self) -> tuple[str, ...]:
-        """Those of its scenario that the user gave, there or in an event tree."""
+        """The keys that the user gave, in the scenario or in an event tree."""
         by_tree = ("ignition.delay", "ignition.flash_fire") if self.leak.event.ignition else ()
         return *self.scenario.given_keys, *by_tree
 
     @property
     def branch(self) -> int:
-        """Its place among the BRANCHES."""
+        """The fire's place among the BRANCHES."""
         return int(self.scenario.ignition.delay > 0)
 
 
@@ -67,7 +67,7 @@ def overruled(event: Event, has_rose: bool) -> Iterator[str]:
             yield f'set has "{key}", which {reasons[known]} sets. Remove one of them.'
 
 
-def leaks_of(event: Event, folder: Path, shared: Mapping[str, Any]) -> list[Leak]:
+def leaks_of(event: Event, folder: Path, shared: Mapping[str, Any]) -> list[LeakEvent]:
     raw = read_toml(event.scenario)
     with faults_within(event.scenario):
         raw = with_shared(raw, shared)
@@ -77,9 +77,9 @@ def leaks_of(event: Event, folder: Path, shared: Mapping[str, Any]) -> list[Leak
         return build_changed(raw, event.set | changes, home, origin, folder)
 
     if event.frequency is not None:
-        return [Leak(event.name, scenario({}), event.frequency, event)]
+        return [LeakEvent(event.name, scenario({}), event.frequency, event)]
     return [
-        Leak(
+        LeakEvent(
             f"{event.name}, {1e3 * hole:g} mm",
             scenario({"source.hole_diameter": hole}),
             often,
@@ -89,7 +89,7 @@ def leaks_of(event: Event, folder: Path, shared: Mapping[str, Any]) -> list[Leak
     ]
 
 
-def fires_of(leak: Leak) -> list[FireEvent]:
+def fires_of(leak: LeakEvent) -> list[FireEvent]:
     """A branch that cannot happen is left out, unless neither can."""
     if (tree := leak.event.ignition) is None:
         return [FireEvent(leak.name, leak.scenario, leak, leak.event.ignition_probability)]
@@ -133,7 +133,7 @@ def _about_tree(tree: EventTree, scenario: Scenario) -> Iterator[str]:
         yield f'"{tree.total}" is for liquids. A liquefied gas is more likely to ignite.'
 
 
-def ignition_warnings(leaks: list[Leak]) -> Iterator[str]:
+def ignition_warnings(leaks: list[LeakEvent]) -> Iterator[str]:
     certain = [
         f'"{leak.event.name}"'
         for leak in leaks

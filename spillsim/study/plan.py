@@ -21,11 +21,18 @@ from spillsim.scenario import checks
 from spillsim.scenario.layout.account import Ledger
 from spillsim.scenario.layout.merging import with_layout
 from spillsim.scenario.loading import is_study, with_names
+from spillsim.scenario.location import LayoutAccount
 from spillsim.scenario.overrides import with_changes
 from spillsim.scenario.schema import Scenario
-from spillsim.scenario.site import LayoutAccount
 from spillsim.scenario.study import Event, Study
-from spillsim.study.events import FireEvent, Leak, fires_of, ignition_warnings, leaks_of, overruled
+from spillsim.study.events import (
+    FireEvent,
+    LeakEvent,
+    fires_of,
+    ignition_warnings,
+    leaks_of,
+    overruled,
+)
 from spillsim.study.periods import Year, period_faults, read_rose
 from spillsim.study.population import Groups
 from spillsim.study.shared_site import shared_sections
@@ -51,7 +58,7 @@ class StudyPlan:
         return Groups.of(self.study)
 
     @cached_property
-    def leaks(self) -> list[Leak]:
+    def leaks(self) -> list[LeakEvent]:
         return list({fire.leak.name: fire.leak for fire in self.fires}.values())
 
     @cached_property
@@ -125,7 +132,7 @@ def _placement_faults(study: Study, fires: list[FireEvent]) -> Iterator[str]:
 
 
 def _whole_account(ledger: Ledger, fires: list[FireEvent]) -> LayoutAccount:
-    """Of the study's own files, and of any others that its events name."""
+    """What was read from the study's own files, and from any others that its events name."""
     sources = [fire.scenario.source.position for fire in fires]
     whole = ledger.account(sources, "a study has no receivers")
     for own in dict.fromkeys(fire.scenario.layout for fire in fires):
@@ -183,7 +190,7 @@ def _planned(raw: Mapping[str, Any], path: Path) -> StudyPlan:
             parts[key] = with_names(parts[key], noun)
     if parts.get("events") == ():
         problems.append("events is empty. Add an [[events]] section.")
-    leaks: list[Leak] = []
+    leaks: list[LeakEvent] = []
     for index, event in enumerate(parts.get("events", ())):
         problems += [f"events[{index}].{text}" for text in overruled(event, has_rose)]
         try:

@@ -1,6 +1,5 @@
 """Carrying out a study: plan its grid, do the runs that are missing, and add them up."""
 
-import hashlib
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import lru_cache, partial
@@ -11,14 +10,19 @@ import numpy as np
 import shapely
 import xarray as xr
 
+from spillsim import build
 from spillsim.arrays import FloatArray
 from spillsim.batch.workers import Job, Workers
-from spillsim.effects.cloud import Cloud
+from spillsim.effects.distances.hazard_zones import flux_zones
 from spillsim.errors import RunError
 from spillsim.geometry.outline import CIRCLE_SIDES
+from spillsim.hazards.cloud import Cloud
+from spillsim.numerics.tolerances import DEFAULT
+from spillsim.runtime.digests import digest
 from spillsim.runtime.progress import Tracker
-from spillsim.scenario.sampling import Grid, Numerics
+from spillsim.scenario.sampling import Grid
 from spillsim.scenario.schema import Scenario
+from spillsim.simulation.case import Case, case_of
 from spillsim.simulation.extent import fitted_grid
 from spillsim.simulation.round_fires import only_turns_with_the_wind
 from spillsim.simulation.run import Run
@@ -37,11 +41,19 @@ _MAPPED_FLUX = 4.0
 _MOST_POINTS = 1_000_000
 
 
+def _case_of(scenario: Scenario, grid: Grid) -> Case:
+    """A scenario's case, with people at the height of the study's own grid."""
+    if not scenario.depends_on_wind_direction:  # so that every calm is the same run
+        scenario = scenario.in_wind(wind_from=270.0)
+    case = case_of(scenario)
+    return case._replace(exposure=case.exposure._replace(height=grid.height))
+
+
 def _flash_fires(plan: StudyPlan, fire: FireEvent, workers: Workers) -> Iterator[FloatArray]:
     """The corners of any flash fire, at one bearing for each speed of the wind."""
     by_speed = {one.air.wind_speed: one for one, _ in plan.in_each_wind(fire)}
     for one in by_speed.values() if fire.scenario.ignition.flash_fire else ():
-        cloud = Cloud(workers.history(one), one.air, np.array(one.source.position))
+        cloud = Cloud(workers.history(case_of(one).spill), one.air)
         yield shapely.get_coordinates(cloud.shape(one.ignition.delay))
 
 
@@ -52,8 +64,9 @@ def _grid(plan: StudyPlan, workers: Workers) -> Grid:
         windiest = max(
             (one for one, _ in plan.in_each_wind(fire)), key=lambda one: one.weather.wind_speed
         )
-        run = Run(windiest.model_copy(update={"numerics": Numerics()}), workers.history(windiest))
-        edge = run.zones_at(given.height).of_flux([_MAPPED_FLUX])
+        case = _case_of(windiest, given)._replace(tolerances=DEFAULT)
+        run = Run(case, workers.history(case.spill))
+        edge = flux_zones(run.harm, run.origins, [_MAPPED_FLUX])
         flashes = _flash_fires(plan, fire, workers)
         around = np.concatenate([edge[_MAPPED_FLUX], run.fire_ground.corners, *flashes])
         reach = np.linalg.norm(around - run.source, axis=1).max()
@@ -66,11 +79,13 @@ def _grid(plan: StudyPlan, workers: Workers) -> Grid:
 
 
 def _fuels_edge(scenario: Scenario, workers: Workers) -> shapely.Geometry:
-    """Empty for a pool that spreads as a circle, round which the source's own cells are fine."""
-    if scenario.wall is None and not (scenario.flows or scenario.obstacles or scenario.tanks):
+    """The edge of all the ground that the fuel wets; empty for a pool that spreads as a circle."""
+    spill = case_of(scenario).spill
+    site = spill.placement.site
+    if not (spill.placement.must_flow or site.bunds or site.obstacles or site.tanks or site.drains):
         return shapely.LineString()
     try:
-        wet = workers.history(scenario).ever_wetted()
+        wet = workers.history(spill).ever_wetted()
     except Exception:  # its run will say what is wrong
         return shapely.LineString()
     return shapely.LineString() if wet.is_empty else wet.simplify(1e-4 * wet.length).boundary
@@ -96,14 +111,15 @@ def _label(name: str, scenario: Scenario) -> str:
 
 class _Run(NamedTuple):
     fire: int
-    scenario: Scenario
+    label: str
+    case: Case
     shares: FloatArray  # of the year, in each period
     key: str
 
 
-def _only_turns(scenario: Scenario, workers: Workers) -> bool:
+def _only_turns(case: Case, workers: Workers) -> bool:
     try:
-        return only_turns_with_the_wind(scenario, workers.history(scenario))
+        return only_turns_with_the_wind(case, workers.history(case.spill))
     except Exception:  # its run will say what is wrong
         return False
 
@@ -113,14 +129,12 @@ def _batches(runs: Sequence[_Run], most: int, workers: Workers) -> list[list[_Ru
     turns: dict[float, bool] = {}  # by the wind's speed, on which the pool may depend
     alike = defaultdict(list)
     for run in runs:
-        weather, speed = run.scenario.weather, run.scenario.weather.air.wind_speed
+        speed = run.case.air.wind_speed
         if speed not in turns:
-            turns[speed] = _only_turns(run.scenario, workers)
+            turns[speed] = _only_turns(run.case, workers)
         # A circle is a polygon, and the same only after a turn by a whole number of its sides.
-        offset = round(run.scenario.air.wind_from * CIRCLE_SIDES / 360 % 1, 9) % 1
-        alike[
-            (weather.wind_speed, weather.wind_height, offset) if turns[speed] else run.key
-        ].append(run)
+        offset = round(run.case.air.wind_from * CIRCLE_SIDES / 360 % 1, 9) % 1
+        alike[(speed, offset) if turns[speed] else run.key].append(run)
     return [group[n : n + most] for group in alike.values() for n in range(0, len(group), most)]
 
 
@@ -140,16 +154,16 @@ def _do_missing(
     started: list[list[_Run]] = []
 
     def jobs() -> Iterator[Job]:
-        for number, fire in enumerate(plan.fires):
+        for number in range(len(plan.fires)):
             own = [run for run in runs if run.fire == number and distinct[run.key] is run]
             points = places[number]
             most = max(_MOST_POINTS // (grid.node_count + len(points)), 1)
             for batch in _batches(own, most, workers) if missing & {run.key for run in own} else ():
                 if missing & {run.key for run in batch}:
                     started.append(batch)
-                    first = batch[0].scenario
-                    veers = [run.scenario.air.wind_from - first.air.wind_from for run in batch]
-                    yield Job(_label(fire.name, first), first, (grid, points, veers))
+                    first = batch[0].case
+                    veers = [run.case.air.wind_from - first.air.wind_from for run in batch]
+                    yield Job(batch[0].label, first.spill, (first, grid, points, veers))
 
     def keep(number: int, outcomes: list[Lethality]) -> None:
         for run, outcome in zip(started[number], outcomes, strict=True):
@@ -177,22 +191,24 @@ def carry_out(
     `resumes` says whether the `cache_folder` will be kept, so that an error can promise that.
     """
     grid, people = _grid(plan, workers), _people(plan, workers)
-    cache, off_site = RunCache(cache_folder, grid), off_site_points(plan)
+    cache, off_site = RunCache(cache_folder), off_site_points(plan)
     places = [np.concatenate([persons.points, off_site]) for persons in people]
-    digests = [hashlib.sha256(points.tobytes()).digest() for points in places]
-    runs = [
-        _Run(number, scenario, shares, cache.key(scenario, digests[number]))
-        for number, fire in enumerate(plan.fires)
-        for scenario, shares in plan.in_each_wind(fire)
-    ]
+    runs = []
+    for number, fire in enumerate(plan.fires):
+        # With the build in every key, a corrected model is never served stale.
+        shared = digest(build.LOADED, grid, places[number])
+        for scenario, shares in plan.in_each_wind(fire):
+            case = _case_of(scenario, grid)
+            runs.append(
+                _Run(number, _label(fire.name, scenario), case, shares, digest(shared, case))
+            )
     done = _do_missing(plan, runs, grid, places, cache, workers, track, resumes)
 
     # Always added in one order, so that the sum is the same on any number of workers.
     totals = Totals(plan, grid, people, off_site)
     for run in runs:
         if (stored := cache.load(run.key)) is None:
-            label = _label(plan.fires[run.fire].name, run.scenario)
-            raise RunError(f'The run "{label}" was lost. Rerun.')
+            raise RunError(f'The run "{run.label}" was lost. Rerun.')
         totals.add(run.fire, run.shares, stored)
     cache.keep_only({run.key for run in runs})
     return totals.dataset(), done

@@ -6,7 +6,7 @@ from typing import Any
 from spillsim.errors import ScenarioError
 from spillsim.reading.names import key_of
 
-_LISTS = {"tanks": "tank", "obstacles": "obstacle", "drains": "drain", "shelters": "shelter"}
+_LISTS = {f"{one}s": one for one in ("bund", "tank", "obstacle", "drain", "shelter")}
 SHARED = (*_LISTS, "terrain")
 
 

@@ -16,7 +16,8 @@ from spillsim.arrays import FloatArray
 from spillsim.physics.harm import BODY_HEIGHT
 from spillsim.reading import limits
 from spillsim.scenario.conditions import PurpleBookExposure
-from spillsim.scenario.containment import Walled
+from spillsim.scenario.input_warnings import input_warnings
+from spillsim.scenario.nouns import placement_of
 from spillsim.scenario.sampling import Grid
 from spillsim.simulation import run_warnings
 from spillsim.simulation.background import background_of
@@ -53,7 +54,11 @@ class Totals:
         self._injuries, self._group_injuries = np.zeros(len(plan.fires)), self._group_lives.copy()
         self._group_risk = np.zeros(len(plan.study.population))
         self._frequency_of: dict[float, float] = defaultdict(float)
-        self._warnings: dict[tuple[int, str], str] = {}
+        self._warnings = {
+            (event, text): text
+            for event, fire in enumerate(plan.fires)
+            for text in input_warnings(fire.scenario)
+        }
         self._burning, self._cloud_reach = np.zeros((2, len(plan.fires)))
         self._omitted: dict[tuple[str, tuple[float, float]], float] = defaultdict(float)
         self._end, self._escalations = 0.0, Escalations(plan)
@@ -321,11 +326,10 @@ def _ground_outline(ground: shapely.Geometry) -> FloatArray:
 
 def _outlines(plan: StudyPlan, listed: NDArray[np.intp]) -> dict[str, Any]:
     sources = [fire.scenario.source.position for fire in plan.fires]
+    bunds = (placement_of(fire.scenario).bund for fire in plan.fires)
     walls = [
-        containment.outline(source) if isinstance(containment, Walled) else np.array([source])
-        for source, containment in zip(
-            sources, (fire.scenario.containment for fire in plan.fires), strict=True
-        )
+        bund.corners if bund else np.array([source])
+        for source, bund in zip(sources, bunds, strict=True)
     ]
     groups = [_ground_outline(ground) for ground in plan.groups.grounds[listed]]
     groups += [np.full((1, 2), np.nan)] * (len(listed) < len(plan.groups.grounds))

@@ -25,7 +25,7 @@ from spillsim.scenario.checks import name_faults
 from spillsim.scenario.loading import build_changed, with_names
 from spillsim.scenario.schema import FormatVersion, Scenario, Title
 from spillsim.scenario.study import Changes
-from spillsim.scenario.targets import Name, Receiver
+from spillsim.scenario.targets import Name, ReceiverSection
 from spillsim.validation.quantities import HEAT_FLUX, QUANTITIES, UNITS, WALL_TEMPERATURE
 
 MEASUREMENT, CALCULATION = "measurement", "calculation"
@@ -180,7 +180,7 @@ class Case:
         if "weather.wind_speed" not in scenario.given_keys:  # a test that reports none had none
             scenario = scenario.in_wind(wind_speed=0.0)
         gauges = tuple(
-            Receiver.model_construct(
+            ReceiverSection.model_construct(
                 name=f"Gauge {number}", position=gauge[:3], facing=gauge[3:-1] or "max"
             )
             for number, gauge in enumerate(trial.gauges, 1)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spillsim.effects.tanks.plates import Plates, warming
+from spillsim.effects.tanks.plates import Plates
 from spillsim.errors import faults_within
 from spillsim.physics.steel import CELSIUS
 from spillsim.scenario.schema import Scenario
@@ -22,11 +22,10 @@ class Point(NamedTuple):
 
 
 def _plate(scenario: Scenario, trial: Trial) -> list[tuple[str, float, float]]:
-    tank = scenario.tanks[0]
-    water = (np.array(one or 0.0) for one in (tank.water_spray, tank.water_start))
-    plate = Plates(np.array([tank.shell_plate]), scenario.weather.temperature, *water)
-    moments = warming(plate, ((row[0], np.array([row[1]])) for row in trial.heating))
-    curve = np.transpose([(one.time, one.temperature[0]) for one in moments])
+    tank, air = scenario.tanks[0].built(), scenario.weather.temperature
+    times, flux = (np.array([row[n] for row in trial.heating], float) for n in (0, 1))
+    plate = Plates(times, flux[:, None], np.array([tank.shell_thickness]), np.zeros(1), air)
+    curve = plate.heated(tank.water_spray, tank.water_start)[:2]
     return [
         (WALL_TEMPERATURE, row[2] + CELSIUS, float(np.interp(row[0], *curve)))
         for row in trial.heating

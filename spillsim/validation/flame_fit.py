@@ -13,6 +13,7 @@ from spillsim.arrays import FloatArray
 from spillsim.effects.people.receivers import FluxAtReceivers
 from spillsim.physics.soot import FITTED, FlameConstants
 from spillsim.runtime.progress import Tracker
+from spillsim.simulation.case import case_of
 from spillsim.simulation.run import Run
 from spillsim.simulation.series import mean_emissive_power
 from spillsim.validation.cases import Case, Trial
@@ -46,10 +47,11 @@ class _Subject:
 
     def __init__(self, case: Case, trial: Trial, given_rate: bool = True) -> None:
         self.case, self.trial = case, trial
-        run = Run(case.scenario(trial, {}, given_rate))
-        self.fuel, self.fire = run.scenario.fuel.name, (case.title, trial.fire or trial.name)
+        scenario = case.scenario(trial, {}, given_rate)
+        run = Run(case_of(scenario))
+        self.fuel, self.fire = scenario.fuel.name, (case.title, trial.fire or trial.name)
         self._spill = run.spill
-        self._gauges = FluxAtReceivers(run.scenario.receivers, run.radiator)
+        self._gauges = FluxAtReceivers(scenario.receivers, run.radiator)
         flame = run.timeline.at(0.0)
         assert flame
         self.kind = round(flame.pool_fire.thickness, 2), flame.pool_fire.fuel.soot_yield

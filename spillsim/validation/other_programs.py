@@ -15,7 +15,7 @@ from spillsim.effects.people.receivers import FluxAtReceivers
 from spillsim.reading.files import read_toml
 from spillsim.resources import shipped_folder
 from spillsim.scenario.loading import build_changed
-from spillsim.scenario.targets import Receiver
+from spillsim.scenario.targets import ReceiverSection
 from spillsim.simulation import series
 from spillsim.simulation.ensemble import Ensemble
 
@@ -98,7 +98,9 @@ def upright_distances(run: Ensemble) -> FloatArray:
     assert flame
     line = np.linspace(1.1 * distances(run).max(), 0, _RECEIVERS_ON_A_LINE)
     receivers = tuple(
-        Receiver.model_construct(position=(x, 0.0, run.scenario.grid.height), facing=(-1, 0, 0))
+        ReceiverSection.model_construct(
+            position=(x, 0.0, run.scenario.grid.height), facing=(-1, 0, 0)
+        )
         for x in line.tolist()
     )
     # The line runs toward the fire, so this finds the outermost place that gets each flux.

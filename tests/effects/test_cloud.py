@@ -8,7 +8,7 @@ import pytest
 import shapely
 
 import spillsim
-from spillsim.effects.cloud import _long_axis
+from spillsim.hazards.cloud import _long_axis
 from spillsim.materials import library
 from spillsim.output.plots import pictures, style
 from spillsim.output.plots.animation import Animator
@@ -16,7 +16,7 @@ from spillsim.output.report.page import report_html
 from spillsim.physics.air import Air
 from spillsim.physics.dispersion import Vapour
 from spillsim.scenario.input_warnings import input_warnings
-from spillsim.simulation.run import Run
+from tests import helpers
 from tests.helpers import cli, load, simulate, warnings_on, write_toml
 
 JETTY = {
@@ -36,7 +36,7 @@ MAPPED = JETTY | {
 
 
 def run_of(**sections):
-    return Run(load(JETTY, **sections))
+    return helpers.run_of(load(JETTY, **sections))
 
 
 @pytest.fixture(scope="module")
@@ -118,9 +118,10 @@ def test_the_cloud_outlives_its_pool_and_then_fades_by_degrees():
     assert run.cloud.distance(run.history.burn_out_time + 20) == pytest.approx(reaches.max(), 0.01)
     assert np.abs(np.diff(reaches)).max() < 0.06 * reaches.max()
     assert reaches[-1] == 0
-    assert run.flash_fire.ground.is_empty
-    assert run_of(ignition={"delay": 150, "flash_fire": True}).flash_fire.kills(
-        np.array([[200, 0]])
+    assert run.harm.lethal_ground.is_empty
+    assert (
+        run_of(ignition={"delay": 150, "flash_fire": True}).harm.killed_at(np.array([[200, 0]]))
+        == 150
     )
 
 
@@ -138,16 +139,16 @@ def test_the_cloud_comes_by_degrees_as_the_fuel_passes_its_flash_point():
 
 def test_in_a_calm_it_is_a_circle_whatever_bearing_is_given():
     run = run_of(weather={"wind_from": 33})
-    assert run.flash_fire.ground.area == pytest.approx(np.pi * run.cloud_reach**2, rel=0.01)
+    assert run.harm.lethal_ground.area == pytest.approx(np.pi * run.cloud_reach**2, rel=0.01)
 
 
 def test_the_cloud_of_a_long_trench_starts_all_along_it():
     trench = {"type": "trench", "length": 120, "width": 1, "bearing": 0}
     run = run_of(surface={}, containment=trench)
     beside = np.column_stack(
-        [np.full(5, run.flash_fire.corners[:, 0].max() * 0.9), [5, 30, 60, 90, 115]]
+        [np.full(5, run.harm.lethal_ground.bounds[2] * 0.9), [5, 30, 60, 90, 115]]
     )
-    assert run.flash_fire.kills(beside).all()
+    assert np.isfinite(run.harm.killed_at(beside)).all()
 
 
 def test_a_flash_fire_without_evaporation_is_refused():
@@ -178,7 +179,7 @@ def test_the_cloud_beside_a_gutter_is_fed_only_by_the_nearest_stretch():
             containment={"type": "trench", "length": length, "width": width, "bearing": 0},
             ignition={"delay": 900, "flash_fire": True},
         )
-        return run.flash_fire.ground.bounds[2]
+        return run.harm.lethal_ground.bounds[2]
 
     assert downwind(400, 0.3) < downwind(11, 11) / 2
 

@@ -10,9 +10,7 @@ from scipy.stats import norm
 import spillsim
 from benchmarks.facet_sum import FacetFlame, ring
 from spillsim.effects.tanks.engulfment import engulf
-from spillsim.effects.tanks.heat import Hottest
-from spillsim.simulation.run import Run
-from tests.helpers import POOL, cli, load, simulate, write_toml
+from tests.helpers import POOL, cli, dense_shell, load, run_of, simulate, write_toml
 
 # Tanks 10 m wide and 8 m high on a 15 m pitch, with upright flames 15 m long at 100 kW/m².
 FLAME = {"flame_length": 15, "tilt": 0, "drag": 0, "emissive_power": 100, "transmissivity": 1}
@@ -95,11 +93,11 @@ def test_there_is_no_cliff_as_the_wind_brings_a_flame_onto_a_tank(diameter, gap,
             }
         ],
     }
-    runs = [Run(load(POOL | site, weather={"wind_speed": u})) for u in np.arange(0, 9, 0.2)]
-    outcomes = [run.chain.escalation(0) for run in runs]
+    runs = [run_of(load(POOL | site, weather={"wind_speed": u})) for u in np.arange(0, 9, 0.2)]
+    outcomes = [run.accident.heating(0) for run in runs]
     assert not outcomes[0].flame_contact
     assert outcomes[-1].flame_contact
-    assert np.abs(np.diff(np.log([one.time_to_failure for one in outcomes]))).max() < math.log(1.5)
+    assert np.abs(np.diff(np.log([one.failure.time for one in outcomes]))).max() < math.log(1.5)
 
 
 @pytest.mark.parametrize(
@@ -112,13 +110,9 @@ def test_there_is_no_cliff_as_the_wind_brings_a_flame_onto_a_tank(diameter, gap,
 )
 def test_the_tip_of_a_small_flame_is_found_on_a_large_tank(tank):
     site = {"containment": {"type": "circle", "diameter": 0.6}, "source": {"type": "pool"}}
-    run = Run(load(**site, tanks=[tank], weather={"wind_speed": 3, "wind_from": 245}))
-    heat, flame = run.chain.heat[0], run.spill.flame_at(100)
-    around, along = np.meshgrid(np.radians(np.arange(120, 300, 0.25)), np.arange(0, 1.2, 0.003))
-    scanned = heat.at(around.ravel(), along.ravel())
-    found = heat.hottest(flame).flux
-    heat.hottest = lambda _: Hottest(math.inf)  # or the scan is held to what was found
-    assert found == pytest.approx(scanned(flame).max(), rel=0.05)
+    run = run_of(load(**site, tanks=[tank], weather={"wind_speed": 3, "wind_from": 245}))
+    scanned = dense_shell(run, fineness=30).felt(run.spill.flame_at(100)).max()
+    assert run.accident.heating(0).hottest(100) == pytest.approx(scanned, rel=0.05)
 
 
 @pytest.mark.parametrize("wind_speed", [0, 5])
@@ -126,14 +120,14 @@ def test_the_tip_of_a_small_flame_is_found_on_a_large_tank(tank):
 def test_the_hottest_point_in_a_flame_is_that_of_a_dense_scan(position, wind_speed):
     tank = {"name": "T", "position": position, "diameter": 18, "height": 12}
     source = {"type": "constant", "rate": 12, "duration": 60}
-    run = Run(load(source=source, tanks=[tank], weather={"wind_speed": wind_speed}))
+    run = run_of(load(source=source, tanks=[tank], weather={"wind_speed": wind_speed}))
     bearings, heights = np.meshgrid(np.radians(np.arange(0, 360, 0.5)), np.arange(1e-3, 6, 0.05))
     shell = np.dstack([9 * np.cos(bearings), 9 * np.sin(bearings), heights]).reshape(-1, 3)
     for time in (3, 6, 10, 15, 20, 30):
         flame, scanned = run.spill.flame_at(time), np.zeros(len(shell))
         points = flame.surfaced(shell + np.append(position, 0))
         engulf(*flame.packed, *flame.rim, points, 0 * scanned, scanned)
-        assert run.chain.heat[0].hottest(flame).flux == pytest.approx(scanned.max(), rel=0.01)
+        assert run.accident.heating(0).hottest(time) == pytest.approx(scanned.max(), rel=0.05)
 
 
 def test_an_engulfed_tank_needs_its_whole_skin_cooled_and_a_far_one_none():

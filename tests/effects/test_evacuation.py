@@ -13,9 +13,19 @@ from scipy.stats import norm
 
 import spillsim
 from spillsim.effects.flux import FluxAtPoints
-from spillsim.effects.people.exposure import DOSE
-from spillsim.simulation.run import Run
-from tests.helpers import COARSE, LEAK, POOL, heading, load, simulate, warnings_on, write_toml
+from spillsim.effects.harm import DOSE
+from spillsim.simulation.ensemble import Ensemble
+from tests.helpers import (
+    COARSE,
+    LEAK,
+    POOL,
+    heading,
+    load,
+    run_of,
+    simulate,
+    warnings_on,
+    write_toml,
+)
 
 SPEED, START = 4.0, 4.0
 AT_ONCE = {"exposure": {"type": "evacuation", "reaction_time": 0, "escape_speed": SPEED}}
@@ -32,7 +42,7 @@ def fluxes(run, time, places):
 
 def doses(run, time, places):
     points = at_head_height(places)
-    quantity = run.exposure.flux_and_dose(FluxAtPoints(run.timeline, run.radiator, points), points)
+    quantity = run.harm.from_flames(FluxAtPoints(run.timeline, run.radiator, points))
     return quantity.at(time, slice(None))[DOSE]
 
 
@@ -43,7 +53,7 @@ def wall(*vertices, height=1.0):
 @pytest.mark.parametrize(("fuel", "diameter"), [("heptane", 3), ("lng", 30), ("diesel", 60)])
 def test_round_a_steady_fire_the_dose_is_that_of_running_straight_out(fuel, diameter):
     bund = {"type": "circle", "diameter": diameter}
-    run = Run(load(POOL | AT_ONCE, fuel={"name": fuel}, containment=bund))
+    run = run_of(load(POOL | AT_ONCE, fuel={"name": fuel}, containment=bund))
     radii = np.linspace(0.505 * diameter, 20 * diameter, 8000)
     flux = fluxes(run, 1.0, np.outer(radii, [1, 0]))
     to_come = np.cumsum((flux ** (4 / 3) * (flux >= 1))[::-1])[::-1] * (radii[1] - radii[0]) / SPEED
@@ -107,7 +117,10 @@ def test_on_a_random_site_it_matches_a_time_expanded_graph(seed):
         obstacles=walls,
         shelters=[{"position": door.tolist()}],
     )
-    run, barriers = Run(scenario), shapely.union_all([one.shape for one in scenario.obstacles])
+    run, barriers = (
+        run_of(scenario),
+        shapely.union_all([one.built().plan for one in scenario.obstacles]),
+    )
     places, expected = _by_shortest_path(run, barriers, door)
     chosen = (expected > 0.3 * np.median(expected[np.hypot(*places.T) < 5])) & (
         np.hypot(*places.T) > 2.5
@@ -151,8 +164,8 @@ def test_each_person_is_trapped_sheltered_or_already_safe(yard):
 
 def test_a_wall_that_can_be_climbed_traps_nobody():
     pen = wall((-12, -3), (-8, -3), (-8, 3), (-12, 3), (-12, -3), height=0.4)
-    run = Run(load(POOL | EVACUATION, obstacles=[pen], receivers=[{"position": [-10, 0]}]))
-    assert not run.escapes[0].is_trapped
+    runs = Ensemble(load(POOL | EVACUATION, obstacles=[pen], receivers=[{"position": [-10, 0]}]))
+    assert not runs.escapes[0].is_trapped
 
 
 def test_the_latest_departure_is_when_death_first_reaches_one_in_a_hundred():
@@ -166,7 +179,7 @@ def test_the_latest_departure_is_when_death_first_reaches_one_in_a_hundred():
 
 
 def test_someone_on_a_platform_is_told_that_they_run_from_the_ground():
-    run = Run(load(POOL | EVACUATION, receivers=[{"name": "Deck", "position": [20, 0, 6]}]))
+    run = run_of(load(POOL | EVACUATION, receivers=[{"name": "Deck", "position": [20, 0, 6]}]))
     assert 'at "Deck" is above the ground' in warnings_on(run)
 
 

@@ -8,8 +8,7 @@ from scipy.stats import norm
 
 from spillsim.effects.flux_maps import FluxOnGrid
 from spillsim.radiation import methods
-from spillsim.simulation.run import Run
-from tests.helpers import LEAK, POOL, fluxes, heading, load, simulate
+from tests.helpers import LEAK, POOL, fluxes, heading, load, run_of, simulate
 
 WINDY = {"wind_speed": 6, "wind_from": 250}
 TRENCH = {"type": "trench", "length": 40, "width": 2, "bearing": 90}
@@ -155,7 +154,7 @@ def test_a_path_sums_the_dose_through_a_growing_fire(route):
     }
     _, found = death_at([7, 0], LEAK, grid={"x": [0, 1], "y": [0, 1], "spacing": 1}, **sections)
 
-    run, dose = Run(load(**sections)), 0.0
+    run, dose = run_of(load(**sections)), 0.0
     for time in np.arange(0.05, 53 if route else 200, 0.1):
         gone = max(time - 10, 0)
         place = (7 + max(gone - 10, 0), min(gone, 10)) if route else (7 + gone, 0)
@@ -234,7 +233,7 @@ def test_people_in_the_bay_of_a_concave_fire_run_out_of_it():
 def test_an_interpolated_map_is_within_half_a_percent_of_exact_values(seed):
     rng = np.random.default_rng(seed)
     size, spacing = rng.uniform(1, 25, 2), rng.uniform(0.5, 3)
-    run = Run(
+    run = run_of(
         load(
             POOL,
             source={"type": "pool", "elevation": float(rng.choice([0, 0, 9]))},
@@ -250,7 +249,7 @@ def test_an_interpolated_map_is_within_half_a_percent_of_exact_values(seed):
     flame = run.timeline.at(0)
     exact, found = (
         run.radiator(flame, run.scenario.grid.points()),
-        FluxOnGrid(run.timeline, run.radiator, run.scenario.grid, run.tolerances)(
+        FluxOnGrid(run.timeline, run.radiator, run.scenario.grid.axes(), 1.5, run.case.tolerances)(
             flame, slice(None)
         ),
     )

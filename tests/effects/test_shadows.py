@@ -11,8 +11,8 @@ import spillsim
 from benchmarks.facet_sum import FacetFlame, leaning, ring
 from spillsim.effects.flux_maps import FluxOnGrid
 from spillsim.geometry.outline import heading
-from spillsim.simulation.run import Run
-from tests.helpers import POOL, fluxes, load, simulate
+from spillsim.simulation.ensemble import Ensemble
+from tests.helpers import POOL, fluxes, load, run_of, simulate
 from tests.random_scenarios import star_polygon
 
 PLAIN = {"flame_length": 15, "tilt": 0, "drag": 0, "emissive_power": 100, "transmissivity": 1}
@@ -54,7 +54,7 @@ def test_shaded_flux_on_a_random_site_matches_tested_rays(seed):
         lines.append(corners if number % 3 == 1 else np.vstack([corners, corners[:1]]))
     models = PLAIN | {"tilt": tilt, "shielding": "all"}
     site = {"obstacles": obstacles, "tanks": tanks, "weather": {"wind_from": bearing + 180}}
-    run = Run(load(POOL, models=models, **site))
+    run = run_of(load(POOL, models=models, **site))
     facets = FacetFlame(ring(5, 90), leaning(15, tilt, bearing), 60)
     eyes = np.column_stack([rng.uniform(-45, 45, (25, 2)), rng.uniform(0.5, 7, 25)])
     eyes = eyes[(np.hypot(*eyes[:, :2].T) > 20) & ~run.radiator.enclosed(eyes)]
@@ -102,10 +102,10 @@ def test_an_obstacle_never_raises_a_map_and_changes_nothing_where_it_hides_nothi
 
 def test_an_interpolated_shadow_is_close_to_the_exact_one():
     grid = {"x": [-60, 60], "y": [-60, 60], "spacing": 0.8}
-    run = Run(load(POOL, grid=grid, obstacles=[WALL, OFFICE], weather={"wind_speed": 4}))
+    run = run_of(load(POOL, grid=grid, obstacles=[WALL, OFFICE], weather={"wind_speed": 4}))
     flame, radiator = run.timeline.at(0), run.radiator
     error = np.abs(
-        FluxOnGrid(run.timeline, run.radiator, run.scenario.grid, run.tolerances)(
+        FluxOnGrid(run.timeline, run.radiator, run.scenario.grid.axes(), 1.5, run.case.tolerances)(
             flame, slice(None)
         ).flux
         - radiator(flame, run.scenario.grid.points()).flux
@@ -169,7 +169,7 @@ def test_tanks_and_buildings_take_their_share_of_a_bund():
             "obstacles": obstacles,
             "ignition": {"delay": 1e4},
         }
-        run = Run(load(source=source, models={"evaporation": "none"}, **site))
+        run = run_of(load(source=source, models={"evaporation": "none"}, **site))
         largest = run.history.peak("pool_area").pool_area
         assert largest > 1.5 * floor if overtops else largest == pytest.approx(floor)
 
@@ -181,7 +181,7 @@ def test_a_growing_fires_shadows_follow_it_between_the_frames_that_are_worked_ou
         "time": {"end": 60, "step": 1},
         "obstacles": [WALL, OFFICE],
     }
-    run, result = Run(load(**sections)), simulate(**sections)
+    run, result = run_of(load(**sections)), simulate(**sections)
     points, radiator = run.scenario.grid.points(), run.radiator
     for time in (7, 26, 43):
         flame = run.timeline.at(time)
@@ -222,7 +222,7 @@ def test_distances_follow_a_beam_through_a_gap_and_stop_at_a_wall():
 @pytest.mark.parametrize("flux", [3, 5])
 def test_a_separation_covers_the_ridge_of_heat_in_line_with_a_wall(wind_from, flux):
     """Seen from its own line a wall hides nothing, though the flame leans to both sides of it."""
-    run = Run(
+    run = run_of(
         load(
             POOL,
             containment={"type": "rectangle", "length": 24, "width": 16, "bearing": 90},
@@ -235,7 +235,9 @@ def test_a_separation_covers_the_ridge_of_heat_in_line_with_a_wall(wind_from, fl
     line = np.array([[16, -y, run.scenario.grid.height] for y in np.arange(20.01, 60, 0.01)])
     tip = line[run.radiator(run.largest_flame, line).flux >= flux][-1:, :2]
     to_the_right = heading(wind_from - 90)
-    assert (run.zone_edges[flux] @ to_the_right).max() > 0.997 * tip @ to_the_right
+    assert (
+        Ensemble(run.scenario).zone_edges[flux] @ to_the_right
+    ).max() > 0.997 * tip @ to_the_right
 
 
 @pytest.mark.parametrize("order", [1, -1])
@@ -243,7 +245,7 @@ def test_no_heat_comes_through_a_solid_to_a_point_on_its_far_side(order):
     office = OFFICE | {"vertices": OFFICE["vertices"][::order], "height": 7}
     tank = {"position": [25, 0], "diameter": 12, "height": 7}
     site = {"obstacles": [office], "tanks": [tank], "models": PLAIN | {"shielding": "all"}}
-    run = Run(load(POOL, containment={"type": "circle", "diameter": 8}, **site))
+    run = run_of(load(POOL, containment={"type": "circle", "diameter": 8}, **site))
     behind = [[x, y, z] for x, y in ([-30, 0], [-30, 4], [31, 0], [-24, 5]) for z in (0, 4, 6.9)]
     assert run.radiator(run.largest_flame, np.array(behind, float)).flux == pytest.approx(0)
     in_front = np.array([[-18, 0, 4], [-18, 5, 4], [19, 0, 4.0]])

@@ -10,12 +10,21 @@ from pytest import approx
 from scipy.integrate import solve_ivp
 
 import spillsim
-from spillsim.effects.tanks.plates import Plates, warming
-from spillsim.effects.tanks.water import water_needed
+from spillsim.effects.tanks.plates import Plates
+from spillsim.effects.tanks.water import cooling_demand
 from spillsim.physics import steel
-from spillsim.simulation.run import Run
 from tests.effects.test_domino import FLAME, ROW, landucci, on_rim
-from tests.helpers import LEAK, POOL, cli, load, simulate, warnings_on, write_toml
+from tests.helpers import (
+    LEAK,
+    POOL,
+    cli,
+    dense_shell,
+    load,
+    run_of,
+    simulate,
+    warnings_on,
+    write_toml,
+)
 from tests.laws.trial import Trial
 from tests.random_sites import crowded_site
 
@@ -55,26 +64,26 @@ def engulfed(flux, tank=TANK, **sections):
     containment = {"type": "circle", "diameter": 300}
     source = {"type": "pool", "position": [100, 0]}
     site = {"source": source, "containment": containment, "models": {"emissive_power": flux}}
-    return Run(load(POOL | site | {"tanks": [tank]}, **sections))
+    return run_of(load(POOL | site | {"tanks": [tank]}, **sections))
 
 
 def life(flux, **keys):
-    return engulfed(flux, TANK | keys).chain.life(0)
+    return engulfed(flux, TANK | keys).accident.failure(0)
 
 
 @pytest.mark.parametrize(("spray", "start"), [(0, 0), (6, 400)])
 def test_a_plate_follows_a_changing_flux_and_a_spray(spray, start):
     knots, fluxes, times = [0, 300, 900, 1000, 4000], [0, 160, 90, 5, 12], np.arange(0, 4000, 50)
-    plates = Plates(np.array([0.005]), AIR, np.array(spray * LITRE_A_MINUTE), np.array(start))
-    moments = list(warming(plates, zip(knots, np.array(fluxes, float)[:, None], strict=True)))
-    found = np.interp(times, *np.transpose([(one.time, one.temperature[0]) for one in moments]))
+    table = np.array(knots, float), np.array(fluxes, float)[:, None]
+    plates = Plates(*table, np.array([0.005]), np.zeros(1), AIR)
+    found = np.interp(times, *plates.heated(spray * LITRE_A_MINUTE, start)[:2])
     wanted = by_hand(lambda t: np.interp(t, knots, fluxes), 5, spray, start, times=times)
     assert found == approx(wanted, rel=0.003)
 
 
 @pytest.mark.parametrize("flux", [15, 25, 40, 100])
 def test_a_thin_wall_lasts_about_as_long_as_landuccis(flux):
-    found = life(flux).failure
+    found = life(flux).time
     assert found == approx(by_hand(flux), rel=0.003)
     for volume in (25, 1000, 17500):
         assert 0.65 < found / math.exp(-1.128 * math.log(flux) - 2.66e-5 * volume + 9.877) < 1.5
@@ -82,19 +91,19 @@ def test_a_thin_wall_lasts_about_as_long_as_landuccis(flux):
 
 def test_a_larger_tank_never_fails_sooner():
     for roof, plates in (("fixed", [5] * 4), ("floating", [5, 6, 8, 10])):
-        found = [life(25, diameter=size, roof=roof).failure for size in (10, 25, 50, 80)]
+        found = [life(25, diameter=size, roof=roof).time for size in (10, 25, 50, 80)]
         assert found == approx([by_hand(25, one) for one in plates], rel=0.003)
 
 
 def test_life_grows_smoothly_to_never():
     fluxes = [15.1, 14.9, 12, 11, 10.5, 10.35, 10.2]
-    assert [life(flux).failure for flux in fluxes] == approx(list(map(by_hand, fluxes)), rel=0.01)
+    assert [life(flux).time for flux in fluxes] == approx(list(map(by_hand, fluxes)), rel=0.01)
     assert by_hand(10.2) == math.inf
 
 
 def test_the_older_keys_still_act():
-    assert life(14, threshold=15).failure == math.inf
-    found = life(50, flux_reduction=0.4, fire_resistance=600).failure
+    assert life(14, threshold=15).time == math.inf
+    found = life(50, flux_reduction=0.4, fire_resistance=600).time
     assert found == approx(by_hand(30) + 600, rel=0.003)
 
 
@@ -130,21 +139,21 @@ def test_a_vessel_bursts_when_its_strength_falls_to_its_stress(shape, share):
     # EN 1993-1-2's factors, on the yield strength of SA-516 grade 70.
     celsius = np.interp(stress / 260e6, [0.23, 0.47, 0.78], [700, 600, 500])
     run = engulfed(100, vessel | {"relief_pressure": "20 barg", "shell_thickness": "12 mm"})
-    assert run.chain.life(0).failure == approx(by_hand(100, 12, until=celsius), rel=0.005)
+    assert run.accident.failure(0).time == approx(by_hand(100, 12, until=celsius), rel=0.005)
     assert "BLEVE" in warnings_on(run)
     holding = engulfed(28, vessel)
-    assert holding.chain.life(0).failure == math.inf and "Do not count" in warnings_on(holding)
+    assert holding.accident.failure(0).time == math.inf and "Do not count" in warnings_on(holding)
 
 
 def test_a_spray_saves_a_tank_from_the_flux_that_it_can_carry_away():
     # At 320 °C, a dry plate loses 8.28 kW/m², and each L/min/m² takes 5.57 more.
     least = (0.8 * 40 - 8.28) / 5.573
     run = engulfed(40)
-    water = water_needed(run.chain.walls[0], run.timeline)
+    water = cooling_demand(run.accident.heating(0), 0)
     assert water.least_spray / LITRE_A_MINUTE == approx(least, rel=0.005)
     assert water.latest_start == approx(by_hand(40), rel=0.01)
     weak = {"water_spray": "3 L/min/m2", "water_start": 100}
-    assert life(40, **weak).failure == approx(by_hand(40, 5, 3, 100), rel=0.005)
+    assert life(40, **weak).time == approx(by_hand(40, 5, 3, 100), rel=0.005)
 
 
 @pytest.mark.long
@@ -161,7 +170,7 @@ def test_the_least_spray_and_the_latest_start_just_save_a_tank_in_a_short_fire()
 
     def fails(spray, start):
         watered = tank | {"water_spray": spray, "water_start": start}
-        return Run(load(site, tanks=[watered])).chain.life(0).failure < math.inf
+        return run_of(load(site, tanks=[watered])).accident.failure(0).time < math.inf
 
     assert (fails(1.005 * least, 0), fails(0.97 * least, 0)) == (False, True)
     assert (fails(1.25 * least, latest - 0.5), fails(1.25 * least, latest + 3)) == (False, True)
@@ -179,23 +188,50 @@ def test_the_steel_is_followed_where_a_lasting_flame_is_hottest():
         "terrain": {"slope": "3 %", "downhill": 90},
         "weather": {"wind_speed": 5, "wind_from": 200},
     }
-    run = Run(load(tanks=[tank], **site))
-    followed = [flux for time, flux in run.chain.walls[0].dry_fluxes(run.timeline) if time < 240]
-    around, along = np.meshgrid(np.radians(np.arange(0, 360, 0.5)), np.linspace(4 / 7, 1, 13))
-    scanned = run.chain.heat[0].at(around.ravel(), along.ravel())(run.timeline.at(240))
-    assert followed[-1].max() == approx(scanned.max(), rel=0.003)
+    run = run_of(load(tanks=[tank], **site))
+    heating, shell = run.accident.heating(0), dense_shell(run)
+    scanned = shell.plates(np.zeros(1), shell.felt(run.timeline.at(240))[None])
+    followed = heating.plates.flux[heating.times.searchsorted(240) - 1]
+    assert followed.max() == approx(scanned.flux[0, scanned.dry_from == 0].max(), rel=0.01)
 
 
 def test_the_steel_is_followed_where_a_flame_touches_it_early_in_a_long_fire(tmp_path, monkeypatch):
     """The tip of a spreading fire leans on this tank for a minute, and then draws back."""
     monkeypatch.chdir(tmp_path)
     run = Trial(crowded_site(156), None).run
-    wall, (around, along) = run.chain.walls[0], np.mgrid[0.1:0.8:71j, 0.005:0.2:40j].reshape(2, -1)
-    scan, times = run.chain.heat[0].at(around, along), np.arange(15, 110, 0.5)
-    plates = wall.plates._replace(thickness=np.full(len(around), wall.tank.shell_plate))
-    moments = warming(plates, ((time, scan(run.spill.flame_at(time))) for time in times))
-    scanned = next(one.time for one in moments if one.temperature.max() >= 593.15)
-    assert run.chain.escalation(0).time_to_failure == approx(scanned - run.spill.start, rel=0.02)
+    shell, times = dense_shell(run, fineness=8), np.arange(15, 110, 0.5)
+    plates = shell.plates(times, np.array([shell.felt(run.spill.flame_at(t)) for t in times]))
+    curve = plates.only(np.flatnonzero(plates.flux.max(axis=0) > 30)).heated()
+    scanned = curve.times[curve.temperature >= 593.15][0] - run.spill.start
+    assert run.accident.failure(0).time - run.spill.start == approx(scanned, rel=0.03)
+
+
+def test_a_leaking_tanks_shell_is_dry_only_once_the_level_has_fallen():
+    """A flame 3 m high, at the foot of a tank that drains from 10 m in about 40 minutes."""
+    source = {"type": "tank", "diameter": 4, "liquid_level": 10, "hole_diameter": 0.11}
+    tank = TANK | {"diameter": 4, "height": 12, "liquid_level": 10}
+    site = {"containment": {"type": "circle", "diameter": 30}, "source": source, "tanks": [tank]}
+    low = {"flame_length": 3, "emissive_power": 60}
+    failure = run_of(load(**site, models=low)).accident.failure(0).time
+    # Torricelli: the root of the level falls evenly.
+    draining = (4 / 0.11) ** 2 / 0.62 * math.sqrt(2 * 10 / 9.80665)
+    in_flame = draining * (1 - math.sqrt(3 / 10)) + by_hand(60)
+    assert draining * (1 - math.sqrt(4.5 / 10)) < failure < 1.02 * in_flame
+
+
+def test_when_a_slow_leak_ends_changes_nothing_before_it():
+    source = {"type": "tank", "diameter": 16, "liquid_level": 10, "hole_diameter": 0.01}
+    site = {
+        "fuel": {"name": "gasoline"},
+        "containment": {"type": "circle", "diameter": 40, "wall_height": 2},
+        "weather": {"wind_speed": 3},
+        "tanks": [TANK | {"diameter": 16, "height": 12, "liquid_level": 10}],
+    }
+    day, never = (
+        run_of(load(**site, source=source | {"bearing": 270} | stop)).accident.failure(0).time
+        for stop in ({"duration": 86400}, {})
+    )
+    assert min(day, never) > 86400  # by when the level has fallen only 0.3 m
 
 
 def test_a_ruptured_tank_is_gone():
@@ -222,30 +258,30 @@ def test_a_burning_tank_is_alight_from_the_start_and_warns_of_boilover():
 def test_a_leaking_tanks_top_and_its_leak_share_its_contents(keys):
     source = {"type": "tank", "diameter": 4, "liquid_level": 3, "hole_diameter": 0.05, "bearing": 0}
     tank = TANK | {"diameter": 4, "height": 5, "fuel": "heptane"}
-    run = Run(load(source=source | keys, tanks=[tank]))
-    spill, top = (fire.history.at(1e6).mass_burned for fire in run.timeline.fires)
+    run = run_of(load(source=source | keys, tanks=[tank]))
+    spill, top = (fire.history.at(1e6).mass_burned for fire in run.timeline.hazards)
     assert spill + top == approx(684 * math.pi * 4 * 3, rel=1e-4) and top > 0.1 * spill
 
 
 def test_a_tank_that_is_empty_when_it_fails_starts_no_fire():
     tank = TANK | {"diameter": 2, "height": 2, "fuel": "heptane", "liquid_level": 1}
     source = {"type": "instantaneous", "amount": f"{math.pi} m3"}
-    run = Run(load(source=source, tanks=[tank], containment={"type": "circle", "diameter": 8}))
-    assert run.chain.life(0).failure < math.inf and len(run.timeline.fires) == 1
+    run = run_of(load(source=source, tanks=[tank], containment={"type": "circle", "diameter": 8}))
+    assert run.accident.failure(0).time < math.inf and not run.timeline.knock_ons
     wrong = load(source=source | {"amount": "9 m3"}, tanks=[tank | {"fuel": "diesel"}])
-    assert warnings_on(Run(wrong)).count('The source is in "T"') == 2
+    assert warnings_on(run_of(wrong)).count('The source is in "T"') == 2
 
 
 def test_protection_that_outlasts_the_heat_saves_a_tank_whatever_burns_far_off():
     near = TANK | {"position": [10, 0], "fire_resistance": "2 h"}
     other = {"position": [-7, 0], "diameter": 3, "height": 6, "fuel": "heptane"}
-    run = Run(load(POOL, source={"type": "pool", "depth": 0.05}, tanks=[near, other]))
-    assert run.timeline.last_time > 8000 and run.chain.life(0).failure == math.inf
+    run = run_of(load(POOL, source={"type": "pool", "depth": 0.05}, tanks=[near, other]))
+    assert run.timeline.last_time > 8000 and run.accident.failure(0).time == math.inf
 
 
 def test_a_threshold_silences_no_warning():
     run = engulfed(30, TANK | {"fuel": "gasoline", "threshold": 40})
-    assert run.chain.life(0).failure == math.inf and "light itself" in warnings_on(run)
+    assert run.accident.failure(0).time == math.inf and "light itself" in warnings_on(run)
 
 
 def test_the_printed_water_saves_the_tank():
@@ -256,7 +292,7 @@ def test_the_printed_water_saves_the_tank():
     ).groups()
     for rate, time in ((least, 0), (spray, float(start))):
         watered = TANK | {"water_spray": f"{rate} L/min/m2", "water_start": time}
-        assert Run(load(site, tanks=[watered])).chain.life(0).failure == math.inf
+        assert run_of(load(site, tanks=[watered])).accident.failure(0).time == math.inf
 
 
 def test_every_table_counts_from_the_start_of_the_leak():

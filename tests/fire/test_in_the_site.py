@@ -7,12 +7,12 @@ import pytest
 import shapely
 
 import spillsim
+from spillsim.effects.flux import FluxAtPoints
 from spillsim.geometry.bridging import Island, bridged
 from spillsim.geometry.footprint import Footprint
 from spillsim.simulation import series
 from spillsim.simulation.ensemble import Ensemble
-from spillsim.simulation.run import Run
-from tests.helpers import POOL, fluxes, heading, load, simulate, write_toml
+from tests.helpers import POOL, fluxes, heading, load, run_of, simulate, write_toml
 from tests.random_sites import crowded_site
 
 GASOLINE = POOL | {"fuel": {"name": "gasoline"}, "containment": {"type": "circle", "diameter": 20}}
@@ -46,7 +46,7 @@ def test_a_flame_on_deep_fuel_equals_one_raised_as_high_and_kills_in_the_fuel():
 
 def test_the_flame_on_a_flowing_pond_is_level_with_its_surface():
     """30 m³ lie as a wedge against the low wall of a bund 10 m wide, on a slope of 1 in 5."""
-    run = Run(
+    run = run_of(
         load(
             source={"type": "constant", "rate": "0.1 m3/s", "duration": 300},
             containment={"type": "rectangle", "length": 10, "width": 10},
@@ -66,7 +66,7 @@ def test_a_hut_in_a_large_fire_shortens_its_flame_only_by_the_heat_that_it_takes
     bund = {"type": "rectangle", "length": 50, "width": 40}
     site = GASOLINE | ground | {"source": {"type": "pool", "depth": 0.1}, "containment": bund}
     hut = {"type": "building", "vertices": [[2, 2], [12, 2], [12, 10], [2, 10]], "height": 4}
-    bare, built = (Run(load(site, obstacles=huts)).timeline.at(20) for huts in ([], [hut]))
+    bare, built = (run_of(load(site, obstacles=huts)).timeline.at(20) for huts in ([], [hut]))
     assert built.length / bare.length == pytest.approx(0.96**0.61, rel=0.01)
 
 
@@ -74,7 +74,7 @@ def test_a_hut_in_a_large_fire_shortens_its_flame_only_by_the_heat_that_it_takes
 @pytest.mark.slow
 def test_prisms_that_overlap_share_their_heat():
     """A late flame just past a kerb and a slab is cut into slivers whose hulls span the pool."""
-    run = Run(spillsim.load_scenario(crowded_site(649)))
+    run = run_of(spillsim.load_scenario(crowded_site(649)))
     for time in np.linspace(288, 292, 21):
         assert (
             run.spill.flame_at(time).radiated_power < 0.7 * run.history.at(time).heat_release_rate
@@ -84,7 +84,7 @@ def test_prisms_that_overlap_share_their_heat():
 def test_a_wall_lets_less_flame_over_by_degrees_as_it_rises():
     behind, heights = [(14, 0, 1.5), (25, 0, 1.5)], [0.01, *np.arange(0.5, 30.1, 0.5).tolist()]
     free = fluxes(behind, base=WINDY)
-    runs = [Run(load(WINDY, obstacles=wall(height))) for height in heights]
+    runs = [run_of(load(WINDY, obstacles=wall(height))) for height in heights]
     found = np.array([run.radiator(run.timeline.at(0), np.array(behind)).flux for run in runs])
     assert found[0] == pytest.approx(free, rel=1e-3)
     assert (np.diff(found, axis=0) < 0.01 * free).all()
@@ -112,8 +112,8 @@ def test_a_flame_against_a_high_wall_is_the_upright_one():
     ],
 )
 def test_no_prism_crosses_a_high_wall_and_no_heat_is_lost(ends):
-    run = Run(load(WINDY, obstacles=wall(60, ends)))
-    flame, free = run.timeline.at(0), Run(load(WINDY)).timeline.at(0)
+    run = run_of(load(WINDY, obstacles=wall(60, ends)))
+    flame, free = run.timeline.at(0), run_of(load(WINDY)).timeline.at(0)
     for shape in (part.shape for part in flame.parts):
         plan = shapely.MultiPoint([*shape.base, *(shape.base + shape.axis[:2])]).convex_hull
         assert not plan.buffer(-0.05).intersects(shapely.LineString(ends))
@@ -122,7 +122,7 @@ def test_no_prism_crosses_a_high_wall_and_no_heat_is_lost(ends):
 
 
 def test_no_flame_stands_behind_a_wall_whose_end_the_fuel_just_rounds():
-    run = Run(
+    run = run_of(
         load(
             fuel={"name": "ethanol"},
             source={"type": "constant", "rate": 8.5, "duration": 600},
@@ -213,11 +213,11 @@ def test_a_crowd_beside_a_stream_loses_as_many_as_a_fine_map_says_wherever_it_st
     events = [{"scenario": str(write_toml(tmp_path / "stream.toml", stream)), "frequency": 1.0}]
     grid = {"x": [0, 200], "y": [-20, 20], "spacing": 20}
     risk = spillsim.run_study({"events": events, "grid": grid, "population": crowds})
-    run = Run(spillsim.load_scenario(stream))
+    run = run_of(spillsim.load_scenario(stream))
     x, y = 110 + 200 * (np.arange(6765) + 0.5) / 6765, 24 * (np.arange(6765) * 4181 % 6765) / 6765
     points = np.column_stack([x, y - 12, np.full(len(x), 1.5)])
-    doses = run.exposure.flux_and_dose(lambda flame, n: run.radiator(flame, points[n]), points)
-    expected = 0.1 * 200 * 24 * run.exposure.fatality(run.sampler.peak(doses)[1]).mean()
+    doses = run.harm.from_flames(FluxAtPoints(run.timeline, run.radiator, points))
+    expected = 0.1 * 200 * 24 * run.harm.fatality(run.harm.sampler.peak(doses)[1]).mean()
     assert expected == pytest.approx(69, rel=0.05)
     assert risk.population_loss_of_life.values == pytest.approx(expected, rel=0.02)
 

@@ -9,8 +9,7 @@ from spillsim.geometry import pieces
 from spillsim.geometry.footprint import Footprint
 from spillsim.geometry.outline import rings, union
 from spillsim.geometry.pieces import convex_pieces
-from spillsim.simulation.run import Run
-from tests.helpers import load
+from tests.helpers import load, run_of
 
 BOXES = {
     "L": [(0, 0, 30, 8), (0, 0, 8, 30)],
@@ -60,7 +59,7 @@ def test_the_flux_in_a_bunds_notch_is_the_same_at_any_bearing(name):
     fluxes = []
     for degrees in range(0, 360, 24):
         bund = {"type": "polygon", "vertices": rings(turned(name, degrees, 15))[0].tolist()}
-        run = Run(load(source={"type": "pool", "position": [3, 3]}, containment=bund))
+        run = run_of(load(source={"type": "pool", "position": [3, 3]}, containment=bund))
         notch = rotate(shapely.Point(15, 16), degrees, (3, 3))
         fluxes.append(run.radiator(run.timeline.at(1), np.array([[notch.x, notch.y, 1.5]])).flux[0])
     assert fluxes == pytest.approx([fluxes[0]] * len(fluxes), rel=0.02)

@@ -9,8 +9,7 @@ from shapely import affinity
 
 from spillsim.geometry.footprint import Footprint
 from spillsim.materials.library import fuels
-from spillsim.simulation.run import Run
-from tests.helpers import POOL, fluxes, load, simulate
+from tests.helpers import POOL, fluxes, load, run_of, simulate
 
 FUELS = sorted(fuels())
 
@@ -20,7 +19,7 @@ class Burner:
 
     def __init__(self, fuel, speed=0.0, bearing=270.0):
         weather = {"wind_speed": speed, "wind_from": bearing}
-        self.run = Run(load(POOL, fuel={"name": fuel}, weather=weather))
+        self.run = run_of(load(POOL, fuel={"name": fuel}, weather=weather))
 
     @classmethod
     def random(cls, rng):

@@ -6,9 +6,7 @@ import math
 import numpy as np
 import shapely
 
-from spillsim.effects.tanks.plates import warming
-from spillsim.fire.timeline import Timeline
-from spillsim.scenario.floor_space import tanks_on_floor
+from spillsim.hazards.timeline import Timeline
 from spillsim.simulation import series, siting
 from tests.helpers import accounted_for, heading
 
@@ -84,14 +82,15 @@ def the_flame_reaches_all_the_fuel_and_kills_there(trial):
 
 
 def a_tank_in_burning_fuel_is_in_the_flame(trial):
-    site, state = trial.scenario, trial.pool.under_flame(trial.times[0])
+    accident, state = trial.run.accident, trial.pool.under_flame(trial.times[0])
     fire, flame = trial.pool.alight(state).shape, trial.run.spill.flame_at(trial.times[0])
-    for tank in tanks_on_floor(site.source, site.containment, site.tanks):
+    for tank in accident.placement.tanks_on_floor:
         shell = shapely.LinearRing(tank.outline())
         if shell.intersection(fire.buffer(trial.blur / 2)).length > 0.15 * shell.length:
-            hottest = trial.run.chain.heat[site.tanks.index(tank)].hottest(flame)
-            if not (hottest.is_touched or trial.flows) or hottest.flux < 0.4 * flame.brightest:
-                yield f"{tank.name} gets {hottest}, beside a flame of {flame.brightest:.0f} kW/m²"
+            heating = accident._heating(accident.tanks.index(tank), Timeline([trial.run.spill]))
+            flux = heating.hottest(trial.times[0])
+            if not (heating.flame_contact or trial.flows) or flux < 0.4 * flame.brightest:
+                yield f"{tank.name} gets {flux}, beside a flame of {flame.brightest:.0f} kW/m²"
 
 
 def a_spill_goes_out_when_its_fuel_is_gone(trial):
@@ -123,7 +122,7 @@ def the_summaries_agree_with_the_map(trial):
                 yield f"at {time:.0f} s a flame reaches {reach:.1f} m, past {envelope.round(1)}"
 
     level, row = 4.73, found["criterion_heat_flux"].index(4.73)
-    pool, edge = run.largest_pool.shape, run.zone_edges[level]
+    pool, edge = run.largest_pool.shape, trial.runs.zone_edges[level]
     hull = shapely.get_coordinates(pool.convex_hull.normalize().exterior)  # clockwise
     sides, is_round = np.diff(hull, axis=0), _is_round(pool.convex_hull)
     normals = sides[:, ::-1] * [-1, 1] / np.hypot(*sides.T)[:, None]
@@ -147,36 +146,27 @@ def the_summaries_agree_with_the_map(trial):
             yield f"at the {name} for {level} kW/m², the flux is {flux.max():.2f}"
 
 
-def _failure(plates, fluxes, scale=1.0):
+def _failure(plates, *water):
     """The first close time at which some steel is at 320 °C."""
-    moments = warming(plates, ((time, scale * flux) for time, flux in fluxes))
-    return next((one.time for one in moments if one.temperature.max() >= 593.15), math.inf)
+    times, hottest, *_ = plates.heated(*water)
+    return times[hottest >= 593.15].min(initial=math.inf)
 
 
 def more_steel_more_water_and_less_flux_never_hasten_a_failure(trial):
-    chain = trial.run.chain
-    number = next(n for n in range(len(chain.walls)) if chain.is_at_risk(n))
-    wall, alone = chain.walls[number], Timeline([trial.run.spill])
-    fluxes, start = wall.dry_fluxes(alone), trial.run.spill.start
+    accident, start = trial.run.accident, trial.run.spill.start
+    number = next(n for n in range(len(accident.tanks)) if accident.is_at_risk(n))
+    plates = accident._heating(number, Timeline([trial.run.spill])).plates
     # As strong as makes it fail, so that there is something to compare.
-    strength = 80 / max(max(flux.max() for _, flux in fluxes), 1e-3)
-    bare = wall.plates._replace(spray=np.array(0.0))
-
-    def larger(factor):
-        tank = wall.tank.model_copy(update={"diameter": factor * wall.tank.diameter})
-        is_roof = bare.thickness == wall.tank.roof_plate
-        return bare._replace(thickness=np.where(is_roof, tank.roof_plate, tank.shell_plate))
-
-    def watered(litres, delay):
-        return bare._replace(spray=np.array(litres / 6e4), spray_start=np.array(start + delay))
-
+    bare = plates._replace(flux=plates.flux * 80 / max(plates.flux.max(), 1e-3))
     series = {
-        "a larger tank": [(larger(factor), strength) for factor in (1, 4, 12)],
-        "more or earlier water": [(watered(*one), strength) for one in ((2, 60), (2, 20), (5, 20))],
-        "less flux": [(bare, strength * share) for share in (1, 0.98, 0.6, 0.12)],
+        "thicker steel": [(bare._replace(thickness=n * bare.thickness),) for n in (1, 1.2, 2)],
+        "more or earlier water": [
+            (bare, litres / 6e4, start + delay) for litres, delay in ((2, 60), (2, 20), (5, 20))
+        ],
+        "less flux": [(bare._replace(flux=share * bare.flux),) for share in (1, 0.98, 0.6, 0.12)],
     }
     for name, trials in series.items():
-        times = [_failure(plates, fluxes, scale) - start for plates, scale in trials]
+        times = [_failure(*one) - start for one in trials]
         if any(later < 0.97 * sooner for sooner, later in itertools.pairwise(times)):
             yield f"with {name}, the failure goes {np.round(times)}"
     if times[-1] < math.inf or times[0] * 1.5 < times[1] < math.inf:
@@ -184,11 +174,11 @@ def more_steel_more_water_and_less_flux_never_hasten_a_failure(trial):
 
 
 def a_tank_is_in_one_state_and_burns_no_more_than_it_holds(trial):
-    chain = trial.run.chain
+    accident = trial.run.accident
     for number, tank in enumerate(trial.scenario.tanks):
-        life, fire = chain.life(number), chain.own_fire(number)
-        if fire and not (chain.is_at_risk(number) and life.failure <= fire.start):
-            yield f"{tank.name} burns from {fire.start:.0f} s, but fails at {life.failure:.0f} s"
+        failure, fire = accident.failure(number).time, accident.tank_fire(number)
+        if fire and not (accident.is_at_risk(number) and failure <= fire.start):
+            yield f"{tank.name} burns from {fire.start:.0f} s, but fails at {failure:.0f} s"
         held = math.pi / 4 * tank.diameter**2 * (tank.liquid_level or tank.height)
         burned = (
             fire.history.at(fire.end).mass_burned / fire.history.spill.fuel.density if fire else 0
@@ -204,9 +194,9 @@ def _is_round(shape):
 # These need a fire.
 def no_place_on_a_facade_is_hotter_than_its_building(trial):
     run, found = trial.run, series.buildings(trial.runs)
-    buildings = [one for one in trial.scenario.obstacles if one.type == "building"]
+    buildings = [one for one in run.placement.site.obstacles if one.is_building]
     for building, stated in zip(buildings, found["building_peak_heat_flux"], strict=True):
-        ring = shapely.geometry.polygon.orient(building.shape).exterior
+        ring = shapely.geometry.polygon.orient(building.plan).exterior
         along = trial.rng.uniform(0, ring.length, 30)
         here, ahead = (
             shapely.get_coordinates(ring.interpolate(along + step)) for step in (0, 1e-4)

@@ -28,14 +28,11 @@ def no_route_crosses_a_solid_and_a_shelter_never_harms(trial):
         Trial(site | more, trial.rng, trial.pool)
         for more in ({}, {"shelters": response["shelters"]})
     )
-    scenario = sheltered.scenario
-    shapes = [shapely.Polygon(tank.outline()) for tank in scenario.tanks]
-    shapes += [
-        one.shape
-        for one in scenario.obstacles
-        if one.height > scenario.exposure.climbable_height or one.shape.area
-    ]
-    for receiver, escape in zip(scenario.receivers, sheltered.run.escapes, strict=True):
+    scenario, site = sheltered.scenario, sheltered.run.placement.site
+    climb = scenario.exposure.climbable_height
+    shapes = [tank.plan for tank in site.tanks]
+    shapes += [one.plan for one in site.obstacles if one.height > climb or one.is_building]
+    for receiver, escape in zip(scenario.receivers, sheltered.runs.escapes, strict=True):
         if (
             len(escape.route) > 1
             and shapely.crosses(shapely.LineString(escape.route), shapes).any()

@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from spillsim.simulation import series
+from tests.helpers import zones_of
 from tests.laws.trial import Trial
 
 
 def _size(trial):
-    edge = trial.run.zones_at(1.5).of_flux([4.73])[4.73]
+    edge = zones_of(trial.run, [4.73])[4.73]
     return trial.pool.peak("pool_area", trial.run.end).pool_area, trial.run.origins.farthest(edge)[
         0
     ]

@@ -65,7 +65,7 @@ def a_tree_equals_its_branches_summed_by_hand(trial):
     ]
     early = trial.changed(ignition={}, exposure={"type": "fixed", "duration": 20}, tanks=tanks)
     late = early.changed(ignition={"delay": delay, "flash_fire": True})
-    around = shapely.union(late.run.flash_fire.ground, early.pool.ever_wetted()).buffer(8)
+    around = shapely.union(late.run.harm.lethal_ground, early.pool.ever_wetted()).buffer(8)
     places = trial.places_in(around, 25)
     event = {
         "scenario": str(write_toml(Path("site.toml"), early.site)),

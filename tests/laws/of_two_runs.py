@@ -123,7 +123,7 @@ def a_lower_wall_and_less_cooling_are_never_safer(trial):
     way, site = heading(trial.scenario.air.wind_from + 180), trial.site
     grounds = [
         trial.pool.ever_wetted(),
-        *(shapely.Polygon(one.outline()) for one in trial.scenario.tanks),
+        *(one.plan for one in trial.run.accident.tanks),
     ]
     reach = (shapely.get_coordinates(grounds) @ way).max() + 0.5
     ends = [(reach * way + side * way[::-1] * [900, -900]).tolist() for side in (1, -1)]
@@ -154,7 +154,7 @@ def a_lower_wall_and_less_cooling_are_never_safer(trial):
 def a_study_of_one_event_equals_its_run(trial):
     if trial.scenario.exposure.type in ("path", "purple-book"):  # slow; clothing counts
         trial = trial.changed(exposure={"type": "fixed", "duration": 20})
-    if len(trial.run.timeline.fires) > 1:  # a study weighs each step of a chain
+    if trial.run.timeline.knock_ons:  # a study weighs each step of a chain
         trial = trial.changed(tanks=[one | {"flux_reduction": 1} for one in trial.site["tanks"]])
     west, south, east, north = trial.pool.ever_wetted().buffer(5).bounds
     crowd = shapely.box(west, south, east, north - 0.37 * (north - south))

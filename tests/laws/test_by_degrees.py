@@ -5,8 +5,7 @@ import pytest
 import shapely
 
 from spillsim.geometry.footprint import Footprint
-from spillsim.simulation.run import Run
-from tests.helpers import heading, load
+from tests.helpers import heading, load, run_of, zones_of
 
 WINDY = {"fuel": {"name": "gasoline"}, "weather": {"wind_speed": 5}}
 POOL = WINDY | {"source": {"type": "pool"}, "time": {"end": 10}}
@@ -25,8 +24,8 @@ def largest_step(answers):
 
 
 def of_spill(site):
-    run = Run(load(site))
-    flames = run.timeline.telling_flames(run.sampler.moments)
+    run = run_of(load(site))
+    flames = run.timeline.extreme_flames(run.harm.sampler.moments)
     flux = np.max([flux_round(run, flame, 45) for flame in flames], axis=0)
     return run.history.model, [run.history.peak("pool_area").pool_area, flux.mean(), flux.max()]
 
@@ -66,7 +65,7 @@ def test_nothing_jumps_where_the_flow_takes_over(switch):
     flows, lies = (lies, flows) if "viscous" in switch else (flows, lies)
     for _ in range(7):
         middle = (flows + lies) / 2
-        is_flow = Run(load(site(middle))).history.model == "flow"
+        is_flow = run_of(load(site(middle))).history.model == "flow"
         flows, lies = (middle, lies) if is_flow else (flows, middle)
     models, answers = zip(of_spill(site(flows)), of_spill(site(lies)), strict=True)
     assert models == ("flow", "layer")
@@ -95,7 +94,7 @@ def test_a_bund_overflows_by_degrees():
 def test_a_tank_that_comes_to_cut_the_pools_edge_fails_sooner_by_degrees():
     tank = {"diameter": 16, "height": 12, "fuel": "gasoline", "liquid_level": 6}
     sites = (POOL | {"tanks": [tank | {"position": [x, 0]}]} for x in np.arange(1.6, 3.1, 0.05))
-    times = [Run(load(site, containment=PAN)).chain.life(0).failure for site in sites]
+    times = [run_of(load(site, containment=PAN)).accident.failure(0).time for site in sites]
     assert times[0] > 4 * times[-1] and largest_step(times) < 0.35
 
 
@@ -115,7 +114,7 @@ SHAPES = {
 
 @pytest.mark.parametrize("change", SHAPES)
 def test_a_flame_changes_with_its_footprint_by_degrees(change):
-    run = Run(load(LEAK))
+    run = run_of(load(LEAK))
     shapes = map(SHAPES[change], np.linspace(0, 1, 80))
     flames = [run.spill.builder.flame(Footprint.of_shape(one), one.area, 0.06) for one in shapes]
     assert largest_step([flux_round(run, flame, 38) for flame in flames]) < 0.1
@@ -129,8 +128,8 @@ def test_a_rupture_reaches_as_far_whichever_way_the_wind_blows():
         "containment": bund(0.6),
     }
     scenario = load(site, time={"end": 200})
-    pool, distances = Run(scenario).history, []
+    pool, distances = run_of(scenario).history, []
     for wind in (270, 292, 315):
-        run = Run(scenario.in_wind(wind_from=wind), pool)
-        distances.append(run.origins.farthest(run.zones_at(1.5).of_flux([4.73])[4.73])[0])
+        run = run_of(scenario.in_wind(wind_from=wind), pool)
+        distances.append(run.origins.farthest(zones_of(run, [4.73])[4.73])[0])
     assert largest_step(distances) < 0.03

@@ -7,9 +7,7 @@ import shapely
 
 import spillsim
 from spillsim.effects.flux import FluxAtPoints
-from spillsim.effects.people.exposure import DOSE
-from spillsim.numerics.sampler import Quantity
-from spillsim.scenario.floor_space import standing_on_floor
+from spillsim.effects.harm import DOSE, Harm
 from spillsim.simulation.ensemble import Ensemble
 from tests.helpers import heading
 
@@ -33,8 +31,7 @@ class Trial:
 
     @cached_property
     def solids(self):
-        site = self.scenario
-        return standing_on_floor(site.source, site.containment, site.tanks, site.obstacles)
+        return self.run.placement.solids
 
     @cached_property
     def times(self):
@@ -47,22 +44,17 @@ class Trial:
         """The peak flux on someone at each place."""
         run = self.run
         flux = FluxAtPoints(run.timeline, run.radiator, _at_head_height(places))
-
-        def at(time, nodes):
-            flame = run.timeline.at(time)
-            return (flux(flame, nodes).flux if flame else np.zeros(len(places))[nodes])[None]
-
-        return run.sampler.peak(Quantity(at, len(places), (0.01,)))[0]
+        return run.harm.sampler.peak(flux.through_time(0.01))[0]
 
     def deaths(self, places, indoors=False, detours=True):
         """The probability of death, for someone at each place. Detours can only raise it."""
-        run, points, exposure = self.run, _at_head_height(places), self.run.exposure
-        if not detours:
-            exposure = run.exposure_to(run.timeline)
-            exposure.least_dose = None
+        run, points, harm = self.run, _at_head_height(places), self.run.harm
+        if not detours and run.case.exposure.type in ("escape", "path"):
+            harm = Harm(harm.scene, run.end)
+            harm.rule.least_dose = None
         flux = FluxAtPoints(run.timeline, run.radiator, points, indoors)
-        peak = run.sampler.peak(exposure.flux_and_dose(flux, points))
-        return np.maximum(run.exposure.fatality(peak[DOSE]), run.flash_fire.kills(points))
+        peak = harm.sampler.peak(harm.from_flames(flux))
+        return np.maximum(harm.fatality(peak[DOSE]), np.isfinite(harm.killed_at(points)))
 
     def places_in(self, shape, count):
         west, south, east, north = shape.bounds if shape.area else (0, 0, 0, 0)
@@ -73,7 +65,7 @@ class Trial:
     def ring(self):
         """Places all round the fire, well clear of it, starting downwind."""
         corners = [
-            one.overhang for one in self.run.timeline.telling_flames(self.run.sampler.moments)
+            one.overhang for one in self.run.timeline.extreme_flames(self.run.harm.sampler.moments)
         ]
         corners = corners or [self.run.largest_pool.corners]
         radius = 1.5 * np.hypot(*(np.vstack(corners) - self.run.source).T).max()
@@ -93,5 +85,5 @@ class Trial:
 
     def failure_times(self):
         numbers = range(len(self.scenario.tanks))
-        found = {n: self.run.chain.escalation(n).time_to_failure for n in numbers}
+        found = {n: self.run.accident.failure(n).time - self.run.spill.start for n in numbers}
         return {self.scenario.tanks[n].name: time for n, time in found.items()}

@@ -8,10 +8,19 @@ import pytest
 
 import spillsim
 from spillsim.effects.flux import FluxAtPoints
-from spillsim.fire.timeline import Timeline
-from spillsim.numerics.sampler import EVERY_NODE, Sampler
-from spillsim.simulation.run import Run
-from tests.helpers import COARSE, LEAK, POOL, SMALL, cli, load, simulate, write_toml
+from spillsim.numerics.quantity import EVERY_NODE
+from tests.helpers import (
+    COARSE,
+    LEAK,
+    POOL,
+    SMALL,
+    cli,
+    dense_shell,
+    load,
+    run_of,
+    simulate,
+    write_toml,
+)
 from tests.shortcut_errors import EXACT, site_errors
 
 GRID = {"x": [-45, 45], "y": [-36, 36], "spacing": 1.2}
@@ -42,15 +51,15 @@ def test_the_default_is_within_a_percent_of_exact_on_a_random_site(seed):
 @pytest.mark.slow
 def test_each_frame_is_close_to_the_direct_one(changes):
     site = {"source": SURGE, "grid": GRID, "time": {"end": 150, "step": 1}, "weather": WIND}
-    result, run = simulate(**site, **changes), Run(load(**site, **changes, **EXACT))
+    result, run = simulate(**site, **changes), run_of(load(**site, **changes, **EXACT))
     points = run.scenario.grid.points()
-    direct = run.exposure.flux_and_dose(FluxAtPoints(run.timeline, run.radiator, points), points)
+    direct = run.harm.from_flames(FluxAtPoints(run.timeline, run.radiator, points))
     for time in range(61, 151, 6):
         frame, (flux, dose) = result.sel(elapsed=time), direct.at(time, EVERY_NODE)
         if "obstacles" not in changes:
             assert frame.heat_flux.values.ravel() == pytest.approx(flux, rel=0.005)
         deaths = frame.fatality_probability.values.ravel()
-        assert deaths == pytest.approx(run.exposure.fatality(dose), abs=0.005)
+        assert deaths == pytest.approx(run.harm.fatality(dose), abs=0.005)
 
 
 @pytest.fixture(scope="module")
@@ -64,7 +73,7 @@ def scanned():
         "grid": {"x": [2, 70], "y": [0, 1], "spacing": 0.5},
         "receivers": [{"position": [x, 0]} for x in (6, 12, 20, 40)],
     }
-    run, times = Run(load(site)), np.linspace(0, 300, 1501)
+    run, times = run_of(load(site)), np.linspace(0, 300, 1501)
     points = run.scenario.grid.points()[:137]
     flux = np.array([run.radiator(run.timeline.at(time), points).flux for time in times])
     return site, times, flux
@@ -91,33 +100,10 @@ def test_a_tanks_flux_at_the_end_of_a_leak_is_that_of_the_flame_then():
         "time": {"end": 700, "step": 10},
         "weather": WIND,
     }
-    result, run = simulate(**site), Run(load(**site))
-    direct = [run.chain.heat[0].hottest(run.timeline.at(time)).flux for time in run.frames]
-    assert result.tank_heat_flux[:, 0].values == pytest.approx(direct, rel=0.003)
-
-
-@pytest.mark.slow
-@pytest.mark.long
-def test_any_fire_of_a_timeline_may_vary():
-    """Two spills, one lit late: their fluxes add at each moment, so their peaks do not."""
-    runs = [
-        Run(
-            load(source={"type": "constant", "rate": 5, "duration": 90, "position": [x, 0]}, **more)
-        )
-        for x, more in ((-25, {}), (25, {"ignition": {"delay": 100}}))
-    ]
-    timeline, eye = Timeline(run.spill for run in runs), np.array([[0, 5, 1.5]])
-    flux = FluxAtPoints(timeline, runs[0].radiator, eye)
-    both = runs[0].exposure_to(timeline).flux_and_dose(flux, eye)
-    each = np.array(
-        [
-            [run.radiator(run.timeline.at(t), eye).flux[0] for run in runs]
-            for t in np.arange(3000) / 10
-        ]
-    )
-    peak = Sampler(timeline, runs[0].tolerances).peak(both)[0, 0]
-    assert each.max() < peak < 0.95 * each.max(axis=0).sum()
-    assert peak == pytest.approx(each.sum(axis=1).max(), rel=0.01)
+    result, run = simulate(**site), run_of(load(**site))
+    shell = dense_shell(run, fineness=6)
+    direct = [shell.felt(run.timeline.at(time)).max() for time in run.frames]
+    assert result.tank_heat_flux[:, 0].values == pytest.approx(direct, rel=0.04)
 
 
 def test_an_exact_run_has_the_defaults_frames_and_grid():

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from spillsim.numerics.moments import Moments, smooth_moments
-from spillsim.numerics.sampler import Quantity, Sampler
-from spillsim.numerics.scouts import Scouts
+from spillsim.numerics.quantity import Quantity
+from spillsim.numerics.sample_points import SamplePoints
+from spillsim.numerics.sampler import Sampler
 from spillsim.numerics.tolerances import DEFAULT, EXACT
 
 TIMES = np.linspace(0, 100, 2001)
@@ -61,8 +62,10 @@ def test_peaks_so_far_stop_at_each_end_and_catch_the_instant_before_a_jump():
 
 def test_an_integral_is_right_up_to_every_step():
     quantity, calls = counted(lambda time, n: np.full(len(n), time**2 * (time > 41.7)), 1)
-    times, values = zip(*Sampler(Timeline(), DEFAULT).integral_steps(quantity), strict=True)
-    assert np.trapezoid(np.ravel(values), times) == pytest.approx((1e6 - 41.7**3) / 3, rel=3e-3)
+    times = Sampler(Timeline(), DEFAULT).integral_times(quantity)
+    assert np.trapezoid(times**2 * (times > 41.7), times) == pytest.approx(
+        (1e6 - 41.7**3) / 3, rel=3e-3
+    )
     assert len(calls) < 60
 
 
@@ -71,7 +74,8 @@ def test_a_smooth_history_takes_few_whole_fields_and_still_finds_a_jump():
         return 1 + n / 5000 * (1e-3 * time + 1e-6 * time**2) + (n == 77) * (time > 5)
 
     quantity, calls = counted(ramp, 5000)
-    for time, values in Sampler(Timeline(), DEFAULT).history(quantity, np.arange(1, 21.0)):
+    history = Sampler(Timeline(), DEFAULT).history(quantity, np.arange(1, 21.0))
+    for time, values in enumerate(history, 1):
         assert values[0] == pytest.approx(ramp(time, np.arange(5000)), abs=1e-6)
     assert calls.count(5000) == 3
 
@@ -83,7 +87,7 @@ def test_a_surge_between_the_moments_that_would_be_tried_is_seen():
     quantity, _ = counted(lambda time, n: np.full(len(n), size(time)), 1)
     sampler = Sampler(Timeline(), DEFAULT)
     sampler._timeline.size = size  # after its moments were chosen, so that none lies at the surge
-    found = [values.item() for _, values in sampler.history(quantity, np.arange(1, 21.0))]
+    found = [values.item() for values in sampler.history(quantity, np.arange(1, 21.0))]
     assert found == pytest.approx([size(time) for time in range(1, 21)])
 
 
@@ -93,15 +97,15 @@ def test_exact_works_out_every_node_at_every_time():
     assert calls == [500] * 20
 
 
-def test_scouts_find_the_peaks_of_a_passing_fire_with_a_fraction_of_the_work():
+def test_sample_points_find_the_peaks_of_a_passing_fire_with_a_fraction_of_the_work():
     places = np.column_stack([np.linspace(0, 100, 20_000), np.zeros(20_000)])
     quantity, calls = counted(lambda time, n: 1 / (1 + ((time - places[n, 0]) / 30) ** 2), 20_000)
     sampler = Sampler(Timeline(), DEFAULT)
-    peaks = Scouts(sampler, quantity, places).peaks(quantity, places)
+    peaks = SamplePoints(sampler, quantity, places).peaks(quantity, places)
     assert peaks.ravel() == pytest.approx(1, rel=2e-3)
-    with_scouts = sum(calls)
+    with_samples = sum(calls)
     sampler.peak(quantity)
-    assert with_scouts < (sum(calls) - with_scouts) / 2
+    assert with_samples < (sum(calls) - with_samples) / 2
 
 
 def test_a_peak_just_before_the_fire_settles_is_found():

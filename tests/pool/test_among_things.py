@@ -7,7 +7,6 @@ import pytest
 import shapely
 
 import spillsim
-from spillsim.simulation.run import Run
 from tests.helpers import (
     HEPTANE_DENSITY,
     LEAK,
@@ -15,6 +14,7 @@ from tests.helpers import (
     heading,
     history,
     load,
+    run_of,
     simulate,
     warnings_on,
 )
@@ -37,7 +37,7 @@ def wall(*vertices, height=2):
     ("where", "bearing"), [({"bearing": "NE"}, 45), ({"position": [0, -3]}, 180), ({}, None)]
 )
 def test_a_leak_comes_out_at_its_tanks_shell_and_heats_it(ground, where, bearing):
-    run = Run(load(source=LEAK["source"] | where, tanks=[OWN], **ground))
+    run = run_of(load(source=LEAK["source"] | where, tanks=[OWN], **ground))
     pool = run.history.wetted(run.history.at(55)).shape
     assert pool.distance(shapely.Point(0, 0)) == pytest.approx(15, abs=0.5)
     if bearing is None:
@@ -45,9 +45,9 @@ def test_a_leak_comes_out_at_its_tanks_shell_and_heats_it(ground, where, bearing
     else:
         assert pool.centroid.distance(shapely.Point(17.5 * heading(bearing))) < 1.5
     flame = run.spill.flame_at(55)
-    hottest = run.chain.heat[0].hottest(flame)
-    assert hottest.is_touched
-    assert hottest.flux > 0.5 * flame.brightest
+    heating = run.accident.heating(0)
+    assert heating.flame_contact
+    assert heating.hottest(55) > 0.5 * flame.brightest
     assert flame.radiated_power < 0.5 * run.history.at(55).heat_release_rate
 
 
@@ -67,7 +67,7 @@ def test_a_ring_round_a_tank_has_the_width_that_its_area_needs():
 
 
 def test_a_published_method_puts_no_disc_of_flame_on_a_thin_ring():
-    run = Run(load(tanks=[OWN], models={"preset": "yellow-book"}))
+    run = run_of(load(tanks=[OWN], models={"preset": "yellow-book"}))
     assert not run.spill.flame_at(55).ground.contains(shapely.Point(10, 0))
 
 
@@ -251,10 +251,10 @@ def test_a_leak_that_is_never_stopped_is_followed_over_the_wall_until_it_is_stea
         "terrain": {"cell_size": 1},
         "models": {"burning_rate": 0.08},
     }
-    run = Run(load(**endless))
+    run = run_of(load(**endless))
     assert run.end > 400 * 1.2 * HEPTANE_DENSITY / (100 - 400 * 0.08)
     assert run.history.at(run.end).burning_area == pytest.approx(100 / 0.08, rel=0.02)
-    short = Run(load(**endless, time={"end": 600}))
+    short = run_of(load(**endless, time={"end": 600}))
     assert "still growing" in warnings_on(short)
 
 

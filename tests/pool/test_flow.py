@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 from spillsim.pool.flow.flow import Flow
-from spillsim.pool.solving import flowing_spill
+from spillsim.pool.spreading import on_terrain
+from spillsim.simulation.case import case_of
 from tests.helpers import (
     GRAVITY,
     LEAK,
@@ -36,7 +37,7 @@ def sloping(bearing=90, **more):
 
 def flow_of(**sections):
     scenario = load(**sections)
-    return Flow(scenario, flowing_spill(scenario))
+    return Flow(on_terrain(case_of(scenario).spill, 0))
 
 
 def centres(flow):
@@ -283,7 +284,7 @@ def test_a_flow_is_the_same_when_its_code_is_compiled_as_when_it_is_reloaded(mon
         "time": {"end": 60},
     }
     script = (
-        "from spillsim import load_scenario; from spillsim.pool.solving import pool_history\n"
+        "from spillsim import load_scenario; from spillsim.simulation.case import pool_history\n"
         f"print(pool_history(load_scenario({LEAK | site!r})).at(60))"
     )
     monkeypatch.setenv("NUMBA_CACHE_DIR", "fresh")

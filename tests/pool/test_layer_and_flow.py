@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 
-from spillsim.simulation.run import Run
-from tests.helpers import history, load
+from tests.helpers import history, load, run_of, zones_of
 
 GASOLINE = {"fuel": {"name": "gasoline"}, "weather": {"wind_speed": 3}}
 DIESEL = {"fuel": {"name": "diesel"}}
@@ -27,8 +26,8 @@ def late(delay):
 
 def size_of(site):
     """The pool's model, its largest area, and the distances to two fluxes."""
-    run = Run(load(GASOLINE | site))
-    edges = run.zones_at(1.5).of_flux([4.73, 12.5]).values()
+    run = run_of(load(GASOLINE | site))
+    edges = zones_of(run, [4.73, 12.5]).values()
     distances = [run.origins.farthest(edge)[0] for edge in edges]
     return run.history.model, run.history.peak("pool_area").pool_area, distances
 

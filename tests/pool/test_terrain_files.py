@@ -9,9 +9,9 @@ import rasterio
 from pytest import approx
 
 from spillsim import ScenarioError
-from spillsim.pool import relief as reliefs
-from spillsim.pool.relief import relief_of
 from spillsim.reading import limits
+from spillsim.scenario.nouns import site_of
+from spillsim.site import relief as reliefs
 from tests.helpers import LEAK, cli, history, load, simulate, write_grid, write_toml
 
 UTM, PLACE, FOOT = "EPSG:32615", np.array([500100.0, 4900100.0]), 0.3048
@@ -41,6 +41,10 @@ def write_tiff(crs=UTM, cell=1, scale=1.0, change=lambda heights: heights, says=
     return {"file": "ground.tif"}
 
 
+def relief_of(scenario):
+    return reliefs.relief_of(site_of(scenario), scenario.source.position)
+
+
 def write_text_grid(scale=1.0, edit=lambda text: text, encoding="utf-8", prj=None):
     x, y = np.meshgrid(PLACE[0] + np.arange(-30, 31, 3), PLACE[1] + np.arange(30, -31, -3))
     rows = "\n".join(" ".join(f"{z:.3f}" for z in row) for row in true_height(x, y) / scale)
@@ -52,7 +56,7 @@ def write_text_grid(scale=1.0, edit=lambda text: text, encoding="utf-8", prj=Non
 
 
 def check_heights(terrain):
-    relief = relief_of(load(terrain=terrain, **AT_SITE), 300)
+    relief = relief_of(load(terrain=terrain, **AT_SITE))
     assert relief(PLACES) == approx(true_height(*PLACES.T), abs=0.01)
     return relief
 
@@ -126,7 +130,7 @@ def test_web_mercator_is_not_taken_for_metres():
     place = pyproj.Transformer.from_crs(UTM, 3857, always_xy=True).transform(*PLACE)
     scenario = load(terrain=write_tiff("EPSG:3857"), source=LEAK["source"] | {"position": place})
     with pytest.raises(ScenarioError, match=r"stretches distances by (39|40)%"):  # 1 / cos 44.3°
-        relief_of(scenario, 300)
+        relief_of(scenario)
 
 
 @pytest.mark.parametrize(("crs", "cell"), [(UTM, 1), ("EPSG:3857", 1.4)])
@@ -140,14 +144,14 @@ def test_zeros_are_a_gap_and_the_slope_runs_through_it(crs, cell):
     assert relief.is_off(PLACE + np.array([[45, 0], [30, 0]])).tolist() == [True, False]
     assert "taken for gaps" in "".join(relief.warnings)
     assert "taken for gaps" not in "".join(check_heights(terrain | {"no_data": 0}).warnings)
-    real = relief_of(load(terrain=terrain | {"no_data": "none"}, **AT_SITE), 300)
+    real = relief_of(load(terrain=terrain | {"no_data": "none"}, **AT_SITE))
     assert real(PLACE + np.array([45, 0])) == 0
 
 
 def test_zeros_that_are_ground_stay_ground():
     x = np.tile(np.arange(-30.0, 31), (61, 1))
     for heights in (np.maximum(0.02 * (10 - x), 0), 1.0 * (np.abs(x) > 20), -2.0 * (abs(x) < 5)):
-        relief = relief_of(load(terrain={"file": write_grid("a.asc", heights, 1, -30)}), 300)
+        relief = relief_of(load(terrain={"file": write_grid("a.asc", heights, 1, -30)}))
         assert relief(np.array([[15.0, 0]])) == 0 and "gap" not in "".join(relief.warnings)
 
 
@@ -165,9 +169,9 @@ def test_fuel_that_reaches_no_data_leaves_the_terrain_but_a_gap_is_filled():
 
 def test_a_terraced_file_warns():
     terrain = write_tiff(change=lambda heights: heights.round(1))
-    assert "rounded to 10 cm" in relief_of(load(terrain=terrain, **AT_SITE), 300).warnings[0]
+    assert "rounded to 10 cm" in relief_of(load(terrain=terrain, **AT_SITE)).warnings[0]
     terrain = write_tiff(cell=0.28, change=lambda heights: (heights + 0.02).round())
-    assert "rounded to 100 cm" in relief_of(load(terrain=terrain, **AT_SITE), 300).warnings[0]
+    assert "rounded to 100 cm" in relief_of(load(terrain=terrain, **AT_SITE)).warnings[0]
 
 
 @pytest.mark.parametrize("cell_size", [0.3, 1.1])

@@ -10,7 +10,6 @@ import pytest
 import shapely
 
 from spillsim import ScenarioError, load_study
-from spillsim.pool.relief import relief_of
 from tests import drawn_sites as drawn
 from tests.helpers import LEAK, load, write_toml
 from tests.pool import test_terrain_files as terrain
@@ -82,6 +81,6 @@ def test_any_damage_to_a_terrain_file(write):
     Path("ground.prj").write_text(terrain.OLD_PRJ.format("METERS"))
 
     def read():
-        assert np.isfinite(relief_of(scenario, 300)(terrain.PLACES)).all()
+        assert np.isfinite(terrain.relief_of(scenario)(terrain.PLACES)).all()
 
     assert refusals(sorted(Path().glob("ground.*")), read, 80) > 0

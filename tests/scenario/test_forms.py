@@ -139,4 +139,4 @@ def test_changing_a_type_drops_only_the_keys_that_it_cannot_use(tmp_path):
         "type": "none"
     }
     circle = load_changed(file, {"containment": {"diameter": 5, "type": "circle"}}).containment
-    assert circle.as_table() == {"type": "circle", "diameter": 5, "wall_height": 1}
+    assert circle.as_table() == {"name": "", "type": "circle", "diameter": 5, "wall_height": 1}

@@ -142,7 +142,9 @@ def test_courtyards_and_horizontal_tanks_keep_their_shapes():
     features = [(ring, row) for row in rows] + [(bullet, {"kind": "tank", "shape": "horizontal"})]
     scenario = load(site={"layout": geojson(features)})
     shapes = {
-        kind: shapely.union_all([one.shape for one in scenario.obstacles if one.type == kind])
+        kind: shapely.union_all(
+            [one.built().plan for one in scenario.obstacles if one.type == kind]
+        )
         for kind in ("building", "wall")
     }
     assert shapes["building"].equals(ring) and shapes["wall"].equals(ring.boundary)
@@ -356,7 +358,7 @@ def test_a_drawings_linework_is_put_together():
     assert np.ravel(tanks) == approx([22, 0, 12, 60, 0, 8], abs=0.01)
     (wall,) = [one.vertices for one in scenario.obstacles if one.type == "wall"]
     assert wall == ((13, -9), (31, -9))
-    assert sum(one.shape.area for one in scenario.obstacles) == approx(400 - 25)
+    assert sum(one.built().plan.area for one in scenario.obstacles) == approx(400 - 25)
     unused, *inner = scenario.layout.warnings
     assert '"WALLS (notes)" (2)' in unused and len(inner) == 2
 

@@ -40,7 +40,7 @@ def test_features_become_sections():
     (tank,), (building, wall) = scenario.tanks, scenario.obstacles
     assert (tank.name, building.name, wall.type) == ("101", "007", "wall")
     assert (*tank.position, tank.diameter, tank.height) == pytest.approx((40, 0, 12, 9.144), 1e-3)
-    assert building.shape.equals(SQUARE)
+    assert building.built().plan.equals(SQUARE)
     assert scenario.receivers[0].position == (5, 50, 1.5)
 
 

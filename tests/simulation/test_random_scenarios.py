@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import spillsim
-from spillsim.simulation.run import pool_history
+from spillsim.simulation.case import pool_history
 from tests.helpers import accounted_for
 from tests.random_scenarios import random_scenario
 

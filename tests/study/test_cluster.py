@@ -18,7 +18,7 @@ from spillsim.batch import cluster, workers
 from spillsim.cli import own_process
 from spillsim.errors import RunError
 from spillsim.study.cache import RunCache
-from tests.helpers import COARSE, POOL, ROOT, cli, load, write_toml
+from tests.helpers import COARSE, POOL, ROOT, cli, job_of, write_toml
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
 
@@ -130,7 +130,7 @@ def test_a_worker_with_no_spillsim_is_named(start):
 def results(team, count, keep=lambda: None):
     """The numbers of some trivial runs, as they end."""
     ended = []
-    team.run(slice, [workers.Job("", load(POOL))] * count, lambda n, _: (ended.append(n), keep()))
+    team.run(slice, [job_of("")] * count, lambda n, _: (ended.append(n), keep()))
     return ended
 
 

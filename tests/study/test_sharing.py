@@ -1,60 +1,75 @@
-"""Runs share a pool, or a whole answer, only when no key can tell them apart."""
+"""Runs share a pool, or a whole answer, only when no input can tell them apart."""
 
 import copy
+from dataclasses import dataclass
 
+import numpy as np
 import pytest
 
-from spillsim.pool.solving import NO_BEARING_ON_POOL, ONLY_BEFORE_IGNITION, pool_history, pool_key
+from spillsim.runtime.digests import digest
 from spillsim.scenario.overrides import with_changes
-from spillsim.scenario.schema import Scenario
+from spillsim.simulation.case import case_of, pool_history
 from spillsim.simulation.round_fires import only_turns_with_the_wind
 from tests.helpers import LEAK, ROOT, load
 
-OTHER_VALUES = {
-    "title": "Another",
-    "grid": {"spacing": 0.3, "height": 4},
+OF_THE_AIR = {"weather.wind_speed": 9, "weather.wind_height": 2, "weather.solar_radiation": 800}
+NOT_OF_THE_POOL = {
     "numerics": {"exact": True},
-    "receivers": [{"position": [3, 0]}],
     "exposure": {"type": "path"},
-    "shelters": [{"position": [30, 0]}],
-    "output": {"flux_thresholds": [3]},
     "time.step": 0.7,
-    "time.fine_step": 0.01,
-    "time.fine_until": 3,
-    "weather.wind_speed": 9,
     "weather.wind_from": 33,
-    "weather.wind_height": 2,
-    "weather.solar_radiation": 800,
-    "ignition.flash_fire": True,
+    "ignition.flash_fire": False,
 }
+ONLY_REPORTED = {
+    "title": "Another",
+    "grid": {"spacing": 0.3},
+    "receivers": [{"position": [3, 0]}],
+    "output": {"flux_thresholds": [3]},
+}
+LATE = LEAK | {"ignition": {"delay": 30}, "weather": {"wind_speed": 3}}
 
 
-class WithNewKey(Scenario):
-    deluge: int = 0
+def changed(document, changes):
+    return load(with_changes(document, copy.deepcopy(changes), ROOT))
 
 
 @pytest.mark.parametrize("ground", [{}, {"terrain": {"slope": "1 %", "downhill": 40}}])
-def test_the_keys_that_are_said_not_to_change_a_pool_do_not(ground):
-    assert set(OTHER_VALUES) == {*NO_BEARING_ON_POOL, *ONLY_BEFORE_IGNITION}
+def test_a_pool_that_is_lit_at_once_serves_every_wind(ground):
     plain = LEAK | ground | {"time": {"end": 20}}
-    first, second = load(plain), load(with_changes(plain, copy.deepcopy(OTHER_VALUES), ROOT))
-    assert pool_key(first) == pool_key(second)
-    pools = pool_history(first), pool_history(second)
-    assert [pools[0].at(time) for time in range(21)] == [pools[1].at(time) for time in range(21)]
+    both = load(plain), changed(plain, OF_THE_AIR | NOT_OF_THE_POOL | ONLY_REPORTED)
+    assert len({digest(case_of(one).spill) for one in both}) == 1
+    first, second = map(pool_history, both)
+    assert [*map(first.at, range(21))] == [*map(second.at, range(21))]
 
 
-def test_a_pool_that_evaporates_is_shared_only_among_bearings():
-    late = LEAK | {"ignition": {"delay": 30}, "weather": {"wind_speed": 3}}
-    first = load(late)
-    for key in (*ONLY_BEFORE_IGNITION, "weather.wind_from", "ignition.flash_fire"):
-        second = load(with_changes(late, {key: OTHER_VALUES[key]}, ROOT))
-        is_same = pool_history(first).at(25) == pool_history(second).at(25)
-        assert (pool_key(first) == pool_key(second)) == is_same == (key in NO_BEARING_ON_POOL)
+@pytest.mark.parametrize(("key", "value"), (OF_THE_AIR | NOT_OF_THE_POOL | ONLY_REPORTED).items())
+def test_a_key_renames_a_pool_or_a_run_just_when_it_can_change_it(key, value):
+    both = load(LATE), changed(LATE, {key: value})
+    first, second = map(case_of, both)
+    is_same = pool_history(both[0]).at(25) == pool_history(both[1]).at(25)
+    assert (digest(first.spill) == digest(second.spill)) == is_same == (key not in OF_THE_AIR)
+    assert (digest(first) == digest(second)) == (key in ONLY_REPORTED)
 
 
-def test_a_new_key_shares_nothing_until_it_is_said_to_be_harmless():
-    without, with_deluge = (WithNewKey.model_construct(**dict(load()), deluge=n) for n in (0, 1))
-    assert pool_key(without) != pool_key(with_deluge)
-    pool = pool_history(without)
-    assert only_turns_with_the_wind(without, pool)
-    assert not only_turns_with_the_wind(with_deluge, pool)
+def test_a_digest_sees_every_field_and_every_number_of_a_long_array():
+    @dataclass
+    class Deluge:
+        rates: np.ndarray
+
+    assert len({digest(Deluge(np.arange(5000) == n)) for n in (2500, 2501, 2501)}) == 2
+    with pytest.raises(TypeError):
+        digest(object())
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        {},
+        {"drains": [{"position": [90, 0], "diameter": 1, "capacity": 1}]},
+        {"tanks": [{"position": [90, 0], "diameter": 5, "height": 5}]},
+        {"bunds": [{"type": "circle", "position": [90, 0], "diameter": 5}]},
+    ],
+)
+def test_only_a_round_pool_on_a_bare_site_turns_with_the_wind(more):
+    scenario = load(**more)
+    assert only_turns_with_the_wind(case_of(scenario), pool_history(scenario)) == (not more)

@@ -108,10 +108,10 @@ def test_only_changed_runs_are_done_again():
 
 
 def test_a_failed_run_is_named_and_the_rest_are_kept_for_the_next_try(by_hand, monkeypatch):
-    def failing(scenario, *arguments, **options):
-        if scenario.source.type == "pool" and scenario.weather.wind_speed == 8:
+    def failing(history, case, *arguments):
+        if case.spill.established and case.air.wind_speed == 8:
             raise MemoryError
-        return lethality.lethality_of(scenario, *arguments, **options)
+        return lethality.lethality_of(history, case, *arguments)
 
     write_toml(Path("site.toml"), STUDY)
     with monkeypatch.context() as patch:

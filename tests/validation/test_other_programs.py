@@ -23,7 +23,7 @@ def test_alohas_equations_give_alohas_distances(number, aloha):
 def test_huds_units_are_converted():
     tank = next(one for one in hud_examples() if one.entry["volume"] == 500)
     assert tank.distances == pytest.approx([63.15, 11.13], abs=0.01)
-    run = tank.run().shown
-    assert run.scenario.output.flux_thresholds == pytest.approx([1.42, 31.55], abs=0.01)
-    spilled = run.history.at(run.end).mass_released / run.scenario.fuel.density
+    run = (runs := tank.run()).shown
+    assert runs.scenario.output.flux_thresholds == pytest.approx([1.42, 31.55], abs=0.01)
+    spilled = run.history.at(run.end).mass_released / runs.scenario.fuel.density
     assert spilled == pytest.approx(1.893, abs=0.001)

@@ -3,85 +3,64 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
+import shapely
 
 from spillsim.arrays import FloatArray
 from spillsim.effects.distances.rays import Rays
 from spillsim.effects.distances.separation import Origins
 from spillsim.effects.distances.zones import Edges, Measures, zone_edges
 from spillsim.effects.flux import FluxAtPoints, beyond_reach
-from spillsim.effects.people.exposure import DOSE, ExposureModel
-from spillsim.fire.timeline import Timeline
-from spillsim.numerics.sampler import Nodes, Quantity, Sampler
-from spillsim.numerics.scouts import Scouts
-from spillsim.physics import harm
-from spillsim.radiation.methods import Radiator
+from spillsim.effects.harm import DOSE, Harm
+from spillsim.numerics.quantity import Quantity
+from spillsim.numerics.sample_points import SamplePoints
+from spillsim.physics.harm import SAFE_FLUX
 
 
-class HazardZones:
-    """Zones at one `height` [m] above the ground."""
+def _edges(
+    harm: Harm,
+    origins: Origins,
+    quantity: Callable[[FluxAtPoints], Quantity],
+    levels: Sequence[float],
+    least_flux: float,
+    measures: Measures,
+) -> Edges:
+    timeline, radiator, _, exposure, tolerances = harm.scene
+    if not (flames := timeline.extreme_flames(harm.sampler.moments)):
+        return {level: np.empty((0, 2)) for level in levels}
+    samples: list[SamplePoints] = []
 
-    def __init__(
-        self,
-        timeline: Timeline,
-        sampler: Sampler,
-        radiator: Radiator,
-        origins: Origins,
-        height: float,
-    ) -> None:
-        self._timeline, self._sampler, self._radiator = timeline, sampler, radiator
-        self._origins, self._height = origins, height
+    def peak(places: FloatArray) -> FloatArray:
+        points = np.column_stack([places, np.full(len(places), exposure.height)])
+        sampled = quantity(FluxAtPoints(timeline, radiator, points))
+        if not harm.sampler.moments.are_all_jumps:
+            return harm.sampler.peak(sampled)[0]
+        # A flowing fire has a hundred flames or more. The first places span all the later ones.
+        samples[:] = samples or [SamplePoints(harm.sampler, sampled, places)]
+        return samples[0].peaks(sampled, places)[0, 0]
 
-    def _edges(
-        self,
-        quantity: Callable[[FluxAtPoints], Quantity],
-        levels: Sequence[float],
-        least_flux: float,
-        measures: Measures,
-    ) -> Edges:
-        if not (flames := self._timeline.telling_flames(self._sampler.moments)):
-            return {level: np.empty((0, 2)) for level in levels}
+    corners = np.concatenate([flame.hull for flame in flames])
+    rays = Rays(corners, origins.source, origins.wind_from + 180)
+    farthest = max(beyond_reach(flame, least_flux) for flame in flames)
+    return zone_edges(peak, levels, rays, radiator.bodies, farthest, measures, tolerances)
 
-        scouts: list[Scouts] = []
 
-        def peak(places: FloatArray) -> FloatArray:
-            points = np.column_stack([places, np.full(len(places), self._height)])
-            sampled = quantity(FluxAtPoints(self._timeline, self._radiator, points))
-            if not self._sampler.moments.are_all_jumps:
-                return self._sampler.peak(sampled)[0]
-            # A flowing fire has a hundred flames or more. The first places span all the later ones.
-            scouts[:] = scouts or [Scouts(self._sampler, sampled, places)]
-            return scouts[0].peaks(sampled, places)[0, 0]
+def flux_zones(harm: Harm, origins: Origins, fluxes: Sequence[float]) -> Edges:
+    """The edge of the zone in which the peak flux reaches each of some values [kW/m²]."""
+    least = min(fluxes)
+    return _edges(
+        harm, origins, lambda flux: flux.through_time(least / 2), fluxes, least, origins.distances
+    )
 
-        source, wind_from = self._origins.source, self._origins.wind_from
-        return zone_edges(
-            peak,
-            levels,
-            Rays(np.concatenate([flame.hull for flame in flames]), source, wind_from + 180),
-            self._radiator.bodies,
-            max(beyond_reach(flame, least_flux) for flame in flames),
-            measures,
-            self._sampler.tolerances,
+
+def lethal_zones(harm: Harm, origins: Origins, probabilities: Sequence[float]) -> list[FloatArray]:
+    """Points round the zone in which death is ever as likely as each of some probabilities."""
+    doses = [*map(harm.lethal_dose, probabilities)]
+
+    def quantity(flux: FluxAtPoints) -> Quantity:
+        both = harm.from_flames(flux)
+        return both._replace(
+            at=lambda time, nodes: both.at(time, nodes)[DOSE:], negligible=[min(doses) / 2]
         )
 
-    def of_flux(self, fluxes: Sequence[float]) -> Edges:
-        """The edge of the zone in which the peak flux reaches each of some values [kW/m²]."""
-
-        def quantity(flux: FluxAtPoints) -> Quantity:
-            def at(time: float, nodes: Nodes) -> FloatArray:
-                flame = self._timeline.at(time)
-                return flux(flame, nodes).flux[None] if flame else 0 * flux.points[None, nodes, 0]
-
-            return Quantity(at, len(flux.points), [min(fluxes) / 2])
-
-        return self._edges(quantity, fluxes, min(fluxes), self._origins.distances)
-
-    def of_dose(self, exposure: ExposureModel, doses: Sequence[float]) -> Edges:
-        """The edge of the zone in which the worst exposure reaches each of some doses."""
-
-        def quantity(flux: FluxAtPoints) -> Quantity:
-            both = exposure.flux_and_dose(flux, flux.points)
-            return both._replace(
-                at=lambda time, nodes: both.at(time, nodes)[DOSE:], negligible=[min(doses) / 2]
-            )
-
-        return self._edges(quantity, doses, harm.SAFE_FLUX, self._origins.straight)
+    edges = _edges(harm, origins, quantity, doses, SAFE_FLUX, origins.straight)
+    return [np.vstack([edges[dose], shapely.get_coordinates(harm.lethal_ground)]) for dose in doses]

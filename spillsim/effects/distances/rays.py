@@ -15,10 +15,10 @@ FIRST_LINE = 2.0
 
 
 class Rays:
-    """Each runs from the `centre` to the convex hull of some `corners`, and then straight out.
+    """Rays from the `centre` to the convex hull of some `corners`, and then straight out.
 
-    A ray is named by its angle: a share of the way round the hull, from the `bearing`. Half
-    the angles fan out from the hull's corners and half run along its sides, so that the rays wrap a
+    A ray is named by its angle: a share of the way round the hull, from the `bearing`. Half the
+    angles fan out from the hull's corners and half run along its sides, so that the rays wrap a
     long trench as closely as a round pool. Those from `FIRST_LINE` up continue walls.
     """
 
@@ -38,7 +38,7 @@ class Rays:
         return np.append(fan, self._along_walls(count, bodies))
 
     def _along_walls(self, count: int, bodies: Sequence[Body]) -> FloatArray:
-        """From in line with a wall it hides nothing, so a zone has a ridge there."""
+        """Rays that continue walls. Seen end on, a wall hides nothing, so a zone has a ridge."""
         walls = [body.corners[:, :2] - self._centre for body in bodies if not body.is_solid]
         open_walls = [wall for wall in walls if (wall[0] != wall[-1]).any()]
         tips = [

@@ -41,7 +41,7 @@ _SMOKY_SHARE = 0.5
 
 
 def by_direction(extents: FloatArray) -> FloatArray:
-    """From those downwind, right, left and upwind, the extent in each of the DIRECTIONS."""
+    """The extent in each of the DIRECTIONS, from those downwind, right, left and upwind."""
     reach = np.array([extents[0], max(extents[1:3]), extents[3]])
     return np.where(reach > _ROUNDING, reach, 0.0)
 

@@ -20,7 +20,7 @@ def _flame_size(flame: Flame) -> float:
     return max(min(math.sqrt(flame.main.top_area), flame.length), 1.0)
 
 
-class Away:
+class StraightEscape:
     """Straight lines away from the nearest part of the flame's base, or out of its bays."""
 
     def __init__(self, points: FloatArray, flame: Flame) -> None:
@@ -53,7 +53,7 @@ class Away:
 
 
 class Route:
-    """From wherever each person stands, through the same waypoints."""
+    """One route for everyone: from wherever each stands, through the same waypoints."""
 
     def __init__(self, points: FloatArray, waypoints: tuple[tuple[float, float], ...]) -> None:
         self._points, self._waypoints = points, np.array(waypoints)

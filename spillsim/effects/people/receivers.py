@@ -1,18 +1,26 @@
 """The heat flux at the named receivers, each facing its own way."""
 
 from collections.abc import Sequence
+from typing import Protocol
 
 import numpy as np
 
 from spillsim.arrays import FloatArray
 from spillsim.geometry.outline import heading
-from spillsim.numerics.sampler import EVERY_NODE, Nodes
+from spillsim.numerics.quantity import EVERY_NODE, Nodes
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.methods import Irradiance, Radiator
-from spillsim.scenario.targets import Receiver
 
 # A receiver this little [m] inside a solid is on its face: a sloping facade's points get rounded.
 _ON_FACE = 0.02
+
+
+class Receiver(Protocol):
+    @property
+    def position(self) -> tuple[float, ...]: ...
+
+    @property
+    def facing(self) -> str | tuple[float, ...]: ...
 
 
 def placed(receivers: Sequence[Receiver], radiator: Radiator) -> FloatArray:
@@ -44,7 +52,7 @@ class FluxAtReceivers:
         normals[np.linalg.norm(normals, axis=1) < 1e-9] = (1, 0, 0)  # on the axis, any way will do
         normals /= np.linalg.norm(normals, axis=1, keepdims=True)
 
-        irradiance = Irradiance(np.zeros(len(points)), np.zeros(len(points), bool))
+        irradiance = Irradiance.none(len(points))
         for chosen, facing in ((worst, None), (~worst, normals[~worst])):
             if chosen.any():
                 part = self._radiator(flame, points[chosen], facing)

@@ -1,60 +1,81 @@
-"""What every model of a tank's failure gives, and the correlations' model."""
+"""When a tank fails and catches fire: by the temperature of its steel, or by a correlation."""
 
-import itertools
 import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.integrate import cumulative_trapezoid
 
 from spillsim.arrays import FloatArray
-from spillsim.effects.tanks.heat import TankHeat
-from spillsim.fire.timeline import Timeline
-from spillsim.numerics.tolerances import Tolerances
-from spillsim.physics import vessels
-from spillsim.scenario.targets import Tank
-
-# Between two moments with less than this share of its threshold, a tank comes to no harm.
-_SURELY_HARMLESS = 0.6
+from spillsim.effects.tanks.plates import HeatingCurve
+from spillsim.materials.properties import Fuel
+from spillsim.physics import steel, vessels
+from spillsim.site.tanks import Tank
 
 
-class Life(NamedTuple):
-    """A tank in one timeline of fires. Times [s] are from the start of the leak, or infinite."""
+class Failure(NamedTuple):
+    """A tank in one timeline. Times [s] are from the start of the leak, or infinite."""
 
-    failure: float = math.inf
+    time: float = math.inf
     ignition: float = math.inf  # if it has anything to burn
-    times: tuple[float, ...] = (0.0,)
-    used: tuple[float, ...] = (0.0,)  # the share of its life that is gone by each of those
-    hottest: float = 0.0  # K, of steel that never reaches its limit or is not allowed to fail
+    times: FloatArray = np.zeros(1)
+    damage: FloatArray = np.zeros(1)  # by each of those, from 0 to 1 at failure
 
 
-def _life_used_between(tank: Tank, seconds: float, fluxes: FloatArray) -> float:
-    """∫ dt / ttf over a step in which the flux [kW/m²] goes straight from one value to another."""
-    borne, threshold = (1 - tank.flux_reduction) * fluxes, tank.threshold or 0.0
-    if borne.max() < threshold:
+def _first_at(times: FloatArray, values: FloatArray, level: float, since: float) -> float:
+    """The first time from `since` at which some values, linear between times, reach a level."""
+    if since > times[-1]:
+        return math.inf
+    later = times > since
+    values = np.append(np.interp(since, times, values), values[later])
+    times, first = np.append(since, times[later]), int(np.argmax(values >= level))
+    span = slice(max(first - 1, 0), first + 1)
+    return float(np.interp(level, values[span], times[span], right=math.inf))
+
+
+def time_at(tank: Tank, times: FloatArray, values: FloatArray, level: float) -> float:
+    """When values are at a level, at least the tank's fire resistance after they first reach it."""
+    first = _first_at(times, values, level, float(times[0]))
+    if not tank.fire_resistance:
+        return first
+    return _first_at(times, values, level, first + tank.fire_resistance)
+
+
+def damaging_temperature(tank: Tank, curve: HeatingCurve) -> FloatArray:
+    """The hottest steel's temperature [K], but for times when the flux is under the threshold."""
+    return np.where(curve.flux >= tank.threshold, curve.temperature, curve.temperature[0])
+
+
+def flash_point_time(
+    tank: Tank, fuel: Fuel, air: float, times: FloatArray, flux: FloatArray
+) -> float:
+    """When well-mixed contents reach their flash point, under a `flux` [kW/m²] on their width."""
+    if fuel.flash_point <= air:
         return 0.0
-    if borne.min() < threshold:  # only the part of the step above the threshold counts
-        seconds *= (borne.max() - threshold) / np.ptp(borne)
-    lives = vessels.time_to_failure[tank.type](np.maximum(borne, threshold), tank.capacity)
-    return float(seconds * np.mean(1 / lives))
+    depth = math.pi * tank.diameter / (6 if tank.shape == "sphere" else 4)
+    heat = steel.absorbed(1.0) * cumulative_trapezoid(flux, times, initial=0)
+    warming = heat / (fuel.density * fuel.specific_heat * depth)
+    return time_at(tank, times, warming, fuel.flash_point - air)
 
 
-def life_by_correlation(
-    tank: Tank, heat: TankHeat, timeline: Timeline, tolerances: Tolerances
-) -> Life:
-    """Each moment uses up dt / ttf(q) of the tank's life, which is exact for a steady flux."""
-    harmful = (tank.threshold or 0.0) / max(1 - tank.flux_reduction, 1e-9)
-    # The second figure makes the sampler close in on each crossing of the threshold.
-    sampler, flux = heat.sampled(timeline, tolerances, lambda at: (at.flux, at.flux >= harmful))
-    flux = flux._replace(negligible=(_SURELY_HARMLESS * harmful, 0))
-    times, used = [0.0], [0.0]
-    for a, b in itertools.pairwise(sampler.integral_steps(flux, timeline.fires[0].start)):
-        fluxes = np.append(a.values[0], b.values[0])
-        times.append(b.time)
-        used.append(used[-1] + _life_used_between(tank, b.time - a.time, fluxes))
-        if used[-1] >= 1:
-            break
-    failure = float(np.interp(1, used[-2:], times[-2:], right=math.inf))
+def by_temperature(tank: Tank, curve: HeatingCurve, flash_time: float) -> Failure:
+    """The contents burn once they have warmed to their flash point, or the steel is red hot."""
+    hottest, limit = damaging_temperature(tank, curve), tank.failure_temperature
+    failure = time_at(tank, curve.times, hottest, limit)
+    glow = time_at(tank, curve.times, hottest, steel.IGNITING_TEMPERATURE)
+    damage = np.maximum.accumulate((hottest - hottest[0]) / (limit - hottest[0]))
+    return Failure(failure, max(failure, min(flash_time, glow)), curve.times, damage.clip(0, 1))
+
+
+def by_correlation(tank: Tank, times: FloatArray, flux: FloatArray) -> Failure:
+    """A failure by ∫ dt / ttf(q), for the highest `flux` q [kW/m²] on the tank at each time."""
+    borne = (1 - tank.flux_reduction) * flux
+    rates = 1 / vessels.time_to_failure[tank.type](np.maximum(borne, tank.threshold), tank.volume)
+    low, high = np.sort([borne[:-1], borne[1:]], axis=0)
+    # Only the part of each step above the threshold counts.
+    shares = np.where(low >= tank.threshold, 1, (high - tank.threshold) / (high - low + 1e-30))
+    steps = np.diff(times) * shares.clip(0) * (rates[:-1] + rates[1:]) / 2
+    damage = np.append(0, np.cumsum(steps))
     # Protection adds its time, and the tank survives if every fire is out by then.
-    failure += tank.fire_resistance
-    failure = failure if failure <= timeline.last_time else math.inf
-    return Life(failure, failure, tuple(times), tuple(used))
+    failure = time_at(tank, times, damage, 1.0)
+    return Failure(failure, failure, times, damage.clip(0, 1))

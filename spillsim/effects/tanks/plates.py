@@ -1,12 +1,10 @@
-"""The temperatures of many steel plates through a fire."""
+"""The temperature of a tank's dry steel through a fire."""
 
-import bisect
-import itertools
 import math
-from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
 from spillsim.physics import steel
@@ -20,90 +18,110 @@ _SETTLED, _SHARE_OF_TIME_CONSTANT = 0.3, 0.2
 _HOT = steel.CELSIUS + 150
 
 
-class Plates(NamedTuple):
-    """A thickness for each plate, and one spray for them all or a column of sprays to try."""
+class HeatingCurve(NamedTuple):
+    """The hottest plate's temperature [K] and number, and the highest flux, at close times [s]."""
 
-    thickness: FloatArray
-    air: float
-    spray: FloatArray
-    spray_start: FloatArray
-
-
-class Moment(NamedTuple):
-    time: float
-    flux: FloatArray
+    times: FloatArray
     temperature: FloatArray
+    plate: FloatArray
+    flux: FloatArray
+
+
+class Plates(NamedTuple):
+    """Steel plates under a `flux` [kW/m²], given as (time, plate) and linear between `times` [s].
+
+    Liquid keeps each at the temperature [K] of the `air` until it is `dry_from` a time.
+    """
+
+    times: FloatArray
+    flux: FloatArray
+    thickness: FloatArray
+    dry_from: FloatArray
+    air: float
+
+    def worst(self) -> NDArray[np.intp]:
+        """The plates that could be the hottest: no other as thick outdoes them at every time."""
+        kept, slack = [], 1e-3 * self.flux.max()
+        left = np.lexsort([self.dry_from, -self.flux.sum(axis=0)])
+        left = left[self.dry_from[left] < math.inf]
+        while len(left):
+            kept.append(best := left[0])
+            is_outdone = (self.flux[:, left] <= self.flux[:, [best]] + slack).all(axis=0)
+            is_outdone &= self.thickness[left] == self.thickness[best]
+            left = left[~(is_outdone & (self.dry_from[left] >= self.dry_from[best]))]
+        return np.array(kept, np.intp)
+
+    def only(self, chosen: NDArray[np.intp]) -> "Plates":
+        flux = np.ascontiguousarray(self.flux[:, chosen], float)
+        return Plates(self.times, flux, self.thickness[chosen], self.dry_from[chosen], self.air)
+
+    def heated(self, spray: float = 0.0, spray_start: float = 0.0) -> HeatingCurve:
+        """The heating curve, under any `spray` of water [m/s] from a time [s]."""
+        curve, count, water = np.empty((0, 4)), 0, (float(spray), float(spray_start))
+        while count == len(curve):  # until it is long enough
+            curve = np.empty((max(4 * len(curve), 4096), 4))
+            count = _heat(*self, *water, np.full(len(self.thickness), self.air), curve)
+        return HeatingCurve(*curve[:count].T)
 
 
 @repeatable
-def _step(
-    thickness: FloatArray,
-    air: float,
-    sprays: FloatArray,
+def _heat(
+    times: FloatArray,
     flux: FloatArray,
-    ramp: FloatArray,
-    longest: float,
+    thickness: FloatArray,
+    dry_from: FloatArray,
+    air: float,
+    spray: float,
+    spray_start: float,
     temperatures: FloatArray,
-) -> float:
-    """Advance the `temperatures`, as (spray, plate), by one step, and return its length.
+    curve: FloatArray,
+) -> int:
+    """Write a row of the `curve` for each step, until it is full. Return how many there are.
 
-    The flux rises by `ramp` each second. The losses are made linear about the present temperature,
-    and that is solved exactly. So a step may be days long once the plates are steady, however
-    quickly water cools them.
+    The losses are made linear about the present temperature, and that is solved exactly. So a step
+    may be days long once the plates are steady, however quickly water cools them.
     """
-    quickest = 1e-30
-    for n in range(len(sprays)):
+    curve[0, 0], curve[0, 1], curve[0, 2], curve[0, 3] = times[0], air, 0.0, 0.0
+    count = 1
+    for k in range(len(times) - 1):
+        now, span, change, highest = times[k], times[k + 1] - times[k], 0.0, 1e-3
         for i in range(len(thickness)):
-            now = temperatures[n, i]
-            lost, slope = steel.heat_lost(now, air, sprays[n])
-            distance = abs((steel.absorbed(flux[i]) - lost) / slope)
-            rate = slope / steel.heat_capacity(now, thickness[i])
-            if distance > _MOST_WARMING:
-                quickest = max(quickest, distance * rate / _MOST_WARMING)
-            if distance > _SETTLED and now > _HOT:
-                quickest = max(quickest, rate / _SHARE_OF_TIME_CONSTANT)
-    seconds = min(longest, 1 / quickest)
-    for n in range(len(sprays)):
-        for i in range(len(thickness)):
-            now = temperatures[n, i]
-            lost, slope = steel.heat_lost(now, air, sprays[n])
-            rise = (steel.absorbed(flux[i] + ramp[i] * seconds / 2) - lost) / slope
-            rate = slope / steel.heat_capacity(now, thickness[i])
-            middle = now - rise * math.expm1(-rate * seconds / 2)
-            rate = slope / steel.heat_capacity(middle, thickness[i])
-            temperatures[n, i] = now - rise * math.expm1(-rate * seconds)
-    return seconds
-
-
-def warming(plates: Plates, fluxes: Iterable[tuple[float, FloatArray]]) -> Iterator[Moment]:
-    """Yield the plates' temperatures at close times, from the air's at the first.
-
-    `fluxes` are rising times [s], each with every plate's flux [kW/m²], which is linear between.
-    """
-    sprays, spray_starts = map(np.ravel, np.broadcast_arrays(plates.spray, plates.spray_start))
-    starts, now = [*np.unique(spray_starts).tolist(), math.inf], None
-    for (first, before), (last, after) in itertools.pairwise(fluxes):
-        if now is None:
-            shape = np.broadcast_shapes(before.shape, plates.spray.shape, plates.spray_start.shape)
-            thickness = np.array(np.broadcast_to(plates.thickness, before.shape), float)
-            yield (now := Moment(first, before, np.full(shape, float(plates.air))))
-        change = np.abs(after - before).max() / max(before.max(), after.max(), 1e-3)
-        if last - first < 1e-6:  # a fire starts or ends at a stroke
-            yield (now := Moment(last, after, now.temperature))
-            continue
-        ramp = (after - before) / (last - first)
-        longest = (last - first) / math.ceil(change / _MOST_FLUX_CHANGE + 1e-9)
-        while now.time < last:
-            stop = min(last, starts[bisect.bisect(starts, now.time)])
-            temperature, spraying = now.temperature.copy(), sprays * (now.time >= spray_starts)
-            seconds = _step(
-                thickness,
-                float(plates.air),
-                spraying.astype(float),
-                np.ascontiguousarray(now.flux, float),
-                np.ascontiguousarray(ramp),
-                float(min(longest, stop - now.time)),
-                temperature.reshape(len(sprays), -1),
-            )
-            time = stop if now.time + seconds > stop - 1e-7 else now.time + seconds
-            yield (now := Moment(time, before + ramp * (time - first), temperature))
+            change = max(change, abs(flux[k + 1, i] - flux[k, i]))
+            highest = max(highest, flux[k, i], flux[k + 1, i])
+        # In under a microsecond, a fire starts or ends at a stroke.
+        steps = 1 if span < 1e-6 else math.ceil(change / highest / _MOST_FLUX_CHANGE + 1e-9)
+        while now < times[k + 1] and count < len(curve):
+            water, share = spray if now >= spray_start else 0.0, (now - times[k]) / span
+            stop = times[k + 1] if now >= spray_start else min(times[k + 1], spray_start)
+            quickest = steps / span
+            for i in range(len(thickness)):
+                if dry_from[i] > now:
+                    stop = min(stop, dry_from[i])
+                    continue
+                lost, slope = steel.heat_lost(temperatures[i], air, water)
+                gained = steel.absorbed(flux[k, i] + share * (flux[k + 1, i] - flux[k, i]))
+                distance = abs((gained - lost) / slope)
+                rate = slope / steel.heat_capacity(temperatures[i], thickness[i])
+                quickest = max(
+                    quickest, distance * rate / _MOST_WARMING * (distance > _MOST_WARMING)
+                )
+                if distance > _SETTLED and temperatures[i] > _HOT:
+                    quickest = max(quickest, rate / _SHARE_OF_TIME_CONSTANT)
+            end = stop if now + 1 / quickest > stop - 1e-7 else now + 1 / quickest
+            seconds, share, row = end - now, ((now + end) / 2 - times[k]) / span, curve[count]
+            row[0], row[1], row[2], row[3] = end, air, 0.0, 0.0
+            for i in range(len(thickness)):
+                if dry_from[i] > now:
+                    continue
+                before, ramp = temperatures[i], flux[k + 1, i] - flux[k, i]
+                lost, slope = steel.heat_lost(before, air, water)
+                rise = (steel.absorbed(flux[k, i] + share * ramp) - lost) / slope
+                rate = slope / steel.heat_capacity(before, thickness[i])
+                middle = before - rise * math.expm1(-rate * seconds / 2)
+                rate = slope / steel.heat_capacity(middle, thickness[i])
+                temperatures[i] = before - rise * math.expm1(-rate * seconds)
+                if temperatures[i] > row[1]:
+                    row[1], row[2] = temperatures[i], i
+                row[3] = max(row[3], flux[k, i] + (end - times[k]) / span * ramp)
+            now, count = end, count + 1
+    return count

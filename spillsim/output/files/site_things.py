@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 import shapely
@@ -11,6 +11,8 @@ import xarray as xr
 
 from spillsim.arrays import FloatArray
 from spillsim.geometry import outline as outlines
+from spillsim.reading.sections import type_name
+from spillsim.scenario.containment import BundSection
 from spillsim.simulation.variables import TankState
 
 _HIGHEST_KERB = 0.5  # m
@@ -65,9 +67,15 @@ def _tanks(scenario: Mapping[str, Any]) -> Iterator[Thing]:
         yield Thing(kind, "", _tank_plan(source, 90), source)
 
 
+def _bund(table: Mapping[str, Any]) -> Thing:
+    section = next(one for one in get_args(BundSection) if type_name(one) == table["type"])
+    wall = section.model_construct(**table).built((0.0, 0.0)).wall
+    return Thing("containment", wall.name, wall.plan, {"height": table.get("wall_height", 0)})
+
+
 def things_of(scenario: Mapping[str, Any]) -> list[Thing]:
     """The entries of a scenario or a study, as it is stored."""
-    things = list(_tanks(scenario))
+    things = [*map(_bund, scenario.get("bunds", ())), *_tanks(scenario)]
     for obstacle in scenario.get("obstacles", ()):
         if obstacle["type"] == "building":
             kind, shape = "building", shapely.Polygon(obstacle["vertices"])

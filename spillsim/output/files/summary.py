@@ -16,6 +16,7 @@ _LISTS = {
     "buildings": "building",
     "tanks": "tank",
     "fires": "fire",
+    "outcomes": "outcome",
     "omitted_hazards": "omitted_hazard",
     "separations": "criterion",
     "events": "event",
@@ -41,7 +42,7 @@ def warnings_of(dataset: xr.Dataset) -> list[str]:
 
 
 def warnings_to_read(dataset: xr.Dataset) -> list[str]:
-    """In the reader's units."""
+    """The warnings, in the reader's units."""
     measures, names = Measures.of(dataset), dataset.event.values if is_study(dataset) else ()
     return [measures.prose(text, names) for text in warnings_of(dataset)]
 

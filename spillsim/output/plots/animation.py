@@ -194,8 +194,8 @@ class Animator:
         heat = self._measures.figure(self._heat[frame] / 1e3, "MW")
         starts, ends = self._tank_spans
         tanks = int(((starts <= self._times[frame]) & (self._times[frame] < ends)).sum())
-        state = f"Pool fire: {area}, {heat}" + f"; {tanks} tank{'s' * (tanks > 1)} on fire" * bool(
-            tanks
+        state = f"Pool fire: {area}, {heat}" + (
+            f"; {tanks} tank{'s' * (tanks > 1)} on fire" if tanks else ""
         )
         if self._times[frame] < self._ignition:
             state = f"{self._measures.figure(self._pool_areas[frame], 'm²')} not yet alight"

@@ -21,7 +21,9 @@ class Fonts(NamedTuple):
     def warnings(self) -> list[str]:
         if not self.missing:
             return []
-        letters = " ".join(self.missing[:_MOST_SHOWN]) + " …" * (len(self.missing) > _MOST_SHOWN)
+        letters = " ".join(self.missing[:_MOST_SHOWN]) + (
+            " …" if len(self.missing) > _MOST_SHOWN else ""
+        )
         return [
             f"No font on this computer has the letters {letters}, so the pictures show boxes for "
             "them. Install Noto Sans CJK for Chinese, Japanese or Korean (the package "

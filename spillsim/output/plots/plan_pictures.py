@@ -78,7 +78,7 @@ def draw_routes(axes: Axes, dataset: xr.Dataset) -> list[Artist]:
     marks = axes.plot(
         *routes[trapped, 0].T, "X", **style, label="Trapped", scalex=False, scaley=False
     )
-    way = Line2D([], [], label="Way of least dose", **_ROUTE)
+    way = Line2D([], [], label="Route of least dose", **_ROUTE)
     return [*[way] * bool(moves.any()), *marks[: int(trapped.any())]]
 
 
@@ -336,7 +336,9 @@ def timeline_figure(dataset: xr.Dataset) -> Figure | None:
             if points
             else []
         )
-    title = "What burns when" + f" ({left_out} more tanks fail: see the tables)" * bool(left_out)
+    title = "What burns when" + (
+        f" ({left_out} more tanks fail: see the tables)" if left_out else ""
+    )
     axes.set_yticks(range(len(names)), all_short(names, 28), color=INK)
     axes.set(xlim=(0, last / seconds), ylim=(len(names) - 0.5, -0.5), title=title)
     axes.set_xlabel(f"Time since the leak began [{unit}]")

@@ -50,7 +50,7 @@ def _on_the_map(dataset: xr.Dataset) -> tuple[list[Thing], str]:
     frame = shapely.box(*(float(dataset[axis][end]) for end in (0, -1) for axis in "xy"))
     things = things_on(dataset)
     off = {thing.kind for thing in things if not frame.intersects(thing.shape)}
-    note = " (the highest risk off site is beyond this map)" * ("worst off site" in off)
+    note = " (the highest risk off site is beyond this map)" if "worst off site" in off else ""
     note = " (the boundary is beyond this map)" if "boundary" in off else note
     return [thing for thing in things if frame.intersects(thing.shape)], note
 

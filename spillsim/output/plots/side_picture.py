@@ -75,7 +75,7 @@ class SideView:
 
     def _as_it_stands(self, thing: Thing) -> Thing:
         """The containment with its height. That of a raised pool is the tank under it."""
-        if thing.kind != "containment":
+        if thing.kind != "containment" or thing.table:
             return thing
         if raised := self._scenario["source"].get("elevation", 0.0):
             return thing._replace(kind="tank", table={"height": raised})

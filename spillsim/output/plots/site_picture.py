@@ -26,14 +26,15 @@ from spillsim.output.plots import ground_picture, maps, risk_pictures
 from spillsim.output.plots.labels import names_of
 from spillsim.output.plots.site_drawing import draw_background, draw_things, things_key
 from spillsim.output.plots.style import BLUE, MUTED, new_figure
-from spillsim.pool.relief import relief_of
 from spillsim.reading.layers.layer import Shapes
 from spillsim.reading.wind.winds import Winds
+from spillsim.scenario.nouns import placement_of, site_of
 from spillsim.scenario.sampling import Grid
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.study import Study
 from spillsim.simulation.background import background_of
 from spillsim.simulation.variables import BACKGROUND
+from spillsim.site.relief import relief_of
 
 _NODES = 700  # across the ground
 _LEAST_WIDTH, _FAR = 60.0, 2000.0  # m
@@ -62,8 +63,7 @@ def _frame(site: Sited, grounds: Shapes) -> tuple[Grid, int]:
     receivers = site.all_of("receivers") if isinstance(site.document, Scenario) else []
     things = np.array(
         [
-            *(shapely.MultiPoint(one.outline()) for one in site.all_of("tanks")),
-            *(one.shape for one in site.all_of("obstacles")),
+            *(one.built().plan for one in (*site.all_of("tanks"), *site.all_of("obstacles"))),
             *(shapely.Point(one.position[:2]) for one in (*site.all_of("drains"), *receivers)),
             *grounds,
         ],
@@ -71,7 +71,7 @@ def _frame(site: Sited, grounds: Shapes) -> tuple[Grid, int]:
     )
     is_near = shapely.dwithin(things, shapely.multipoints(sources), _FAR)
     is_near[len(things) - len(grounds) :] &= len(grounds) <= _FEW_GROUPS  # a census has no end
-    walls = [shapely.MultiPoint(one.wall) for one in events if one.wall is not None]
+    walls = [bund.plan for one in events for bund in site_of(one).bunds]
     given, around = site.document.grid, shapely.total_bounds([*sources, *walls])
     margins = shapely.buffer(sources, _LEAST_WIDTH / 2)
     mapped = [shapely.MultiPoint(np.transpose([given.x, given.y]))] if given.x and given.y else []
@@ -103,7 +103,8 @@ def _dataset(site: Sited, grid: Grid) -> xr.Dataset:
     data["grid_wind_from"] = first.air.wind_from
     places = grid.points()[:, :2].reshape(len(y), len(x), 2)
     on_terrain = next((one for one in site.events.values() if one.terrain), first)
-    if relief := relief_of(on_terrain, 1.1 * np.abs(places - on_terrain.source.position).max()):
+    source = on_terrain.source.position
+    if relief := relief_of(site_of(on_terrain), source, 1.1 * np.abs(places - source).max()):
         data["ground_elevation"] = ("y", "x"), relief(places)
         data["has_no_data"] = ("y", "x"), relief.is_off(places)
     is_study = isinstance(document, Study)
@@ -152,7 +153,9 @@ def _name_groups(axes: Axes, groups: Sequence[Any]) -> None:
 
 def _things(site: Sited) -> list[Thing]:
     document, events = site.document, site.events.values()
-    things = site_things.containments(one.wall for one in events if one.wall is not None)
+    things = site_things.containments(
+        bund.corners for one in events if (bund := placement_of(one).bund)
+    )
     positions = [one.source.position for one in events]
     if isinstance(document, Scenario):
         source = Thing("source", "", shapely.Point(positions[0]))

@@ -63,7 +63,12 @@ def omitted(data: xr.Dataset, flag: str = "") -> str:
     """The hazards that are not modelled, or those of them for which a variable is set."""
     chosen = data.isel(omitted_hazard=data[flag].values == 1) if flag else data
     return listing(
-        name + f" (to about {Measures.of(data).setting(float(f'{reach:.2g}'), 'm')})" * is_known
+        name
+        + (
+            f" (to about {Measures.of(data).setting(float(f'{reach:.2g}'), 'm')})"
+            if is_known
+            else ""
+        )
         for name, reach in zip(
             chosen.omitted_hazard.values.tolist(), chosen.omitted_hazard_reach.values, strict=True
         )

@@ -172,7 +172,7 @@ def resources_table(data: xr.Dataset, most: float = MOST_FIRES) -> Table:
         )
     ]
     methods = [
-        f"{METHODS[number]}s" + ", alcohol-resistant" * is_polar
+        f"{METHODS[number]}s" + (", alcohol-resistant" if is_polar else "")
         for number, is_polar in zip(
             fires.fire_foam_method.values, _is_polar(fires).tolist(), strict=True
         )
@@ -204,7 +204,9 @@ def resources_table(data: xr.Dataset, most: float = MOST_FIRES) -> Table:
         note += " Flow and volume are those of the planned foam, where that is more."
     if others := data.fire.size - fires.fire.size:
         note += f" tables.xlsx lists {others} more fires."
-    return table._replace(note=note + " The total fights them all at once." * bool(burns.sum() > 1))
+    return table._replace(
+        note=note + (" The total fights them all at once." if burns.sum() > 1 else "")
+    )
 
 
 def plan_of(data: xr.Dataset) -> Plan | None:
@@ -254,7 +256,14 @@ def escape_tables(data: xr.Dataset) -> list[Table]:
         table_of(
             data,
             "Escape",
-            ["From", "Runs to", "Way [m]", "Arrives after [s]", "Death, by evacuation", "By path"],
+            [
+                "From",
+                "Runs to",
+                "Route length [m]",
+                "Arrives after [s]",
+                "Death, by evacuation",
+                "By path",
+            ],
             data.receiver.values,
             goals,
             np.linalg.norm(np.diff(data.escape_route.values, axis=1), axis=2).sum(axis=1),

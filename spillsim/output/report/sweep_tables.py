@@ -75,8 +75,8 @@ def named_warnings(names: Sequence[str], warnings: Sequence[Sequence[str]]) -> l
             givers.setdefault(text, []).append(name)
 
     def start(some: list[str]) -> str:
-        others = f" and {len(some) - 1} more" * (len(some) > 1)
-        return f"With {some[0]}{others}: " * (len(some) < len(names))
+        others = f" and {len(some) - 1} more" if len(some) > 1 else ""
+        return f"With {some[0]}{others}: " if len(some) < len(names) else ""
 
     return [start(some) + text for text, some in givers.items()]
 

@@ -116,6 +116,7 @@ def _run_tables(data: xr.Dataset) -> list[Table]:
         *escape_tables(data),
         _buildings_table(data),
         *tank_tables(data),
+        *([_outcomes_table(data)] if data.sizes["outcome"] > 1 else []),
     ]
 
 
@@ -130,7 +131,7 @@ def _receivers_table(data: xr.Dataset) -> Table:
 
 
 def worst_face(bearing: float) -> str:
-    """By the point of the compass that it faces, on the grid."""
+    """The point of the compass that a wall faces, on the grid; or "roof"."""
     if math.isnan(bearing):
         return "roof"
     return f"{_COMPASS[round(bearing / 45) % 8]} wall"
@@ -198,6 +199,19 @@ def _lethality_table(data: xr.Dataset) -> Table:
     )
 
 
+def _outcomes_table(data: xr.Dataset) -> Table:
+    levels = [f"{level:.0%} lethal to [m]" for level in data.lethality.values]
+    return table_of(
+        data,
+        "Each hazard by itself",
+        ["Name", "Kind", "Starts [s]", *levels],
+        data.outcome.values,
+        [kind.replace("-", " ") for kind in data.outcome_kind.values.tolist()],
+        data.outcome_start_time.values,
+        *(or_word("not reached", reach, 0) for reach in data.outcome_lethality_distance.T),
+    )._replace(note="Distances are from each hazard's own centre, as if no other were burning.")
+
+
 def separation_tables(data: xr.Dataset) -> list[Table]:
     measures, cloud = Measures.of(data), ""
     if (reach := float(data.max_flammable_distance)) > 0:
@@ -240,7 +254,7 @@ def _criteria_table(data: xr.Dataset) -> Table:
         data.societal_criterion.values,
         [Figure(one, f"{one:.3g}") if one < math.inf else "N passes the cut-off" for one in ratios],
         ["crosses it" if ratio > 1 else under for ratio in ratios],
-    )._replace(note=f"It leaves out {left_out}, which can reach people." * bool(left_out))
+    )._replace(note=f"It leaves out {left_out}, which can reach people." if left_out else "")
 
 
 def _people_table(data: xr.Dataset, most_groups: float) -> Table:
@@ -273,13 +287,15 @@ def _people_table(data: xr.Dataset, most_groups: float) -> Table:
 def off_site_verdict(data: xr.Dataset) -> str:
     risk, left_out = float(data.max_off_site_risk), omitted(data, "omitted_hazard_off_site")
     text = f"The highest individual risk outside the boundary is {per_year([risk])[0]} per year"
-    more = f" It leaves out {left_out}, which can reach past the boundary." * bool(left_out)
+    more = f" It leaves out {left_out}, which can reach past the boundary." if left_out else ""
     if "off_site_risk_criterion" not in data:
         return f"{text}.{more} Give boundary.individual_risk to judge it."
     limit = float(data.off_site_risk_criterion)
     if left_out and risk <= limit:
         return f"{text}.{more} So it cannot be judged against the criterion of {limit:.2e}."
-    verdict = "only just " * (abs(risk / limit - 1) < 0.05) + ("meets", "exceeds")[risk > limit]
+    verdict = ("only just " if abs(risk / limit - 1) < 0.05 else "") + ("meets", "exceeds")[
+        risk > limit
+    ]
     return f"{text}, which {verdict} the criterion of {limit:.2e}.{more}"
 
 

@@ -37,7 +37,7 @@ def _chain_table(data: xr.Dataset) -> Table:
             "Out at [s]",
             "Heated most by",
             "Probability of this step",
-            "Of getting so far",
+            "Cumulative probability",
         ],
         alight.tank.values,
         alight.tank_ignition_time.values,
@@ -49,7 +49,7 @@ def _chain_table(data: xr.Dataset) -> Table:
 
 
 def _rounded(value: float, way: Callable[[float], int]) -> Figure:
-    """To the safe side, so that the printed figure can be typed back in."""
+    """A figure rounded to the safe side, so that it can be typed back in."""
     step = 10.0 ** min(math.floor(math.log10(value)) - 2, 0) if value > 0 else 1.0
     return Figure(step * way(value / step))
 
@@ -71,8 +71,8 @@ def _water_table(data: xr.Dataset) -> Table:
         [_rounded(time, math.floor) for time in needy.tank_latest_water_start.values],
         list(map(spray, needy.tank_latest_start_spray.values)),
     )._replace(
-        note="The spray must cover all the dry steel. The least is from the tank's water_start, "
-        "has no margin, and is checked by no test of a real tank."
+        note="The spray must cover all the dry steel. The least is the minimum rate from the "
+        "tank's water_start, with no safety margin; not validated."
     )
 
 

@@ -21,14 +21,12 @@ from spillsim.pool.flow.cells import (
     WET_TO,
     Cells,
 )
-from spillsim.pool.flow.layout import Layout, wall_lines
+from spillsim.pool.flow.layout import Layout
 from spillsim.pool.flow.levelling import levelness
 from spillsim.pool.flow.sinks import SCRATCH_ROWS
-from spillsim.pool.relief import Survey
 from spillsim.pool.spill import Spill
 from spillsim.reading import limits
-from spillsim.scenario.floor_space import standing_on_floor
-from spillsim.scenario.schema import Scenario
+from spillsim.site.relief import Survey
 
 _CARRIED = (
     "depth",
@@ -52,18 +50,14 @@ _BANK_PER_FACE = math.pi / 4  # a line's length over that of its staircase, for 
 class Domain:
     """`corner` is the layout's (i, j) of the arrays' first cell."""
 
-    def __init__(
-        self, scenario: Scenario, spill: Spill, layout: Layout, around: FloatArray
-    ) -> None:
-        self.layout, self._spill, self._walls = layout, spill, wall_lines(scenario)
-        if spill.wall is not None and (height := self._walls[-1][1]) < math.inf:
-            self._walls[-1] = self._walls[-1][0], spill.depth_at_level(height)
-        lowest = spill.surface.lowest_kerb
-        self._walls = [(line, height) for line, height in self._walls if height >= lowest]
-        self._floor = bund[0] if (bund := scenario.bund) else shapely.Polygon()
-        self._solids = standing_on_floor(
-            scenario.source, scenario.containment, scenario.tanks, scenario.obstacles
-        )
+    def __init__(self, spill: Spill, layout: Layout, around: FloatArray) -> None:
+        self.layout, self._spill, placement = layout, spill, spill.placement
+        walls = [(wall.corners, wall.height) for wall in placement.walls]
+        if placement.bund:
+            walls[-1] = walls[-1][0], spill.depth_at_level(placement.bund.height)
+        self._walls = [wall for wall in walls if wall[1] >= spill.surface.lowest_kerb]
+        self._floor = bund.plan if (bund := placement.enclosure) else shapely.Polygon()
+        self._solids = placement.solids
         self._barriers = shapely.union_all(
             [self._solids, *(shapely.LineString(line) for line, _ in self._walls)]
         )
@@ -183,7 +177,7 @@ class Domain:
         )
 
     def grow(self) -> None:
-        """By half again, on each side that the fuel is near."""
+        """Grow the rectangle by half, on each side that the fuel is near."""
         old, corner, (rows, columns) = self.cells, self.corner, self.wet_box()
         size = np.array(old.depth.shape[::-1])
         near = 3 * MARGIN + size // 10

@@ -31,9 +31,7 @@ from spillsim.pool.flow.stepping import FIRST_STEP, STEP, TIME, advance
 from spillsim.pool.flow.weathering import Weathering
 from spillsim.pool.history import PoolState
 from spillsim.pool.spill import Spill
-from spillsim.scenario.floor_space import islands_of, tanks_on_floor
-from spillsim.scenario.schema import Scenario
-from spillsim.scenario.sources import RuptureSource
+from spillsim.site.placement import islands_of
 
 _TABLE_DEPTHS = np.linspace(0, 0.999, TABLE_ROWS)
 _TABLE_AGES = np.linspace(0, 0.9995, TABLE_COLUMNS) ** 2
@@ -60,8 +58,9 @@ def _nearest(marks: FloatArray, values: FloatArray) -> NDArray[np.intp]:
     return ((marks[1:] + marks[:-1]) / 2).searchsorted(values)
 
 
-def _constants(scenario: Scenario, spill: Spill, cell: float) -> Constants:
-    surface, given = spill.surface, scenario.terrain.roughness if scenario.terrain else None
+def _constants(spill: Spill, cell: float) -> Constants:
+    surface, terrain = spill.surface, spill.placement.site.terrain
+    given = terrain.roughness if terrain else None
     return Constants(
         cell,
         surface.min_depth,
@@ -76,30 +75,29 @@ def _constants(scenario: Scenario, spill: Spill, cell: float) -> Constants:
 
 
 class Flow:
-    def __init__(self, scenario: Scenario, spill: Spill) -> None:
-        self.spill, self.layout = spill, layout_of(scenario, spill)
-        self._source = np.array(scenario.source.position)
-        tanks = tanks_on_floor(scenario.source, scenario.containment, scenario.tanks)
-        self._islands = islands_of([*tanks, *scenario.obstacles])
+    def __init__(self, spill: Spill) -> None:
+        self.spill, self.layout = spill, layout_of(spill)
+        leak, site = spill.placement.leak, spill.placement.site
+        self._source = np.array(leak.position)
+        self._islands = islands_of([*spill.placement.tanks_on_floor, *site.obstacles])
         self._largest_area, self._is_lit = 0.0, not spill.ignition_time
         self._edge, self._edge_speed, self._tabulated_rate = 0.0, 0.0, 0.0
-        self.constants = _constants(scenario, spill, self.layout.cell)
+        self.constants = _constants(spill, self.layout.cell)
         self.clock, self.ledger = np.array([0.0, FIRST_STEP, 0.0, 0.0]), np.zeros(entries.ENTRIES)
 
         volume = spill.release.initial_mass / spill.fuel.density
         (centre, shell), cell = spill.outlet, self.layout.cell
-        radius = max(math.hypot(spill.landing_radius, shell), shell + cell)
-        if isinstance(scenario.source, RuptureSource):
-            radius = scenario.source.diameter / 2
+        heap = max(math.hypot(spill.landing_radius, shell), shell + cell)
+        radius = leak.rupture_diameter / 2 or heap
         around = centre + radius * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
         if spill.established and spill.wall is not None:
             around = np.vstack([around, spill.wall])
-        self.domain = Domain(scenario, spill, self.layout, around)
+        self.domain = Domain(spill, self.layout, around)
         self._leak = self.domain.disc(centre, radius, shell, is_contained=True)
         self._drains = [
-            self.domain.disc(np.array(one.position), one.diameter / 2) for one in scenario.drains
+            self.domain.disc(np.array(one.position), one.diameter / 2) for one in site.drains
         ]
-        sizes = [(drain.capacity, math.pi * drain.diameter) for drain in scenario.drains]
+        sizes = [(drain.capacity, math.pi * drain.diameter) for drain in site.drains]
         self._drain_sizes = np.reshape(sizes, (-1, 2)).astype(float)
         self._openings = self._find_openings()
         self._pour(volume)
@@ -289,7 +287,7 @@ class Flow:
         return max(float(carried / leak), 1.0) if leak > 0 else math.inf
 
     def _reach(self, wet: FloatArray, box: tuple[slice, slice]) -> float:
-        """From the source [m]. The farthest wet cell is at one end of its row."""
+        """The fuel's reach [m] from the source. The farthest wet cell is at one end of its row."""
         if not wet.any():
             return 0.0
         is_wet = wet >= min(0.5, wet.max())
@@ -339,7 +337,7 @@ class Flow:
         )
 
     def snapshot(self, state: PoolState) -> Snapshot:
-        """Also brings each cell's burning rate up to date with the fire's shape."""
+        """The flow's shapes now. It also updates each cell's burning rate for the fire's shape."""
         box = self.domain.wet_box()
         (wet, lit), corner = self._covers(box), self._corner_of(box)
         wetted = outline_of(wet, corner, self.layout)

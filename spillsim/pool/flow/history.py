@@ -37,7 +37,7 @@ def _phase(before: PoolState, after: PoolState) -> Phase:
 
 
 class FlowHistory(PoolHistory):
-    """Its figures are interpolated between many states; its shapes are those of snapshots."""
+    """A solved flow. Figures are interpolated between many states; shapes are from snapshots."""
 
     model = "flow"
 
@@ -95,7 +95,7 @@ class FlowHistory(PoolHistory):
         return self._nearest(state.time).surface_heights
 
     def ever_wetted(self) -> shapely.Geometry:
-        """To within a cell."""
+        """The ground that the fuel ever covers, to within a cell."""
         shapes = [one.wetted.shape for one in self._snapshots if one.wetted]
         wet = shapely.union_all([shapely.Polygon(), *shapely.make_valid(shapes)])
         return wet.buffer(self.layout.cell / 2, quad_segs=2)

@@ -15,10 +15,6 @@ from spillsim.physics.air import GRAVITY
 from spillsim.physics.discharge import NEVER
 from spillsim.pool.spill import SHOWN_TIME, Spill
 from spillsim.reading import limits
-from spillsim.scenario.containment import Walled
-from spillsim.scenario.obstacles import Wall
-from spillsim.scenario.schema import Scenario
-from spillsim.scenario.sources import RuptureSource
 
 # Cells across a compact fire, which gives a stream on a 2% slope about 25; more beside a kerb.
 _ACROSS_FIRE, _BESIDE_KERB = 47, 75
@@ -48,20 +44,11 @@ class Layout:
         return np.array([self.along, [-self.along[1], self.along[0]]])
 
     def index(self, places: FloatArray) -> FloatArray:
-        """As (i, j), which is whole at a cell's centre."""
+        """The cell numbers (i, j) of some places, which are whole at a cell's centre."""
         return (places - self.origin) @ self.axes.T / self.cell - 0.5
 
     def place(self, index: NDArray[np.floating | np.integer]) -> FloatArray:
         return self.origin + self.cell * (np.asarray(index, float) + 0.5) @ self.axes
-
-
-def wall_lines(scenario: Scenario) -> list[tuple[FloatArray, float]]:
-    """The corners and the height of every wall; the containment's is last."""
-    lines = [(one.outline(), one.height) for one in scenario.obstacles if isinstance(one, Wall)]
-    if isinstance(containment := scenario.containment, Walled):
-        ring = containment.outline(scenario.source.position)
-        lines.append((np.vstack([ring, ring[:1]]), containment.wall_height or math.inf))
-    return lines
 
 
 def _boiling_area(spill: Spill, unlit: float) -> float:
@@ -109,15 +96,15 @@ def _work_at_one_metre(spill: Spill, area: float, end: float = math.inf) -> floa
     return stepped * seconds * 2 * math.sqrt(2 * GRAVITY * depth) / 0.7
 
 
-def _cell_size(scenario: Scenario, spill: Spill) -> float:
-    area, across = likely_area(spill), _ACROSS_FIRE
-    floor, height = scenario.bund or (None, 0.0)
-    if floor and spill.wall is None and floor.area > _FAR_WALLS * area:
-        floor = None
-    if floor and _is_held(spill, floor.area, height):
-        area = min(area, floor.area)
-    if given := scenario.terrain and scenario.terrain.cell_size:
-        work = _work_at_one_metre(spill, area, scenario.time.end or math.inf)
+def _cell_size(spill: Spill) -> float:
+    placement, area, across = spill.placement, likely_area(spill), _ACROSS_FIRE
+    bund, terrain = placement.enclosure, placement.site.terrain
+    if bund and not placement.bund and bund.plan.area > _FAR_WALLS * area:
+        bund = None
+    if bund and _is_held(spill, bund.plan.area, bund.height):
+        area = min(area, bund.plan.area)
+    if terrain and (given := terrain.cell_size):
+        work = _work_at_one_metre(spill, area, spill.end_time or math.inf)
         if work / given**3 > limits.FLOW_WORK:
             raise ScenarioError(
                 f"terrain.cell_size = {given:g} m makes about {work / given**3:.1e} cells × steps, "
@@ -126,32 +113,32 @@ def _cell_size(scenario: Scenario, spill: Spill) -> float:
             )
         return given
     source = shapely.Point(spill.outlet.centre)
-    gaps = [one.shape.distance(source) for one in scenario.obstacles if one.height > _TRIFLING]
+    gaps = [one.plan.distance(source) for one in placement.obstacles if one.height > _TRIFLING]
     if min(gaps, default=math.inf) < 2 * math.sqrt(area):
         across = _BESIDE_KERB
     cell, width = math.sqrt(area) / across, math.inf
-    if isinstance(scenario.source, RuptureSource):
-        cell = min(cell, scenario.source.diameter / 16)
+    if placement.leak.rupture_diameter:
+        cell = min(cell, placement.leak.rupture_diameter / 16)
     elif spill.release.initial_mass and any(
-        shapely.LineString(line).dwithin(source, _WAVE_REACH * spill.landing_radius)
-        for line, height in wall_lines(scenario)
-        if _TRIFLING < height < math.inf
+        wall.plan.dwithin(source, _WAVE_REACH * spill.landing_radius)
+        for wall in placement.walls
+        if _TRIFLING < wall.height < math.inf
     ):
         cell = min(cell, spill.landing_radius / 8)
-    if floor:
-        width = getattr(scenario.containment, "width", 2 * floor.area / floor.length)
-        cell = min(cell, math.sqrt(floor.area) / _ACROSS_BUND, width / _ACROSS_TRENCH)
+    if bund:
+        width = bund.width or 2 * bund.plan.area / bund.plan.length
+        cell = min(cell, math.sqrt(bund.plan.area) / _ACROSS_BUND, width / _ACROSS_TRENCH)
     cell = max(cell, (_work_at_one_metre(spill, area) / _USUAL_WORK) ** (1 / 3))
     return width / max(round(width / cell), 1) if width < math.inf else cell
 
 
-def layout_of(scenario: Scenario, spill: Spill) -> Layout:
+def layout_of(spill: Spill) -> Layout:
     """Turned to the wall that matters most, since one across the grid slows the fuel beside it."""
-    source, cell = spill.outlet.centre, _cell_size(scenario, spill)
+    source, cell = spill.outlet.centre, _cell_size(spill)
     sides = [
-        np.stack([line[:-1], line[1:]], axis=1)
-        for line, height in wall_lines(scenario)
-        if height > _TRIFLING
+        np.stack([wall.corners[:-1], wall.corners[1:]], axis=1)
+        for wall in spill.placement.walls
+        if wall.height > _TRIFLING
     ]
     if sides:
         ends, size = np.concatenate(sides), math.sqrt(likely_area(spill))
@@ -161,6 +148,6 @@ def layout_of(scenario: Scenario, spill: Spill) -> Layout:
         best = int(np.argmax(weights >= weights.max() * (1 - 1e-6)))
         if weights[best] > 0.1 * size:
             return Layout(ends[best, 0], (ends[best, 1] - ends[best, 0]) / lengths[best], cell)
-    downhill = scenario.terrain.downhill if scenario.terrain else None
+    downhill = terrain.downhill if (terrain := spill.placement.site.terrain) else None
     along = outlines.heading(90.0 if downhill is None else downhill)
     return Layout(source - cell / 2 * Layout(source, along, cell).axes.sum(axis=0), along, cell)

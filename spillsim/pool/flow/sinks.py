@@ -65,7 +65,7 @@ def keep_films(cells: Cells, constants: Constants, j: int, time: float, seconds:
 
 @inlined
 def find_burning_rates(cells: Cells, constants: Constants, j: int, time: float) -> None:
-    """Of one row, into its scratch. Only the reading of the table cannot be vector code."""
+    """Write one row's burning rates into its scratch. Reading the table cannot be vector code."""
     start, end = cells.spans[FROM, j], cells.spans[TO, j] + 1
     depths, ages = cells.depth[j, start:end], cells.age[j, start:end]
     rows, columns, entries = cells.scratch[_ROW], cells.scratch[_COLUMN], cells.scratch[_ENTRY]
@@ -91,7 +91,7 @@ def find_burning_rates(cells: Cells, constants: Constants, j: int, time: float) 
 def evaporate(
     cells: Cells, constants: Constants, j: int, time: float, so_far: float, ledger: FloatArray
 ) -> float:
-    """From one row's unlit cells. Return the sum of the depths [m] lost `so_far` and there."""
+    """Evaporate one row's unlit cells. Return the depth [m] lost there, plus that `so_far`."""
     area = constants.cell**2
     for i in stepped(cells, j):
         if cells.depth[j, i] > 0 and cells.lit_at[j, i] > time:
@@ -109,7 +109,7 @@ def evaporate(
 
 @inlined
 def burn_and_soak(cells: Cells, constants: Constants, j: int, time: float) -> None:
-    """From one row, tallying the depths that are lost."""
+    """Burn fuel off one row and soak it in, tallying the depths that are lost."""
     start, end = cells.spans[FROM, j], cells.spans[TO, j] + 1
     depths, ages = cells.depth[j, start:end], cells.age[j, start:end]
     lit_at, soaking = cells.lit_at[j, start:end], constants.infiltration
@@ -129,7 +129,7 @@ def burn_and_soak(cells: Cells, constants: Constants, j: int, time: float) -> No
 def add_leak(
     cells: Cells, constants: Constants, openings: Openings, volume: float, time: float
 ) -> None:
-    """After the ignition, it arrives alight."""
+    """Add one step's leak to its cells. After the ignition, it arrives alight."""
     for n in range(len(openings.leak_shares)):
         j, i = openings.leak_cells[n, 0], openings.leak_cells[n, 1]
         added = volume * openings.leak_shares[n] / constants.cell**2
@@ -189,7 +189,7 @@ def _burning_inflow(cells: Cells, j: int, i: int, time: float) -> float:
 def spread_flame(
     cells: Cells, constants: Constants, rows: tuple[int, int], times: tuple[float, float, float]
 ) -> None:
-    """From cell to wet cell, at the flame's own speed plus that of the fuel that carries it.
+    """Pass the flame to wet cells nearby, at its own speed plus that of the fuel that carries it.
 
     `times` are now, the flow's step and the flame's step.
     """

@@ -19,7 +19,7 @@ _ENOUGH, _MOST_POLYGONS = 0.98, 48
 
 
 def outline_of(cover: FloatArray, corner: NDArray[np.int64], layout: Layout) -> Footprint | None:
-    """Round the cells, given the share of each that is covered.
+    """The footprint round some cells, given the share of each that is covered.
 
     Where the cover is patchy, the outline gathers it onto the fullest cells.
     """
@@ -64,7 +64,7 @@ class Snapshot:
         return self.surface[gaps.argmin(axis=1), 2]
 
     def depth_at(self, index: FloatArray) -> FloatArray:
-        """At places given as the layout's (i, j), between the cells' centres."""
+        """The depth [m] at places given as the layout's (i, j), linear between cells' centres."""
         found = np.zeros(len(index), np.float32)
         if len(self.cells):
             low, high = self.cells.min(axis=0) - 1, self.cells.max(axis=0) + 1

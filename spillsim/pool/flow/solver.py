@@ -15,7 +15,6 @@ from spillsim.pool.history import PoolState
 from spillsim.pool.spill import SHOWN_TIME, Spill
 from spillsim.reading import limits
 from spillsim.runtime.progress import Tracker, silently
-from spillsim.scenario.schema import Scenario
 
 # The flow is steady when the depths shift by less than this share of what passes through.
 _STEADY = 0.01
@@ -95,15 +94,15 @@ class _Average:
         return self._flow.ledger - self._ledger if is_steady else None
 
 
-def solve_flow(scenario: Scenario, spill: Spill, track: Tracker | None = None) -> FlowHistory:
+def solve_flow(spill: Spill, track: Tracker | None = None) -> FlowHistory:
     """The end time decides only how much work is spent, and so changes nothing before it."""
-    flow, release = Flow(scenario, spill), spill.release
+    flow, release = Flow(spill), spill.release
     recorder = Recorder(flow)
     average = _Average(flow, recorder.states[0])
-    horizon = spill.horizon(scenario.time.end)
+    horizon = spill.horizon
     landmarks = spill.ignition_time, release.end_time  # the fire is often largest at the second
     is_endless = release.end_time >= NEVER
-    shown = scenario.time.end or (spill.leak_shown_until if is_endless else horizon)
+    shown = spill.end_time or (spill.leak_shown_until if is_endless else horizon)
     likely_end = min(shown, max(min(release.end_time, shown), spill.ignition_time) + 300)
     tick, ticks = (track or silently)("Flow", _PROGRESS_STEPS), 0
     span, time_acceleration, most_work, is_out = 0.02, 1.0, float(limits.FLOW_WORK), False
@@ -145,7 +144,7 @@ def solve_flow(scenario: Scenario, spill: Spill, track: Tracker | None = None) -
             average = _Average(flow, recorder.states[-1])
         is_out = flow.time >= release.end_time and flow.burn_last_trace()
         if flow.time >= shown:
-            extra = _EXTRA_WORK if scenario.time.end else _WORK_TO_SETTLE
+            extra = _EXTRA_WORK if spill.end_time else _WORK_TO_SETTLE
             most_work = min(most_work, flow.clock[WORK] + extra)
         while ticks < _PROGRESS_STEPS * flow.time / max(likely_end, 1.2 * flow.time) - 1:
             ticks += 1

@@ -95,7 +95,7 @@ def _scale_by_upwind(fluxes: FloatArray, behind: FloatArray, ahead: FloatArray) 
 
 @inlined
 def _limit_outflow(cells: Cells, j: int, k: float) -> None:
-    """So that no cell of a row gives more than it holds. The row before must be done."""
+    """Keep each cell of a row from giving more than it holds. The row before must be done."""
     flux, giving = cells.flux, cells.giving
     start, end = cells.spans[FROM, j], cells.spans[TO, j] + 1
     if start < end:

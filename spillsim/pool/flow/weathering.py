@@ -8,7 +8,7 @@ from spillsim.pool.flow.cells import EVAPORATED, GROUND_HEAT, RELEASED, UNLIT_AR
 
 
 class Weathering:
-    """It is brought up to date between runs of the flow's steps, from their ledger."""
+    """The unlit fuel's warming and evaporation, updated between runs of the flow's steps."""
 
     def __init__(self, balance: HeatBalance, mass: float, area: float) -> None:
         self._balance, self._mass = balance, mass
@@ -23,7 +23,7 @@ class Weathering:
         self.fluxes = (flux - by_ground) / density, by_ground * at_one_second / density
 
     def update(self, change: FloatArray, seconds: float, mass: float, area: float) -> None:
-        """After the ledger's `change` over some `seconds`, which left a `mass` on an `area`."""
+        """Take the ledger's `change` over some `seconds`, which left a `mass` on an `area`."""
         balance, before, self._mass = self._balance, self._mass, mass
         evaporated, leaked = (balance.fuel.density * change[[EVAPORATED, RELEASED]]).tolist()
         self.rate = evaporated / seconds

@@ -56,7 +56,7 @@ class Mode(NamedTuple):
 
 
 class LayerState(NamedTuple):
-    """All but the `ring` leave out any film."""
+    """One layer at one moment. Only its `ring` takes in any film."""
 
     area: float
     reach: float
@@ -236,7 +236,7 @@ def derivatives(
     leak_rate: float,
     since: float,
 ) -> list[float]:
-    """Of the state, in a stretch that began at the time `since` [s]."""
+    """The state's rates of change, in a stretch that began at the time `since` [s]."""
     burning = spill.fuel.density * sum(layer.all_regression for layer in layers)
     if spill.is_steady_pool:
         return [burning, burning, *[0.0] * ENTRIES]

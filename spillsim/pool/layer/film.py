@@ -18,7 +18,7 @@ _LIT_PER_UNLIT = 10
 
 
 class Film(NamedTuple):
-    """It lay between two fronts, which enclose these areas [m²]."""
+    """Fuel at rest between two fronts, which enclose these areas [m²]."""
 
     inner_area: float
     outer_area: float

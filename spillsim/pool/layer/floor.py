@@ -14,10 +14,9 @@ from spillsim.geometry.bridging import Island, bridged
 from spillsim.geometry.footprint import Footprint
 from spillsim.physics.fire import SPAN_IN_WIDTHS, equivalent_width
 from spillsim.pool.layer.ground import Apron, Channel, Disc, Ground, Yard
-from spillsim.scenario.containment import CircularBund, Containment, Trench, Walled
-from spillsim.scenario.floor_space import Outlet, islands_of
-from spillsim.scenario.obstacles import Building, Obstacle
-from spillsim.scenario.targets import Tank
+from spillsim.site.placement import Outlet, Placement, islands_of
+from spillsim.site.site import Obstacle
+from spillsim.site.tanks import Tank
 
 _MOST_REMEMBERED = 1000
 
@@ -38,7 +37,7 @@ Bands = tuple[tuple[float, float], ...]
 
 
 def joined(bands: Sequence[tuple[float, float]]) -> Bands:
-    """In order, with those that touch made one, and without any that are too narrow to see."""
+    """Bands in order, with those that touch made one, and without any too narrow to see."""
     found: list[tuple[float, float]] = []
     for inner, outer in sorted(band for band in bands if band[1] > band[0]):
         if found and inner <= found[-1][1] + _NARROWEST:
@@ -76,7 +75,7 @@ class Floor:
         """Whether a pool of this area has one width throughout."""
         return not isinstance(self.inside, Yard) and area <= self.inside.max_area * (1 + 1e-9)
 
-    def telling_fronts(self) -> list[tuple[float, float]]:
+    def sample_fronts(self) -> list[tuple[float, float]]:
         """Areas with their reaches, close enough together to follow the pool's changing shape."""
         inside = self.inside
         last = inside.last_tabulated if isinstance(inside, Yard) else inside.max_reach
@@ -101,7 +100,7 @@ class Floor:
         return self.inside.covered(min(reach, self.inside.max_reach))
 
     def footprint(self, bands: Bands, under_flame: bool = False) -> Footprint | None:
-        """Of the fuel, or of the flame on it, which may be carried across islands."""
+        """The footprint of the fuel, or of the flame on it, which may be carried across islands."""
         if (key := (bands, under_flame)) not in self._recent:  # each wind of a study asks again
             if len(self._recent) > _MOST_REMEMBERED:
                 self._recent.clear()
@@ -128,49 +127,40 @@ class Floor:
 
 
 def _barrier(obstacle: Obstacle, floor: shapely.Polygon, outlet: Outlet) -> shapely.Geometry:
-    shape = obstacle.shape
-    if len(obstacle.vertices) > _MANY_CORNERS:  # the time taken goes with the square of them
+    shape = obstacle.plan
+    if len(obstacle.corners) > _MANY_CORNERS:  # the time taken goes with the square of them
         gap = shape.distance(shapely.Point(outlet.centre))
         shape = shape.simplify(min(_DETAIL * math.sqrt(floor.area), gap / 2))
-    if isinstance(obstacle, Building):
+    if obstacle.is_building:
         return shape
     return outlines.mitred(shape, _HALF_WALL)
 
 
-def floor_of(
-    containment: Containment,
-    wall: FloatArray | None,
-    outlet: Outlet,
-    things: Sequence[Tank | Obstacle],
-    extent: float,
-    is_established: bool,
-) -> Floor:
-    """With the `things` that stand in the fuel's way, to an `extent` [m] if there is no `wall`."""
+def floor_of(placement: Placement, things: Sequence[Tank | Obstacle], extent: float) -> Floor:
+    """The floor among the `things` in the fuel's way, to an `extent` [m] if there is no bund."""
+    bund, outlet, is_established = placement.bund, placement.outlet, placement.leak.is_established
     islands = islands_of(things)
-    buildings = [one.shape for one in things if isinstance(one, Building)]
     solids = shapely.union_all([shapely.Polygon(), *(one.shape for one in islands)])
-    edge = outlines.circle(outlet.centre, extent) if wall is None else wall
+    edge = bund.corners if bund else outlines.circle(outlet.centre, extent)
     floor = shapely.Polygon(edge)
-    obstacles = [one for one in things if not isinstance(one, Tank) and not is_established]
-    barriers = [_barrier(one, floor, outlet) for one in obstacles if one.shape.intersects(floor)]
+    obstacles = [one for one in things if isinstance(one, Obstacle) and not is_established]
+    barriers = [_barrier(one, floor, outlet) for one in obstacles if one.plan.intersects(floor)]
     is_bare = not barriers and not solids.intersects(floor)
-    is_round = isinstance(containment, CircularBund) and floor.centroid.dwithin(
-        shapely.Point(outlet.centre), 1e-6
-    )
+    is_centred = floor.centroid.dwithin(shapely.Point(outlet.centre), 1e-6)
     inside: Ground
-    if is_bare and wall is None:
-        inside = Disc(outlet.centre)
-    elif is_bare and is_round and isinstance(containment, CircularBund):
-        inside = Disc(outlet.centre, containment.diameter / 2)
-    elif is_bare and isinstance(containment, Trench) and _starts_at(edge, outlet):
-        inside = Channel(outlet.centre, containment)
+    if is_bare and (not bund or (bund.diameter and is_centred)):
+        inside = Disc(outlet.centre, bund.diameter / 2 if bund else math.inf)
+    elif is_bare and bund and bund.type == "trench" and _starts_at(edge, outlet):
+        inside = Channel(bund)
     else:
-        inside = Yard(outlet, edge, wall is None, solids, [shapely.Polygon(), *barriers])
-    height = containment.wall_height if isinstance(containment, Walled) else None
-    if wall is None or height is None or is_established:
-        return Floor(inside, wall, math.inf, None, solids, islands)
+        inside = Yard(outlet, edge, not bund, solids, [shapely.Polygon(), *barriers])
+    if not bund or bund.height == math.inf or is_established:
+        return Floor(inside, edge if bund else None, math.inf, None, solids, islands)
     cut_off = floor.difference(inside.covered(inside.max_reach).buffer(3 * _HALF_WALL))
-    return Floor(inside, wall, height, Apron(wall, solids, buildings, cut_off), solids, islands)
+    buildings = [one.plan for one in obstacles if one.is_building]
+    return Floor(
+        inside, edge, bund.height, Apron(edge, solids, buildings, cut_off), solids, islands
+    )
 
 
 def _starts_at(trench: FloatArray, outlet: Outlet) -> bool:

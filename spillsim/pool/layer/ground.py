@@ -12,8 +12,8 @@ from spillsim.arrays import FloatArray
 from spillsim.geometry import outline as outlines
 from spillsim.geometry.footprint import Footprint
 from spillsim.pool.layer.geodesic import GeodesicDisc
-from spillsim.scenario.containment import Trench
-from spillsim.scenario.floor_space import Outlet
+from spillsim.site.placement import Outlet
+from spillsim.site.site import Bund
 
 
 class Ground(Protocol):
@@ -54,9 +54,9 @@ class Disc:
 class Channel:
     """A trench, wetted across its whole width from one end."""
 
-    def __init__(self, start: FloatArray, trench: Trench) -> None:
-        self._start, self._trench = (float(start[0]), float(start[1])), trench
-        self.max_reach, self.max_area = trench.length, trench.length * trench.width
+    def __init__(self, trench: Bund) -> None:
+        self._trench, self.max_reach = trench, math.dist(*trench.corners[:2])
+        self.max_area = self.area(self.max_reach)
 
     def area(self, reach: float) -> float:
         return self._trench.width * reach
@@ -68,7 +68,8 @@ class Channel:
         return self.plain(reach).shape
 
     def plain(self, reach: float) -> Footprint:
-        outline = self._trench.model_copy(update={"length": reach}).outline(self._start)
+        start = self._trench.corners[[0, 0, 3, 3]]
+        outline = start + (self._trench.corners - start) * reach / self.max_reach
         return Footprint([[outline]], min(reach, self._trench.width))
 
 
@@ -91,7 +92,7 @@ class _Tabulated:
 
 
 class Yard(_Tabulated):
-    """Any floor. The front goes round its corners, and round the `barriers` on it.
+    """A floor of any shape. The front goes round its corners, and round the `barriers` on it.
 
     The `solids` take their area from it, but hold the front up only if they are barriers too. A
     floor that `is_open` goes on beyond its `edge`, where the front is taken to be round.
@@ -132,7 +133,7 @@ class Yard(_Tabulated):
         self.max_area = math.inf if is_open else self.area(last)
 
     def _near(self, shapes: Sequence[shapely.Geometry]) -> shapely.Geometry:
-        """As one shape, measured from the outlet, so that map coordinates lose no precision."""
+        """Shapes joined and measured from the outlet, so that map coordinates lose no precision."""
         return shapely.transform(shapely.union_all(shapes), lambda points: points - self._centre)
 
     def _walked(self, reach: float) -> shapely.Geometry:

@@ -86,7 +86,7 @@ class LayerHistory(PoolHistory):
         return stretch.modes, state, layers
 
     def _bands(self, layers: Sequence[LayerState]) -> tuple[Bands, Bands]:
-        """Those that are wet, and those that are alight."""
+        """The bands that are wet, and the bands that are alight."""
         wet, lit, start = [], [], 0.0
         for ground, layer in zip(grounds_of(self.spill), layers, strict=True):
             own = [(0.0, layer.reach)]
@@ -156,7 +156,7 @@ class LayerHistory(PoolHistory):
         return float(lost + max(held, 0.0)) * self.spill.fuel.density
 
     def depths_beyond(self, reach: float) -> list[float]:
-        """Of the pool [m], in order, while it spreads further than some `reach` [m]."""
+        """The pool's depths [m], in order, while it spreads further than some `reach` [m]."""
         distance = self.spill.outlet_offset + reach
         return [one.pool_depth for one in self._samples if one.spread_distance >= distance]
 
@@ -219,7 +219,7 @@ class LayerHistory(PoolHistory):
 
     @property
     def farthest_reach(self) -> float:
-        """Of its front [m], along the ground from the outlet."""
+        """The farthest [m] that the front ever gets, along the ground from the outlet."""
         wet, _ = self._bands_at(self.peak("spread_distance").time)
         return wet[-1][1] if wet else 0.0
 

@@ -101,9 +101,9 @@ def _integrate(
     return solution
 
 
-def solve_pool(spill: LayerSpill, end_time: float | None = None) -> LayerHistory:
+def solve_pool(spill: LayerSpill) -> LayerHistory:
     """Follow a pool until it has burned out, or to the horizon."""
-    horizon = spill.horizon(end_time)
+    horizon = spill.horizon
     regimes = Regimes(spill)
     state, time, settled_since = regimes.start(), 0.0, 0.0
     stretches: list[Stretch] = []

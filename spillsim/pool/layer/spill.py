@@ -1,7 +1,6 @@
 """A spill on a level floor, where its area decides its shape."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,12 +9,8 @@ from scipy.optimize import brentq
 
 from spillsim.arrays import FloatArray
 from spillsim.physics.fire import equal_area_diameter
-from spillsim.pool.layer.floor import Floor, floor_of
-from spillsim.pool.spill import Spill, spill_fields
-from spillsim.scenario.obstacles import Obstacle
-from spillsim.scenario.schema import Scenario
-from spillsim.scenario.sources import PoolSource
-from spillsim.scenario.targets import Tank
+from spillsim.pool.layer.floor import Floor
+from spillsim.pool.spill import Spill
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,7 +26,7 @@ class LayerSpill(Spill):
     def _narrowing(self) -> tuple[FloatArray, FloatArray]:
         """Equal-area diameters, and the burning rate at each as a share of a round pool's."""
         diameters, shares = [0.0], [1.0]
-        for area, reach in self.floor.telling_fronts():
+        for area, reach in self.floor.sample_fronts():
             footprint = self.floor.footprint(((0.0, reach),), under_flame=True)
             if footprint and footprint.patches:
                 diameters.append(size := equal_area_diameter(area))
@@ -69,13 +64,3 @@ class LayerSpill(Spill):
             lambda log: log + math.log(self.pool_burning_rate(math.exp(log)) / rate), -700, 60
         )
         return math.exp(log_area)
-
-
-def spill_of(
-    scenario: Scenario, things: Sequence[Tank | Obstacle] = (), extent: float = 1.0
-) -> LayerSpill:
-    """Among some `things`, which are followed to an `extent` [m] on open ground."""
-    is_established = isinstance(scenario.source, PoolSource)
-    wall, outlet = scenario.wall, scenario.outlet
-    floor = floor_of(scenario.containment, wall, outlet, things, extent, is_established)
-    return LayerSpill(**spill_fields(scenario), floor=floor)

@@ -94,7 +94,7 @@ def load_batch(work: Workspace, first: int, total: int) -> int:
 
 @inlined
 def column_of(batch: FloatArray, place: int) -> Vector:
-    """Its direction, and its width in radians."""
+    """A column's direction, and its width in radians."""
     return batch[XS + place], batch[YS + place], batch[WIDTHS + place]
 
 

@@ -27,7 +27,7 @@ _FEW_SOLIDS, _LEAST_OF_FLAME = 4, 1 / 40
 
 
 def most_columns(marks: int, fineness: float) -> int:
-    """Each limit on their width adds at most its own count, and each mark one in rounding up."""
+    """The most columns to be laid: each limit on their width adds its own, and each mark one."""
     limits = 2 * math.pi / _WIDEST + 1 / _OF_FLAME + _FEW_SOLIDS / _OF_SOLID
     return math.ceil((limits + marks) * fineness) + marks
 

@@ -50,7 +50,10 @@ def _each(count: int) -> range:
 
 @inlined
 def _places(cone: int, c: int) -> tuple[np.uintp, np.uintp]:
-    """Of a low and a high. An unsigned index cannot count from the end, which vector code needs."""
+    """Indices of a cone's lowest and highest elevation in one column.
+
+    They are unsigned, so they cannot count from the end, which vector code needs.
+    """
     return np.uintp(cone + c), np.uintp(cone + ROW + c)
 
 

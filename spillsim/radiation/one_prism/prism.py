@@ -37,7 +37,7 @@ class FlameShape:
         return self.clearance < 1e-6
 
     def stood_on(self, level: float, depth: float) -> "FlameShape":
-        """On fuel of some depth [m], whose top is at a level."""
+        """The shape, standing on fuel of some depth [m] whose top is at a level."""
         return replace(self, elevation=level, ground_level=level - depth, fuel_depth=depth)
 
     def base_heights(self, places: FloatArray) -> FloatArray:

@@ -77,7 +77,7 @@ def _reach(corners: FloatArray, side: int, way: Direction) -> float:
 
 @compiled
 def _sort_corners(corners: FloatArray, slabs: Slabs) -> None:
-    """By insertion, since the last point's order is nearly right for its neighbour."""
+    """Sort the corners by insertion, since the last point's order is nearly right for the next."""
     order, ranks, turns, ways = slabs.order, slabs.ranks, slabs.turns, slabs.ways
     for j in range(len(corners)):
         x, y = corners[j, 0], corners[j, 1]

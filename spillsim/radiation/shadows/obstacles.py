@@ -28,7 +28,7 @@ class Body(NamedTuple):
     bottom: float = FOOTED
 
     def outline(self) -> FloatArray:
-        """Its outline from above. A wall's goes there and back."""
+        """The body's outline from above. A wall's goes there and back."""
         if self.radius:
             return circle(self.corners[0, :2], self.radius)
         return (self.corners if self.is_solid else np.vstack([self.corners, self.corners[::-1]]))[

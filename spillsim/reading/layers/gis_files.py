@@ -60,7 +60,7 @@ def _by_drawing_layer(whole: Layer) -> Iterator[Layer]:
     members = defaultdict(list)
     for index, row in enumerate(whole.rows):
         is_text = "Text" in row and shapely.get_dimensions(whole.shapes[index]) < 1  # not a hatch
-        apart = " (paper space)" if row.get("PaperSpace") else " (notes)" * bool(is_text)
+        apart = " (paper space)" if row.get("PaperSpace") else (" (notes)" if is_text else "")
         members[row.get("Layer", "0") + apart].append(index)
     for name, chosen in members.items():
         rows, shapes = [dict[str, Any]() for _ in chosen], whole.shapes[chosen]

@@ -182,7 +182,9 @@ def add_entries(sheet: Sheet, entries: list[Entry], headings: Entry, tally: Tall
         else:
             sheet.not_a(line, direction, "a direction", "Write 315, NW, 293-337 or VRB.")
     sheet.finish()
-    _check_total(sheet, headings.amount + " %" * any("%" in one.amount for one in entries), tally)
+    _check_total(
+        sheet, headings.amount + (" %" if any("%" in one.amount for one in entries) else ""), tally
+    )
 
 
 def _check_total(sheet: Sheet, heading: str, tally: Tally) -> None:

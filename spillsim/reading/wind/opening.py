@@ -36,7 +36,9 @@ def _missing(row: list[str], given: Given) -> str:
     for key, heading in given.columns.items():
         if not columns_of(row, key.removesuffix("_column"), given):
             return f"wind_rose.{key} = {shown(heading)} is not among them. Correct it."
-    fault = "They are not known as a wind's speed and direction, or no winds follow. " * bool(row)
+    fault = (
+        "They are not known as a wind's speed and direction, or no winds follow. " if row else ""
+    )
     return f"{fault}{_NAME_COLUMNS} Head a rose like `{frequencies.EXAMPLE}`."
 
 

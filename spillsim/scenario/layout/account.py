@@ -12,7 +12,7 @@ from spillsim.errors import ScenarioError, faults_within
 from spillsim.reading.readers import Point
 from spillsim.scenario.layout.features import Features, some_of
 from spillsim.scenario.layout.placing import OFF_THE_EARTH
-from spillsim.scenario.site import LayoutAccount
+from spillsim.scenario.location import LayoutAccount
 from spillsim.scenario.study import Population
 
 # No pool fire does harm this far away [m].

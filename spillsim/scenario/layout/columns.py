@@ -9,10 +9,10 @@ from spillsim.reading import names, units
 from spillsim.reading.readers import Quantity, shown
 from spillsim.reading.tables import is_number, split_heading
 from spillsim.scenario.layout.kinds import KINDS, Kind
-from spillsim.scenario.site import SiteLayer
+from spillsim.scenario.location import SiteLayer
 
 _BY_PERIOD = ("people", "indoors")
-_LENGTHS = ("height", "diameter", "length", "elevation", "liquid_level")
+_LENGTHS = ("height", "wall_height", "diameter", "length", "elevation", "liquid_level")
 _SHAPEFILE_LETTERS = 10
 
 # Columns such as `fname`, `ftype` and `Shape_Area` are common, and are no slips.
@@ -56,17 +56,17 @@ def _unit_of(kind: Kind, key: str) -> str:
     reader = kind.reader(key)
     reader = getattr(reader, "item", reader)
     wanted = reader.unit_label() if reader else ""
-    return wanted or "%" * (isinstance(reader, Quantity) and key != "people")
+    return wanted or ("%" if isinstance(reader, Quantity) and key != "people" else "")
 
 
 def _suits(unit: str, kind: Kind, key: str) -> bool:
     """The H of `TANK_H` is no hour, since a height is no time."""
-    wanted = [_unit_of(kind, key), "%" * (key == "liquid_level")]
+    wanted = [_unit_of(kind, key), "%" if key == "liquid_level" else ""]
     return units.is_unit(unit) and any(units.convertible(unit, one) for one in wanted if one)
 
 
 def _key_named(word: str, kind: Kind, periods: Sequence[str]) -> Meaning | None:
-    if key := names.match(word, kind.keys):
+    if key := names.match(word, kind.keys, kind.section.key_synonyms):
         return Meaning(key)
     head, _, period = word.partition("_")
     if period and (key := names.match(head, _BY_PERIOD)) and key in kind.keys:
@@ -75,7 +75,7 @@ def _key_named(word: str, kind: Kind, periods: Sequence[str]) -> Meaning | None:
 
 
 def setting_faults(entry: SiteLayer, columns: Iterable[str]) -> Iterator[str]:
-    """Of an entry's `columns`, `values` and `units`, for a file that has these columns."""
+    """Faults in an entry's `columns`, `values` and `units`, for a file with these columns."""
     kinds, columns = [KINDS[entry.kind]] if entry.kind in KINDS else KINDS.values(), list(columns)
     for table in ("columns", "values", "units"):
         for word in getattr(entry, table):
@@ -203,7 +203,7 @@ class Columns:
                     break
 
     def unit_doubts(self, rows: Sequence[Mapping[str, Any]], is_in_feet: bool) -> Iterator[str]:
-        """Of lengths that are taken for metres, though something suggests another unit."""
+        """Warnings of lengths that are taken for metres, though something suggests another unit."""
         hints = ["the file's coordinates are in feet"] * is_in_feet
         hints += [
             f"{shown(column)} is in feet"

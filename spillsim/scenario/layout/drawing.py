@@ -97,6 +97,15 @@ def _tank(part: Any, is_horizontal: bool) -> dict[str, Any]:
     return _as_circle(plan)
 
 
+def _floor_of_bund(part: Any) -> Any:
+    """A thick wall is drawn as a ring round its floor. Small holes are where the tanks stand."""
+    whole, holes = shapely.Polygon(part.exterior), shapely.polygons(list(part.interiors) or [None])
+    if len(holes) > 1 and not all(map(is_round, holes)):
+        raise DrawnOtherwiseError("has several holes. Draw each bund's floor as its own polygon.")
+    is_ring = len(part.interiors) == 1 and is_round(holes[0]) == is_round(whole)
+    return holes[0] if is_ring and part.area < whole.area / 2 else whole
+
+
 def _drawn(kind: Kind, part: Any, values: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
     if part.geom_type == "Point":
         yield {"position": [part.x, part.y]}
@@ -110,6 +119,8 @@ def _drawn(kind: Kind, part: Any, values: Mapping[str, Any]) -> Iterator[dict[st
         if not (part.is_valid and part.area):
             raise DrawnOtherwiseError("crosses itself, or encloses no area. Draw it again.")
         yield {"ground": shapely.force_2d(part).wkt}
+    elif kind.name == "bund":
+        yield {"vertices": _corners(_floor_of_bund(part).exterior)[:-1]}
     elif kind.name == "building":
         yield from ({"vertices": _corners(one.exterior)[:-1]} for one in _without_holes(part))
     else:
@@ -181,7 +192,7 @@ def peoples_ground(kind: Kind, shape: Any, is_valid: bool) -> Any:
 
 
 def place_keys(ground: Any, as_typed: bool) -> dict[str, Any]:
-    """Of people or a boundary. Corners are slow to check singly, so a census keeps its shapes."""
+    """The keys that place people or a boundary. A census keeps its shapes, for speed."""
     if as_typed and shapely.get_num_geometries(ground) == 1:
         part = shapely.get_geometry(ground, 0)
         if part.geom_type == "Point":

@@ -19,9 +19,9 @@ from spillsim.scenario.layout.columns import Columns
 from spillsim.scenario.layout.kinds import KINDS, Kind, kind_named
 from spillsim.scenario.layout.linework import assembled
 from spillsim.scenario.layout.placing import Placed
-from spillsim.scenario.site import SiteLayer
+from spillsim.scenario.location import SiteLayer
 from spillsim.scenario.study import Population
-from spillsim.scenario.targets import Tank
+from spillsim.scenario.targets import TankSection
 
 _MOST_FAULTS, _MOST_NAMED = 5, 5
 _HIGHEST_LEGS = 3.0  # m, under a sphere or a horizontal tank
@@ -55,7 +55,7 @@ def some_of(labels: Sequence[str]) -> str:
 
 
 def _is_open(row: dict[str, Any]) -> bool:
-    """By OpenStreetMap's tags for a canopy, or for a part that starts above the ground."""
+    """Whether OpenStreetMap's tags mark a canopy, or a part that starts above the ground."""
     tags = {key.lower(): str(cell).lower() for key, cell in row.items()}
     is_roof = tags.get("building") in ("roof", "carport", "canopy") or tags.get("wall") == "no"
     return is_roof or bool(re.search("[1-9]", tags.get("min_height", "")))
@@ -170,6 +170,7 @@ class Features:
         for table in drawing.tables_of(kind, shape, values):
             section = Builder(kind.section, Context()).section(table, kind.name)
             table |= {"type": kind.name} if kind.list_key == "obstacles" else {}
+            table |= {"type": "polygon"} if kind.name == "bund" else {}
             self.things.append(Thing(kind, feature, table, section))
         self._doubt_height(kind, feature, values)
         for key in _SELDOM_ZERO & values.keys():
@@ -204,9 +205,13 @@ class Features:
     def _doubt_height(self, kind: Kind, feature: int, values: dict[str, Any]) -> None:
         """In a GIS, an elevation or a z is usually above the sea."""
         section, drawn = self.things[-1].section, self.layer.shapes[feature]
-        if isinstance(section, Tank) and not self.columns["tank"].is_stated("elevation"):
+        if isinstance(section, TankSection) and not self.columns["tank"].is_stated("elevation"):
             is_vertical = section.shape == "vertical"
-            if not section.is_on_ground if is_vertical else section.elevation > _HIGHEST_LEGS:
+            if (
+                not section.built().is_on_ground
+                if is_vertical
+                else section.elevation > _HIGHEST_LEGS
+            ):
                 self._remarks[
                     "their elevation lifts them clear of the ground. If it is above the sea, "
                     'leave it out with columns = { elevation = "" } under [[site.layers]]; if it '

@@ -5,11 +5,12 @@ from typing import NamedTuple
 from spillsim.reading import names
 from spillsim.reading.readers import Quantity, Reader
 from spillsim.reading.sections import Section, reader_of
+from spillsim.scenario.containment import PolygonalBund
 from spillsim.scenario.obstacles import Building, Wall
 from spillsim.scenario.response import Shelter
 from spillsim.scenario.study import Boundary, Population
-from spillsim.scenario.targets import Receiver, Tank
-from spillsim.scenario.terrain import Drain
+from spillsim.scenario.targets import ReceiverSection, TankSection
+from spillsim.scenario.terrain import DrainSection
 
 _RECEIVER_HEIGHT = Quantity("", "m", 0, 1000)
 
@@ -22,14 +23,15 @@ class Kind(NamedTuple):
 
     @property
     def keys(self) -> list[str]:
-        """Those that a column may give."""
+        """The keys that a column may give."""
         fixed = {
+            "bunds": ["type"],
             "obstacles": ["type"],
             "population": ["ground"],
             "boundary": ["ground", "vertices"],
         }.get(self.list_key, [])
         own = [key for key in self.section.model_fields if key not in fixed]
-        return [*own, "height"] if self.section is Receiver else own
+        return [*own, "height"] if self.section is ReceiverSection else own
 
     def reader(self, key: str) -> Reader | None:
         is_own = key in self.section.model_fields
@@ -39,11 +41,12 @@ class Kind(NamedTuple):
 KINDS = {
     kind.name: kind
     for kind in (
-        Kind("tank", "tanks", Tank, ("Polygon", "Point")),
+        Kind("tank", "tanks", TankSection, ("Polygon", "Point")),
+        Kind("bund", "bunds", PolygonalBund, ("Polygon",)),
         Kind("building", "obstacles", Building, ("Polygon",)),
         Kind("wall", "obstacles", Wall, ("Polygon", "LineString")),
-        Kind("drain", "drains", Drain, ("Point", "Polygon")),
-        Kind("receiver", "receivers", Receiver, ("Point",)),
+        Kind("drain", "drains", DrainSection, ("Point", "Polygon")),
+        Kind("receiver", "receivers", ReceiverSection, ("Point",)),
         Kind("shelter", "shelters", Shelter, ("Point",)),
         Kind("population", "population", Population, ("Polygon", "Point")),
         Kind("boundary", "boundary", Boundary, ("Polygon",)),

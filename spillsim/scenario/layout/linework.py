@@ -46,7 +46,10 @@ def _join_lines(shapes: Shapes, grounds: Shapes, merged: set[int]) -> None:
 
 
 def assembled(shapes: Shapes, kind: Kind) -> Assembled:
-    """A ring within a tank or a drain is a detail of it. One within anything else is a hole."""
+    """A ring within a tank or a drain is a detail of it. One within a bund or a wall is another.
+
+    One within anything else is a hole.
+    """
     grounds = np.array([_closed(shape) for shape in shapes], object)
     merged, inner = set[int](), []
     if kind.name != "wall":
@@ -67,7 +70,7 @@ def assembled(shapes: Shapes, kind: Kind) -> Assembled:
             elif is_within and is_symbol and (kind.name == "drain" or is_round(drawn[outer])):
                 merged.add(other)
                 inner += [other] * bool(areas[other])
-            elif is_within and areas[other] and not is_symbol and kind.name != "wall":
+            elif is_within and areas[other] and not is_symbol and kind.name not in ("wall", "bund"):
                 grounds[outer] = grounds[outer].difference(drawn[other])
                 merged.add(other)
                 inner.append(other)

@@ -23,9 +23,9 @@ from spillsim.scenario.layout.drawing import place_keys
 from spillsim.scenario.layout.features import Features, Thing, some_of
 from spillsim.scenario.layout.kinds import kind_named
 from spillsim.scenario.layout.placing import placed
-from spillsim.scenario.site import Site, SiteLayer
+from spillsim.scenario.location import Location, SiteLayer
 from spillsim.scenario.study import Boundary, Population
-from spillsim.scenario.targets import Tank
+from spillsim.scenario.targets import TankSection
 
 
 class Layout(NamedTuple):
@@ -66,7 +66,7 @@ def _says_its_kind(entry: SiteLayer, layer: Layer) -> bool:
 class _Reader:
     """Opens each file once, however many entries name it."""
 
-    def __init__(self, site: Site, wanted: Sequence[str], periods: Sequence[str]) -> None:
+    def __init__(self, site: Location, wanted: Sequence[str], periods: Sequence[str]) -> None:
         self._site, self._wanted, self._periods = site, wanted, periods
         self._files: dict[Path, LayerFile] = {}
         self._taken: set[Layer] = set()
@@ -93,7 +93,7 @@ class _Reader:
                     f"`kind`. Its layers are: {', '.join(layer.name for layer in layers[:60])}."
                 )
         for layer in known:
-            where = f", layer {shown(layer.name)}" * (len(every) > 1)
+            where = f", layer {shown(layer.name)}" if len(every) > 1 else ""
             with faults_within(f"{entry.file}{where}"):
                 in_place = placed(layer, entry, self._site, span)
                 read = Features(layer, in_place, entry, self._wanted, self._periods, is_ours)
@@ -155,8 +155,8 @@ def _named_apart(things: list[Thing]) -> Iterator[Thing]:
 
 
 def _overlap_warnings(things: Sequence[Thing]) -> Iterator[str]:
-    """As when a drawing has a circle for the shell and another for the roof."""
-    tanks = [thing.section for thing in things if isinstance(thing.section, Tank)]
+    """Warnings of tanks that overlap, as when a drawing has circles for a shell and a roof."""
+    tanks = [thing.section.built() for thing in things if isinstance(thing.section, TankSection)]
     tanks = [tank for tank in tanks if tank.shape == "vertical"][: limits.LIST_ITEMS]
     centres = shapely.points(np.reshape([tank.position for tank in tanks], (-1, 2)))
     reach = [tank.diameter for tank in tanks]
@@ -165,8 +165,8 @@ def _overlap_warnings(things: Sequence[Thing]) -> Iterator[str]:
         shown(one.name) if one.name else f"the tank at {shown([round(x) for x in one.position])}": 0
         for one, other in ((tanks[a], tanks[b]) for a, b in pairs if a != b)
         if math.dist(one.position, other.position) < 0.45 * (one.diameter + other.diameter)
-        and one.elevation < other.elevation + other.top
-        and other.elevation < one.elevation + one.top
+        and one.elevation < other.top
+        and other.elevation < one.top
     }
     if overlapping:
         yield (
@@ -199,8 +199,8 @@ def with_layout(raw: Mapping[str, Any], folder: Path, document: type[Section]) -
     given = raw.get(site_key)
     if not isinstance(given, Mapping) or not key_of(given, "layout", "layers", "layer"):
         return Layout(merged, (), Ledger())
-    builder = Builder(Site, Context(folder))
-    site = Site.model_construct(**builder.parts(given))
+    builder = Builder(Location, Context(folder))
+    site = Location.model_construct(**builder.parts(given))
     if faults := builder.problems or site.faults():
         raise ScenarioError(*(f"site.{fault}" for fault in faults))
     merged[site_key] = {

@@ -11,7 +11,7 @@ from spillsim.errors import ScenarioError
 from spillsim.reading import units
 from spillsim.reading.layers.layer import Layer, Shapes
 from spillsim.reading.readers import shown
-from spillsim.scenario.site import SITES_OWN, Site, SiteLayer
+from spillsim.scenario.location import SITES_OWN, Location, SiteLayer
 
 _DEGREES = "OGC:CRS84"
 
@@ -38,7 +38,7 @@ class Placed(NamedTuple):
     warnings: list[str]
 
 
-def _looks_like_degrees(shapes: Shapes, site: Site) -> bool:
+def _looks_like_degrees(shapes: Shapes, site: Location) -> bool:
     """Judged by most of the features, so that a stray one does not decide it."""
     corners = shapely.get_coordinates(shapes)
     if np.abs(corners).max() > 180 or np.abs(corners).max(axis=0).min() > 90:
@@ -60,7 +60,7 @@ def _looks_like_degrees(shapes: Shapes, site: Site) -> bool:
     return bool(is_bunched and gap < 1)
 
 
-def _unnamed_system(layer: Layer, shapes: Shapes, site: Site, warnings: list[str]) -> str:
+def _unnamed_system(layer: Layer, shapes: Shapes, site: Location, warnings: list[str]) -> str:
     remedy = 'If not, list it under [[site.layers]] with its crs; crs = "site" confirms it.'
     corners = shapely.get_coordinates(shapes)
     is_small = np.ptp(corners, axis=0).max() <= _WIDEST_IN_DEGREES
@@ -86,7 +86,7 @@ def _system(name: str) -> Any:
         ) from None
 
 
-def _to_site(system: str, site: Site, warnings: list[str]) -> Change:
+def _to_site(system: str, site: Location, warnings: list[str]) -> Change:
     if system == SITES_OWN:
         return lambda points: points
     if not site.projection:
@@ -155,7 +155,7 @@ def _scale(layer: Layer, entry: SiteLayer, system: str, span: float, warnings: l
     return scale
 
 
-def placed(layer: Layer, entry: SiteLayer, site: Site, span: float) -> Placed:
+def placed(layer: Layer, entry: SiteLayer, site: Location, span: float) -> Placed:
     """`span` is the width of the whole file, in its own unit."""
     warnings: list[str] = []
     drawn = layer.shapes[~shapely.is_missing(layer.shapes)]

@@ -1,6 +1,7 @@
 """What people cannot pass, and the doors of their shelters."""
 
 import copy
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,13 +9,10 @@ import shapely
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
+from spillsim.effects.people.scene import Scene
 from spillsim.geometry.outline import mitred
 from spillsim.physics.harm import BODY_WIDTH
-from spillsim.scenario.conditions import Running
-from spillsim.scenario.floor_space import leaking_tank
-from spillsim.scenario.obstacles import Building
-from spillsim.scenario.schema import Scenario
-from spillsim.scenario.sources import RuptureSource
+from spillsim.site.placement import Placement
 
 # People can pass under a tank whose bottom is this high [m].
 _HEADROOM = 2.0
@@ -25,20 +23,17 @@ _DOORSTEP = 0.02
 _HALF_WALL = 1e-4
 
 
-def solids_of(scenario: Scenario, lowest: float = 0.0) -> shapely.Geometry:
+def solids_of(placement: Placement, lowest: float = 0.0) -> shapely.Geometry:
     """The ground under the buildings and tanks that are higher than the `lowest` [m]."""
-    source = scenario.source
-    gone = leaking_tank(source, scenario.tanks) if isinstance(source, RuptureSource) else None
-    shapes = [
-        one.shape for one in scenario.obstacles if isinstance(one, Building) and one.height > lowest
-    ]
+    site, gone = placement.site, placement.ruptured_tank
+    shapes = [one.plan for one in site.obstacles if one.is_building and one.height > lowest]
     shapes += [
-        shapely.Polygon(tank.outline())
-        for tank in scenario.tanks
-        if tank.elevation < _HEADROOM and tank.elevation + tank.top > lowest and tank is not gone
+        tank.plan
+        for tank in site.tanks
+        if tank.elevation < _HEADROOM and tank.top > lowest and tank is not gone
     ]
-    if getattr(source, "elevation", 0.0) > lowest and not scenario.burning_tank:
-        shapes.append(shapely.Polygon(scenario.wall))
+    if placement.bund and placement.leak.elevation > lowest and not placement.burning_tank:
+        shapes.append(placement.bund.plan)
     return shapely.union_all([shapely.Polygon(), *shapes])
 
 
@@ -64,21 +59,13 @@ def _across_gaps(shapes: shapely.Geometry) -> shapely.Geometry:
     return shapely.multilinestrings(links[shapely.length(links) > 3 * _HALF_WALL])
 
 
-def barriers_of(scenario: Scenario) -> Barriers:
-    assert isinstance(scenario.exposure, Running)
-    climb = scenario.exposure.climbable_height
-    solids = solids_of(scenario, climb)
-    walls = [
-        one.shape
-        for one in scenario.obstacles
-        if one.height > climb and not isinstance(one, Building)
-    ]
-    if (getattr(scenario.containment, "wall_height", None) or 0.0) > climb:
-        walls.append(shapely.LinearRing(scenario.wall))
+def barriers_of(scene: Scene) -> Barriers:
+    climb = scene.exposure.climbable_height
+    solids = solids_of(scene.placement, climb)
+    walls = [one.plan for one in scene.placement.walls if climb < one.height < math.inf]
     everything = shapely.union_all([solids, *(mitred(wall, _HALF_WALL) for wall in walls)])
     everything = everything.union(mitred(_across_gaps(everything), _HALF_WALL))
-    shelters = scenario.shelters if scenario.exposure.type == "evacuation" else ()
-    doors = np.reshape([one.position for one in shelters], (-1, 2)).astype(float)
+    doors = np.reshape([*scene.exposure.shelters.values()], (-1, 2)).astype(float)
     for door in doors:
         if everything.intersects(place := shapely.Point(door)):
             outside = mitred(everything, _DOORSTEP).boundary

@@ -11,13 +11,12 @@ from spillsim.effects.flux import beyond_reach
 from spillsim.effects.flux_maps import FluxOnGrid
 from spillsim.effects.people.evacuation.barriers import Barriers
 from spillsim.effects.people.evacuation.lattice import Lattice
-from spillsim.fire.timeline import Timeline
+from spillsim.effects.people.scene import Scene
+from spillsim.hazards.timeline import Timeline
 from spillsim.numerics.moments import Moments
-from spillsim.numerics.sampler import EVERY_NODE, Nodes
-from spillsim.numerics.tolerances import Tolerances
+from spillsim.numerics.quantity import EVERY_NODE, Nodes
 from spillsim.physics import harm
 from spillsim.radiation.flame import Flame
-from spillsim.radiation.methods import Radiator
 from spillsim.runtime.threads import in_turn
 
 # The lattice's extent is found from this many flames, each tried on this many points a side.
@@ -27,12 +26,11 @@ _FLAMES_TRIED, _POINTS_TRIED = 8, 41
 _UNCHANGED = 1e-3
 
 
-def lattice_round(
-    timeline: Timeline, radiator: Radiator, barriers: Barriers, height: float, across: int
-) -> Lattice:
-    """Over all the ground that is ever unsafe, with `across` cells along its longer side."""
-    flames = timeline.telling_flames(timeline.moments())
-    origin = timeline.fires[0].history.spill.outlet.centre
+def lattice_round(scene: Scene, barriers: Barriers) -> Lattice:
+    """A lattice over all the ground that is ever unsafe."""
+    timeline, radiator, height = scene.timeline, scene.radiator, scene.exposure.height
+    flames = timeline.extreme_flames(timeline.moments())
+    origin = scene.placement.outlet.centre
     places = [origin + np.array([[-1.0, -1.0], [1.0, 1.0]]), *(one.overhang for one in flames)]
     chosen = flames[:: len(flames) // _FLAMES_TRIED + 1]
     chosen += sorted(flames, key=lambda one: one.radiated_power)[-2:]
@@ -46,17 +44,17 @@ def lattice_round(
         )
         places += [tried[flux.flux >= harm.SAFE_FLUX] + way * step for way in (-1, 1)]
     every = np.concatenate(places)
-    cell = float(np.ptp(every, axis=0).max()) / across
+    cell = float(np.ptp(every, axis=0).max()) / scene.tolerances.escape_cells
     # Not a whole number of cells from the source, or a wall drawn through it would hit every node.
     first = np.floor((every.min(axis=0) - origin) / cell) - 2.37
     counts = np.ceil((every.max(axis=0) - origin) / cell - first).astype(int) + 3
-    return Lattice(origin + cell * first, tuple(counts.tolist()), cell, height, barriers)
+    return Lattice(origin + cell * first, tuple(counts.tolist()), cell, barriers)
 
 
 def _moments(timeline: Timeline, spacing: float, escape_time: float) -> FloatArray:
     """A flow's small jumps are spread over an `escape_time`, so that they count as slow changes."""
-    abrupt = [time for fire in timeline.fires for time in (fire.start, fire.end) if time < math.inf]
-    end = max(min(fire.end, fire.history.last_time) for fire in timeline.fires)
+    abrupt = [time for one in timeline.hazards for time in (one.start, one.end) if time < math.inf]
+    end = max(min(one.end, one.last_time) for one in timeline.hazards)
     times = Moments.merged([timeline.moments(), Moments.round_jumps(abrupt)], 0.0, end).every(
         spacing
     )
@@ -71,14 +69,8 @@ class Heat:
     `sheltering_from` that from which a shelter there would hold.
     """
 
-    def __init__(
-        self,
-        timeline: Timeline,
-        radiator: Radiator,
-        lattice: Lattice,
-        tolerances: Tolerances,
-        escape_time: float,
-    ) -> None:
+    def __init__(self, scene: Scene, lattice: Lattice, escape_time: float) -> None:
+        timeline, radiator, _, exposure, tolerances = scene
         self.times = _moments(timeline, tolerances.dose_spacing, escape_time)
         flames, last = list[Flame | None](), np.empty(0)
         for time in self.times.tolist():
@@ -86,7 +78,7 @@ class Heat:
             if not flames or (np.abs(state - last) > _UNCHANGED * last).any():
                 flame, last = timeline.at(time), state
             flames.append(flame)
-        flux = FluxOnGrid(timeline, radiator, lattice.grid, tolerances)
+        flux = FluxOnGrid(timeline, radiator, lattice.axes, exposure.height, tolerances)
         nothing = np.zeros(len(lattice.places), np.float32)
 
         def rates(flame: Flame | None) -> FloatArray:
@@ -131,11 +123,11 @@ class Heat:
         return first + np.float32(share) * (second - first)
 
     def rate(self, time: float, nodes: Nodes = EVERY_NODE) -> FloatArray:
-        """The dose in a second."""
+        """The dose that each node gives in one second."""
         return self._between(self._rates, time, nodes)
 
     def fire(self, time: float, nodes: Nodes = EVERY_NODE) -> FloatArray:
-        """From 0, where the ground is clear, to 1."""
+        """How far each node is alight, from 0 to 1."""
         return self._between(self._fires, time, nodes)
 
 

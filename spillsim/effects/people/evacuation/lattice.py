@@ -13,8 +13,8 @@ from scipy.spatial import KDTree
 from spillsim.arrays import FloatArray
 from spillsim.effects.people.evacuation.barriers import Barriers
 from spillsim.effects.people.evacuation.marching import STEPS
-from spillsim.geometry.outline import mitred
-from spillsim.scenario.sampling import Grid
+from spillsim.geometry.outline import grid_points, mitred
+from spillsim.numerics.quantity import Nodes
 
 _CORNERS = np.array([[0, 0], [1, 0], [0, 1], [1, 1]])
 
@@ -22,11 +22,14 @@ _CORNERS = np.array([[0, 0], [1, 0], [0, 1], [1, 1]])
 _NEAREST = 12
 
 
-class Footholds(NamedTuple):
+class StartNodes(NamedTuple):
     """Where some people join the lattice: nodes, and the weight of each, both as (n, 4)."""
 
     nodes: NDArray[np.intp]
     weights: FloatArray
+
+    def of(self, people: Nodes) -> "StartNodes":
+        return StartNodes(self.nodes[people], self.weights[people])
 
 
 class Lattice:
@@ -37,16 +40,11 @@ class Lattice:
         low: FloatArray,
         counts: tuple[int, int],
         cell: float,
-        height: float,
         barriers: Barriers,
     ) -> None:
         self._low, self.cell, self.shape, self._barriers = low, cell, counts[::-1], barriers
-        x, y = (
-            (start, start + cell * (count - 1))
-            for start, count in zip(low.tolist(), counts, strict=True)
-        )
-        self.grid = Grid.model_construct(x=x, y=y, spacing=cell * (1 + 1e-6), height=height)
-        self.places = self.grid.points()[:, :2]
+        self.axes = low[0] + cell * np.arange(counts[0]), low[1] + cell * np.arange(counts[1])
+        self.places = grid_points(*self.axes, 0.0)[:, :2]
         self._is_near = shapely.intersects_xy(barriers.everything.buffer(1.6 * cell), self.places)
         self.is_rim = np.pad(
             np.zeros(np.subtract(self.shape, 2), bool), 1, constant_values=True
@@ -72,7 +70,7 @@ class Lattice:
         """What each step adds to a node's number."""
         return [east + north * self.shape[1] for east, north in STEPS]
 
-    def footholds(self, places: FloatArray) -> Footholds:
+    def start_nodes(self, places: FloatArray) -> StartNodes:
         """Bilinear, among the corners that each can walk to. From inside a solid, the nearest."""
         last = np.array(self.shape[::-1]) - 1
         index = np.clip((places[:, :2] - self._low) / self.cell, 0, last - 1e-9)
@@ -86,7 +84,7 @@ class Lattice:
             around = free[KDTree(self.places[free]).query(places[lost, :2], _NEAREST)[1]]
             first = self._can_reach(places[lost, :2], around).argmax(axis=1)
             nodes[lost], weights[lost] = around[np.arange(len(lost)), first][:, None], 1.0
-        return Footholds(nodes, weights / weights.sum(axis=1, keepdims=True))
+        return StartNodes(nodes, weights / weights.sum(axis=1, keepdims=True))
 
     def _can_reach(self, places: FloatArray, nodes: NDArray[np.intp]) -> NDArray[np.bool_]:
         ends = self.places[nodes.ravel()]

@@ -12,13 +12,11 @@ from scipy.ndimage import maximum_filter
 from spillsim.arrays import FloatArray
 from spillsim.effects.people.evacuation.barriers import barriers_of
 from spillsim.effects.people.evacuation.heat import Heat, bracket, lattice_round
-from spillsim.effects.people.evacuation.lattice import Footholds
+from spillsim.effects.people.evacuation.lattice import StartNodes
 from spillsim.effects.people.evacuation.marching import THROUGH_FIRE, settle, step_back
-from spillsim.fire.timeline import Timeline
-from spillsim.numerics.sampler import EVERY_NODE, Nodes
-from spillsim.radiation.methods import Radiator
-from spillsim.scenario.conditions import Running
-from spillsim.scenario.schema import Scenario
+from spillsim.effects.people.scene import Scene
+from spillsim.numerics.quantity import EVERY_NODE, Nodes
+from spillsim.physics import harm
 
 # The longest escape is taken to cover this share of the lattice's longer side.
 _LONGEST_WAY = 0.75
@@ -36,19 +34,14 @@ class LeastDose:
     changes little during an escape, it is taken to stand still, which costs only a few sweeps.
     """
 
-    def __init__(self, scenario: Scenario, timeline: Timeline, radiator: Radiator) -> None:
-        exposure = scenario.exposure
-        assert isinstance(exposure, Running)
-        tolerances, self.reaction_time = scenario.numerics.tolerances, exposure.reaction_time
-        self.barriers, across = barriers_of(scenario), tolerances.escape_cells
-        self.lattice = lattice_round(
-            timeline, radiator, self.barriers, scenario.grid.height, across
-        )
-        self.step = self.lattice.cell / exposure.escape_speed
-        self.escape_time = _LONGEST_WAY * across * self.step
-        self.heat = Heat(timeline, radiator, self.lattice, tolerances, self.escape_time)
+    def __init__(self, scene: Scene) -> None:
+        self.reaction_time, self.barriers = scene.exposure.reaction_time, barriers_of(scene)
+        self.lattice = lattice_round(scene, self.barriers)
+        self.step = self.lattice.cell / scene.exposure.escape_speed
+        self.escape_time = _LONGEST_WAY * scene.tolerances.escape_cells * self.step
+        self.heat = Heat(scene, self.lattice, self.escape_time)
         self.safe_from = self.heat.safe_from.copy()
-        nodes, weights = self.lattice.footholds(self.barriers.doors)
+        nodes, weights = self.lattice.start_nodes(self.barriers.doors)
         self.doors = nodes[np.arange(len(nodes)), weights.argmax(axis=1)]
         self.safe_from[self.doors] = np.minimum(self.safe_from, self.heat.sheltering_from)[
             self.doors
@@ -100,7 +93,10 @@ class LeastDose:
             yield time, values
 
     def _settled(self, time: float, later: float, values: FloatArray) -> FloatArray:
-        """From the `values` at a `later` time. Whoever has no way out waits until then."""
+        """The least dose to come, from the `values` at a `later` time, if the fire stands still.
+
+        Whoever has no way out waits until then.
+        """
         heat, is_safe = self.heat, self.safe_from <= time
         fire, rate = np.float32(THROUGH_FIRE) * heat.fire(time), heat.rate(time)
         waiting = np.float32((later - time) / 2) * (rate + heat.rate(later))
@@ -113,7 +109,7 @@ class LeastDose:
         return np.float32(self.step) * np.maximum(self.heat.rate(time, nodes), _HASTE)
 
     def to_come(self, time: float, nodes: Nodes = EVERY_NODE) -> FloatArray:
-        """For someone who is at each node at a time, and already running."""
+        """The least dose still to come at each node, for someone who is already running."""
         before, share = bracket(self._times, time)
         first, second = (one[nodes] for one in self._kept[before : before + 2])
         return np.float32(1 - share) * first + np.float32(share) * second
@@ -128,20 +124,18 @@ class LeastDose:
         change = np.trapezoid(rates - rates[0], np.float32(np.subtract(times, start)), axis=0)
         return self.to_come(end, nodes) + change + np.float32(THROUGH_FIRE) * arriving
 
-    def after_start(self, start: float, people: Footholds) -> FloatArray:
-        """The dose of each person who is alerted at a time, less what they would get while they
-        react if the flux stayed as it is. The caller has that more exactly.
-        """
+    def after_start(self, start: float, people: StartNodes, flux: FloatArray) -> FloatArray:
+        """The dose of each person who is alerted at a time [s], in a `flux` [kW/m²]."""
         nodes, weights = people
         if nodes.size > len(self.safe_from):
             values = self._after_start(start, EVERY_NODE)[nodes]
         else:
             values = self._after_start(start, nodes.ravel()).reshape(nodes.shape)
-        return np.asarray(np.einsum("ij,ij->i", values, weights))
+        return np.einsum("ij,ij->i", values, weights) + self.reaction_time * harm.dose_rate(flux)
 
-    def may_exceed(self, dose: float, people: Footholds) -> NDArray[np.bool_]:
+    def may_exceed(self, dose: float, points: FloatArray) -> NDArray[np.bool_]:
         """Who could ever get such a dose. It errs toward too many."""
         highest = self.reaction_time * self.heat.highest_rate
         highest += np.maximum.reduce(self._kept) + dose * self.heat.ever_burns
         is_risky = maximum_filter(self._on_lattice(highest >= dose), 5).ravel()
-        return np.asarray(is_risky[people.nodes].any(axis=1))
+        return np.asarray(is_risky[self.lattice.start_nodes(points).nodes].any(axis=1))

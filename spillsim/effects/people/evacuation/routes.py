@@ -15,7 +15,7 @@ _MOST_MOVES = 5000
 _MEETS_FIRE = THROUGH_FIRE / 10
 
 
-class Escape(NamedTuple):
+class EscapeRoute(NamedTuple):
     route: FloatArray  # (n, 2)
     seconds: float  # from the alarm until they are safe
     is_trapped: bool
@@ -45,7 +45,7 @@ def _has_way_out(field: LeastDose, node: int, time: float) -> bool:
 
 
 def _straightened(field: LeastDose, corners: FloatArray) -> FloatArray:
-    """Without the lattice's zigzags, as far as the barriers allow."""
+    """A route without the lattice's zigzags, as far as the barriers allow."""
     if len(corners) < 3:
         return corners
     plain = shapely.get_coordinates(
@@ -59,15 +59,15 @@ def _straightened(field: LeastDose, corners: FloatArray) -> FloatArray:
     )
 
 
-def escape_from(field: LeastDose, place: FloatArray, alarm: float) -> Escape:
+def escape_from(field: LeastDose, place: FloatArray, alarm: float) -> EscapeRoute:
     """Someone who is trapped goes to the coolest place within reach, and waits there."""
     lattice, time = field.lattice, alarm + field.reaction_time
-    nodes, weights = (one[0] for one in lattice.footholds(place[None]))
+    nodes, weights = (one[0] for one in lattice.start_nodes(place[None]))
     if (field.safe_from[nodes[weights > 0]] <= alarm).all():
-        return Escape(place[None], 0.0, False)
+        return EscapeRoute(place[None], 0.0, False)
     to_come = np.where(weights > 0, field.to_come(time, nodes), np.inf)
     if to_come.min() >= _MEETS_FIRE:
-        return Escape(place[None], np.inf, True)
+        return EscapeRoute(place[None], np.inf, True)
     path, drift, wait = [int(nodes[to_come.argmin()])], np.zeros(2), field.step
     is_trapped = not _has_way_out(field, path[0], time)
     while (
@@ -93,6 +93,6 @@ def escape_from(field: LeastDose, place: FloatArray, alarm: float) -> Escape:
         [place[None][:is_outdoors], lattice.places[path], field.barriers.doors[doors]]
     )
     seconds = np.inf if time < field.safe_from[path[-1]] else time - alarm
-    return Escape(
+    return EscapeRoute(
         _straightened(field, corners), seconds, is_trapped, int(doors[0]) if len(doors) else -1
     )

@@ -136,7 +136,7 @@ def _of_run(data: xr.Dataset, frames: list[int], outlines: _Outlines) -> dict[st
         else None,
         "largestCloud": outlines.rings(data.cloud_envelope.values) if has_cloud(data) else None,
         "tankFires": fires,
-        "wind": wind + "; highest values, from any direction" * has_any_wind(data),
+        "wind": wind + ("; highest values, from any direction" if has_any_wind(data) else ""),
     }
 
 

@@ -95,7 +95,7 @@ def _tanks(data: xr.Dataset, measures: Measures) -> Iterator[str]:
     )
     if is_source.any():
         yield f"The accident starts at {listing(names[is_source])}."
-    others, other = int((~is_source).sum()), "other " * bool(is_source.any())
+    others, other = int((~is_source).sum()), "other " if is_source.any() else ""
     if len(failing):
         share = "All" if len(failing) == others else f"{len(failing)} of the"
         if others == 1:
@@ -138,7 +138,7 @@ def _buildings(data: xr.Dataset, measures: Measures) -> Iterator[str]:
         fluxes, bearings = data.building_peak_heat_flux.values, data.building_face_bearing.values
         faces = listing(
             f"{data.building.values[n]} {measures.figure(fluxes[n], FLUX)}"
-            + f" ({worst_face(bearings[n])})" * bool(fluxes[n])
+            + (f" ({worst_face(bearings[n])})" if fluxes[n] else "")
             for n in np.argsort(-fluxes, kind="stable")
         )
         yield f"The heat flux on the worst face{_so_far(data)}: {faces}."

@@ -14,11 +14,11 @@ from spillsim.errors import ScenarioError, faults_within
 from spillsim.geometry.outline import heading
 from spillsim.reading import rasters
 from spillsim.reading.heights import read_heights
-from spillsim.scenario.schema import Scenario
+from spillsim.site.site import Site
 
 # The most cells across that are read of the ground at large, and of that round the fuel.
 _WIDE_CELLS, _NEAR_CELLS = 2400, 6000
-_BEYOND_FUEL = 300.0  # m
+LEAST_REACH = 300.0  # m, to which the ground is read beyond the source and the fuel
 _NEAR, _FAR = 40, 400  # cells from the source, within which a file's flaws are looked for
 _MOST_SMOOTHED = 100_000  # cells of gaps; those farther from the source copy the nearest ground
 _OUTWARD = np.array([[-1.0], [1.0]])
@@ -67,7 +67,7 @@ class _Grid:
 
 
 def _flaws(raw: FloatArray, scale: float, min_depth: float) -> Iterator[str]:
-    """Of the file's own values round the source."""
+    """Warnings of terraces and noise in a file's own values round the source."""
     levels = np.unique(raw[np.isfinite(raw)])
     for step in (1, 0.1, 0.01) if len(levels) > 1 else ():
         if np.abs(levels / step - np.rint(levels / step)).max() < 0.02 and step * scale > 0.009:
@@ -112,11 +112,10 @@ def _smooth_gaps(heights: FloatArray, is_gap: NDArray[np.bool_], source: tuple[i
 class Survey:
     """A terrain file: at its own resolution round the fuel, and thinned far off if it is huge."""
 
-    def __init__(self, scenario: Scenario, reach: float) -> None:
-        assert scenario.terrain and scenario.terrain.file
-        self._terrain, self._path = scenario.terrain, scenario.terrain.file
-        self._projection, self._source = scenario.site.projection, scenario.source.position
-        self._min_depth = scenario.surface.properties.min_depth
+    def __init__(self, site: Site, position: tuple[float, float], reach: float) -> None:
+        assert site.terrain and site.terrain.file
+        self._terrain, self._path = site.terrain, site.terrain.file
+        self._source, self._min_depth = position, site.surface.min_depth
         self.warnings: tuple[str, ...] = ()
         source = np.array(self._source)
         with self._opened() as raster:
@@ -140,7 +139,7 @@ class Survey:
 
     def _read(self, raster: rasters.Raster, bounds: FloatArray, most_across: int) -> _Grid:
         keys = self._terrain.height_unit, self._terrain.no_data, self._source
-        read = read_heights(raster, self._projection, (*bounds.flat,), most_across, *keys)
+        read = read_heights(raster, self._terrain.projection, (*bounds.flat,), most_across, *keys)
         heights, known = read.values * read.scale, np.isfinite(read.values)
         covered = known if known.all() else ndimage.binary_fill_holes(known)
         if known.any() and not known.all():
@@ -170,7 +169,7 @@ class Survey:
         bounds += (bounds != self._near.bounds) * _OUTWARD * np.ptp(bounds, axis=0) / 4
         with self._opened() as raster:
             self._near = self._read(raster, bounds, _NEAR_CELLS)
-            if not self._wide.holds(wide := bounds + _BEYOND_FUEL * _OUTWARD).all():
+            if not self._wide.holds(wide := bounds + LEAST_REACH * _OUTWARD).all():
                 corners = np.concatenate([wide, self._wide.bounds])
                 wide = np.array([corners.min(axis=0), corners.max(axis=0)])
                 self._wide = self._read(raster, wide, _WIDE_CELLS)
@@ -201,13 +200,13 @@ class Survey:
 Relief = Plane | Survey
 
 
-def relief_of(scenario: Scenario, reach: float) -> Relief | None:
-    """None on level ground. A file is read to `reach` m from the source."""
-    terrain = scenario.terrain
+def relief_of(
+    site: Site, position: tuple[float, float], reach: float = LEAST_REACH
+) -> Relief | None:
+    """The ground's height; None if it is level. A file is read to `reach` m from a `position`."""
+    terrain = site.terrain
     if terrain and terrain.file:
-        return Survey(scenario, reach)
-    if terrain and terrain.grade:
-        return Plane(
-            np.array(scenario.source.position), -terrain.grade * heading(terrain.downhill or 0.0)
-        )
+        return Survey(site, position, reach)
+    if terrain and terrain.slope:
+        return Plane(np.array(position), -terrain.slope * heading(terrain.downhill or 0.0))
     return None

@@ -8,13 +8,10 @@ import shapely
 
 from spillsim.arrays import FloatArray
 from spillsim.geometry import outline as outlines
-from spillsim.pool.relief import Relief, Survey
 from spillsim.radiation.shadows.obstacles import FOOTED, Body
-from spillsim.scenario.containment import CircularBund, Walled
-from spillsim.scenario.floor_space import tank_of_the_fire
-from spillsim.scenario.obstacles import Building
-from spillsim.scenario.schema import Scenario
-from spillsim.scenario.targets import Tank
+from spillsim.site.placement import Placement
+from spillsim.site.relief import Relief, Survey
+from spillsim.site.tanks import Tank
 
 # A round vessel is a stack of this many upright slices.
 _SLICES = 8
@@ -36,29 +33,26 @@ def _tank_bodies(tank: Tank) -> Iterator[Body]:
     name, centre, radius = tank_body_name(tank), np.array([tank.position]), tank.diameter / 2
     if tank.shape == "vertical":
         bottom = FOOTED if tank.is_on_ground else tank.elevation
-        yield Body(name, _topped(centre, tank.elevation + tank.top), True, radius, bottom)
+        yield Body(name, _topped(centre, tank.top), True, radius, bottom)
         return
     for index in range(_SLICES):
         low, high = (tank.elevation + tank.diameter * n / _SLICES for n in (index, index + 1))
         half = radius * math.sqrt(1 - ((2 * index + 1) / _SLICES - 1) ** 2)
         if tank.length:
-            outline = outlines.rectangle(centre[0], tank.length, 2 * half, tank.axis_bearing)
+            outline = outlines.rectangle(centre[0], tank.length, 2 * half, tank.bearing)
             yield Body(name, _topped(outline, high), True, 0.0, low)
         else:
             yield Body(name, _topped(centre, high), True, half, low)
 
 
-def _containment_bodies(scenario: Scenario) -> Iterator[Body]:
-    containment, source = scenario.containment, scenario.source
-    if not isinstance(containment, Walled):
-        return
-    wall, elevation = containment.outline(source.position), getattr(source, "elevation", 0.0)
-    if elevation and isinstance(containment, CircularBund):  # the tank under a fire on its top
-        centre = np.array([containment.position or source.position])
-        yield Body("containment", _topped(centre, elevation), True, containment.diameter / 2)
-    if containment.wall_height:
-        ring = np.vstack([wall, wall[:1]])
-        yield Body("containment", _topped(ring, elevation + containment.wall_height), False)
+def _bund_bodies(placement: Placement) -> Iterator[Body]:
+    for bund in placement.site.bunds:
+        elevation = placement.leak.elevation if bund is placement.bund else 0.0
+        if elevation and bund.diameter:  # the tank under a fire on its top
+            centre = bund.corners.mean(axis=0)[None]
+            yield Body("bund", _topped(centre, elevation), True, bund.diameter / 2)
+        if bund.height < math.inf:
+            yield Body("bund", _topped(bund.wall.corners, elevation + bund.height), False)
 
 
 def _on_ground(body: Body, relief: Relief) -> Body:
@@ -77,20 +71,14 @@ def _on_ground(body: Body, relief: Relief) -> Body:
     return body._replace(corners=corners + relief(corners)[:, None] * [0, 0, 1])
 
 
-def bodies_of(scenario: Scenario, relief: Relief | None) -> tuple[Body, ...]:
-    """Each that casts a shadow. A tank casts none if it has ruptured, or has the fire on top."""
-    shielding, bodies = scenario.models.shielding, []
-    if shielding != "none":
-        bodies += [
-            Body(
-                f"obstacle {one.name}",
-                _topped(one.outline(), one.height),
-                isinstance(one, Building),
-            )
-            for one in scenario.obstacles
-        ]
+def bodies_of(placement: Placement, shielding: str, relief: Relief | None) -> tuple[Body, ...]:
+    """The bodies that cast shadows. A tank casts none if it has ruptured, or burns on top."""
+    bodies = [
+        Body(f"obstacle {one.name}", _topped(one.corners, one.height), one.is_building)
+        for one in placement.site.obstacles
+        if shielding != "none"
+    ]
     if shielding == "all":
-        gone = tank_of_the_fire(scenario.source, scenario.containment, scenario.tanks)
-        bodies += [body for one in scenario.tanks if one is not gone for body in _tank_bodies(one)]
-        bodies += _containment_bodies(scenario)
+        bodies += [body for tank in placement.intact_tanks for body in _tank_bodies(tank)]
+        bodies += _bund_bodies(placement)
     return tuple(_on_ground(body, relief) if relief else body for body in bodies)

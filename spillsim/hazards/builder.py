@@ -8,10 +8,10 @@ import numpy as np
 import shapely
 
 from spillsim.arrays import FloatArray
-from spillsim.fire.deflection import Barrier, turned_up
 from spillsim.geometry import outline as outlines
 from spillsim.geometry.footprint import Footprint
 from spillsim.geometry.pieces import convex_pieces, halves, off_dry_ground_behind
+from spillsim.hazards.deflection import Barrier, turned_up
 from spillsim.physics import emission, soot, wind
 from spillsim.physics.air import Air
 from spillsim.physics.fire import PoolFire
@@ -50,9 +50,13 @@ class FlameBuilder:
     spill: Spill
     models: Choices
     air: Air
-    elevation: float = 0.0  # of the fuel, above the ground
     constants: soot.FlameConstants = soot.FITTED
     barriers: tuple[Barrier, ...] = ()
+
+    @property
+    def elevation(self) -> float:
+        """The fuel's height [m] above the ground."""
+        return self.spill.placement.leak.elevation
 
     @property
     def follows_local_width(self) -> bool:

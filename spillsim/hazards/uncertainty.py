@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from spillsim.fire.timeline import Fire
+from spillsim.hazards.pool_fire import Fire
 from spillsim.physics.fire import PoolFire
 from spillsim.physics.presets import PRESETS
 from spillsim.resources import FLAME_ERRORS

@@ -5,13 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from spillsim.effects.tanks.escalation import Chain
-from spillsim.effects.tanks.failure import Life
+from spillsim.effects.accident import Accident
 from spillsim.physics import vessels
 from spillsim.physics.steel import CELSIUS
-from spillsim.scenario.schema import Scenario
-from spillsim.scenario.sources import PoolSource
-from spillsim.scenario.targets import Tank
+from spillsim.site.placement import Placement
+from spillsim.site.tanks import Tank
 
 # How fast [m/h] the hot zone of a fuel that boils over has been said to sink.
 _HOT_ZONE_SPEEDS = 2.0, 0.6
@@ -24,7 +22,7 @@ _GASOLINES, _GASOLINE_IGNITES, _OILS_IGNITE = ("gasoline", "avgas", "e10", "e85"
 _COOLEST_BURST = 420
 
 
-class Caution(NamedTuple):
+class TankWarning(NamedTuple):
     """A warning about one tank or fire. Those with the same `text` are given as one."""
 
     text: str
@@ -32,19 +30,19 @@ class Caution(NamedTuple):
     figure: str = ""
 
 
-def depth_to_boil_over(scenario: Scenario) -> float:
-    """That [m] of the source's own fuel, if it burns as a tank does and can boil over; or 0."""
-    source, own = scenario.source, scenario.burning_tank
-    if not (isinstance(source, PoolSource) and scenario.fuel.boils_over):
+def depth_to_boil_over(placement: Placement) -> float:
+    """The depth [m] of the leak's own fuel, if it burns as a tank does and can boil over; or 0."""
+    leak, own = placement.leak, placement.burning_tank
+    if not (leak.is_established and leak.fuel.boils_over):
         return 0.0
-    depth = source.depth or (own and (own.liquid_level or own.top)) or source.elevation
-    return depth if source.elevation or own or depth >= _AS_A_TANK else 0.0
+    depth = leak.depth or (own and (own.liquid_level or own.height)) or leak.elevation
+    return depth if leak.elevation or own or depth >= _AS_A_TANK else 0.0
 
 
-def _boilover(name: str, fuel: str, depth: float) -> Iterator[Caution]:
+def _boilover(name: str, fuel: str, depth: float) -> Iterator[TankWarning]:
     if depth:
         soonest, latest = (depth / speed for speed in _HOT_ZONE_SPEEDS)
-        yield Caution(
+        yield TankWarning(
             "a tank of such a fuel may boil over if there is water under it, roughly this long "
             "after it catches fire, or sooner. That is not a safe time. A boilover is not "
             "modelled, and reaches much further than this fire.",
@@ -53,29 +51,35 @@ def _boilover(name: str, fuel: str, depth: float) -> Iterator[Caution]:
         )
 
 
-def may_burst(tank: Tank, chain: Chain, number: int) -> bool:
+def _hottest_survived(accident: Accident, number: int) -> float:
+    """The highest temperature [°C] of steel that never reaches its limit; 0 if it does."""
+    heating = accident.heating(number)
+    if heating.is_correlated or heating.failure.damage[-1] >= 1:
+        return 0.0
+    return float(heating.curve.temperature.max()) - CELSIUS
+
+
+def may_burst(accident: Accident, number: int) -> bool:
     """Whether it is a vessel that ruptures, fails, gets as hot as one has burst, or is in flame."""
-    if tank.type != "pressurised":
-        return False
-    life = chain.life(number)
-    is_weak = life.failure < math.inf or life.hottest - CELSIUS >= _COOLEST_BURST
-    return is_weak or not chain.is_at_risk(number) or chain.escalation(number).flame_contact > 0
+    return accident.tanks[number].is_pressurised and (
+        not accident.is_at_risk(number)
+        or accident.failure(number).time < math.inf
+        or _hottest_survived(accident, number) >= _COOLEST_BURST
+        or accident.heating(number).flame_contact > 0
+    )
 
 
-def _about_steel(tank: Tank, life: Life) -> Iterator[Caution]:
-    if life.failure < math.inf:
-        return
-    hottest = life.hottest - CELSIUS
+def _about_steel(tank: Tank, hottest: float) -> Iterator[TankWarning]:
     lights_itself = _GASOLINE_IGNITES if tank.fuel in _GASOLINES else _OILS_IGNITE
-    if tank.type == "pressurised" and hottest >= _COOLEST_BURST:
-        yield Caution(
+    if tank.is_pressurised and hottest >= _COOLEST_BURST:
+        yield TankWarning(
             "a vessel this hot holds only if its relief valve keeps the pressure down. In tests, "
             "vessels have burst from 420 °C. Do not count on it.",
             f'"{tank.name}"',
             f"{hottest:.0f} °C",
         )
-    if tank.type != "pressurised" and tank.fuel and hottest >= lights_itself:
-        yield Caution(
+    if not tank.is_pressurised and tank.fuel and hottest >= lights_itself:
+        yield TankWarning(
             "the steel can get this hot without failing, and the vapour may then light itself. "
             "That is not modelled, nor is a fire at a vent or a rim seal.",
             f'"{tank.name}"',
@@ -83,34 +87,34 @@ def _about_steel(tank: Tank, life: Life) -> Iterator[Caution]:
         )
 
 
-def _each(scenario: Scenario, chains: Sequence[Chain]) -> Iterator[Caution]:
-    name = f'"{own.name}"' if (own := scenario.burning_tank) else "The burning tank"
-    yield from _boilover(name, scenario.fuel.name, depth_to_boil_over(scenario))
-    for number, (tank, chain) in enumerate(zip(scenario.tanks, chains, strict=True)):
-        if not chain.is_at_risk(number):
+def _each(placement: Placement, accidents: Sequence[Accident]) -> Iterator[TankWarning]:
+    name = f'"{own.name}"' if (own := placement.burning_tank) else "The burning tank"
+    yield from _boilover(name, placement.leak.fuel_name, depth_to_boil_over(placement))
+    for number, (tank, accident) in enumerate(zip(placement.site.tanks, accidents, strict=True)):
+        if not accident.is_at_risk(number):
             continue
         name = f'"{tank.name}"'
-        if scenario.models.tank_failure == "correlation":
+        if accident.models.tank_failure == "correlation":
             model = vessels.time_to_failure.models[tank.type]
-            for breach in model.breaches({"volume": tank.capacity}):
+            for breach in model.breaches({"volume": tank.volume}):
                 holds, _, volume = breach.partition(", but here it is ")
-                yield Caution(
+                yield TankWarning(
                     f"the time to failure is outside its range: it {holds}.", name, volume
                 )
         else:
-            yield from _about_steel(tank, chain.life(number))
-        if tank.type == "pressurised" and chain.life(number).failure < math.inf:
-            yield Caution(
+            yield from _about_steel(tank, _hottest_survived(accident, number))
+        if tank.is_pressurised and accident.failure(number).time < math.inf:
+            yield TankWarning(
                 "the failure of a pressurised vessel is a BLEVE. The fireball, blast and fragments "
                 "are not modelled, and reach much further than this fire.",
                 name,
             )
-        if (fire := chain.own_fire(number)) and fire.history.spill.fuel.boils_over:
+        if (fire := accident.tank_fire(number)) and fire.history.spill.fuel.boils_over:
             burned = fire.history.at(fire.end).mass_burned / fire.history.spill.fuel.density
-            yield from _boilover(name, str(tank.fuel), tank.top * burned / tank.capacity)
+            yield from _boilover(name, str(tank.fuel), tank.height * burned / tank.volume)
 
 
-def said_once(each: Iterable[Caution]) -> list[str]:
+def said_once(each: Iterable[TankWarning]) -> list[str]:
     """Each warning once, after the tanks that it covers."""
     tanks = defaultdict(list)
     for text, tank, figure in each:
@@ -118,6 +122,6 @@ def said_once(each: Iterable[Caution]) -> list[str]:
     return [f"{', '.join(names)}: {text}" for text, names in tanks.items()]
 
 
-def cautions(scenario: Scenario, chains: Sequence[Chain]) -> list[str]:
-    """Each tank is judged in its own one of the `chains`."""
-    return said_once(_each(scenario, chains))
+def about_tanks(placement: Placement, accidents: Sequence[Accident]) -> list[str]:
+    """Warnings about the tanks, each of which is judged in its own one of the `accidents`."""
+    return said_once(_each(placement, accidents))

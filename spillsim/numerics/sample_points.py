@@ -9,15 +9,16 @@ from scipy.spatial import KDTree
 
 from spillsim.arrays import FloatArray
 from spillsim.numerics.moments import JUMP, TURNING_POINT
-from spillsim.numerics.sampler import Nodes, Quantity, Sampler
+from spillsim.numerics.quantity import Nodes, Quantity
+from spillsim.numerics.sampler import Sampler
 from spillsim.runtime.threads import in_turn
 
-_SCOUTS, _NEIGHBOURS = 400, 5
+_SAMPLES, _NEIGHBOURS = 400, 5
 
-# With fewer places, scouts would cost more than they save.
-_FEWEST_PLACES = 3 * _SCOUTS
+# With fewer places, samples would cost more than they save.
+_FEWEST_PLACES = 3 * _SAMPLES
 
-# The flames either side of a jump are unrelated, so each is tried wherever it gave a scout this
+# The flames either side of a jump are unrelated, so each is tried wherever it gave a sample this
 # share of its peak.
 _CLOSE = 0.9
 
@@ -25,7 +26,7 @@ _CLOSE = 0.9
 _LEAST_GAIN = 1e-4
 
 
-class Scouts:
+class SamplePoints:
     """Some of a quantity's (n, 2 or 3) `places`, sampled in full up to each of the times `ends`."""
 
     def __init__(
@@ -41,20 +42,20 @@ class Scouts:
         if not self._are_used:
             return
         # Spread by the golden ratio, so that they fall on no pattern of rows and columns.
-        chosen = (np.arange(_SCOUTS) * 0.618034 % 1 * len(places)).astype(np.intp)
+        chosen = (np.arange(_SAMPLES) * 0.618034 % 1 * len(places)).astype(np.intp)
         seen: dict[float, FloatArray] = {}
 
         def recorded(time: float, nodes: Nodes) -> FloatArray:
             values = quantity.at(time, chosen[nodes])
-            seen.setdefault(time, np.zeros((len(values), _SCOUTS)))[:, nodes] = values
+            seen.setdefault(time, np.zeros((len(values), _SAMPLES)))[:, nodes] = values
             return values
 
-        sampler.peaks_until(quantity._replace(at=recorded, node_count=_SCOUTS), ends)
+        sampler.peaks_until(quantity._replace(at=recorded, node_count=_SAMPLES), ends)
         self._times, self._tree = np.array(sorted(seen)), KDTree(places[chosen])
         self._worth_trying = self._worst_nearby(np.array([seen[t] for t in self._times]), quantity)
 
     def _worst_nearby(self, table: FloatArray, quantity: Quantity) -> NDArray[np.bool_]:
-        """From values as (time, row, scout), the times to try near each, as (time, scout)."""
+        """From values as (time, row, sample), the times to try near each, as (time, sample)."""
         sampler, ends = self._sampler, self._ends
 
         def sampled_for(times: FloatArray) -> NDArray[np.bool_]:
@@ -75,14 +76,14 @@ class Scouts:
             worst[:count] |= (is_first | is_close) & (peak > quantity.floor / 2)
         neighbours = self._tree.query(self._tree.data, _NEIGHBOURS)[1]
         nearby = np.asarray(worst[:, :, neighbours].any(axis=(1, 3)))
-        # A place can be unlike all its scouts, as in a beam, so some times are tried everywhere.
-        scout_count = nearby.sum(axis=1)
-        everywhere = (scout_count > 0) & sampled_for(sampler.moments.turning_points)
-        nearby[everywhere] = nearby[scout_count.argmax()] = True
+        # A place in a beam is unlike the samples near it, so some times are tried everywhere.
+        sample_count = nearby.sum(axis=1)
+        everywhere = (sample_count > 0) & sampled_for(sampler.moments.turning_points)
+        nearby[everywhere] = nearby[sample_count.argmax()] = True
         return nearby
 
     def peaks(self, quantity: Quantity, places: FloatArray) -> FloatArray:
-        """Return the highest values at any places among the scouts, as (end, row, place)."""
+        """Return the highest values at any places among the samples, as (end, row, place)."""
         if not self._are_used:
             return self._sampler.peaks_until(quantity, self._ends)
         nearest = self._tree.query(places)[1]

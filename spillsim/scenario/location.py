@@ -11,7 +11,17 @@ from spillsim.reading.readers import Choice, Context, File, Point, Quantity, Tab
 from spillsim.reading.sections import Section
 
 SITES_OWN = "site"
-_KINDS = ("tank", "building", "wall", "drain", "receiver", "shelter", "population", "boundary")
+_KINDS = (
+    "bund",
+    "tank",
+    "building",
+    "wall",
+    "drain",
+    "receiver",
+    "shelter",
+    "population",
+    "boundary",
+)
 
 
 class SiteLayer(Section):
@@ -91,7 +101,7 @@ class LayoutAccount(NamedTuple):
         return [*self.doubts, *(text for _, text in self.unused)]
 
 
-class Site(Section):
+class Location(Section):
     """Where on Earth the scenario is, for georeferenced results. Needs the `geo` extra."""
 
     key_synonyms: ClassVar = {"layer": "layers"}
@@ -119,8 +129,8 @@ class Site(Section):
     layout: Annotated[
         Path | None,
         File(
-            "A GIS file or a drawing of tanks, buildings, walls, drains, receivers, shelters, "
-            "people and a study's boundary."
+            "A GIS file or a drawing of bunds, tanks, buildings, walls, drains, receivers, "
+            "shelters, people and a study's boundary."
         ),
     ] = None
     layers: tuple[SiteLayer, ...] = ()

@@ -10,10 +10,9 @@ from spillsim.geometry.footprint import Footprint
 from spillsim.geometry.outline import is_circle
 from spillsim.physics.criteria import SPACING_CODES, code_spacings
 from spillsim.physics.fire import equal_area_diameter
-from spillsim.scenario.containment import CircularBund
-from spillsim.scenario.schema import Scenario
-from spillsim.scenario.sources import PoolSource, TankSource
-from spillsim.scenario.targets import Tank
+from spillsim.scenario.sources import Source, TankSource
+from spillsim.site.placement import Placement
+from spillsim.site.tanks import Tank
 
 _ATMOSPHERIC = 6.9e3  # Pa: NFPA 30's atmospheric tank works at up to 1 psig
 
@@ -32,9 +31,9 @@ def _extent(outline: FloatArray) -> _Extent:
     return _Extent(polygon)
 
 
-def gap(scenario: Scenario, pool: Footprint, tank: Tank) -> float:
+def gap(source: Source, pool: Footprint, tank: Tank) -> float:
     """The clear gap [m] to a tank: from the leaking tank, or else from the largest pool."""
-    source, near, far = scenario.source, _extent(pool.outline), _extent(tank.outline())
+    near, far = _extent(pool.outline), _extent(tank.outline())
     near = near if len(pool.rings) == 1 else _Extent(pool.shape)
     if isinstance(source, TankSource):
         reach = max(source.diameter, source.length or 0.0) / 2  # a horizontal one may lie any way
@@ -42,21 +41,20 @@ def gap(scenario: Scenario, pool: Footprint, tank: Tank) -> float:
     return round(max(float(near.core.distance(far.core)) - near.radius - far.radius, 0.0), 6)
 
 
-def _atmospheric_diameter(scenario: Scenario) -> float | None:
+def _atmospheric_diameter(source: Source, placement: Placement) -> float | None:
     """The diameter [m] of the atmospheric tank that leaks or burns on its top, if there is one."""
-    source, containment = scenario.source, scenario.containment
+    leak, bund = placement.leak, placement.bund
     if isinstance(source, TankSource):
         is_atmospheric = source.overpressure <= _ATMOSPHERIC and source.shape != "sphere"
-        boils = scenario.fuel.properties.boiling_point < 273.15
+        boils = leak.fuel.boiling_point < 273.15
         return source.diameter if is_atmospheric and not boils else None
-    is_raised = isinstance(source, PoolSource) and source.elevation > 0
-    return containment.diameter if is_raised and isinstance(containment, CircularBund) else None
+    return bund.diameter if leak.elevation and bund and bund.diameter else None
 
 
-def by_the_codes(scenario: Scenario, tank: Tank) -> tuple[float, ...]:
+def by_the_codes(source: Source, placement: Placement, tank: Tank) -> tuple[float, ...]:
     """The gap [m] that each code asks for; NaN unless both tanks are atmospheric, as all assume."""
-    diameter = _atmospheric_diameter(scenario)
-    is_the_same = shapely.Polygon(tank.outline()).contains(shapely.Point(scenario.source.position))
+    diameter = _atmospheric_diameter(source, placement)
+    is_the_same = tank.plan.contains(shapely.Point(source.position))
     if diameter is None or tank.type != "atmospheric" or is_the_same:
         return (math.nan,) * len(SPACING_CODES)
     return code_spacings(diameter, tank.diameter)

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
 from spillsim.geometry import outline as outlines
@@ -58,7 +57,7 @@ class _Ground(NamedTuple):
     core: FloatArray
 
     def reach_of(self, distance: float) -> float:
-        """From a point of a long pool, given the `distance` for all its vapour in one place.
+        """The reach [m] from one point of a long pool, given the `distance` for all its vapour.
 
         Only a stretch twice as long as that reach feeds it, and a reach goes as the rate^0.4.
         """
@@ -93,7 +92,7 @@ def _plume(emission: Emission, distance: float, any_wind: bool) -> FloatArray:
 
 
 def _long_axis(ring: FloatArray) -> FloatArray:
-    """Of the area in a closed ring round the origin, however its corners are spaced."""
+    """The direction in which the area in a closed ring round the origin is longest."""
     start, end = ring[:-1], ring[1:]
     areas = np.abs(start[:, 0] * end[:, 1] - start[:, 1] * end[:, 0])[:, None]
     moments = sum((areas * one).T @ one for one in (start, end, start + end))
@@ -110,14 +109,13 @@ class Cloud:
     moment's rate, and that of a puff of all that has evaporated by then.
 
     The cloud is the hull of what has been given off lately. It is gone after ignition. With
-    `any_wind`, it is all the ground that it could cover in a wind from any direction.
+    `any_wind`, it is all the ground that it could cover in a wind from any direction. Its times
+    count from the start of its leak.
     """
 
-    def __init__(
-        self, history: PoolHistory, air: Air, source: FloatArray, any_wind: bool = False
-    ) -> None:
-        self._any_wind = any_wind
-        self._history, self._air, self._source = history, air, source
+    def __init__(self, history: PoolHistory, air: Air, any_wind: bool = False) -> None:
+        self._history, self._air, self._any_wind = history, air, any_wind
+        self.leak = history.spill.placement.leak
         self.ignition_time = history.spill.ignition_time
         downwind = outlines.heading(air.wind_from + 180)
         self._axes = np.array([downwind, downwind[::-1] * [-1, 1]])
@@ -160,7 +158,7 @@ class Cloud:
 
     @cached_property
     def emissions(self) -> list[Emission]:
-        """Enough to show every change before ignition."""
+        """The vapour at enough moments to show every change before ignition."""
         if not (every := [*filter(None, self._every_moment.values())]):
             return []
         sizes = np.array(
@@ -216,51 +214,31 @@ class Cloud:
         return _hull(self._points(time))
 
     def distance(self, time: float) -> float:
-        """Its farthest reach [m] from the source."""
-        return float(np.hypot(*(self._points(time) - self._source).T).max(initial=0.0))
+        """The cloud's reach [m] from the source at a time."""
+        return float(np.hypot(*(self._points(time) - self.leak.position).T).max(initial=0.0))
 
-    def _telling_times(self, end: float) -> list[float]:
+    def _farthest_times(self, end: float) -> list[float]:
         """Vapour is at its farthest just as it starts to fade."""
         times = (one.state.time + one.lifetime for one in self.emissions)
         return sorted({0.0, *(min(time, end, self.ignition_time) for time in times)})
 
     def farthest(self, end: float) -> float:
-        """Its greatest reach [m] from the source, up to a time."""
+        """The cloud's greatest reach [m] from the source, up to a time."""
         if not self.emissions:
             return 0.0
-        return self.distance(time_of_maximum(self.distance, self._telling_times(end)))
+        return self.distance(time_of_maximum(self.distance, self._farthest_times(end)))
 
     def envelope(self, end: float) -> shapely.Geometry:
         """The hull of all the ground on which it is ever flammable, up to a time."""
-        shapes = [self.shape(time) for time in self._telling_times(end)]
+        shapes = [self.shape(time) for time in self._farthest_times(end)]
         return _hull(shapely.get_coordinates(shapes))
 
     def distance_at_ignition(self, end: float) -> float:
-        """Its reach [m] from the source as it is lit; 0 if that comes after the `end` [s]."""
+        """The cloud's reach [m] from the source as it is lit; 0 if that is after the `end` [s]."""
         return self.distance(self.ignition_time) if self.ignition_time <= end else 0.0
-
-    def flash_fire(self, end: float) -> "FlashFire":
-        """On no ground, if it comes after the `end` [s]."""
-        time = self.ignition_time
-        return FlashFire(time, self.shape(time)) if time <= end else FlashFire()
 
     @property
     def last_time(self) -> float:
         """When it has faded away [s], or is lit."""
         ends = (one.state.time + (1 + _FADING) * one.lifetime for one in self.emissions)
         return min(max(ends, default=0.0), self.ignition_time)
-
-
-class FlashFire(NamedTuple):
-    """The ground on which everyone dies at one time [s], whatever their height or shelter."""
-
-    time: float = math.inf
-    ground: shapely.Geometry = shapely.Polygon()
-
-    def kills(self, points: FloatArray) -> NDArray[np.bool_]:
-        """Which of some (n, 2) or (n, 3) points are in it."""
-        return shapely.intersects_xy(self.ground, points[:, 0], points[:, 1])
-
-    @property
-    def corners(self) -> FloatArray:
-        return shapely.get_coordinates(self.ground)

@@ -1,0 +1,167 @@
+"""From burning pools to a timeline: which tanks fail, what they set off, and how likely that is."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from spillsim.effects.tanks.failure import Failure
+from spillsim.effects.tanks.heating import Heating
+from spillsim.effects.tanks.shell import TankShell
+from spillsim.hazards import knock_ons
+from spillsim.hazards.builder import FlameBuilder
+from spillsim.hazards.cloud import Cloud
+from spillsim.hazards.deflection import barriers_of
+from spillsim.hazards.flash_fire import FlashFire
+from spillsim.hazards.hazard import Hazard
+from spillsim.hazards.pool_fire import Fire
+from spillsim.hazards.timeline import Timeline
+from spillsim.numerics.tolerances import Tolerances
+from spillsim.physics import vessels
+from spillsim.physics.air import Air
+from spillsim.pool.history import PoolHistory
+from spillsim.pool.spill import isolated_at
+from spillsim.pool.spreading import spread
+from spillsim.radiation.methods import Radiator
+from spillsim.runtime.threads import in_turn
+from spillsim.site.bodies import bodies_of, is_tank
+from spillsim.site.contents import Contents
+
+
+class Step(NamedTuple):
+    """A step of the escalation: how likely it is, and the hazard that does most to bring it on."""
+
+    probability: float
+    cause: Hazard
+
+
+class Accident:
+    """The pools of any leaks on one site, in one wind, followed as if no more help ever came.
+
+    Tanks go by their numbers in the site. One that has ruptured, or that burns from the start, is
+    not at risk. Shadows are those of the site as the first leak leaves it.
+    """
+
+    def __init__(
+        self, pools: Sequence[PoolHistory], air: Air, has_flash_fire: bool, tolerances: Tolerances
+    ) -> None:
+        first = pools[0].spill
+        self.placement, self.models = first.placement, first.models
+        self.tanks, self._tolerances = first.placement.site.tanks, tolerances
+        bodies = bodies_of(first.placement, self.models.shielding, first.relief)
+        method = self.models.radiation, self.models.transmissivity
+        self.radiator = Radiator(*method, air, bodies, first.relief)
+        barriers = barriers_of([body for body in bodies if not is_tank(body)])
+        self._builder = FlameBuilder(first, self.models, air, barriers=barriers)
+        self._escalate(pools, has_flash_fire)
+        if (stopped := [*map(self._until_emptied, pools)]) != list(pools):
+            self._escalate(stopped, has_flash_fire)
+
+    def _escalate(self, pools: Sequence[PoolHistory], has_flash_fire: bool) -> None:
+        """Heat the tanks, add what the first to fail sets off, and repeat."""
+        placements, origin = [one.spill.placement for one in pools], self.placement.outlet.centre
+        self.spills = [Fire(one, replace(self._builder, spill=one.spill)) for one in pools]
+        self.clouds = [Cloud(one, self._builder.air) for one in pools]
+        flashes = map(FlashFire, self.clouds if has_flash_fire else ())
+        self.timeline = Timeline(
+            [*self.spills, *(one for one in flashes if one.lethal_ground.area)]
+        )
+        self.contents = [Contents(tank, placements) for tank in self.tanks]
+        self._shells = {
+            number: TankShell(contents, self.radiator, origin, self._tolerances)
+            for number, contents in enumerate(self.contents)
+            if all(contents.tank in one.intact_tanks for one in placements)
+        }
+        self._heatings: dict[tuple[int, tuple[Hazard, ...]], Heating] = {}
+        self._felt: dict[int, Timeline] = {}
+        self._leaks_alone, latest = self.timeline, 0.0
+        waiting = [n for n in self._shells if knock_ons.can_set_off(self.contents[n])]
+        while waiting:
+            starts = in_turn(lambda number: self.heating(number).failure.ignition, waiting)
+            start, number = min(zip(starts, waiting, strict=True))
+            if start == math.inf:
+                break
+            waiting.remove(number)
+            # A tie, as between tanks placed alike, must not start a fire before the last.
+            latest = max(start, latest)
+            if following := [*knock_ons.set_off(self.contents[number], latest, self._builder)]:
+                self._felt[number], step = self.timeline, self.step(number, latest)
+                for hazard in following:
+                    hazard.tank, (hazard.probability, hazard.cause) = number, step
+                self.timeline = Timeline([*self.timeline.hazards, *following])
+
+    def _until_emptied(self, pool: PoolHistory) -> PoolHistory:
+        """The pool, with its leak stopped when its tank's own fire has burned the rest."""
+        placement = pool.spill.placement
+        fire = placement.drained_tank and self.tank_fire(self.tanks.index(placement.drained_tank))
+        if not fire or fire.end < fire.history.without_foam.burn_out_time:
+            return pool
+        if (seconds := fire.end - placement.leak.start) >= (1 - 1e-6) * pool.spill.release.end_time:
+            return pool
+        return spread(isolated_at(pool.spill, self._builder.air, seconds))
+
+    def is_at_risk(self, number: int) -> bool:
+        return number in self._shells
+
+    def tank_fire(self, number: int) -> Fire | None:
+        """The fire that follows a tank's failure."""
+        fires = (one for one in self.timeline.hazards if isinstance(one, Fire))
+        return next((fire for fire in fires if fire.tank == number), None)
+
+    def _heating(self, number: int, timeline: Timeline) -> Heating:
+        if (key := (number, timeline.hazards)) not in self._heatings:
+            is_correlated = self.models.tank_failure == "correlation"
+            self._heatings[key] = Heating(self._shells[number], timeline, is_correlated)
+        return self._heatings[key]
+
+    def heating(self, number: int) -> Heating:
+        """A tank's heating by every hazard that starts before its own, which it may have caused."""
+        return self._heating(number, self._felt.get(number, self.timeline))
+
+    def heating_if_saved(self, number: int) -> Heating:
+        """A tank's heating by every hazard but its own: the most that it could meet."""
+        others = (one for one in self.timeline.hazards if one.tank != number)
+        return self._heating(number, Timeline(others))
+
+    def failure(self, number: int) -> Failure:
+        if not self.is_at_risk(number):
+            return Failure()
+        failure, fire = self.heating(number).failure, self.tank_fire(number)
+        if fire and failure.time == failure.ignition:
+            failure = failure._replace(time=fire.start)
+        return failure._replace(ignition=fire.start if fire else math.inf)
+
+    def _hazards_before(self, number: int, time: float) -> Iterator[Hazard]:
+        timeline = self._felt.get(number, self.timeline)
+        return (one for one in timeline.knock_ons if one.start < time < math.inf)
+
+    def _hottest(self, number: int, hazards: Sequence[Hazard], time: float) -> Hazard:
+        """The hazard that heats a tank most, as it starts or at a later time [s]."""
+
+        def flux(hazard: Hazard) -> float:
+            flames = hazard.flame_at(min(hazard.start, time)), hazard.flame_at(time)
+            return max(self._shells[number].felt(flame).max() for flame in flames)
+
+        return max(hazards, key=flux)
+
+    def step(self, number: int, time: float) -> Step:
+        """The step by which a tank fails or ignites at a time [s].
+
+        Its probability is that no help comes before then, and that the earlier hazards start.
+        """
+        probit, has_choice = self.models.escalation, self.spills[1:] and time < math.inf
+        spill = self._hottest(number, self.spills, time) if has_choice else self.spills[0]
+        probability = vessels.escalation_probability(probit, time - spill.start)
+        if not (earlier := [*self._hazards_before(number, time)]):
+            return Step(probability, spill)
+        # The damage that knock-ons did needs the hottest of them to have started, and gives the
+        # responders only the time since then.
+        hottest = self._hottest(number, earlier, time)
+        alone = self._heating(number, self._leaks_alone).failure
+        weakened = time - self.tanks[number].fire_resistance
+        share = 1 - float(np.interp(weakened, alone.times, alone.damage))
+        chained = hottest.probability * vessels.escalation_probability(probit, time - hottest.start)
+        probability += share * max(chained - probability, 0.0)
+        return Step(probability, hottest if share > 0.5 else spill)

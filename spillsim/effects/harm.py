@@ -1,0 +1,234 @@
+"""What a timeline does to people. Maps, receivers, distances, studies and sweeps all ask here."""
+
+import copy
+import math
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import NamedTuple, Protocol, Self
+
+import numpy as np
+import shapely
+from numpy.typing import DTypeLike, NDArray
+
+from spillsim.arrays import FloatArray
+from spillsim.effects.flux import FluxAtPoints
+from spillsim.effects.flux_maps import FEW_NODES
+from spillsim.effects.people.exposure import IN_FIRE, ExposureRule, FixedTime, PurpleBook
+from spillsim.effects.people.running import Escape, Evacuation, Path
+from spillsim.effects.people.scene import Scene
+from spillsim.hazards.hazard import Hazard
+from spillsim.numerics.moments import TURNING_POINT
+from spillsim.numerics.quantity import Nodes, Quantity
+from spillsim.numerics.sample_points import SamplePoints
+from spillsim.numerics.sampler import Sampler
+from spillsim.physics import harm
+from spillsim.radiation.flame import Flame
+from spillsim.radiation.methods import Irradiance, Radiator
+
+# The rows of every table here: the flux [kW/m²], and the dose of someone whose exposure starts.
+FLUX, DOSE = 0, 1
+
+RULES: dict[str, type[ExposureRule]] = {
+    "fixed": FixedTime,
+    "purple-book": PurpleBook,
+    "escape": Escape,
+    "path": Path,
+    "evacuation": Evacuation,
+}
+
+# A flux [kW/m²] too faint for its errors to matter.
+_FAINT = 0.01
+
+# A departure is safe while the probability of death is under this.
+_SAFE_DEPARTURE = 0.01
+
+
+class FluxField(Protocol):
+    """The flux from any flame at some (n, 3) `points`."""
+
+    points: FloatArray
+
+    def __call__(self, flame: Flame, nodes: Nodes) -> Irradiance: ...
+
+
+class Worst(NamedTuple):
+    """The worst of a whole accident, at each point."""
+
+    flux: FloatArray
+    dose: FloatArray  # of the worst time at which to start an exposure
+    whole_dose: FloatArray  # of someone who never moves
+    latest_departure: FloatArray  # s
+
+    def or_worse(self, other: "Worst") -> "Worst":
+        earlier = np.minimum(self.latest_departure, other.latest_departure)
+        return Worst._make([*map(np.maximum, self[:-1], other[:-1]), earlier])
+
+
+class Harm:
+    """The harm of a scene's hazards, from `start` to `end` [s]."""
+
+    def __init__(self, scene: Scene, end: float = math.inf, start: float = 0.0) -> None:
+        self.scene, self.rule, self._span = scene, RULES[scene.exposure.type](scene), (end, start)
+        self._lethal = [one for one in scene.timeline.hazards if one.start <= end]
+
+    def also_killing_in(self, hazards: Iterable[Hazard]) -> Self:
+        """This harm, with the lethal ground of more hazards. Their flames are left out."""
+        more = copy.copy(self)
+        more._lethal = [*self._lethal, *(one for one in hazards if one.start <= self._span[0])]
+        return more
+
+    @cached_property
+    def sampler(self) -> Sampler:
+        return Sampler(self.scene.timeline, self.scene.tolerances, *self._span)
+
+    @property
+    def lethal_ground(self) -> shapely.Geometry:
+        """All the ground on which some hazard kills outright."""
+        return shapely.union_all([shapely.Polygon(), *(one.lethal_ground for one in self._lethal)])
+
+    def killed_at(self, points: FloatArray) -> FloatArray:
+        """The time [s] at which someone at each point is killed outright; infinite if never."""
+        times = np.full(len(points), math.inf)
+        for hazard in self._lethal:
+            within = shapely.intersects_xy(hazard.lethal_ground, points[:, 0], points[:, 1])
+            times[within] = np.minimum(times[within], hazard.start)
+        return times
+
+    def fatality(self, dose: FloatArray) -> FloatArray:
+        """The probability of death from each dose."""
+        probability, harmful = np.zeros_like(dose), dose > self.rule.harmless_dose
+        probability[harmful] = harm.fatality(
+            dose[harmful].astype(float), self.scene.exposure.probit
+        )
+        return probability
+
+    def burns(self, dose: FloatArray) -> FloatArray:
+        """The probability of second-degree burns or worse, which takes in death."""
+        burned = harm.second_degree_burns(dose.astype(float)) * (dose > self.rule.harmless_dose)
+        return np.maximum(burned.astype(dose.dtype), self.fatality(dose))
+
+    def lethal_dose(self, probability: float) -> float:
+        return harm.lethal_dose(probability, self.scene.exposure.probit)
+
+    def from_flames(self, flux: FluxField, dtype: DTypeLike = float) -> Quantity:
+        """The FLUX and the DOSE from flames alone, as a quantity for a sampler."""
+        doses, delays = self.rule.doses_at(flux.points), self.rule.looks_ahead
+
+        def at(time: float, nodes: Nodes) -> FloatArray:
+            count = len(flux.points[nodes])
+            flame = self.scene.timeline.at(time) if count else None
+            found = flux(flame, nodes) if flame else Irradiance.none(count)
+            return np.array([found.flux, doses(time, nodes, flame, found)], dtype)
+
+        negligible = _FAINT, self.rule.harmless_dose
+        return Quantity(at, len(flux.points), negligible, delays, is_jagged=bool(delays))
+
+    def follow(
+        self,
+        flux: FluxField,
+        frames: FloatArray,
+        store: Callable[[int, FloatArray], None] = lambda *_: None,
+        dtype: DTypeLike = float,
+        sums_dose: bool = True,
+    ) -> Worst:
+        """Give `store` each frame's number and (row, point) values, and return the worst of all.
+
+        Whoever is killed outright shows in the first frame from then on.
+        """
+        sampler, quantity, count = self.sampler, self.from_flames(flux, dtype), len(flux.points)
+        times = np.union1d(frames, sampler.search_times(quantity))
+        if sums_dose:
+            early, closer = self.rule.early_starts, sampler.tolerances.dose_spacing
+            times = np.unique([*times, *sampler.moments.every(closer), *early[early < frames[-1]]])
+        steps = np.diff(times)
+        durations = (np.append(steps, 0.0) + np.append(0.0, steps)) / 2
+        numbers = {time: number for number, time in enumerate(frames.tolist())}
+        frame_of_death = frames.searchsorted(self.killed_at(flux.points))
+        peaks, whole_dose, last = sampler.peaks(quantity), np.zeros(count), None
+        departures = DepartureTimes(self.lethal_dose(_SAFE_DEPARTURE), count)
+        # A few points are quick to work out at every time, unless each has an escape to follow.
+        interpolate = count >= FEW_NODES or bool(quantity.looks_ahead and not sums_dose)
+        rows = sampler.history(quantity, times, interpolate)
+        for time, seconds, values in zip(times.tolist(), durations.tolist(), rows, strict=True):
+            if values is not last:
+                last, dose_rate = values, harm.dose_rate(values[FLUX])
+            whole_dose += seconds * dose_rate
+            peaks.add(time, values)
+            departures.add(time, values[DOSE])
+            if time in numbers:
+                if (dies := frame_of_death == numbers[time]).any():
+                    values = np.where(dies & [[False], [True]], IN_FIRE, values)
+                store(numbers[time], values)
+        for time, nodes, values in peaks.refine():
+            departures.add_between(time, nodes, values[DOSE])
+        highest = peaks.highest()[0]
+        worst = Worst(highest[FLUX], highest[DOSE], whole_dose, departures.latest)
+        return self.with_lethal_ground(worst, flux.points)
+
+    def with_lethal_ground(self, worst: Worst, points: FloatArray) -> Worst:
+        """Everyone on it dies, unless they left in time to run off it."""
+        dose, latest, pace = worst.dose.copy(), worst.latest_departure.copy(), self.scene.exposure
+        for hazard in self._lethal:
+            ground = hazard.lethal_ground
+            if (within := shapely.intersects_xy(ground, points[:, 0], points[:, 1])).any():
+                depths = shapely.distance(ground.boundary, shapely.points(points[within]))
+                last = hazard.start - pace.reaction_time - depths / pace.escape_speed
+                dose[within], latest[within] = IN_FIRE, np.minimum(latest[within], last.clip(0))
+        return worst._replace(dose=dose, latest_departure=latest)
+
+    def by_stage(self, points: FloatArray, ends: FloatArray) -> tuple[NDArray[np.intp], FloatArray]:
+        """The points that can be harmed, and their peaks by each time, as (end, row, point).
+
+        It is for a study, in which the flux matters only in whether it defeats a shelter. So the
+        row of FLUX holds 1 or 0.
+        """
+        (timeline, radiator, *_), killed_at = self.scene, self.killed_at(points)
+        turns = self.sampler.moments.every(TURNING_POINT).tolist()
+        is_near = self.rule.within_reach(points, turns)
+        is_near[is_near] = self.rule.within_reach(points[is_near], turns)
+        places = points[is_near]
+
+        def felt_through(radiator: Radiator) -> Quantity:
+            # Whoever is in a building gets what falls on it, and so does the map there.
+            flux = FluxAtPoints(timeline, radiator, places, indoors=True)
+            quantity = self.from_flames(flux, np.float32)
+
+            def at(time: float, nodes: Nodes) -> FloatArray:
+                flux, dose = quantity.at(time, nodes)
+                defeats = (flux >= harm.PURPLE_BOOK_LETHAL_FLUX) | (dose > IN_FIRE / 2)
+                return np.array([defeats, dose])
+
+            return quantity._replace(at=at)
+
+        felt = felt_through(radiator)
+        if radiator.bodies and not felt.looks_ahead:  # shadows are slow, and can only help
+            felt = felt._replace(ceiling=felt_through(radiator.without_shadows).at)
+        near = np.flatnonzero(is_near | (killed_at < math.inf))
+        peaks = np.zeros((len(ends), 2, len(near)), np.float32)
+        peaks[..., is_near[near]] = SamplePoints(self.sampler, felt, places, ends).peaks(
+            felt, places
+        )
+        outright = (killed_at[near] <= ends[:, None, None]) * np.array(
+            [[1.0], [IN_FIRE]], np.float32
+        )
+        return near, np.maximum(peaks, outright)
+
+
+class DepartureTimes:
+    """The last time [s] at each point up to which every start has had under a `limit` of dose."""
+
+    def __init__(self, limit: float, count: int) -> None:
+        self._limit, self._time, self._doses = limit, 0.0, np.zeros(count, np.float32)
+        self.latest = np.full(count, np.inf)
+
+    def add(self, time: float, doses: FloatArray) -> None:
+        """Take the doses of the next start."""
+        new = np.flatnonzero((doses >= self._limit) & (self.latest == np.inf))
+        share = (self._limit - self._doses[new]) / (doses[new] - self._doses[new])
+        self.latest[new] = self._time + share * (time - self._time)
+        self._time, self._doses = time, doses
+
+    def add_between(self, time: float, nodes: Nodes, doses: FloatArray) -> None:
+        """Take those of a start between two others, at some nodes."""
+        latest = self.latest[nodes]
+        self.latest[nodes] = np.where(doses >= self._limit, np.minimum(latest, time), latest)

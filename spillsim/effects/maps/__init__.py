@@ -1,1 +1,0 @@
-"""Heat flux and the probability of death on a grid."""

@@ -1,0 +1,159 @@
+"""The heat flux on each patch of one tank, from any flame."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from spillsim.arrays import FloatArray
+from spillsim.effects.tanks.engulfment import engulf
+from spillsim.effects.tanks.mesh import Mesh
+from spillsim.effects.tanks.plates import Plates
+from spillsim.numerics.tolerances import Tolerances
+from spillsim.radiation.flame import Flame
+from spillsim.radiation.methods import Irradiance, Radiator
+from spillsim.radiation.parts import find_facing
+from spillsim.site.bodies import tank_body_name
+from spillsim.site.contents import Contents
+
+# The flux changes little over this share of the gap between a tank and a flame.
+_SHARE_OF_GAP = 0.1
+
+# A flame's own hot spots are about this share of its size apart.
+_SHARE_OF_FLAME = 0.25
+
+# A smaller hot spot [m] is cooled by the steel round it.
+_SMALLEST_PATCH = 0.15
+
+# A face of the tank is refined only while it gets this share of the flux on the hottest dry steel.
+_MATTERS = 0.5
+
+_MOST_ROUNDS = 10
+
+# No flux under this [kW/m²] matters enough to be followed closely.
+NEGLIGIBLE_FLUX = 0.5
+
+_NOTHING = Irradiance.none(0)
+
+
+def _appended(known: Irradiance, more: Irradiance) -> Irradiance:
+    return Irradiance._make(map(np.append, known, more))
+
+
+class TankShell:
+    """A tank's mesh, with the flux on it from each flame so far. The mesh only ever grows.
+
+    `origin` is where the first fire starts.
+    """
+
+    def __init__(
+        self, contents: Contents, radiator: Radiator, origin: FloatArray, tolerances: Tolerances
+    ) -> None:
+        self.tank, self.contents, self.tolerances = contents.tank, contents, tolerances
+        self.air = radiator.air.temperature
+        # A tank stands level, so its points are given by their true heights.
+        tank = contents.tank
+        ground = float(radiator.ground(np.array(tank.position))) if radiator.ground else 0.0
+        self._placed = replace(tank, elevation=tank.elevation + ground)
+        self._radiator = replace(radiator.without(tank_body_name(tank)), ground=None)
+        east, north = origin - tank.position
+        toward = math.atan2(north, east) if math.hypot(east, north) > 0.01 else 0.0
+        self.mesh = Mesh(self._placed, contents.level, toward, tolerances.tank_fineness)
+        self._of_one: dict[Flame, Irradiance] = {}
+        self._of_all: dict[tuple[Flame, ...], Irradiance] = {}
+
+    def _from_one(self, fire: Flame) -> Irradiance:
+        """Radiation alone. Patches that face away from the flame are skipped."""
+        known = self._of_one.get(fire, _NOTHING)
+        points, normals = (one[len(known.flux) :] for one in (self.mesh.points, self.mesh.normals))
+        if len(points):
+            found = Irradiance.none(len(points))
+            find_facing(fire.packed.table, points, normals, faces := np.empty(len(points), bool))
+            if len(lit := np.flatnonzero(faces)):
+                found.flux[lit], found.in_flame[lit] = self._radiator(
+                    fire, points[lit], normals[lit]
+                )
+            known = self._of_one[fire] = _appended(known, found)
+        return known
+
+    def irradiance(self, flame: Flame | None) -> Irradiance:
+        """The flux [kW/m²] on each patch, which is raised in the flame and just outside it."""
+        fires, count = flame.separate_flames if flame else (), len(self.mesh.points)
+        if not fires:
+            return Irradiance.none(count)
+        known = self._of_all.get(fires, _NOTHING)
+        if (first := len(known.flux)) < count:
+            total = Irradiance.of_all(map(self._from_one, fires))
+            radiated, in_flame = total.flux[first:], total.in_flame[first:]
+            points, raised = self.mesh.points[first:], np.where(in_flame, 0.0, radiated)
+            for fire in fires:
+                points = fire.surfaced(points)
+            for fire in fires:
+                engulf(*fire.packed, *fire.rim, np.ascontiguousarray(points), radiated, raised)
+            more = Irradiance(np.where(raised > 0, raised, radiated), in_flame)
+            known = self._of_all[fires] = _appended(known, more)
+        return known
+
+    def felt(self, flame: Flame | None) -> FloatArray:
+        """The flux [kW/m²] by which each patch is judged: its own, or that at the tank's centre."""
+        if not flame or self.tank.exposure_point != "centre":
+            return self.irradiance(flame).flux
+        point = np.array([[*self.tank.position, flame.main.elevation]])
+        normal = np.append(flame.centre_felt_from(point)[0] - self.tank.position, 1e-12)
+        flux = self._radiator(flame, point, normal[None] / np.linalg.norm(normal)).flux
+        return flux.repeat(len(self.mesh.points))
+
+    def plates(self, times: FloatArray, flux: FloatArray) -> Plates:
+        """Every patch as a plate, under what any protection leaves of a (time, patch) `flux`."""
+        tank, mesh = self.tank, self.mesh
+        is_roof = (mesh.patches.faces > 0) & (tank.shape == "vertical")
+        dry_from = self.contents.dry_from(mesh.points[:, 2] - self._placed.elevation)
+        dry_from[is_roof & (tank.roof == "floating")] = math.inf  # it lies on the liquid
+        thickness = np.where(is_roof, tank.roof_thickness, tank.shell_thickness)
+        return Plates(times, (1 - tank.flux_reduction) * flux, thickness, dry_from, self.air)
+
+    def _patch_size(self, flame: Flame | None) -> float:
+        """The size [m] that patches need, to show the hottest place under a flame."""
+        if not flame:
+            return math.inf
+        gap = min(
+            self.tank.plan.distance(shapely.multipoints(one.overhang).convex_hull)
+            for one in flame.separate_flames
+        )
+        return max(_SHARE_OF_GAP * gap, _SMALLEST_PATCH) / self.tolerances.tank_fineness
+
+    def _sizes_beside(self, fire: Flame) -> FloatArray:
+        """The size [m] that each patch may have, lest a small flame slip between the patches."""
+        size = max(fire.length, float(np.ptp(fire.hull, axis=0).max()))
+        distances = np.linalg.norm(self.mesh.points - fire.main.middle, axis=1)
+        return np.maximum(_SHARE_OF_FLAME * np.maximum(size, 2 * distances), 2 * _SMALLEST_PATCH)
+
+    def refine(self, times: FloatArray, flames: Sequence[Flame | None]) -> None:
+        """Split the mesh beside each small flame, round the hottest patch and the hottest dry patch
+        under each flame, and round the steel that fails first, until they are small enough.
+        """
+        sizes, water = (
+            np.array([*map(self._patch_size, flames)]),
+            (self.tank.water_spray, self.tank.water_start),
+        )
+        for _ in range(_MOST_ROUNDS if sizes.min() < self.mesh.sizes.max() else 0):
+            flux = np.array([*map(self.felt, flames)])
+            plates, needed = self.plates(times, flux), np.full(flux.shape[1], math.inf)
+            faces, dry = self.mesh.patches.faces, flux * (plates.dry_from <= times[:, None])
+            least = np.maximum(NEGLIGIBLE_FLUX, _MATTERS * dry.max(axis=1))
+            for table in (flux, *(dry * (faces == face) for face in np.unique(faces))):
+                counts = table.max(axis=1) > least
+                np.minimum.at(needed, table.argmax(axis=1)[counts], sizes[counts])
+            curve = plates.only(worst := plates.worst()).heated(*water)
+            first = np.minimum(curve.temperature, self.tank.failure_temperature).argmax()
+            needed[worst[int(curve.plate[first])]] = sizes.min()
+            # One that is small enough still gets neighbours, so that the mesh climbs a ridge.
+            is_hottest = needed < self.mesh.sizes.max()
+            for flame in filter(None, flames):
+                needed = np.min([needed, *map(self._sizes_beside, flame.separate_flames)], axis=0)
+            is_large = self.mesh.sizes > needed
+            self.mesh.surround(np.flatnonzero(is_large | is_hottest), is_large)
+            if len(self.mesh.points) == len(needed):
+                return

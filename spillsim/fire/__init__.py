@@ -1,1 +1,0 @@
-"""The flames that stand on a footprint, and the timeline of fires."""

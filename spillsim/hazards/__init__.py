@@ -1,0 +1,1 @@
+"""Each kind of thing that harms, and the timeline that holds those of one accident."""

@@ -1,0 +1,48 @@
+"""Anything that harms from a start to an end."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from spillsim.arrays import FloatArray
+from spillsim.numerics.moments import Moments
+from spillsim.radiation.flame import Flame
+
+
+class Hazard:
+    """A hazard harms by its flames, and on its `lethal_ground`. Times count from the first leak.
+
+    As it stands it has neither, so a new kind overrides only what it has.
+    """
+
+    kind: str  # as in the result's `outcome_kind`
+
+    # Where everyone dies as it starts, whatever their height or shelter.
+    lethal_ground: shapely.Geometry = shapely.Polygon()
+
+    # Whether it keeps one flame throughout, whose flux is then worked out only once.
+    is_steady = False
+
+    # For a hazard that follows a tank's failure: that tank's number, the hazard that did most to
+    # make it fail, and the probability that no help comes in time.
+    tank: int | None = None
+    cause: "Hazard | None" = None
+    probability = 1.0
+
+    def __init__(self, name: str, centre: Sequence[float], start: float, end: float) -> None:
+        self.name, self.start, self.end = name, start, end
+        self.centre: FloatArray = np.array(centre, float)
+        self.last_time = end  # until which it is known; finite even if it never ends
+
+    def flame_at(self, time: float) -> Flame | None:
+        """The same object whenever it is in the same `state`."""
+        return None
+
+    def state(self, time: float) -> tuple[float, ...]:
+        """Sizes, from 0 up, that between them decide its flame."""
+        return ()
+
+    def moments(self, end: float) -> Moments:
+        """The times at which its flames may be sampled, up to a time."""
+        return Moments.round_jumps([self.start, self.end] if self.end > self.start else [])

@@ -1,0 +1,100 @@
+"""A pool as a hazard: the flame that stands on it at each moment."""
+
+import bisect
+import itertools
+import math
+import threading
+
+import numpy as np
+
+from spillsim.hazards.builder import FlameBuilder
+from spillsim.hazards.hazard import Hazard
+from spillsim.numerics.moments import TURNING_POINT, Moments
+from spillsim.numerics.tolerances import DEFAULT
+from spillsim.physics.foam import TANK
+from spillsim.pool.history import PoolHistory
+from spillsim.radiation.flame import Flame
+
+# Smaller fires [m²] have no flame worth drawing.
+_SMALLEST_AREA = 1e-6
+
+_MOST_REMEMBERED = 8000
+
+# The same state must give the same flame on every thread, and shapely's shapes are not for sharing.
+_BUILDING = threading.Lock()
+
+
+class Fire(Hazard):
+    """One pool burning. Its `history` counts from the start of its own leak."""
+
+    def __init__(self, history: PoolHistory, builder: FlameBuilder) -> None:
+        tank, is_on_tank = (
+            history.spill.placement.burning_tank,
+            history.spill.placement.fire_kind == TANK,
+        )
+        name = tank.name if tank else "Tank top" if is_on_tank else "Spill"
+        self.history, self.builder, self.leak = history, builder, history.spill.placement.leak
+        start, end = history.spill.ignition_time, history.burn_out_time
+        super().__init__(name, self.leak.position, self.leak.start + start, self.leak.start + end)
+        self.last_time = self.leak.start + history.last_time
+        self.kind = "tank-fire" if is_on_tank else "pool-fire"
+        self.is_steady = history.spill.is_steady_pool
+        self._flames: dict[tuple[float, ...], Flame | None] = {}
+
+    def _pool_time(self, time: float) -> float:
+        """A time on the pool's own clock. Rounding must not put it out an instant early."""
+        own, last = time - self.leak.start, self.history.burn_out_time
+        return min(own, math.nextafter(last, 0)) if time < self.end else max(own, last)
+
+    def state(self, time: float) -> tuple[float, ...]:
+        if (time := self._pool_time(time)) < 0:
+            return 0.0, 0.0, 0.0, 0.0, 1.0
+        pool = self.history.under_flame(time)
+        height = math.sqrt(pool.burning_area) + pool.surface_height  # matters against the width
+        sizes = pool.burning_area, pool.burning_reach, pool.burning_rate, height
+        return *sizes, self.history.brightness(time)
+
+    def flame_at(self, time: float) -> Flame | None:
+        key = self.state(time)
+        with _BUILDING:
+            if key not in self._flames:
+                if len(self._flames) > _MOST_REMEMBERED:
+                    self._flames.clear()
+                self._flames[key] = self.flame_by(self.builder, time) if key[0] else None
+            return self._flames[key]
+
+    def flame_by(self, builder: FlameBuilder, time: float) -> Flame | None:
+        """The flame that other models, or other constants, would put on this pool."""
+        state = self.history.under_flame(time := self._pool_time(time))
+        footprint = self.history.flame_footprint(state) if state.burning_area else None
+        if state.burning_area < _SMALLEST_AREA or not footprint:
+            return None
+        heights = self.history.surface_heights(state)
+        flame = builder.flame(footprint, state.burning_area, state.burning_rate, heights)
+        share = self.history.brightness(time)
+        return flame if share == 1 else flame.dimmed(share)
+
+    def moments(self, end: float) -> Moments:
+        if (start := self.leak.start) > end:
+            return Moments.round_jumps([])
+        own = self.history.moments(end - start)
+        parts = [own._replace(times=own.times + start), super().moments(end)]
+        if not own.are_all_jumps:
+            parts.append(self._cutting_moments(parts[0]))
+        return Moments.merged(parts, 0.0, min(end, self.last_time))
+
+    def _cutting_moments(self, moments: Moments) -> Moments:
+        """The moments just before and after the flame changes from one prism to many, or back."""
+
+        def is_cut(time: float) -> bool:
+            return bool((flame := self.flame_at(time)) and flame.free_parts[1:])
+
+        times, steps = moments.times, []
+        tried = [time for time in moments.every(DEFAULT.search_spacing) if self.flame_at(time)]
+        for first, last in itertools.pairwise(np.searchsorted(times, tried)):
+            if (ending := is_cut(times[last])) != is_cut(times[first]):
+                after = bisect.bisect_left(
+                    times, True, first, last, key=lambda time: is_cut(time) == ending
+                )
+                steps += times[after - 1 : after + 1].tolist()
+        return Moments.at(steps, TURNING_POINT)

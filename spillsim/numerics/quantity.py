@@ -1,0 +1,35 @@
+"""What a sampler samples: values at many places, at any time."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spillsim.arrays import FloatArray
+
+Nodes = NDArray[np.intp] | slice
+EVERY_NODE = slice(None)
+
+
+class Quantity(NamedTuple):
+    """`at(time, nodes)` gives values from 0 up, as (row, node).
+
+    A row is one kind of value, such as the flux or the dose, and a node is one place.
+    """
+
+    at: Callable[[float, Nodes], FloatArray]
+    node_count: int = 1
+    negligible: Sequence[float] = (0.0,)  # for each row, a value below which errors do not matter
+    looks_ahead: Sequence[float] = ()  # delays [s] after which the fire still affects the value
+    is_jagged: bool = False  # whether its crests are sharp, so that slopes hardly overstate them
+    ceiling: Callable[[float, Nodes], FloatArray] | None = None  # quicker than `at`, and no lower
+
+    @property
+    def floor(self) -> FloatArray:
+        return np.array(self.negligible, np.float32)[:, None]
+
+
+def narrowed(nodes: Nodes, wanted: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """The nodes that are `wanted`, which has a flag for each of them."""
+    return np.flatnonzero(wanted) if isinstance(nodes, slice) else nodes[wanted]
