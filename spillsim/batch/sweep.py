@@ -97,9 +97,9 @@ def row_of(history: PoolHistory, scenario: Scenario) -> Row:
             index
         ]
     for number, tank in enumerate(scenario.tanks):
-        accident = runs.tank_accidents[number]
+        accident = runs.tank_runs[number].accident
         failure = accident.failure(number).time
-        figures[f"time_to_failure: {tank.name} [s]"] = failure - runs.shown.spill.start
+        figures[f"time_to_failure: {tank.name} [s]"] = failure - runs.shown.spill_fire.start
         figures[f"escalation_probability: {tank.name}"] = accident.step(number, failure).probability
     warnings = warnings_off_the_grid(runs)
     return Row({name: float(value) for name, value in figures.items()}, warnings)

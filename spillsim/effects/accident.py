@@ -25,7 +25,7 @@ from spillsim.pool.history import PoolHistory
 from spillsim.pool.spill import isolated_at
 from spillsim.pool.spreading import spread
 from spillsim.radiation.methods import Radiator
-from spillsim.runtime.threads import in_turn
+from spillsim.runtime.threads import parallel_map
 from spillsim.site.bodies import bodies_of, is_tank
 from spillsim.site.contents import Contents
 
@@ -56,17 +56,18 @@ class Accident:
         barriers = barriers_of([body for body in bodies if not is_tank(body)])
         self._builder = FlameBuilder(first, self.models, air, barriers=barriers)
         self._escalate(pools, has_flash_fire)
+        # Again, if a tank's own fire burns the fuel that was still to leak from it.
         if (stopped := [*map(self._until_emptied, pools)]) != list(pools):
             self._escalate(stopped, has_flash_fire)
 
     def _escalate(self, pools: Sequence[PoolHistory], has_flash_fire: bool) -> None:
-        """Heat the tanks, add what the first to fail sets off, and repeat."""
+        """Heat the tanks, add what the first to ignite sets off, and repeat."""
         placements, origin = [one.spill.placement for one in pools], self.placement.outlet.centre
-        self.spills = [Fire(one, replace(self._builder, spill=one.spill)) for one in pools]
+        self.spill_fires = [Fire(one, replace(self._builder, spill=one.spill)) for one in pools]
         self.clouds = [Cloud(one, self._builder.air) for one in pools]
         flashes = map(FlashFire, self.clouds if has_flash_fire else ())
         self.timeline = Timeline(
-            [*self.spills, *(one for one in flashes if one.lethal_ground.area)]
+            [*self.spill_fires, *(one for one in flashes if one.lethal_ground.area)]
         )
         self.contents = [Contents(tank, placements) for tank in self.tanks]
         self._shells = {
@@ -75,11 +76,11 @@ class Accident:
             if all(contents.tank in one.intact_tanks for one in placements)
         }
         self._heatings: dict[tuple[int, tuple[Hazard, ...]], Heating] = {}
-        self._felt: dict[int, Timeline] = {}
+        self._before_own_fire: dict[int, Timeline] = {}
         self._leaks_alone, latest = self.timeline, 0.0
         waiting = [n for n in self._shells if knock_ons.can_set_off(self.contents[n])]
         while waiting:
-            starts = in_turn(lambda number: self.heating(number).failure.ignition, waiting)
+            starts = parallel_map(lambda number: self.heating(number).failure.ignition, waiting)
             start, number = min(zip(starts, waiting, strict=True))
             if start == math.inf:
                 break
@@ -87,7 +88,7 @@ class Accident:
             # A tie, as between tanks placed alike, must not start a fire before the last.
             latest = max(start, latest)
             if following := [*knock_ons.set_off(self.contents[number], latest, self._builder)]:
-                self._felt[number], step = self.timeline, self.step(number, latest)
+                self._before_own_fire[number], step = self.timeline, self.step(number, latest)
                 for hazard in following:
                     hazard.tank, (hazard.probability, hazard.cause) = number, step
                 self.timeline = Timeline([*self.timeline.hazards, *following])
@@ -118,7 +119,7 @@ class Accident:
 
     def heating(self, number: int) -> Heating:
         """A tank's heating by every hazard that starts before its own, which it may have caused."""
-        return self._heating(number, self._felt.get(number, self.timeline))
+        return self._heating(number, self._before_own_fire.get(number, self.timeline))
 
     def heating_if_saved(self, number: int) -> Heating:
         """A tank's heating by every hazard but its own: the most that it could meet."""
@@ -126,6 +127,7 @@ class Accident:
         return self._heating(number, Timeline(others))
 
     def failure(self, number: int) -> Failure:
+        """A tank's failure, with the start of its fire as the timeline has it after any tie."""
         if not self.is_at_risk(number):
             return Failure()
         failure, fire = self.heating(number).failure, self.tank_fire(number)
@@ -134,10 +136,10 @@ class Accident:
         return failure._replace(ignition=fire.start if fire else math.inf)
 
     def _hazards_before(self, number: int, time: float) -> Iterator[Hazard]:
-        timeline = self._felt.get(number, self.timeline)
+        timeline = self._before_own_fire.get(number, self.timeline)
         return (one for one in timeline.knock_ons if one.start < time < math.inf)
 
-    def _hottest(self, number: int, hazards: Sequence[Hazard], time: float) -> Hazard:
+    def _main_cause(self, number: int, hazards: Sequence[Hazard], time: float) -> Hazard:
         """The hazard that heats a tank most, as it starts or at a later time [s]."""
 
         def flux(hazard: Hazard) -> float:
@@ -151,14 +153,15 @@ class Accident:
 
         Its probability is that no help comes before then, and that the earlier hazards start.
         """
-        probit, has_choice = self.models.escalation, self.spills[1:] and time < math.inf
-        spill = self._hottest(number, self.spills, time) if has_choice else self.spills[0]
+        probit, (spill, *others) = self.models.escalation, self.spill_fires
+        if others and time < math.inf:
+            spill = self._main_cause(number, self.spill_fires, time)
         probability = vessels.escalation_probability(probit, time - spill.start)
         if not (earlier := [*self._hazards_before(number, time)]):
             return Step(probability, spill)
         # The damage that knock-ons did needs the hottest of them to have started, and gives the
         # responders only the time since then.
-        hottest = self._hottest(number, earlier, time)
+        hottest = self._main_cause(number, earlier, time)
         alone = self._heating(number, self._leaks_alone).failure
         weakened = time - self.tanks[number].fire_resistance
         share = 1 - float(np.interp(weakened, alone.times, alone.damage))

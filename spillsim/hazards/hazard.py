@@ -33,15 +33,15 @@ class Hazard:
     def __init__(self, name: str, centre: Sequence[float], start: float, end: float) -> None:
         self.name, self.start, self.end = name, start, end
         self.centre: FloatArray = np.array(centre, float)
-        self.last_time = end  # until which it is known; finite even if it never ends
+        self.last_time = end  # until which it is known; one that never ends must set it
 
     def flame_at(self, time: float) -> Flame | None:
         """The same object whenever it is in the same `state`."""
         return None
 
     def state(self, time: float) -> tuple[float, ...]:
-        """Sizes, from 0 up, that between them decide its flame."""
-        return ()
+        """Sizes, from 0 up, that between them decide its flame. Here, any change of time counts."""
+        return (1 + time - self.start if self.start <= time < self.end else 0.0,)
 
     def moments(self, end: float) -> Moments:
         """The times at which its flames may be sampled, up to a time."""

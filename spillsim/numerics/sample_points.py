@@ -11,7 +11,7 @@ from spillsim.arrays import FloatArray
 from spillsim.numerics.moments import JUMP, TURNING_POINT
 from spillsim.numerics.quantity import Nodes, Quantity
 from spillsim.numerics.sampler import Sampler
-from spillsim.runtime.threads import in_turn
+from spillsim.runtime.threads import parallel_map
 
 _SAMPLES, _NEIGHBOURS = 400, 5
 
@@ -97,7 +97,7 @@ class SamplePoints:
                 nodes = nodes[(quantity.ceiling(time, nodes) > to_beat).any(axis=0)]
             return nodes, quantity.at(time, nodes) if len(nodes) else so_far[:, nodes]
 
-        apply = map if quantity.ceiling else in_turn  # a ceiling needs the moments before it
+        apply = map if quantity.ceiling else parallel_map  # a ceiling needs the moments before it
         for time, (nodes, values) in zip(
             self._times, apply(tried, range(len(self._times))), strict=True
         ):

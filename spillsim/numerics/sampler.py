@@ -17,7 +17,7 @@ from spillsim.numerics.moments import BESIDE_TURN, JUMP, TURNING_POINT, Moments
 from spillsim.numerics.peaks import Peaks
 from spillsim.numerics.quantity import EVERY_NODE, Nodes, Quantity, narrowed
 from spillsim.numerics.tolerances import Tolerances
-from spillsim.runtime.threads import in_turn
+from spillsim.runtime.threads import parallel_map
 
 # Two states of the fire that differ by less than this share give the same answer.
 _UNCHANGED = 1e-5
@@ -103,7 +103,7 @@ class Sampler:
         new = np.flatnonzero(is_new)
         groups = np.split(new, np.unique(times[new].searchsorted(cuts)))
         stretches = [one[n : n + longest] for one in groups for n in range(0, len(one), longest)]
-        apply = in_turn if quantity.node_count >= _THREADED_NODES else map
+        apply = parallel_map if quantity.node_count >= _THREADED_NODES else map
         found = itertools.chain.from_iterable(
             apply(lambda part: self._interpolated(quantity, times[part], states[part]), stretches)
         )

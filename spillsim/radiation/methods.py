@@ -92,7 +92,7 @@ class Radiator:
     """A radiation method, and the air and the obstacles that it works through.
 
     Points are (n, 3), above the ground. Each is on a unit normal or, without `normals`, faces the
-    worst way.
+    worst way for each fire in turn, which errs high between two fires.
     """
 
     method: str

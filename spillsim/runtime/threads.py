@@ -68,7 +68,7 @@ def in_parallel(work: Callable[[slice], None], count: int, costly: bool = False)
     list(_pool(os.getpid()).map(work, parts))
 
 
-def in_turn(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
+def parallel_map(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
     """The results in order, worked out on all cores and only a few ahead."""
     if len(items) < 2 or core_count() == 1 or _is_pool_thread():
         yield from map(work, items)

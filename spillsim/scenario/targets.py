@@ -36,7 +36,7 @@ Name = Annotated[str, Text("A unique name.")]
 @dataclass(frozen=True, eq=False)
 class Facing(Reader):
     def accepts(self) -> str:
-        return "`max` (the worst way), `fire` (vertical, toward it), `up`, or `[nx, ny, nz]`"
+        return "`max` (worst for each fire), `fire` (vertical, toward it), `up`, or `[nx, ny, nz]`"
 
     def read(self, value: Any, context: Context) -> Any:
         if isinstance(value, str):

@@ -50,7 +50,7 @@ def about_cloud(run: Run) -> Iterator[str]:
             "curves. Their level ends are used, so its distance is rough."
         )
     low, high = CONCENTRATIONS
-    if not low <= vapour.on_the_curves(run.spill.leak.fuel.lower_flammable_limit) <= high:
+    if not low <= vapour.on_the_curves(run.spill_fire.leak.fuel.lower_flammable_limit) <= high:
         yield (
             f"fuel.lower_flammable_limit is outside Britter and McQuaid's curves, of {low:.1%} to "
             f"{high:.0%}. The nearest is used."

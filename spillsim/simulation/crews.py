@@ -19,7 +19,7 @@ def _aim(run: Run, incident: Incident) -> tuple[FloatArray, float]:
     if tank := incident.tank or run.placement.burning_tank:
         return np.array(tank.position), tank.top
     middle = shapely.get_coordinates(run.fire_ground.shape.centroid)[0]
-    return middle, run.spill.leak.elevation
+    return middle, run.spill_fire.leak.elevation
 
 
 def crew_maps(runs: Ensemble, peak_flux: FloatArray) -> dict[str, Any]:

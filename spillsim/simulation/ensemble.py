@@ -46,7 +46,7 @@ _NEAR, _SAME_DIRECTION = 3.0, 2.5
 
 def _aimed_winds(scenario: Scenario, run: Run, tried: list[float]) -> list[float]:
     """More directions, which blow the flame straight at each receiver, tank and building nearby."""
-    site, flame = run.placement.site, run.spill.flame_at(run.history.peak("burning_area").time)
+    site, flame = run.placement.site, run.spill_fire.flame_at(run.history.peak("burning_area").time)
     if flame is None:
         return []
     middle = outlines.centroid(
@@ -68,7 +68,11 @@ def _harm_to_tank(run: Run, number: int) -> tuple[float, ...]:
     if not run.accident.is_at_risk(number):
         return ()
     failure, flux = run.accident.failure(number), run.accident.heating(number).flux.max()
-    return failure.ignition < math.inf, -failure.time, failure.damage[-1], flux
+    return -failure.time, failure.damage[-1], flux
+
+
+def _ignition(accident: Accident, number: int) -> float:
+    return fire.start if (fire := accident.tank_fire(number)) else math.inf
 
 
 def _knock_ons(run: Run) -> frozenset[tuple[str, str]]:
@@ -106,10 +110,6 @@ class Ensemble:
         for run in self.runs:
             run.time = self.time
 
-    @property
-    def tank_accidents(self) -> list[Accident]:
-        return [run.accident for run in self.tank_runs]
-
     @cached_property
     def tank_runs(self) -> list[Run]:
         """For each tank, the run in which it fails soonest, or comes nearest to it."""
@@ -121,7 +121,15 @@ class Ensemble:
         ]
 
     @cached_property
-    def _receiver_peaks(self) -> FloatArray:
+    def tank_accidents(self) -> list[Accident]:
+        """For each tank, that in which it catches fire soonest or, if in none, that of its run."""
+        return [
+            min((one.accident for one in (run, *self.runs)), key=partial(_ignition, number=number))
+            for number, run in enumerate(self.tank_runs)
+        ]
+
+    @cached_property
+    def receiver_peaks(self) -> FloatArray:
         """The peak flux and dose from flames, as (run, row, receiver)."""
         found = []
         for run in self.runs:
@@ -134,7 +142,7 @@ class Ensemble:
         """For each receiver, the run with the highest dose or, between equals, the highest flux."""
         if len(self.runs) == 1 or not self.scenario.receivers:
             return self.runs[:1] * len(self.scenario.receivers)
-        peaks = self._receiver_peaks
+        peaks = self.receiver_peaks
         return [self.runs[n] for n in np.lexsort([peaks[:, FLUX], peaks[:, DOSE]], axis=0)[-1]]
 
     @cached_property
@@ -144,7 +152,7 @@ class Ensemble:
             return self.runs[0]
         hottest = np.zeros(len(self.runs))
         if self.scenario.receivers:
-            hottest = self._receiver_peaks[:, FLUX].max(axis=1).round(2)
+            hottest = self.receiver_peaks[:, FLUX].max(axis=1).round(2)
 
         def severity(number: int) -> tuple[float, ...]:
             run = self.runs[number]
@@ -169,7 +177,7 @@ class Ensemble:
             return
         for run, share in itertools.product(self._all_round, (1 / 3, 2 / 3)):
             wind = (run.case.air.wind_from + share * 360 / len(self._all_round)) % 360
-            builder = replace(run.spill.builder, air=replace(run.case.air, wind_from=wind))
+            builder = replace(run.spill_fire.builder, air=replace(run.case.air, wind_from=wind))
             yield run.scene_of(Timeline([Fire(run.history, builder)]))
 
     @cached_property
@@ -200,7 +208,7 @@ class Ensemble:
         """Each receiver's route, for an alarm at ignition; none unless people evacuate."""
         places = placed(self.scenario.receivers, self.shown.radiator)[:, :2]
         return [
-            escape_from(field, place, run.spill.start)
+            escape_from(field, place, run.spill_fire.start)
             for run, place in zip(self.receiver_runs, places, strict=True)
             if self.scenario.exposure.type == "evacuation" and (field := run.harm.rule.least_dose)
         ]
@@ -212,7 +220,7 @@ class Ensemble:
     @cached_property
     def uncertainty(self) -> float:
         guessed = "soot_yield" in self.scenario.fuel.borrowed_properties()
-        return round(flux_uncertainty_factor(self.shown.spill, self.shown.end, guessed), 3)
+        return round(flux_uncertainty_factor(self.shown.spill_fire, self.shown.end, guessed), 3)
 
     @cached_property
     def lethal_zones(self) -> dict[Run, list[FloatArray]]:

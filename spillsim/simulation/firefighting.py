@@ -89,7 +89,7 @@ def resources(runs: Ensemble, cooling: FloatArray) -> dict[str, Any]:
     )
     burns = starts < math.inf
     water = float(np.maximum(cooling, [*map(_own_spray, run.accident.tanks)]).sum())
-    until_out = [attack.end - run.spill.start for attack in attacks if attack.end < math.inf]
+    until_out = [attack.end - run.spill_fire.start for attack in attacks if attack.end < math.inf]
     seconds = plan.cooling_duration or max([*durations[burns], *until_out], default=0.0)
     if not seconds:  # foam is of no use, so the tanks are cooled until the fire burns out
         seconds = min(run.timeline.duration, run.end)

@@ -41,7 +41,7 @@ def incidents_of(
     """The spill is that of the `accident`, and each tank's fire is that of its own."""
     placement, spill, standard = (
         accident.placement,
-        accident.spills[0],
+        accident.spill_fires[0],
         accident.placement.site.foam_standard,
     )
 

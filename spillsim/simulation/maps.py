@@ -60,7 +60,7 @@ def _in_other_winds(runs: Ensemble, track: Tracker) -> Iterator[Worst]:
     shown, grid, ends = runs.shown, runs.grid, runs.shown.frames[[0, -1]]
     if runs.is_round:
         fan = Fan(shown, np.hypot(*(grid.points()[:, :2] - shown.source).T))
-        harm = Harm(shown.scene_of(Timeline([shown.spill])), shown.end)
+        harm = Harm(shown.scene_of(Timeline([shown.spill_fire])), shown.end)
         found = harm.follow(FluxAtPoints(shown.timeline, shown.radiator, fan.points), ends)
         yield Worst._make([*map(fan.highest, found[:-1]), fan.earliest(found.latest_departure)])
     advance = track("Winds", len(runs.mapped) - 1)

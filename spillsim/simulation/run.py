@@ -25,9 +25,13 @@ class Run:
         pools = [history or spread(case.spill)]
         self.accident = Accident(pools, case.air, case.has_flash_fire, case.tolerances)
         self.timeline, self.radiator = self.accident.timeline, self.accident.radiator
-        self.spill, self.cloud = self.accident.spills[0], self.accident.clouds[0]
-        self.case, self.history, self.placement = case, self.spill.history, self.accident.placement
-        self.source = self.spill.centre
+        self.spill_fire, self.cloud = self.accident.spill_fires[0], self.accident.clouds[0]
+        self.case, self.history, self.placement = (
+            case,
+            self.spill_fire.history,
+            self.accident.placement,
+        )
+        self.source = self.spill_fire.centre
 
     @cached_property
     def time(self) -> Time:
@@ -59,11 +63,11 @@ class Run:
     @cached_property
     def frame_flames(self) -> list[Flame | None]:
         """The spill's own flame in each frame."""
-        return [self.spill.flame_at(time) for time in self.frames.tolist()]
+        return [self.spill_fire.flame_at(time) for time in self.frames.tolist()]
 
     @cached_property
     def largest_flame(self) -> Flame | None:
-        return self.spill.flame_at(self.history.peak("burning_area", self.end).time)
+        return self.spill_fire.flame_at(self.history.peak("burning_area", self.end).time)
 
     @cached_property
     def largest_pool(self) -> Footprint:
@@ -72,7 +76,7 @@ class Run:
     @cached_property
     def fire_ground(self) -> Footprint:
         """The largest pool, less any fuel that spreads only under foam. Distances run from it."""
-        return self._largest(self.history.without_foam, min(self.end, self.spill.end))
+        return self._largest(self.history.without_foam, min(self.end, self.spill_fire.end))
 
     def _largest(self, history: PoolHistory, end: float) -> Footprint:
         found = history.wetted(history.peak("pool_area", end))

@@ -78,11 +78,13 @@ def pool_maxima(run: Run) -> dict[str, float]:
 
 def _longest_flame(run: Run) -> float:
     def length(time: float, nodes: Nodes) -> FloatArray:
-        flame = run.spill.flame_at(time)
+        flame = run.spill_fire.flame_at(time)
         return np.array([[flame.length if flame else 0.0]])
 
     return (
-        Sampler(Timeline([run.spill]), run.case.tolerances, run.end).peak(Quantity(length)).item()
+        Sampler(Timeline([run.spill_fire]), run.case.tolerances, run.end)
+        .peak(Quantity(length))
+        .item()
     )
 
 
@@ -116,6 +118,8 @@ def receivers(runs: Ensemble) -> dict[str, Any]:
         flux, rows = FluxAtReceivers([every[n] for n in own], run.radiator), dict[int, FloatArray]()
         worst = runs.harm_in(run).follow(flux, frames, rows.__setitem__, sums_dose=False)
         history[..., own], peaks[:, own] = [*rows.values()], worst[:2]
+    if every and runs.runs[1:]:  # the highest flux need not come in the wind of the highest dose
+        peaks[FLUX] = np.maximum(peaks[FLUX], runs.receiver_peaks[:, FLUX].max(axis=0))
     return {
         "receiver": np.array([receiver.name for receiver in every], str),
         "receiver_wind_from": [runs.wind_from[run] for run in runs.receiver_runs],

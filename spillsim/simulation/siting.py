@@ -67,7 +67,7 @@ def separations(runs: Ensemble) -> dict[str, Any]:
         envelope[:] = max(envelope.max(), origins.farthest(alight)[0])
     else:
         found = np.array([origins.separations(zone, alight) for zone in zones])
-    smoking = Timeline([run.spill]).extreme_flames(run.harm.sampler.moments)
+    smoking = Timeline([run.spill_fire]).extreme_flames(run.harm.sampler.moments)
     smoke_distance, smoke_height = separation.smoke_envelope(smoking, origins)
     return {
         "criterion": np.array(list(fluxes), str),

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
-from spillsim.effects.accident import Accident, Step
+from spillsim.effects.accident import Accident
 from spillsim.effects.tanks.heating import Heating
 from spillsim.effects.tanks.mesh import SKIN_BEARINGS, SKIN_PLACES
 from spillsim.effects.tanks.water import CoolingDemand, cooling_demand
 from spillsim.physics.criteria import SPACING_CODES
-from spillsim.runtime.threads import in_turn
+from spillsim.runtime.threads import parallel_map
 from spillsim.simulation import spacing
 from spillsim.simulation.ensemble import Ensemble
 from spillsim.simulation.run import Run
@@ -27,10 +27,10 @@ def _each(runs: Ensemble, read: Callable[[Heating], Any], spared: Any) -> FloatA
     """A figure of each tank in its worst wind, which is `spared` for one that is not at risk."""
 
     def of_tank(number: int) -> Any:
-        accident = runs.tank_accidents[number]
+        accident = runs.tank_runs[number].accident
         return read(accident.heating(number)) if accident.is_at_risk(number) else spared
 
-    found = [*in_turn(of_tank, range(len(runs.tank_accidents)))]
+    found = [*parallel_map(of_tank, range(len(runs.tank_runs)))]
     return np.array(found, float).reshape(-1, *np.shape(spared))
 
 
@@ -39,30 +39,33 @@ def _events(accidents: Sequence[Accident]) -> FloatArray:
     rows = []
     for number, accident in enumerate(accidents):
         is_alight = accident.tanks[number] is accident.placement.burning_tank
-        fire = accident.spills[0] if is_alight else accident.tank_fire(number)
+        fire = accident.spill_fires[0] if is_alight else accident.tank_fire(number)
         span = (fire.start, fire.end) if fire else (math.inf, math.inf)
         rows.append((accident.failure(number).time, *span))
     return np.reshape(rows, (-1, 3)).T
 
 
-def _steps(runs: Ensemble, times: FloatArray) -> tuple[list[float], NDArray[np.int32]]:
+def _steps(
+    accidents: Sequence[Accident], times: FloatArray
+) -> tuple[list[float], NDArray[np.int32]]:
     """The probability of a step at each tank's time, and the tank that causes it, from 1 up."""
-    steps: list[Step] = [one.step(n, times[n]) for n, one in enumerate(runs.tank_accidents)]
+    steps = [one.step(n, times[n]) for n, one in enumerate(accidents)]
     causes = [0 if step.cause.tank is None else step.cause.tank + 1 for step in steps]
     return [step.probability for step in steps], np.array(causes, np.int32)
 
 
-def tank_verdicts(runs: Ensemble) -> dict[str, Any]:
-    frames, failures = runs.shown.frames, _events(runs.tank_accidents)[0]
-    fluxes = _each(runs, lambda one: [*map(one.hottest, frames.tolist())], 0 * frames)
-    probabilities, causes = _steps(runs, failures)
+def tank_failures(runs: Ensemble) -> dict[str, Any]:
+    frames, accidents = runs.shown.frames, [run.accident for run in runs.tank_runs]
+    fluxes = _each(runs, lambda one: [*map(one.highest_flux, frames.tolist())], 0 * frames)
+    probabilities, causes = _steps(accidents, failures := _events(accidents)[0])
     return {
         "tank": np.array([tank.name for tank in runs.scenario.tanks], str),
         "tank_wind_from": [runs.wind_from[one] for one in runs.tank_runs],
         "tank_heat_flux": fluxes.T,
         "tank_peak_heat_flux": np.maximum(_each(runs, lambda one: one.peak_flux, 0), fluxes.max(1)),
         "flame_contact_time": _each(runs, lambda one: one.flame_contact, 0),
-        "time_to_failure": failures - runs.shown.spill.start,
+        "tank_failure_time": failures,
+        "time_to_failure": failures - runs.shown.spill_fire.start,
         "escalation_probability": probabilities,
         "tank_failure_cause": causes,
     }
@@ -80,12 +83,11 @@ def _states(run: Run) -> NDArray[np.int8]:
     ).astype(np.int8)
 
 
-def _fates(runs: Ensemble) -> dict[str, Any]:
-    failures, starts, ends = _events(runs.tank_accidents)
-    probabilities, causes = _steps(runs, starts)
+def _tank_fires(runs: Ensemble) -> dict[str, Any]:
+    _, starts, ends = _events(runs.tank_accidents)
+    probabilities, causes = _steps(runs.tank_accidents, starts)
     return {
         "tank_state": _states(runs.shown),
-        "tank_failure_time": failures,
         "tank_ignition_time": starts,
         "tank_burn_out_time": ends,
         "tank_ignition_probability": probabilities,
@@ -96,7 +98,7 @@ def _fates(runs: Ensemble) -> dict[str, Any]:
 
 def _heating_times(run: Run, fates: dict[str, Any]) -> FloatArray:
     """Times [s] for the heating curves: close after ignition, and up to the last tank's failure."""
-    start, out = run.spill.start, fates["all_fires_out_time"]
+    start, out = run.spill_fire.start, fates["all_fires_out_time"]
     events = np.concatenate([fates["tank_failure_time"], fates["tank_ignition_time"]])
     last = out if out < math.inf else start + _LONGEST_SHOWN
     span = 1.3 * max(events[events < math.inf].max(initial=last) - start, 60.0)
@@ -110,9 +112,10 @@ def _steel(runs: Ensemble, fates: dict[str, Any]) -> dict[str, Any]:
         _heating_times(run, fates),
     )
     # What follows a tank's own ignition is no longer the heating of a wall.
+    own = [one.accident.failure(number) for number, one in enumerate(runs.tank_runs)]
     ends = {
-        tank.name: fates["tank_failure_time" if tank.is_pressurised else "tank_ignition_time"][n]
-        for n, tank in enumerate(tanks)
+        tank.name: one.time if tank.is_pressurised else one.ignition
+        for tank, one in zip(tanks, own, strict=True)
     }
 
     def at(heating: Heating, when: FloatArray) -> FloatArray:
@@ -121,11 +124,11 @@ def _steel(runs: Ensemble, fates: dict[str, Any]) -> dict[str, Any]:
     def demand(number: int) -> CoolingDemand:
         if not follows_steel:
             return CoolingDemand(math.nan, math.nan, math.nan)
-        if not (accident := runs.tank_accidents[number]).is_at_risk(number):
+        if not (accident := runs.tank_runs[number].accident).is_at_risk(number):
             return CoolingDemand()
-        return cooling_demand(accident.heating_if_saved(number), run.spill.start)
+        return cooling_demand(accident.heating_if_saved(number), run.spill_fire.start)
 
-    least, latest, spray = np.reshape([*in_turn(demand, range(len(tanks)))], (-1, 3)).T
+    least, latest, spray = np.reshape([*parallel_map(demand, range(len(tanks)))], (-1, 3)).T
     return {
         "tank_wall_temperature": _each(
             runs, lambda one: at(one, run.frames), air + 0 * run.frames
@@ -143,11 +146,11 @@ def _steel(runs: Ensemble, fates: dict[str, Any]) -> dict[str, Any]:
 
 
 def tanks(runs: Ensemble) -> dict[str, Any]:
-    scenario, every, fates = runs.scenario, runs.shown.accident.tanks, _fates(runs)
+    scenario, every = runs.scenario, runs.shown.accident.tanks
+    fates = tank_failures(runs) | _tank_fires(runs)
     skins = _each(runs, Heating.skin_map, np.zeros((2, len(SKIN_PLACES), len(SKIN_BEARINGS))))
     areas = (skins[:, 1] * (skins[:, 0] > scenario.output.cooling_threshold)).sum(axis=(1, 2))
     return {
-        **tank_verdicts(runs),
         **fates,
         **_steel(runs, fates),
         "tank_cooling_area": areas,

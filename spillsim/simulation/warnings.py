@@ -24,7 +24,7 @@ def physical_warnings(run: Run, accidents: Sequence[Accident]) -> list[str]:
         *run_warnings.about_late_fires(accidents, run.end),
         *run_warnings.about_ignition(run.history.without_foam, run.end),
         *about_cloud(run),
-        *run_warnings.about_models(exposure, run.spill, run.end),
+        *run_warnings.about_models(exposure, run.spill_fire, run.end),
         *about_foam(incidents, site.foam_standard),
         *(about_ground(exposure.shelters, field) if field else ()),
         *about_tanks(run.placement, accidents),

@@ -59,7 +59,7 @@ def _tank_figures(run: Run) -> FloatArray:
     for number in range(len(run.accident.tanks)):
         times = run.accident.failure(number)[:2]
         chances = (run.accident.step(number, time).probability for time in times)
-        rows.append([*chances, times[0] - run.spill.start])
+        rows.append([*chances, times[0] - run.spill_fire.start])
     return np.reshape(rows, (-1, 3)).T
 
 

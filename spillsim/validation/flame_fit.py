@@ -50,7 +50,7 @@ class _Subject:
         scenario = case.scenario(trial, {}, given_rate)
         run = Run(case_of(scenario))
         self.fuel, self.fire = scenario.fuel.name, (case.title, trial.fire or trial.name)
-        self._spill = run.spill
+        self._spill = run.spill_fire
         self._gauges = FluxAtReceivers(scenario.receivers, run.radiator)
         flame = run.timeline.at(0.0)
         assert flame

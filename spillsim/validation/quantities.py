@@ -29,7 +29,7 @@ class Results:
 
     @cached_property
     def tanks(self) -> dict[str, Any]:
-        return tank_results.tank_verdicts(self.runs)
+        return tank_results.tank_failures(self.runs)
 
     def at_peak(self, name: str) -> float:
         """A history's value in the frame that releases the most heat."""

@@ -43,7 +43,7 @@ def test_a_later_leak_is_the_same_fire_moved_in_time_and_their_fluxes_add(start)
     worst = Harm(run.scene_of(timeline)).follow(flux, times, rows.__setitem__)
     assert [row[FLUX, 0] for row in rows.values()] == approx(summed, rel=1e-3, abs=1e-6)
     assert worst.flux == approx(max(summed), rel=0.005)
-    assert timeline.end == approx(start + run.spill.end)
+    assert timeline.end == approx(start + run.spill_fire.end)
 
 
 def test_a_later_leak_fails_the_tank_beside_it_that_much_later():
@@ -52,7 +52,7 @@ def test_a_later_leak_fails_the_tank_beside_it_that_much_later():
     at_once = run_of(load(source=leak, tanks=[tank | {"position": [10, 0]}]))
     accident = two_leaks(run_of(load(source=leak, tanks=[tank | {"position": [60, 0]}])), 3000)
     assert accident.failure(0).time - 3000 == approx(at_once.accident.failure(0).time, rel=0.02)
-    assert accident.tank_fire(0).cause is accident.spills[1]
+    assert accident.tank_fire(0).cause is accident.spill_fires[1]
     assert accident.tank_fire(0).probability == approx(
         at_once.timeline.hazards[1].probability, 0.01
     )
@@ -61,7 +61,7 @@ def test_a_later_leak_fails_the_tank_beside_it_that_much_later():
 def test_a_new_kind_of_hazard_needs_no_code_of_its_own_in_any_result():
     run, blast = run_of(load(POOL)), Hazard("Blast", (80, 0), 12, 12)
     blast.lethal_ground = shapely.Point(80, 0).buffer(10)
-    harm = Harm(run.scene_of(Timeline([run.spill, blast])), 30)
+    harm = Harm(run.scene_of(Timeline([run.spill_fire, blast])), 30)
     points, rows = np.array([[85, 0, 1.5], [95, 0, 1.5]]), {}
     flux = FluxAtPoints(run.timeline, run.radiator, points)
     worst = harm.follow(flux, np.array([0, 10, 20, 30.0]), rows.__setitem__)
@@ -94,3 +94,13 @@ def test_a_late_ignition_has_two_outcomes():
     assert both.outcome_start_time.values.tolist() == [50, 50]
     wanted = [pool.lethality_distance.values, [both.flash_fire_distance.item()] * 2]
     assert both.outcome_lethality_distance.values == approx(np.array(wanted), rel=0.005)
+
+
+def test_a_hazard_that_gives_only_its_flames_is_not_missed_beside_a_steady_fire():
+    run, brief = run_of(load(POOL)), Hazard("Brief", (0, 0), 12, 18)
+    flame = run.spill_fire.flame_at(0).dimmed(0.5)
+    brief.flame_at = lambda time: flame if 12 <= time < 18 else None
+    timeline, rows = Timeline([run.spill_fire, brief]), {}
+    flux = FluxAtPoints(timeline, run.radiator, np.array([[30, 0, 1.5]]))
+    Harm(run.scene_of(timeline), 30).follow(flux, np.array([0, 15, 30.0]), rows.__setitem__)
+    assert [row[0, 0] / rows[0][0, 0] for row in rows.values()] == approx([1, 1.5, 1])

@@ -10,7 +10,7 @@ from scipy.stats import norm
 import spillsim
 from benchmarks.facet_sum import FacetFlame, ring
 from spillsim.effects.tanks.engulfment import engulf
-from tests.helpers import POOL, cli, dense_shell, load, run_of, simulate, write_toml
+from tests.helpers import COARSE, POOL, cli, dense_shell, load, run_of, simulate, write_toml
 
 # Tanks 10 m wide and 8 m high on a 15 m pitch, with upright flames 15 m long at 100 kW/m².
 FLAME = {"flame_length": 15, "tilt": 0, "drag": 0, "emissive_power": 100, "transmissivity": 1}
@@ -111,8 +111,8 @@ def test_there_is_no_cliff_as_the_wind_brings_a_flame_onto_a_tank(diameter, gap,
 def test_the_tip_of_a_small_flame_is_found_on_a_large_tank(tank):
     site = {"containment": {"type": "circle", "diameter": 0.6}, "source": {"type": "pool"}}
     run = run_of(load(**site, tanks=[tank], weather={"wind_speed": 3, "wind_from": 245}))
-    scanned = dense_shell(run, fineness=30).felt(run.spill.flame_at(100)).max()
-    assert run.accident.heating(0).hottest(100) == pytest.approx(scanned, rel=0.05)
+    scanned = dense_shell(run, fineness=30).felt(run.spill_fire.flame_at(100)).max()
+    assert run.accident.heating(0).highest_flux(100) == pytest.approx(scanned, rel=0.05)
 
 
 @pytest.mark.parametrize("wind_speed", [0, 5])
@@ -124,10 +124,10 @@ def test_the_hottest_point_in_a_flame_is_that_of_a_dense_scan(position, wind_spe
     bearings, heights = np.meshgrid(np.radians(np.arange(0, 360, 0.5)), np.arange(1e-3, 6, 0.05))
     shell = np.dstack([9 * np.cos(bearings), 9 * np.sin(bearings), heights]).reshape(-1, 3)
     for time in (3, 6, 10, 15, 20, 30):
-        flame, scanned = run.spill.flame_at(time), np.zeros(len(shell))
+        flame, scanned = run.spill_fire.flame_at(time), np.zeros(len(shell))
         points = flame.surfaced(shell + np.append(position, 0))
         engulf(*flame.packed, *flame.rim, points, 0 * scanned, scanned)
-        assert run.accident.heating(0).hottest(time) == pytest.approx(scanned.max(), rel=0.05)
+        assert run.accident.heating(0).highest_flux(time) == pytest.approx(scanned.max(), rel=0.05)
 
 
 def test_an_engulfed_tank_needs_its_whole_skin_cooled_and_a_far_one_none():
@@ -148,3 +148,32 @@ def test_a_pressurised_vessel_warns_of_a_bleve_and_starts_no_pool_fire():
     result = simulate(POOL, tanks=[vessel])
     assert "BLEVE" in result.warnings
     assert result.tank_ignition_time == math.inf
+
+
+def test_a_protected_tank_survives_if_foam_puts_the_fire_out_in_time():
+    def failure(resistance):
+        tank = {"position": [9, 0], "diameter": 4, "height": 4, "fire_resistance": resistance}
+        site = {"source": {"type": "pool", "depth": 0.3}, "tanks": [tank]}
+        site |= {"foam": [{"start": 400, "flow": "3000 L/min"}]}
+        run = run_of(load(POOL, models={"tank_failure": "correlation"}, **site))
+        return run.accident.failure(0).time, run.timeline.end
+
+    bare, out = failure(0)
+    assert failure(out - bare - 10)[0] == pytest.approx(out - 10)
+    assert failure(out - bare + 10)[0] == math.inf
+
+
+def test_in_any_wind_a_tank_has_its_soonest_failure_and_its_soonest_fire():
+    # One wind fails the diesel, too briefly to light it. Another lights its neighbour, and so it.
+    diesel = {"position": [12, 0], "diameter": 6, "height": 4, "fuel": "diesel"}
+    heptane = {"position": [7, 8], "diameter": 6, "height": 3, "fuel": "heptane"}
+    site = POOL | {"source": {"type": "pool", "depth": 0.005}, "tanks": [diesel, heptane]}
+    result = simulate(site, weather={"wind_speed": 5, "wind_from": "any"}, **COARSE).isel(tank=0)
+    direct, indirect = (
+        run_of(load(site, weather={"wind_speed": 5, "wind_from": wind})).accident.failure(0)
+        for wind in (292.5, 270)
+    )
+    assert direct.time < indirect.time and indirect.ignition < direct.ignition == math.inf
+    assert (
+        result.tank_failure_time <= direct.time and result.tank_ignition_time <= indirect.ignition
+    )

@@ -200,10 +200,10 @@ def test_the_steel_is_followed_where_a_flame_touches_it_early_in_a_long_fire(tmp
     monkeypatch.chdir(tmp_path)
     run = Trial(crowded_site(156), None).run
     shell, times = dense_shell(run, fineness=8), np.arange(15, 110, 0.5)
-    plates = shell.plates(times, np.array([shell.felt(run.spill.flame_at(t)) for t in times]))
+    plates = shell.plates(times, np.array([shell.felt(run.spill_fire.flame_at(t)) for t in times]))
     curve = plates.only(np.flatnonzero(plates.flux.max(axis=0) > 30)).heated()
-    scanned = curve.times[curve.temperature >= 593.15][0] - run.spill.start
-    assert run.accident.failure(0).time - run.spill.start == approx(scanned, rel=0.03)
+    scanned = curve.times[curve.temperature >= 593.15][0] - run.spill_fire.start
+    assert run.accident.failure(0).time - run.spill_fire.start == approx(scanned, rel=0.03)
 
 
 def test_a_leaking_tanks_shell_is_dry_only_once_the_level_has_fallen():

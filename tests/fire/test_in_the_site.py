@@ -55,7 +55,7 @@ def test_the_flame_on_a_flowing_pond_is_level_with_its_surface():
             time={"end": 600},
         )
     )
-    shape = run.spill.flame_at(300).main
+    shape = run.spill_fire.flame_at(300).main
     level = math.sqrt(2 * 0.2 * 30 / 10) - 0.2 * 5
     assert shape.base_heights(shape.footprint) == pytest.approx(level, abs=0.08)
 
@@ -77,7 +77,8 @@ def test_prisms_that_overlap_share_their_heat():
     run = run_of(spillsim.load_scenario(crowded_site(649)))
     for time in np.linspace(288, 292, 21):
         assert (
-            run.spill.flame_at(time).radiated_power < 0.7 * run.history.at(time).heat_release_rate
+            run.spill_fire.flame_at(time).radiated_power
+            < 0.7 * run.history.at(time).heat_release_rate
         )
 
 
@@ -134,7 +135,10 @@ def test_no_flame_stands_behind_a_wall_whose_end_the_fuel_just_rounds():
         fuel = run.history.alight(run.history.at(time)).shape
         behind = shapely.Polygon([[-0.8, -9.2], [-12.6, -7.4], [-12.6, -20], [-0.8, -20]])
         assert (
-            run.spill.flame_at(time).ground.intersection(behind).difference(fuel.buffer(0.3)).area
+            run.spill_fire.flame_at(time)
+            .ground.intersection(behind)
+            .difference(fuel.buffer(0.3))
+            .area
             < 0.01
         )
 

@@ -26,7 +26,7 @@ class Burner:
         return cls(str(rng.choice(FUELS)), rng.choice([0, rng.uniform(1, 10)]), rng.uniform(0, 360))
 
     def flame(self, shape):
-        footprint, builder = Footprint.of_shape(shape), self.run.spill.builder
+        footprint, builder = Footprint.of_shape(shape), self.run.spill_fire.builder
         return builder.flame(footprint, shape.area, builder.spill.mean_local_rate(footprint))
 
     def __call__(self, shape, points):

@@ -31,7 +31,7 @@ def the_heat_released_is_that_of_the_fuel_burned(trial):
 
 def no_flame_radiates_more_than_it_releases(trial):
     for time in trial.times:
-        flame, state = trial.run.spill.flame_at(time), trial.pool.under_flame(time)
+        flame, state = trial.run.spill_fire.flame_at(time), trial.pool.under_flame(time)
         if flame and flame.radiated_power > state.heat_release_rate:
             yield f"at {time:.0f} s, {flame.radiated_power:.0f} of {state.heat_release_rate:.0f} kW"
 
@@ -57,7 +57,7 @@ def the_flame_stands_on_the_fuel(trial):
     relief = trial.pool.spill.relief
     for time in trial.times:
         state = trial.pool.under_flame(time)
-        if not (flame := trial.run.spill.flame_at(time)) or trial.pool.spill.surface.liquid:
+        if not (flame := trial.run.spill_fire.flame_at(time)) or trial.pool.spill.surface.liquid:
             continue
         for shape in (part.shape for part in flame.free_parts):
             place = shape.pool_centre[None]
@@ -83,12 +83,14 @@ def the_flame_reaches_all_the_fuel_and_kills_there(trial):
 
 def a_tank_in_burning_fuel_is_in_the_flame(trial):
     accident, state = trial.run.accident, trial.pool.under_flame(trial.times[0])
-    fire, flame = trial.pool.alight(state).shape, trial.run.spill.flame_at(trial.times[0])
+    fire, flame = trial.pool.alight(state).shape, trial.run.spill_fire.flame_at(trial.times[0])
     for tank in accident.placement.tanks_on_floor:
         shell = shapely.LinearRing(tank.outline())
         if shell.intersection(fire.buffer(trial.blur / 2)).length > 0.15 * shell.length:
-            heating = accident._heating(accident.tanks.index(tank), Timeline([trial.run.spill]))
-            flux = heating.hottest(trial.times[0])
+            heating = accident._heating(
+                accident.tanks.index(tank), Timeline([trial.run.spill_fire])
+            )
+            flux = heating.highest_flux(trial.times[0])
             if not (heating.flame_contact or trial.flows) or flux < 0.4 * flame.brightest:
                 yield f"{tank.name} gets {flux}, beside a flame of {flame.brightest:.0f} kW/m²"
 
@@ -153,9 +155,9 @@ def _failure(plates, *water):
 
 
 def more_steel_more_water_and_less_flux_never_hasten_a_failure(trial):
-    accident, start = trial.run.accident, trial.run.spill.start
+    accident, start = trial.run.accident, trial.run.spill_fire.start
     number = next(n for n in range(len(accident.tanks)) if accident.is_at_risk(n))
-    plates = accident._heating(number, Timeline([trial.run.spill])).plates
+    plates = accident._heating(number, Timeline([trial.run.spill_fire])).plates
     # As strong as makes it fail, so that there is something to compare.
     bare = plates._replace(flux=plates.flux * 80 / max(plates.flux.max(), 1e-3))
     series = {

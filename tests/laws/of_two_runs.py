@@ -134,7 +134,7 @@ def a_lower_wall_and_less_cooling_are_never_safer(trial):
         wall = {"type": "wall", "vertices": ends, "height": height}
         changes = {"obstacles": [*site["obstacles"], wall], "tanks": bare}
         run = Trial(site | changes, trial.rng, trial.pool).run
-        flames.append(run.spill.flame_at(trial.times[0]))
+        flames.append(run.spill_fire.flame_at(trial.times[0]))
         flux = run.radiator(flames[-1], behind).flux
         if height < 1:  # a flame that is turned up may show over whatever else had hidden it
             hidden = run.radiator.clear_flux(flames[-1], behind).flux - flux

@@ -116,7 +116,9 @@ SHAPES = {
 def test_a_flame_changes_with_its_footprint_by_degrees(change):
     run = run_of(load(LEAK))
     shapes = map(SHAPES[change], np.linspace(0, 1, 80))
-    flames = [run.spill.builder.flame(Footprint.of_shape(one), one.area, 0.06) for one in shapes]
+    flames = [
+        run.spill_fire.builder.flame(Footprint.of_shape(one), one.area, 0.06) for one in shapes
+    ]
     assert largest_step([flux_round(run, flame, 38) for flame in flames]) < 0.1
 
 

@@ -85,5 +85,5 @@ class Trial:
 
     def failure_times(self):
         numbers = range(len(self.scenario.tanks))
-        found = {n: self.run.accident.failure(n).time - self.run.spill.start for n in numbers}
+        found = {n: self.run.accident.failure(n).time - self.run.spill_fire.start for n in numbers}
         return {self.scenario.tanks[n].name: time for n, time in found.items()}

@@ -44,10 +44,10 @@ def test_a_leak_comes_out_at_its_tanks_shell_and_heats_it(ground, where, bearing
         assert pool.convex_hull.contains(shapely.Point(0, 0).buffer(14.5))
     else:
         assert pool.centroid.distance(shapely.Point(17.5 * heading(bearing))) < 1.5
-    flame = run.spill.flame_at(55)
+    flame = run.spill_fire.flame_at(55)
     heating = run.accident.heating(0)
     assert heating.flame_contact
-    assert heating.hottest(55) > 0.5 * flame.brightest
+    assert heating.highest_flux(55) > 0.5 * flame.brightest
     assert flame.radiated_power < 0.5 * run.history.at(55).heat_release_rate
 
 
@@ -68,7 +68,7 @@ def test_a_ring_round_a_tank_has_the_width_that_its_area_needs():
 
 def test_a_published_method_puts_no_disc_of_flame_on_a_thin_ring():
     run = run_of(load(tanks=[OWN], models={"preset": "yellow-book"}))
-    assert not run.spill.flame_at(55).ground.contains(shapely.Point(10, 0))
+    assert not run.spill_fire.flame_at(55).ground.contains(shapely.Point(10, 0))
 
 
 @pytest.mark.parametrize(

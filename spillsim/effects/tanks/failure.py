@@ -60,14 +60,14 @@ def flash_point_time(
 
 def by_temperature(tank: Tank, curve: HeatingCurve, flash_time: float) -> Failure:
     """The contents burn once they have warmed to their flash point, or the steel is red hot."""
-    hottest, limit = damaging_temperature(tank, curve), tank.failure_temperature
-    failure = time_at(tank, curve.times, hottest, limit)
-    glow = time_at(tank, curve.times, hottest, steel.IGNITING_TEMPERATURE)
-    damage = np.maximum.accumulate((hottest - hottest[0]) / (limit - hottest[0]))
+    kelvins, limit = damaging_temperature(tank, curve), tank.failure_temperature
+    failure = time_at(tank, curve.times, kelvins, limit)
+    glow = time_at(tank, curve.times, kelvins, steel.IGNITING_TEMPERATURE)
+    damage = np.maximum.accumulate((kelvins - kelvins[0]) / (limit - kelvins[0]))
     return Failure(failure, max(failure, min(flash_time, glow)), curve.times, damage.clip(0, 1))
 
 
-def by_correlation(tank: Tank, times: FloatArray, flux: FloatArray) -> Failure:
+def by_correlation(tank: Tank, times: FloatArray, flux: FloatArray, fires_out: float) -> Failure:
     """A failure by ∫ dt / ttf(q), for the highest `flux` q [kW/m²] on the tank at each time."""
     borne = (1 - tank.flux_reduction) * flux
     rates = 1 / vessels.time_to_failure[tank.type](np.maximum(borne, tank.threshold), tank.volume)
@@ -78,4 +78,5 @@ def by_correlation(tank: Tank, times: FloatArray, flux: FloatArray) -> Failure:
     damage = np.append(0, np.cumsum(steps))
     # Protection adds its time, and the tank survives if every fire is out by then.
     failure = time_at(tank, times, damage, 1.0)
+    failure = failure if failure <= fires_out else math.inf
     return Failure(failure, failure, times, damage.clip(0, 1))

@@ -32,11 +32,11 @@ class Heating:
         self.is_correlated, self._sampler = is_correlated, Sampler(timeline, shell.tolerances)
         self._fit_mesh()
         self._count = len(shell.mesh.points)
-        self._is_dry = shell.plates(np.empty(0), np.empty(0)).dry_from < math.inf
+        self._is_dry = shell.dry_from() < math.inf
         watched = Quantity(self._watched, negligible=[NEGLIGIBLE_FLUX] * 3 + [0, 0])
         self.times = self._sampler.integral_times(watched, timeline.start)
         self.flux = np.array([*map(self._at, self.times.tolist())])
-        self._plates = shell.plates(self.times, self.flux)
+        self._all_plates = shell.plates(self.times, self.flux)
 
     def _fit_mesh(self) -> None:
         tolerances = self._shell.tolerances
@@ -58,17 +58,18 @@ class Heating:
     def _watched(self, time: float, nodes: Nodes) -> FloatArray:
         """The figures that the table's moments must follow closely."""
         flux = self._at(time)
-        dry, borne = flux[self._is_dry], (1 - self.tank.flux_reduction) * flux.max()
+        dry = flux[self._is_dry]
+        borne = (1 - self.tank.flux_reduction) * (flux if self.is_correlated else dry).max()
         switches = self._is_touched(time), borne >= self.tank.threshold
         return np.array([flux.max(), dry.max(), dry.mean(), *switches], float)[:, None]
 
-    def hottest(self, time: float) -> float:
+    def highest_flux(self, time: float) -> float:
         """The highest flux [kW/m²] on the tank at a time."""
         return float(self._at(time).max())
 
     @cached_property
     def peak_flux(self) -> float:
-        hottest = Quantity(lambda time, _: np.array([[self.hottest(time)]]), is_jagged=True)
+        hottest = Quantity(lambda time, _: np.array([[self.highest_flux(time)]]), is_jagged=True)
         return max(self._sampler.peak(hottest).item(), float(self.flux.max()))
 
     @cached_property
@@ -87,7 +88,7 @@ class Heating:
     @cached_property
     def plates(self) -> Plates:
         """The steel that could be the hottest, until long after the last fire."""
-        plates = self._plates.only(self._plates.worst())
+        plates = self._all_plates.only(self._all_plates.worst())
         if self._timeline.end == math.inf:
             return plates
         last = self.times[-1]
@@ -102,8 +103,9 @@ class Heating:
     @cached_property
     def failure(self) -> Failure:
         if self.is_correlated:
-            return failures.by_correlation(self.tank, self.times, self.flux.max(axis=1))
-        flash_time, flux = 0.0, self._plates.flux
+            highest = self.flux.max(axis=1)
+            return failures.by_correlation(self.tank, self.times, highest, self._timeline.end)
+        flash_time, flux = 0.0, self._all_plates.flux
         if fuel := self._shell.contents.fuel:
             # The contents are heated from one side at the least, and at most from all round.
             all_round = math.pi * flux[:, self._shell.mesh.rings].mean(axis=2).max(axis=1)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
 from spillsim.effects.tanks.engulfment import engulf
@@ -105,14 +106,19 @@ class TankShell:
         flux = self._radiator(flame, point, normal[None] / np.linalg.norm(normal)).flux
         return flux.repeat(len(self.mesh.points))
 
+    def _is_roof(self) -> NDArray[np.bool_]:
+        return (self.mesh.patches.faces > 0) & (self.tank.shape == "vertical")
+
+    def dry_from(self) -> FloatArray:
+        """The time [s] from which each patch is dry. A floating roof lies on the liquid."""
+        times = self.contents.dry_from(self.mesh.points[:, 2] - self._placed.elevation)
+        return np.where(self._is_roof() & (self.tank.roof == "floating"), math.inf, times)
+
     def plates(self, times: FloatArray, flux: FloatArray) -> Plates:
         """Every patch as a plate, under what any protection leaves of a (time, patch) `flux`."""
-        tank, mesh = self.tank, self.mesh
-        is_roof = (mesh.patches.faces > 0) & (tank.shape == "vertical")
-        dry_from = self.contents.dry_from(mesh.points[:, 2] - self._placed.elevation)
-        dry_from[is_roof & (tank.roof == "floating")] = math.inf  # it lies on the liquid
-        thickness = np.where(is_roof, tank.roof_thickness, tank.shell_thickness)
-        return Plates(times, (1 - tank.flux_reduction) * flux, thickness, dry_from, self.air)
+        thickness = np.where(self._is_roof(), self.tank.roof_thickness, self.tank.shell_thickness)
+        borne = (1 - self.tank.flux_reduction) * flux
+        return Plates(times, borne, thickness, self.dry_from(), self.air)
 
     def _patch_size(self, flame: Flame | None) -> float:
         """The size [m] that patches need, to show the hottest place under a flame."""

@@ -17,7 +17,7 @@ from spillsim.numerics.moments import Moments
 from spillsim.numerics.quantity import EVERY_NODE, Nodes
 from spillsim.physics import harm
 from spillsim.radiation.flame import Flame
-from spillsim.runtime.threads import in_turn
+from spillsim.runtime.threads import parallel_map
 
 # The lattice's extent is found from this many flames, each tried on this many points a side.
 _FLAMES_TRIED, _POINTS_TRIED = 8, 41
@@ -97,7 +97,7 @@ class Heat:
         found = dict(
             zip(
                 distinct,
-                zip(in_turn(rates, distinct), map(burning, distinct), strict=True),
+                zip(parallel_map(rates, distinct), map(burning, distinct), strict=True),
                 strict=True,
             )
         )
