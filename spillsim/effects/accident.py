@@ -153,9 +153,8 @@ class Accident:
 
         Its probability is that no help comes before then, and that the earlier hazards start.
         """
-        probit, (spill, *others) = self.models.escalation, self.spill_fires
-        if others and time < math.inf:
-            spill = self._main_cause(number, self.spill_fires, time)
+        probit, fires = self.models.escalation, self.spill_fires
+        spill = self._main_cause(number, fires, time) if fires[1:] and time < math.inf else fires[0]
         probability = vessels.escalation_probability(probit, time - spill.start)
         if not (earlier := [*self._hazards_before(number, time)]):
             return Step(probability, spill)

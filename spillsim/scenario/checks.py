@@ -24,6 +24,8 @@ from spillsim.scenario.targets import ReceiverSection, TankSection
 from spillsim.scenario.terrain import DrainSection, TerrainSection
 from spillsim.site.placement import Placement
 
+_SAME_WALL = 0.01  # m
+
 
 def _fuel_floats(fuel: FuelSection, surface: SurfaceSection) -> Iterator[str]:
     liquid, water = fuel.properties, surface.properties
@@ -52,7 +54,7 @@ def bund_faults(bunds: tuple[BundSection, ...]) -> Iterator[str]:
             yield f"bunds[{index}].position is missing. Give it, such as [10, -5]."
 
 
-def _pool_fits(placement: Placement) -> Iterator[str]:
+def _pool_fits(containment: Containment, placement: Placement) -> Iterator[str]:
     leak, bund = placement.leak, placement.bund
     if leak.is_established and not bund:
         yield (
@@ -61,8 +63,13 @@ def _pool_fits(placement: Placement) -> Iterator[str]:
         )
     elif bund and leak.depth > bund.height:
         yield (
-            f"source.depth = {leak.depth:g} m is above containment.wall_height "
+            f"source.depth = {leak.depth:g} m is above the wall_height of {bund.label} "
             f"({bund.height:g} m). Lower it."
+        )
+    elif bund and leak.elevation and not isinstance(containment, Walled):
+        yield (
+            f"source.elevation would lift the whole of {bund.label}. For a fire on a tank's top, "
+            "add a [containment] with that tank's diameter."
         )
 
 
@@ -148,7 +155,7 @@ def _rupture_fits(placement: Placement) -> Iterator[str]:
     leak, bund = placement.leak, placement.bund
     tank = shapely.Point(leak.position).buffer(0.98 * leak.rupture_diameter / 2)
     if leak.rupture_diameter and bund and not bund.plan.covers(tank):
-        yield f"source.diameter = {leak.rupture_diameter:g} m is wider than the containment."
+        yield f"source.diameter = {leak.rupture_diameter:g} m is wider than {bund.label}."
 
 
 def _leak_is_clear(source: Source, placement: Placement) -> Iterator[str]:
@@ -166,22 +173,22 @@ def _leak_is_clear(source: Source, placement: Placement) -> Iterator[str]:
 def _leak_is_in_one_bund(placement: Placement) -> Iterator[str]:
     position, own = placement.leak.position, placement.bund
     for other in placement.site.bunds:
-        if (
-            own
-            and other.holds(position)
-            and own.plan.difference(other.plan).area > 0.01 * own.plan.area
-        ):
+        if not (own and other.holds(position)):
+            continue
+        if own.plan.difference(other.plan).area > 0.01 * own.plan.area:
             yield (
                 f"source.position = {shown(position)} is in two bunds, which adjoin or overlap. "
                 "Move it into one, or draw them apart."
             )
+        elif other.height != own.height and own.plan.buffer(_SAME_WALL).covers(other.plan):
+            yield f"{own.label} and {other.label} are one wall with two heights. Keep one."
 
 
 def _floor_is_left(placement: Placement) -> Iterator[str]:
     if (bund := placement.bund) and bund.plan.difference(
         placement.solids
     ).area < 0.02 * bund.plan.area:
-        yield "tanks and obstacles cover the containment's whole floor. Check their sizes."
+        yield f"tanks and obstacles cover the whole floor of {bund.label}. Check their sizes."
 
 
 def _levels_agree(placement: Placement) -> Iterator[str]:
@@ -205,7 +212,7 @@ def _bearing_is_usable(placement: Placement) -> Iterator[str]:
     elif placement.burning_tank:
         yield "source.bearing would be ignored, as the fire is in or on that tank. Remove it."
     elif placement.bund and not place.within(placement.bund.plan):
-        yield f"{start} outside the containment. Choose a side of the tank that is inside it."
+        yield f"{start} outside {placement.bund.label}. Choose a side that is inside it."
     elif place.intersects(placement.solids):
         yield f"{start} inside a building or another tank. Choose a side that is clear."
 

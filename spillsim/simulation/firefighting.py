@@ -14,6 +14,8 @@ from spillsim.scenario.response import Firefighting
 from spillsim.simulation.ensemble import Ensemble
 from spillsim.simulation.incidents import Incident
 from spillsim.simulation.run import Run
+from spillsim.site.placement import islands_of
+from spillsim.site.site import Bund
 from spillsim.site.tanks import Tank
 
 
@@ -48,22 +50,34 @@ def _own_spray(tank: Tank) -> float:
 
 
 def _bund_capacity(run: Run) -> float:
-    """What the leak's bund holds [m³]: 0 with no bund, and infinite if its wall has no height."""
-    placement, spill = run.placement, run.history.spill
-    if placement.fire_kind != foam.BUND or not (bund := placement.enclosure):
-        return 0.0
-    floor, height, solids = bund.plan, bund.height, placement.solids
+    """The most [m³] that any bund round the fire holds: 0 with none, infinite with no height."""
+    placement = run.placement
+    bunds = {one for one in placement.site.bunds if one.holds(placement.leak.position)}
+    if placement.fire_kind == foam.TANK:  # whose containment is the tank itself
+        bunds -= {placement.bund}
+    elif placement.enclosure:
+        bunds |= {placement.enclosure}
+    return max((_capacity(run, bund) for bund in bunds), default=0.0)
+
+
+def _capacity(run: Run, bund: Bund) -> float:
+    placement, spill, floor, height = run.placement, run.history.spill, bund.plan, bund.height
     if height == math.inf:
         return math.inf
+    tanks = [one for one in placement.site.tanks if one is not placement.ruptured_tank]
+    islands = islands_of([*(one for one in tanks if one.is_on_ground), *placement.site.obstacles])
+    dry = [one.shape for one in islands] + [one.plan for one in placement.bunds_kept_dry(height)]
+    free = floor.difference(shapely.union_all([shapely.Polygon(), *dry]))
     if not spill.relief:
-        return float(floor.difference(solids).area * spill.depth_at_level(height))
+        own = (placement.bund or bund).plan.difference(placement.solids).area
+        return float(free.area * height + own * (spill.depth_at_level(height) - height))
     # On a slope it spills at the lowest point of its wall, whose top follows the ground.
     brim = (
         height + spill.relief(shapely.get_coordinates(floor.segmentize(floor.length / 200))).min()
     )
     ends = np.reshape(floor.bounds, (2, 2))
     places = ends[0] + np.ptp(ends, axis=0) * (np.indices((150, 150)).reshape(2, -1).T + 0.5) / 150
-    places = places[shapely.contains_xy(free := floor.difference(solids), places)]
+    places = places[shapely.contains_xy(free, places)]
     return (
         float(free.area * np.maximum(brim - spill.relief(places), 0).mean()) if len(places) else 0.0
     )

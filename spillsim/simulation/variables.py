@@ -290,7 +290,9 @@ VARIABLES = {
         "", "m3", "foam solution and cooling water that are needed, in all"
     ),
     "bund_capacity": Variable(
-        "", "m3", "volume that the bund holds; 0 with none, and infinite with no wall_height"
+        "",
+        "m3",
+        "volume of the largest bund round the fire; 0 with none, infinite with no wall_height",
     ),
     "bund_load": Variable("", "m3", "all the firewater, and the most fuel that lies unburnt"),
     "max_spread_area": Variable("", "m2", "largest pool area"),

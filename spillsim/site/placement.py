@@ -54,9 +54,22 @@ class Placement:
 
     @cached_property
     def obstacles(self) -> list[Obstacle]:
-        """The obstacles to the fuel, but for its own bund. Other bunds are closed walls to it."""
-        others = (one.wall for one in self.site.bunds if one is not self.bund)
+        """The obstacles to the fuel, but for its own bund. Other bunds are closed walls to it.
+
+        A pool that fills its bund from the start meets no wall, so to it they are blocks.
+        """
+        blocks = self.bunds_kept_dry(self.leak.depth) if self.leak.is_established else []
+        others = (
+            Obstacle(one.name, one.corners, one.height, True) if one in blocks else one.wall
+            for one in self.site.bunds
+            if one is not self.bund
+        )
         return [*self.site.obstacles, *others]
+
+    def bunds_kept_dry(self, level: float) -> list[Bund]:
+        """The bunds that the leak is not in, and whose walls keep out fuel up to a level [m]."""
+        others = (one for one in self.site.bunds if not one.holds(self.leak.position))
+        return [one for one in others if one.height >= level]
 
     @property
     def walls(self) -> list[Obstacle]:
@@ -117,9 +130,7 @@ class Placement:
     @cached_property
     def solids(self) -> shapely.Geometry:
         """The ground that tanks and buildings take from the fuel."""
-        islands = (
-            [] if self.leak.elevation else islands_of([*self.tanks_on_floor, *self.site.obstacles])
-        )
+        islands = [] if self.leak.elevation else islands_of([*self.tanks_on_floor, *self.obstacles])
         return shapely.union_all([one.shape for one in islands]) if islands else shapely.Polygon()
 
     @cached_property

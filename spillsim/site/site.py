@@ -47,6 +47,10 @@ class Bund:
     def wall(self) -> Obstacle:
         return Obstacle(self.name, np.vstack([self.corners, self.corners[:1]]), self.height)
 
+    @property
+    def label(self) -> str:
+        return f'the bund "{self.name}"' if self.name else "the containment"
+
     def holds(self, place: tuple[float, float]) -> bool:
         return bool(self.plan.dwithin(shapely.Point(place), 1e-3 * math.sqrt(self.plan.area)))
 

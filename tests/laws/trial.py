@@ -1,5 +1,7 @@
 """One site, solved, with the measurements that the laws are stated in."""
 
+import copy
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +10,7 @@ import shapely
 import spillsim
 from spillsim.effects.flux import FluxAtPoints
 from spillsim.effects.harm import DOSE, Harm
+from spillsim.scenario.nouns import placement_of
 from spillsim.simulation.ensemble import Ensemble
 from tests.helpers import heading
 
@@ -20,6 +23,9 @@ class Trial:
     def __init__(self, site, rng, history=None):
         self.site, self.rng = site, rng
         self.scenario = spillsim.load_scenario(site)
+        if history:  # a pool carries its site, so the same fuel is moved to this one
+            history = copy.copy(history)
+            history.spill = replace(history.spill, placement=placement_of(self.scenario))
         self.runs = Ensemble(self.scenario, history)
         self.run = self.runs.shown
         self.pool, self.flows = self.run.history, self.run.history.model == "flow"

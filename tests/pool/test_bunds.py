@@ -10,6 +10,7 @@ from pytest import approx
 
 import spillsim
 from tests.helpers import (
+    COARSE,
     HEPTANE_DENSITY,
     LEAK,
     accounted_for,
@@ -17,6 +18,7 @@ from tests.helpers import (
     history,
     load,
     run_of,
+    simulate,
     write_toml,
 )
 
@@ -91,9 +93,55 @@ def test_a_studys_bunds_hold_each_events_leak():
         ([{"type": "circle", "diameter": 9}], r"bunds\[0\].position is missing"),
         ([bund(-3), bund(3)], "in two bunds"),
         ([bund(0, name="A"), bund(20, name="A")], "used 2 times"),
+        ([bund(0), bund(0, 1.5)], "one wall with two heights"),
+        ([bund(0, 1.5), bund(0)], "one wall with two heights"),
         ([bund(0, 0.002)], r"bunds\[0\].wall_height"),
     ],
 )
 def test_bunds_that_cannot_be_meant_are_refused(bunds, words):
     with pytest.raises(spillsim.ScenarioError, match=words):
         load(bunds=bunds)
+
+
+def drawn_bund(rings, **keys):
+    shape = shapely.geometry.mapping(shapely.Polygon(rings[0].exterior, [rings[1].exterior]))
+    feature = {"type": "Feature", "geometry": shape, "properties": {"kind": "bund"} | keys}
+    Path("site.geojson").write_text(
+        json.dumps({"type": "FeatureCollection", "features": [feature]})
+    )
+    return load(site={"layout": "site.geojson"})
+
+
+def test_a_drawn_ring_is_a_wall_round_its_hole_or_is_refused():
+    def square(half):
+        return shapely.box(-half, -half, half, half)
+
+    disc = shapely.Point(0, 0).buffer
+    for rings, area in (((square(14), square(10)), 400), ((square(14), disc(5)), 784)):
+        assert run_of(drawn_bund(rings, height=1)).placement.bund.plan.area == area
+    for rings in ((square(15), square(10)), (disc(15), disc(10)), (disc(15), square(5))):
+        with pytest.raises(spillsim.ScenarioError, match="could be its floor"):
+            drawn_bund(rings, height=1)
+    assert "no fuel overflows" in drawn_bund((square(14), square(10))).layout.warnings[0]
+
+
+@pytest.mark.parametrize("ground", [{}, {"terrain": {"cell_size": 0.5}}])
+@pytest.mark.parametrize(("height", "area"), [(3, 520), (0.05, 600)])
+def test_a_full_bund_covers_only_the_lower_bunds_within_it(ground, height, area):
+    source = {"type": "pool", "position": [-10, 0], "depth": 0.1}
+    pool = history(
+        source=source, bunds=[bund(0, 1, length=30, width=20), bund(0, height)], **ground
+    )
+    assert pool.at(1).pool_area == approx(area, rel=0.02)
+
+
+def test_the_firewater_is_held_by_the_largest_bund_round_the_fire():
+    bunds = [bund(0, 1, length=40, width=20), bund(-10, 0.2), bund(10, 3)]
+    site = COARSE | {"bunds": bunds, "time": {"end": 20, "step": 20}}
+    assert simulate(**site, source=leak(-10, 1, 20)).bund_capacity == approx(800 - 80)
+    on_top = {"type": "pool", "position": [-10, 0], "elevation": 3}
+    site["tanks"] = [{"position": [-10, 0], "diameter": 4, "height": 3}]
+    with pytest.raises(spillsim.ScenarioError, match="would lift the whole"):
+        simulate(**site, source=on_top)
+    found = simulate(**site, source=on_top, containment={"type": "circle", "diameter": 4})
+    assert found.bund_capacity == approx(800 - 80 - 4 * np.pi, rel=1e-3)

@@ -79,7 +79,7 @@ class Flow:
         self.spill, self.layout = spill, layout_of(spill)
         leak, site = spill.placement.leak, spill.placement.site
         self._source = np.array(leak.position)
-        self._islands = islands_of([*spill.placement.tanks_on_floor, *site.obstacles])
+        self._islands = islands_of([*spill.placement.tanks_on_floor, *spill.placement.obstacles])
         self._largest_area, self._is_lit = 0.0, not spill.ignition_time
         self._edge, self._edge_speed, self._tabulated_rate = 0.0, 0.0, 0.0
         self.constants = _constants(spill, self.layout.cell)

@@ -140,7 +140,9 @@ class FlowHistory(PoolHistory):
             yield "A drain takes burning fuel. Fire or explosion inside it is not modelled."
         if last.mass_overtopped > 1e-6 * last.mass_released:
             share = last.mass_overtopped / last.mass_released
-            yield f"The fuel overtops the wall: {share:.1%} of it."
+            bund = self.spill.placement.bund
+            of_bund = f" of {bund.label}" if bund and bund.name else ""
+            yield f"The fuel overtops the wall{of_bund}: {share:.1%} of it."
         if fire := self.flame_footprint(self.peak("burning_area", end)):
             widths, areas = np.reshape([(one.width, one.area) for one in fire.patches], (-1, 2)).T
             across = widths @ areas / (areas.sum() or 1.0) / self.layout.cell

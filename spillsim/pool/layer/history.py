@@ -238,7 +238,7 @@ class LayerHistory(PoolHistory):
             if (depth := self.spill.level(depth / floor.inside.max_area)) > _TALL_WALL:
                 yield (
                     f"The fuel stands {depth:.3g} m deep, and no wall overflows unless "
-                    "containment.wall_height is given."
+                    "its wall_height is given."
                 )
         deepest = self.peak("pool_depth", end).pool_depth
         if deepest > 1.05 * floor.wall_height and not self.spill.release.initial_mass:

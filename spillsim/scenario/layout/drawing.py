@@ -98,12 +98,16 @@ def _tank(part: Any, is_horizontal: bool) -> dict[str, Any]:
 
 
 def _floor_of_bund(part: Any) -> Any:
-    """A thick wall is drawn as a ring round its floor. Small holes are where the tanks stand."""
-    whole, holes = shapely.Polygon(part.exterior), shapely.polygons(list(part.interiors) or [None])
-    if len(holes) > 1 and not all(map(is_round, holes)):
-        raise DrawnOtherwiseError("has several holes. Draw each bund's floor as its own polygon.")
-    is_ring = len(part.interiors) == 1 and is_round(holes[0]) == is_round(whole)
-    return holes[0] if is_ring and part.area < whole.area / 2 else whole
+    """A wall may be drawn as a thin ring round its floor. Round holes are where tanks stand."""
+    whole, holes = shapely.Polygon(part.exterior), [*map(shapely.Polygon, part.interiors)]
+    if len(holes) == 1 and is_round(holes[0]) == is_round(whole):
+        if part.area < whole.area / 2:
+            return holes[0]
+    elif all(map(is_round, holes)):
+        return whole
+    raise DrawnOtherwiseError(
+        "has a hole, which could be its floor or could stand on it. Draw each floor without holes."
+    )
 
 
 def _drawn(kind: Kind, part: Any, values: Mapping[str, Any]) -> Iterator[dict[str, Any]]:

@@ -217,6 +217,8 @@ class Features:
                     'leave it out with columns = { elevation = "" } under [[site.layers]]; if it '
                     'is meant, confirm it with columns = { elevation = "elevation" }.'
                 ].append(feature)
+        if kind.name == "bund" and "wall_height" not in values:
+            self._remarks["they have no height, so no fuel overflows them."].append(feature)
         is_unset = kind.name == "receiver" and not {"height", "position"} & values.keys()
         if is_unset and np.nan_to_num(shapely.get_coordinates(drawn, include_z=True)[:, 2]).any():
             self._remarks[

@@ -168,7 +168,7 @@ def _size(data: xr.Dataset, measures: Measures) -> Iterator[str]:
     else:
         yield f"The largest pool{_so_far(data)} is {area}. It does not burn in this run."
     if (overtopped := float(data.overtopped_fraction)) >= 0.005:
-        yield f"About {overtopped:.0%} of the fuel goes over the containment's wall."
+        yield f"About {overtopped:.0%} of the fuel goes over the wall of its own bund."
     if (cloud := float(data.max_flammable_distance)) > 0:
         yield f"Its vapour is flammable to {measures.figure(cloud, 'm')}, by a screening estimate."
     reached = data.hazard_distance[data.hazard_distance.values > 0]
