@@ -40,7 +40,7 @@ RULES: dict[str, type[ExposureRule]] = {
 _FAINT = 0.01
 
 # A departure is safe while the probability of death is under this.
-_SAFE_DEPARTURE = 0.01
+SAFE_DEPARTURE = 0.01
 
 
 class FluxField(Protocol):
@@ -145,7 +145,7 @@ class Harm:
         numbers = {time: number for number, time in enumerate(frames.tolist())}
         frame_of_death = frames.searchsorted(self.killed_at(flux.points))
         peaks, whole_dose, last = sampler.peaks(quantity), np.zeros(count), None
-        departures = DepartureTimes(self.lethal_dose(_SAFE_DEPARTURE), count)
+        departures = DepartureTimes(self.lethal_dose(SAFE_DEPARTURE), count)
         # A few points are quick to work out at every time, unless each has an escape to follow.
         interpolate = count >= FEW_NODES or bool(quantity.looks_ahead and not sums_dose)
         rows = sampler.history(quantity, times, interpolate)

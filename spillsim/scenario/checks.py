@@ -172,9 +172,9 @@ def _leak_is_clear(source: Source, placement: Placement) -> Iterator[str]:
 
 def _leak_is_in_one_bund(placement: Placement) -> Iterator[str]:
     position, own = placement.leak.position, placement.bund
-    for other in placement.site.bunds:
-        if not (own and other.holds(position)):
-            continue
+    if not own:
+        return
+    for other in placement.bunds_round_leak:
         if own.plan.difference(other.plan).area > 0.01 * own.plan.area:
             yield (
                 f"source.position = {shown(position)} is in two bunds, which adjoin or overlap. "

@@ -52,7 +52,7 @@ def _own_spray(tank: Tank) -> float:
 def _bund_capacity(run: Run) -> float:
     """The most [m³] that any bund round the fire holds: 0 with none, infinite with no height."""
     placement = run.placement
-    bunds = {one for one in placement.site.bunds if one.holds(placement.leak.position)}
+    bunds = set(placement.bunds_round_leak)
     if placement.fire_kind == foam.TANK:  # whose containment is the tank itself
         bunds -= {placement.bund}
     elif placement.enclosure:

@@ -9,7 +9,7 @@ import numpy as np
 from spillsim.arrays import FloatArray
 from spillsim.effects.flux import FluxAtPoints
 from spillsim.effects.flux_maps import FluxOnGrid
-from spillsim.effects.harm import DOSE, FLUX, Harm, Worst
+from spillsim.effects.harm import DOSE, FLUX, SAFE_DEPARTURE, Harm, Worst
 from spillsim.effects.people.scene import Scene
 from spillsim.hazards.timeline import Timeline
 from spillsim.numerics.quantity import EVERY_NODE
@@ -52,7 +52,7 @@ def _at_one_time(scene: Scene, time: float, grid: Grid) -> Worst:
         values[:] = harm.from_flames(flux).at(time, EVERY_NODE)
     else:  # their routes would have to be found again
         values[FLUX] = flux.through_time().at(time, EVERY_NODE)
-    departures = np.where(harm.fatality(values[DOSE]) >= 0.01, time, np.inf)
+    departures = np.where(harm.fatality(values[DOSE]) >= SAFE_DEPARTURE, time, np.inf)
     return Worst(values[FLUX], values[DOSE], 0 * values[DOSE], departures)
 
 

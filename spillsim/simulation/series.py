@@ -90,7 +90,7 @@ def _longest_flame(run: Run) -> float:
 
 def maxima(runs: Ensemble) -> dict[str, Any]:
     run = runs.shown
-    thresholds = np.sort(np.unique(runs.scenario.output.flux_thresholds))
+    thresholds = np.unique(runs.scenario.output.flux_thresholds)
 
     released = run.history.at(run.end).mass_released or 1.0
 

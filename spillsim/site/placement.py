@@ -47,10 +47,13 @@ class Placement:
     site: Site
 
     @cached_property
+    def bunds_round_leak(self) -> list[Bund]:
+        return [one for one in self.site.bunds if one.holds(self.leak.position)]
+
+    @cached_property
     def bund(self) -> Bund | None:
         """The bund that the leak falls in: the innermost, if one lies within another."""
-        holding = (one for one in self.site.bunds if one.holds(self.leak.position))
-        return min(holding, key=lambda one: one.plan.area, default=None)
+        return min(self.bunds_round_leak, key=lambda one: one.plan.area, default=None)
 
     @cached_property
     def obstacles(self) -> list[Obstacle]:
@@ -68,7 +71,7 @@ class Placement:
 
     def bunds_kept_dry(self, level: float) -> list[Bund]:
         """The bunds that the leak is not in, and whose walls keep out fuel up to a level [m]."""
-        others = (one for one in self.site.bunds if not one.holds(self.leak.position))
+        others = (one for one in self.site.bunds if one not in self.bunds_round_leak)
         return [one for one in others if one.height >= level]
 
     @property
