@@ -20,6 +20,9 @@ class Tolerances:
     peak: float
     jagged_peak: float
 
+    # The same for the hottest place on a tank.
+    hot_spot: float
+
     # A step of an integral is halved while it may be wrong by this share of the sum so far.
     integral: float
 
@@ -55,6 +58,7 @@ DEFAULT = Tolerances(
     dose_spacing=0.04,
     peak=2e-3,
     jagged_peak=2.5e-4,
+    hot_spot=6e-3,
     integral=1e-3,
     distance=2.5e-3,
     rays=48,
@@ -70,6 +74,7 @@ EXACT = Tolerances(
     dose_spacing=0.01,
     peak=2e-4,
     jagged_peak=2.5e-5,
+    hot_spot=1e-3,
     integral=1e-4,
     distance=3e-4,
     rays=120,

@@ -1,5 +1,6 @@
 """Warnings about input that is valid, but may not mean what its author thinks."""
 
+import itertools
 from collections.abc import Iterable, Iterator
 
 from spillsim.materials import library
@@ -200,6 +201,16 @@ def _about_own_tank(scenario: Scenario, placement: Placement) -> Iterator[str]:
         yield f'The source is in "{tank.name}", which {text}. The spill follows the source.'
 
 
+def _about_bunds(placement: Placement) -> Iterator[str]:
+    for tank, bund in itertools.product(placement.site.tanks, placement.site.bunds):
+        if (
+            0.05
+            < tank.plan.intersection(bund.plan).area / min(tank.plan.area, bund.plan.area)
+            < 0.95
+        ):
+            yield f'"{tank.name}" stands across the wall of {bund.label}. Check their positions.'
+
+
 def _about_place(scenario: Scenario) -> Iterator[str]:
     if not (crs := scenario.site.crs):
         return
@@ -221,7 +232,7 @@ def input_warnings(scenario: Scenario) -> Iterator[str]:
     yield from scenario.layout.warnings
     yield from (*_without_effect(scenario), *_about_fuel(scenario), *_about_soot(scenario))
     yield from _about_source(scenario, placement := placement_of(scenario))
-    yield from _about_own_tank(scenario, placement)
+    yield from (*_about_own_tank(scenario, placement), *_about_bunds(placement))
     yield from (*table_notes(scenario), *_about_place(scenario))
 
 

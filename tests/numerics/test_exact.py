@@ -103,7 +103,9 @@ def test_a_tanks_flux_at_the_end_of_a_leak_is_that_of_the_flame_then():
     result, run = simulate(**site), run_of(load(**site))
     shell = dense_shell(run, fineness=6)
     direct = [shell.felt(run.timeline.at(time)).max() for time in run.frames]
-    assert result.tank_heat_flux[:, 0].values == pytest.approx(direct, rel=0.04)
+    found, direct = result.tank_heat_flux[:, 0].values, np.array(direct)
+    # An even mesh passes either side of a sharp ridge, so it can only be too low.
+    assert ((found >= 0.995 * direct) & (found <= 1.05 * direct)).all()
 
 
 def test_an_exact_run_has_the_defaults_frames_and_grid():

@@ -9,6 +9,7 @@ import shapely
 from pytest import approx
 
 import spillsim
+from spillsim.scenario.input_warnings import input_warnings
 from tests.helpers import (
     COARSE,
     HEPTANE_DENSITY,
@@ -145,3 +146,10 @@ def test_the_firewater_is_held_by_the_largest_bund_round_the_fire():
         simulate(**site, source=on_top)
     found = simulate(**site, source=on_top, containment={"type": "circle", "diameter": 4})
     assert found.bund_capacity == approx(800 - 80 - 4 * np.pi, rel=1e-3)
+
+
+@pytest.mark.parametrize(("x", "is_astride"), [(2, False), (5, True), (8, False)])
+def test_a_tank_across_a_bunds_wall_is_pointed_out(x, is_astride):
+    tank = {"position": [x, 0], "diameter": 3, "height": 3}
+    said = " ".join(input_warnings(load(bunds=[bund(0)], tanks=[tank])))
+    assert ("across the wall" in said) == is_astride

@@ -16,6 +16,7 @@ from spillsim.effects.tanks.shell import NEGLIGIBLE_FLUX, TankShell
 from spillsim.hazards.timeline import Timeline
 from spillsim.numerics.quantity import Nodes, Quantity
 from spillsim.numerics.sampler import Sampler
+from spillsim.radiation.flame import Flame
 
 # The mesh is fitted to this many moments of each sort: evenly spread, the hottest, and those that
 # bring the most heat.
@@ -30,6 +31,7 @@ class Heating:
     def __init__(self, shell: TankShell, timeline: Timeline, is_correlated: bool) -> None:
         self.tank, self._shell, self._timeline = shell.tank, shell, timeline
         self.is_correlated, self._sampler = is_correlated, Sampler(timeline, shell.tolerances)
+        self._highest: dict[Flame | None, float] = {}
         self._fit_mesh()
         self._count = len(shell.mesh.points)
         self._is_dry = shell.dry_from() < math.inf
@@ -65,7 +67,9 @@ class Heating:
 
     def highest_flux(self, time: float) -> float:
         """The highest flux [kW/m²] on the tank at a time."""
-        return float(self._at(time).max())
+        if (flame := self._timeline.at(time)) not in self._highest:
+            self._highest[flame] = self._shell.highest(flame)
+        return self._highest[flame]
 
     @cached_property
     def peak_flux(self) -> float:

@@ -99,6 +99,11 @@ class Mesh:
         """The longer side [m] of each patch."""
         return np.asarray((self.patches.steps * self._scales[self.patches.faces]).max(axis=1))
 
+    def net(self, places: FloatArray, face: int) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """Some (n, 2) places, moved onto a face, with their points and their normals."""
+        places = np.column_stack([places[:, 0], places[:, 1].clip(*self._faces[face, :2])])
+        return places, *skin_points(self._tank, places)
+
     def surround(self, chosen: NDArray[np.intp], halved: NDArray[np.bool_]) -> None:
         """Halve some patches, and give the `chosen` ones any neighbours that they then lack."""
         old = self.patches

@@ -1,7 +1,7 @@
 """The heat flux on each patch of one tank, from any flame."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -33,6 +33,11 @@ _MATTERS = 0.5
 
 _MOST_ROUNDS = 10
 
+# The places round a patch, out to its neighbours, at which a hot spot is looked for.
+_NET_SIDE, _HOT_PLACES = 7, 3
+_CLIMB = 0.05  # the share that may be gained beyond the edge of a net
+_NET = np.indices((_NET_SIDE,) * 2).reshape(2, -1).T / (_NET_SIDE // 2) - 1
+
 # No flux under this [kW/m²] matters enough to be followed closely.
 NEGLIGIBLE_FLUX = 0.5
 
@@ -41,6 +46,18 @@ _NOTHING = Irradiance.none(0)
 
 def _appended(known: Irradiance, more: Irradiance) -> Irradiance:
     return Irradiance._make(map(np.append, known, more))
+
+
+def _raised(
+    fires: Sequence[Flame], points: FloatArray, radiated: FloatArray, in_flame: NDArray[np.bool_]
+) -> Irradiance:
+    """The flux that is `radiated` to some steel, raised in a flame and just outside it."""
+    raised = np.where(in_flame, 0.0, radiated)
+    for fire in fires:
+        points = fire.surfaced(points)
+    for fire in fires:
+        engulf(*fire.packed, *fire.rim, np.ascontiguousarray(points), radiated, raised)
+    return Irradiance(np.where(raised > 0, raised, radiated), in_flame)
 
 
 class TankShell:
@@ -65,37 +82,69 @@ class TankShell:
         self._of_one: dict[Flame, Irradiance] = {}
         self._of_all: dict[tuple[Flame, ...], Irradiance] = {}
 
+    def _radiated(self, fire: Flame, points: FloatArray, normals: FloatArray) -> Irradiance:
+        """Radiation alone. Steel that faces away from the flame is skipped."""
+        found = Irradiance.none(len(points))
+        find_facing(fire.packed.table, points, normals, faces := np.empty(len(points), bool))
+        if len(lit := np.flatnonzero(faces)):
+            found.flux[lit], found.in_flame[lit] = self._radiator(fire, points[lit], normals[lit])
+        return found
+
     def _from_one(self, fire: Flame) -> Irradiance:
-        """Radiation alone. Patches that face away from the flame are skipped."""
         known = self._of_one.get(fire, _NOTHING)
-        points, normals = (one[len(known.flux) :] for one in (self.mesh.points, self.mesh.normals))
-        if len(points):
-            found = Irradiance.none(len(points))
-            find_facing(fire.packed.table, points, normals, faces := np.empty(len(points), bool))
-            if len(lit := np.flatnonzero(faces)):
-                found.flux[lit], found.in_flame[lit] = self._radiator(
-                    fire, points[lit], normals[lit]
-                )
-            known = self._of_one[fire] = _appended(known, found)
+        if (first := len(known.flux)) < len(self.mesh.points):
+            more = self._radiated(fire, self.mesh.points[first:], self.mesh.normals[first:])
+            known = self._of_one[fire] = _appended(known, more)
         return known
 
     def irradiance(self, flame: Flame | None) -> Irradiance:
-        """The flux [kW/m²] on each patch, which is raised in the flame and just outside it."""
+        """The flux [kW/m²] on each patch."""
         fires, count = flame.separate_flames if flame else (), len(self.mesh.points)
         if not fires:
             return Irradiance.none(count)
         known = self._of_all.get(fires, _NOTHING)
         if (first := len(known.flux)) < count:
-            total = Irradiance.of_all(map(self._from_one, fires))
-            radiated, in_flame = total.flux[first:], total.in_flame[first:]
-            points, raised = self.mesh.points[first:], np.where(in_flame, 0.0, radiated)
-            for fire in fires:
-                points = fire.surfaced(points)
-            for fire in fires:
-                engulf(*fire.packed, *fire.rim, np.ascontiguousarray(points), radiated, raised)
-            more = Irradiance(np.where(raised > 0, raised, radiated), in_flame)
+            flux, in_flame = Irradiance.of_all(map(self._from_one, fires))
+            more = _raised(fires, self.mesh.points[first:], flux[first:], in_flame[first:])
             known = self._of_all[fires] = _appended(known, more)
         return known
+
+    def _hot_places(self, flame: Flame) -> Iterator[int]:
+        """The hottest patches that are well apart, and the nearest to each small flame."""
+        flux, mesh = self.felt(flame), self.mesh
+        left = np.flatnonzero(flux >= _MATTERS * flux.max())
+        for _ in range(_HOT_PLACES * self.tolerances.tank_fineness):
+            if len(left):
+                yield (hottest := left[flux[left].argmax()])
+                gaps = np.linalg.norm(mesh.points[left] - mesh.points[hottest], axis=1)
+                left = left[gaps > mesh.sizes[hottest] + mesh.sizes[left]]
+        for sizes in map(self._sizes_beside, flame.separate_flames):
+            if sizes.min() < mesh.sizes.max():
+                yield int(sizes.argmin())
+
+    def highest(self, flame: Flame | None) -> float:
+        """The highest flux [kW/m²] anywhere. It may be on a sharp ridge between the patches, so
+        ever finer nets are laid round the hot places.
+        """
+        best, mesh = float(self.felt(flame).max()), self.mesh
+        if not flame or self.tank.exposure_point == "centre" or best < NEGLIGIBLE_FLUX / 5:
+            return best
+        fires = flame.separate_flames
+        for start in self._hot_places(flame) if self._patch_size(flame) < mesh.sizes.max() else ():
+            place, step, face = (one[start] for one in mesh.patches)
+            for _ in range(_MOST_ROUNDS):
+                places, points, normals = mesh.net(place + step * _NET, face)
+                each = (self._radiated(fire, points, normals) for fire in fires)
+                found = _raised(fires, points, *Irradiance.of_all(each)).flux
+                highest, best = int(found.argmax()), max(best, float(found.max()))
+                doubt = found[highest] - np.sort(found)[-2 * _NET_SIDE]
+                # The net grows along a ridge that it is still climbing, and closes in across it.
+                is_climbing = np.abs(places[highest] - place) > 0.9 * step
+                doubt += found[highest] * _CLIMB * is_climbing.any()
+                if found[highest] + doubt < best * (1 + self.tolerances.hot_spot):
+                    break
+                place, step = places[highest], step * np.where(is_climbing, 2, 0.4)
+        return best
 
     def felt(self, flame: Flame | None) -> FloatArray:
         """The flux [kW/m²] by which each patch is judged: its own, or that at the tank's centre."""
@@ -125,7 +174,7 @@ class TankShell:
         if not flame:
             return math.inf
         gap = min(
-            self.tank.plan.distance(shapely.multipoints(one.overhang).convex_hull)
+            self.tank.plan.distance(shapely.linestrings(one.overhang).convex_hull)
             for one in flame.separate_flames
         )
         return max(_SHARE_OF_GAP * gap, _SMALLEST_PATCH) / self.tolerances.tank_fineness
