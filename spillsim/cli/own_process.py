@@ -1,6 +1,8 @@
 """Settings for the whole process, which only the command may change: a library must not."""
 
 import _thread
+import atexit
+import gc
 import logging
 import os
 import signal
@@ -9,6 +11,11 @@ import threading
 from contextlib import suppress
 
 _DASK_LOGGERS = ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio")
+
+# Python's own figure would search the libraries for garbage a thousand times as they load.
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+
+_SWITCH_INTERVAL = 2e-4  # s, for which a thread back from a kernel may wait for its turn
 
 
 def _raise_lost_interrupt(lost: "sys.UnraisableHookArgs") -> None:
@@ -19,7 +26,15 @@ def _raise_lost_interrupt(lost: "sys.UnraisableHookArgs") -> None:
         sys.__unraisablehook__(lost)
 
 
+def tune_python() -> None:
+    """Suit the interpreter to large libraries, and to threads that call short kernels."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # a last collection would free only what the exit does
+    sys.setswitchinterval(_SWITCH_INTERVAL)
+
+
 def set_up() -> None:
+    tune_python()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # a polite kill cleans up as Ctrl-C
     sys.unraisablehook = _raise_lost_interrupt
     for stream in (sys.stdout, sys.stderr):

@@ -65,10 +65,16 @@ class Worst(NamedTuple):
 
 
 class Harm:
-    """The harm of a scene's hazards, from `start` to `end` [s]."""
+    """The harm of a scene's hazards, from `start` to `end` [s].
 
-    def __init__(self, scene: Scene, end: float = math.inf, start: float = 0.0) -> None:
-        self.scene, self.rule, self._span = scene, RULES[scene.exposure.type](scene), (end, start)
+    If they are all among those of another, that `whole` saves some of the work.
+    """
+
+    def __init__(
+        self, scene: Scene, end: float = math.inf, start: float = 0.0, whole: Self | None = None
+    ) -> None:
+        self.scene, self._span = scene, (end, start)
+        self.rule = RULES[scene.exposure.type](scene, whole.rule if whole else None)
         self._lethal = [one for one in scene.timeline.hazards if one.start <= end]
 
     def also_killing_in(self, hazards: Iterable[Hazard]) -> Self:

@@ -14,13 +14,12 @@ from spillsim.physics import atmosphere
 from spillsim.physics.air import Air
 from spillsim.physics.registry import Family
 from spillsim.radiation.flame import Flame
-from spillsim.radiation.many_prisms.batches import workspace_for
-from spillsim.radiation.many_prisms.half_planes import half_plane_flux
+from spillsim.radiation.half_planes import half_plane_flux, visible_fractions
 from spillsim.radiation.one_prism.kernel import unattenuated_flux
 from spillsim.radiation.parts import POOL_X, POOL_Y
 from spillsim.radiation.paths import path_lengths
+from spillsim.radiation.shadows.nearby import find_enclosed
 from spillsim.radiation.shadows.obstacles import Body, Obstacles, obstacles_of
-from spillsim.radiation.shadows.visible_fraction import find_enclosed, find_visible_fractions
 from spillsim.runtime.threads import in_parallel
 
 
@@ -61,10 +60,9 @@ def solid_flame(
         flux, inside = unattenuated_flux(flame.parts[0], points, normals)
         within = flame.brightest if flame.parts[0].zones.bright_within else flux
         return Irradiance(np.where(inside, within, flux * gains[0]), inside)
-    result = Irradiance(np.empty(len(points)), np.empty(len(points), bool))
     facing = np.empty((0, 3)) if normals is None else np.ascontiguousarray(normals, float)
-    half_plane_flux(*flame.solids[:2], gains, points, facing, *result, workspace_for(flame.solids))
-    return Irradiance(np.minimum(result.flux, flame.brightest), result.in_flame)
+    flux, inside = half_plane_flux(flame.solids, gains, points, facing)
+    return Irradiance(np.minimum(flux, flame.brightest), inside)
 
 
 @radiation.register("point-source", "Modak (1977)")
@@ -165,11 +163,11 @@ class Radiator:
         shares, points = np.empty(len(points)), fire.surfaced(self._placed(points))
         facing = np.empty((0, 3)) if normals is None else np.ascontiguousarray(normals, float)
         scene = fire.solids, self._obstacles
-        in_parallel(
-            lambda part: find_visible_fractions(*scene, points[part], facing[part], shares[part]),
-            len(points),
-            costly=True,
-        )
+
+        def work(part: slice) -> None:
+            shares[part] = visible_fractions(*scene, points[part], facing[part])
+
+        in_parallel(work, len(points), costly=True)
         return shares
 
     def enclosed(self, points: FloatArray) -> NDArray[np.bool_]:

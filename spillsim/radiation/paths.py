@@ -85,6 +85,7 @@ def path_lengths(parts: Parts, points: FloatArray) -> FloatArray:
 
     It is to the part's base or, if less, to the level section where its axis passes closest.
     """
-    lengths, block = np.empty((len(parts.table), len(points))), np.zeros(3 * BLOCK, np.float32)
+    lengths = np.empty((len(parts.table), len(points)), np.float32)
+    block = np.zeros(3 * BLOCK, np.float32)
     _distances(*parts, np.ascontiguousarray(points, float), lengths, block, np.zeros(BLOCK))
     return lengths

@@ -1,7 +1,7 @@
 """Where numba keeps its machine code.
 
-numba's cache misses a change to a function or a constant in another file. So each state of the
-kernels' sources has a folder of its own.
+numba's cache misses a change to a function or a constant in another file. So each state of a
+kernel's sources has a folder of its own.
 """
 
 import logging
@@ -24,22 +24,34 @@ _IMPORT = re.compile(r"^(?:from|import) spillsim([\w.]*)(?: import (\([^)]*\)|.*
 _CHANGING_NUMBA_CONFIG = threading.Lock()
 
 
-def _kernels_digest() -> str:
-    """A checksum of every file with compiled code, and of all that those import."""
-    sources, found = build.sources(), {}
-    waiting = [name for name, text in sources.items() if b"runtime.compiling import" in text]
+@cache
+def _sources() -> dict[str, bytes]:
+    return build.sources()
+
+
+@cache
+def _imported_by(name: str) -> list[str]:
+    """The package's files that one of them imports."""
+    paths = []
+    for module, members in _IMPORT.findall(_sources()[name].decode(errors="replace")):
+        paths += [module, *(f"{module}.{member}" for member in re.findall(r"\w+", members))]
+    return [file for path in paths if (file := path[1:].replace(".", "/") + ".py") in _sources()]
+
+
+def _digest(module: str) -> str:
+    """A checksum of a module, and of all that it imports."""
+    found, waiting = {}, [module.removeprefix("spillsim.").replace(".", "/") + ".py"]
     while waiting:
-        if (name := waiting.pop()) in sources and name not in found:
-            found[name] = sources[name]
-            for module, members in _IMPORT.findall(sources[name].decode(errors="replace")):
-                paths = [module, *(f"{module}.{member}" for member in re.findall(r"\w+", members))]
-                waiting += [path[1:].replace(".", "/") + ".py" for path in paths]
+        if (name := waiting.pop()) in _sources() and name not in found:
+            found[name] = _sources()[name]
+            waiting += _imported_by(name)
     return build.digest_of(found)
 
 
 @cache
-def _folder() -> Path | None:
+def _folder(module: str) -> Path | None:
     """The first that can be written to. None if the code in it could be stale."""
+    digest = _digest(module)
     is_upgraded = build.on_disk() != build.LOADED  # since this process started
     if is_upgraded or os.environ.get("NUMBA_CACHE_LOCATOR_CLASSES"):
         return None
@@ -48,7 +60,7 @@ def _folder() -> Path | None:
     for home in (*chosen, *homes):
         # numba's own trial, by `TemporaryFile`, never ends in a protected folder on Windows.
         with suppress(OSError):
-            (folder := home / _kernels_digest()).mkdir(parents=True, exist_ok=True)
+            (folder := home / digest).mkdir(parents=True, exist_ok=True)
             (folder / "writable").write_bytes(b"")
             return folder
     return None
@@ -63,7 +75,7 @@ def _say_compiling() -> None:
 
 def machine_code(function: Callable[..., Any], types: tuple[Any, ...], **options: Any) -> Any:
     """The function for arguments of these types, loaded or else compiled."""
-    folder = _folder()
+    folder = _folder(function.__module__)
     config: Any = numba.config
     if not (folder and any(folder.glob(f"*/*.{function.__name__}-*.nbi"))):
         _say_compiling()

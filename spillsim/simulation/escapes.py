@@ -24,7 +24,7 @@ def routes(runs: Ensemble) -> dict[str, Any]:
     def by_path(run: Run) -> FloatArray:
         """Each receiver's highest probability of death, for someone who runs straight away."""
         straight = run.case.exposure._replace(type="path", shelters={})
-        harm = Harm(run.harm.scene._replace(exposure=straight), run.end)
+        harm = Harm(run.harm.scene._replace(exposure=straight), run.end, whole=run.harm)
         flux, ends = FluxAtReceivers(runs.scenario.receivers, run.radiator), run.frames[[0, -1]]
         worst = harm.also_killing_in(runs.in_any_wind).follow(flux, ends, sums_dose=False)
         return harm.fatality(worst.dose)

@@ -26,7 +26,8 @@ def _reach_alone(runs: Ensemble, run: Run, hazard: Hazard) -> FloatArray:
         zones = runs.lethal_zones[run]
     else:
         end = run.end if hazard.start <= run.end else math.inf
-        zones = lethal_zones(Harm(run.scene_of(Timeline([hazard])), end), origins, LETHALITIES)
+        alone = Harm(run.scene_of(Timeline([hazard])), end, whole=run.harm)
+        zones = lethal_zones(alone, origins, LETHALITIES)
     return np.array([origins.farthest(zone)[0] for zone in zones])
 
 

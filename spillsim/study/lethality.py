@@ -48,9 +48,7 @@ def _peaks_by_stage(
     """`Harm.by_stage`, from the time at which a branch differs from the one before."""
     if branch.start > run.end:
         return np.empty(0, np.intp), np.empty((len(STAGES), 2, 0))
-    harm = Harm(run.scene_of(branch.timeline), run.end, branch.start)
-    if branch.timeline is run.timeline:  # whose escapes the warnings need too
-        harm.rule = run.harm.rule
+    harm = Harm(run.scene_of(branch.timeline), run.end, branch.start, run.harm)
     return harm.by_stage(points, STAGES)
 
 

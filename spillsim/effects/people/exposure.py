@@ -7,12 +7,14 @@ a time.
 import math
 import threading
 from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
+from spillsim.effects.people.evacuation.heat import HeatMaps
 from spillsim.effects.people.evacuation.least_dose import LeastDose
 from spillsim.effects.people.scene import Scene
 from spillsim.effects.people.screening import FEWEST_POINTS, Screen
@@ -59,17 +61,29 @@ def is_in_fire(flame: Flame, points: FloatArray, irradiance: Irradiance) -> NDAr
 class ExposureRule:
     """A rule for the dose. By default, it holds the fire as it is when the exposure starts."""
 
-    # The delays [s] after the start at which the fire still affects the dose.
-    looks_ahead: Sequence[float] = ()
-
-    def __init__(self, scene: Scene) -> None:
-        self.scene, self.exposure = scene, scene.exposure
+    def __init__(self, scene: Scene, whole: "ExposureRule | None" = None) -> None:
+        """If its timeline is part of another, the rule for the `whole` shares its work."""
+        self.scene, self.exposure, self._whole = scene, scene.exposure, whole
         self.harmless_dose = harm.lethal_dose(0.0, scene.exposure.probit)
+
+    @cached_property
+    def _heat_maps(self) -> HeatMaps:
+        return self._whole._heat_maps if self._whole else HeatMaps(self.scene)
+
+    def _solved(self) -> LeastDose:
+        whole, own = self._whole, (self.scene.timeline.hazards, self.exposure.shelters)
+        is_same = whole and (whole.scene.timeline.hazards, whole.exposure.shelters) == own
+        return (whole and is_same and whole.least_dose) or LeastDose(self.scene, self._heat_maps)
 
     @property
     def least_dose(self) -> LeastDose | None:
         """The best escape from every place, if the rule needs it."""
         return None
+
+    @property
+    def looks_ahead(self) -> Sequence[float]:
+        """The delays [s] after the start at which the fire still affects the dose."""
+        return ()
 
     @property
     def early_starts(self) -> FloatArray:

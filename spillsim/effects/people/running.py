@@ -51,7 +51,7 @@ class _Running(ExposureRule):
             barriers.dwithin(shapely.Polygon(one.hull), beyond_reach(one, harm.SAFE_FLUX))
             for one in flames
         )
-        return LeastDose(self.scene) if is_in_heat else None
+        return self._solved() if is_in_heat else None
 
     def _straight_lines(self, flame: Flame, points: FloatArray, flux: FloatArray) -> FloatArray:
         """Each person's way to safety if nothing were in it, as (person, vertex, xy)."""
@@ -99,10 +99,13 @@ class Escape(_Running):
 class Path(_Running):
     """The dose is summed as people wait and then run, while the fire changes round them."""
 
-    def __init__(self, scene: Scene) -> None:
-        super().__init__(scene)
-        self.looks_ahead = _delays(scene)
-        self._moments = scene.timeline.moments().every(2 * FINEST)
+    @property
+    def looks_ahead(self) -> list[float]:
+        return _delays(self.scene)
+
+    @cached_property
+    def _moments(self) -> FloatArray:
+        return self.scene.timeline.moments().every(2 * FINEST)
 
     def dose(self, time: float, flame: Flame, points: FloatArray, found: Irradiance) -> FloatArray:
         in_fire = is_in_fire(flame, points, found)
@@ -167,13 +170,13 @@ class Path(_Running):
 class Evacuation(ExposureRule):
     """Everyone takes the route of least dose."""
 
-    def __init__(self, scene: Scene) -> None:
-        super().__init__(scene)
-        self.looks_ahead = _delays(scene)
+    @property
+    def looks_ahead(self) -> list[float]:
+        return _delays(self.scene)
 
     @cached_property
     def least_dose(self) -> LeastDose | None:
-        return LeastDose(self.scene) if self.scene.timeline.duration > 0 else None
+        return self._solved() if self.scene.timeline.duration > 0 else None
 
     @property
     def early_starts(self) -> FloatArray:

@@ -1,178 +1,165 @@
-"""The directions that a convex solid fills, in many columns at once, in vector code.
+"""The directions that a convex solid fills.
 
-From the eye, a convex solid fills a cone: all that is on one side of the plane through each edge of
-its outline. In a column, each plane is a lowest or a highest slope. The zone nearer the eye fills
-a smaller cone within that one, the base a smaller one still, and the fuel part of the base's.
-
-A batch of columns is one flat array with rows of a fixed length, so that none can overlap.
+From the eye, it fills a cone: all that is on one side of the plane through each edge of its
+outline. In a column, each plane is a lowest or a highest slope. The zone nearer the eye fills a
+smaller cone within that one, the base a smaller one still, and the fuel part of the base's.
 """
 
 import math
 
-import numpy as np
-
 from spillsim.arrays import FloatArray
-from spillsim.radiation.contour import SKIN, Vector
-from spillsim.radiation.many_prisms.solids import AXIS_Z, FIRST, FUEL_LAST, LAST, LOWER_SHARE
-from spillsim.radiation.many_prisms.spans import direction
-from spillsim.radiation.many_prisms.views import (
-    FACING,
-    LEAN_X,
-    LEAN_Y,
-    LEFT_CORNER,
-    LEVEL,
-    RIGHT_CORNER,
+from spillsim.radiation.many_prisms.columns import LEFT, RIGHT, Column
+from spillsim.radiation.many_prisms.solids import (
+    AXIS_X,
+    AXIS_Y,
+    AXIS_Z,
+    FIRST,
+    FUEL_LAST,
+    LAST,
+    LOWER_POWER,
+    LOWER_SHARE,
+    NORMAL_X,
+    NORMAL_Y,
+    RISE,
+    SKIN,
+    UPPER_POWER,
 )
-from spillsim.runtime.compiling import inlined
-from spillsim.runtime.vector_code import running_max, running_min
+from spillsim.radiation.many_prisms.spans import STEEPEST, Span, add_span
+from spillsim.radiation.many_prisms.sums import Vector
+from spillsim.radiation.many_prisms.views import GAIN, LEVEL, Views, shows_an_end
+from spillsim.runtime.compiling import compiled, inlined
+from spillsim.runtime.lanes import Lanes, Rows, any_of, every, get, put, where
 
-BATCH = 64
+# A solid's cones. The planes that they all have in common are kept apart, as the first.
+_COMMON, _WHOLE, _NEAR_ZONE, _BASE, _FUEL, CONES = range(6)
 
-# Loops run on to a multiple of this many columns, so that none is left to scalar code.
-_LANES = 4
-
-# Where each row starts: the columns' own, and then a row of lows and one of highs for each cone.
-# The planes that every cone has in common are kept apart.
-ROW = BATCH + _LANES
-BEARINGS, WIDTHS, XS, YS = range(0, 4 * ROW, ROW)
-_COMMON, WHOLE, NEAR_ZONE, BASE, FUEL, BATCH_SIZE = range(4 * ROW, 16 * ROW, 2 * ROW)
-
-_STEEPEST = 1e30
-
-# A shorter edge [m] bounds nothing, since rounding decides its direction.
-_SHORTEST = 1e-6
+# The fields of a plane: its slopes east and north, and 1 if it is a lowest slope, −1 if it is a
+# highest, or 0 if it bounds nothing.
+_EASTWARD, _NORTHWARD, _SIDE, PLANE_SIZE = range(4)
 
 
 @inlined
-def _each(count: int) -> range:
-    return range((count + _LANES - 1) // _LANES * _LANES)
-
-
-@inlined
-def _places(cone: int, c: int) -> tuple[np.uintp, np.uintp]:
-    """Indices of a cone's lowest and highest elevation in one column.
-
-    They are unsigned, so they cannot count from the end, which vector code needs.
-    """
-    return np.uintp(cone + c), np.uintp(cone + ROW + c)
-
-
-@inlined
-def _moved(placed: FloatArray, j: int, share: float, axis: Vector) -> Vector:
-    x, y, z = placed[j, 0], placed[j, 1], placed[j, 2]
-    return x + share * axis[0], y + share * axis[1], z + share * axis[2]
-
-
-@inlined
-def _edge(placed: FloatArray, i: int, j: int) -> Vector:
-    return placed[j, 0] - placed[i, 0], placed[j, 1] - placed[i, 1], placed[j, 2] - placed[i, 2]
-
-
-@inlined
-def _plane(a: Vector, b: Vector, sign: float) -> tuple[float, float, float, float]:
-    """The plane through the eye and an edge `b` from a point `a`. It keeps the side of sign a × b.
-
-    It is given as its slopes along x and y, and as what to add to a slope for a low and for a high.
-    """
+def _add_plane(planes: Rows, count: int, a: Vector, b: Vector, sign: Lanes) -> int:
+    """The plane through the eye and an edge `b` from `a`. It keeps the side of sign a × b."""
     x, y, z = a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
-    z = math.copysign(max(abs(z), 1e-13 * (abs(x) + abs(y)), 1e-100), z)
-    counts = abs(b[0]) + abs(b[1]) + abs(b[2]) > _SHORTEST
-    is_low, is_high = counts & (sign * z > 0), counts & (sign * z < 0)
-    return -x / z, -y / z, 0.0 if is_low else -_STEEPEST, 0.0 if is_high else _STEEPEST
+    inverse = -1.0 / math.copysign(max(abs(z), 1e-9 * (abs(x) + abs(y)) + 1e-20), z)
+    put(planes, count, _EASTWARD, x * inverse)
+    put(planes, count, _NORTHWARD, y * inverse)
+    put(planes, count, _SIDE, -sign * inverse)
+    return count + int(any_of(abs(sign) > 0.0))
 
 
 @inlined
-def _bound(batch: FloatArray, cone: int, c: int, plane: tuple[float, float, float, float]) -> None:
-    (x, y), (low, high) = _places(XS, c), _places(cone, c)
-    slope = plane[0] * batch[x] + plane[1] * batch[y]
-    batch[low] = running_max(batch[low], slope + plane[2])
-    batch[high] = running_min(batch[high], slope + plane[3])
+def _add_outline(
+    solid: FloatArray, corners: FloatArray, eye: Vector, level: Lanes, views: Views, count: int
+) -> int:
+    """The planes through the two lines up the solid that bound the view of it."""
+    first, last = int(solid[FIRST]), int(solid[LAST])
+    axis = solid[AXIS_X], solid[AXIS_Y], solid[AXIS_Z]
+    x, y, z = eye[0] - level * axis[0], eye[1] - level * axis[1], eye[2] - level * axis[2]
+    for sign in (1.0, -1.0):
+        ax = ay = az = found = every(0.0)
+        for j in range(first, last):
+            i = j if sign < 0 else j - 1 if j > first else last - 1
+            bx, by = corners[i, 0] - x, corners[i, 1] - y
+            is_further = (abs(found) < 1.0) | (sign * (ax * by - ay * bx) > 0.0)
+            is_further &= get(views.outside, j, 0) > solid[SKIN]
+            ax, ay = where(is_further, bx, ax), where(is_further, by, ay)
+            az, found = where(is_further, corners[i, 2] - z, az), where(is_further, sign, found)
+        count = _add_plane(views.planes, count, (ax, ay, az), axis, found)
+    return count
+
+
+@compiled
+def find_cones(table: FloatArray, corners: FloatArray, eye: Vector, views: Views) -> None:
+    """List the planes of each solid's cones, once it has been looked at."""
+    count = 0
+    for k in range(len(table)):
+        solid, level = table[k], get(views.solids, k, LEVEL)
+        is_above, has_end = level >= solid[LOWER_SHARE], shows_an_end(solid, level)
+        upward, below = where(is_above, -1.0, 1.0), where(has_end & (level < 0.0), 1.0, 0.0)
+        for cone in range(CONES):
+            views.cone_starts[CONES * k + cone] = count
+            first, last = int(solid[FIRST]), int(solid[LAST])
+            # How far up the solid its edges lie, and their signs where they face the eye and not.
+            share, facing, behind = every(0.0), below, every(0.0)
+            if cone == _COMMON:  # where the near end shows, the outline runs round the back of it
+                count = _add_outline(solid, corners, eye, level, views, count)
+                share = where(is_above, 1.0, 0.0)
+                facing, behind = where(has_end, 0.0, -upward), where(has_end, upward, 0.0)
+            elif cone == _WHOLE:
+                share, facing = where(is_above, 0.0, 1.0), upward
+            elif cone == _NEAR_ZONE:
+                share, facing = every(solid[LOWER_SHARE]), upward
+            elif not any_of(below > 0.0):
+                continue
+            elif cone == _FUEL:
+                first, last, behind = last, int(solid[FUEL_LAST]), below
+            x, y = share * solid[AXIS_X] - eye[0], share * solid[AXIS_Y] - eye[1]
+            z = share * solid[AXIS_Z] - eye[2]
+            for j in range(first, last):
+                a, b = corners[j - 1 if j > first else last - 1], corners[j]
+                edge = b[0] - a[0], b[1] - a[1], b[2] - a[2]
+                sign = where(get(views.outside, j, 0) > solid[SKIN], facing, behind)
+                if (b[NORMAL_X] or b[NORMAL_Y]) and any_of(abs(sign) > 0.0):
+                    start = x + a[0], y + a[1], z + a[2]
+                    count = _add_plane(views.planes, count, start, edge, sign)
+    views.cone_starts[CONES * len(table)] = count
 
 
 @inlined
-def _open(batch: FloatArray, cone: int, c: int) -> None:
-    low, high = _places(cone, c)
-    batch[low], batch[high] = -_STEEPEST, _STEEPEST
+def _cone(views: Views, number: int, column: Column, limits: Span) -> Span:
+    (low, high), planes = limits, views.planes
+    for n in range(views.cone_starts[number], views.cone_starts[number + 1]):
+        slope = get(planes, n, _EASTWARD) * column[0] + get(planes, n, _NORTHWARD) * column[1]
+        side = get(planes, n, _SIDE)
+        low = where(side > 0.0, max(low, slope), low)
+        high = where(side < 0.0, min(high, slope), high)
+    return low, high
 
 
 @inlined
-def _close(batch: FloatArray, cone: int, c: int) -> None:
-    """Turn slopes to directions, within the common planes."""
-    (low, high), (common_low, common_high) = _places(cone, c), _places(_COMMON, c)
-    batch[low] = direction(1.0, max(batch[low], batch[common_low]))
-    batch[high] = direction(1.0, min(batch[high], batch[common_high]))
+def _add_round(spans: Rows, count: int, outer: Span, inner: Span, power: Lanes) -> int:
+    """Add what is left of one span without another, which may be empty."""
+    is_real = inner[0] < inner[1]
+    under, over = where(is_real, inner[0], -STEEPEST), where(is_real, inner[1], -STEEPEST)
+    count = add_span(spans, count, outer[0], min(under, outer[1]), power)
+    return add_span(spans, count, max(over, outer[0]), outer[1], power)
 
 
 @inlined
-def is_above_border(table: FloatArray, views: FloatArray, k: int) -> bool:
-    return bool(views[k, LEVEL] >= table[k, LOWER_SHARE])
-
-
-@inlined
-def is_below_base(views: FloatArray, k: int) -> bool:
-    return bool(views[k, LEVEL] < -SKIN)
-
-
-@inlined
-def shows_an_end(views: FloatArray, k: int) -> bool:
-    return bool(is_below_base(views, k) or views[k, LEVEL] > 1 + SKIN)
-
-
-@inlined
-def find_cones(
-    table: FloatArray, views: FloatArray, placed: FloatArray, k: int, batch: FloatArray, count: int
-) -> None:
-    """Fill the rows of the WHOLE solid and of its NEAR_ZONE, for the first `count` columns."""
-    first, last, border = int(table[k, FIRST]), int(table[k, LAST]), table[k, LOWER_SHARE]
-    axis, has_end = (views[k, LEAN_X], views[k, LEAN_Y], table[k, AXIS_Z]), shows_an_end(views, k)
-    near, far, sign = (1.0, 0.0, -1.0) if is_above_border(table, views, k) else (0.0, 1.0, 1.0)
-    for c in _each(count):
-        _open(batch, _COMMON, c)
-        _open(batch, WHOLE, c)
-        _open(batch, NEAR_ZONE, c)
-    if views[k, LEFT_CORNER] >= 0:
-        left = _plane(_moved(placed, int(views[k, LEFT_CORNER]), 0.0, axis), axis, 1.0)
-        right = _plane(_moved(placed, int(views[k, RIGHT_CORNER]), 0.0, axis), axis, -1.0)
-        for c in _each(count):
-            _bound(batch, _COMMON, c, left)
-            _bound(batch, _COMMON, c, right)
-    for j in range(first, last):
-        i, is_facing = j - 1 if j > first else last - 1, placed[j, FACING] > 0
-        edge = _edge(placed, i, j)
-        if is_facing:
-            whole = _plane(_moved(placed, i, far, axis), edge, sign)
-            zone = _plane(_moved(placed, i, border, axis), edge, sign)
-            for c in _each(count):
-                _bound(batch, WHOLE, c, whole)
-                _bound(batch, NEAR_ZONE, c, zone)
-        # Where the near end shows, the outline runs round the back of it.
-        if is_facing != has_end:
-            common = _plane(_moved(placed, i, near, axis), edge, sign if has_end else -sign)
-            for c in _each(count):
-                _bound(batch, _COMMON, c, common)
-    for c in _each(count):
-        _close(batch, WHOLE, c)
-        _close(batch, NEAR_ZONE, c)
-
-
-@inlined
-def find_cones_below(
-    table: FloatArray, placed: FloatArray, k: int, batch: FloatArray, count: int
-) -> None:
-    """After `find_cones`, and from below the BASE, fill its rows and those of any FUEL."""
-    first, last, fuel_last = int(table[k, FIRST]), int(table[k, LAST]), int(table[k, FUEL_LAST])
-    for c in _each(count):
-        _open(batch, BASE, c)
-        _open(batch, FUEL, c)
-    for j in range(first, fuel_last):
-        i = last - 1 if j == first else fuel_last - 1 if j == last else j - 1
-        plane = _plane((placed[i, 0], placed[i, 1], placed[i, 2]), _edge(placed, i, j), 1.0)
-        if j >= last:
-            for c in _each(count):
-                _bound(batch, FUEL, c, plane)
-        elif placed[j, FACING]:
-            for c in _each(count):
-                _bound(batch, BASE, c, plane)
-    for c in _each(count):
-        _close(batch, BASE, c)
-        _close(batch, FUEL, c)
+def find_spans(
+    table: FloatArray, views: Views, sectors: int, bearing: Lanes, column: Column, limits: Span
+) -> int:
+    """List the spans that the solids fill in a column, within some limits. Return their number."""
+    count = 0
+    for n in range(sectors):
+        is_in = (get(views.sectors, n, RIGHT) <= bearing) & (bearing < get(views.sectors, n, LEFT))
+        if not any_of(is_in & (limits[0] < limits[1])):
+            continue
+        k, before = views.sector_solids[n], count
+        level, gain = get(views.solids, k, LEVEL), get(views.solids, k, GAIN)
+        is_above, lower, upper = (
+            level >= table[k, LOWER_SHARE],
+            table[k, LOWER_POWER],
+            table[k, UPPER_POWER],
+        )
+        near, far = gain * where(is_above, upper, lower), gain * where(is_above, lower, upper)
+        common = limits[0], where(is_in, limits[1], -STEEPEST)
+        common = _cone(views, CONES * k + _COMMON, column, common)
+        zone = _cone(views, CONES * k + _NEAR_ZONE, column, common)
+        is_below = level < -table[k, SKIN] / table[k, RISE]
+        if any_of(is_below):
+            # Only what overhangs the fuel shows, and with no overhang it is all fuel.
+            dark = common[0], where(is_below, common[1], -STEEPEST)
+            dark = _cone(
+                views, CONES * k + _FUEL, column, _cone(views, CONES * k + _BASE, column, dark)
+            )
+            count = _add_round(views.spans, count, zone, dark, near)
+        else:
+            count = add_span(views.spans, count, zone[0], zone[1], near)
+        whole = _cone(views, CONES * k + _WHOLE, column, common)
+        count = _add_round(views.spans, count, whole, zone, far)
+        for span in range(before, before + 4):
+            views.span_solids[span] = k
+    return count

@@ -21,20 +21,33 @@ from spillsim.radiation.one_prism.prism import Prism
     LOWER_POWER, UPPER_POWER, LOWER_SHARE,
     POWER_WITHIN_UPPER,
     PART,
-) = range(16)  # fmt: skip
+    RISE,  # of its top above the plane of its base
+    SKIN,  # m: nearer to it than this is inside it, as single precision could not tell
+) = range(18)  # fmt: skip
+
+# The columns of a row of `Solids.corners`: its place; the outward normal of the side that ends
+# there, which is zero if that has no length; and that side's rise for each metre that it leans out.
+X, Y, Z, NORMAL_X, NORMAL_Y, STEEPNESS = range(6)
+
+# A shorter side [m] bounds nothing, since rounding decides its direction.
+_SHORTEST = 1e-6
 
 # An outline may lose corners that stand out by less than this share of its width.
 _DETAIL = 0.006
 _SLACK = 0.002
 
+_ROUNDING = 2e-7
+
 _NO_FUEL = np.empty((0, 2))
 
 
 class Solids(NamedTuple):
+    """Places are measured from the `origin`, which is as low as any corner."""
+
     table: FloatArray
-    corners: FloatArray  # (x, y, z)
-    circle: tuple[float, float, float]  # the centre and radius of one round them all, from above
-    lowest: float  # the height of their lowest corner
+    corners: FloatArray
+    origin: tuple[float, float, float]
+    radius: float  # of a circle about that, round them all
 
 
 def _plain(outline: FloatArray) -> FloatArray:
@@ -66,7 +79,7 @@ def solids_of(parts: Sequence[Prism]) -> Solids:
         zones = powers[0], powers[-1], part.zones.shares[0], within
         for base in map(_plain, bases):
             ranges = count, count + len(base), count + len(base) + len(fuel)
-            rows.append([*ranges, *plane, *shape.axis.tolist(), *zones, number])
+            rows.append([*ranges, *plane, *shape.axis.tolist(), *zones, number, 0, 0])
             rings += base, fuel
             count = ranges[-1]
     table, level = np.array(rows, float), np.concatenate(rings)
@@ -78,4 +91,14 @@ def solids_of(parts: Sequence[Prism]) -> Solids:
     in_base = np.arange(count) < own[:, LAST]
     sums = np.add.reduceat(corners * in_base[:, None], first)
     table[:, CENTRE_X : CENTRE_Z + 1] = sums / (last - first)[:, None]
-    return Solids(table, corners, _circle_round(parts), float(corners[:, 2].min()))
+    x, y, radius = _circle_round(parts)
+    origin = x, y, float(corners[:, 2].min())
+    table[:, CENTRE_X : CENTRE_Z + 1] -= origin
+    table[:, RISE] = table[:, AXIS_Z] - (table[:, SLOPE_X:AXIS_X] * table[:, AXIS_X:AXIS_Z]).sum(1)
+    table[:, SKIN] = _ROUNDING * radius
+    sides = np.concatenate([ring - np.concatenate([ring[-1:], ring[:-1]]) for ring in rings])
+    lengths = np.hypot(*sides.T)[:, None]
+    normals = sides[:, ::-1] * [1, -1] / np.where(lengths > _SHORTEST, lengths, np.inf)
+    leans = (normals * own[:, AXIS_X:AXIS_Z]).sum(axis=1) / table[:, RISE].repeat(fuel_last - first)
+    steepness = 1 / np.copysign(np.maximum(np.abs(leans), 1e-9), leans)
+    return Solids(table, np.column_stack([corners - origin, normals, steepness]), origin, radius)

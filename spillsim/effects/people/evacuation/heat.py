@@ -1,16 +1,20 @@
 """The heat on the lattice through a whole fire: at some moments, and linear between them."""
 
+import copy
+import itertools
 import math
+from collections.abc import Iterable, Iterator
+from functools import reduce
 
 import numpy as np
-import shapely
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
 from spillsim.effects.flux import beyond_reach
 from spillsim.effects.flux_maps import FluxOnGrid
-from spillsim.effects.people.evacuation.barriers import Barriers
+from spillsim.effects.people.evacuation.barriers import Barriers, barriers_of
 from spillsim.effects.people.evacuation.lattice import Lattice
+from spillsim.effects.people.evacuation.marching import THROUGH_FIRE
 from spillsim.effects.people.scene import Scene
 from spillsim.hazards.timeline import Timeline
 from spillsim.numerics.moments import Moments
@@ -64,46 +68,53 @@ def _moments(timeline: Timeline, spacing: float, escape_time: float) -> FloatArr
     return np.union1d(times[~is_small_jump], earlier[earlier > times[np.roll(is_small_jump, -1)]])
 
 
+class HeatMaps:
+    """A scene's lattice, and each flame's heat on it. Any part of its timeline can share these."""
+
+    def __init__(self, scene: Scene) -> None:
+        self.barriers = barriers_of(scene)
+        self.lattice = lattice_round(scene, self.barriers)
+        height, axes = scene.exposure.height, self.lattice.axes
+        self._flux = FluxOnGrid(scene.timeline, scene.radiator, axes, height, scene.tolerances)
+        self._known: dict[Flame, tuple[FloatArray, NDArray[np.bool_]]] = {}
+
+    def _of_one(self, fire: Flame) -> tuple[FloatArray, NDArray[np.bool_]]:
+        flux = self._flux(fire, EVERY_NODE).flux.astype(np.float32)
+        is_low = fire.main.clearance <= harm.BODY_HEIGHT
+        return flux, self.lattice.covering(copy.copy(fire.ground)) if is_low else flux < 0
+
+    def of(self, flames: Iterable[Flame | None]) -> Iterator[tuple[FloatArray, NDArray[np.bool_]]]:
+        """For each flame, the dose that each node gives in one second, and which are alight."""
+        fires = [flame.separate_flames if flame else () for flame in flames]
+        new = [one for one in dict.fromkeys(itertools.chain(*fires)) if one not in self._known]
+        self._known.update(zip(new, parallel_map(self._of_one, new), strict=True))
+        for own in fires:
+            flux = np.zeros(len(self.lattice.places), np.float32)
+            is_alight = flux > 0
+            for more, burns in map(self._known.__getitem__, own):
+                flux, is_alight = flux + more, is_alight | burns
+            yield harm.dose_rate(flux), is_alight
+
+
 class Heat:
     """`safe_from` is the time [s] from which the flux at each node stays harmless, and
     `sheltering_from` that from which a shelter there would hold.
     """
 
-    def __init__(self, scene: Scene, lattice: Lattice, escape_time: float) -> None:
-        timeline, radiator, _, exposure, tolerances = scene
-        self.times = _moments(timeline, tolerances.dose_spacing, escape_time)
+    def __init__(self, scene: Scene, maps: HeatMaps, escape_time: float) -> None:
+        timeline, lattice = scene.timeline, maps.lattice
+        self.times = _moments(timeline, scene.tolerances.dose_spacing, escape_time)
         flames, last = list[Flame | None](), np.empty(0)
         for time in self.times.tolist():
             state = np.array(timeline.state(time))
             if not flames or (np.abs(state - last) > _UNCHANGED * last).any():
                 flame, last = timeline.at(time), state
             flames.append(flame)
-        flux = FluxOnGrid(timeline, radiator, lattice.axes, exposure.height, tolerances)
-        nothing = np.zeros(len(lattice.places), np.float32)
-
-        def rates(flame: Flame | None) -> FloatArray:
-            return (
-                harm.dose_rate(flux(flame, EVERY_NODE).flux.astype(np.float32))
-                if flame
-                else nothing
-            )
-
-        def burning(flame: Flame | None) -> NDArray[np.bool_]:
-            parts = flame.separate_flames if flame else ()
-            grounds = [one.ground for one in parts if one.main.clearance <= harm.BODY_HEIGHT]
-            return lattice.covering(shapely.union_all(grounds)) if grounds else nothing > 0
-
         distinct = list(dict.fromkeys(flames))
-        found = dict(
-            zip(
-                distinct,
-                zip(parallel_map(rates, distinct), map(burning, distinct), strict=True),
-                strict=True,
-            )
-        )
+        found = dict(zip(distinct, maps.of(distinct), strict=True))
         self._rates, self._fires = zip(*(found[flame] for flame in flames), strict=True)
-        self.highest_rate = np.maximum.reduce([rate for rate, _ in found.values()])
-        self.ever_burns = np.logical_or.reduce([fire for _, fire in found.values()])
+        self.highest_rate = reduce(np.maximum, (rate for rate, _ in found.values()))
+        self.ever_burns = reduce(np.logical_or, (fire for _, fire in found.values()))
         self.safe_from = np.where(lattice.is_rim, 0.0, self._last_above(harm.SAFE_FLUX))
         self.sheltering_from = self._last_above(harm.PURPLE_BOOK_LETHAL_FLUX)
 
@@ -116,19 +127,24 @@ class Heat:
         return found
 
     def _between(
-        self, values: tuple[NDArray[np.generic], ...], time: float, nodes: Nodes
+        self, values: tuple[NDArray[np.generic], ...], time: float, nodes: Nodes, scale: float
     ) -> FloatArray:
         before, share = bracket(self.times, time)
-        first, second = (np.asarray(one[nodes], np.float32) for one in values[before : before + 2])
-        return first + np.float32(share) * (second - first)
+        first, second = (one[nodes] for one in values[before : before + 2])
+        # In place, since this is done for every step.
+        found: FloatArray = np.subtract(second, first, dtype=np.float32)
+        found *= share
+        found += first
+        found *= scale
+        return found
 
     def rate(self, time: float, nodes: Nodes = EVERY_NODE) -> FloatArray:
         """The dose that each node gives in one second."""
-        return self._between(self._rates, time, nodes)
+        return self._between(self._rates, time, nodes, 1.0)
 
     def fire(self, time: float, nodes: Nodes = EVERY_NODE) -> FloatArray:
-        """How far each node is alight, from 0 to 1."""
-        return self._between(self._fires, time, nodes)
+        """How far each node is alight, from 0 to THROUGH_FIRE."""
+        return self._between(self._fires, time, nodes, THROUGH_FIRE)
 
 
 def bracket(times: FloatArray, time: float) -> tuple[int, float]:

@@ -50,7 +50,7 @@ class Lattice:
             np.zeros(np.subtract(self.shape, 2), bool), 1, constant_values=True
         ).ravel()
         self.openings = self._find_openings()
-        self.is_free = (self.openings.ravel() > 0) | self.is_rim
+        self.is_free = (self.openings > 0) | self.is_rim
 
     def is_clear(self, starts: FloatArray, ends: FloatArray) -> NDArray[np.bool_]:
         """Whether no barrier lies between each pair of (n, 2) places."""
@@ -63,7 +63,7 @@ class Lattice:
         for bit, step in enumerate(self.offsets):
             is_shut = ~self.is_clear(self.places[near], self.places[near + step])
             openings[near[is_shut]] &= np.uint8(255 - 2**bit)
-        return openings.reshape(self.shape)
+        return openings
 
     @property
     def offsets(self) -> list[int]:
@@ -114,7 +114,7 @@ class Lattice:
 
     def joined_to(self, goals: NDArray[np.bool_], shut: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """The nodes from which some goal can be reached without entering any that is `shut`."""
-        starts = [np.flatnonzero(self.openings.ravel() >> bit & 1) for bit in range(len(STEPS))]
+        starts = [np.flatnonzero(self.openings >> bit & 1) for bit in range(len(STEPS))]
         ends = np.concatenate(
             list(itertools.starmap(np.add, zip(starts, self.offsets, strict=True)))
         )

@@ -3,27 +3,22 @@
 import itertools
 import math
 from collections.abc import Iterator
-from typing import Any
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter
 
 from spillsim.arrays import FloatArray
-from spillsim.effects.people.evacuation.barriers import barriers_of
-from spillsim.effects.people.evacuation.heat import Heat, bracket, lattice_round
+from spillsim.effects.people.evacuation.heat import Heat, HeatMaps, bracket
 from spillsim.effects.people.evacuation.lattice import StartNodes
-from spillsim.effects.people.evacuation.marching import THROUGH_FIRE, settle, step_back
+from spillsim.effects.people.evacuation.marching import HASTE, settle, step_back
 from spillsim.effects.people.scene import Scene
 from spillsim.numerics.quantity import EVERY_NODE, Nodes
 from spillsim.physics import harm
 
 # The longest escape is taken to cover this share of the lattice's longer side.
 _LONGEST_WAY = 0.75
-
-# A second on the way counts as at least this dose, which is far too small to harm. Otherwise people
-# would dawdle for ever to save a trace.
-_HASTE = np.float32(0.03)
 
 # Of the steps through a changing fire, at most about this many are kept.
 _MOST_KEPT = 600
@@ -34,14 +29,16 @@ class LeastDose:
     changes little during an escape, it is taken to stand still, which costs only a few sweeps.
     """
 
-    def __init__(self, scene: Scene) -> None:
-        self.reaction_time, self.barriers = scene.exposure.reaction_time, barriers_of(scene)
-        self.lattice = lattice_round(scene, self.barriers)
+    def __init__(self, scene: Scene, maps: HeatMaps) -> None:
+        self.reaction_time = scene.exposure.reaction_time
+        self.barriers, self.lattice = maps.barriers, maps.lattice
         self.step = self.lattice.cell / scene.exposure.escape_speed
         self.escape_time = _LONGEST_WAY * scene.tolerances.escape_cells * self.step
-        self.heat = Heat(scene, self.lattice, self.escape_time)
+        self.heat = Heat(scene, maps, self.escape_time)
         self.safe_from = self.heat.safe_from.copy()
-        nodes, weights = self.lattice.start_nodes(self.barriers.doors)
+        nodes, weights = self.lattice.start_nodes(
+            self.barriers.doors[: len(scene.exposure.shelters)]
+        )
         self.doors = nodes[np.arange(len(nodes)), weights.argmax(axis=1)]
         self.safe_from[self.doors] = np.minimum(self.safe_from, self.heat.sheltering_from)[
             self.doors
@@ -60,9 +57,6 @@ class LeastDose:
             found.append((start, time))
         return found
 
-    def _on_lattice(self, values: NDArray[np.generic]) -> Any:
-        return values.reshape(self.lattice.shape)
-
     def _backward(self) -> Iterator[tuple[float, FloatArray]]:
         """Yield ever earlier times, each with the least dose to come at every node."""
         stretches, moments = self._stretches(), self.heat.times
@@ -79,17 +73,13 @@ class LeastDose:
                     yield time, values
 
     def _stepped(self, time: float, values: FloatArray) -> Iterator[tuple[float, FloatArray]]:
-        heat, shaped = self.heat, self._on_lattice
-        soon = later = values + np.float32(THROUGH_FIRE) * heat.fire(time)
+        openings, width = self.lattice.openings, self.lattice.shape[1]
+        soon = later = values + self.heat.fire(time)
         while True:
             time -= self.step
-            dose, values = (
-                self.dose_of_step(time + self.step / 2),
-                np.empty_like(values),
-            )
-            arrays = map(shaped, (self.safe_from <= max(time, 0.0), dose, soon, later, values))
-            step_back(self.lattice.openings, *arrays)
-            soon, later = values + np.float32(THROUGH_FIRE) * heat.fire(time), soon
+            dose, values = self.dose_of_step(time + self.step / 2), np.empty_like(values)
+            step_back(openings, self.safe_from, max(time, 0.0), dose, soon, later, values, width)
+            soon, later = values + self.heat.fire(time), soon
             yield time, values
 
     def _settled(self, time: float, later: float, values: FloatArray) -> FloatArray:
@@ -98,15 +88,15 @@ class LeastDose:
         Whoever has no way out waits until then.
         """
         heat, is_safe = self.heat, self.safe_from <= time
-        fire, rate = np.float32(THROUGH_FIRE) * heat.fire(time), heat.rate(time)
+        fire, rate = heat.fire(time), heat.rate(time)
         waiting = np.float32((later - time) / 2) * (rate + heat.rate(later))
         values = np.where(is_safe, np.float32(0), values + waiting + fire)
-        arrays = is_safe, self.dose_of_step(time), fire, values, values + fire
-        settle(self.lattice.openings, *map(self._on_lattice, arrays))
+        arrays = self.dose_of_step(time), fire, values, values + fire
+        settle(self.lattice.openings, self.safe_from, time, *arrays, self.lattice.shape[1])
         return values
 
     def dose_of_step(self, time: float, nodes: Nodes = EVERY_NODE) -> FloatArray:
-        return np.float32(self.step) * np.maximum(self.heat.rate(time, nodes), _HASTE)
+        return np.float32(self.step) * np.maximum(self.heat.rate(time, nodes), HASTE)
 
     def to_come(self, time: float, nodes: Nodes = EVERY_NODE) -> FloatArray:
         """The least dose still to come at each node, for someone who is already running."""
@@ -122,7 +112,7 @@ class LeastDose:
             start, nodes
         )
         change = np.trapezoid(rates - rates[0], np.float32(np.subtract(times, start)), axis=0)
-        return self.to_come(end, nodes) + change + np.float32(THROUGH_FIRE) * arriving
+        return self.to_come(end, nodes) + change + arriving
 
     def after_start(self, start: float, people: StartNodes, flux: FloatArray) -> FloatArray:
         """The dose of each person who is alerted at a time [s], in a `flux` [kW/m²]."""
@@ -136,6 +126,6 @@ class LeastDose:
     def may_exceed(self, dose: float, points: FloatArray) -> NDArray[np.bool_]:
         """Who could ever get such a dose. It errs toward too many."""
         highest = self.reaction_time * self.heat.highest_rate
-        highest += np.maximum.reduce(self._kept) + dose * self.heat.ever_burns
-        is_risky = maximum_filter(self._on_lattice(highest >= dose), 5).ravel()
+        highest += reduce(np.maximum, self._kept) + dose * self.heat.ever_burns
+        is_risky = maximum_filter((highest >= dose).reshape(self.lattice.shape), 5).ravel()
         return np.asarray(is_risky[self.lattice.start_nodes(points).nodes].any(axis=1))

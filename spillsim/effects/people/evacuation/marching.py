@@ -6,12 +6,14 @@ them, so no heading is favoured. It takes from 1 to √2 time steps.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
 from spillsim.runtime.compiling import compiled, inlined
+from spillsim.runtime.vector_code import running_min
 
 # As (east, north), anticlockwise. The odd ones are diagonal.
 STEPS = ((1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1))
@@ -19,115 +21,149 @@ STEPS = ((1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1))
 # The dose of a step into fire: far above any that can be survived.
 THROUGH_FIRE = 1e8
 
-_ROOT_TWO = math.sqrt(2)
+# A second on the way counts as at least this dose, which is far too small to harm. Otherwise people
+# would dawdle for ever to save a trace.
+HASTE = np.float32(0.03)
+
+# Single precision is twice as fast.
+_ZERO, _HALF, _ONE, _TWO, _ROOT_TWO, _SHUT = np.array(
+    [0, 0.5, 1, 2, math.sqrt(2), 1e30], np.float32
+)
+
+Openings = NDArray[np.uint8]
+
+# The dose of one time step at a node, and V there after one step and after two, with THROUGH_FIRE
+# added where there is fire.
+Ahead = tuple[Any, Any, Any]
+
+
+@inlined
+def _sector(number: int) -> tuple[int, int, int]:
+    """One of eight: its straight step, its diagonal one, and that from the first to the second."""
+    straight, turn = number & 6, 7 if number & 1 else 1
+    return straight, (straight + turn) & 7, (straight + 2 * turn) & 7
+
+
+@inlined
+def _offset(step: int, width: int) -> int:
+    return STEPS[step][0] + STEPS[step][1] * width
+
+
+@inlined
+def _by_share(here: Any, straight: Ahead, diagonal: Ahead, share: Any, length: Any) -> Any:
+    """The dose to come, by the point a `share` of the way from one neighbour to the next."""
+    rest = _ONE - share
+    on_the_way = _HALF * length * (here + rest * straight[0] + share * diagonal[0])
+    after_one = rest * straight[1] + share * diagonal[1]
+    after_two = rest * straight[2] + share * diagonal[2]
+    return on_the_way + (_TWO - length) * after_one + (length - _ONE) * after_two
 
 
 @inlined
 def _move(
-    dose: FloatArray,
-    soon: FloatArray,
-    later: FloatArray,
-    j: int,
-    i: int,
-    straight: int,
-    diagonal: int,
-    share: float,
-) -> float:
-    """The dose to come, by the point a `share` of the way from one neighbour to the next."""
-    aj, ai = j + STEPS[straight][1], i + STEPS[straight][0]
-    dj, di = j + STEPS[diagonal][1], i + STEPS[diagonal][0]
-    length, rest = math.sqrt(1 + share * share), 1 - share
-    on_the_way = length * (dose[j, i] + rest * dose[aj, ai] + share * dose[dj, di]) / 2
-    after_one = rest * soon[aj, ai] + share * soon[dj, di]
-    after_two = rest * later[aj, ai] + share * later[dj, di]
-    return float(on_the_way + (2 - length) * after_one + (length - 1) * after_two)
+    here: Any, straight: Ahead, diagonal: Ahead, is_open: tuple[bool, bool, bool]
+) -> tuple[Any, Any]:
+    """The least dose to come by a move in one sector, and that move's share of the diagonal."""
+    best, best_share = _HALF * (here + straight[0]) + straight[1] if is_open[0] else _SHUT, _ZERO
+    value = _by_share(here, diagonal, diagonal, _ONE, _ROOT_TWO)
+    best, best_share = (value, _ONE) if is_open[1] & (value < best) else (best, best_share)
+    gain = straight[1] - diagonal[1] + _HALF * (straight[0] - diagonal[0])
+    cost = _HALF * (here + straight[0]) + straight[2] - straight[1]
+    is_between = is_open[0] & is_open[1] & is_open[2] & (gain > _ZERO) & (gain * _ROOT_TWO < cost)
+    sine = (gain if is_between else _ZERO) / (cost if is_between else _ONE)
+    length = _ONE / math.sqrt(_ONE - sine * sine)
+    value = _by_share(here, straight, diagonal, sine * length, length)
+    return (value, sine * length) if is_between & (value < best) else (best, best_share)
 
 
 @inlined
 def best_move(
-    openings: NDArray[np.uint8],
+    openings: Openings,
     dose: FloatArray,
     soon: FloatArray,
     later: FloatArray,
-    j: int,
-    i: int,
-    to_beat: float,
+    node: int,
+    width: int,
+    best: Any,
 ) -> tuple[float, int, int, float]:
     """Return the least dose to come, the two steps that its move lies between, and the share of the
-    second. The steps are −1 if no move is better than `to_beat`.
-
-    `dose` is that of one time step at each node. `soon` and `later` are V after one step and after
-    two, with THROUGH_FIRE added where there is fire.
+    second. The steps are −1 if no move is better than the `best` so far.
     """
-    best, first, second, best_share, own = to_beat, -1, -1, 0.0, openings[j, i]
-    for step in range(8):
-        nj, ni = j + STEPS[step][1], i + STEPS[step][0]
-        if own >> step & 1:
-            value = (dose[j, i] + dose[nj, ni]) / 2
-            if step & 1:
-                value = _ROOT_TWO * value + (2 - _ROOT_TWO) * soon[nj, ni]
-                value += (_ROOT_TWO - 1) * later[nj, ni]
-            else:
-                value += soon[nj, ni]
+    first, second, best_share, own = -1, -1, _ZERO, openings[node]
+    for number in range(8 if own else 0):
+        straight, diagonal, across = _sector(number)
+        a, d = node + _offset(straight, width), node + _offset(diagonal, width)
+        if min(soon[a], soon[d]) < best:
+            is_open = (
+                own >> straight & 1 > 0,
+                own >> diagonal & 1 > 0,
+                openings[a] >> across & 1 > 0,
+            )
+            ahead = (dose[a], soon[a], later[a]), (dose[d], soon[d], later[d])
+            value, share = _move(dose[node], ahead[0], ahead[1], is_open)
             if value < best:
-                best, first, second = value, step, step
-    for straight in range(0, 8, 2):
-        aj, ai = j + STEPS[straight][1], i + STEPS[straight][0]
-        for turn in (1, 7):
-            diagonal, across = (straight + turn) & 7, (straight + 2 * turn) & 7
-            dj, di = j + STEPS[diagonal][1], i + STEPS[diagonal][0]
-            gain = soon[aj, ai] - soon[dj, di] + (dose[aj, ai] - dose[dj, di]) / 2
-            cost = (dose[j, i] + dose[aj, ai]) / 2 + later[aj, ai] - soon[aj, ai]
-            is_open = own >> straight & own >> diagonal & openings[aj, ai] >> across & 1
-            if is_open and gain > 0 and gain * _ROOT_TWO < cost and soon[dj, di] < best:
-                share = gain / math.sqrt(cost * cost - gain * gain)
-                value = _move(dose, soon, later, j, i, straight, diagonal, share)
-                if value < best:
-                    best, first, second, best_share = value, straight, diagonal, share
-    return best, first, second, best_share
+                best, first, second, best_share = value, straight, diagonal, share
+    return best, first if best_share < 1 else second, second if best_share else first, best_share
 
 
 @compiled
 def step_back(
-    openings: NDArray[np.uint8],
-    is_safe: NDArray[np.bool_],
+    openings: Openings,
+    safe_from: FloatArray,
+    time: float,
     dose: FloatArray,
     soon: FloatArray,
     later: FloatArray,
     now: FloatArray,
+    width: int,
 ) -> None:
-    """Fill in V `now`."""
-    for j in range(now.shape[0]):
-        for i in range(now.shape[1]):
-            if is_safe[j, i]:
-                now[j, i] = 0.0
-            else:
-                now[j, i] = best_move(openings, dose, soon, later, j, i, dose[j, i] + soon[j, i])[0]
+    """Fill in V `now`, at a time [s], by vector code along the unsafe part of each row."""
+    for n in range(len(now)):
+        now[n] = dose[n] + soon[n] if safe_from[n] > time else _ZERO
+    for row in range(width, len(now) - width, width):
+        start, end = row + 1, row + width - 1
+        while start < end and not now[start]:
+            start += 1
+        while start < end and not now[end - 1]:
+            end -= 1
+        best, here, own = now[start:end], dose[start:], openings[start:]
+        for number in range(8 if start < end else 0):
+            straight, diagonal, across = _sector(number)
+            bits = np.uint8(1 << straight), np.uint8(1 << diagonal), np.uint8(1 << across)
+            a, d = start + _offset(straight, width), start + _offset(diagonal, width)
+            dose_a, soon_a, later_a, beyond = dose[a:], soon[a:], later[a:], openings[a:]
+            dose_d, soon_d, later_d = dose[d:], soon[d:], later[d:]
+            for i in range(len(best)):
+                is_open = own[i] & bits[0] > 0, own[i] & bits[1] > 0, beyond[i] & bits[2] > 0
+                ahead = (dose_a[i], soon_a[i], later_a[i]), (dose_d[i], soon_d[i], later_d[i])
+                best[i] = running_min(best[i], _move(here[i], ahead[0], ahead[1], is_open)[0])
 
 
 @compiled
 def settle(
-    openings: NDArray[np.uint8],
-    is_safe: NDArray[np.bool_],
+    openings: Openings,
+    safe_from: FloatArray,
+    time: float,
     dose: FloatArray,
     fire: FloatArray,
     now: FloatArray,
     entering: FloatArray,
+    width: int,
 ) -> None:
     """Lower V `now`, from any values that are too high, to that in a fire that stands still.
 
     `entering` is V + `fire`. The sweeps run each of four ways in turn, until they change nothing.
     """
-    rows, columns = now.shape
+    rows = len(now) // width
     for sweep in range(4000):
         has_changed = False
         for row in range(rows):
-            j = row if sweep & 1 else rows - 1 - row
-            for column in range(columns):
-                i = column if (sweep + 1) & 2 else columns - 1 - column
-                if not is_safe[j, i]:
-                    best = best_move(openings, dose, entering, entering, j, i, now[j, i])[0]
-                    has_changed |= best < now[j, i] * (1 - 1e-4) - 1e-3
-                    now[j, i], entering[j, i] = best, best + fire[j, i]
+            start = width * (row if sweep & 1 else rows - 1 - row)
+            for column in range(width):
+                n = start + (column if (sweep + 1) & 2 else width - 1 - column)
+                if safe_from[n] > time:
+                    best = best_move(openings, dose, entering, entering, n, width, now[n])[0]
+                    has_changed |= best < now[n] * (1 - 1e-4) - 1e-3
+                    now[n], entering[n] = best, best + fire[n]
         if not has_changed:
             return

@@ -26,20 +26,17 @@ def _next_move(field: LeastDose, node: int, time: float) -> tuple[int, int, floa
     lattice, heat, step = field.lattice, field.heat, field.step
     around = node + (np.array([[-1], [0], [1]]) * lattice.shape[1] + [-1, 0, 1]).ravel()
     soon, later = (
-        (field.to_come(when, around) + np.float32(THROUGH_FIRE) * heat.fire(when, around)).reshape(
-            3, 3
-        )
+        field.to_come(when, around) + heat.fire(when, around)
         for when in (time + step, time + 2 * step)
     )
-    dose = field.dose_of_step(time + step / 2, around).reshape(3, 3)
-    openings = lattice.openings.ravel()[around].reshape(3, 3)
+    dose = field.dose_of_step(time + step / 2, around)
     # Where waiting is no better than running, they run.
-    waiting = float(dose[1, 1] + soon[1, 1]) * (1 + 1e-5)
-    return best_move(openings, dose, soon, later, 1, 1, waiting)[1:]
+    waiting = (dose[4] + soon[4]) * np.float32(1 + 1e-5)
+    return best_move(lattice.openings[around], dose, soon, later, 4, 3, waiting)[1:]
 
 
 def _has_way_out(field: LeastDose, node: int, time: float) -> bool:
-    is_burning = field.heat.fire(time) > 0.5
+    is_burning = field.heat.fire(time) > THROUGH_FIRE / 2
     is_burning[node] = False
     return bool(field.lattice.joined_to(field.safe_from <= time, is_burning)[node])
 

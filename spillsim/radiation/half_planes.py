@@ -1,0 +1,267 @@
+"""The flux from any number of convex solids, summed over upright half-planes round the receiver.
+
+Elevation is integrated exactly, and bearing by the midpoint rule between the bearings at which a
+solid or an obstacle starts or ends. Where solids overlap in the view, the brightest counts: a thin
+flame is too clear to hide a bright one behind it, and nothing is brighter for having another
+behind it.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spillsim.arrays import FloatArray
+from spillsim.radiation.many_prisms.columns import (
+    FEW_SOLIDS,
+    NOWHERE,
+    SECTOR_SIZE,
+    next_column,
+    way_of,
+    whole_sector,
+)
+from spillsim.radiation.many_prisms.cones import CONES, PLANE_SIZE, find_cones, find_spans
+from spillsim.radiation.many_prisms.solids import (
+    AXIS_X,
+    AXIS_Y,
+    CENTRE_X,
+    CENTRE_Y,
+    LOWER_POWER,
+    PART,
+    UPPER_POWER,
+    Solids,
+)
+from spillsim.radiation.many_prisms.spans import SPAN_SIZE, STEEPEST, extent, strongest_from
+from spillsim.radiation.many_prisms.sums import CLEAR, SHADED, add_arcs, received
+from spillsim.radiation.many_prisms.views import (
+    FEW_CORNERS,
+    GAIN,
+    REACH,
+    VIEW_SIZE,
+    Views,
+    look_round,
+)
+from spillsim.radiation.shadows.nearby import NEAR_SIZE, any_between, gather, off_faces
+from spillsim.radiation.shadows.obstacles import Obstacles, obstacles_of
+from spillsim.radiation.shadows.screens import find_screens, show_past
+from spillsim.runtime.compiling import compiled, inlined, repeatable
+from spillsim.runtime.lanes import WIDTH, Rows, any_of, empty_rows, every, get, put, where
+
+# The half-planes of a shadow are multiplied by these. Most of its error cancels in a share, but
+# where an obstacle stands in the flame, the line on which they meet falls between columns. That
+# matters if one column could show or hide the last share of the flux.
+_USUAL, _WHERE_CUT, _MOST_DOUBT = 0.75, 2.0, 0.005
+
+# The fields of the receivers in hand. The last four are the results.
+_X, _Y, _Z, _NORMAL_X, _NORMAL_Y, _NORMAL_Z, _WAY_X, _WAY_Y, _RIGHT, _LEFT, _REACH = range(11)
+_CLEAR, _SHADED, _WITHIN, _DOUBT, _RECEIVER_SIZE = range(11, 16)
+
+_NO_OBSTACLES, _NO_GAINS = obstacles_of([]), np.empty((0, 0), np.float32)
+
+
+class _Work(NamedTuple):
+    """More arrays to work in."""
+
+    receivers: Rows
+    near: Rows
+    screens: Rows
+    shown: Rows
+    arcs: Rows
+    counts_in: NDArray[np.int64]
+
+
+@inlined
+def _sum_columns(
+    solids: Solids, views: Views, work: _Work, counts: tuple[int, int, int], fineness: float
+) -> bool:
+    """Fill the receivers' results. Return whether the arcs had room."""
+    (sectors, marked, listed), table, own = counts, solids.table, work.receivers
+    arcs, toward = (work.arcs, work.counts_in), (get(own, 0, _WAY_X), get(own, 0, _WAY_Y))
+    normal = get(own, 0, _NORMAL_X), get(own, 0, _NORMAL_Y), get(own, 0, _NORMAL_Z)
+    rising, whole = (
+        1.0 / max(abs(normal[2]), 1e-9),
+        max(get(own, 0, _LEFT) - get(own, 0, _RIGHT), 1e-6),
+    )
+    is_given = abs(normal[0]) + abs(normal[1]) + abs(normal[2]) > 0.0
+    place = ahead = where(get(own, 0, _REACH) > 0.0, -NOWHERE, NOWHERE)
+    found, doubt, is_many = 0, every(0.0), len(table) > FEW_SOLIDS
+    while True:
+        start, width, ahead = next_column(
+            views.sectors, sectors, views.marks, marked, (place, ahead), whole, is_many, fineness
+        )
+        if not any_of(start < NOWHERE):
+            break
+        place, bearing = start + width, min(start + 0.5 * width, 4.0)
+        c, s = way_of(bearing)
+        column = c * toward[0] - s * toward[1], s * toward[0] + c * toward[1], width
+        # Only what is in front of the receiver counts.
+        edge = where(is_given, (normal[0] * column[0] + normal[1] * column[1]) * rising, STEEPEST)
+        low = max(where(normal[2] >= 0.0, -edge, -STEEPEST), -STEEPEST)
+        top = min(where(normal[2] >= 0.0, STEEPEST, edge), STEEPEST)
+        count = find_spans(table, views, sectors, bearing, column, (low, top))
+        low, top = limits = extent(views.spans, count, (low, top))
+        screens = find_screens(work.near, listed, (c, s), limits, work.screens) if listed else 0
+        sums = CLEAR if screens else CLEAR | SHADED
+        found = add_arcs(views.spans, count, limits, column, arcs, found, sums)
+        while screens and any_of(low < top):
+            nearness, high = strongest_from(work.screens, screens, low, top)
+            showing, cuts = show_past(
+                table, solids.corners, views, count, column, (low, high), nearness, work.shown
+            )
+            limits = extent(work.shown, showing, (low, high))
+            found = add_arcs(work.shown, showing, limits, column, arcs, found, SHADED)
+            low, doubt = high, max(doubt, cuts * width)
+    if found >= len(work.arcs):
+        return False
+    put(own, 0, _DOUBT, doubt)
+    for field in range(_CLEAR, _SHADED + 1):
+        is_shaded = field == _SHADED
+        flux = get(own, 0, _CLEAR)
+        if listed or not is_shaded:
+            is_all_round = whole > (2.0 if is_shaded or len(table) > 1 else NOWHERE)
+            flux = received(
+                arcs, found, SHADED if is_shaded else CLEAR, normal, toward, is_all_round
+            )
+        put(own, 0, field, flux)
+    return True
+
+
+@repeatable
+def _sum_flux(
+    solids: Solids,
+    obstacles: Obstacles,
+    gains: FloatArray,
+    points: FloatArray,
+    normals: FloatArray,
+    chosen: NDArray[np.intp],
+    fineness: float,
+    views: Views,
+    work: _Work,
+    results: FloatArray,
+) -> bool:
+    """Fill the `results` of the `chosen` points. Return whether the arcs had room."""
+    table, origin, own, brightest = solids.table, solids.origin, work.receivers, 0.0
+    for k in range(len(table)):  # in a shadow, whoever is in any flame needs no sum
+        brightest = (
+            max(brightest, table[k, LOWER_POWER], table[k, UPPER_POWER]) if len(gains) else 1e-9
+        )
+    for first in range(0, len(chosen), WIDTH):
+        for lane in range(WIDTH):
+            i = chosen[min(first + lane, len(chosen) - 1)]
+            for axis in range(3):
+                own[0, _X + axis, lane] = points[i, axis] - origin[axis]
+                own[0, _NORMAL_X + axis, lane] = normals[i, axis] if len(normals) else 0.0
+            for k in range(len(table)):
+                views.solids[k, GAIN, lane] = gains[int(table[k, PART]), i] if len(gains) else 1.0
+        eye = get(own, 0, _X), get(own, 0, _Y), get(own, 0, _Z)
+        x = table[0, CENTRE_X] + table[0, AXIS_X] / 2 - eye[0] + 1e-12
+        y = table[0, CENTRE_Y] + table[0, AXIS_Y] / 2 - eye[1]
+        distance = math.sqrt(x * x + y * y)
+        toward = put(own, 0, _WAY_X, x / distance), put(own, 0, _WAY_Y, y / distance)
+        within, sectors, marked = look_round(table, solids.corners, eye, toward, views)
+        right, left = whole_sector(views.sectors, sectors)
+        reach = every(0.0)
+        for k in range(len(table)):
+            reach = max(reach, get(views.solids, k, REACH))
+        put(own, 0, _RIGHT, right)
+        put(own, 0, _LEFT, left)
+        put(own, 0, _REACH, where(put(own, 0, _WITHIN, within) < brightest, reach, 0.0))
+        listed, most = 0, marked
+        for lane in range(WIDTH if len(obstacles.bodies) else 0):
+            i = chosen[min(first + lane, len(chosen) - 1)]
+            place = off_faces(obstacles, (points[i, 0], points[i, 1], points[i, 2]))
+            way = own[0, _WAY_X, lane], own[0, _WAY_Y, lane]
+            sector = own[0, _RIGHT, lane], own[0, _LEFT, lane], own[0, _REACH, lane]
+            lists = work.near, views.marks, listed, marked, most
+            count, listed, most = gather(obstacles, place, way, sector, origin[2], lane, lists)
+            own[0, _REACH, lane] *= count > 0
+        find_cones(table, solids.corners, eye, views)
+        if not _sum_columns(solids, views, work, (sectors, most, listed), fineness):
+            return False
+        for lane in range(min(WIDTH, len(chosen) - first)):
+            for field in range(_CLEAR, _RECEIVER_SIZE):
+                results[field - _CLEAR, chosen[first + lane]] = own[0, field, lane]
+    return True
+
+
+@compiled
+def _find_order(solids: Solids, obstacles: Obstacles, points: FloatArray, keys: FloatArray) -> None:
+    """Keys that bring together the points with like views; infinite if no obstacle is between."""
+    x, y, lowest = solids.origin
+    for i in range(len(points)):
+        eye = points[i, 0], points[i, 1], points[i, 2]
+        east, north = eye[0] - x, eye[1] - y
+        turn = north / (abs(east) + abs(north) + 1e-30)
+        ring = min(int(2 * math.sqrt(east * east + north * north) / solids.radius), 3)
+        keys[i] = (2 - turn if east < 0 else turn) + 4 * ring
+        if len(obstacles.bodies) and not any_between(obstacles, eye, (x, y, solids.radius), lowest):
+            keys[i] = _UNWANTED
+
+
+_UNWANTED = 100.0
+
+
+def _in_order(solids: Solids, obstacles: Obstacles, points: FloatArray) -> NDArray[np.intp]:
+    _find_order(solids, obstacles, points, keys := np.empty(len(points)))
+    wanted = np.flatnonzero(keys < _UNWANTED)
+    return wanted[keys[wanted].argsort()]
+
+
+def _fill(
+    results: FloatArray,
+    solids: Solids,
+    obstacles: Obstacles,
+    receivers: tuple[FloatArray, FloatArray, FloatArray, NDArray[np.intp]],
+    fineness: float,
+) -> None:
+    count, corners, arcs = len(solids.table), len(solids.corners), 512
+    near = len(obstacles.sides) + 3 * len(obstacles.bodies)
+    sectors, spans = 3 * count + 1, 12 * count + 4
+    while len(receivers[-1]):
+        rows = empty_rows(
+            (count, VIEW_SIZE),
+            (corners, 1),
+            (sectors, SECTOR_SIZE),
+            (2 * FEW_SOLIDS * FEW_CORNERS + near, 1),
+            (4 * corners + 2 * count + 1, PLANE_SIZE),
+            (spans, SPAN_SIZE),
+            (1, _RECEIVER_SIZE),
+            (near, NEAR_SIZE),
+            (4 * near + 1, SPAN_SIZE),
+            (spans, SPAN_SIZE),
+            (arcs, 3),
+        )
+        numbers = [np.empty(size, np.int64) for size in (sectors, spans, CONES * count + 1, arcs)]
+        views, work = Views._make(rows[:6] + numbers[:3]), _Work._make(rows[6:] + numbers[3:])
+        if _sum_flux(solids, obstacles, *receivers, fineness, views, work, results):
+            return
+        arcs *= 8
+
+
+def half_plane_flux(
+    solids: Solids, gains: FloatArray, points: FloatArray, normals: FloatArray
+) -> tuple[FloatArray, NDArray[np.bool_]]:
+    """The flux, and who is in the flame. `gains[part, point]` is the share that crosses the air."""
+    results, chosen = np.empty((4, len(points))), _in_order(solids, _NO_OBSTACLES, points)
+    _fill(
+        results,
+        solids,
+        _NO_OBSTACLES,
+        (np.asarray(gains, np.float32), points, normals, chosen),
+        1.0,
+    )
+    clear, _, within, _ = results
+    return np.maximum(clear, within), within > 0
+
+
+def visible_fractions(
+    solids: Solids, obstacles: Obstacles, points: FloatArray, normals: FloatArray
+) -> FloatArray:
+    """The share of the flux that gets past. From inside a body, that one hides nothing."""
+    results, chosen = np.zeros((4, len(points))), _in_order(solids, obstacles, points)
+    clear, shaded, _, doubt = results
+    for fineness in (_USUAL, _WHERE_CUT):
+        _fill(results, solids, obstacles, (_NO_GAINS, points, normals, chosen), fineness)
+        chosen = chosen[doubt[chosen] > _MOST_DOUBT * clear[chosen]]
+    return np.divide(shaded, clear, out=np.ones(len(points)), where=shaded < (1 - 1e-5) * clear)
