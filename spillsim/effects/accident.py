@@ -10,6 +10,7 @@ import numpy as np
 from spillsim.effects.tanks.failure import Failure
 from spillsim.effects.tanks.heating import Heating
 from spillsim.effects.tanks.shell import TankShell
+from spillsim.effects.tanks.survey import Survey
 from spillsim.hazards import knock_ons
 from spillsim.hazards.builder import FlameBuilder
 from spillsim.hazards.cloud import Cloud
@@ -75,12 +76,13 @@ class Accident:
             for number, contents in enumerate(self.contents)
             if all(contents.tank in one.intact_tanks for one in placements)
         }
-        self._heatings: dict[tuple[int, tuple[Hazard, ...]], Heating] = {}
+        self._surveys: dict[tuple[int, tuple[Hazard, ...]], Survey] = {}
+        self._heatings: dict[Survey, Heating] = {}
         self._before_own_fire: dict[int, Timeline] = {}
         self._leaks_alone, latest = self.timeline, 0.0
         waiting = [n for n in self._shells if knock_ons.can_set_off(self.contents[n])]
         while waiting:
-            starts = parallel_map(lambda number: self.heating(number).failure.ignition, waiting)
+            starts = parallel_map(lambda number: self._failure(number).ignition, waiting)
             start, number = min(zip(starts, waiting, strict=True))
             if start == math.inf:
                 break
@@ -111,26 +113,36 @@ class Accident:
         fires = (one for one in self.timeline.hazards if isinstance(one, Fire))
         return next((fire for fire in fires if fire.tank == number), None)
 
-    def _heating(self, number: int, timeline: Timeline) -> Heating:
-        if (key := (number, timeline.hazards)) not in self._heatings:
+    def _survey(self, number: int, timeline: Timeline | None = None) -> Survey:
+        """By default, of every hazard that starts before the tank's own, which it may cause."""
+        timeline = timeline or self._before_own_fire.get(number, self.timeline)
+        if (key := (number, timeline.hazards)) not in self._surveys:
             is_correlated = self.models.tank_failure == "correlation"
-            self._heatings[key] = Heating(self._shells[number], timeline, is_correlated)
-        return self._heatings[key]
+            self._surveys[key] = Survey(self._shells[number], timeline, is_correlated)
+        return self._surveys[key]
 
-    def heating(self, number: int) -> Heating:
-        """A tank's heating by every hazard that starts before its own, which it may have caused."""
-        return self._heating(number, self._before_own_fire.get(number, self.timeline))
+    def heating(self, number: int, timeline: Timeline | None = None) -> Heating:
+        if (survey := self._survey(number, timeline)) not in self._heatings:
+            self._heatings[survey] = Heating(survey)
+        return self._heatings[survey]
+
+    def stays_cool(self, number: int) -> bool:
+        """Whether a tank is surely unharmed, which is quicker to tell than its heating."""
+        return self._survey(number).stays_cool
+
+    def _failure(self, number: int) -> Failure:
+        return Failure() if self.stays_cool(number) else self.heating(number).failure
 
     def heating_if_saved(self, number: int) -> Heating:
         """A tank's heating by every hazard but its own: the most that it could meet."""
         others = (one for one in self.timeline.hazards if one.tank != number)
-        return self._heating(number, Timeline(others))
+        return self.heating(number, Timeline(others))
 
     def failure(self, number: int) -> Failure:
         """A tank's failure, with the start of its fire as the timeline has it after any tie."""
         if not self.is_at_risk(number):
             return Failure()
-        failure, fire = self.heating(number).failure, self.tank_fire(number)
+        failure, fire = self._failure(number), self.tank_fire(number)
         if fire and failure.time == failure.ignition:
             failure = failure._replace(time=fire.start)
         return failure._replace(ignition=fire.start if fire else math.inf)
@@ -161,7 +173,7 @@ class Accident:
         # The damage that knock-ons did needs the hottest of them to have started, and gives the
         # responders only the time since then.
         hottest = self._main_cause(number, earlier, time)
-        alone = self._heating(number, self._leaks_alone).failure
+        alone = self.heating(number, self._leaks_alone).failure
         weakened = time - self.tanks[number].fire_resistance
         share = 1 - float(np.interp(weakened, alone.times, alone.damage))
         chained = hottest.probability * vessels.escalation_probability(probit, time - hottest.start)

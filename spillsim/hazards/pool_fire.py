@@ -40,6 +40,7 @@ class Fire(Hazard):
         self.kind = "tank-fire" if is_on_tank else "pool-fire"
         self.is_steady = history.spill.is_steady_pool
         self._flames: dict[tuple[float, ...], Flame | None] = {}
+        self._moments: dict[float, Moments] = {}
 
     def _pool_time(self, time: float) -> float:
         """A time on the pool's own clock. Rounding must not put it out an instant early."""
@@ -75,13 +76,18 @@ class Fire(Hazard):
         return flame if share == 1 else flame.dimmed(share)
 
     def moments(self, end: float) -> Moments:
+        if (end := min(end, self.last_time)) not in self._moments:
+            self._moments[end] = self._moments_until(end)
+        return self._moments[end]
+
+    def _moments_until(self, end: float) -> Moments:
         if (start := self.leak.start) > end:
             return Moments.round_jumps([])
         own = self.history.moments(end - start)
         parts = [own._replace(times=own.times + start), super().moments(end)]
         if not own.are_all_jumps:
             parts.append(self._cutting_moments(parts[0]))
-        return Moments.merged(parts, 0.0, min(end, self.last_time))
+        return Moments.merged(parts, 0.0, end)
 
     def _cutting_moments(self, moments: Moments) -> Moments:
         """The moments just before and after the flame changes from one prism to many, or back."""

@@ -157,9 +157,11 @@ class Sampler:
                 spans += [(first, middle, remaining), (middle, last, remaining)]
         return values
 
-    def integral_times(self, quantity: Quantity, since: float = 0.0) -> FloatArray:
+    def integral_times(
+        self, quantity: Quantity, since: float = 0.0, scale: FloatArray | float = 0.0
+    ) -> FloatArray:
         """Times [s] close enough together for the trapezoid rule to integrate a quantity, from the
-        time `since` to any of them.
+        time `since` to any of them. No error matters that is small beside the `scale` of the sum.
         """
         first = self.moments.every(self.tolerances.search_spacing)
         table = dict(zip(first.tolist(), self.history(quantity, first, False), strict=True))
@@ -168,15 +170,21 @@ class Sampler:
         def needs_more(start: float, middle: float, end: float) -> bool:
             a, b, c = table[start], table[middle], table[end]
             bend = np.abs(a + (middle - start) / (end - start) * (c - a) - b)
-            allowed = self.tolerances.integral * np.max([a, b, c], axis=0) * abs(end - since)
-            return bool((bend * (end - start) > allowed).any())
+            so_far = np.maximum(np.maximum(np.maximum(a, b), c) * abs(end - since), scale)
+            return bool((bend * (end - start) > self.tolerances.integral * so_far).any())
+
+        def could_matter(start: float, end: float) -> bool:
+            high = np.maximum(table[start], table[end])
+            is_large = high * (end - start) > self.tolerances.integral * scale
+            return table[start] is not table[end] and bool(
+                ((high > quantity.floor) & is_large).any()
+            )
 
         while gaps:
             halved = [
                 (start, middle, end)
                 for start, end in gaps
-                if table[start] is not table[end]
-                and (np.maximum(table[start], table[end]) > quantity.floor).any()
+                if could_matter(start, end)
                 and (middle := self.moments.middle(start, end)) is not None
             ]
             table |= {middle: quantity.at(middle, EVERY_NODE) for _, middle, _ in halved}

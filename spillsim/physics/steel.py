@@ -24,6 +24,9 @@ DAMAGE_TEMPERATURE = CELSIUS + 320
 # A judgement: steel this hot lights any fuel under it, however cold that is.
 IGNITING_TEMPERATURE = CELSIUS + 500
 
+# Steel this hot may light the vapour of the readiest oils.
+COOLEST_IGNITION = CELSIUS + 210
+
 # The top course [m] by API 650: under 15 m, under 36 m, up to 60 m, and above.
 _TOP_COURSES = (0.005, 0.006, 0.008, 0.010)
 ROOF_THICKNESS = 0.005

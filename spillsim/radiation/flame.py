@@ -93,6 +93,11 @@ class Flame:
         return np.concatenate([self.corners, *tops])
 
     @cached_property
+    def plan(self) -> shapely.Geometry:
+        """A convex shape round all of it, seen from above."""
+        return shapely.linestrings(self.overhang).convex_hull
+
+    @cached_property
     def hull(self) -> FloatArray:
         first = self.parts[0].shape
         return first.base if len(self.parts) == 1 and first.convex else outlines.hull(self.corners)

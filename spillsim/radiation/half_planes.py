@@ -48,15 +48,11 @@ from spillsim.radiation.shadows.screens import find_screens, show_past
 from spillsim.runtime.compiling import compiled, inlined, repeatable
 from spillsim.runtime.lanes import WIDTH, Rows, any_of, empty_rows, every, get, put, where
 
-# The half-planes of a shadow are multiplied by these. Most of its error cancels in a share, but
-# where an obstacle stands in the flame, the line on which they meet falls between columns. That
-# matters if one column could show or hide the last share of the flux.
-_USUAL, _WHERE_CUT, _MOST_DOUBT = 0.75, 2.0, 0.005
-
-# The fields of the receivers in hand. The last four are the results.
+# The fields of the receivers in hand. The last three are the results.
 _X, _Y, _Z, _NORMAL_X, _NORMAL_Y, _NORMAL_Z, _WAY_X, _WAY_Y, _RIGHT, _LEFT, _REACH = range(11)
-_CLEAR, _SHADED, _WITHIN, _DOUBT, _RECEIVER_SIZE = range(11, 16)
+_CLEAR, _SHADED, _WITHIN, _RECEIVER_SIZE = range(11, 15)
 
+_UNWANTED = 100.0
 _NO_OBSTACLES, _NO_GAINS = obstacles_of([]), np.empty((0, 0), np.float32)
 
 
@@ -72,9 +68,7 @@ class _Work(NamedTuple):
 
 
 @inlined
-def _sum_columns(
-    solids: Solids, views: Views, work: _Work, counts: tuple[int, int, int], fineness: float
-) -> bool:
+def _sum_columns(solids: Solids, views: Views, work: _Work, counts: tuple[int, int, int]) -> bool:
     """Fill the receivers' results. Return whether the arcs had room."""
     (sectors, marked, listed), table, own = counts, solids.table, work.receivers
     arcs, toward = (work.arcs, work.counts_in), (get(own, 0, _WAY_X), get(own, 0, _WAY_Y))
@@ -85,10 +79,10 @@ def _sum_columns(
     )
     is_given = abs(normal[0]) + abs(normal[1]) + abs(normal[2]) > 0.0
     place = ahead = where(get(own, 0, _REACH) > 0.0, -NOWHERE, NOWHERE)
-    found, doubt, is_many = 0, every(0.0), len(table) > FEW_SOLIDS
+    found, is_many = 0, len(table) > FEW_SOLIDS
     while True:
         start, width, ahead = next_column(
-            views.sectors, sectors, views.marks, marked, (place, ahead), whole, is_many, fineness
+            views.sectors, sectors, views.marks, marked, (place, ahead), whole, is_many
         )
         if not any_of(start < NOWHERE):
             break
@@ -106,15 +100,14 @@ def _sum_columns(
         found = add_arcs(views.spans, count, limits, column, arcs, found, sums)
         while screens and any_of(low < top):
             nearness, high = strongest_from(work.screens, screens, low, top)
-            showing, cuts = show_past(
+            showing = show_past(
                 table, solids.corners, views, count, column, (low, high), nearness, work.shown
             )
             limits = extent(work.shown, showing, (low, high))
             found = add_arcs(work.shown, showing, limits, column, arcs, found, SHADED)
-            low, doubt = high, max(doubt, cuts * width)
+            low = high
     if found >= len(work.arcs):
         return False
-    put(own, 0, _DOUBT, doubt)
     for field in range(_CLEAR, _SHADED + 1):
         is_shaded = field == _SHADED
         flux = get(own, 0, _CLEAR)
@@ -135,7 +128,6 @@ def _sum_flux(
     points: FloatArray,
     normals: FloatArray,
     chosen: NDArray[np.intp],
-    fineness: float,
     views: Views,
     work: _Work,
     results: FloatArray,
@@ -177,7 +169,7 @@ def _sum_flux(
             count, listed, most = gather(obstacles, place, way, sector, origin[2], lane, lists)
             own[0, _REACH, lane] *= count > 0
         find_cones(table, solids.corners, eye, views)
-        if not _sum_columns(solids, views, work, (sectors, most, listed), fineness):
+        if not _sum_columns(solids, views, work, (sectors, most, listed)):
             return False
         for lane in range(min(WIDTH, len(chosen) - first)):
             for field in range(_CLEAR, _RECEIVER_SIZE):
@@ -187,7 +179,7 @@ def _sum_flux(
 
 @compiled
 def _find_order(solids: Solids, obstacles: Obstacles, points: FloatArray, keys: FloatArray) -> None:
-    """Keys that bring together the points with like views; infinite if no obstacle is between."""
+    """Keys that bring together the points with like views; _UNWANTED if no obstacle is between."""
     x, y, lowest = solids.origin
     for i in range(len(points)):
         eye = points[i, 0], points[i, 1], points[i, 2]
@@ -199,26 +191,17 @@ def _find_order(solids: Solids, obstacles: Obstacles, points: FloatArray, keys: 
             keys[i] = _UNWANTED
 
 
-_UNWANTED = 100.0
-
-
-def _in_order(solids: Solids, obstacles: Obstacles, points: FloatArray) -> NDArray[np.intp]:
+def _sums(
+    solids: Solids, obstacles: Obstacles, gains: FloatArray, points: FloatArray, normals: FloatArray
+) -> FloatArray:
+    """Each point's flux without shadows and with them, and the power of any flame that it is in."""
     _find_order(solids, obstacles, points, keys := np.empty(len(points)))
-    wanted = np.flatnonzero(keys < _UNWANTED)
-    return wanted[keys[wanted].argsort()]
-
-
-def _fill(
-    results: FloatArray,
-    solids: Solids,
-    obstacles: Obstacles,
-    receivers: tuple[FloatArray, FloatArray, FloatArray, NDArray[np.intp]],
-    fineness: float,
-) -> None:
+    wanted, results = np.flatnonzero(keys < _UNWANTED), np.zeros((3, len(points)))
+    receivers = gains, points, normals, wanted[keys[wanted].argsort()]
     count, corners, arcs = len(solids.table), len(solids.corners), 512
     near = len(obstacles.sides) + 3 * len(obstacles.bodies)
     sectors, spans = 3 * count + 1, 12 * count + 4
-    while len(receivers[-1]):
+    while len(wanted):
         rows = empty_rows(
             (count, VIEW_SIZE),
             (corners, 1),
@@ -234,24 +217,17 @@ def _fill(
         )
         numbers = [np.empty(size, np.int64) for size in (sectors, spans, CONES * count + 1, arcs)]
         views, work = Views._make(rows[:6] + numbers[:3]), _Work._make(rows[6:] + numbers[3:])
-        if _sum_flux(solids, obstacles, *receivers, fineness, views, work, results):
-            return
+        if _sum_flux(solids, obstacles, *receivers, views, work, results):
+            break
         arcs *= 8
+    return results
 
 
 def half_plane_flux(
     solids: Solids, gains: FloatArray, points: FloatArray, normals: FloatArray
 ) -> tuple[FloatArray, NDArray[np.bool_]]:
     """The flux, and who is in the flame. `gains[part, point]` is the share that crosses the air."""
-    results, chosen = np.empty((4, len(points))), _in_order(solids, _NO_OBSTACLES, points)
-    _fill(
-        results,
-        solids,
-        _NO_OBSTACLES,
-        (np.asarray(gains, np.float32), points, normals, chosen),
-        1.0,
-    )
-    clear, _, within, _ = results
+    clear, _, within = _sums(solids, _NO_OBSTACLES, np.asarray(gains, np.float32), points, normals)
     return np.maximum(clear, within), within > 0
 
 
@@ -259,9 +235,5 @@ def visible_fractions(
     solids: Solids, obstacles: Obstacles, points: FloatArray, normals: FloatArray
 ) -> FloatArray:
     """The share of the flux that gets past. From inside a body, that one hides nothing."""
-    results, chosen = np.zeros((4, len(points))), _in_order(solids, obstacles, points)
-    clear, shaded, _, doubt = results
-    for fineness in (_USUAL, _WHERE_CUT):
-        _fill(results, solids, obstacles, (_NO_GAINS, points, normals, chosen), fineness)
-        chosen = chosen[doubt[chosen] > _MOST_DOUBT * clear[chosen]]
+    clear, shaded, _ = _sums(solids, obstacles, _NO_GAINS, points, normals)
     return np.divide(shaded, clear, out=np.ones(len(points)), where=shaded < (1 - 1e-5) * clear)

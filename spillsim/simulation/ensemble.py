@@ -67,8 +67,8 @@ def _aimed_winds(scenario: Scenario, run: Run, tried: list[float]) -> list[float
 def _harm_to_tank(run: Run, number: int) -> tuple[float, ...]:
     if not run.accident.is_at_risk(number):
         return ()
-    failure, flux = run.accident.failure(number), run.accident.heating(number).flux.max()
-    return -failure.time, failure.damage[-1], flux
+    heating = run.accident.heating(number)
+    return -run.accident.failure(number).time, heating.failure.damage[-1], heating.flux.max()
 
 
 def _ignition(accident: Accident, number: int) -> float:

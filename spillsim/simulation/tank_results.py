@@ -56,7 +56,7 @@ def _steps(
 
 def tank_failures(runs: Ensemble) -> dict[str, Any]:
     frames, accidents = runs.shown.frames, [run.accident for run in runs.tank_runs]
-    fluxes = _each(runs, lambda one: [*map(one.highest_flux, frames.tolist())], 0 * frames)
+    fluxes = _each(runs, lambda one: one.flux_history(frames), 0 * frames)
     probabilities, causes = _steps(accidents, failures := _events(accidents)[0])
     return {
         "tank": np.array([tank.name for tank in runs.scenario.tanks], str),

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from spillsim.effects.accident import Accident
 from spillsim.physics import vessels
-from spillsim.physics.steel import CELSIUS
+from spillsim.physics.steel import CELSIUS, COOLEST_IGNITION
 from spillsim.site.placement import Placement
 from spillsim.site.tanks import Tank
 
@@ -15,8 +15,8 @@ from spillsim.site.tanks import Tank
 _HOT_ZONE_SPEEDS = 2.0, 0.6
 _AS_A_TANK = 1.0  # m: a pool this deep has room for a hot zone
 
-# The temperatures [°C] at which vapour may light itself: of gasolines, and of the readiest oils.
-_GASOLINES, _GASOLINE_IGNITES, _OILS_IGNITE = ("gasoline", "avgas", "e10", "e85"), 230, 210
+# The temperature [°C] at which the vapour of gasolines may light itself.
+_GASOLINES, _GASOLINE_IGNITES = ("gasoline", "avgas", "e10", "e85"), 230
 
 # The coolest steel [°C] at which one of the vessels of Droste and Schoen (1988) burst.
 _COOLEST_BURST = 420
@@ -52,7 +52,11 @@ def _boilover(name: str, fuel: str, depth: float) -> Iterator[TankWarning]:
 
 
 def _hottest_survived(accident: Accident, number: int) -> float:
-    """The highest temperature [°C] of steel that never reaches its limit; 0 if it does."""
+    """The highest temperature [°C] of steel that never reaches its limit; 0 if it does, or if
+    it stays too cool to matter.
+    """
+    if accident.stays_cool(number):
+        return 0.0
     heating = accident.heating(number)
     if heating.is_correlated or heating.failure.damage[-1] >= 1:
         return 0.0
@@ -65,12 +69,12 @@ def may_burst(accident: Accident, number: int) -> bool:
         not accident.is_at_risk(number)
         or accident.failure(number).time < math.inf
         or _hottest_survived(accident, number) >= _COOLEST_BURST
-        or accident.heating(number).flame_contact > 0
+        or (not accident.stays_cool(number) and accident.heating(number).flame_contact > 0)
     )
 
 
 def _about_steel(tank: Tank, hottest: float) -> Iterator[TankWarning]:
-    lights_itself = _GASOLINE_IGNITES if tank.fuel in _GASOLINES else _OILS_IGNITE
+    lights_itself = _GASOLINE_IGNITES if tank.fuel in _GASOLINES else COOLEST_IGNITION - CELSIUS
     if tank.is_pressurised and hottest >= _COOLEST_BURST:
         yield TankWarning(
             "a vessel this hot holds only if its relief valve keeps the pressure down. In tests, "

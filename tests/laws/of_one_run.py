@@ -87,9 +87,7 @@ def a_tank_in_burning_fuel_is_in_the_flame(trial):
     for tank in accident.placement.tanks_on_floor:
         shell = shapely.LinearRing(tank.outline())
         if shell.intersection(fire.buffer(trial.blur / 2)).length > 0.15 * shell.length:
-            heating = accident._heating(
-                accident.tanks.index(tank), Timeline([trial.run.spill_fire])
-            )
+            heating = accident.heating(accident.tanks.index(tank), Timeline([trial.run.spill_fire]))
             flux = heating.highest_flux(trial.times[0])
             if not (heating.flame_contact or trial.flows) or flux < 0.4 * flame.brightest:
                 yield f"{tank.name} gets {flux}, beside a flame of {flame.brightest:.0f} kW/m²"
@@ -157,7 +155,7 @@ def _failure(plates, *water):
 def more_steel_more_water_and_less_flux_never_hasten_a_failure(trial):
     accident, start = trial.run.accident, trial.run.spill_fire.start
     number = next(n for n in range(len(accident.tanks)) if accident.is_at_risk(n))
-    plates = accident._heating(number, Timeline([trial.run.spill_fire])).plates
+    plates = accident.heating(number, Timeline([trial.run.spill_fire])).plates
     # As strong as makes it fail, so that there is something to compare.
     bare = plates._replace(flux=plates.flux * 80 / max(plates.flux.max(), 1e-3))
     series = {

@@ -12,10 +12,9 @@ from spillsim.arrays import FloatArray
 from spillsim.effects.tanks import failure as failures
 from spillsim.effects.tanks.failure import Failure
 from spillsim.effects.tanks.plates import HeatingCurve, Plates
-from spillsim.effects.tanks.shell import NEGLIGIBLE_FLUX, TankShell
-from spillsim.hazards.timeline import Timeline
+from spillsim.effects.tanks.shell import NEGLIGIBLE_FLUX
+from spillsim.effects.tanks.survey import Survey
 from spillsim.numerics.quantity import Nodes, Quantity
-from spillsim.numerics.sampler import Sampler
 from spillsim.radiation.flame import Flame
 
 # The mesh is fitted to this many moments of each sort: evenly spread, the hottest, and those that
@@ -24,28 +23,33 @@ _MOMENTS_FITTED = 8
 
 _COOLING_TIME = 1e5  # s, for which the steel is followed after the last fire
 
+# The table's errors are judged against the heat [kJ/m²] that takes thin steel to its limit, and
+# against a minute of a flame's touch or of a flux over the threshold.
+_SCALES = np.array([6000.0] * 3 + [60] * 2)[:, None]
+
 
 class Heating:
     """`flux` [kW/m²] is the table, as (time, patch). It is linear between the `times` [s]."""
 
-    def __init__(self, shell: TankShell, timeline: Timeline, is_correlated: bool) -> None:
-        self.tank, self._shell, self._timeline = shell.tank, shell, timeline
-        self.is_correlated, self._sampler = is_correlated, Sampler(timeline, shell.tolerances)
+    def __init__(self, survey: Survey) -> None:
+        shell, timeline = self._shell, self._timeline = survey.shell, survey.timeline
+        self.tank, self.is_correlated, self._sampler = (
+            shell.tank,
+            survey.is_correlated,
+            survey.sampler,
+        )
         self._highest: dict[Flame | None, float] = {}
-        self._fit_mesh()
+        self._fit_mesh(survey)
         self._count = len(shell.mesh.points)
         self._is_dry = shell.dry_from() < math.inf
         watched = Quantity(self._watched, negligible=[NEGLIGIBLE_FLUX] * 3 + [0, 0])
-        self.times = self._sampler.integral_times(watched, timeline.start)
+        self.times = self._sampler.integral_times(watched, timeline.start, _SCALES)
         self.flux = np.array([*map(self._at, self.times.tolist())])
         self._all_plates = shell.plates(self.times, self.flux)
 
-    def _fit_mesh(self) -> None:
-        tolerances = self._shell.tolerances
-        times = self._sampler.moments.every(tolerances.search_spacing)
-        flames = [*map(self._timeline.at, times.tolist())]
-        hottest = np.array([self._shell.felt(flame).max() for flame in flames])
-        count = _MOMENTS_FITTED * tolerances.tank_fineness**2
+    def _fit_mesh(self, survey: Survey) -> None:
+        times, flames, hottest = survey.times, survey.flames, survey.hottest
+        count = _MOMENTS_FITTED * self._shell.tolerances.tank_fineness**2
         even = np.linspace(0, len(times) - 1, 2 * count).round().astype(int)
         heat = hottest * np.diff(times, append=times[-1])
         chosen = np.unique([*even, *hottest.argsort()[-count:], *heat.argsort()[-count:]])
@@ -71,10 +75,17 @@ class Heating:
             self._highest[flame] = self._shell.highest(flame)
         return self._highest[flame]
 
+    @property
+    def _hottest(self) -> Quantity:
+        return Quantity(lambda time, _: np.array([[self.highest_flux(time)]]), is_jagged=True)
+
+    def flux_history(self, times: FloatArray) -> FloatArray:
+        """The same at rising times."""
+        return np.ravel([*self._sampler.history(self._hottest, times)])
+
     @cached_property
     def peak_flux(self) -> float:
-        hottest = Quantity(lambda time, _: np.array([[self.highest_flux(time)]]), is_jagged=True)
-        return max(self._sampler.peak(hottest).item(), float(self.flux.max()))
+        return max(self._sampler.peak(self._hottest).item(), float(self.flux.max()))
 
     @cached_property
     def flame_contact(self) -> float:

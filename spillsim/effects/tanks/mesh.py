@@ -83,37 +83,37 @@ class Mesh:
             places = np.stack(np.meshgrid(around, rings), axis=-1).reshape(-1, 2)
             steps = np.tile([2 * math.pi / bearings, step], (len(places), 1))
             parts.append(Patches(places, steps, np.full(len(places), face)))
-        self._take(parts)
-        self.rings = np.arange(len(self.points)).reshape(-1, bearings)
         # The lengths [m] that one unit of each coordinate spans, on each face.
         radius, middles = tank.diameter / 2, self._faces[:, :2].mean(axis=1)
-        ends = [skin_points(tank, np.c_[0 * middles, middles + way])[0] for way in (-0.01, 0.01)]
+        ends = [self.at(np.c_[0 * middles, middles + way])[0] for way in (-0.01, 0.01)]
         self._scales = np.c_[0 * middles + radius, 50 * np.linalg.norm(ends[1] - ends[0], axis=1)]
+        self._take(parts)
+        self.rings = np.arange(len(self.points)).reshape(-1, bearings)
 
     def _take(self, parts: Iterable[Patches]) -> None:
         self.patches = Patches._make(map(np.concatenate, zip(*parts, strict=True)))
-        self.points, self.normals = skin_points(self._tank, self.patches.places)
+        self.points, self.normals = self.at(self.patches.places)
+        # The longer side [m] of each patch.
+        self.sizes = np.maximum(*(self.patches.steps * self._scales[self.patches.faces]).T)
 
-    @property
-    def sizes(self) -> FloatArray:
-        """The longer side [m] of each patch."""
-        return np.asarray((self.patches.steps * self._scales[self.patches.faces]).max(axis=1))
+    def on_faces(self, places: FloatArray, faces: NDArray[np.intp]) -> FloatArray:
+        """Move some (net, place, 2) places onto the face of each net."""
+        places[..., 1] = places[..., 1].clip(self._faces[faces, :1], self._faces[faces, 1:2])
+        return places
 
-    def net(self, places: FloatArray, face: int) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """Some (n, 2) places, moved onto a face, with their points and their normals."""
-        places = np.column_stack([places[:, 0], places[:, 1].clip(*self._faces[face, :2])])
-        return places, *skin_points(self._tank, places)
+    def at(self, places: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The points and the normals at (n, 2) places."""
+        return skin_points(self._tank, places)
 
     def surround(self, chosen: NDArray[np.intp], halved: NDArray[np.bool_]) -> None:
         """Halve some patches, and give the `chosen` ones any neighbours that they then lack."""
         old = self.patches
         old.steps[halved] /= 2
-        parents = chosen.repeat(len(_NEIGHBOURS))
-        steps, faces = old.steps[parents], old.faces[parents]
-        places = (old.places[chosen, None] + old.steps[chosen, None] * _NEIGHBOURS).reshape(-1, 2)
-        places[:, 1] = places[:, 1].clip(*self._faces[faces, :2].T)
-        every = np.column_stack([np.vstack([old.places, places]), np.append(old.faces, faces)])
-        _, first = np.unique(every.round(7), axis=0, return_index=True)
+        steps, faces = (one[chosen.repeat(len(_NEIGHBOURS))] for one in old[1:])
+        places = old.places[chosen, None] + old.steps[chosen, None] * _NEIGHBOURS
+        places = self.on_faces(places, old.faces[chosen]).reshape(-1, 2)
+        every = np.vstack([old.places, places]).round(7) @ [1, 1j]
+        _, first = np.unique(every + 10j * np.append(old.faces, faces), return_index=True)
         new = np.sort(first[first >= len(old.faces)]) - len(old.faces)
         self._take([old, Patches(places[new], steps[new], faces[new])])
 

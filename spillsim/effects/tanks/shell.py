@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
-import shapely
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
@@ -79,6 +78,7 @@ class TankShell:
         east, north = origin - tank.position
         toward = math.atan2(north, east) if math.hypot(east, north) > 0.01 else 0.0
         self.mesh = Mesh(self._placed, contents.level, toward, tolerances.tank_fineness)
+        self._coarsest = float(self.mesh.sizes.max())
         self._of_one: dict[Flame, Irradiance] = {}
         self._of_all: dict[tuple[Flame, ...], Irradiance] = {}
 
@@ -129,21 +129,27 @@ class TankShell:
         best, mesh = float(self.felt(flame).max()), self.mesh
         if not flame or self.tank.exposure_point == "centre" or best < NEGLIGIBLE_FLUX / 5:
             return best
-        fires = flame.separate_flames
-        for start in self._hot_places(flame) if self._patch_size(flame) < mesh.sizes.max() else ():
-            place, step, face = (one[start] for one in mesh.patches)
-            for _ in range(_MOST_ROUNDS):
-                places, points, normals = mesh.net(place + step * _NET, face)
-                each = (self._radiated(fire, points, normals) for fire in fires)
-                found = _raised(fires, points, *Irradiance.of_all(each)).flux
-                highest, best = int(found.argmax()), max(best, float(found.max()))
-                doubt = found[highest] - np.sort(found)[-2 * _NET_SIDE]
-                # The net grows along a ridge that it is still climbing, and closes in across it.
-                is_climbing = np.abs(places[highest] - place) > 0.9 * step
-                doubt += found[highest] * _CLIMB * is_climbing.any()
-                if found[highest] + doubt < best * (1 + self.tolerances.hot_spot):
-                    break
-                place, step = places[highest], step * np.where(is_climbing, 2, 0.4)
+        starts = [*self._hot_places(flame)] if self._patch_size(flame) < self._coarsest else []
+        fires, (centres, steps, faces) = (
+            flame.separate_flames,
+            (one[starts] for one in mesh.patches),
+        )
+        for _ in range(_MOST_ROUNDS):
+            if not len(centres):
+                break
+            places = mesh.on_faces(centres[:, None] + steps[:, None] * _NET, faces)
+            points, normals = mesh.at(places.reshape(-1, 2))
+            each = (self._radiated(fire, points, normals) for fire in fires)
+            found = _raised(fires, points, *Irradiance.of_all(each)).flux.reshape(len(places), -1)
+            moved, ranked = places[np.arange(len(places)), found.argmax(axis=1)], np.sort(found)
+            # A net grows along a ridge that it is still climbing, and closes in across it.
+            is_climbing, best = np.abs(moved - centres) > 0.9 * steps, max(best, float(found.max()))
+            hoped = (
+                ranked[:, -1] * (2 + _CLIMB * is_climbing.any(axis=1)) - ranked[:, -2 * _NET_SIDE]
+            )
+            kept = hoped > best * (1 + self.tolerances.hot_spot)
+            centres, steps = moved[kept], (steps * np.where(is_climbing, 2, 0.4))[kept]
+            faces = faces[kept]
         return best
 
     def felt(self, flame: Flame | None) -> FloatArray:
@@ -169,15 +175,19 @@ class TankShell:
         borne = (1 - self.tank.flux_reduction) * flux
         return Plates(times, borne, thickness, self.dry_from(), self.air)
 
+    def _gap(self, flame: Flame | None) -> float:
+        """How far [m] the tank is from a flame, as seen from above."""
+        fires = flame.separate_flames if flame else ()
+        return min((self.tank.plan.distance(one.plan) for one in fires), default=math.inf)
+
+    def is_clear_of(self, flame: Flame | None) -> bool:
+        """Whether a flame is too far off to touch the tank, or to heat it between the patches."""
+        return self._gap(flame) > max(2 * self._coarsest, flame.length / 2 if flame else 0.0)
+
     def _patch_size(self, flame: Flame | None) -> float:
         """The size [m] that patches need, to show the hottest place under a flame."""
-        if not flame:
-            return math.inf
-        gap = min(
-            self.tank.plan.distance(shapely.linestrings(one.overhang).convex_hull)
-            for one in flame.separate_flames
-        )
-        return max(_SHARE_OF_GAP * gap, _SMALLEST_PATCH) / self.tolerances.tank_fineness
+        size = max(_SHARE_OF_GAP * self._gap(flame), _SMALLEST_PATCH)
+        return size / self.tolerances.tank_fineness
 
     def _sizes_beside(self, fire: Flame) -> FloatArray:
         """The size [m] that each patch may have, lest a small flame slip between the patches."""

@@ -42,7 +42,6 @@ def next_column(
     so_far: tuple[Lanes, Lanes],
     whole: Lanes,
     is_many: bool,
-    fineness: float,
 ) -> tuple[Lanes, Lanes, Lanes]:
     """From the end of the last column and the mark ahead of it: the next one's start and its width,
     and the mark ahead of that. The start is NOWHERE once the `whole` width of flame is covered.
@@ -64,7 +63,7 @@ def next_column(
     for n in range(marked):
         mark = where(get(marks, n, 0) > start + trace, min(mark, get(marks, n, 0)), mark)
     ahead = where(ahead > start + trace, ahead, min(mark, covered))
-    columns = max(math.ceil((ahead - start) * fineness / step - 1e-3), 1.0)
+    columns = max(math.ceil((ahead - start) / step - 1e-3), 1.0)
     return start, (ahead - start) / columns, ahead
 
 

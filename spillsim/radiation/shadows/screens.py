@@ -32,14 +32,11 @@ from spillsim.radiation.shadows.nearby import (
     NEAR_RADIUS,
 )
 from spillsim.runtime.compiling import compiled, inlined
-from spillsim.runtime.lanes import Lanes, Mask, Rows, any_of, every, get, where
+from spillsim.runtime.lanes import Lanes, Mask, Rows, any_of, get, where
 
 # A flame this close behind a wall, in metres and as a share of its distance, is hidden by it, as
 # one that fills a bund is.
 _TOUCHING, _ROUNDING = 1e-4, 1e-5
-
-# An obstacle stands in a flame if it is further in than this [m].
-_WELL_IN = 0.01
 
 
 @inlined
@@ -105,29 +102,22 @@ def _met_before(
     column: Column,
     band: Span,
     depth: Lanes,
-) -> tuple[Span, Mask]:
-    """The part of a band in which a solid starts before a depth, and whether that is inside it.
+) -> Span:
+    """The part of a band in which a solid starts before a depth.
 
     That is where the point at that depth is within every face that the eye can see.
     """
-    first, last, nearness = int(solid[FIRST]), int(solid[LAST]), 1.0 / depth
-    level, ground = (
-        get(views.solids, k, LEVEL),
-        solid[SLOPE_X] * column[0] + solid[SLOPE_Y] * column[1],
-    )
+    level, nearness = get(views.solids, k, LEVEL), 1.0 / depth
+    ground = solid[SLOPE_X] * column[0] + solid[SLOPE_Y] * column[1]
     base = ground - level * solid[RISE] * nearness
-    top = base + solid[RISE] * nearness
-    front = _narrowed(_narrowed(band, base, 1.0, level < 0.0), top, -1.0, level > 1.0)
-    inside, always = (max(band[0], base), min(band[1], top)), depth > 0.0
-    margin = _WELL_IN * nearness
-    for j in range(first, last):
-        nx, ny, steepness = corners[j, NORMAL_X], corners[j, NORMAL_Y], corners[j, STEEPNESS]
-        if nx or ny:
-            outside = get(views.outside, j, 0)
-            slope = ground + steepness * (outside * nearness + nx * column[0] + ny * column[1])
-            front = _narrowed(front, slope, steepness, outside > solid[SKIN])
-            inside = _narrowed(inside, slope + steepness * margin, steepness, always)
-    return front, inside[0] < inside[1]
+    front = _narrowed(band, base, 1.0, level < 0.0)
+    front = _narrowed(front, base + solid[RISE] * nearness, -1.0, level > 1.0)
+    for j in range(int(solid[FIRST]), int(solid[LAST])):
+        outside, steepness = get(views.outside, j, 0), corners[j, STEEPNESS]
+        outward = corners[j, NORMAL_X] * column[0] + corners[j, NORMAL_Y] * column[1]
+        slope = ground + steepness * (outside * nearness + outward)
+        front = _narrowed(front, slope, steepness, outside > solid[SKIN])
+    return front
 
 
 @compiled
@@ -140,26 +130,21 @@ def show_past(
     band: Span,
     nearness: Lanes,
     shown: Rows,
-) -> tuple[int, Lanes]:
+) -> int:
     """List what shows of a column's spans, in a band that has a screen at one `nearness`, or none.
 
-    Return their number and, if that screen stands in the flame, the flux per radian at stake.
+    Return their number.
     """
-    depth, showing, known = 1.0 / max(nearness, 1e-9), 0, -1
-    front, is_inside, at_stake = band, depth < 0.0, every(0.0)
+    depth, front, showing, known = 1.0 / max(nearness, 1e-9), band, 0, -1
     for n in range(count):
         low, high = max(get(views.spans, n, LOW), band[0]), min(get(views.spans, n, HIGH), band[1])
         k = views.span_solids[n]
-        is_among = (depth > get(views.solids, k, GAP)) & (depth < get(views.solids, k, REACH))
         high = where(depth > get(views.solids, k, GAP), high, -STEEPEST)
-        is_among = is_among & (low < high)
+        is_among = (low < high) & (depth < get(views.solids, k, REACH))
         if any_of(is_among):
             if k != known:
-                front, is_inside = _met_before(table[k], k, corners, views, column, band, depth)
-                known = k
-            flux = get(views.spans, n, POWER) * min(high - low, 1.0) * (1 / math.pi)
-            at_stake = where(is_among & is_inside, max(at_stake, flux), at_stake)
+                front, known = _met_before(table[k], k, corners, views, column, band, depth), k
             low = where(is_among, max(low, front[0]), low)
             high = where(is_among, min(high, front[1]), high)
         showing = add_span(shown, showing, low, high, get(views.spans, n, POWER))
-    return showing, at_stake
+    return showing
