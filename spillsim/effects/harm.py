@@ -190,7 +190,7 @@ class Harm:
         """
         (timeline, radiator, *_), killed_at = self.scene, self.killed_at(points)
         turns = self.sampler.moments.every(TURNING_POINT).tolist()
-        is_near = self.rule.within_reach(points, turns)
+        is_near = self.rule.within_reach(points, turns) & (killed_at > timeline.start)
         is_near[is_near] = self.rule.within_reach(points[is_near], turns)
         places = points[is_near]
 
@@ -204,7 +204,7 @@ class Harm:
                 defeats = (flux >= harm.PURPLE_BOOK_LETHAL_FLUX) | (dose > IN_FIRE / 2)
                 return np.array([defeats, dose])
 
-            return quantity._replace(at=at)
+            return quantity._replace(at=at, highest=(1, IN_FIRE))
 
         felt = felt_through(radiator)
         if radiator.bodies and not felt.looks_ahead:  # shadows are slow, and can only help

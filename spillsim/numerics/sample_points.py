@@ -92,12 +92,16 @@ class SamplePoints:
 
         def tried(moment: int) -> tuple[Nodes, FloatArray]:
             time, nodes = self._times[moment], np.flatnonzero(self._worth_trying[moment][nearest])
+            if quantity.highest:
+                nodes = nodes[
+                    (so_far[:, nodes] < np.array(quantity.highest, np.float32)[:, None]).any(axis=0)
+                ]
             if quantity.ceiling and len(nodes):
                 to_beat = np.maximum(so_far[:, nodes] * (1 + _LEAST_GAIN), quantity.floor)
                 nodes = nodes[(quantity.ceiling(time, nodes) > to_beat).any(axis=0)]
             return nodes, quantity.at(time, nodes) if len(nodes) else so_far[:, nodes]
 
-        apply = map if quantity.ceiling else parallel_map  # a ceiling needs the moments before it
+        apply = map if quantity.ceiling or quantity.highest else parallel_map
         for time, (nodes, values) in zip(
             self._times, apply(tried, range(len(self._times))), strict=True
         ):

@@ -15,27 +15,30 @@ from numpy.polynomial import Chebyshev, Polynomial
 
 from spillsim.arrays import FloatArray
 from spillsim.runtime.compiling import inlined
+from spillsim.runtime.lanes import Lanes, where
 
-Vector = tuple[float, float, float]
+Vector = tuple[Any, Any, Any]  # of numbers, or of lanes
 
 # Points this close to the flame [m] count as inside it.
 SKIN = 1e-7
 
-# From this many of its lengths away from its middle, an edge is distant: tan² θ < 1/4.
-DISTANT = 2.2
+# In single precision, that is this share of the flame's size.
+ROUNDING = 2e-7
 
 
 def _polynomial(function: Callable[[FloatArray], FloatArray], degree: int, end: float) -> Any:
-    """The coefficients of function / 2π from 0 to `end`. A polynomial vectorises; acos does not."""
+    """The coefficients of a function from 0 to `end`. A polynomial vectorises; acos does not."""
     series = Chebyshev.interpolate(function, degree, [0, end])
-    return series.convert(kind=Polynomial).coef.astype(float) / (2 * math.pi)
+    return series.convert(kind=Polynomial).coef.astype(float)
 
 
-# Both are within 1e-7.
+# Both are within 2e-7.
 _C0, _C1, _C2, _C3, _C4, _C5, _C6, _C7, _C8, _C9 = _polynomial(
-    lambda s: np.arccos(s) / np.sqrt(1 - s * s), 9, 1
+    lambda s: np.arccos(s) / np.sqrt(1 - s * s) / (2 * math.pi), 9, 1
 )
-_D0, _D1, _D2, _D3, _D4, _D5 = _polynomial(lambda t: np.arctan(np.sqrt(t)) / np.sqrt(t), 5, 0.25)
+_A0, _A1, _A2, _A3, _A4, _A5, _A6, _A7 = _polynomial(
+    lambda s: np.arctan(np.sqrt(s)) / np.sqrt(s), 7, 1
+)
 
 
 @inlined
@@ -54,10 +57,25 @@ def edge_vector(ax: float, ay: float, az: float, bx: float, by: float, bz: float
 
 
 @inlined
-def distant_edge_vector(ax: float, ay: float, az: float, bx: float, by: float, bz: float) -> Vector:
-    """`edge_vector` for a distant edge, which needs no square roots."""
-    x, y, z = by * az - bz * ay, bz * ax - bx * az, bx * ay - by * ax
-    inverse = 1.0 / (ax * bx + ay * by + az * bz)
-    t = (x * x + y * y + z * z) * inverse * inverse  # tan² θ
-    scale = inverse * (_D0 + t * (_D1 + t * (_D2 + t * (_D3 + t * (_D4 + t * _D5)))))
+def dot(a: Vector, b: Vector) -> Lanes:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@inlined
+def angle_of(x: Lanes, y: Lanes) -> Lanes:
+    """As atan2, to a part in a million."""
+    t = min(abs(x), abs(y)) / max(max(abs(x), abs(y)), 1e-30)
+    s = t * t
+    tail = _A4 + s * (_A5 + s * (_A6 + s * _A7))
+    angle = t * (_A0 + s * (_A1 + s * (_A2 + s * (_A3 + s * tail))))
+    angle = where(abs(y) > abs(x), math.pi / 2 - angle, angle)
+    return math.copysign(where(x < 0.0, math.pi - angle, angle), y)
+
+
+@inlined
+def edge_vectors(a: Vector, e: Vector) -> Vector:
+    """`edge_vector` in lanes. The edge `e` is given whole, as rounding could lose a distant one."""
+    x, y, z = e[1] * a[2] - e[2] * a[1], e[2] * a[0] - e[0] * a[2], e[0] * a[1] - e[1] * a[0]
+    sine = max(math.sqrt(x * x + y * y + z * z), 1e-18)
+    scale = angle_of(dot(a, a) + dot(a, e), sine) / (2 * math.pi * sine)
     return scale * x, scale * y, scale * z

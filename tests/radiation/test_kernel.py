@@ -11,8 +11,10 @@ from spillsim.geometry import outline
 from spillsim.physics.emission import Zones
 from spillsim.radiation.one_prism import kernel
 from spillsim.radiation.one_prism.concave import concave_flux
+from spillsim.radiation.one_prism.general import general_flux
 from spillsim.radiation.one_prism.kernel import unattenuated_flux
 from spillsim.radiation.one_prism.prism import FlameShape, Prism
+from spillsim.radiation.one_prism.visibility import empty_slabs
 from spillsim.radiation.parts import parts_of
 from spillsim.radiation.paths import path_lengths
 from tests.random_scenarios import star_polygon
@@ -185,10 +187,30 @@ def test_the_quick_sum_over_bays_equals_the_search_for_hidden_sides(seed, monkey
 
     def leave_unsolved(*arguments):
         concave_flux(*arguments)
-        solved.append((arguments[-2] >= 0).mean())
-        arguments[-2][:] = -1
+        solved.append((arguments[4] >= 0).mean())
+        arguments[4][:] = -1
 
     monkeypatch.setattr(kernel, "concave_flux", leave_unsolved)
     slow = [unattenuated_flux(flame, points, normals)[0] for normals in facings]
     assert np.allclose(quick, slow, rtol=1e-4, atol=1e-7)
     assert solved[0] > 0.1
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_convex_outline_cut_at_the_horizon_equals_a_sum_over_clipped_sides(seed):
+    rng = np.random.default_rng(seed)
+    shape = replace(random_shape(rng, convex=True), elevation=3.0 * (seed % 2))
+    flame = Prism(shape, Zones((1.0, 0.4), (0.3, 0.7)))
+    points = rng.uniform([-25, -25, 0], [25, 25, 40], (3000, 3))
+    points[::5, 2] = shape.elevation
+    normals = unit_vectors(rng, len(points))
+    normals[::10], normals[1::10] = (0, 0, 1), (1, 0, 0)
+    pool = shape.footprint if shape.overhangs else np.empty((0, 2))
+    prism = shape.base, pool, flame.rings, np.array(flame.zones.powers)
+    for facing in (None, normals):
+        slow, inside = np.full(len(points), -1.0), np.zeros(len(points), bool)
+        given = normals[:0] if facing is None else facing
+        general_flux(*prism, empty_slabs(len(shape.base)), points, given, slow, inside)
+        quick, within = unattenuated_flux(flame, points, facing)
+        assert np.allclose(quick, slow, rtol=2e-4, atol=2e-6)
+        assert (within == inside).all()

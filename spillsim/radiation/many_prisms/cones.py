@@ -8,6 +8,7 @@ smaller cone within that one, the base a smaller one still, and the fuel part of
 import math
 
 from spillsim.arrays import FloatArray
+from spillsim.radiation.contour import Vector
 from spillsim.radiation.many_prisms.columns import LEFT, RIGHT, Column
 from spillsim.radiation.many_prisms.solids import (
     AXIS_X,
@@ -25,7 +26,6 @@ from spillsim.radiation.many_prisms.solids import (
     UPPER_POWER,
 )
 from spillsim.radiation.many_prisms.spans import STEEPEST, Span, add_span
-from spillsim.radiation.many_prisms.sums import Vector
 from spillsim.radiation.many_prisms.views import GAIN, LEVEL, Views, shows_an_end
 from spillsim.runtime.compiling import compiled, inlined
 from spillsim.runtime.lanes import Lanes, Rows, any_of, every, get, put, where

@@ -10,6 +10,7 @@ import shapely
 from spillsim.arrays import FloatArray
 from spillsim.geometry import outline as outlines
 from spillsim.geometry.pieces import convex_pieces
+from spillsim.radiation.contour import ROUNDING
 from spillsim.radiation.one_prism.prism import Prism
 
 # The columns of a row of `Solids.table`.
@@ -35,8 +36,6 @@ _SHORTEST = 1e-6
 # An outline may lose corners that stand out by less than this share of its width.
 _DETAIL = 0.006
 _SLACK = 0.002
-
-_ROUNDING = 2e-7
 
 _NO_FUEL = np.empty((0, 2))
 
@@ -95,7 +94,7 @@ def solids_of(parts: Sequence[Prism]) -> Solids:
     origin = x, y, float(corners[:, 2].min())
     table[:, CENTRE_X : CENTRE_Z + 1] -= origin
     table[:, RISE] = table[:, AXIS_Z] - (table[:, SLOPE_X:AXIS_X] * table[:, AXIS_X:AXIS_Z]).sum(1)
-    table[:, SKIN] = _ROUNDING * radius
+    table[:, SKIN] = ROUNDING * radius
     sides = np.concatenate([ring - np.concatenate([ring[-1:], ring[:-1]]) for ring in rings])
     lengths = np.hypot(*sides.T)[:, None]
     normals = sides[:, ::-1] * [1, -1] / np.where(lengths > _SHORTEST, lengths, np.inf)

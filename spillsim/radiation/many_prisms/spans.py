@@ -3,11 +3,7 @@
 An elevation is kept as its slope. An empty span runs from STEEPEST down to −STEEPEST.
 """
 
-import math
-
-import numpy as np
-from numpy.polynomial import Chebyshev, Polynomial
-
+from spillsim.radiation.contour import angle_of
 from spillsim.runtime.compiling import inlined
 from spillsim.runtime.lanes import Lanes, Mask, Rows, any_of, every, get, put, where
 
@@ -17,21 +13,6 @@ Span = tuple[Lanes, Lanes]
 LOW, HIGH, POWER, SPAN_SIZE = range(4)
 
 STEEPEST = 1e5
-
-_series = Chebyshev.interpolate(lambda s: np.arctan(np.sqrt(s)) / np.sqrt(s), 7, [0, 1])
-_A0, _A1, _A2, _A3, _A4, _A5, _A6, _A7 = map(float, _series.convert(kind=Polynomial).coef)
-
-
-@inlined
-def angle_of(x: Lanes, y: Lanes) -> Lanes:
-    """As atan2, to a part in a million."""
-    t = min(abs(x), abs(y)) / max(max(abs(x), abs(y)), 1e-30)
-    s = t * t
-    angle = t * (
-        _A0 + s * (_A1 + s * (_A2 + s * (_A3 + s * (_A4 + s * (_A5 + s * (_A6 + s * _A7))))))
-    )
-    angle = where(abs(y) > abs(x), math.pi / 2 - angle, angle)
-    return math.copysign(where(x < 0.0, math.pi - angle, angle), y)
 
 
 @inlined

@@ -8,12 +8,11 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from spillsim.radiation.contour import Vector, dot
 from spillsim.radiation.many_prisms.columns import Column
 from spillsim.radiation.many_prisms.spans import Span, integrals, strongest_from
 from spillsim.runtime.compiling import compiled, inlined
 from spillsim.runtime.lanes import Lanes, Mask, Rows, any_of, every, get, put, where
-
-Vector = tuple[Lanes, Lanes, Lanes]
 
 # The arcs, and the sums in which each counts: any of the next two.
 Arcs = tuple[Rows, NDArray[np.int64]]
@@ -45,7 +44,7 @@ def _in_front(arcs: Arcs, found: int, wanted: int, normal: Vector) -> Vector:
     for n in range(found):
         if counts_in[n] & wanted:
             x, y, z = get(vectors, n, 0), get(vectors, n, 1), get(vectors, n, 2)
-            counts = where(normal[0] * x + normal[1] * y + normal[2] * z >= 0.0, 1.0, 0.0)
+            counts = where(dot(normal, (x, y, z)) >= 0.0, 1.0, 0.0)
             sum_x, sum_y, sum_z = sum_x + counts * x, sum_y + counts * y, sum_z + counts * z
     return sum_x, sum_y, sum_z
 
@@ -55,7 +54,7 @@ def received(
     arcs: Arcs, found: int, wanted: int, normal: Vector, toward: Span, is_all_round: Mask
 ) -> Lanes:
     """The flux along a normal or, if that is zero, the worst way."""
-    worst, is_given = every(0.0), any_of(abs(normal[0]) + abs(normal[1]) + abs(normal[2]) > 0.0)
+    worst, is_given = every(0.0), any_of(dot(normal, normal) > 0.0)
     # Flame on several sides of the receiver can make several orientations locally the worst.
     for start in range(8 if any_of(is_all_round) else 1):
         if start:
@@ -66,7 +65,7 @@ def received(
         for _ in range(20):
             x, y, z = _in_front(arcs, found, wanted, normal)
             if is_given:
-                return normal[0] * x + normal[1] * y + normal[2] * z
+                return dot(normal, (x, y, z))
             flux = math.sqrt(x * x + y * y + z * z)
             gains = flux > best * (1 + 1e-5)
             if not any_of(gains):

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
+from spillsim.radiation.contour import Vector, angle_of
 from spillsim.radiation.many_prisms.columns import FEW_SOLIDS, LEFT, NOWHERE, RIGHT
 from spillsim.radiation.many_prisms.solids import (
     AXIS_X,
@@ -26,8 +27,7 @@ from spillsim.radiation.many_prisms.solids import (
     SLOPE_X,
     SLOPE_Y,
 )
-from spillsim.radiation.many_prisms.spans import Span, angle_of
-from spillsim.radiation.many_prisms.sums import Vector
+from spillsim.radiation.many_prisms.spans import Span
 from spillsim.runtime.compiling import inlined
 from spillsim.runtime.lanes import Lanes, Mask, Rows, any_of, every, put, where
 

@@ -13,37 +13,21 @@ from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
 from spillsim.geometry import outline as outlines
-from spillsim.radiation.contour import SKIN
+from spillsim.radiation.contour import Vector, dot, edge_vectors
 from spillsim.radiation.one_prism.convex import (
-    BLOCK,
-    FIRST,
-    NORMAL_X,
-    NORMAL_Y,
-    NORMAL_Z,
-    ROWS,
-    UNSOLVED,
-    UPRIGHT_X,
-    UPRIGHT_Y,
-    X,
-    Y,
-    Z,
-    add_edge,
+    FLUX,
+    Prism,
+    flux_vector,
     load,
-    receive,
-    sum_flux,
+    reaches_behind,
+    skin_of,
+    upright,
+    way_in,
 )
-from spillsim.runtime.compiling import compiled, inlined
-from spillsim.runtime.vector_code import running_max, running_min
+from spillsim.runtime.compiling import compiled, inlined, repeatable
+from spillsim.runtime.lanes import WIDTH, Lanes, Mask, Rows, any_of, every, get, put, where
 
-# More rows of a block. After them comes one for each corner of a bay.
-(
-    ALONG, OUT,  # the receiver, along the lid and out from it
-    OPEN,  # 1 if it can see the lid
-    LOW, HIGH,  # the part of the lid through which the side in hand shows
-    FILLED,  # the length of the lid that the sides so far fill
-    AX, AY, BX, BY, WEIGHT,  # a piece of a side, and the sign that it counts with
-    CROSSINGS,
-) = range(ROWS * BLOCK, (ROWS + 12) * BLOCK, BLOCK)  # fmt: skip
+UNSOLVED = -1.0
 
 
 class Bays(NamedTuple):
@@ -66,128 +50,110 @@ def bays_of(base: FloatArray) -> Bays:
 
 
 @compiled
-def _add_pieces(block: FloatArray, rings: FloatArray, powers: FloatArray) -> None:
-    for ring in range(len(rings)):
-        x, y, z = rings[ring, 0], rings[ring, 1], rings[ring, 2]
-        upper = powers[ring] if ring < len(powers) else 0.0
-        power = upper - (powers[ring - 1] if ring > 0 else 0.0)
-        for i in range(BLOCK):
-            a = (block[AX + i] + x, block[AY + i] + y, z)
-            b = (block[BX + i] + x, block[BY + i] + y, z)
-            add_edge(block, i, a, b, power * block[WEIGHT + i], False)
-    for zone in range(len(powers)):
-        lx, ly, lz = rings[zone, 0], rings[zone, 1], rings[zone, 2]
-        hx, hy, hz = rings[zone + 1, 0], rings[zone + 1, 1], rings[zone + 1, 2]
-        power = powers[zone]
-        for i in range(BLOCK):
-            x, y, weight = block[AX + i], block[AY + i], power * block[WEIGHT + i]
-            add_edge(block, i, (x + hx, y + hy, hz), (x + lx, y + ly, lz), weight, False)
-            x, y = block[BX + i], block[BY + i]
-            add_edge(block, i, (x + lx, y + ly, lz), (x + hx, y + hy, hz), weight, False)
+def _add_piece(total: Vector, prism: Prism, a: Vector, e: Vector, sign: Lanes) -> Vector:
+    """Add the strip up the flame from a piece `e` of its base's outline, which starts at `a`."""
+    rings, powers, (x, y, z) = prism[2], prism[3], total
+    for n in range(len(rings)):
+        upper, lower = powers[n] if n < len(powers) else 0.0, powers[n - 1] if n else 0.0
+        start = a[0] + rings[n, 0], a[1] + rings[n, 1], a[2] + (rings[n, 2] - rings[0, 2])
+        ring, power = edge_vectors(start, e), sign * (upper - lower)
+        x, y, z = x + power * ring[0], y + power * ring[1], z + power * ring[2]
+        for end in range(2 if upper else 0):
+            up = (
+                rings[n + 1, 0] - rings[n, 0],
+                rings[n + 1, 1] - rings[n, 1],
+                rings[n + 1, 2] - rings[n, 2],
+            )
+            foot = start[0] + end * e[0], start[1] + end * e[1], start[2]
+            line, power = edge_vectors(foot, up), sign * upper * (2 * end - 1)
+            x, y, z = x + power * line[0], y + power * line[1], z + power * line[2]
+    return x, y, z
 
 
 @inlined
-def _look_at_lid(block: FloatArray, bay: FloatArray) -> bool:
-    """Place the receivers and the corners, make the lid the piece, and say if anyone sees it."""
-    ax, ay, bx, by, length = bay[0, 0], bay[0, 1], bay[-1, 0], bay[-1, 1], bay[-1, 2]
-    ux, uy, viewers = (bx - ax) / length, (by - ay) / length, 0.0
-    for i in range(BLOCK):
-        x, y = block[UPRIGHT_X + i] - ax, block[UPRIGHT_Y + i] - ay
-        out = uy * x - ux * y
-        block[ALONG + i], block[OUT + i] = ux * x + uy * y, max(out, SKIN)
-        block[OPEN + i], block[FILLED + i] = 1.0 if out > SKIN else 0.0, 0.0
-        block[AX + i], block[AY + i], block[BX + i], block[BY + i] = ax, ay, bx, by
-        block[WEIGHT + i] = -block[OPEN + i]
-        viewers += block[OPEN + i]
-    for k in range(len(bay) if viewers else 0):
-        along, depth, row = bay[k, 2], min(bay[k, 3], 0.0), block[CROSSINGS + k * BLOCK :]
-        for i in range(BLOCK):
-            row[i] = along + (along - block[ALONG + i]) * depth / (block[OUT + i] - depth)
-    return viewers > 0
-
-
-@inlined
-def _look_at_side(block: FloatArray, bay: FloatArray, j: int) -> bool:
-    """Make the piece what shows of the side from corner j, and say if anyone sees it."""
-    ax, ay, along, out, length = bay[j, 0], bay[j, 1], bay[j, 2], bay[j, 3], bay[-1, 2]
-    ex, ey = bay[j + 1, 0] - ax, bay[j + 1, 1] - ay
-    for i in range(BLOCK):
-        block[LOW + i], block[HIGH + i] = 0.0, length
+def _add_bay(
+    total: Vector, prism: Prism, bay: FloatArray, eye: Vector, skin: float, crossings: Rows
+) -> tuple[Vector, Mask]:
+    """Also return whether the bay winds, so that the pieces found do not fill its lid."""
+    origin, place, length, zero = prism[0][0], upright(prism[2], eye), bay[-1, 2], every(0.0)
+    ux, uy = (bay[-1, 0] - bay[0, 0]) / length, (bay[-1, 1] - bay[0, 1]) / length
+    x, y = place[0] - (bay[0, 0] - origin[0]), place[1] - (bay[0, 1] - origin[1])
+    along, out, is_open = ux * x + uy * y, max(uy * x - ux * y, skin), uy * x - ux * y > skin
+    if not any_of(is_open):
+        return total, is_open
     for k in range(len(bay)):
-        row = block[CROSSINGS + k * BLOCK :]
-        if j <= k <= j + 1 or ey * (bay[k, 0] - ax) > ex * (bay[k, 1] - ay):  # in front of it
-            if k <= j:
-                for i in range(BLOCK):
-                    block[LOW + i] = running_max(block[LOW + i], row[i])
-            else:
-                for i in range(BLOCK):
-                    block[HIGH + i] = running_min(block[HIGH + i], row[i])
-    onward, outward, viewers = bay[j + 1, 2] - along, bay[j + 1, 3] - out, 0.0
-    for i in range(BLOCK):
-        low, high, eye = block[LOW + i], block[HIGH + i], block[OUT + i]
-        weight = block[OPEN + i] if high > low else 0.0
-        block[WEIGHT + i], viewers = weight, viewers + weight
-        block[FILLED + i] += weight * (high - low)
-        low, high, start = low - block[ALONG + i], high - block[ALONG + i], along - block[ALONG + i]
-        a = (low * (eye - out) - start * eye) / max(onward * eye + low * outward, 1e-30)
-        b = (high * (eye - out) - start * eye) / max(onward * eye + high * outward, 1e-30)
-        a, b = min(max(a, 0.0), 1.0), min(max(b, 0.0), 1.0)
-        block[AX + i], block[AY + i] = ax + a * ex, ay + a * ey
-        block[BX + i], block[BY + i] = ax + b * ex, ay + b * ey
-    return viewers > 0
-
-
-@inlined
-def _add_bay(block: FloatArray, bay: FloatArray, rings: FloatArray, powers: FloatArray) -> None:
-    if not _look_at_lid(block, bay):
-        return
-    _add_pieces(block, rings, powers)
+        depth = min(bay[k, 3], 0.0)
+        put(crossings, k, 0, bay[k, 2] + (bay[k, 2] - along) * depth / (out - depth))
+    a = bay[0, 0] - origin[0] - eye[0], bay[0, 1] - origin[1] - eye[1], -eye[2]
+    lid, filled = (every(ux * length), every(uy * length), zero), zero
+    total = _add_piece(total, prism, a, lid, where(is_open, -1.0, 0.0))
     for j in range(len(bay) - 1):
-        if _look_at_side(block, bay, j):
-            _add_pieces(block, rings, powers)
-    for i in range(BLOCK):  # in a bay that winds, the pieces found may not fill the lid
-        if abs(block[FILLED + i] / bay[-1, 2] - block[OPEN + i]) > 1e-9:
-            block[FIRST + i] = -1.0
+        ex, ey, low, high = (
+            bay[j + 1, 0] - bay[j, 0],
+            bay[j + 1, 1] - bay[j, 1],
+            zero,
+            every(length),
+        )
+        for k in range(len(bay)):
+            is_in_front = ey * (bay[k, 0] - bay[j, 0]) > ex * (bay[k, 1] - bay[j, 1])
+            if k == j or (k < j and is_in_front):
+                low = max(low, get(crossings, k, 0))
+            elif k == j + 1 or is_in_front:
+                high = min(high, get(crossings, k, 0))
+        sign = where(is_open & (high > low), 1.0, 0.0)
+        if any_of(sign > 0.0):
+            filled, low, high = filled + sign * (high - low), low - along, high - along
+            start, deeper = (bay[j, 2] - along) * out, out - bay[j, 3]
+            onward, outward = (bay[j + 1, 2] - bay[j, 2]) * out, bay[j + 1, 3] - bay[j, 3]
+            low = min(max((low * deeper - start) / max(onward + low * outward, 1e-20), 0.0), 1.0)
+            high = min(max((high * deeper - start) / max(onward + high * outward, 1e-20), 0.0), 1.0)
+            x, y = bay[j, 0] - origin[0] - eye[0], bay[j, 1] - origin[1] - eye[1]
+            a, piece = (
+                (x + low * ex, y + low * ey, a[2]),
+                ((high - low) * ex, (high - low) * ey, zero),
+            )
+            total = _add_piece(total, prism, a, piece, sign)
+    return total, is_open & (abs(filled - length) > 1e-5 * length)
 
 
 @inlined
-def _keep_if_compact(
-    block: FloatArray, hull: FloatArray, rings: FloatArray, flux: FloatArray
-) -> None:
+def _is_compact(prism: Prism, eye: Vector, normal: Vector) -> Mask:
     """To face the flux vector is surely the worst only if all the flame is within 60° of it."""
-    for i in range(BLOCK):
-        block[LOW + i] = 1.0
+    hull, rings, least = prism[0], prism[2], every(1.0)
     for j in range(2 * len(hull)):
         corner, ring = hull[j // 2], rings[-(j % 2)]
-        cx, cy, cz = corner[0] + ring[0], corner[1] + ring[1], ring[2]
-        for i in range(BLOCK):
-            x, y, z = cx - block[X + i], cy - block[Y + i], cz - block[Z + i]
-            along = x * block[NORMAL_X + i] + y * block[NORMAL_Y + i] + z * block[NORMAL_Z + i]
-            block[LOW + i] = running_min(block[LOW + i], 4 * along * along - x * x - y * y - z * z)
-    for i in range(len(flux)):
-        flux[i] = flux[i] if block[LOW + i] > 0 else UNSOLVED
+        x, y = corner[0] - hull[0, 0] + ring[0] - eye[0], corner[1] - hull[0, 1] + ring[1] - eye[1]
+        ray = x, y, ring[2] - rings[0, 2] - eye[2]
+        least = min(least, 4.0 * dot(ray, normal) * dot(ray, normal) - dot(ray, ray))
+    return least > 0.0
 
 
-@compiled
+@repeatable
 def concave_flux(
+    hull: Prism,
     bays: Bays,
-    rings: FloatArray,
-    powers: FloatArray,
     points: FloatArray,
     normals: FloatArray,
     flux: FloatArray,
-    block: FloatArray,
+    own: Rows,
+    crossings: Rows,
 ) -> None:
     """Fill `flux`, with UNSOLVED wherever a point needs the general method."""
-    hull, corners, starts = bays
-    for start in range(0, len(points), BLOCK):
-        end = start + load(block, points, start)
-        sum_flux(block, hull, hull[:0], rings, powers)
-        for n in range(len(starts) - 1):
-            _add_bay(block, corners[starts[n] : starts[n + 1]], rings, powers)
-        for i in range(BLOCK):
-            if not rings[0, 2] <= block[Z + i] <= rings[-1, 2]:
-                block[FIRST + i] = -1.0
-        receive(block, hull, rings, normals[start:end], flux[start:end])
-        if len(normals) == 0:
-            _keep_if_compact(block, hull, rings, flux[start:end])
+    skin, zero = skin_of(hull[0]), every(0.0)
+    for first in range(0, len(points), WIDTH):
+        eye, normal = load(hull, points, normals, first, own)
+        (gap, ahead), level = way_in(hull, eye), upright(hull[2], eye)[2]
+        is_solved = (gap > skin) & (level >= 0.0) & (level <= 1.0)
+        total = flux_vector(hull, eye, (zero, zero, zero), ahead, skin)
+        for n in range(len(bays.starts) - 1):
+            bay = bays.corners[bays.starts[n] : bays.starts[n + 1]]
+            total, winds = _add_bay(total, hull, bay, eye, skin, crossings)
+            is_solved &= ~winds
+        if not len(normals):
+            inverse = 1.0 / math.sqrt(dot(total, total) + 1e-36)
+            normal = inverse * total[0], inverse * total[1], inverse * total[2]
+            is_solved &= _is_compact(hull, eye, normal)
+        is_solved &= ~reaches_behind(hull, eye, normal, skin)
+        put(own, 0, FLUX, where(is_solved, max(dot(total, normal), 0.0), UNSOLVED))
+        for i in range(first, min(first + WIDTH, len(points))):
+            flux[i] = own[0, FLUX, i - first]

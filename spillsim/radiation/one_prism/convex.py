@@ -1,205 +1,195 @@
-"""The fast path: a convex flame that lies wholly in front of the receiver.
+"""The flux from a convex prism, for a receiver in each lane.
 
 Only the silhouette and the rings between zones are integrated, since every other edge cancels.
-Points go in blocks, with the loop over points innermost so that it compiles to vector code.
+Places are measured from the base's first corner, so that single precision is enough.
 """
 
 import math
 
+import numpy as np
+from numpy.typing import NDArray
+
 from spillsim.arrays import FloatArray
-from spillsim.radiation.contour import DISTANT, SKIN, Vector, distant_edge_vector, edge_vector
-from spillsim.runtime.compiling import compiled, inlined
-from spillsim.runtime.vector_code import running_max, running_min
+from spillsim.radiation.contour import ROUNDING, Vector, angle_of, dot, edge_vectors
+from spillsim.runtime.compiling import compiled, inlined, repeatable
+from spillsim.runtime.lanes import WIDTH, Lanes, Mask, Rows, any_of, every, get, put, where
 
-BLOCK = 64
-UNSOLVED = -1.0
+# Its base, the fuel under that if its underside shows, its rings and their powers.
+Prism = tuple[FloatArray, FloatArray, FloatArray, FloatArray]
 
-# A block is one flat array with a row for each of these. Rows at fixed offsets cannot overlap,
-# which spares the compiler a check before every loop.
-ROWS = 19
-(
-    X, Y, Z,  # the receiver
-    UPRIGHT_X, UPRIGHT_Y,  # where it would be, were the flame's lean sheared away
-    ABOVE, BELOW,  # 1 if it can see the top, or the underside
-    SEES,  # 1 if it can see the side in hand
-    FIRST, LAST,  # the corners at which its view of the sides begins and ends
-    CORNER_X, CORNER_Y,
-    SUM_X, SUM_Y, SUM_Z,  # its flux vector
-    NORMAL_X, NORMAL_Y, NORMAL_Z,
-    NEAREST,  # the least offset of the base along its normal
-) = range(0, ROWS * BLOCK, BLOCK)  # fmt: skip
+# The fields of the receivers in hand.
+_PLACE, _NORMAL, FLUX, RECEIVER_SIZE = 0, 3, 6, 7
 
 
 @inlined
-def add_edge(block: FloatArray, i: int, a: Vector, b: Vector, power: float, distant: bool) -> None:
-    x, y, z = block[X + i], block[Y + i], block[Z + i]
-    rays = a[0] - x, a[1] - y, a[2] - z, b[0] - x, b[1] - y, b[2] - z
-    vx, vy, vz = distant_edge_vector(*rays) if distant else edge_vector(*rays)
-    block[SUM_X + i] += power * vx
-    block[SUM_Y + i] += power * vy
-    block[SUM_Z + i] += power * vz
-
-
-@inlined
-def _bounds(block: FloatArray, row: int) -> tuple[float, float]:
-    low = high = block[row]
-    for i in range(BLOCK):
-        low, high = min(low, block[row + i]), max(high, block[row + i])
-    return low, high
-
-
-@inlined
-def _gap(bounds: tuple[float, float], place: float) -> float:
-    return max(bounds[0] - place, place - bounds[1], 0.0)
-
-
-@inlined
-def _add_ring_edge(block: FloatArray, a: Vector, b: Vector, powers: Vector, distant: bool) -> None:
-    """`powers` are those of the side, the top and the underside that the edge bounds."""
-    for i in range(BLOCK):
-        power = powers[0] * block[SEES + i]
-        power += powers[1] * block[ABOVE + i] - powers[2] * block[BELOW + i]
-        add_edge(block, i, a, b, power, distant)
-
-
-@inlined
-def _look_at_side(
-    block: FloatArray, corner: int, ax: float, ay: float, bx: float, by: float
-) -> int:
-    """Mark who sees the side from a to b, and return how many do."""
-    margin, viewers = SKIN * math.sqrt((bx - ax) ** 2 + (by - ay) ** 2), 0
-    for i in range(BLOCK):
-        x, y = block[UPRIGHT_X + i] - ax, block[UPRIGHT_Y + i] - ay
-        sees = (by - ay) * x - (bx - ax) * y > margin
-        change = (1.0 if sees else 0.0) - block[SEES + i]
-        block[FIRST + i] = running_max(block[FIRST + i], change * (corner + 1) - 1)
-        block[LAST + i] = running_max(block[LAST + i], -change * (corner + 1) - 1)
-        block[SEES + i] += change
-        viewers += sees
-    return viewers
-
-
-@inlined
-def _add_rings(
-    block: FloatArray, base: FloatArray, rings: FloatArray, powers: FloatArray, caps: bool
-) -> None:
-    zones, box = len(powers), (_bounds(block, X), _bounds(block, Y), _bounds(block, Z))
-    _look_at_side(block, -1, base[-1, 0], base[-1, 1], base[0, 0], base[0, 1])
-    for j in range(len(base)):
-        following = j + 1 if j + 1 < len(base) else 0
-        ax, ay, bx, by = base[j, 0], base[j, 1], base[following, 0], base[following, 1]
-        if _look_at_side(block, j, ax, ay, bx, by) == 0 and not caps:
-            continue
-        for ring in range(zones + 1):
-            upper = powers[ring] if ring < zones else 0.0
-            lower = powers[ring - 1] if ring > 0 else 0.0
-            bounded = upper - lower, lower if ring == zones else 0.0, upper if ring == 0 else 0.0
-            dx, dy, z = rings[ring, 0], rings[ring, 1], rings[ring, 2]
-            a, b = (ax + dx, ay + dy, z), (bx + dx, by + dy, z)
-            x, y = (ax + bx) / 2 + dx, (ay + by) / 2 + dy
-            squared = _gap(box[0], x) ** 2 + _gap(box[1], y) ** 2 + _gap(box[2], z) ** 2
-            # Two calls, so that each compiles to a loop with no branch in it.
-            if squared > DISTANT**2 * ((bx - ax) ** 2 + (by - ay) ** 2):
-                _add_ring_edge(block, a, b, bounded, True)
-            else:
-                _add_ring_edge(block, a, b, bounded, False)
-
-
-@inlined
-def _add_tangents(
-    block: FloatArray, base: FloatArray, rings: FloatArray, powers: FloatArray
-) -> None:
-    """Add the two lines up the flame that bound each receiver's view of it."""
-    for row, sign in ((FIRST, -1.0), (LAST, 1.0)):
-        for i in range(BLOCK):
-            corner = int(block[row + i])
-            block[CORNER_X + i], block[CORNER_Y + i] = base[corner, 0], base[corner, 1]
-        for zone in range(len(powers)):
-            lx, ly, lz = rings[zone, 0], rings[zone, 1], rings[zone, 2]
-            hx, hy, hz = rings[zone + 1, 0], rings[zone + 1, 1], rings[zone + 1, 2]
-            power = sign * powers[zone]
-            for i in range(BLOCK):
-                x, y = block[CORNER_X + i], block[CORNER_Y + i]
-                add_edge(block, i, (x + lx, y + ly, lz), (x + hx, y + hy, hz), power, False)
-
-
-@inlined
-def sum_flux(
-    block: FloatArray, base: FloatArray, pool: FloatArray, rings: FloatArray, powers: FloatArray
-) -> None:
-    floor, height = rings[0, 2], rings[-1, 2] - rings[0, 2]
-    lean_x, lean_y = rings[-1, 0] / height, rings[-1, 1] / height
-    above = below = 0.0
-    for i in range(BLOCK):
-        rise = block[Z + i] - floor
-        block[UPRIGHT_X + i] = block[X + i] - rise * lean_x
-        block[UPRIGHT_Y + i] = block[Y + i] - rise * lean_y
-        block[ABOVE + i] = 1.0 if rise > height else 0.0
-        block[BELOW + i] = 1.0 if rise < 0 and len(pool) > 0 else 0.0
-        above, below = above + block[ABOVE + i], below + block[BELOW + i]
-        block[SEES + i] = block[SUM_X + i] = block[SUM_Y + i] = block[SUM_Z + i] = 0.0
-        block[FIRST + i] = block[LAST + i] = -1.0
-    _add_rings(block, base, rings, powers, above + below > 0)
-    _add_tangents(block, base, rings, powers)
-    for j in range(len(pool) if below else 0):  # the fuel hides its own part of the underside
-        start, end = (pool[j - 1, 0], pool[j - 1, 1], floor), (pool[j, 0], pool[j, 1], floor)
-        power = powers[0]
-        for i in range(BLOCK):
-            add_edge(block, i, start, end, power * block[BELOW + i], False)
-
-
-@inlined
-def load(block: FloatArray, points: FloatArray, start: int) -> int:
-    """Fill a block, repeating the last point if need be. Return how many points are in it."""
-    size = min(BLOCK, len(points) - start)
-    for i in range(BLOCK):
-        j = start + min(i, size - 1)
-        block[X + i], block[Y + i], block[Z + i] = points[j, 0], points[j, 1], points[j, 2]
-    return size
-
-
-@inlined
-def receive(
-    block: FloatArray, base: FloatArray, rings: FloatArray, normals: FloatArray, flux: FloatArray
-) -> None:
-    """Fill `flux` for one block. Without `normals`, each receiver faces its flux vector."""
-    for i in range(BLOCK):
-        x, y, z = block[SUM_X + i], block[SUM_Y + i], block[SUM_Z + i]
-        scale = 1 / math.sqrt(x * x + y * y + z * z + 1e-200)
-        block[NORMAL_X + i], block[NORMAL_Y + i] = scale * x, scale * y
-        block[NORMAL_Z + i], block[NEAREST + i] = scale * z, 1e100
-    for i in range(len(normals)):
+def load(
+    prism: Prism, points: FloatArray, normals: FloatArray, first: int, own: Rows
+) -> tuple[Vector, Vector]:
+    """The places and the normals of some receivers, with the last repeated if need be."""
+    origin = prism[0][0, 0], prism[0][0, 1], prism[2][0, 2]
+    for lane in range(WIDTH):
+        i = min(first + lane, len(points) - 1)
         for axis in range(3):
-            block[NORMAL_X + axis * BLOCK + i] = normals[i, axis]
-    for j in range(len(base)):
-        x, y = base[j, 0], base[j, 1]
-        for i in range(BLOCK):
-            offset = block[NORMAL_X + i] * x + block[NORMAL_Y + i] * y
-            block[NEAREST + i] = running_min(block[NEAREST + i], offset)
+            own[0, _PLACE + axis, lane] = points[i, axis] - origin[axis]
+            own[0, _NORMAL + axis, lane] = normals[i, axis] if len(normals) else 0.0
+    eye = get(own, 0, _PLACE), get(own, 0, _PLACE + 1), get(own, 0, _PLACE + 2)
+    return eye, (get(own, 0, _NORMAL), get(own, 0, _NORMAL + 1), get(own, 0, _NORMAL + 2))
 
-    floor, top_x, top_y, top_z = rings[0, 2], rings[-1, 0], rings[-1, 1], rings[-1, 2]
-    for i in range(len(flux)):
-        nx, ny, nz = block[NORMAL_X + i], block[NORMAL_Y + i], block[NORMAL_Z + i]
-        along_axis = min(nz * floor, nx * top_x + ny * top_y + nz * top_z)
-        plane = nx * block[X + i] + ny * block[Y + i] + nz * block[Z + i]
-        in_front = block[NEAREST + i] + along_axis >= plane - SKIN
-        received = nx * block[SUM_X + i] + ny * block[SUM_Y + i] + nz * block[SUM_Z + i]
-        flux[i] = max(received, 0.0) if in_front and block[FIRST + i] >= 0 else UNSOLVED
+
+@inlined
+def upright(rings: FloatArray, eye: Vector) -> Vector:
+    """Where the eye would be if the lean were sheared away, and its share of the height."""
+    level = eye[2] * (1 / (rings[-1, 2] - rings[0, 2]))
+    return eye[0] - level * rings[-1, 0], eye[1] - level * rings[-1, 1], level
+
+
+@inlined
+def _outside(base: FloatArray, j: int, place: Vector) -> Vector:
+    """How far a place is outside the side that ends at a corner, and that side's inward normal."""
+    ex, ey = base[j, 0] - base[j - 1, 0], base[j, 1] - base[j - 1, 1]
+    inverse = 1 / math.sqrt(ex * ex + ey * ey + 1e-30)
+    x, y = base[j, 0] - base[0, 0] - place[0], base[j, 1] - base[0, 1] - place[1]
+    return ex * inverse * y - ey * inverse * x, -ey * inverse, ex * inverse
+
+
+@inlined
+def skin_of(base: FloatArray) -> float:
+    """Nearer [m] to the flame than this is inside it."""
+    size = 0.0
+    for j in range(len(base)):
+        size = max(size, abs(base[j, 0] - base[0, 0]) + abs(base[j, 1] - base[0, 1]))
+    return ROUNDING * size
+
+
+@inlined
+def _add_edge(
+    total: Vector, a: Vector, e: Vector, power: Lanes, cut: tuple[Vector, Vector, Vector]
+) -> Vector:
+    """Add the edge `e` from `a`. A `cut` is a normal, behind which nothing counts, and two axes.
+
+    The outline is then closed along the receiver's horizon. That turns back through the angle
+    which the rest turns through about the normal.
+    """
+    normal, ahead, aside = cut
+    if any_of(dot(normal, normal) > 0.0):
+        start, rate = dot(normal, a), dot(normal, e)
+        share = min(max(-start / math.copysign(max(abs(rate), 1e-20), rate), 0.0), 1.0)
+        first, last = where(start < 0.0, share, 0.0), where(start + rate < 0.0, share, 1.0)
+        a = a[0] + first * e[0], a[1] + first * e[1], a[2] + first * e[2]
+        e = (last - first) * e[0], (last - first) * e[1], (last - first) * e[2]
+        x, y, dx, dy = max(dot(ahead, a), 1e-12), dot(aside, a), dot(ahead, e), dot(aside, e)
+        dx = max(dx, 1e-12 - x)
+        turn = power * angle_of(x * (x + dx) + y * (y + dy), x * dy - y * dx) * (0.5 / math.pi)
+        total = (
+            total[0] + turn * normal[0],
+            total[1] + turn * normal[1],
+            total[2] + turn * normal[2],
+        )
+    x, y, z = edge_vectors(a, e)
+    return total[0] + power * x, total[1] + power * y, total[2] + power * z
 
 
 @compiled
+def flux_vector(prism: Prism, eye: Vector, normal: Vector, ahead: Vector, skin: float) -> Vector:
+    """That of all in front of a `normal`, or of all if it is zero. The whole flame is `ahead`."""
+    (base, pool, rings, powers), place = prism, upright(prism[2], eye)
+    (nx, ny, nz), (sx, sy, sz), zones = normal, ahead, len(powers)
+    cut = normal, ahead, (ny * sz - nz * sy, nz * sx - nx * sz, nx * sy - ny * sx)
+    above, below = where(place[2] > 1.0, 1.0, 0.0), where(place[2] < 0.0, min(len(pool), 1), 0.0)
+    zero, before = every(0.0), _outside(base, len(base) - 1, place)[0] > skin
+    total, first, last = (zero, zero, zero), (zero, zero, zero), (zero, zero, zero)
+    for j in range(len(base)):
+        sees = _outside(base, j, place)[0] > skin
+        x, y = base[j - 1, 0] - base[0, 0] - eye[0], base[j - 1, 1] - base[0, 1] - eye[1]
+        begins, ends, before = sees & ~before, before & ~sees, sees
+        first = (
+            where(begins, x, first[0]),
+            where(begins, y, first[1]),
+            where(begins, -1.0, first[2]),
+        )
+        last = where(ends, x, last[0]), where(ends, y, last[1]), where(ends, 1.0, last[2])
+        side = every(base[j, 0] - base[j - 1, 0]), every(base[j, 1] - base[j - 1, 1]), zero
+        for n in range(zones + 1):
+            upper, lower = powers[n] if n < zones else 0.0, powers[n - 1] if n else 0.0
+            power = where(sees, upper - lower, 0.0) + (n == zones) * lower * above
+            power -= (n == 0) * upper * below
+            if any_of(abs(power) > 0.0):
+                start = x + rings[n, 0], y + rings[n, 1], rings[n, 2] - rings[0, 2] - eye[2]
+                total = _add_edge(total, start, side, power, cut)
+    for n in range(zones):  # the two lines up the flame that bound the view of it
+        up = (
+            rings[n + 1, 0] - rings[n, 0],
+            rings[n + 1, 1] - rings[n, 1],
+            rings[n + 1, 2] - rings[n, 2],
+        )
+        for x, y, sign in (first, last):
+            start = x + rings[n, 0], y + rings[n, 1], rings[n, 2] - rings[0, 2] - eye[2]
+            total = _add_edge(
+                total, start, (every(up[0]), every(up[1]), every(up[2])), sign * powers[n], cut
+            )
+    for j in range(len(pool) if any_of(below > 0.0) else 0):  # the fuel hides its own part
+        start = pool[j - 1, 0] - base[0, 0] - eye[0], pool[j - 1, 1] - base[0, 1] - eye[1], -eye[2]
+        side = every(pool[j, 0] - pool[j - 1, 0]), every(pool[j, 1] - pool[j - 1, 1]), zero
+        total = _add_edge(total, start, side, powers[0] * below, cut)
+    return total
+
+
+@inlined
+def way_in(prism: Prism, eye: Vector) -> tuple[Lanes, Vector]:
+    """How far the eye is outside the face that it is furthest outside, and the way in there."""
+    base, rings = prism[0], prism[2]
+    place, height = upright(rings, eye), rings[-1, 2] - rings[0, 2]
+    gap, x, y = max(-eye[2], eye[2] - height), every(0.0), every(0.0)
+    for j in range(len(base)):
+        outside, nx, ny = _outside(base, j, place)
+        x, y, gap = where(outside > gap, nx, x), where(outside > gap, ny, y), max(gap, outside)
+    z = (x * rings[-1, 0] + y * rings[-1, 1]) * (-1 / height)
+    return gap, (x, y, where(x * x + y * y > 0.0, z, where(eye[2] < 0.0, 1.0, -1.0)))
+
+
+@inlined
+def reaches_behind(prism: Prism, eye: Vector, normal: Vector, skin: float) -> Mask:
+    base, rings, nearest = prism[0], prism[2], every(1e30)
+    for j in range(len(base)):
+        x, y = base[j, 0] - base[0, 0], base[j, 1] - base[0, 1]
+        nearest = min(nearest, x * normal[0] + y * normal[1])
+    axis = every(rings[-1, 0]), every(rings[-1, 1]), every(rings[-1, 2] - rings[0, 2])
+    return nearest + min(dot(normal, axis), 0.0) < dot(normal, eye) - skin
+
+
+@repeatable
 def convex_flux(
-    base: FloatArray,
-    pool: FloatArray,
-    rings: FloatArray,
-    powers: FloatArray,
+    prism: Prism,
     points: FloatArray,
     normals: FloatArray,
     flux: FloatArray,
-    block: FloatArray,
+    inside: NDArray[np.bool_],
+    own: Rows,
 ) -> None:
-    """Fill `flux`, with UNSOLVED wherever a point needs the general method."""
-    for start in range(0, len(points), BLOCK):
-        end = start + load(block, points, start)
-        sum_flux(block, base, pool, rings, powers)
-        receive(block, base, rings, normals[start:end], flux[start:end])
+    """Without `normals`, each receiver turns to face what it sees until that gains nothing."""
+    rings, powers, skin = prism[2], prism[3], skin_of(prism[0])
+    for first in range(0, len(points), WIDTH):
+        eye, normal = load(prism, points, normals, first, own)
+        gap, ahead = way_in(prism, eye)
+        best, is_turning = every(0.0), gap > skin
+        for turns in range(50):
+            is_cut = is_turning & reaches_behind(prism, eye, normal, skin)
+            is_turning = is_cut if turns else is_turning
+            if not any_of(is_turning):
+                break
+            kept = where(is_cut, 1.0, 0.0)
+            cut = kept * normal[0], kept * normal[1], kept * normal[2]
+            total = flux_vector(prism, eye, cut, ahead, skin)
+            if len(normals):
+                best = max(dot(total, normal), 0.0)
+                break
+            size = math.sqrt(dot(total, total))
+            is_turning &= size > best * (1 + 1e-5)
+            best, inverse = where(is_turning, size, best), 1.0 / max(size, 1e-20)
+            normal = inverse * total[0], inverse * total[1], inverse * total[2]
+        put(own, 0, FLUX, where(gap > skin, best, -1.0))
+        for i in range(first, min(first + WIDTH, len(points))):
+            flux[i], zone = own[0, FLUX, i - first], 0
+            while zone < len(powers) - 1 and points[i, 2] > rings[zone + 1, 2]:
+                zone += 1
+            flux[i], inside[i] = powers[zone] if flux[i] < 0 else flux[i], flux[i] < 0

@@ -1,4 +1,4 @@
-"""The general path: any outline, any point, the flame clipped at the receiver's plane."""
+"""The slow path for a concave prism: any point, with the flame clipped at the receiver's plane."""
 
 import math
 
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from spillsim.arrays import FloatArray
 from spillsim.radiation.contour import SKIN, Vector, edge_vector
 from spillsim.radiation.one_prism.patches import clip, contains, strip_polygon
-from spillsim.radiation.one_prism.visibility import Slabs, facing_sides, unhidden_sides
+from spillsim.radiation.one_prism.visibility import Slabs, unhidden_sides
 from spillsim.runtime.compiling import allocating, compiled, inlined
 
 # The columns of a row of `patches`: its vertices' range, emissive power and unclipped vector.
@@ -81,15 +81,11 @@ def _flux_if_compact(patches: FloatArray, vertices: FloatArray) -> float:
 
 
 @compiled
-def _worst_flux(
-    patches: FloatArray, vertices: FloatArray, convex: bool, spare: FloatArray
-) -> float:
+def _worst_flux(patches: FloatArray, vertices: FloatArray, spare: FloatArray) -> float:
     best = _flux_if_compact(patches, vertices)
     if best >= 0:
         return best
     best = _climb(patches, vertices, (0.0, 0.0, 0.0), spare)
-    if convex:
-        return best
     # Flame on several sides of the receiver can make several orientations locally the worst.
     best = max(best, _climb(patches, vertices, (0.0, 0.0, 1.0), spare))
     for step in range(8):
@@ -141,16 +137,13 @@ def general_flux(
     pool: FloatArray,
     rings: FloatArray,
     powers: FloatArray,
-    slabs: Slabs | None,
+    slabs: Slabs,
     points: FloatArray,
     normals: FloatArray,
     flux: FloatArray,
     inside: NDArray[np.bool_],
 ) -> None:
-    """Fill in the negative entries of `flux`, and mark the points that are in the flame.
-
-    A convex flame has no `slabs`, and the code for hidden sides is then not compiled.
-    """
+    """Fill in the negative entries of `flux`, and mark the points that are in the flame."""
     zones = len(powers)
     height = rings[zones, 2] - rings[0, 2]
     lean = (rings[zones, 0] / height, rings[zones, 1] / height, 1.0)
@@ -175,13 +168,10 @@ def general_flux(
         x, y = x + 0.61 * SKIN, y + 0.37 * SKIN  # off any line that a side may lie along
         for j in range(len(base)):
             corners[j, 0], corners[j, 1] = base[j, 0] - x, base[j, 1] - y
-        if slabs is None:
-            visible = facing_sides(corners, strips)
-        else:
+        visible = unhidden_sides(corners, bottom, top, slabs, strips)
+        while visible < 0:
+            strips = np.empty((2 * len(strips), 8))
             visible = unhidden_sides(corners, bottom, top, slabs, strips)
-            while visible < 0:
-                strips = np.empty((2 * len(strips), 8))
-                visible = unhidden_sides(corners, bottom, top, slabs, strips)
         if len(patches) < len(strips) * zones + 2:
             patches = np.empty((len(strips) * zones + 2, 6))
             vertices = np.empty((6 * len(patches) + caps, 3))
@@ -208,7 +198,7 @@ def general_flux(
             count += 2
 
         if len(normals) == 0:
-            flux[i] = _worst_flux(patches[:count], vertices, slabs is None, spare)
+            flux[i] = _worst_flux(patches[:count], vertices, spare)
         else:
             nx, ny, nz = normals[i, 0], normals[i, 1], normals[i, 2]
             vx, vy, vz = _vector_in_front(patches[:count], vertices, (nx, ny, nz), spare)

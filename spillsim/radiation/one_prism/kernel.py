@@ -4,12 +4,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
-from spillsim.radiation.one_prism.concave import CROSSINGS, concave_flux
-from spillsim.radiation.one_prism.convex import BLOCK, ROWS, convex_flux
+from spillsim.radiation.one_prism.concave import concave_flux
+from spillsim.radiation.one_prism.convex import RECEIVER_SIZE, convex_flux
 from spillsim.radiation.one_prism.general import general_flux
 from spillsim.radiation.one_prism.prism import Prism
 from spillsim.radiation.one_prism.visibility import empty_slabs
-from spillsim.runtime.threads import in_parallel
+from spillsim.runtime.lanes import empty_rows
 
 _NO_NORMALS = np.empty((0, 3))
 _NO_UNDERSIDE = np.empty((0, 2))
@@ -27,18 +27,13 @@ def unattenuated_flux(
     facing = _NO_NORMALS if normals is None else np.ascontiguousarray(normals, dtype=float)
     pool = np.ascontiguousarray(shape.footprint, dtype=float) if shape.overhangs else _NO_UNDERSIDE
     powers = np.array(flame.zones.powers, dtype=float)
-    prism, bays = (shape.base, pool, flame.rings, powers), None if shape.convex else shape.bays
+    prism = shape.base, pool, flame.rings, powers
     flux, inside = np.empty(len(points)), np.zeros(len(points), bool)
-
-    def work(part: slice) -> None:
-        receivers = points[part], facing[part], flux[part]
-        if bays is None:
-            convex_flux(*prism, *receivers, np.empty(ROWS * BLOCK))
-        else:
-            block = np.empty(CROSSINGS + BLOCK * len(bays.corners))
-            concave_flux(bays, flame.rings, powers, *receivers, block)
-        slabs = None if bays is None else empty_slabs(len(shape.base))
-        general_flux(*prism, slabs, *receivers, inside[part])
-
-    in_parallel(work, len(points))
+    if shape.convex:
+        convex_flux(prism, points, facing, flux, inside, *empty_rows((1, RECEIVER_SIZE)))
+    else:
+        hull = shape.bays.hull, _NO_UNDERSIDE, flame.rings, powers
+        rows = empty_rows((1, RECEIVER_SIZE), (len(shape.bays.corners), 1))
+        concave_flux(hull, shape.bays, points, facing, flux, *rows)
+        general_flux(*prism, empty_slabs(len(shape.base)), points, facing, flux, inside)
     return np.minimum(flux, powers.max(), out=flux), inside

@@ -55,18 +55,6 @@ def _store(strips: FloatArray, row: int, ax: float, ay: float, bx: float, by: fl
     strips[row, A_HIGH] = strips[row, B_HIGH] = UNLIMITED
 
 
-@compiled
-def facing_sides(corners: FloatArray, strips: FloatArray) -> int:
-    """Store each side of a convex outline that faces the origin; return how many."""
-    count = 0
-    for j in range(len(corners)):
-        ax, ay, bx, by = corners[j - 1, 0], corners[j - 1, 1], corners[j, 0], corners[j, 1]
-        if ax * by - ay * bx < 0:
-            _store(strips, count, ax, ay, bx, by)
-            count += 1
-    return count
-
-
 @inlined
 def _reach(corners: FloatArray, side: int, way: Direction) -> float:
     """How many times `way` it is from the origin to the line of a side."""
