@@ -16,6 +16,9 @@ from spillsim.radiation.methods import Irradiance, Radiator
 # for several.
 _FAINT_IF_SMOOTH, _FAINT_IF_ROUGH = 0.01, 0.5
 
+# An error in a shadow is judged against its flux, or against this [kW/m²] if that is more.
+_LEAST_JUDGED = 1.6
+
 # Fewer nodes than this are quicker to work out directly than a whole map is to interpolate.
 FEW_NODES = 3000
 
@@ -59,6 +62,9 @@ class FluxOnGrid(FluxAtPoints):
         logs, in_flame = interpolated(logarithm, *self._axes, edges, tolerance)
         flux = np.clip(faint * np.expm1(logs.ravel()), 0, flame.brightest)
         if radiator.bodies:
-            fraction, _ = interpolated(visible, *self._axes, self._walls, tolerances.rough_map)
+            weights = np.minimum(flux / _LEAST_JUDGED, 1).reshape(logs.shape)
+            fraction, _ = interpolated(
+                visible, *self._axes, self._walls, tolerances.rough_map, weights
+            )
             flux *= fraction.ravel().clip(0, 1) * self._in_the_open
         return Irradiance(flux[nodes], (in_flame.ravel() & self._in_the_open)[nodes])

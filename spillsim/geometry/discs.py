@@ -122,7 +122,7 @@ def fuel_share(edges: FloatArray, x: float, y: float, radius: float) -> float:
 @compiled
 def _grown(edges: FloatArray, disc: FloatArray, radius: float, found: FloatArray) -> float:
     """A disc of another size that touches the edge at the same place, into a row of `found`."""
-    stretch = radius / math.hypot(disc[0] - disc[3], disc[1] - disc[4])
+    stretch = radius / math.sqrt((disc[0] - disc[3]) ** 2 + (disc[1] - disc[4]) ** 2)
     x, y = disc[3] + stretch * (disc[0] - disc[3]), disc[4] + stretch * (disc[1] - disc[4])
     width = 2 * radius * min(max(fuel_share(edges, x, y, radius), 0.0), 1.0) ** _GAP_PENALTY
     found[0], found[1], found[2], found[3] = x, y, radius, width
@@ -170,12 +170,14 @@ def _find_widths(discs: FloatArray, places: FloatArray, widths: FloatArray) -> N
         own = 1e-30
         for n in range(len(discs)):
             x, y = places[i, 0] - discs[n, 0], places[i, 1] - discs[n, 1]
-            away = math.sqrt(x * x + y * y) / discs[n, 2]
-            own = max(own, discs[n, 3] * min((_RIM - away) / (_RIM - 1), 1.0))
+            if (discs[n, 3] > own) & (x * x + y * y < (_RIM * discs[n, 2]) ** 2):
+                away = math.sqrt(x * x + y * y) / discs[n, 2]
+                own = max(own, discs[n, 3] * min((_RIM - away) / (_RIM - 1), 1.0))
         widths[i] = own
         for n in range(len(discs)):
-            if discs[n, 3] > widths[i]:
-                away = math.hypot(places[i, 0] - discs[n, 0], places[i, 1] - discs[n, 1])
+            x, y = places[i, 0] - discs[n, 0], places[i, 1] - discs[n, 1]
+            if (discs[n, 3] > widths[i]) & (x * x + y * y < (discs[n, 2] + _LEEWAY * own) ** 2):
+                away = math.sqrt(x * x + y * y)
                 near = (_SWAY - away / discs[n, 2]) / (_SWAY - _CORNER)
                 widths[i] = max(
                     widths[i], discs[n, 3] * min(near, _LEEWAY - (away - discs[n, 2]) / own, 1.0)

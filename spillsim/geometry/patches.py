@@ -14,8 +14,9 @@ import shapely
 from spillsim.arrays import FloatArray
 from spillsim.geometry import outline as outlines
 from spillsim.geometry.discs import local_widths, merged_discs, touching_discs
-from spillsim.geometry.pieces import convex_pieces, halves
+from spillsim.geometry.pieces import convex_halves, convex_pieces
 from spillsim.physics.fire import SPAN_IN_WIDTHS, equal_area_diameter
+from spillsim.runtime.compiling import repeatable
 
 _DISCS = 120
 
@@ -76,16 +77,36 @@ def _round_ring(rings: Sequence[FloatArray]) -> list[FloatArray] | None:
     ]
 
 
+@repeatable
+def _find_samples(piece: FloatArray, x: float, y: float, length: float, found: FloatArray) -> None:
+    """Three in each of some sectors round the middle (x, y), as rows of a place and an area."""
+    j, passed, count = 0, 0.0, len(found) // 3
+    ax, ay = piece[0, 0] - x, piece[0, 1] - y
+    for n in range(count):
+        while True:
+            after = (j + 1) % len(piece)
+            ex, ey = piece[after, 0] - piece[j, 0], piece[after, 1] - piece[j, 1]
+            share = (length * (n + 1) / count - passed) / (math.sqrt(ex * ex + ey * ey) + 1e-300)
+            if share <= 1 or not after:
+                break
+            j, passed = after, passed + math.sqrt(ex * ex + ey * ey)
+        bx, by = piece[j, 0] + min(share, 1.0) * ex - x, piece[j, 1] + min(share, 1.0) * ey - y
+        for ring in range(3):
+            row, out = found[ring * count + n], math.sqrt((2 * ring + 1) / 6) / 2
+            row[0], row[1], row[2] = (
+                x + out * (ax + bx),
+                y + out * (ay + by),
+                abs(ax * by - ay * bx),
+            )
+        ax, ay = bx, by
+
+
 def _samples(piece: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Places spread over a convex piece, and the area that each stands for."""
-    middle, sides = outlines.centroid(piece), outlines.edges(piece)
-    ends = np.concatenate([[0.0], np.hypot(*sides.T).cumsum()])
-    along, closed = np.linspace(0, ends[-1], 25)[:-1], np.vstack([piece, piece[:1]])
-    spokes = np.column_stack([np.interp(along, ends, axis) for axis in closed.T]) - middle
-    ahead = np.roll(spokes, -1, axis=0)
-    areas = np.abs(spokes[:, 0] * ahead[:, 1] - spokes[:, 1] * ahead[:, 0]) + 1e-300
-    rings = np.sqrt([1 / 6, 1 / 2, 5 / 6])[:, None, None] * (spokes + ahead) / 2
-    return middle + rings.reshape(-1, 2), np.tile(areas / areas.sum() / 3, 3) * outlines.area(piece)
+    middle, found = outlines.centroid(piece).tolist(), np.empty((72, 3))
+    _find_samples(np.ascontiguousarray(piece), *middle, outlines.perimeter(piece), found)
+    areas = found[:, 2] + 1e-300
+    return found[:, :2].copy(), areas * (outlines.area(piece) / areas.sum())
 
 
 def _evened(
@@ -110,8 +131,8 @@ def _evened(
     best = (excess**2 / (before * (area - before))).argmax()
     through = middle + way * along[order[best : best + 2]].mean()
     effect = min(spread / _EVEN - 1, 1.0)  # a cut that is only just made changes nothing
-    for half in halves(shapely.Polygon(piece), through, way[::-1] * [1, -1]):
-        for part, width in _evened(outlines.of_shape(half.convex_hull), discs, least, halvings - 1):
+    for half in convex_halves(piece, through, way):
+        for part, width in _evened(half, discs, least, halvings - 1):
             yield part, width**effect * math.exp((1 - effect) * mean)
 
 
@@ -163,7 +184,10 @@ def patches_of(polygons: Sequence[Sequence[FloatArray]], blur: float = 0.0) -> l
     local, patches = _local_areas(widths, areas, gaps), list[Patch]()
     for n in np.argsort(-widths, kind="stable").tolist():
         last = patches[-1] if patches else None
-        if last and np.allclose([widths[n], local[n]], [last.width, last.local_area], _SAME, 0):
+        if (
+            last
+            and max(abs(widths[n] / last.width - 1), abs(local[n] / last.local_area - 1)) <= _SAME
+        ):
             patches[-1] = replace(last, pieces=[*last.pieces, pieces[n]], area=last.area + areas[n])
         else:
             patches.append(Patch([pieces[n]], float(areas[n]), float(widths[n]), float(local[n])))

@@ -28,6 +28,20 @@ def halves(
     return [part for part in found if part.area > 1e-7 * polygon.area]
 
 
+def convex_halves(outline: FloatArray, through: FloatArray, normal: FloatArray) -> list[FloatArray]:
+    """The outlines left by one straight cut of a convex one."""
+    ahead, found = (outline - through) @ normal, list[list[FloatArray]](([], []))
+    sides = np.where(np.abs(ahead) > 1e-6 * np.ptp(ahead), ahead, 0.0).tolist()
+    for j, side in enumerate(sides):
+        if sides[j - 1] * side < 0:
+            crossing = outline[j] + (outline[j - 1] - outline[j]) * (side / (side - sides[j - 1]))
+            found[0].append(crossing)
+            found[1].append(crossing)
+        for half in found[:1] if side > 0 else found[1:] if side < 0 else found:
+            half.append(outline[j])
+    return [np.array(half) for half in found] if min(sides) < 0 < max(sides) else [outline]
+
+
 def off_dry_ground_behind(
     piece: FloatArray, walls: FloatArray, fuel: shapely.Geometry, blur: float
 ) -> list[FloatArray]:

@@ -10,7 +10,7 @@ import shapely
 from spillsim.arrays import FloatArray
 from spillsim.geometry import outline as outlines
 from spillsim.geometry.footprint import Footprint
-from spillsim.geometry.pieces import convex_pieces, halves, off_dry_ground_behind
+from spillsim.geometry.pieces import convex_halves, convex_pieces, off_dry_ground_behind
 from spillsim.hazards.deflection import Barrier, turned_up
 from spillsim.physics import emission, soot, wind
 from spillsim.physics.air import Air
@@ -191,11 +191,7 @@ class FlameBuilder:
 
 
 def _cut_up(shape: FlameShape) -> list[FloatArray]:
-    polygon = shapely.Polygon(shape.footprint)
     if not shape.convex:
-        return convex_pieces(polygon, 0.02)
+        return convex_pieces(shapely.Polygon(shape.footprint), 0.02)
     lengthwise = np.linalg.svd(shape.footprint - shape.pool_centre, full_matrices=False)[2][0]
-    return [
-        outlines.of_shape(half.convex_hull)
-        for half in halves(polygon, shape.pool_centre, lengthwise[::-1] * [1, -1])
-    ]
+    return convex_halves(outlines.hull(shape.footprint), shape.pool_centre, lengthwise)

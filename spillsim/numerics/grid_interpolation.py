@@ -18,6 +18,7 @@ Marked = tuple[FloatArray, Marks]
 Direct = Callable[[FloatArray], Marked]
 
 _COARSEST = 8
+_EQUAL = np.ones((1, 1), np.float32)
 
 
 def _with_midpoints(values: FloatArray) -> FloatArray:
@@ -35,19 +36,27 @@ def _spread(marks: Marks) -> Marks:
     return finer
 
 
-def _rough(values: FloatArray, tolerance: float) -> Marks:
+def _rough(values: FloatArray, weights: FloatArray, tolerance: float) -> Marks:
     rough = np.empty(values.shape, bool)
     fourth = values[:-4] + values[4:] - 4 * (values[1:-3] + values[3:-1]) + 6 * values[2:-2]
-    rough[2:-2] = np.abs(fourth) > tolerance
+    rough[2:-2] = np.abs(fourth) * weights[2:-2] > tolerance
     rough[:2], rough[-2:] = rough[2], rough[-3]
     rough[1:-1] |= rough[2:] & rough[:-2]  # a fourth difference can pass through zero
     return rough
 
 
 def interpolated(
-    direct: Direct, x: FloatArray, y: FloatArray, details: FloatArray, tolerance: float
+    direct: Direct,
+    x: FloatArray,
+    y: FloatArray,
+    details: FloatArray,
+    tolerance: float,
+    weights: FloatArray = _EQUAL,
 ) -> Marked:
-    """The values and marks of every node, as (y, x), direct round any (n, 2) `details`."""
+    """The values and marks of every node, as (y, x), direct round any (n, 2) `details`.
+
+    `weights`, from 0 to 1, say how much an error matters at each.
+    """
     counts = [-(-(len(axis) - 1) // _COARSEST) + 5 for axis in (x, y)]
     step = _COARSEST * np.array([x[1] - x[0], y[1] - y[0]])
     corner = np.array([x[0], y[0]]) - 2 * step
@@ -63,8 +72,11 @@ def interpolated(
 
     found, held = at_nodes(*np.indices(counts[::-1]).reshape(2, -1))
     values, marks = found.astype(np.float32).reshape(counts[::-1]), held.reshape(counts[::-1])
-    for _ in range(3):
-        rough = _rough(values, tolerance) | _rough(values.T, tolerance).T | marks
+    for stride in (8, 4, 2):
+        own = weights
+        for axis, size in enumerate(values.shape):
+            own = own.take(stride * (np.arange(size) - 2), axis, mode="clip")
+        rough = _rough(values, own, tolerance) | _rough(values.T, own.T, tolerance).T | marks
         cells = np.floor((details - corner) / step).astype(int)
         cells = cells[((cells >= 0) & (cells < np.array(rough.shape[::-1]) - 1)).all(axis=1)]
         for up, right in ((0, 0), (0, 1), (1, 0), (1, 1)):

@@ -7,6 +7,8 @@ behind it.
 """
 
 import math
+import threading
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -191,6 +193,27 @@ def _find_order(solids: Solids, obstacles: Obstacles, points: FloatArray, keys: 
             keys[i] = _UNWANTED
 
 
+@lru_cache(maxsize=32)
+def _room(count: int, corners: int, near: int, arcs: int, thread: int) -> tuple[Views, _Work]:
+    """A thread's own arrays, for so many solids, corners, near obstacles and arcs."""
+    sectors, spans = 3 * count + 1, 12 * count + 4
+    rows = empty_rows(
+        (count, VIEW_SIZE),
+        (corners, 1),
+        (sectors, SECTOR_SIZE),
+        (2 * FEW_SOLIDS * FEW_CORNERS + near, 1),
+        (4 * corners + 2 * count + 1, PLANE_SIZE),
+        (spans, SPAN_SIZE),
+        (1, _RECEIVER_SIZE),
+        (near, NEAR_SIZE),
+        (4 * near + 1, SPAN_SIZE),
+        (spans, SPAN_SIZE),
+        (arcs, 3),
+    )
+    numbers = [np.empty(size, np.int64) for size in (sectors, spans, CONES * count + 1, arcs)]
+    return Views._make(rows[:6] + numbers[:3]), _Work._make(rows[6:] + numbers[3:])
+
+
 def _sums(
     solids: Solids, obstacles: Obstacles, gains: FloatArray, points: FloatArray, normals: FloatArray
 ) -> FloatArray:
@@ -198,26 +221,14 @@ def _sums(
     _find_order(solids, obstacles, points, keys := np.empty(len(points)))
     wanted, results = np.flatnonzero(keys < _UNWANTED), np.zeros((3, len(points)))
     receivers = gains, points, normals, wanted[keys[wanted].argsort()]
-    count, corners, arcs = len(solids.table), len(solids.corners), 512
-    near = len(obstacles.sides) + 3 * len(obstacles.bodies)
-    sectors, spans = 3 * count + 1, 12 * count + 4
+    sizes = len(solids.table), len(solids.corners), len(obstacles.sides) + 3 * len(obstacles.bodies)
+    # Rounded up, so that like flames share a room.
+    count, corners, near = (1 << size.bit_length() for size in sizes)
+    arcs, thread = 2048, threading.get_ident()
     while len(wanted):
-        rows = empty_rows(
-            (count, VIEW_SIZE),
-            (corners, 1),
-            (sectors, SECTOR_SIZE),
-            (2 * FEW_SOLIDS * FEW_CORNERS + near, 1),
-            (4 * corners + 2 * count + 1, PLANE_SIZE),
-            (spans, SPAN_SIZE),
-            (1, _RECEIVER_SIZE),
-            (near, NEAR_SIZE),
-            (4 * near + 1, SPAN_SIZE),
-            (spans, SPAN_SIZE),
-            (arcs, 3),
-        )
-        numbers = [np.empty(size, np.int64) for size in (sectors, spans, CONES * count + 1, arcs)]
-        views, work = Views._make(rows[:6] + numbers[:3]), _Work._make(rows[6:] + numbers[3:])
-        if _sum_flux(solids, obstacles, *receivers, views, work, results):
+        if _sum_flux(
+            solids, obstacles, *receivers, *_room(count, corners, near, arcs, thread), results
+        ):
             break
         arcs *= 8
     return results

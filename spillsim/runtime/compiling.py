@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from functools import wraps
+from functools import cache, wraps
 from typing import Any, TypeVar, cast
 
 import numba
@@ -21,17 +21,14 @@ _NO_REFERENCE_COUNTS = {"_nrt": False}
 
 def _type_key(value: Any) -> object:
     """Differs wherever `numba.typeof` does, and is quick enough to ask at every call."""
-    if isinstance(value, np.ndarray):
-        flags = value.flags
-        return value.dtype, value.ndim, flags.c_contiguous, flags.f_contiguous, flags.writeable
-    if isinstance(value, tuple):
-        return type(value), *map(_type_key, value)
-    return type(value)
+    if (kind := type(value)) is np.ndarray:
+        return value.dtype, value.ndim, value.flags.num
+    return (kind, *map(_type_key, value)) if isinstance(value, tuple) else kind
 
 
-def _compiled_for(function: Function, arguments: Any, allocates: bool, fastmath: bool) -> Any:
+@cache
+def _compiled_for(function: Function, types: Any, allocates: bool, fastmath: bool) -> Any:
     """Whatever the function calls inherits these options."""
-    types = tuple(map(numba.typeof, arguments))
     options = {"nogil": True, "error_model": "numpy", "fastmath": fastmath}
     if not allocates:
         with suppress(KeyError, TypeError, numba.NumbaError):  # if it refuses the private option
@@ -47,11 +44,11 @@ def _decorated(
 
     @wraps(function)
     def from_python(*arguments: Any) -> Any:
-        if (key := _type_key(arguments)) not in dispatchers:
+        if (dispatcher := dispatchers.get(key := _type_key(arguments))) is None:
             with compiling:
-                if key not in dispatchers:
-                    dispatchers[key] = _compiled_for(function, arguments, allocates, fastmath)
-        return dispatchers[key](*arguments)
+                types = tuple(map(numba.typeof, arguments))
+                dispatcher = dispatchers[key] = _compiled_for(function, types, allocates, fastmath)
+        return dispatcher(*arguments)
 
     # Other compiled code calls the function itself.
     overload(from_python, jit_options={"forceinline": inline}, strict=False)(

@@ -4,6 +4,7 @@ import math
 
 from spillsim.arrays import FloatArray
 from spillsim.geometry.discs import clearance
+from spillsim.radiation.flame import Flame
 from spillsim.radiation.parts import (
     AXIS_X,
     AXIS_Y,
@@ -71,3 +72,10 @@ def engulf(
             elif upper != lower:
                 fading = 1 - max(-depth / size / _FRINGE, (level - 1) / _TIP)
                 flux[i] = max(flux[i], min(surface * fading, _MOST_RAISED * outside[i]))
+
+
+def fringe_of(flame: Flame) -> float:
+    """How far [m] outside a flame, as seen from above, it could raise the flux."""
+    width = 2 * math.sqrt(sum(part.shape.top_area for part in flame.parts) / math.pi)
+    length = max(part.shape.length for part in flame.parts)
+    return _FRINGE * (1.1 * width + 1.3 * (1 + _TIP) * length) + _TIP * length

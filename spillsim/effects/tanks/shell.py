@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
-from spillsim.effects.tanks.engulfment import engulf
+from spillsim.effects.tanks.engulfment import engulf, fringe_of
 from spillsim.effects.tanks.mesh import Mesh
 from spillsim.effects.tanks.plates import Plates
 from spillsim.numerics.tolerances import Tolerances
@@ -47,18 +47,6 @@ def _appended(known: Irradiance, more: Irradiance) -> Irradiance:
     return Irradiance._make(map(np.append, known, more))
 
 
-def _raised(
-    fires: Sequence[Flame], points: FloatArray, radiated: FloatArray, in_flame: NDArray[np.bool_]
-) -> Irradiance:
-    """The flux that is `radiated` to some steel, raised in a flame and just outside it."""
-    raised = np.where(in_flame, 0.0, radiated)
-    for fire in fires:
-        points = fire.surfaced(points)
-    for fire in fires:
-        engulf(*fire.packed, *fire.rim, np.ascontiguousarray(points), radiated, raised)
-    return Irradiance(np.where(raised > 0, raised, radiated), in_flame)
-
-
 class TankShell:
     """A tank's mesh, with the flux on it from each flame so far. The mesh only ever grows.
 
@@ -79,6 +67,7 @@ class TankShell:
         toward = math.atan2(north, east) if math.hypot(east, north) > 0.01 else 0.0
         self.mesh = Mesh(self._placed, contents.level, toward, tolerances.tank_fineness)
         self._coarsest = float(self.mesh.sizes.max())
+        self._gaps: dict[Flame, float] = {}
         self._of_one: dict[Flame, Irradiance] = {}
         self._of_all: dict[tuple[Flame, ...], Irradiance] = {}
 
@@ -89,6 +78,17 @@ class TankShell:
         if len(lit := np.flatnonzero(faces)):
             found.flux[lit], found.in_flame[lit] = self._radiator(fire, points[lit], normals[lit])
         return found
+
+    def _raised(self, fires: Sequence[Flame], points: FloatArray, found: Irradiance) -> Irradiance:
+        """The flux that is `found` on some steel, raised in a flame and just outside it."""
+        if not (fires := [one for one in fires if self._gap(one) < fringe_of(one)]):
+            return found
+        raised = np.where(found.in_flame, 0.0, found.flux)
+        for fire in fires:
+            points = fire.surfaced(points)
+        for fire in fires:
+            engulf(*fire.packed, *fire.rim, np.ascontiguousarray(points), found.flux, raised)
+        return found._replace(flux=np.where(raised > 0, raised, found.flux))
 
     def _from_one(self, fire: Flame) -> Irradiance:
         known = self._of_one.get(fire, _NOTHING)
@@ -105,7 +105,9 @@ class TankShell:
         known = self._of_all.get(fires, _NOTHING)
         if (first := len(known.flux)) < count:
             flux, in_flame = Irradiance.of_all(map(self._from_one, fires))
-            more = _raised(fires, self.mesh.points[first:], flux[first:], in_flame[first:])
+            more = self._raised(
+                fires, self.mesh.points[first:], Irradiance(flux[first:], in_flame[first:])
+            )
             known = self._of_all[fires] = _appended(known, more)
         return known
 
@@ -140,7 +142,9 @@ class TankShell:
             places = mesh.on_faces(centres[:, None] + steps[:, None] * _NET, faces)
             points, normals = mesh.at(places.reshape(-1, 2))
             each = (self._radiated(fire, points, normals) for fire in fires)
-            found = _raised(fires, points, *Irradiance.of_all(each)).flux.reshape(len(places), -1)
+            found = self._raised(fires, points, Irradiance.of_all(each)).flux.reshape(
+                len(places), -1
+            )
             moved, ranked = places[np.arange(len(places)), found.argmax(axis=1)], np.sort(found)
             # A net grows along a ridge that it is still climbing, and closes in across it.
             is_climbing, best = np.abs(moved - centres) > 0.9 * steps, max(best, float(found.max()))
@@ -178,11 +182,14 @@ class TankShell:
     def _gap(self, flame: Flame | None) -> float:
         """How far [m] the tank is from a flame, as seen from above."""
         fires = flame.separate_flames if flame else ()
-        return min((self.tank.plan.distance(one.plan) for one in fires), default=math.inf)
+        for fire in set(fires) - self._gaps.keys():
+            self._gaps[fire] = self.tank.plan.distance(fire.plan)
+        return min(map(self._gaps.__getitem__, fires), default=math.inf)
 
     def is_clear_of(self, flame: Flame | None) -> bool:
         """Whether a flame is too far off to touch the tank, or to heat it between the patches."""
-        return self._gap(flame) > max(2 * self._coarsest, flame.length / 2 if flame else 0.0)
+        fires = flame.separate_flames if flame else ()
+        return all(self._gap(one) > max(2 * self._coarsest, fringe_of(one)) for one in fires)
 
     def _patch_size(self, flame: Flame | None) -> float:
         """The size [m] that patches need, to show the hottest place under a flame."""
