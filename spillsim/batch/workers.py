@@ -24,7 +24,7 @@ from spillsim.pool.spreading import spread
 from spillsim.runtime.digests import digest
 from spillsim.runtime.threads import core_count
 
-_POOLS_KEPT = 16
+_POOLS_KEPT = 64
 _QUEUED_PER_WORKER, _QUEUED_PER_CLUSTER_THREAD = 3, 16
 
 # A worker's threads would only crowd the others', and the working folder holds none of its code.

@@ -38,8 +38,8 @@ class FluxOnGrid(FluxAtPoints):
         self._in_the_open = ~radiator.enclosed(self.points)
         self._walls = outlines.along([body.outline() for body in radiator.bodies], self._spacing)
 
-    def _at_height(self, places: FloatArray) -> FloatArray:
-        return np.column_stack([places, np.full(len(places), self._height)])
+    def _at_height(self, x: FloatArray, y: FloatArray) -> FloatArray:
+        return np.column_stack([x, y, np.full(len(x), self._height)])
 
     def _of_one(self, flame: Flame, nodes: Nodes) -> Irradiance:
         radiator, tolerances = self._radiator, self._tolerances
@@ -47,13 +47,13 @@ class FluxOnGrid(FluxAtPoints):
             return super()._of_one(flame, nodes)
         faint = _FAINT_IF_SMOOTH if flame.is_simple else _FAINT_IF_ROUGH
 
-        def logarithm(places: FloatArray) -> Marked:
-            flux, in_flame = radiator.clear_flux(flame, self._at_height(places))
+        def logarithm(x: FloatArray, y: FloatArray) -> Marked:
+            flux, in_flame = radiator.clear_flux(flame, self._at_height(x, y))
             return np.log1p(flux / faint), in_flame
 
-        def visible(places: FloatArray) -> Marked:
-            fraction = radiator.visible_fraction(flame, self._at_height(places))
-            return fraction, np.zeros(len(places), bool)
+        def visible(x: FloatArray, y: FloatArray) -> Marked:
+            fraction = radiator.visible_fraction(flame, self._at_height(x, y))
+            return fraction, np.zeros(len(x), bool)
 
         # A narrow part of the flame, like a wall, could lie unseen between the coarse nodes.
         bases = [part.shape.base for part in flame.parts] if len(flame.parts) > 1 else []

@@ -23,7 +23,7 @@ from spillsim.numerics.sample_points import SamplePoints
 from spillsim.numerics.sampler import Sampler
 from spillsim.physics import harm
 from spillsim.radiation.flame import Flame
-from spillsim.radiation.methods import Irradiance, Radiator
+from spillsim.radiation.methods import Irradiance
 
 # The rows of every table here: the flux [kW/m²], and the dose of someone whose exposure starts.
 FLUX, DOSE = 0, 1
@@ -194,21 +194,14 @@ class Harm:
         is_near[is_near] = self.rule.within_reach(points[is_near], turns)
         places = points[is_near]
 
-        def felt_through(radiator: Radiator) -> Quantity:
-            # Whoever is in a building gets what falls on it, and so does the map there.
-            flux = FluxAtPoints(timeline, radiator, places, indoors=True)
-            quantity = self.from_flames(flux, np.float32)
+        # Whoever is in a building gets what falls on it, and so does the map there.
+        quantity = self.from_flames(FluxAtPoints(timeline, radiator, places, True), np.float32)
 
-            def at(time: float, nodes: Nodes) -> FloatArray:
-                flux, dose = quantity.at(time, nodes)
-                defeats = (flux >= harm.PURPLE_BOOK_LETHAL_FLUX) | (dose > IN_FIRE / 2)
-                return np.array([defeats, dose])
+        def at(time: float, nodes: Nodes) -> FloatArray:
+            flux, dose = quantity.at(time, nodes)
+            return np.array([(flux >= harm.PURPLE_BOOK_LETHAL_FLUX) | (dose > IN_FIRE / 2), dose])
 
-            return quantity._replace(at=at, highest=(1, IN_FIRE))
-
-        felt = felt_through(radiator)
-        if radiator.bodies and not felt.looks_ahead:  # shadows are slow, and can only help
-            felt = felt._replace(ceiling=felt_through(radiator.without_shadows).at)
+        felt = quantity._replace(at=at, highest=(1, IN_FIRE))
         near = np.flatnonzero(is_near | (killed_at < math.inf))
         peaks = np.zeros((len(ends), 2, len(near)), np.float32)
         peaks[..., is_near[near]] = SamplePoints(self.sampler, felt, places, ends).peaks(

@@ -10,39 +10,53 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
+from spillsim.runtime.compiling import compiled
 
 Marks = NDArray[np.bool_]
 
 # The values at some places, and the marks of those near which nothing may be interpolated.
 Marked = tuple[FloatArray, Marks]
-Direct = Callable[[FloatArray], Marked]
+Direct = Callable[[FloatArray, FloatArray], Marked]  # from their x and y
 
 _COARSEST = 8
 _EQUAL = np.ones((1, 1), np.float32)
 
 
-def _with_midpoints(values: FloatArray) -> FloatArray:
-    """The rows with a cubic's values between them, less the outer two, which lack a neighbour."""
-    finer = np.empty((2 * len(values) - 5, values.shape[1]), values.dtype)
-    finer[::2] = values[1:-1]
-    finer[1::2] = 0.5625 * (values[1:-2] + values[2:-1]) - 0.0625 * (values[:-3] + values[3:])
-    return finer
+@compiled
+def _mark_rough(values: FloatArray, weights: FloatArray, tolerance: float, rough: Marks) -> None:
+    """Mark the nodes of each row at which the fourth difference is large."""
+    for j in range(len(values)):
+        row, last, two_back, one_back = values[j], values.shape[1] - 1, False, False
+        for i in range(last + 1):
+            n = min(max(i, 2), last - 2)
+            fourth = row[n - 2] + row[n + 2] - 4 * (row[n - 1] + row[n + 1]) + 6 * row[n]
+            is_rough = abs(fourth) * weights[j, n] > tolerance
+            rough[j, i] |= is_rough
+            rough[j, i - 1] |= is_rough & two_back  # a fourth difference can pass through zero
+            two_back, one_back = one_back, is_rough
 
 
-def _spread(marks: Marks) -> Marks:
-    """The marks on the rows of `_with_midpoints`: a new row has those of the two beside it."""
-    finer = np.empty((2 * len(marks) - 5, marks.shape[1]), bool)
-    finer[::2], finer[1::2] = marks[1:-1], marks[1:-2] | marks[2:-1]
-    return finer
+@compiled
+def _halve(values: FloatArray, marks: Marks, finer: FloatArray, spread: Marks) -> None:
+    """Write each row, with a cubic's values between its own, as a column. A new node has the marks
+    of the two beside it. The outer two are left out, since they lack a neighbour.
+    """
+    for n in range(len(finer)):
+        i = n // 2 + 1
+        for j in range(len(values)):
+            finer[n, j], spread[n, j] = values[j, i], marks[j, i] | marks[j, i + n % 2]
+            if n % 2:
+                inner, outer = values[j, i] + values[j, i + 1], values[j, i - 1] + values[j, i + 2]
+                finer[n, j] = 0.5625 * inner - 0.0625 * outer
 
 
-def _rough(values: FloatArray, weights: FloatArray, tolerance: float) -> Marks:
-    rough = np.empty(values.shape, bool)
-    fourth = values[:-4] + values[4:] - 4 * (values[1:-3] + values[3:-1]) + 6 * values[2:-2]
-    rough[2:-2] = np.abs(fourth) * weights[2:-2] > tolerance
-    rough[:2], rough[-2:] = rough[2], rough[-3]
-    rough[1:-1] |= rough[2:] & rough[:-2]  # a fourth difference can pass through zero
-    return rough
+def _halved(values: FloatArray, marks: Marks) -> Marked:
+    for _ in "xy":
+        shape = 2 * values.shape[1] - 5, len(values)
+        finer = np.empty(shape, np.float32), np.empty(shape, bool)
+        _halve(values, marks, *finer)
+        values, marks = finer
+    return values, marks
 
 
 def interpolated(
@@ -61,32 +75,36 @@ def interpolated(
     step = _COARSEST * np.array([x[1] - x[0], y[1] - y[0]])
     corner = np.array([x[0], y[0]]) - 2 * step
 
-    def at_nodes(rows: NDArray[np.intp], columns: NDArray[np.intp]) -> Marked:
-        places = corner + step * np.column_stack([columns, rows])
-        for axis, along in zip((x, y), places.T, strict=True):
-            # To the last bit, or a node on a building's face could fall inside it.
-            index = np.rint((along - axis[0]) / (axis[1] - axis[0])).astype(np.intp)
-            on_grid = (index >= 0) & (index < len(axis))
-            along[on_grid] = axis[index[on_grid]]
-        return direct(places)
+    # To the last bit, or a node on a building's face could fall inside it.
+    margins = np.arange(-2 * _COARSEST, 0), np.arange(1, 3 * _COARSEST + 1)
+    xs, ys = (
+        np.concatenate([one[0] + size * margins[0], one, one[-1] + size * margins[1]])
+        for one, size in zip((x, y), step / _COARSEST, strict=True)
+    )
 
-    found, held = at_nodes(*np.indices(counts[::-1]).reshape(2, -1))
+    def at_nodes(rows: NDArray[np.intp], columns: NDArray[np.intp], stride: int) -> Marked:
+        first = 2 * (_COARSEST - stride)
+        return direct(xs[first + stride * columns], ys[first + stride * rows])
+
+    found, held = at_nodes(*np.indices(counts[::-1]).reshape(2, -1), _COARSEST)
     values, marks = found.astype(np.float32).reshape(counts[::-1]), held.reshape(counts[::-1])
     for stride in (8, 4, 2):
-        own = weights
+        own = np.asarray(weights, np.float32)
         for axis, size in enumerate(values.shape):
             own = own.take(stride * (np.arange(size) - 2), axis, mode="clip")
-        rough = _rough(values, own, tolerance) | _rough(values.T, own.T, tolerance).T | marks
+        rough = marks.copy()
+        _mark_rough(values, own, tolerance, rough)
+        _mark_rough(values.T, own.T, tolerance, rough.T)
         cells = np.floor((details - corner) / step).astype(int)
         cells = cells[((cells >= 0) & (cells < np.array(rough.shape[::-1]) - 1)).all(axis=1)]
         for up, right in ((0, 0), (0, 1), (1, 0), (1, 1)):
             rough[cells[:, 1] + up, cells[:, 0] + right] = True
         corner, step, kept = corner + step, step / 2, marks[1:-1, 1:-1]
-        values, wanted = _with_midpoints(_with_midpoints(values.T).T), _spread(_spread(rough.T).T)
+        values, wanted = _halved(values, rough)
         marks, wanted[::2, ::2] = np.zeros(values.shape, bool), False
         marks[::2, ::2] = kept
         rows, columns = np.divmod(np.flatnonzero(wanted), wanted.shape[1])
         if len(rows):
-            values[rows, columns], marks[rows, columns] = at_nodes(rows, columns)
+            values[rows, columns], marks[rows, columns] = at_nodes(rows, columns, stride // 2)
     inner = np.s_[2 : 2 + len(y), 2 : 2 + len(x)]
     return values[inner], marks[inner]

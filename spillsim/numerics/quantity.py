@@ -23,7 +23,6 @@ class Quantity(NamedTuple):
     negligible: Sequence[float] = (0.0,)  # for each row, a value below which errors do not matter
     looks_ahead: Sequence[float] = ()  # delays [s] after which the fire still affects the value
     is_jagged: bool = False  # whether its crests are sharp, so that slopes hardly overstate them
-    ceiling: Callable[[float, Nodes], FloatArray] | None = None  # quicker than `at`, and no lower
     highest: Sequence[float] = ()  # for each row, a value that none exceeds
 
     @property

@@ -22,9 +22,6 @@ _FEWEST_PLACES = 3 * _SAMPLES
 # share of its peak.
 _CLOSE = 0.9
 
-# A rise by this share is not worth working out.
-_LEAST_GAIN = 1e-4
-
 
 class SamplePoints:
     """Some of a quantity's (n, 2 or 3) `places`, sampled in full up to each of the times `ends`."""
@@ -96,12 +93,9 @@ class SamplePoints:
                 nodes = nodes[
                     (so_far[:, nodes] < np.array(quantity.highest, np.float32)[:, None]).any(axis=0)
                 ]
-            if quantity.ceiling and len(nodes):
-                to_beat = np.maximum(so_far[:, nodes] * (1 + _LEAST_GAIN), quantity.floor)
-                nodes = nodes[(quantity.ceiling(time, nodes) > to_beat).any(axis=0)]
             return nodes, quantity.at(time, nodes) if len(nodes) else so_far[:, nodes]
 
-        apply = map if quantity.ceiling or quantity.highest else parallel_map
+        apply = map if quantity.highest else parallel_map  # that needs the moments before it
         for time, (nodes, values) in zip(
             self._times, apply(tried, range(len(self._times))), strict=True
         ):

@@ -158,12 +158,19 @@ class Sampler:
         return values
 
     def integral_times(
-        self, quantity: Quantity, since: float = 0.0, scale: FloatArray | float = 0.0
+        self,
+        quantity: Quantity,
+        span: tuple[float, float] = (0.0, math.inf),
+        scale: FloatArray | float = 0.0,
+        known: FloatArray | None = None,
     ) -> FloatArray:
         """Times [s] close enough together for the trapezoid rule to integrate a quantity, from the
-        time `since` to any of them. No error matters that is small beside the `scale` of the sum.
+        start of a `span` to any time in it. They include any that are `known`.
+
+        No error matters that is small beside the `scale` of the sum.
         """
-        first = self.moments.every(self.tolerances.search_spacing)
+        since, until = span
+        first = self.moments.every(self.tolerances.search_spacing) if known is None else known
         table = dict(zip(first.tolist(), self.history(quantity, first, False), strict=True))
         gaps = list(itertools.pairwise(table))
 
@@ -184,7 +191,8 @@ class Sampler:
             halved = [
                 (start, middle, end)
                 for start, end in gaps
-                if could_matter(start, end)
+                if start < until
+                and could_matter(start, end)
                 and (middle := self.moments.middle(start, end)) is not None
             ]
             table |= {middle: quantity.at(middle, EVERY_NODE) for _, middle, _ in halved}

@@ -15,7 +15,7 @@ from numpy.polynomial import Chebyshev, Polynomial
 
 from spillsim.arrays import FloatArray
 from spillsim.runtime.compiling import inlined
-from spillsim.runtime.lanes import Lanes, where
+from spillsim.runtime.lanes import Lanes, any_of, where
 
 Vector = tuple[Any, Any, Any]  # of numbers, or of lanes
 
@@ -25,6 +25,9 @@ SKIN = 1e-7
 # In single precision, that is this share of the flame's size.
 ROUNDING = 2e-7
 
+# An edge that subtends an angle θ is distant if tan² θ is under this.
+_DISTANT = 0.2
+
 
 def _polynomial(function: Callable[[FloatArray], FloatArray], degree: int, end: float) -> Any:
     """The coefficients of a function from 0 to `end`. A polynomial vectorises; acos does not."""
@@ -32,9 +35,12 @@ def _polynomial(function: Callable[[FloatArray], FloatArray], degree: int, end: 
     return series.convert(kind=Polynomial).coef.astype(float)
 
 
-# Both are within 2e-7.
+# Each is within 2e-7.
 _C0, _C1, _C2, _C3, _C4, _C5, _C6, _C7, _C8, _C9 = _polynomial(
     lambda s: np.arccos(s) / np.sqrt(1 - s * s) / (2 * math.pi), 9, 1
+)
+_D0, _D1, _D2, _D3, _D4 = _polynomial(
+    lambda t: np.arctan(np.sqrt(t)) / np.sqrt(t) / (2 * math.pi), 4, _DISTANT
 )
 _A0, _A1, _A2, _A3, _A4, _A5, _A6, _A7 = _polynomial(
     lambda s: np.arctan(np.sqrt(s)) / np.sqrt(s), 7, 1
@@ -76,6 +82,12 @@ def angle_of(x: Lanes, y: Lanes) -> Lanes:
 def edge_vectors(a: Vector, e: Vector) -> Vector:
     """`edge_vector` in lanes. The edge `e` is given whole, as rounding could lose a distant one."""
     x, y, z = e[1] * a[2] - e[2] * a[1], e[2] * a[0] - e[0] * a[2], e[0] * a[1] - e[1] * a[0]
-    sine = max(math.sqrt(x * x + y * y + z * z), 1e-18)
-    scale = angle_of(dot(a, a) + dot(a, e), sine) / (2 * math.pi * sine)
+    squared, cosine = x * x + y * y + z * z, dot(a, a) + dot(a, e)
+    inverse = 1.0 / max(cosine, 1e-18)
+    t = where(cosine > 1e-18, min(squared * inverse * inverse, 1.0), 1.0)  # tan² θ
+    scale = inverse * (_D0 + t * (_D1 + t * (_D2 + t * (_D3 + t * _D4))))
+    is_near = t > _DISTANT
+    if any_of(is_near):
+        sine = max(math.sqrt(squared), 1e-18)
+        scale = where(is_near, angle_of(cosine, sine) / (2 * math.pi * sine), scale)
     return scale * x, scale * y, scale * z

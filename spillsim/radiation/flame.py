@@ -103,6 +103,11 @@ class Flame:
         return first.base if len(self.parts) == 1 and first.convex else outlines.hull(self.corners)
 
     @cached_property
+    def box(self) -> tuple[FloatArray, FloatArray]:
+        """The south-west and north-east corners of a box round its base."""
+        return self.corners.min(axis=0), self.corners.max(axis=0)
+
+    @cached_property
     def ground(self) -> shapely.Geometry:
         """The ground that its base covers, leaving out whatever passes over a wall."""
         bases = [shapely.Polygon(one.shape.base) for one in self.parts if not one.is_aloft]

@@ -4,7 +4,6 @@ A rule gives the thermal dose, in (kW/m²)^(4/3) s, of someone whose exposure st
 a time.
 """
 
-import math
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
@@ -43,15 +42,15 @@ def is_in_fire(flame: Flame, points: FloatArray, irradiance: Irradiance) -> NDAr
 
     Nobody is, inside a solid, where there is no flux.
     """
-    result = irradiance.in_flame.copy()
+    result, highest = irradiance.in_flame.copy(), points[:, 2].max(initial=0)
     for fire in flame.separate_flames:
-        (west, south), (east, north) = fire.hull.min(axis=0), fire.hull.max(axis=0)
-        near = np.flatnonzero((points[:, 1] >= south) & (points[:, 1] <= north))
-        x, above = points[near, 0], points[near, 2] - fire.main.clearance
+        ((west, south), (east, north)), floor = fire.box, fire.main.clearance
+        if floor > highest:
+            continue
+        near = np.flatnonzero((points[:, 1] >= south) & (points[:, 1] <= north) & ~result)
+        x, above = points[near, 0], points[near, 2] - floor
         is_level = (above >= 0) & (above <= harm.BODY_HEIGHT + fire.main.fuel_depth)
-        near = near[
-            (x >= west) & (x <= east) & is_level & (irradiance.flux[near] > 0) & ~result[near]
-        ]
+        near = near[(x >= west) & (x <= east) & is_level & (irradiance.flux[near] > 0)]
         if len(near):
             with _ONE_AT_A_TIME:
                 result[near] = shapely.intersects_xy(fire.ground, points[near, :2])
@@ -90,20 +89,23 @@ class ExposureRule:
         """Times [s] before a hazard's own start, from which it may be too late to get clear."""
         return np.empty(0)
 
-    def steady_dose(self, flux: FloatArray, distance: FloatArray) -> FloatArray:
-        """The dose from a fire that stays as it is, at a `distance` [m] from its centre."""
+    def steady_dose(self, flux: FloatArray, flame: Flame, points: FloatArray) -> FloatArray:
+        """The dose from a flame that stays as it is, given its `flux` at some (n, 3) points."""
         raise NotImplementedError
 
     def dose(self, time: float, flame: Flame, points: FloatArray, found: Irradiance) -> FloatArray:
         """The dose at (n, 3) points, given the flux `found` there; zero where surely harmless."""
-        in_fire = is_in_fire(flame, points, found)
-        dose = in_fire * IN_FIRE
-        farthest = max(np.abs(points[:, n] - flame.hull[0, n]).max() for n in range(2))
-        farthest = math.sqrt(2) * (farthest + np.ptp(flame.hull, axis=0).max())
-        safe = self.steady_dose(_TRIAL_FLUXES, farthest) < MARGIN * self.harmless_dose
-        exposed = np.flatnonzero((found.flux > _TRIAL_FLUXES[safe].max(initial=0)) & ~in_fire)
-        distance = flame.distance_from_centre(points[exposed])
-        dose[exposed] = self.steady_dose(found.flux[exposed].astype(float), distance)
+        # No dose is higher than that of someone who has to run from beyond all the points.
+        (west, south), (east, north) = flame.box
+        far = max(np.abs(points[:, 0] - west).max(), np.abs(points[:, 1] - south).max())
+        beyond = flame.corners[:1] + far + 2 * max(east - west, north - south)
+        trials = self.steady_dose(_TRIAL_FLUXES, flame, np.pad(beyond, ((0, 0), (0, 1))))
+        exposed = np.flatnonzero(
+            found.flux > _TRIAL_FLUXES[trials < MARGIN * self.harmless_dose].max(initial=0)
+        )
+        dose = np.zeros(len(points))
+        dose[exposed] = self.steady_dose(found.flux[exposed].astype(float), flame, points[exposed])
+        dose[is_in_fire(flame, points, found)] = IN_FIRE
         return dose
 
     def doses_at(self, points: FloatArray) -> Doses:
@@ -114,7 +116,7 @@ class ExposureRule:
 
     def unshaded_dose(self, time: float, flame: Flame, points: FloatArray) -> FloatArray:
         flux = self.scene.radiator.without_shadows(flame, points).flux
-        return self.steady_dose(flux, flame.distance_from_centre(points))
+        return self.steady_dose(flux, flame, points)
 
     def within_reach(self, points: FloatArray, times: Iterable[float]) -> NDArray[np.bool_]:
         """Which points may be deadly at any of some times. It errs toward too many."""
@@ -131,12 +133,12 @@ class ExposureRule:
 
 
 class FixedTime(ExposureRule):
-    def steady_dose(self, flux: FloatArray, distance: FloatArray) -> FloatArray:
+    def steady_dose(self, flux: FloatArray, flame: Flame, points: FloatArray) -> FloatArray:
         return harm.dose_rate(flux) * self.exposure.duration
 
 
 class PurpleBook(ExposureRule):
-    def steady_dose(self, flux: FloatArray, distance: FloatArray) -> FloatArray:
+    def steady_dose(self, flux: FloatArray, flame: Flame, points: FloatArray) -> FloatArray:
         seconds = min(harm.PURPLE_BOOK_EXPOSURE, self.scene.timeline.duration)
         return np.where(
             flux >= harm.PURPLE_BOOK_LETHAL_FLUX, IN_FIRE, harm.dose_rate(flux) * seconds

@@ -91,9 +91,11 @@ class _Running(ExposureRule):
 
 
 class Escape(_Running):
-    def steady_dose(self, flux: FloatArray, distance: FloatArray) -> FloatArray:
+    def steady_dose(self, flux: FloatArray, flame: Flame, points: FloatArray) -> FloatArray:
         pace = self.exposure.reaction_time, self.exposure.escape_speed
-        return harm.dose_rate(flux) * harm.escape_time(flux, distance, *pace)
+        return harm.dose_rate(flux) * harm.escape_time(
+            flux, flame.distance_from_centre(points), *pace
+        )
 
 
 class Path(_Running):

@@ -24,15 +24,19 @@ _MOMENTS_FITTED = 8
 _COOLING_TIME = 1e5  # s, for which the steel is followed after the last fire
 
 # The table's errors are judged against the heat [kJ/m²] that takes thin steel to its limit, and
-# against a minute of a flame's touch or of a flux over the threshold.
-_SCALES = np.array([6000.0] * 3 + [60] * 2)[:, None]
+# against a minute [s] of a flux over the threshold, or of a flame's touch.
+_HEAT, _MINUTE = 6000.0, 60.0
+
+# A tank's fate is first looked for up to this many times as late as the survey's moments put it.
+_LATEST = 1.25
 
 
 class Heating:
     """`flux` [kW/m²] is the table, as (time, patch). It is linear between the `times` [s]."""
 
     def __init__(self, survey: Survey) -> None:
-        shell, timeline = self._shell, self._timeline = survey.shell, survey.timeline
+        shell, self._timeline = survey.shell, survey.timeline
+        self._shell = shell
         self.tank, self.is_correlated, self._sampler = (
             shell.tank,
             survey.is_correlated,
@@ -42,10 +46,7 @@ class Heating:
         self._fit_mesh(survey)
         self._count = len(shell.mesh.points)
         self._is_dry = shell.dry_from() < math.inf
-        watched = Quantity(self._watched, negligible=[NEGLIGIBLE_FLUX] * 3 + [0, 0])
-        self.times = self._sampler.integral_times(watched, timeline.start, _SCALES)
-        self.flux = np.array([*map(self._at, self.times.tolist())])
-        self._all_plates = shell.plates(self.times, self.flux)
+        self._first_times = survey.times
 
     def _fit_mesh(self, survey: Survey) -> None:
         times, flames, hottest = survey.times, survey.flames, survey.hottest
@@ -63,11 +64,26 @@ class Heating:
 
     def _watched(self, time: float, nodes: Nodes) -> FloatArray:
         """The figures that the table's moments must follow closely."""
-        flux = self._at(time)
-        dry = flux[self._is_dry]
+        dry = (flux := self._at(time))[self._is_dry]
         borne = (1 - self.tank.flux_reduction) * (flux if self.is_correlated else dry).max()
-        switches = self._is_touched(time), borne >= self.tank.threshold
-        return np.array([flux.max(), dry.max(), dry.mean(), *switches], float)[:, None]
+        return np.array([[flux.max()], [dry.max()], [dry.mean()], [borne >= self.tank.threshold]])
+
+    def _times_until(self, end: float) -> FloatArray:
+        """The table's moments. After the `end` [s], they are only the survey's."""
+        watched = Quantity(self._watched, negligible=[NEGLIGIBLE_FLUX] * 3 + [0])
+        scales = np.array([[_HEAT], [_HEAT], [_HEAT], [_MINUTE]])
+        return self._sampler.integral_times(watched, (self._timeline.start, end), scales)
+
+    def _table(self, times: FloatArray) -> FloatArray:
+        return np.array([*map(self._at, times.tolist())])
+
+    @cached_property
+    def times(self) -> FloatArray:
+        return self._times_until(math.inf)
+
+    @cached_property
+    def flux(self) -> FloatArray:
+        return self._table(self.times)
 
     def highest_flux(self, time: float) -> float:
         """The highest flux [kW/m²] on the tank at a time."""
@@ -90,8 +106,10 @@ class Heating:
     @cached_property
     def flame_contact(self) -> float:
         """The time [s] for which a flame touches the tank."""
-        touches = [*map(self._is_touched, self.times.tolist())]
-        return float(np.trapezoid(np.array(touches, float), self.times))
+        touches = Quantity(lambda time, _: np.array([[self._is_touched(time)]], float))
+        span = self._timeline.start, math.inf
+        times = self._sampler.integral_times(touches, span, _MINUTE, self.times)
+        return float(np.trapezoid(np.array([*map(self._is_touched, times.tolist())], float), times))
 
     def skin_map(self) -> tuple[FloatArray, FloatArray]:
         """The peak flux [kW/m²] on each cell of skin, and its area [m²], as (place, bearing)."""
@@ -100,32 +118,40 @@ class Heating:
         )
         return self._shell.mesh.skin_map(np.max([row[: self._count] for row in rows], axis=0))
 
+    def _plates(self, times: FloatArray, flux: FloatArray) -> Plates:
+        every = self._shell.plates(times, flux)
+        plates = every.only(every.worst())
+        if self._timeline.end == math.inf:
+            return plates
+        times = np.append(times, [np.nextafter(times[-1], math.inf), times[-1] + _COOLING_TIME])
+        return plates._replace(times=times, flux=np.pad(plates.flux, ((0, 2), (0, 0))))
+
     @cached_property
     def plates(self) -> Plates:
         """The steel that could be the hottest, until long after the last fire."""
-        plates = self._all_plates.only(self._all_plates.worst())
-        if self._timeline.end == math.inf:
-            return plates
-        last = self.times[-1]
-        times = np.append(self.times, [np.nextafter(last, math.inf), last + _COOLING_TIME])
-        return plates._replace(times=times, flux=np.pad(plates.flux, ((0, 2), (0, 0))))
+        return self._plates(self.times, self.flux)
 
     @cached_property
     def curve(self) -> HeatingCurve:
         """The hottest steel, under the tank's own spray."""
         return self.plates.heated(self.tank.water_spray, self.tank.water_start)
 
-    @cached_property
-    def failure(self) -> Failure:
+    def _failure_from(self, times: FloatArray) -> Failure:
+        tank, flux, flash_time = self.tank, self._table(times), 0.0
         if self.is_correlated:
-            highest = self.flux.max(axis=1)
-            return failures.by_correlation(self.tank, self.times, highest, self._timeline.end)
-        flash_time, flux = 0.0, self._all_plates.flux
+            return failures.by_correlation(tank, times, flux.max(axis=1), self._timeline.end)
         if fuel := self._shell.contents.fuel:
             # The contents are heated from one side at the least, and at most from all round.
             all_round = math.pi * flux[:, self._shell.mesh.rings].mean(axis=2).max(axis=1)
-            on_width = np.maximum(flux.max(axis=1), all_round)
-            flash_time = failures.flash_point_time(
-                self.tank, fuel, self._shell.air, self.times, on_width
-            )
-        return failures.by_temperature(self.tank, self.curve, flash_time)
+            on_width = (1 - tank.flux_reduction) * np.maximum(flux.max(axis=1), all_round)
+            flash_time = failures.flash_point_time(tank, fuel, self._shell.air, times, on_width)
+        curve = self._plates(times, flux).heated(tank.water_spray, tank.water_start)
+        return failures.by_temperature(tank, curve, flash_time)
+
+    @cached_property
+    def failure(self) -> Failure:
+        """It needs the table only up to the time at which the tank is alight."""
+        start = self._timeline.start
+        end = start + _LATEST * (self._failure_from(self._first_times).ignition - start)
+        found = self._failure_from(self._times_until(end))
+        return found if found.ignition <= end else self._failure_from(self.times)

@@ -177,7 +177,8 @@ class TankShell:
         """Every patch as a plate, under what any protection leaves of a (time, patch) `flux`."""
         thickness = np.where(self._is_roof(), self.tank.roof_thickness, self.tank.shell_thickness)
         borne = (1 - self.tank.flux_reduction) * flux
-        return Plates(times, borne, thickness, self.dry_from(), self.air)
+        count = flux.shape[1]  # the mesh may have grown since
+        return Plates(times, borne, thickness[:count], self.dry_from()[:count], self.air)
 
     def _gap(self, flame: Flame | None) -> float:
         """How far [m] the tank is from a flame, as seen from above."""

@@ -74,9 +74,9 @@ def summary(dataset: xr.Dataset) -> dict[str, Any]:
 
     def described(dimensions: set[str]) -> dict[str, xr.DataArray]:
         found = {
-            str(name): array.load()
-            for name, array in dataset.data_vars.items()
-            if set(array.dims) - _LABEL_DIMENSIONS == dimensions and name != "crs"
+            str(name): dataset[name].load()
+            for name in dataset.data_vars
+            if set(dataset.variables[name].dims) - _LABEL_DIMENSIONS == dimensions and name != "crs"
         }
         units.update({name: array.attrs["units"] for name, array in found.items()})
         return found

@@ -45,9 +45,9 @@ def upright(rings: FloatArray, eye: Vector) -> Vector:
 
 @inlined
 def _outside(base: FloatArray, j: int, place: Vector) -> Vector:
-    """How far a place is outside the side that ends at a corner, and that side's inward normal."""
+    """About how far a place is outside the side that ends at a corner, and the way in there."""
     ex, ey = base[j, 0] - base[j - 1, 0], base[j, 1] - base[j - 1, 1]
-    inverse = 1 / math.sqrt(ex * ex + ey * ey + 1e-30)
+    inverse = 1 / (abs(ex) + abs(ey) + 1e-30)
     x, y = base[j, 0] - base[0, 0] - place[0], base[j, 1] - base[0, 1] - place[1]
     return ex * inverse * y - ey * inverse * x, -ey * inverse, ex * inverse
 
