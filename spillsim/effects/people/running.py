@@ -120,8 +120,9 @@ class Path(_Running):
         return self._on_the_way(time, flame, points, self.scene.radiator.without_shadows)
 
     def _nearest_moment(self, time: float) -> float:
+        """Flames are slow to build, so one that differs by a trace stands in."""
         after = int(self._moments.searchsorted(time))
-        if not 0 < after < len(self._moments):
+        if not (self.scene.tolerances.shortcuts and 0 < after < len(self._moments)):
             return time
         return float(min(self._moments[after - 1 : after + 1], key=lambda one: abs(one - time)))
 
@@ -152,16 +153,15 @@ class Path(_Running):
         waits = min(math.ceil(reaction / 5), _MOST_WAITS)
         for panel in range(waits):
             for node in _GAUSS_NODES:
-                add(start + reaction * (panel + node) / waits, reaction / waits / 2, points)
+                time = self._nearest_moment(start + reaction * (panel + node) / waits)
+                add(time, reaction / waits / 2, points)
 
-        for panel, (near, far) in enumerate(way.panels(flame)):
+        for near, far in way.panels(flame):
             if not len(moving):
                 break
             covered = np.clip(way.lengths[moving] - near, 0.0, far - near)
             for node in _GAUSS_NODES:
-                time = start + reaction + (near + node * (far - near)) / speed
-                if panel and self.scene.tolerances.shortcuts:  # flames are slow to build
-                    time = self._nearest_moment(time)
+                time = self._nearest_moment(start + reaction + (near + node * (far - near)) / speed)
                 places = way.place(moving, near + node * covered)
                 flux = add(time, covered / speed / 2, places)
             exposed = way.lengths[moving] > far if route else ~is_safe(time, places, flux)

@@ -64,9 +64,12 @@ class Heating:
 
     def _watched(self, time: float, nodes: Nodes) -> FloatArray:
         """The figures that the table's moments must follow closely."""
-        dry = (flux := self._at(time))[self._is_dry]
-        borne = (1 - self.tank.flux_reduction) * (flux if self.is_correlated else dry).max()
-        return np.array([[flux.max()], [dry.max()], [dry.mean()], [borne >= self.tank.threshold]])
+        flux, fuel = self._at(time), self._shell.contents.fuel
+        steel = flux if self.is_correlated else flux[self._is_dry]
+        is_over = (1 - self.tank.flux_reduction) * steel.max() >= self.tank.threshold
+        # The wet shell matters only to contents that must warm before they burn.
+        warming = flux.max() if fuel and fuel.flash_point > self._shell.air else 0.0
+        return np.array([[warming], [steel.max()], [steel.mean()], [is_over]])
 
     def _times_until(self, end: float) -> FloatArray:
         """The table's moments. After the `end` [s], they are only the survey's."""

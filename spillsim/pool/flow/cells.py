@@ -44,7 +44,7 @@ class Cells(NamedTuple):
     predicted: FloatArray  # on faces
     flux: FloatArray  # on faces, m²/s
     levelness: FloatArray
-    members: NDArray[np.int64]  # (row, column) of the cells in and round one level pool
+    members: NDArray[np.int64]  # (row, first column, end) of the runs in and round a level pool
     listed_at: FloatArray  # the last time at which it was among those
     rim_depth: FloatArray  # its depth then
     cube_root: FloatArray  # on faces, of the depth there

@@ -85,7 +85,7 @@ class Domain:
         self.cells = Cells(
             bed=(bed := self._ground(places)),
             levelness=levelness(bed, self.layout.cell, self._spill.fuel.viscosity),
-            members=np.zeros((bed.size, 2), np.int64),
+            members=np.zeros((bed.size, 3), np.int64),
             rim_depth=np.zeros(shape),
             listed_at=np.zeros(shape),
             crest=np.full(faces, NO_CREST),

@@ -8,6 +8,7 @@ friction has slowed is shared out over its pool, and wets new ground at the laye
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
 from spillsim.physics.air import GRAVITY
@@ -29,6 +30,9 @@ _SECOND_SIDE = 0.5
 # pond of this depth [m] feels it all, and so stays at rest.
 _FELT_BY_FILM, _POND = 0.05, 0.01
 
+# Where the list of a pool's runs ends, and where that of its rim starts.
+Ends = tuple[int, int]
+
 
 def levelness(bed: FloatArray, cell: float, viscosity: float) -> FloatArray:
     """How fully it acts in each cell, from 0 to 1. It is a rate, so it has to fall steeply."""
@@ -41,32 +45,59 @@ def levelness(bed: FloatArray, cell: float, viscosity: float) -> FloatArray:
 def _weight(cells: Cells, j: int, i: int) -> float:
     u = cells.speed[0, j, i] + cells.speed[0, j, i + 1]
     v = cells.speed[1, j, i] + cells.speed[1, j + 1, i]
-    slow = (_FAST - math.sqrt(u * u + v * v) / 2) / (_FAST - _SLOW)
-    thin = (_DEEP - cells.mobile[j, i]) / (_DEEP - _THIN)
+    slow = (_FAST - math.sqrt(u * u + v * v) / 2) * (1 / (_FAST - _SLOW))
+    thin = (_DEEP - cells.mobile[j, i]) * (1 / (_DEEP - _THIN))
     return float(cells.levelness[j, i] * min(max(min(slow, thin), 0.0), 1.0) ** 3)
 
 
 @inlined
-def _gather(cells: Cells, wet: float, j: int, i: int, stamp: float) -> tuple[int, int]:
-    """List one level pool at the start of `members`, and the cells round it at the end.
+def _columns(members: NDArray[np.int64], n: int) -> range:
+    """Those of a run of cells. The limits never bind, but show that no index is negative."""
+    return range(max(members[n, 1], 1), min(members[n, 2], 2**30))
 
-    Return where the first list ends, and where the second starts.
-    """
-    members, count, rim, done = cells.members, 1, len(cells.members), 0
-    members[0, 0], members[0, 1], cells.listed_at[j, i] = j, i, stamp
-    while done < count:
-        j, i, done = members[done, 0], members[done, 1], done + 1
-        for side in range(4):
-            axis, sign = side // 2, 2 * (side % 2) - 1
-            y, x = j + sign * axis, i + sign * (1 - axis)
-            if cells.listed_at[y, x] == stamp or cells.levelness[y, x] == 0:
-                continue
-            if cells.crest[axis, max(j, y), max(i, x)] <= NO_CREST:
-                is_in = cells.depth[y, x] > wet
-                count, rim = count + is_in, rim - (not is_in)
-                place = count - 1 if is_in else rim
-                members[place, 0], members[place, 1], cells.listed_at[y, x] = y, x, stamp
+
+@inlined
+def _is_new(cells: Cells, j: int, i: int, crest: float, stamp: float) -> bool:
+    """Whether a cell that is not yet listed is level, and lies beyond no wall."""
+    return bool(cells.listed_at[j, i] != stamp and cells.levelness[j, i] > 0 and crest <= NO_CREST)
+
+
+@compiled
+def _list(cells: Cells, wet: float, j: int, i: int, stamp: float, ends: Ends) -> Ends:
+    """List a new cell: on the rim if it is dry, and otherwise with all its run along the row."""
+    members, (count, rim), start, end = cells.members, ends, i, i + 1
+    if cells.depth[j, i] > wet:
+        while cells.depth[j, start - 1] > wet and _is_new(
+            cells, j, start - 1, cells.crest[0, j, start], stamp
+        ):
+            start -= 1
+        while cells.depth[j, end] > wet and _is_new(cells, j, end, cells.crest[0, j, end], stamp):
+            end += 1
+        place, count = count, count + 1
+    else:
+        place = rim = rim - 1
+    members[place, 0], members[place, 1], members[place, 2] = j, start, end
+    for column in _columns(members, place):
+        cells.listed_at[j, column] = stamp
     return count, rim
+
+
+@inlined
+def _gather(cells: Cells, wet: float, j: int, i: int, stamp: float) -> Ends:
+    """List one level pool's runs at the start of `members`, and the cells round it at the end."""
+    members, done = cells.members, 0
+    ends = _list(cells, wet, j, i, stamp, (0, len(members)))
+    while done < ends[0]:
+        j, start, end = members[done, 0], members[done, 1], members[done, 2]
+        for i, face in ((start - 1, start), (end, end)):
+            if _is_new(cells, j, i, cells.crest[0, j, face], stamp):
+                ends = _list(cells, wet, j, i, stamp, ends)
+        for row, face in ((j - 1, j), (j + 1, j + 1)):
+            for i in _columns(members, done):
+                if _is_new(cells, row, i, cells.crest[1, face, i], stamp):
+                    ends = _list(cells, wet, row, i, stamp, ends)
+        done += 1
+    return ends
 
 
 @inlined
@@ -86,10 +117,15 @@ def _front_share(cells: Cells, wet: float, j: int, i: int) -> float:
 def _share_out(cells: Cells, least: float, count: int, rim: int, k: float) -> None:
     members, change, weights, head, bed = cells.members, cells.giving, 1e-300, 0.0, 0.0
     for n in range(count):
-        j, i = members[n, 0], members[n, 1]
-        weight = change[j, i] = _weight(cells, j, i)
-        weights, head = weights + weight, head + weight * (cells.depth[j, i] - least)
-        bed += weight * cells.bed[j, i]
+        j = members[n, 0]
+        for i in _columns(members, n):
+            change[j, i] = _weight(cells, j, i)
+        for i in _columns(members, n):
+            weights, head = (
+                weights + change[j, i],
+                head + change[j, i] * (cells.depth[j, i] - least),
+            )
+            bed += change[j, i] * cells.bed[j, i]
     head, bed, wanted = head / weights, bed / weights, 1e-300
     felt = min(max(head / _POND, _FELT_BY_FILM), 1.0)
 
@@ -107,16 +143,19 @@ def _share_out(cells: Cells, least: float, count: int, rim: int, k: float) -> No
 
     given, taken = 1e-300, paid * wanted
     for n in range(count):
-        j, i = members[n, 0], members[n, 1]
-        level = max(head + felt * (bed - cells.bed[j, i]), min(head, 0.0))
-        change[j, i] *= _SHARED * (least + level - cells.depth[j, i])
-        given, taken = given - min(change[j, i], 0.0), taken + max(change[j, i], 0.0)
+        j = members[n, 0]
+        for i in _columns(members, n):
+            level = max(head + felt * (bed - cells.bed[j, i]), min(head, 0.0))
+            change[j, i] *= _SHARED * (least + level - cells.depth[j, i])
+            given, taken = given - min(change[j, i], 0.0), taken + max(change[j, i], 0.0)
+    gains, losses = min(given, taken) / (taken + 1e-300), min(given, taken) / given
     for n in range(rim - len(members), count):
-        j, i = members[n, 0], members[n, 1]
-        moved = change[j, i] * (paid if n < 0 else 1.0)
-        cells.depth[j, i] += moved * min(given, taken) / (taken + 1e-300 if moved > 0 else given)
-        cells.mobile[j, i] = max(cells.depth[j, i] - least, 0.0)
-        cells.rim_depth[j, i], change[j, i] = cells.depth[j, i], 1.0
+        j = members[n, 0]
+        for i in _columns(members, n):
+            moved = change[j, i] * (paid if n < 0 else 1.0)
+            cells.depth[j, i] += moved * (gains if moved > 0 else losses)
+            cells.mobile[j, i] = max(cells.depth[j, i] - least, 0.0)
+            cells.rim_depth[j, i], change[j, i] = cells.depth[j, i], 1.0
 
 
 @compiled

@@ -14,7 +14,7 @@ from spillsim.effects.flux import beyond_reach
 from spillsim.effects.flux_maps import FluxOnGrid
 from spillsim.effects.people.evacuation.barriers import Barriers, barriers_of
 from spillsim.effects.people.evacuation.lattice import Lattice
-from spillsim.effects.people.evacuation.marching import THROUGH_FIRE
+from spillsim.effects.people.evacuation.marching import THROUGH_FIRE, Blend
 from spillsim.effects.people.scene import Scene
 from spillsim.hazards.timeline import Timeline
 from spillsim.numerics.moments import Moments
@@ -126,25 +126,26 @@ class Heat:
             found[(rate >= limit) | fire] = until
         return found
 
-    def _between(
-        self, values: tuple[NDArray[np.generic], ...], time: float, nodes: Nodes, scale: float
-    ) -> FloatArray:
+    def rates(self, time: float) -> Blend:
         before, share = bracket(self.times, time)
-        first, second = (one[nodes] for one in values[before : before + 2])
-        # In place, since this is done for every step.
-        found: FloatArray = np.subtract(second, first, dtype=np.float32)
-        found *= share
-        found += first
-        found *= scale
-        return found
+        return self._rates[before], self._rates[before + 1], np.float32(share)
+
+    def fires(self, time: float) -> Blend:
+        before, share = bracket(self.times, time)
+        return self._fires[before], self._fires[before + 1], np.float32(share)
 
     def rate(self, time: float, nodes: Nodes = EVERY_NODE) -> FloatArray:
         """The dose that each node gives in one second."""
-        return self._between(self._rates, time, nodes, 1.0)
+        return _blended(self.rates(time), nodes)
 
     def fire(self, time: float, nodes: Nodes = EVERY_NODE) -> FloatArray:
         """How far each node is alight, from 0 to THROUGH_FIRE."""
-        return self._between(self._fires, time, nodes, THROUGH_FIRE)
+        return np.float32(THROUGH_FIRE) * _blended(self.fires(time), nodes)
+
+
+def _blended(values: Blend, nodes: Nodes) -> FloatArray:
+    first, second, share = values[0][nodes], values[1][nodes], values[2]
+    return np.asarray(first + share * np.subtract(second, first, dtype=np.float32))
 
 
 def bracket(times: FloatArray, time: float) -> tuple[int, float]:

@@ -73,13 +73,17 @@ class LeastDose:
                     yield time, values
 
     def _stepped(self, time: float, values: FloatArray) -> Iterator[tuple[float, FloatArray]]:
-        openings, width = self.lattice.openings, self.lattice.shape[1]
-        soon = later = values + self.heat.fire(time)
+        heat, (openings, width) = self.heat, (self.lattice.openings, self.lattice.shape[1])
+        dose, soon = np.empty_like(values), values + heat.fire(time)
+        later = soon.copy()
         while True:
-            time -= self.step
-            dose, values = self.dose_of_step(time + self.step / 2), np.empty_like(values)
-            step_back(openings, self.safe_from, max(time, 0.0), dose, soon, later, values, width)
-            soon, later = values + self.heat.fire(time), soon
+            time, values = time - self.step, np.empty_like(values)
+            clock, rates = (max(time, 0.0), self.step), heat.rates(time + self.step / 2)
+            ahead = dose, soon, later
+            step_back(
+                openings, self.safe_from, clock, rates, heat.fires(time), ahead, values, width
+            )
+            soon, later = later, soon
             yield time, values
 
     def _settled(self, time: float, later: float, values: FloatArray) -> FloatArray:

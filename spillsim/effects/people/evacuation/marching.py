@@ -32,6 +32,9 @@ _ZERO, _HALF, _ONE, _TWO, _ROOT_TWO, _SHUT = np.array(
 
 Openings = NDArray[np.uint8]
 
+# Values at two times, and the share of the way from the first to the second.
+Blend = tuple[Any, Any, Any]
+
 # The dose of one time step at a node, and V there after one step and after two, with THROUGH_FIRE
 # added where there is fire.
 Ahead = tuple[Any, Any, Any]
@@ -110,14 +113,22 @@ def best_move(
 def step_back(
     openings: Openings,
     safe_from: FloatArray,
-    time: float,
-    dose: FloatArray,
-    soon: FloatArray,
-    later: FloatArray,
+    clock: tuple[float, float],
+    rates: Blend,
+    fires: Blend,
+    ahead: tuple[FloatArray, FloatArray, FloatArray],
     now: FloatArray,
     width: int,
 ) -> None:
-    """Fill in V `now`, at a time [s], by vector code along the unsafe part of each row."""
+    """Fill in V `now`, by vector code along the unsafe part of each row.
+
+    The `clock` is the time [s] and the step. Of the arrays `ahead`, the dose is filled in here, and
+    V after two steps is replaced by V now, with the `fires` added.
+    """
+    (time, step), (dose, soon, later) = (clock[0], np.float32(clock[1])), ahead
+    first, second, share = rates
+    for n in range(len(now)):
+        dose[n] = step * max(first[n] + share * (second[n] - first[n]), HASTE)
     for n in range(len(now)):
         now[n] = dose[n] + soon[n] if safe_from[n] > time else _ZERO
     for row in range(width, len(now) - width, width):
@@ -137,6 +148,12 @@ def step_back(
                 is_open = own[i] & bits[0] > 0, own[i] & bits[1] > 0, beyond[i] & bits[2] > 0
                 ahead = (dose_a[i], soon_a[i], later_a[i]), (dose_d[i], soon_d[i], later_d[i])
                 best[i] = running_min(best[i], _move(here[i], ahead[0], ahead[1], is_open)[0])
+    before, after = (
+        np.float32(THROUGH_FIRE) * (_ONE - fires[2]),
+        np.float32(THROUGH_FIRE) * fires[2],
+    )
+    for n in range(len(now)):
+        later[n] = now[n] + (before if fires[0][n] else _ZERO) + (after if fires[1][n] else _ZERO)
 
 
 @compiled
