@@ -1,3 +1,6 @@
+import os
+from unittest import mock
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -38,4 +41,5 @@ def drawn(tmp_path_factory):
         "tanks": [{"name": "[bold]T-2", "position": [20, 12], "diameter": 8, "height": 6}],
     }
     file = write_toml(folder / "leak.toml", SMALL | extras)
-    return folder / "out", cli("run", file, "-o", folder / "out")
+    with mock.patch.dict(os.environ, SPILLSIM_THREADS="2"):  # so that two processes draw
+        return folder / "out", cli("run", file, "-o", folder / "out")

@@ -61,7 +61,7 @@ def run_of(scenario, history=None):
 
 
 def zones_of(run, fluxes):
-    return flux_zones(run.harm, run.origins, fluxes)
+    return flux_zones(run.harm, run.origins, fluxes, sided=True)
 
 
 def dense_shell(run, number=0, fineness=12):
@@ -135,7 +135,7 @@ def cli(*arguments, status=0):
     out, err = (io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True) for _ in range(2))
     with ExitStack() as stack:
         stack.callback(signal.signal, signal.SIGTERM, signal.getsignal(signal.SIGTERM))
-        stack.enter_context(mock.patch.dict(os.environ))
+        stack.enter_context(mock.patch.dict(os.environ, {"SPILLSIM_THREADS": "1"} | os.environ))
         streams = {"stdout": out, "stderr": err, "unraisablehook": sys.unraisablehook}
         argv = ["spillsim", *map(str, arguments)]
         stack.enter_context(mock.patch.multiple(sys, argv=argv, **streams))

@@ -1,8 +1,7 @@
 """Running many scenarios on local processes or a cluster, a bounded number at a time."""
 
-import logging
+import importlib
 import pickle
-import signal
 import threading
 import zlib
 from collections.abc import Callable, Iterable, Sequence
@@ -12,8 +11,6 @@ from functools import cached_property, lru_cache, partial
 from itertools import takewhile
 from typing import Any, NamedTuple, Self
 
-import loky
-
 from spillsim import build
 from spillsim.batch import cluster
 from spillsim.batch.tasks import gate, packed
@@ -22,14 +19,11 @@ from spillsim.pool.history import PoolHistory
 from spillsim.pool.spill import Spill
 from spillsim.pool.spreading import spread
 from spillsim.runtime.digests import digest
+from spillsim.runtime.processes import helper_processes
 from spillsim.runtime.threads import core_count
 
 _POOLS_KEPT = 64
 _QUEUED_PER_WORKER, _QUEUED_PER_CLUSTER_THREAD = 3, 16
-
-# A worker's threads would only crowd the others', and the working folder holds none of its code.
-_WORKERS_ENVIRONMENT = {"SPILLSIM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "PYTHONSAFEPATH": "1"}
-_IDLE_TIME = 60.0  # s, after which a worker ends, even if its parent was killed
 
 # Starting processes takes longer than this many runs.
 _FEW_RUNS = 6
@@ -81,11 +75,6 @@ def _guarded(label: str, work: Callable[..., Any], *arguments: Any) -> Any:
         return FailedRun(f'The run "{label}" failed: {str(error) or type(error).__name__}')
 
 
-def _start_worker() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which stops them all
-    logging.getLogger("spillsim").disabled = True
-
-
 class Workers:
     """Runs jobs in this process and others beside it, or on the cluster at `scheduler`."""
 
@@ -111,13 +100,9 @@ class Workers:
         """Start the other processes, if there are enough runs to be worth it."""
         is_worth_it = self._count > 1 and runs > (0 if self._asked else _FEW_RUNS)
         if is_worth_it and not self._executor:
-            self._executor = helpers = loky.ProcessPoolExecutor(
-                min(self._count - 1, runs),
-                timeout=_IDLE_TIME,
-                initializer=_start_worker,
-                env=_WORKERS_ENVIRONMENT,
-            )
-            self._stack.callback(helpers.shutdown, kill_workers=True)
+            helpers = helper_processes(min(self._count - 1, runs))
+            self._executor = self._stack.enter_context(helpers)
+            self._executor.submit(importlib.import_module, __name__)
 
     def _pool_of(self, spill: Spill) -> _SharedPool:
         key = digest(spill)

@@ -1,8 +1,6 @@
 """Settings for the whole process, which only the command may change: a library must not."""
 
 import _thread
-import atexit
-import gc
 import logging
 import os
 import signal
@@ -10,12 +8,9 @@ import sys
 import threading
 from contextlib import suppress
 
+from spillsim.runtime.interpreter import tune_python
+
 _DASK_LOGGERS = ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio")
-
-# Python's own figure would search the libraries for garbage a thousand times as they load.
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
-
-_SWITCH_INTERVAL = 2e-4  # s, for which a thread back from a kernel may wait for its turn
 
 
 def _raise_lost_interrupt(lost: "sys.UnraisableHookArgs") -> None:
@@ -24,13 +19,6 @@ def _raise_lost_interrupt(lost: "sys.UnraisableHookArgs") -> None:
         threading.Timer(0.01, _thread.interrupt_main).start()
     else:
         sys.__unraisablehook__(lost)
-
-
-def tune_python() -> None:
-    """Suit the interpreter to large libraries, and to threads that call short kernels."""
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    atexit.register(gc.freeze)  # a last collection would free only what the exit does
-    sys.setswitchinterval(_SWITCH_INTERVAL)
 
 
 def set_up() -> None:

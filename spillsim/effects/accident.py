@@ -113,7 +113,7 @@ class Accident:
         fires = (one for one in self.timeline.hazards if isinstance(one, Fire))
         return next((fire for fire in fires if fire.tank == number), None)
 
-    def _survey(self, number: int, timeline: Timeline | None = None) -> Survey:
+    def survey(self, number: int, timeline: Timeline | None = None) -> Survey:
         """By default, of every hazard that starts before the tank's own, which it may cause."""
         timeline = timeline or self._before_own_fire.get(number, self.timeline)
         if (key := (number, timeline.hazards)) not in self._surveys:
@@ -122,13 +122,13 @@ class Accident:
         return self._surveys[key]
 
     def heating(self, number: int, timeline: Timeline | None = None) -> Heating:
-        if (survey := self._survey(number, timeline)) not in self._heatings:
+        if (survey := self.survey(number, timeline)) not in self._heatings:
             self._heatings[survey] = Heating(survey)
         return self._heatings[survey]
 
     def stays_cool(self, number: int) -> bool:
         """Whether a tank is surely unharmed, which is quicker to tell than its heating."""
-        return self._survey(number).stays_cool
+        return self.survey(number).stays_cool
 
     def _failure(self, number: int) -> Failure:
         return Failure() if self.stays_cool(number) else self.heating(number).failure

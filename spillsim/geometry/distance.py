@@ -7,14 +7,27 @@ import numpy as np
 import shapely
 
 from spillsim.arrays import FloatArray
-from spillsim.geometry.discs import clearance
-from spillsim.runtime.compiling import compiled, repeatable
+from spillsim.runtime.compiling import repeatable
+from spillsim.runtime.vector_code import running_min
 
 
-@compiled
+@repeatable
 def _find_nearest(edges: FloatArray, places: FloatArray, distances: FloatArray) -> None:
-    for i in range(len(places)):
-        distances[i] = clearance(edges, places[i, 0], places[i, 1])
+    """The squares of the distances of (2, n) places."""
+    x, y = places[0], places[1]
+    distances[:] = 1e30
+    for j in range(len(edges)):
+        ax, ay, ex, ey = (
+            edges[j, 0],
+            edges[j, 1],
+            edges[j, 2] - edges[j, 0],
+            edges[j, 3] - edges[j, 1],
+        )
+        inverse = 1 / (ex * ex + ey * ey + 1e-30)
+        for i in range(len(distances)):
+            along = min(max(((x[i] - ax) * ex + (y[i] - ay) * ey) * inverse, 0.0), 1.0)
+            squared = (x[i] - ax - along * ex) ** 2 + (y[i] - ay - along * ey) ** 2
+            distances[i] = running_min(distances[i], squared)
 
 
 @repeatable
@@ -55,5 +68,5 @@ class DistanceTo:
 
     def __call__(self, places: FloatArray) -> FloatArray:
         distances = np.empty(len(places))
-        _find_nearest(self._edges, np.ascontiguousarray(places, float), distances)
-        return np.where(shapely.contains_xy(self._shape, places), 0.0, distances)
+        _find_nearest(self._edges, np.array(places.T, float, order="C"), distances)
+        return np.where(shapely.contains_xy(self._shape, places), 0.0, np.sqrt(distances))

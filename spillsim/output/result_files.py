@@ -1,13 +1,14 @@
 """The set of files that goes with a dataset."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from concurrent.futures import BrokenExecutor, Executor
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import xarray as xr
 
-from spillsim.errors import ScenarioError
-from spillsim.output.files import contours, exports, summary
+from spillsim.errors import RunError, ScenarioError
+from spillsim.output.files import contours, exports, netcdf, summary
 from spillsim.output.files.folder import Staging
 from spillsim.output.report import page, workbook
 from spillsim.output.report.plan import has_plan
@@ -73,38 +74,78 @@ def font_warnings(dataset: xr.Dataset) -> list[str]:
     return fonts_of_result(dataset).warnings
 
 
-def write_drawings(
-    dataset: xr.Dataset, staging: Staging, animation: str, track: Tracker
-) -> list[str]:
-    """Draw the pictures, the animation and the report. Return what failed, without raising."""
+def _stills(dataset: xr.Dataset) -> dict[str, bytes | str | RunError]:
+    """The pictures and the pages, by name, or why one could not be made."""
     # Imported here, so that a program that draws nothing never loads matplotlib.
     from spillsim.output.plots import pictures, risk_pictures, style
-    from spillsim.output.plots.animation import Animator
     from spillsim.output.plots.fonts import fonts_of_result
 
-    failures: list[str] = []
+    made: dict[str, bytes | str | RunError] = {}
 
     @contextmanager
     def attempt(name: str) -> Iterator[None]:
         try:
             yield
         except Exception as error:  # whatever went wrong, the numbers are worth keeping
-            staging.discard(name)
-            failures.append(f"{name} could not be made: {error}")
+            made[name] = RunError(str(error))
 
     drawn, fonts = {}, fonts_of_result(dataset)
-    if not summary.is_study(dataset):
-        with style.house_style(fonts), attempt(name := f"risk.{animation}"):
-            animator = Animator(dataset)
-            animator.encode(staging.path(name), animation, track("Animation", len(animator.frames)))
     for name, draw in (risk_pictures if summary.is_study(dataset) else pictures).FIGURES.items():
         with style.house_style(fonts), attempt(name):
             if figure := draw(dataset):
-                drawn[name] = style.png(figure)
-                staging.write(name, drawn[name])
+                made[name] = drawn[name] = style.png(figure)
     with attempt("report.html"):
-        staging.write("report.html", page.report_html(dataset, drawn, fonts.warnings))
+        made["report.html"] = page.report_html(dataset, drawn, fonts.warnings)
     if has_plan(dataset):
         with attempt("plan.html"):
-            staging.write("plan.html", page.plan_html(dataset, drawn))
-    return failures
+            made["plan.html"] = page.plan_html(dataset, drawn)
+    return made
+
+
+def _stills_of_file(path: Path) -> dict[str, bytes | str | RunError]:
+    with netcdf.open_result(path) as dataset:
+        return _stills(dataset)
+
+
+def _write_film(dataset: xr.Dataset, path: Path, kind: str, track: Tracker) -> None:
+    from spillsim.output.plots.animation import Animator
+    from spillsim.output.plots.fonts import fonts_of_result
+    from spillsim.output.plots.style import house_style
+
+    with house_style(fonts_of_result(dataset)):
+        animator = Animator(dataset)
+        animator.encode(path, kind, track("Animation", len(animator.frames)))
+
+
+def write_drawings(
+    dataset: xr.Dataset,
+    staging: Staging,
+    animation: str,
+    track: Tracker,
+    helper: Executor | None = None,
+) -> list[str]:
+    """Draw the pictures, the animation and the report. Return what failed, without raising.
+
+    A `helper` process draws all but the animation, from the staged file of a run.
+    """
+    failures: dict[str, Exception] = {}
+    elsewhere = None
+    with suppress(BrokenExecutor):
+        elsewhere = helper and helper.submit(_stills_of_file, staging.path(RUN_FILE).resolve())
+    if not summary.is_study(dataset):
+        try:
+            _write_film(dataset, staging.path(name := f"risk.{animation}"), animation, track)
+        except Exception as error:
+            staging.discard(name)
+            failures[name] = error
+    stills = elsewhere.result() if elsewhere and not elsewhere.exception() else _stills(dataset)
+    for name, content in stills.items():
+        try:
+            if isinstance(content, RunError):
+                failures[name] = content
+            else:
+                staging.write(name, content)
+        except OSError as error:
+            staging.discard(name)
+            failures[name] = error
+    return [f"{name} could not be made: {error}" for name, error in failures.items()]

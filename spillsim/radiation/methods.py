@@ -110,7 +110,7 @@ class Radiator:
 
     @cached_property
     def without_shadows(self) -> "Radiator":
-        return replace(self, bodies=())
+        return replace(self, bodies=()) if self.bodies else self
 
     def without(self, name: str) -> "Radiator":
         return replace(self, bodies=tuple(body for body in self.bodies if body.name != name))

@@ -67,8 +67,8 @@ def _aimed_winds(scenario: Scenario, run: Run, tried: list[float]) -> list[float
 def _harm_to_tank(run: Run, number: int) -> tuple[float, ...]:
     if not run.accident.is_at_risk(number):
         return ()
-    heating = run.accident.heating(number)
-    return -run.accident.failure(number).time, heating.failure.damage[-1], heating.flux.max()
+    failure = run.accident.failure(number)
+    return -failure.time, failure.damage[-1], run.accident.survey(number).hottest.max()
 
 
 def _ignition(accident: Accident, number: int) -> float:
@@ -244,7 +244,8 @@ class Ensemble:
         levels = {flux * factor for flux in output.flux_thresholds for factor in factors}
         levels |= {flux / self.uncertainty for flux in output.flux_thresholds}
         levels |= {flux for name in output.criteria for flux in CRITERIA[name].values()}
-        zones = [flux_zones(run.harm, run.origins, sorted(levels)) for run in self.mapped]
+        sided = not self.scenario.has_any_wind
+        zones = [flux_zones(run.harm, run.origins, sorted(levels), sided) for run in self.mapped]
         return {level: self.in_every_wind([one[level] for one in zones]) for level in levels}
 
     @property

@@ -26,7 +26,9 @@ def _reach_alone(runs: Ensemble, run: Run, hazard: Hazard) -> FloatArray:
         zones = runs.lethal_zones[run]
     else:
         end = run.end if hazard.start <= run.end else math.inf
-        alone = Harm(run.scene_of(Timeline([hazard])), end, whole=run.harm)
+        # One flame's escapes are quick to find on a finer lattice of its own.
+        whole = None if hazard.is_steady else run.harm
+        alone = Harm(run.scene_of(Timeline([hazard])), end, whole=whole)
         zones = lethal_zones(alone, origins, LETHALITIES)
     return np.array([origins.farthest(zone)[0] for zone in zones])
 

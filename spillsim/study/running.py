@@ -190,6 +190,8 @@ def carry_out(
 
     `resumes` says whether the `cache_folder` will be kept, so that an error can promise that.
     """
+    if not any(cache_folder.glob("*.run")):  # the others start up while this one plans
+        workers.expect(plan.run_count)
     grid, people = _grid(plan, workers), _people(plan, workers)
     cache, off_site = RunCache(cache_folder), off_site_points(plan)
     places = [np.concatenate([persons.points, off_site]) for persons in people]

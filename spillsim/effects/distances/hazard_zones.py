@@ -44,12 +44,13 @@ def _edges(
     return zone_edges(peak, levels, rays, radiator.bodies, farthest, measures, tolerances)
 
 
-def flux_zones(harm: Harm, origins: Origins, fluxes: Sequence[float]) -> Edges:
-    """The edge of the zone in which the peak flux reaches each of some values [kW/m²]."""
-    least = min(fluxes)
-    return _edges(
-        harm, origins, lambda flux: flux.through_time(least / 2), fluxes, least, origins.distances
-    )
+def flux_zones(harm: Harm, origins: Origins, fluxes: Sequence[float], sided: bool = False) -> Edges:
+    """The edge of the zone in which the peak flux reaches each of some values [kW/m²].
+
+    It is found closely where it reaches furthest and, if `sided`, on each side of the wind.
+    """
+    least, measures = min(fluxes), origins.distances if sided else origins.straight
+    return _edges(harm, origins, lambda flux: flux.through_time(least / 2), fluxes, least, measures)
 
 
 def lethal_zones(harm: Harm, origins: Origins, probabilities: Sequence[float]) -> list[FloatArray]:

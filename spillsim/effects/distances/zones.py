@@ -72,8 +72,11 @@ def zone_edges(
     steps = np.append(np.arange(-count, 0) / count, (10**decades - 1) / 10)
 
     def measured(angles: FloatArray, along: FloatArray) -> FloatArray:
-        found = measures(rays.places(angles, np.nan_to_num(along)).reshape(-1, 2))
-        return np.where(np.isnan(along)[..., None], -np.inf, found.reshape(*along.shape, -1))
+        is_known = ~np.isnan(along)
+        known = measures(rays.places(angles, np.nan_to_num(along))[is_known])
+        found = np.full((*along.shape, known.shape[1]), -np.inf)
+        found[is_known] = known
+        return found
 
     angles: FloatArray = np.empty(0)
     spans: FloatArray = np.empty((5, len(wanted), 0))
@@ -114,9 +117,7 @@ def zone_edges(
         # Or its flank, which may be the farthest place from some part of the pool's edge.
         nearer = np.fmin(along, np.roll(along, -1, axis=1))
         tried = nearer + _ALONG_A_FLANK * (further + np.nan_to_num(tip) - nearer)
-        improves = np.array(
-            [(measured(fan + gaps / 2, one) > reach + slack).any(axis=2) for one in tried]
-        )
+        improves = (measured(fan + gaps / 2, tried) > reach + slack).any(axis=3)
         is_open = improves.any(axis=0) & (rounds < _ROUNDS_THAT_ADD_RAYS)
         new = (fan + gaps / 2)[is_open.any(axis=0)]
         # A new ray is scanned only near where it could improve on its neighbours.

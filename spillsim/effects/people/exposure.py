@@ -13,7 +13,7 @@ import shapely
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
-from spillsim.effects.people.evacuation.heat import HeatMaps
+from spillsim.effects.people.evacuation.heat_maps import HeatMaps
 from spillsim.effects.people.evacuation.least_dose import LeastDose
 from spillsim.effects.people.scene import Scene
 from spillsim.effects.people.screening import FEWEST_POINTS, Screen

@@ -134,8 +134,11 @@ class Path(_Running):
         dose, moving = np.zeros(len(points)), np.arange(len(points))
         speed, reaction = self.exposure.escape_speed, self.exposure.reaction_time
 
+        has_maps = self.scene.tolerances.shortcuts and radiator is self.scene.radiator
+        flux_at = self._heat_maps.at if has_maps else radiator
+
         def add(time: float, seconds: FloatArray | float, places: FloatArray) -> FloatArray:
-            irradiance = radiator(now := timeline.at(time), places)
+            irradiance = flux_at(now := timeline.at(time), places)
             dose[moving] += harm.dose_rate(irradiance.flux) * seconds
             if now:
                 is_caught = is_in_fire(now, places, irradiance) & (np.asarray(seconds) > 0)

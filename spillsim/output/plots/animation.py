@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import subprocess
 from collections.abc import Callable
 from pathlib import Path
@@ -13,6 +14,8 @@ import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.text import Text
+from matplotlib.transforms import IdentityTransform
 
 from spillsim.arrays import FloatArray
 from spillsim.errors import RunError
@@ -20,7 +23,7 @@ from spillsim.output.files.site_things import tank_fires
 from spillsim.output.files.summary import has_cloud
 from spillsim.output.measures import Measures
 from spillsim.output.plots import maps
-from spillsim.output.plots.blitting import FieldPainter, Overlay, Pixels
+from spillsim.output.plots.blitting import FieldPainter, Overlay, Pixels, Stamps
 from spillsim.output.plots.ground_picture import GroundMap
 from spillsim.output.plots.labels import contour_labels_of
 from spillsim.output.plots.pictures import area_chart, explain_empty_maps
@@ -94,9 +97,7 @@ class Animator:
         panels["side"].set_title("The flames from the side")
         area_chart(panels["chart"], dataset)
         self._cursor = panels["chart"].axvline(0, color=RED, linewidth=1.5)
-        self._clock = panels["chart"].text(
-            1, 1.06, " ", transform=panels["chart"].transAxes, ha="right", size=12
-        )
+        self._chart = panels["chart"]
         self._moving: list[Artist] = [*self._clouds, self._side.flames]
         self._pools, self._tank_fires, on_top = [], [], [*self._side.standing]
         for axes, field in zip((panels["A"], panels["B"]), self._fields.values(), strict=True):
@@ -137,14 +138,15 @@ class Animator:
         self._painters = [FieldPainter(field.image, canvas) for field in self._fields.values()]
         self._overlay = Overlay(on_top, canvas)
         self._uppermost = [tank for tank, *_ in self._tank_fires]
-        self._uppermost += [field.labels for field in self._fields.values()]
-        for artist in (*self._moving, *self._uppermost, *on_top, self._cursor, self._clock):
+        self._stamps, labels = Stamps(canvas), [field.labels for field in self._fields.values()]
+        for artist in (*self._moving, *self._uppermost, *labels, *on_top, self._cursor):
             artist.set_visible(False)
         canvas.draw()
         self._background = canvas.copy_from_bbox(self.figure.bbox)
-        for artist in (*self._moving, *self._uppermost, self._cursor, self._clock):
+        for artist in (*self._moving, *self._uppermost, self._cursor):
             artist.set_visible(True)
         self._shown: list[FloatArray] = []
+        self._words: dict[str, tuple[Text, float]] = {}
 
     def _on_the_maps(self, frame: int) -> list[FloatArray]:
         names = [*self._fields, *["fuel_depth"] * bool(self._ground)]
@@ -178,6 +180,12 @@ class Animator:
         self._overlay.lay_on(pixels)
         for artist in self._uppermost:
             self.figure.draw_artist(artist)
+        for field in self._fields.values():
+            for artist in field.labels.arranged(self._canvas.get_renderer()):
+                if isinstance(artist, Text):
+                    self._stamps.stamp(artist, pixels)
+                else:
+                    self.figure.draw_artist(artist)
         self._shown, self._maps = shown, self._canvas.copy_from_bbox(self.figure.bbox)
 
     def draw(self, frame: int) -> Pixels:
@@ -201,9 +209,24 @@ class Animator:
             state = f"{self._measures.figure(self._pool_areas[frame], 'm²')} not yet alight"
         elif self._times[frame] == self._ignition and np.ptp(self._cloud[frame], axis=0).any():
             state = "The cloud ignites"
-        self._clock.set_text(f"{state}, at {clock(self._times[frame])}")
-        self.figure.draw_artist(self._clock)
+        self._write_clock(f"{state}, at {clock(self._times[frame])}", pixels)
         return pixels
+
+    def _write_clock(self, words: str, pixels: Pixels) -> None:
+        """Over the chart's right end, a word or a digit at a time, from the last."""
+        x, y = self._chart.transAxes.transform((1, 1.06))
+        for word in reversed(re.findall(r"[0-9 ]|[^0-9 ]+", words)):
+            if word not in self._words:
+                text = Text(0, 0, word, size=12, figure=self.figure, transform=IdentityTransform())
+                # Between two bars, so that the room at its sides is measured too.
+                widths = []
+                for barred in (f"|{word}|", "||", word):
+                    text.set_text(barred)
+                    widths.append(text.get_window_extent(self._canvas.get_renderer()).width)
+                self._words[word] = text, widths[0] - widths[1]
+            text, width = self._words[word]
+            text.set_position((x := x - width, y))
+            self._stamps.stamp(text, pixels)
 
     def encode(self, path: Path, kind: str, advance: Callable[[], None]) -> None:
         """Write an "mp4" or a "gif", calling `advance` after each frame."""

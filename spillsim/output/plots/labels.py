@@ -24,6 +24,9 @@ LABEL_BOX = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.8, "
 
 _MOST_NAMES = 60
 
+# A contour's label stays where it is until its line has moved by this many pixels.
+_UNSEEN = 1.5
+
 # Lengths on the page [points].
 _GAPS = np.array([1.5, 9, 18, 30, 46, 66])
 _MARKER_RADIUS, _PADDING = 3.5, 1.5
@@ -35,6 +38,12 @@ _NEEDS_A_LEADER, _LEADER_CROSSES, _SEEMS_ANOTHERS = 6.0, 14.0, 28.0
 
 def _is_line(shape: Geometry) -> bool:
     return bool(shapely.get_dimensions(shape) == 1)
+
+
+def _is_beside(line: Geometry, before: Geometry | None) -> bool:
+    if before is None or line.is_empty or before.is_empty:
+        return before is not None and line.is_empty and before.is_empty
+    return bool(shapely.hausdorff_distance(line.simplify(0.5), before.simplify(0.5)) < _UNSEEN)
 
 
 class _Page:
@@ -154,11 +163,13 @@ class _Lettering(Artist):
     def get_children(self) -> list[Artist]:
         return self.placed
 
+    def arranged(self, renderer: RendererBase) -> list[Artist]:
+        self._place(renderer)
+        return self.placed
+
     def draw(self, renderer: RendererBase) -> None:
-        if self.get_visible():
-            self._place(renderer)
-            for artist in self.placed:
-                artist.draw(renderer)
+        for artist in self.arranged(renderer) if self.get_visible() else ():
+            artist.draw(renderer)
 
 
 class Names(_Lettering):
@@ -228,11 +239,11 @@ def names_of(axes: Axes) -> Names:
 
 
 class ContourLabels(_Lettering):
-    """Each level's value on its line, placed anew at each drawing, since lines move in a film."""
+    """Each level's value on its line, placed anew when the lines have moved, as in a film."""
 
     def __init__(self, axes: Axes) -> None:
         super().__init__(axes)
-        self._names = names_of(axes)
+        self._names, self._traced = names_of(axes), dict[Text, Geometry]()
         self._levels: list[tuple[Text, Callable[[], Sequence[Any]]]] = []
 
     def add(self, label: str, lines: Callable[[], Sequence[Any]], colour: str = INK) -> None:
@@ -245,8 +256,12 @@ class ContourLabels(_Lettering):
         return shapely.line_merge(seen)  # clipping cuts a loop where it starts
 
     def _place(self, renderer: RendererBase) -> None:
-        page, self.placed = self._names.page(renderer), []
+        page = self._names.page(renderer)
         traced = {text: self._on_the_map(lines()) for text, lines in self._levels}
+        stays = (_is_beside(line, self._traced.get(text)) for text, line in traced.items())
+        if self._traced and all(stays):
+            return
+        self._traced, self.placed = traced, []
         main = {text: line for text, line in traced.items() if text.get_color() != MUTED}
         # The shortest lines have the least choice, so they choose first.
         for text in sorted(traced, key=lambda one: (one not in main, traced[one].length)):

@@ -1,19 +1,12 @@
 """The heat on the lattice through a whole fire: at some moments, and linear between them."""
 
-import copy
-import itertools
 import math
-from collections.abc import Iterable, Iterator
 from functools import reduce
 
 import numpy as np
-from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
-from spillsim.effects.flux import beyond_reach
-from spillsim.effects.flux_maps import FluxOnGrid
-from spillsim.effects.people.evacuation.barriers import Barriers, barriers_of
-from spillsim.effects.people.evacuation.lattice import Lattice
+from spillsim.effects.people.evacuation.heat_maps import HeatMaps
 from spillsim.effects.people.evacuation.marching import THROUGH_FIRE, Blend
 from spillsim.effects.people.scene import Scene
 from spillsim.hazards.timeline import Timeline
@@ -23,36 +16,8 @@ from spillsim.physics import harm
 from spillsim.radiation.flame import Flame
 from spillsim.runtime.threads import parallel_map
 
-# The lattice's extent is found from this many flames, each tried on this many points a side.
-_FLAMES_TRIED, _POINTS_TRIED = 8, 41
-
 # Two states of the fire that differ by less than this share have the same heat.
 _UNCHANGED = 1e-3
-
-
-def lattice_round(scene: Scene, barriers: Barriers) -> Lattice:
-    """A lattice over all the ground that is ever unsafe."""
-    timeline, radiator, height = scene.timeline, scene.radiator, scene.exposure.height
-    flames = timeline.extreme_flames(timeline.moments())
-    origin = scene.placement.outlet.centre
-    places = [origin + np.array([[-1.0, -1.0], [1.0, 1.0]]), *(one.overhang for one in flames)]
-    chosen = flames[:: len(flames) // _FLAMES_TRIED + 1]
-    chosen += sorted(flames, key=lambda one: one.radiated_power)[-2:]
-    for flame in dict.fromkeys(chosen):
-        low, high = flame.hull.min(axis=0), flame.hull.max(axis=0)
-        margin = beyond_reach(flame, harm.SAFE_FLUX)
-        step = (high - low + 2 * margin) / (_POINTS_TRIED - 1)
-        tried = low - margin + step * np.indices((_POINTS_TRIED,) * 2).reshape(2, -1).T
-        flux = radiator.without_shadows(
-            flame, np.pad(tried, ((0, 0), (0, 1)), constant_values=height)
-        )
-        places += [tried[flux.flux >= harm.SAFE_FLUX] + way * step for way in (-1, 1)]
-    every = np.concatenate(places)
-    cell = float(np.ptp(every, axis=0).max()) / scene.tolerances.escape_cells
-    # Not a whole number of cells from the source, or a wall drawn through it would hit every node.
-    first = np.floor((every.min(axis=0) - origin) / cell) - 2.37
-    counts = np.ceil((every.max(axis=0) - origin) / cell - first).astype(int) + 3
-    return Lattice(origin + cell * first, tuple(counts.tolist()), cell, barriers)
 
 
 def _moments(timeline: Timeline, spacing: float, escape_time: float) -> FloatArray:
@@ -66,34 +31,6 @@ def _moments(timeline: Timeline, spacing: float, escape_time: float) -> FloatArr
     is_small_jump[0] = False
     earlier = times[is_small_jump] - 1.01 * escape_time
     return np.union1d(times[~is_small_jump], earlier[earlier > times[np.roll(is_small_jump, -1)]])
-
-
-class HeatMaps:
-    """A scene's lattice, and each flame's heat on it. Any part of its timeline can share these."""
-
-    def __init__(self, scene: Scene) -> None:
-        self.barriers = barriers_of(scene)
-        self.lattice = lattice_round(scene, self.barriers)
-        height, axes = scene.exposure.height, self.lattice.axes
-        self._flux = FluxOnGrid(scene.timeline, scene.radiator, axes, height, scene.tolerances)
-        self._known: dict[Flame, tuple[FloatArray, NDArray[np.bool_]]] = {}
-
-    def _of_one(self, fire: Flame) -> tuple[FloatArray, NDArray[np.bool_]]:
-        flux = self._flux(fire, EVERY_NODE).flux.astype(np.float32)
-        is_low = fire.main.clearance <= harm.BODY_HEIGHT
-        return flux, self.lattice.covering(copy.copy(fire.ground)) if is_low else flux < 0
-
-    def of(self, flames: Iterable[Flame | None]) -> Iterator[tuple[FloatArray, NDArray[np.bool_]]]:
-        """For each flame, the dose that each node gives in one second, and which are alight."""
-        fires = [flame.separate_flames if flame else () for flame in flames]
-        new = [one for one in dict.fromkeys(itertools.chain(*fires)) if one not in self._known]
-        self._known.update(zip(new, parallel_map(self._of_one, new), strict=True))
-        for own in fires:
-            flux = np.zeros(len(self.lattice.places), np.float32)
-            is_alight = flux > 0
-            for more, burns in map(self._known.__getitem__, own):
-                flux, is_alight = flux + more, is_alight | burns
-            yield harm.dose_rate(flux), is_alight
 
 
 class Heat:
@@ -111,7 +48,7 @@ class Heat:
                 flame, last = timeline.at(time), state
             flames.append(flame)
         distinct = list(dict.fromkeys(flames))
-        found = dict(zip(distinct, maps.of(distinct), strict=True))
+        found = dict(zip(distinct, parallel_map(maps.on_lattice, distinct), strict=True))
         self._rates, self._fires = zip(*(found[flame] for flame in flames), strict=True)
         self.highest_rate = reduce(np.maximum, (rate for rate, _ in found.values()))
         self.ever_burns = reduce(np.logical_or, (fire for _, fire in found.values()))

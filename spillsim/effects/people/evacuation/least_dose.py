@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter
 
 from spillsim.arrays import FloatArray
-from spillsim.effects.people.evacuation.heat import Heat, HeatMaps, bracket
+from spillsim.effects.people.evacuation.heat import Heat, bracket
+from spillsim.effects.people.evacuation.heat_maps import HeatMaps
 from spillsim.effects.people.evacuation.lattice import StartNodes
 from spillsim.effects.people.evacuation.marching import HASTE, settle, step_back
 from spillsim.effects.people.scene import Scene

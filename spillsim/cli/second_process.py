@@ -1,0 +1,27 @@
+"""A second process, which draws a run's still pictures while the first draws its film."""
+
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+
+from spillsim.runtime.processes import helper_processes
+from spillsim.runtime.threads import core_count
+
+# With more nodes on the grid, two processes would need too much memory.
+_MOST_NODES = 100_000
+
+
+def _get_ready() -> None:
+    import spillsim.output.plots.pictures
+    import spillsim.output.result_files  # noqa: F401
+
+
+@contextmanager
+def for_drawing(is_wanted: bool, node_count: int) -> Iterator[Executor | None]:
+    """It loads its libraries while the run is worked out."""
+    if not is_wanted or core_count() == 1 or node_count > _MOST_NODES:
+        yield None
+        return
+    with helper_processes(1) as helper:
+        helper.submit(_get_ready)
+        yield helper
