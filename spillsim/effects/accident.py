@@ -26,7 +26,6 @@ from spillsim.pool.history import PoolHistory
 from spillsim.pool.spill import isolated_at
 from spillsim.pool.spreading import spread
 from spillsim.radiation.methods import Radiator
-from spillsim.runtime.threads import parallel_map
 from spillsim.site.bodies import bodies_of, is_tank
 from spillsim.site.contents import Contents
 
@@ -82,7 +81,7 @@ class Accident:
         self._leaks_alone, latest = self.timeline, 0.0
         waiting = [n for n in self._shells if knock_ons.can_set_off(self.contents[n])]
         while waiting:
-            starts = parallel_map(lambda number: self._failure(number).ignition, waiting)
+            starts = [self._failure(number).ignition for number in waiting]
             start, number = min(zip(starts, waiting, strict=True))
             if start == math.inf:
                 break

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from spillsim.arrays import FloatArray
 from spillsim.numerics.moments import Moments
 from spillsim.numerics.quantity import EVERY_NODE, Nodes, Quantity, narrowed
-from spillsim.runtime.threads import parallel_map
+from spillsim.runtime.threads import map_for
 
 
 class _Gap(NamedTuple):
@@ -103,8 +103,9 @@ class Peaks:
     def refine(self) -> Iterator[tuple[float, Nodes, FloatArray]]:
         """Yield each moment that is added, with its nodes and their values."""
         while gaps := [*filter(None, map(self._open, self._gaps))]:
-            self._gaps = []
-            for times, values, nodes in parallel_map(self._halved, gaps):
+            self._gaps, sizes = [], [gap.values[0].shape[1] for gap in gaps]
+            apply = map_for(sum(sizes) // len(sizes))
+            for times, values, nodes in apply(self._halved, gaps):
                 stage = self._highest[self._stage(times[2])]
                 stage[:, nodes] = np.maximum(stage[:, nodes], values[2])
                 self._gaps += [_Gap(times[n : n + 4], values[n : n + 4], nodes) for n in (0, 1)]

@@ -11,7 +11,7 @@ from spillsim.arrays import FloatArray
 from spillsim.numerics.moments import JUMP, TURNING_POINT
 from spillsim.numerics.quantity import Nodes, Quantity
 from spillsim.numerics.sampler import Sampler
-from spillsim.runtime.threads import parallel_map
+from spillsim.runtime.threads import map_for
 
 _SAMPLES, _NEIGHBOURS = 400, 5
 
@@ -95,7 +95,8 @@ class SamplePoints:
                 ]
             return nodes, quantity.at(time, nodes) if len(nodes) else so_far[:, nodes]
 
-        apply = map if quantity.highest else parallel_map  # that needs the moments before it
+        # The highest so far needs the moments before.
+        apply = map if quantity.highest else map_for(len(places))
         for time, (nodes, values) in zip(
             self._times, apply(tried, range(len(self._times))), strict=True
         ):

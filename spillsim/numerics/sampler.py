@@ -17,7 +17,7 @@ from spillsim.numerics.moments import BESIDE_TURN, JUMP, TURNING_POINT, Moments
 from spillsim.numerics.peaks import Peaks
 from spillsim.numerics.quantity import EVERY_NODE, Nodes, Quantity, narrowed
 from spillsim.numerics.tolerances import Tolerances
-from spillsim.runtime.threads import parallel_map
+from spillsim.runtime.threads import map_for
 
 # Two states of the fire that differ by less than this share give the same answer.
 _UNCHANGED = 1e-5
@@ -27,9 +27,6 @@ _MOST_CHANGE = 1.35
 
 # A history is worked out in stretches of at most this many times, and this many values.
 _LONGEST_STRETCH, _MOST_VALUES = 41, 3_000_000
-
-# With fewer nodes, threads cost more than they save.
-_THREADED_NODES = 300
 
 
 class Changing(Protocol):
@@ -103,7 +100,7 @@ class Sampler:
         new = np.flatnonzero(is_new)
         groups = np.split(new, np.unique(times[new].searchsorted(cuts)))
         stretches = [one[n : n + longest] for one in groups for n in range(0, len(one), longest)]
-        apply = parallel_map if quantity.node_count >= _THREADED_NODES else map
+        apply = map_for(quantity.node_count)
         found = itertools.chain.from_iterable(
             apply(lambda part: self._interpolated(quantity, times[part], states[part]), stretches)
         )

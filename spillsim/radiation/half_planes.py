@@ -182,14 +182,16 @@ def _sum_flux(
 @compiled
 def _find_order(solids: Solids, obstacles: Obstacles, points: FloatArray, keys: FloatArray) -> None:
     """Keys that bring together the points with like views; _UNWANTED if no obstacle is between."""
-    x, y, lowest = solids.origin
+    x, y, _ = origin = solids.origin
     for i in range(len(points)):
         eye = points[i, 0], points[i, 1], points[i, 2]
         east, north = eye[0] - x, eye[1] - y
         turn = north / (abs(east) + abs(north) + 1e-30)
         ring = min(int(2 * math.sqrt(east * east + north * north) / solids.radius), 3)
         keys[i] = (2 - turn if east < 0 else turn) + 4 * ring
-        if len(obstacles.bodies) and not any_between(obstacles, eye, (x, y, solids.radius), lowest):
+        if len(obstacles.bodies) and not any_between(
+            obstacles, eye, origin, solids.radius, solids.box
+        ):
             keys[i] = _UNWANTED
 
 

@@ -7,14 +7,15 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import loky
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_FEWEST_POINTS = 4096
+# With fewer points, threads lose more time in taking turns at Python than they save.
+_FEWEST_POINTS, _FEWEST_COSTLY_POINTS = 8192, 1024
 _MOST_POINTS = 32768
 _NAME = "spillsim-points"
 _COUNTING, _users = threading.Lock(), list[None]()
@@ -59,7 +60,7 @@ def _is_pool_thread() -> bool:
 
 def in_parallel(work: Callable[[slice], None], count: int, costly: bool = False) -> None:
     """Call `work` on consecutive slices of `count` points, on all cores if they are many."""
-    fewest = _FEWEST_POINTS // 16 if costly else _FEWEST_POINTS
+    fewest = _FEWEST_COSTLY_POINTS if costly else _FEWEST_POINTS
     if count <= fewest or _is_pool_thread() or core_count() == 1:
         work(slice(0, count))
         return
@@ -84,3 +85,8 @@ def parallel_map(work: Callable[[Item], Result], items: Sequence[Item]) -> Itera
     finally:
         for future in waiting:
             future.cancel()
+
+
+def map_for(count: int) -> Callable[..., Iterator[Any]]:
+    """`parallel_map`, or `map`, for pieces of work that each have so many points."""
+    return parallel_map if count >= _FEWEST_COSTLY_POINTS else map

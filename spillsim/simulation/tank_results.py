@@ -13,7 +13,6 @@ from spillsim.effects.tanks.heating import Heating
 from spillsim.effects.tanks.mesh import SKIN_BEARINGS, SKIN_PLACES
 from spillsim.effects.tanks.water import CoolingDemand, cooling_demand
 from spillsim.physics.criteria import SPACING_CODES
-from spillsim.runtime.threads import parallel_map
 from spillsim.simulation import spacing
 from spillsim.simulation.ensemble import Ensemble
 from spillsim.simulation.run import Run
@@ -30,7 +29,7 @@ def _each(runs: Ensemble, read: Callable[[Heating], Any], spared: Any) -> FloatA
         accident = runs.tank_runs[number].accident
         return read(accident.heating(number)) if accident.is_at_risk(number) else spared
 
-    found = [*parallel_map(of_tank, range(len(runs.tank_runs)))]
+    found = [*map(of_tank, range(len(runs.tank_runs)))]
     return np.array(found, float).reshape(-1, *np.shape(spared))
 
 
@@ -128,7 +127,7 @@ def _steel(runs: Ensemble, fates: dict[str, Any]) -> dict[str, Any]:
             return CoolingDemand()
         return cooling_demand(accident.heating_if_saved(number), run.spill_fire.start)
 
-    least, latest, spray = np.reshape([*parallel_map(demand, range(len(tanks)))], (-1, 3)).T
+    least, latest, spray = np.reshape([*map(demand, range(len(tanks)))], (-1, 3)).T
     return {
         "tank_wall_temperature": _each(
             runs, lambda one: at(one, run.frames), air + 0 * run.frames

@@ -22,6 +22,7 @@ from spillsim.scenario.layout.account import Ledger
 from spillsim.scenario.layout.merging import with_layout
 from spillsim.scenario.loading import is_study, with_names
 from spillsim.scenario.location import LayoutAccount
+from spillsim.scenario.nouns import placement_of
 from spillsim.scenario.overrides import with_changes
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.study import Event, Study
@@ -70,6 +71,12 @@ class StudyPlan:
         return sum(len(self.year.blowing or one.scenario.in_each_direction()) for one in self.fires)
 
     @property
+    def likely_seconds(self) -> float:
+        """Roughly how long one core takes over all the runs."""
+        winds = self.run_count / len(self.fires)
+        return sum(_likely_seconds(fire.scenario, winds) for fire in self.fires)
+
+    @property
     def notes(self) -> list[str]:
         """Warnings about the study as a whole."""
         pipelines = [event for event in self.study.events if event.equipment == "pipeline"]
@@ -109,6 +116,14 @@ class StudyPlan:
         for (bearing, speed, height), shares in self.year.blowing.items():
             wind = {"wind_from": bearing, "wind_speed": speed, "wind_height": height}
             yield fire.scenario.in_wind(**wind), shares
+
+
+def _likely_seconds(scenario: Scenario, winds: float) -> float:
+    """For one fire. The figures are rounded from the examples' runs on a server's core."""
+    placement = placement_of(scenario)
+    run = 0.15 + 0.2 * len(scenario.tanks) + 0.3 * bool(scenario.ignition.delay)
+    run += 2.0 * placement.must_flow + 2.0 * (scenario.exposure.type in ("path", "evacuation"))
+    return 1.0 + 3.0 * placement.must_flow + winds * run * (8 if scenario.numerics.exact else 1)
 
 
 def _no_rupture(event: Event) -> str:

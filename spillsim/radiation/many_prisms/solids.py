@@ -47,6 +47,7 @@ class Solids(NamedTuple):
     corners: FloatArray
     origin: tuple[float, float, float]
     radius: float  # of a circle about that, round them all
+    box: tuple[float, float]  # half the sides of one
 
 
 def _plain(outline: FloatArray) -> FloatArray:
@@ -57,13 +58,18 @@ def _plain(outline: FloatArray) -> FloatArray:
     return outlines.rings(polygon.simplify(_DETAIL * width))[0]
 
 
-def _circle_round(parts: Sequence[Prism]) -> tuple[float, float, float]:
+def _bounds(parts: Sequence[Prism]) -> list[float]:
+    """The middle of a box round some parts, the radius of a circle there, and half the box."""
     bases = [part.shape.base for part in parts]
     leans = np.repeat([part.shape.axis[:2] for part in parts], [*map(len, bases)], axis=0)
     outline = np.concatenate(bases)
     outline = np.concatenate([outline, outline + leans])
-    x, y = (outline.min(axis=0) + outline.max(axis=0)) / 2
-    return float(x), float(y), float(np.hypot(outline[:, 0] - x, outline[:, 1] - y).max())
+    middle = (outline.min(axis=0) + (high := outline.max(axis=0))) / 2
+    return [
+        *middle.tolist(),
+        float(np.hypot(*(outline - middle).T).max()),
+        *(high - middle).tolist(),
+    ]
 
 
 def solids_of(parts: Sequence[Prism]) -> Solids:
@@ -90,7 +96,7 @@ def solids_of(parts: Sequence[Prism]) -> Solids:
     in_base = np.arange(count) < own[:, LAST]
     sums = np.add.reduceat(corners * in_base[:, None], first)
     table[:, CENTRE_X : CENTRE_Z + 1] = sums / (last - first)[:, None]
-    x, y, radius = _circle_round(parts)
+    x, y, radius, wide, long = _bounds(parts)
     origin = x, y, float(corners[:, 2].min())
     table[:, CENTRE_X : CENTRE_Z + 1] -= origin
     table[:, RISE] = table[:, AXIS_Z] - (table[:, SLOPE_X:AXIS_X] * table[:, AXIS_X:AXIS_Z]).sum(1)
@@ -100,4 +106,6 @@ def solids_of(parts: Sequence[Prism]) -> Solids:
     normals = sides[:, ::-1] * [1, -1] / np.where(lengths > _SHORTEST, lengths, np.inf)
     leans = (normals * own[:, AXIS_X:AXIS_Z]).sum(axis=1) / table[:, RISE].repeat(fuel_last - first)
     steepness = 1 / np.copysign(np.maximum(np.abs(leans), 1e-9), leans)
-    return Solids(table, np.column_stack([corners - origin, normals, steepness]), origin, radius)
+    return Solids(
+        table, np.column_stack([corners - origin, normals, steepness]), origin, radius, (wide, long)
+    )

@@ -21,7 +21,8 @@ from spillsim.radiation.shadows.obstacles import (
     BX,
     BY,
     FIRST_SIDE,
-    FOOTED,
+    HALF_EAST,
+    HALF_NORTH,
     IS_SOLID,
     LAST_SIDE,
     RADIUS,
@@ -92,25 +93,31 @@ def _is_too_low(body: FloatArray, eye: Vector, lowest: float) -> bool:
 
 
 @inlined
-def any_between(obstacles: Obstacles, eye: Vector, circle: Vector, lowest: float) -> bool:
-    """Whether anything may stand in the wedge from the eye to a circle round the flame."""
-    bodies, sides = obstacles
-    x, y, radius = circle[0] - eye[0], circle[1] - eye[1], circle[2]
-    distance = math.sqrt(x * x + y * y)
-    if distance <= radius:
-        highest = FOOTED
-        for k in range(len(bodies)):
-            highest = max(highest, bodies[k, TOP])
-        return highest > min(eye[2], lowest)
-    c, s, sine = x / distance, y / distance, radius / distance
+def any_between(
+    obstacles: Obstacles, eye: Vector, origin: Vector, radius: float, box: tuple[float, float]
+) -> bool:
+    """Whether anything may stand between the eye and a flame.
+
+    That is in a circle about an `origin`, and in a `box` of some half sizes, and is no lower.
+    """
+    (bodies, sides), x, y = obstacles, origin[0] - eye[0], origin[1] - eye[1]
+    west, east = min(x - box[0], 0.0), max(x + box[0], 0.0)
+    south, north = min(y - box[1], 0.0), max(y + box[1], 0.0)
+    distance = math.sqrt(x * x + y * y) + 1e-30
+    c, s, sine = x / distance, y / distance, min(radius / distance, 1.0)
     cosine = math.sqrt(1 - sine * sine)
     for k in range(len(bodies)):
         x, y, size = bodies[k, BODY_X] - eye[0], bodies[k, BODY_Y] - eye[1], bodies[k, RADIUS]
-        ahead = c * x + s * y
+        ahead, wide, long = c * x + s * y, bodies[k, HALF_EAST] + 1e-3, bodies[k, HALF_NORTH] + 1e-3
+        if not (west - wide < x < east + wide and south - long < y < north + long):
+            continue
+        if _is_too_low(bodies[k], eye, origin[2]):
+            continue
+        if distance <= radius:
+            return True
         if (
             -size < ahead < distance + radius + size
             and abs(c * y - s * x) * cosine - ahead * sine < size
-            and not _is_too_low(bodies[k], eye, lowest)
         ):
             if bodies[k, FIRST_SIDE] == bodies[k, LAST_SIDE]:
                 return True
@@ -118,7 +125,7 @@ def any_between(obstacles: Obstacles, eye: Vector, circle: Vector, lowest: float
                 # A side hides nothing if the eye and the whole circle are on one side of its line.
                 ex, ey = sides[j, BX] - sides[j, AX], sides[j, BY] - sides[j, AY]
                 here = ex * (eye[1] - sides[j, AY]) - ey * (eye[0] - sides[j, AX])
-                there = ex * (circle[1] - sides[j, AY]) - ey * (circle[0] - sides[j, AX])
+                there = ex * (origin[1] - sides[j, AY]) - ey * (origin[0] - sides[j, AX])
                 if here * there < 0 or there * there < radius * radius * (ex * ex + ey * ey):
                     return True
     return False

@@ -13,6 +13,7 @@ FOOTED = -1e9
 
 # The columns of a row of `Obstacles.bodies`. One with no sides is a cylinder.
 BODY_X, BODY_Y, RADIUS, BOTTOM, TOP, FIRST_SIDE, LAST_SIDE, IS_SOLID = range(8)
+HALF_EAST, HALF_NORTH, BODY_SIZE = range(8, 11)  # of the box round it
 
 # The columns of a row of `Obstacles.sides`: its ends, its top at each, and the corner before it.
 AX, AY, BX, BY, A_TOP, B_TOP, BEFORE_X, BEFORE_Y = range(8)
@@ -65,5 +66,6 @@ def obstacles_of(bodies: Sequence[Body]) -> Obstacles:
         sides.append(_sides(body))
         span = count, count + len(sides[-1])
         rows.append([*centre, radius, body.bottom, body.corners[:, 2].max(), *span, body.is_solid])
+        rows[-1] += [*np.ptp(outline, axis=0) / 2 + body.radius]
         count = span[1]
-    return Obstacles(np.reshape(rows, (-1, 8)).astype(float), np.concatenate(sides))
+    return Obstacles(np.reshape(rows, (-1, BODY_SIZE)).astype(float), np.concatenate(sides))
