@@ -74,7 +74,7 @@ class Harm:
         self, scene: Scene, end: float = math.inf, start: float = 0.0, whole: Self | None = None
     ) -> None:
         self.scene, self._span = scene, (end, start)
-        self.rule = RULES[scene.exposure.type](scene, whole.rule if whole else None)
+        self.rule: ExposureRule = RULES[scene.exposure.type](scene, whole.rule if whole else None)
         self._lethal = [one for one in scene.timeline.hazards if one.start <= end]
 
     def also_killing_in(self, hazards: Iterable[Hazard]) -> Self:

@@ -103,8 +103,8 @@ def _find_samples(piece: FloatArray, x: float, y: float, length: float, found: F
 
 def _samples(piece: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Places spread over a convex piece, and the area that each stands for."""
-    middle, found = outlines.centroid(piece).tolist(), np.empty((72, 3))
-    _find_samples(np.ascontiguousarray(piece), *middle, outlines.perimeter(piece), found)
+    (x, y), found = outlines.centroid(piece).tolist(), np.empty((72, 3))
+    _find_samples(np.ascontiguousarray(piece), x, y, outlines.perimeter(piece), found)
     areas = found[:, 2] + 1e-300
     return found[:, :2].copy(), areas * (outlines.area(piece) / areas.sum())
 

@@ -86,7 +86,8 @@ def interpolated(
         first = 2 * (_COARSEST - stride)
         return direct(xs[first + stride * columns], ys[first + stride * rows])
 
-    found, held = at_nodes(*np.indices(counts[::-1]).reshape(2, -1), _COARSEST)
+    rows, columns = np.indices(counts[::-1]).reshape(2, -1)
+    found, held = at_nodes(rows, columns, _COARSEST)
     values, marks = found.astype(np.float32).reshape(counts[::-1]), held.reshape(counts[::-1])
     for stride in (8, 4, 2):
         own = np.asarray(weights, np.float32)

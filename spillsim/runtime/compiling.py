@@ -18,6 +18,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # twice, in counting references to arrays.
 _NO_REFERENCE_COUNTS = {"_nrt": False}
 
+# No function here is called from C, or holds a sum of whole arrays that could be fused.
+_LESS_TO_COMPILE: Any = {"no_cfunc_wrapper": True, "no_rewrites": True}
+
 
 def _type_key(value: Any) -> object:
     """Differs wherever `numba.typeof` does, and is quick enough to ask at every call."""
@@ -29,7 +32,7 @@ def _type_key(value: Any) -> object:
 @cache
 def _compiled_for(function: Function, types: Any, allocates: bool, fastmath: bool) -> Any:
     """Whatever the function calls inherits these options."""
-    options = {"nogil": True, "error_model": "numpy", "fastmath": fastmath}
+    options = {"nogil": True, "error_model": "numpy", "fastmath": fastmath} | _LESS_TO_COMPILE
     if not allocates:
         with suppress(KeyError, TypeError, numba.NumbaError):  # if it refuses the private option
             return machine_code(function, types, **options, **_NO_REFERENCE_COUNTS)
@@ -51,7 +54,7 @@ def _decorated(
         return dispatcher(*arguments)
 
     # Other compiled code calls the function itself.
-    overload(from_python, jit_options={"forceinline": inline}, strict=False)(
+    overload(from_python, jit_options={"forceinline": inline} | _LESS_TO_COMPILE, strict=False)(
         lambda *types: function
     )
     return cast(Function, from_python)

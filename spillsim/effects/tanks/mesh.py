@@ -109,7 +109,8 @@ class Mesh:
         """Halve some patches, and give the `chosen` ones any neighbours that they then lack."""
         old = self.patches
         old.steps[halved] /= 2
-        steps, faces = (one[chosen.repeat(len(_NEIGHBOURS))] for one in old[1:])
+        parents = chosen.repeat(len(_NEIGHBOURS))
+        steps, faces = old.steps[parents], old.faces[parents]
         places = old.places[chosen, None] + old.steps[chosen, None] * _NEIGHBOURS
         places = self.on_faces(places, old.faces[chosen]).reshape(-1, 2)
         every = np.vstack([old.places, places]).round(7) @ [1, 1j]

@@ -132,10 +132,8 @@ class TankShell:
         if not flame or self.tank.exposure_point == "centre" or best < NEGLIGIBLE_FLUX / 5:
             return best
         starts = [*self._hot_places(flame)] if self._patch_size(flame) < self._coarsest else []
-        fires, (centres, steps, faces) = (
-            flame.separate_flames,
-            (one[starts] for one in mesh.patches),
-        )
+        fires, faces = flame.separate_flames, mesh.patches.faces[starts]
+        centres, steps = mesh.patches.places[starts], mesh.patches.steps[starts]
         for _ in range(_MOST_ROUNDS):
             if not len(centres):
                 break

@@ -116,16 +116,16 @@ def step_back(
     clock: tuple[float, float],
     rates: Blend,
     fires: Blend,
-    ahead: tuple[FloatArray, FloatArray, FloatArray],
+    arrays: tuple[FloatArray, FloatArray, FloatArray],
     now: FloatArray,
     width: int,
 ) -> None:
     """Fill in V `now`, by vector code along the unsafe part of each row.
 
-    The `clock` is the time [s] and the step. Of the arrays `ahead`, the dose is filled in here, and
+    The `clock` is the time [s] and the step. Of the `arrays`, the dose is filled in here, and
     V after two steps is replaced by V now, with the `fires` added.
     """
-    (time, step), (dose, soon, later) = (clock[0], np.float32(clock[1])), ahead
+    (time, step), (dose, soon, later) = (clock[0], np.float32(clock[1])), arrays
     first, second, share = rates
     for n in range(len(now)):
         dose[n] = step * max(first[n] + share * (second[n] - first[n]), HASTE)
