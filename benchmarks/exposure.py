@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarks.measuring import Result, command_cost
 
 _DEPOT = Path(__file__).parents[1] / "configs" / "depot.toml"
-_MOST_TIMES_ESCAPE = {"path": 5, "evacuation": 3}
+_MOST_TIMES_ESCAPE = {"path": 3, "evacuation": 3}
 
 
 def run() -> Iterator[Result]:

@@ -61,7 +61,7 @@ def run() -> Iterator[Result]:
         yield Result("ANUGA", 'not installed: pip install ".[peers]"')
     else:
         yield Result("The same in ANUGA", f"{theirs:.1f} s; {length:.1f} m long")
-        yield Result("ANUGA / the flow", f"{theirs / ours:.0f}×", "≥ 40×", theirs >= 40 * ours)
+        yield Result("ANUGA / the flow", f"{theirs / ours:.0f}×", "≥ 50×", theirs >= 50 * ours)
     with tempfile.TemporaryDirectory() as name:
         level = Path(name) / "level.toml"
         level.write_text(

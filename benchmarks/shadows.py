@@ -80,7 +80,7 @@ def run() -> Iterator[Result]:
         yield Result(
             "Embree, 48 × 24 facets", f"{peer:,.0f} points/s; median gap {np.median(gap):.1%}"
         )
-        yield Result("Shaded flux / Embree", f"{speed / peer:.0f}×", "≥ 20×", speed >= 20 * peer)
+        yield Result("Shaded flux / Embree", f"{speed / peer:.0f}×", "≥ 30×", speed >= 30 * peer)
 
     with tempfile.TemporaryDirectory() as name:
         among = Path(name) / "farm.toml"

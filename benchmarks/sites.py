@@ -9,7 +9,7 @@ from pathlib import Path
 from benchmarks.measuring import Cost, Result, command_cost
 
 _TANK_BUND = Path(__file__).parents[1] / "configs" / "tank-bund.toml"
-_SITES, _MOST_TIMES_TANK_BUND = 50, 10
+_SITES, _MOST_TIMES_TANK_BUND = 50, 8
 
 
 def _cost(file: Path) -> Cost:

@@ -34,7 +34,7 @@ def run() -> Iterator[Result]:
         usual = min(_run(folder, 201, "--no-plots") for _ in range(3))
         gain = _FRAMES * len(POINTS) / facet_sum_speed() / usual.seconds
         yield Result("`run --no-plots`, 201 × 201 × 301", f"{usual.seconds:.1f} s")
-        yield Result("The facet sum's flux alone / that run", f"{gain:.0f}×", "≥ 120×", gain >= 120)
+        yield Result("The facet sum's flux alone / that run", f"{gain:.0f}×", "≥ 200×", gain >= 200)
         yield Result("Animation, with encoding", f"{_animation_speed(folder):.0f} frames/s")
         yield Result("`run` with pictures, 201 × 201 × 301", f"{_run(folder, 201).seconds:.1f} s")
 

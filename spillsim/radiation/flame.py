@@ -108,6 +108,11 @@ class Flame:
         return self.corners.min(axis=0), self.corners.max(axis=0)
 
     @cached_property
+    def size(self) -> float:
+        """The most [m] of its length and the sides of its `box`."""
+        return max(self.length, float(np.ptp(self.box, axis=0).max()))
+
+    @cached_property
     def ground(self) -> shapely.Geometry:
         """The ground that its base covers, leaving out whatever passes over a wall."""
         bases = [shapely.Polygon(one.shape.base) for one in self.parts if not one.is_aloft]

@@ -109,7 +109,7 @@ def test_a_lake_at_rest_stays_still_round_islands_and_walls():
 def test_a_level_pool_is_round_and_reaches_its_steady_area():
     pool = history(REFERENCE, terrain={})
     radii = np.hypot(*pool.wetted(pool.at(900)).corners.T)
-    assert np.ptp(radii) < 0.03 * radii.mean()
+    assert np.ptp(radii) < 1.4 * pool.layout.cell  # its edge is known only to a cell
     assert pool.at(900).burning_area == pytest.approx(30 / 0.055, rel=0.01)
 
 

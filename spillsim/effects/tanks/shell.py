@@ -1,7 +1,7 @@
 """The heat flux on each patch of one tank, from any flame."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -120,7 +120,7 @@ class TankShell:
                 yield (hottest := left[flux[left].argmax()])
                 gaps = np.linalg.norm(mesh.points[left] - mesh.points[hottest], axis=1)
                 left = left[gaps > mesh.sizes[hottest] + mesh.sizes[left]]
-        for sizes in map(self._sizes_beside, flame.separate_flames):
+        for sizes in self._sizes_beside([flame]):
             if sizes.min() < mesh.sizes.max():
                 yield int(sizes.argmin())
 
@@ -195,11 +195,15 @@ class TankShell:
         size = max(_SHARE_OF_GAP * self._gap(flame), _SMALLEST_PATCH)
         return size / self.tolerances.tank_fineness
 
-    def _sizes_beside(self, fire: Flame) -> FloatArray:
-        """The size [m] that each patch may have, lest a small flame slip between the patches."""
-        size = max(fire.length, float(np.ptp(fire.hull, axis=0).max()))
-        distances = np.linalg.norm(self.mesh.points - fire.main.middle, axis=1)
-        return np.maximum(_SHARE_OF_FLAME * np.maximum(size, 2 * distances), 2 * _SMALLEST_PATCH)
+    def _sizes_beside(self, flames: Iterable[Flame | None]) -> Iterator[FloatArray]:
+        """For each small fire, the size [m] that each patch may have, lest it slip between them."""
+        for fire in dict.fromkeys(
+            one for flame in flames if flame for one in flame.separate_flames
+        ):
+            if _SHARE_OF_FLAME * max(fire.size, 2 * self._gap(fire)) < self._coarsest:
+                distances = np.linalg.norm(self.mesh.points - fire.main.middle, axis=1)
+                sizes = _SHARE_OF_FLAME * np.maximum(fire.size, 2 * distances)
+                yield np.maximum(sizes, 2 * _SMALLEST_PATCH)
 
     def refine(self, times: FloatArray, flames: Sequence[Flame | None]) -> None:
         """Split the mesh beside each small flame, round the hottest patch and the hottest dry patch
@@ -222,8 +226,7 @@ class TankShell:
             needed[worst[int(curve.plate[first])]] = sizes.min()
             # One that is small enough still gets neighbours, so that the mesh climbs a ridge.
             is_hottest = needed < self.mesh.sizes.max()
-            for flame in filter(None, flames):
-                needed = np.min([needed, *map(self._sizes_beside, flame.separate_flames)], axis=0)
+            needed = np.min([needed, *self._sizes_beside(flames)], axis=0)
             is_large = self.mesh.sizes > needed
             self.mesh.surround(np.flatnonzero(is_large | is_hottest), is_large)
             if len(self.mesh.points) == len(needed):
