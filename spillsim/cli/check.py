@@ -79,7 +79,6 @@ def _check_study(file: Path, picture: Path | None) -> None:
     from spillsim.cli import terminal
     from spillsim.errors import faults_within
     from spillsim.output.measures import Measures
-    from spillsim.runtime.threads import core_count
     from spillsim.scenario.input_warnings import input_warnings, terrain_warnings
     from spillsim.scenario.leak_notes import leak_summary
     from spillsim.study.plan import load_plan
@@ -95,13 +94,9 @@ def _check_study(file: Path, picture: Path | None) -> None:
     _show(f"{file} is a valid study of {plan.run_count} runs", plan.study, measures)
     rows = [(fire.name, f"{fire.frequency:.3g}") for fire in plan.fires]
     terminal.show_table("Fires", ["Name", "Per year"], rows)
-    minutes, cores = plan.likely_seconds / core_count() / 60, core_count()
-    wait = (
-        "under a minute"
-        if minutes < 1
-        else f"roughly {max(float(f'{minutes:.1g}'), 2):.0f} minutes"
-    )
-    terminal.note(f"It should take {wait} on {cores} core{'s' * (cores > 1)}.")
+    minutes = float(f"{plan.likely_seconds / 60:.1g}")
+    work = "a minute or less" if minutes < 2 else f"roughly {minutes:.0f} minutes"
+    click.echo(f"It should take {work} on one core. More cores share that.")
     for name, scenario in events.items():
         if scenario.source.type == "table":
             _show_figures(f"The leak of {name} as understood", leak_summary(scenario), measures)
