@@ -84,7 +84,8 @@ def test_workers_run_neither_the_callers_script_nor_a_file_in_its_folder(study):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
 def test_workers_end_when_their_parent_is_killed():
     script = (
-        "import os, time; from spillsim.batch import workers; workers._IDLE_TIME = 1\n"
+        "import os, time; from spillsim.batch import workers\n"
+        "from spillsim.runtime import processes; processes._IDLE_TIME = 1\n"
         "team = workers.Workers(2); team.expect(1)\n"
         "print(team._executor.submit(os.getpid).result(), flush=True); time.sleep(600)"
     )

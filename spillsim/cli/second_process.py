@@ -1,5 +1,6 @@
 """A second process, which draws a run's still pictures while the first draws its film."""
 
+import signal
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
@@ -23,5 +24,10 @@ def for_drawing(is_wanted: bool, node_count: int) -> Iterator[Executor | None]:
         yield None
         return
     with helper_processes(1) as helper:
-        helper.submit(_get_ready)
+        # It inherits this, or a Ctrl-C as it starts would print a traceback.
+        ours = signal.signal(signal.SIGINT, signal.SIG_IGN)
+        try:
+            helper.submit(_get_ready)
+        finally:
+            signal.signal(signal.SIGINT, ours)
         yield helper

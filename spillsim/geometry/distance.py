@@ -17,12 +17,8 @@ def _find_nearest(edges: FloatArray, places: FloatArray, distances: FloatArray) 
     x, y = places[0], places[1]
     distances[:] = 1e30
     for j in range(len(edges)):
-        ax, ay, ex, ey = (
-            edges[j, 0],
-            edges[j, 1],
-            edges[j, 2] - edges[j, 0],
-            edges[j, 3] - edges[j, 1],
-        )
+        ax, ay = edges[j, 0], edges[j, 1]
+        ex, ey = edges[j, 2] - ax, edges[j, 3] - ay
         inverse = 1 / (ex * ex + ey * ey + 1e-30)
         for i in range(len(distances)):
             along = min(max(((x[i] - ax) * ex + (y[i] - ay) * ey) * inverse, 0.0), 1.0)

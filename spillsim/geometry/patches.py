@@ -93,11 +93,8 @@ def _find_samples(piece: FloatArray, x: float, y: float, length: float, found: F
         bx, by = piece[j, 0] + min(share, 1.0) * ex - x, piece[j, 1] + min(share, 1.0) * ey - y
         for ring in range(3):
             row, out = found[ring * count + n], math.sqrt((2 * ring + 1) / 6) / 2
-            row[0], row[1], row[2] = (
-                x + out * (ax + bx),
-                y + out * (ay + by),
-                abs(ax * by - ay * bx),
-            )
+            row[0], row[1] = x + out * (ax + bx), y + out * (ay + by)
+            row[2] = abs(ax * by - ay * bx)
         ax, ay = bx, by
 
 

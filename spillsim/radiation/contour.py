@@ -15,7 +15,7 @@ from numpy.polynomial import Chebyshev, Polynomial
 
 from spillsim.arrays import FloatArray
 from spillsim.runtime.compiling import inlined
-from spillsim.runtime.lanes import Lanes, any_of, where
+from spillsim.runtime.lanes import Lanes, Mask, any_of, where
 
 Vector = tuple[Any, Any, Any]  # of numbers, or of lanes
 
@@ -91,3 +91,13 @@ def edge_vectors(a: Vector, e: Vector) -> Vector:
         sine = max(math.sqrt(squared), 1e-18)
         scale = where(is_near, angle_of(cosine, sine) / (2 * math.pi * sine), scale)
     return scale * x, scale * y, scale * z
+
+
+@inlined
+def added(total: Vector, weight: Lanes, more: Vector) -> Vector:
+    return total[0] + weight * more[0], total[1] + weight * more[1], total[2] + weight * more[2]
+
+
+@inlined
+def either(mask: Mask, a: Vector, b: Vector) -> Vector:
+    return where(mask, a[0], b[0]), where(mask, a[1], b[1]), where(mask, a[2], b[2])

@@ -75,10 +75,9 @@ def _sum_columns(solids: Solids, views: Views, work: _Work, counts: tuple[int, i
     (sectors, marked, listed), table, own = counts, solids.table, work.receivers
     arcs, toward = (work.arcs, work.counts_in), (get(own, 0, _WAY_X), get(own, 0, _WAY_Y))
     normal = get(own, 0, _NORMAL_X), get(own, 0, _NORMAL_Y), get(own, 0, _NORMAL_Z)
-    rising, whole = (
-        1.0 / max(abs(normal[2]), 1e-9),
-        max(get(own, 0, _LEFT) - get(own, 0, _RIGHT), 1e-6),
-    )
+    rising, right, left = 1.0 / max(abs(normal[2]), 1e-9), get(own, 0, _RIGHT), get(own, 0, _LEFT)
+    # Never so narrow that rounding could lose a column's width.
+    whole = max(left - right, 0.1 * max(abs(left), abs(right)) + 1e-6)
     is_given = abs(normal[0]) + abs(normal[1]) + abs(normal[2]) > 0.0
     place = ahead = where(get(own, 0, _REACH) > 0.0, -NOWHERE, NOWHERE)
     found, is_many = 0, len(table) > FEW_SOLIDS
@@ -135,11 +134,10 @@ def _sum_flux(
     results: FloatArray,
 ) -> bool:
     """Fill the `results` of the `chosen` points. Return whether the arcs had room."""
-    table, origin, own, brightest = solids.table, solids.origin, work.receivers, 0.0
-    for k in range(len(table)):  # in a shadow, whoever is in any flame needs no sum
-        brightest = (
-            max(brightest, table[k, LOWER_POWER], table[k, UPPER_POWER]) if len(gains) else 1e-9
-        )
+    # Whoever is in flame this bright needs no sum. For a shadow, that is any flame.
+    table, origin, own, brightest = solids.table, solids.origin, work.receivers, 1e-9
+    for k in range(len(table) if len(gains) else 0):
+        brightest = max(brightest, table[k, LOWER_POWER], table[k, UPPER_POWER])
     for first in range(0, len(chosen), WIDTH):
         for lane in range(WIDTH):
             i = chosen[min(first + lane, len(chosen) - 1)]
@@ -228,9 +226,8 @@ def _sums(
     count, corners, near = (1 << size.bit_length() for size in sizes)
     arcs, thread = 2048, threading.get_ident()
     while len(wanted):
-        if _sum_flux(
-            solids, obstacles, *receivers, *_room(count, corners, near, arcs, thread), results
-        ):
+        views, work = _room(count, corners, near, arcs, thread)
+        if _sum_flux(solids, obstacles, *receivers, views, work, results):
             break
         arcs *= 8
     return results

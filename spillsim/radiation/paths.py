@@ -45,10 +45,8 @@ def _distances(
         for k in range(len(table)):
             part = table[k]
             ax, ay, az = part[AXIS_X], part[AXIS_Y], part[AXIS_Z]
-            x, y = (
-                get(own, 0, 0) - (part[BASE_X] - origin[0]),
-                get(own, 0, 1) - (part[BASE_Y] - origin[1]),
-            )
+            x = get(own, 0, 0) - (part[BASE_X] - origin[0])
+            y = get(own, 0, 1) - (part[BASE_Y] - origin[1])
             z, least = get(own, 0, 2) - (part[ELEVATION] - origin[2]), every(1e30)
             for _ in range(2):
                 least = min(least, _squared_to_outline(part, corners, x, y) + z * z)

@@ -13,8 +13,9 @@ from spillsim.site.placement import Placement
 from spillsim.site.relief import Relief, Survey
 from spillsim.site.tanks import Tank
 
-# A round vessel is a stack of this many upright slices.
-_SLICES = 8
+# A round vessel is a stack of upright slices, whose rims lie on it at these angles from its foot.
+# So it hides a little too little, and never too much.
+_RIMS = np.linspace(0, math.pi / 2, 9)[1:-1]
 
 
 def tank_body_name(tank: Tank) -> str:
@@ -35,9 +36,10 @@ def _tank_bodies(tank: Tank) -> Iterator[Body]:
         bottom = FOOTED if tank.is_on_ground else tank.elevation
         yield Body(name, _topped(centre, tank.top), True, radius, bottom)
         return
-    for index in range(_SLICES):
-        low, high = (tank.elevation + tank.diameter * n / _SLICES for n in (index, index + 1))
-        half = radius * math.sqrt(1 - ((2 * index + 1) / _SLICES - 1) ** 2)
+    heights = radius * (1 - np.cos(_RIMS))
+    heights = tank.elevation + np.append(heights, tank.diameter - heights[::-1])
+    halves = radius * np.sin(np.append(_RIMS, _RIMS[-2::-1]))
+    for low, high, half in zip(heights[:-1], heights[1:], halves.tolist(), strict=True):
         if tank.length:
             outline = outlines.rectangle(centre[0], tank.length, 2 * half, tank.bearing)
             yield Body(name, _topped(outline, high), True, 0.0, low)

@@ -251,3 +251,20 @@ def test_no_heat_comes_through_a_solid_to_a_point_on_its_far_side(order):
     in_front = np.array([[-18, 0, 4], [-18, 5, 4], [19, 0, 4.0]])
     clear = run.radiator.without_shadows(run.largest_flame, in_front).flux
     assert run.radiator(run.largest_flame, in_front).flux == pytest.approx(clear)
+
+
+@pytest.mark.parametrize("place", [(28, 0), (30, 0), (32, 3), (40, 2), (55, 6), (80, 0)])
+def test_a_spheres_shadow_is_that_of_rays_cast_at_it(place):
+    sphere = {"shape": "sphere", "position": [30, 0], "diameter": 14, "elevation": 2}
+    models = {"flame_length": 25, "tilt": 0, "drag": 0, "emissive_power": 1, "transmissivity": 1}
+    bund = {"type": "circle", "diameter": 20}
+    run = run_of(load(POOL, containment=bund, tanks=[sphere], models=models | {"shielding": "all"}))
+    eye, facets = np.array([*place, 1.5]), FacetFlame(ring(10, 72), leaning(25, 0, 0), 100)
+    rays, centre = facets.centres - eye, np.array([30, 0, 9]) - eye
+    lengths = np.linalg.norm(rays, axis=1)
+    weights = (-(rays * facets.areas).sum(axis=1)).clip(0) / (np.pi * lengths**4)
+    ahead = (rays @ centre / lengths).clip(0)
+    passes = centre @ centre - ahead**2 > 7**2
+    clear, shaded = (np.linalg.norm(one @ rays) for one in (weights, weights * passes))
+    found = run.radiator(run.timeline.at(0), eye[None]).flux[0]
+    assert -0.01 * clear < found - shaded < 0.05 * clear

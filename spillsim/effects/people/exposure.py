@@ -100,10 +100,8 @@ class ExposureRule:
         far = max(np.abs(points[:, 0] - west).max(), np.abs(points[:, 1] - south).max())
         beyond = flame.corners[:1] + far + 2 * max(east - west, north - south)
         trials = self.steady_dose(_TRIAL_FLUXES, flame, np.pad(beyond, ((0, 0), (0, 1))))
-        exposed = np.flatnonzero(
-            found.flux > _TRIAL_FLUXES[trials < MARGIN * self.harmless_dose].max(initial=0)
-        )
-        dose = np.zeros(len(points))
+        safe = _TRIAL_FLUXES[trials < MARGIN * self.harmless_dose].max(initial=0)
+        exposed, dose = np.flatnonzero(found.flux > safe), np.zeros(len(points))
         dose[exposed] = self.steady_dose(found.flux[exposed].astype(float), flame, points[exposed])
         dose[is_in_fire(flame, points, found)] = IN_FIRE
         return dose

@@ -1,7 +1,7 @@
 """The rules of exposure for people who run: by Pietersen's formula, on a path, or the best way."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 
 import numpy as np
@@ -120,9 +120,8 @@ class Path(_Running):
         return self._on_the_way(time, flame, points, self.scene.radiator.without_shadows)
 
     def _nearest_moment(self, time: float) -> float:
-        """Flames are slow to build, so one that differs by a trace stands in."""
         after = int(self._moments.searchsorted(time))
-        if not (self.scene.tolerances.shortcuts and 0 < after < len(self._moments)):
+        if not 0 < after < len(self._moments):
             return time
         return float(min(self._moments[after - 1 : after + 1], key=lambda one: abs(one - time)))
 
@@ -134,8 +133,7 @@ class Path(_Running):
         dose, moving = np.zeros(len(points)), np.arange(len(points))
         speed, reaction = self.exposure.escape_speed, self.exposure.reaction_time
 
-        has_maps = self.scene.tolerances.shortcuts and radiator is self.scene.radiator
-        flux_at = self._heat_maps.at if has_maps else radiator
+        flux_at: Callable[[Flame | None, FloatArray], Irradiance] = radiator
 
         def add(time: float, seconds: FloatArray | float, places: FloatArray) -> FloatArray:
             irradiance = flux_at(now := timeline.at(time), places)
@@ -156,15 +154,18 @@ class Path(_Running):
         waits = min(math.ceil(reaction / 5), _MOST_WAITS)
         for panel in range(waits):
             for node in _GAUSS_NODES:
-                time = self._nearest_moment(start + reaction * (panel + node) / waits)
-                add(time, reaction / waits / 2, points)
+                add(start + reaction * (panel + node) / waits, reaction / waits / 2, points)
 
-        for near, far in way.panels(flame):
+        for panel, (near, far) in enumerate(way.panels(flame)):
             if not len(moving):
                 break
             covered = np.clip(way.lengths[moving] - near, 0.0, far - near)
             for node in _GAUSS_NODES:
-                time = self._nearest_moment(start + reaction + (near + node * (far - near)) / speed)
+                time = start + reaction + (near + node * (far - near)) / speed
+                # Most of the dose is had by then, so a like flame and its map will do.
+                if panel and self.scene.tolerances.shortcuts:
+                    time = self._nearest_moment(time)
+                    flux_at = self._heat_maps.at if radiator is self.scene.radiator else radiator
                 places = way.place(moving, near + node * covered)
                 flux = add(time, covered / speed / 2, places)
             exposed = way.lengths[moving] > far if route else ~is_safe(time, places, flux)

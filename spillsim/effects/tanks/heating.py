@@ -1,6 +1,6 @@
 """One tank through one timeline, as a table of flux by moments and patches.
 
-Its hottest point, its steel, its failure, its skin map and its water all read that table.
+Its steel, its failure, its skin map and its water all read that table.
 """
 
 import math
@@ -35,13 +35,9 @@ class Heating:
     """`flux` [kW/m²] is the table, as (time, patch). It is linear between the `times` [s]."""
 
     def __init__(self, survey: Survey) -> None:
-        shell, self._timeline = survey.shell, survey.timeline
-        self._shell = shell
-        self.tank, self.is_correlated, self._sampler = (
-            shell.tank,
-            survey.is_correlated,
-            survey.sampler,
-        )
+        self._shell = shell = survey.shell
+        self._timeline, self._sampler = survey.timeline, survey.sampler
+        self.tank, self.is_correlated = shell.tank, survey.is_correlated
         self._highest: dict[Flame | None, float] = {}
         self._fit_mesh(survey)
         self._count = len(shell.mesh.points)

@@ -140,15 +140,13 @@ class TankShell:
             places = mesh.on_faces(centres[:, None] + steps[:, None] * _NET, faces)
             points, normals = mesh.at(places.reshape(-1, 2))
             each = (self._radiated(fire, points, normals) for fire in fires)
-            found = self._raised(fires, points, Irradiance.of_all(each)).flux.reshape(
-                len(places), -1
-            )
+            found = self._raised(fires, points, Irradiance.of_all(each)).flux
+            found = found.reshape(len(places), -1)
             moved, ranked = places[np.arange(len(places)), found.argmax(axis=1)], np.sort(found)
             # A net grows along a ridge that it is still climbing, and closes in across it.
             is_climbing, best = np.abs(moved - centres) > 0.9 * steps, max(best, float(found.max()))
-            hoped = (
-                ranked[:, -1] * (2 + _CLIMB * is_climbing.any(axis=1)) - ranked[:, -2 * _NET_SIDE]
-            )
+            doubt = ranked[:, -1] - ranked[:, -2 * _NET_SIDE]
+            hoped = ranked[:, -1] * (1 + _CLIMB * is_climbing.any(axis=1)) + doubt
             kept = hoped > best * (1 + self.tolerances.hot_spot)
             centres, steps = moved[kept], (steps * np.where(is_climbing, 2, 0.4))[kept]
             faces = faces[kept]

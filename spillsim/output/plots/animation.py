@@ -214,7 +214,7 @@ class Animator:
 
     def _write_clock(self, words: str, pixels: Pixels) -> None:
         """Over the chart's right end, a word or a digit at a time, from the last."""
-        x, y = self._chart.transAxes.transform((1, 1.06))
+        x, y = self._chart.transAxes.transform((1, 1.2))  # clear of its title
         for word in reversed(re.findall(r"[0-9 ]|[^0-9 ]+", words)):
             if word not in self._words:
                 text = Text(0, 0, word, size=12, figure=self.figure, transform=IdentityTransform())

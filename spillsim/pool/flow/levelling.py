@@ -121,10 +121,8 @@ def _share_out(cells: Cells, least: float, count: int, rim: int, k: float) -> No
         for i in _columns(members, n):
             change[j, i] = _weight(cells, j, i)
         for i in _columns(members, n):
-            weights, head = (
-                weights + change[j, i],
-                head + change[j, i] * (cells.depth[j, i] - least),
-            )
+            weights += change[j, i]
+            head += change[j, i] * (cells.depth[j, i] - least)
             bed += change[j, i] * cells.bed[j, i]
     head, bed, wanted = head / weights, bed / weights, 1e-300
     felt = min(max(head / _POND, _FELT_BY_FILM), 1.0)

@@ -1,6 +1,6 @@
 """The upright half-planes round a receiver, or columns, over which a flame's flux is summed.
 
-Bearings are anticlockwise from the way to the flame. Columns lie evenly between marks, which are
+Bearings are anticlockwise from the way to the flame. Columns lie between marks, which are
 the bearings at which a solid or an obstacle starts or ends.
 """
 
@@ -62,9 +62,15 @@ def next_column(
             step = where(covers, min(step, _OF_SOLID * (left - right)), step)
     for n in range(marked):
         mark = where(get(marks, n, 0) > start + trace, min(mark, get(marks, n, 0)), mark)
-    ahead = where(ahead > start + trace, ahead, min(mark, covered))
-    columns = max(math.ceil((ahead - start) / step - 1e-3), 1.0)
-    return start, (ahead - start) / columns, ahead
+    is_first = ahead <= start + trace
+    ahead = where(is_first, min(mark, covered), ahead)
+    left = ahead - start
+    if is_many:
+        return start, left / max(math.ceil(left / step - 1e-3), 1.0), ahead
+    # The two columns beside the marks take up the slack, so that the sum never jumps.
+    first = 0.5 * left - step * max(math.ceil(0.5 * left / step - 1e-2) - 1.0, 0.0)
+    width = where(is_first, first, where(left < 1.02 * step, left, step))
+    return start, where(left < 8.0 * trace, left, width), ahead
 
 
 @inlined

@@ -139,11 +139,8 @@ def find_spans(
             continue
         k, before = views.sector_solids[n], count
         level, gain = get(views.solids, k, LEVEL), get(views.solids, k, GAIN)
-        is_above, lower, upper = (
-            level >= table[k, LOWER_SHARE],
-            table[k, LOWER_POWER],
-            table[k, UPPER_POWER],
-        )
+        is_above = level >= table[k, LOWER_SHARE]
+        lower, upper = table[k, LOWER_POWER], table[k, UPPER_POWER]
         near, far = gain * where(is_above, upper, lower), gain * where(is_above, lower, upper)
         common = limits[0], where(is_in, limits[1], -STEEPEST)
         common = _cone(views, CONES * k + _COMMON, column, common)

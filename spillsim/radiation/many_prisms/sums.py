@@ -8,7 +8,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from spillsim.radiation.contour import Vector, dot
+from spillsim.radiation.contour import Vector, added, dot, either
 from spillsim.radiation.many_prisms.columns import Column
 from spillsim.radiation.many_prisms.spans import Span, integrals, strongest_from
 from spillsim.runtime.compiling import compiled, inlined
@@ -40,13 +40,12 @@ def add_arcs(
 @inlined
 def _in_front(arcs: Arcs, found: int, wanted: int, normal: Vector) -> Vector:
     vectors, counts_in = arcs
-    sum_x = sum_y = sum_z = every(0.0)
+    total = every(0.0), every(0.0), every(0.0)
     for n in range(found):
         if counts_in[n] & wanted:
-            x, y, z = get(vectors, n, 0), get(vectors, n, 1), get(vectors, n, 2)
-            counts = where(dot(normal, (x, y, z)) >= 0.0, 1.0, 0.0)
-            sum_x, sum_y, sum_z = sum_x + counts * x, sum_y + counts * y, sum_z + counts * z
-    return sum_x, sum_y, sum_z
+            arc = get(vectors, n, 0), get(vectors, n, 1), get(vectors, n, 2)
+            total = added(total, where(dot(normal, arc) >= 0.0, 1.0, 0.0), arc)
+    return total
 
 
 @inlined
@@ -70,11 +69,6 @@ def received(
             gains = flux > best * (1 + 1e-5)
             if not any_of(gains):
                 break
-            best, x, y = (
-                where(gains, flux, best),
-                where(gains, x, normal[0]),
-                where(gains, y, normal[1]),
-            )
-            normal = x, y, where(gains, z, normal[2])
+            best, normal = where(gains, flux, best), either(gains, (x, y, z), normal)
         worst = where(is_all_round, max(worst, best), worst) if start else best
     return worst

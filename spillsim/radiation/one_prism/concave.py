@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
 from spillsim.geometry import outline as outlines
-from spillsim.radiation.contour import Vector, dot, edge_vectors
+from spillsim.radiation.contour import Vector, added, dot, edge_vectors
 from spillsim.radiation.one_prism.convex import (
     FLUX,
     Prism,
@@ -21,6 +21,7 @@ from spillsim.radiation.one_prism.convex import (
     load,
     reaches_behind,
     skin_of,
+    up_zone,
     upright,
     way_in,
 )
@@ -52,22 +53,15 @@ def bays_of(base: FloatArray) -> Bays:
 @compiled
 def _add_piece(total: Vector, prism: Prism, a: Vector, e: Vector, sign: Lanes) -> Vector:
     """Add the strip up the flame from a piece `e` of its base's outline, which starts at `a`."""
-    rings, powers, (x, y, z) = prism[2], prism[3], total
+    rings, powers = prism[2], prism[3]
     for n in range(len(rings)):
         upper, lower = powers[n] if n < len(powers) else 0.0, powers[n - 1] if n else 0.0
         start = a[0] + rings[n, 0], a[1] + rings[n, 1], a[2] + (rings[n, 2] - rings[0, 2])
-        ring, power = edge_vectors(start, e), sign * (upper - lower)
-        x, y, z = x + power * ring[0], y + power * ring[1], z + power * ring[2]
+        total = added(total, sign * (upper - lower), edge_vectors(start, e))
         for end in range(2 if upper else 0):
-            up = (
-                rings[n + 1, 0] - rings[n, 0],
-                rings[n + 1, 1] - rings[n, 1],
-                rings[n + 1, 2] - rings[n, 2],
-            )
-            foot = start[0] + end * e[0], start[1] + end * e[1], start[2]
-            line, power = edge_vectors(foot, up), sign * upper * (2 * end - 1)
-            x, y, z = x + power * line[0], y + power * line[1], z + power * line[2]
-    return x, y, z
+            line = edge_vectors(added(start, every(end), e), up_zone(rings, n))
+            total = added(total, sign * upper * (2 * end - 1), line)
+    return total
 
 
 @inlined
@@ -88,12 +82,8 @@ def _add_bay(
     lid, filled = (every(ux * length), every(uy * length), zero), zero
     total = _add_piece(total, prism, a, lid, where(is_open, -1.0, 0.0))
     for j in range(len(bay) - 1):
-        ex, ey, low, high = (
-            bay[j + 1, 0] - bay[j, 0],
-            bay[j + 1, 1] - bay[j, 1],
-            zero,
-            every(length),
-        )
+        ex, ey = bay[j + 1, 0] - bay[j, 0], bay[j + 1, 1] - bay[j, 1]
+        low, high = zero, every(length)
         for k in range(len(bay)):
             is_in_front = ey * (bay[k, 0] - bay[j, 0]) > ex * (bay[k, 1] - bay[j, 1])
             if k == j or (k < j and is_in_front):
@@ -108,10 +98,8 @@ def _add_bay(
             low = min(max((low * deeper - start) / max(onward + low * outward, 1e-20), 0.0), 1.0)
             high = min(max((high * deeper - start) / max(onward + high * outward, 1e-20), 0.0), 1.0)
             x, y = bay[j, 0] - origin[0] - eye[0], bay[j, 1] - origin[1] - eye[1]
-            a, piece = (
-                (x + low * ex, y + low * ey, a[2]),
-                ((high - low) * ex, (high - low) * ey, zero),
-            )
+            a = x + low * ex, y + low * ey, a[2]
+            piece = (high - low) * ex, (high - low) * ey, zero
             total = _add_piece(total, prism, a, piece, sign)
     return total, is_open & (abs(filled - length) > 1e-5 * length)
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
-from spillsim.radiation.contour import ROUNDING, Vector, angle_of, dot, edge_vectors
+from spillsim.radiation.contour import ROUNDING, Vector, added, angle_of, dot, edge_vectors, either
 from spillsim.runtime.compiling import compiled, inlined, repeatable
 from spillsim.runtime.lanes import WIDTH, Lanes, Mask, Rows, any_of, every, get, put, where
 
@@ -41,6 +41,13 @@ def upright(rings: FloatArray, eye: Vector) -> Vector:
     """Where the eye would be if the lean were sheared away, and its share of the height."""
     level = eye[2] * (1 / (rings[-1, 2] - rings[0, 2]))
     return eye[0] - level * rings[-1, 0], eye[1] - level * rings[-1, 1], level
+
+
+@inlined
+def up_zone(rings: FloatArray, n: int) -> Vector:
+    """The step from one ring to the next."""
+    low, high = rings[n], rings[n + 1]
+    return every(high[0] - low[0]), every(high[1] - low[1]), every(high[2] - low[2])
 
 
 @inlined
@@ -75,18 +82,13 @@ def _add_edge(
         start, rate = dot(normal, a), dot(normal, e)
         share = min(max(-start / math.copysign(max(abs(rate), 1e-20), rate), 0.0), 1.0)
         first, last = where(start < 0.0, share, 0.0), where(start + rate < 0.0, share, 1.0)
-        a = a[0] + first * e[0], a[1] + first * e[1], a[2] + first * e[2]
+        a = added(a, first, e)
         e = (last - first) * e[0], (last - first) * e[1], (last - first) * e[2]
         x, y, dx, dy = max(dot(ahead, a), 1e-12), dot(aside, a), dot(ahead, e), dot(aside, e)
         dx = max(dx, 1e-12 - x)
         turn = power * angle_of(x * (x + dx) + y * (y + dy), x * dy - y * dx) * (0.5 / math.pi)
-        total = (
-            total[0] + turn * normal[0],
-            total[1] + turn * normal[1],
-            total[2] + turn * normal[2],
-        )
-    x, y, z = edge_vectors(a, e)
-    return total[0] + power * x, total[1] + power * y, total[2] + power * z
+        total = added(total, turn, normal)
+    return added(total, power, edge_vectors(a, e))
 
 
 @compiled
@@ -102,12 +104,8 @@ def flux_vector(prism: Prism, eye: Vector, normal: Vector, ahead: Vector, skin: 
         sees = _outside(base, j, place)[0] > skin
         x, y = base[j - 1, 0] - base[0, 0] - eye[0], base[j - 1, 1] - base[0, 1] - eye[1]
         begins, ends, before = sees & ~before, before & ~sees, sees
-        first = (
-            where(begins, x, first[0]),
-            where(begins, y, first[1]),
-            where(begins, -1.0, first[2]),
-        )
-        last = where(ends, x, last[0]), where(ends, y, last[1]), where(ends, 1.0, last[2])
+        first = either(begins, (x, y, every(-1.0)), first)
+        last = either(ends, (x, y, every(1.0)), last)
         side = every(base[j, 0] - base[j - 1, 0]), every(base[j, 1] - base[j - 1, 1]), zero
         for n in range(zones + 1):
             upper, lower = powers[n] if n < zones else 0.0, powers[n - 1] if n else 0.0
@@ -117,16 +115,9 @@ def flux_vector(prism: Prism, eye: Vector, normal: Vector, ahead: Vector, skin: 
                 start = x + rings[n, 0], y + rings[n, 1], rings[n, 2] - rings[0, 2] - eye[2]
                 total = _add_edge(total, start, side, power, cut)
     for n in range(zones):  # the two lines up the flame that bound the view of it
-        up = (
-            rings[n + 1, 0] - rings[n, 0],
-            rings[n + 1, 1] - rings[n, 1],
-            rings[n + 1, 2] - rings[n, 2],
-        )
         for x, y, sign in (first, last):
             start = x + rings[n, 0], y + rings[n, 1], rings[n, 2] - rings[0, 2] - eye[2]
-            total = _add_edge(
-                total, start, (every(up[0]), every(up[1]), every(up[2])), sign * powers[n], cut
-            )
+            total = _add_edge(total, start, up_zone(rings, n), sign * powers[n], cut)
     for j in range(len(pool) if any_of(below > 0.0) else 0):  # the fuel hides its own part
         start = pool[j - 1, 0] - base[0, 0] - eye[0], pool[j - 1, 1] - base[0, 1] - eye[1], -eye[2]
         side = every(pool[j, 0] - pool[j - 1, 0]), every(pool[j, 1] - pool[j - 1, 1]), zero

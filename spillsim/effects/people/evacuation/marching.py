@@ -148,10 +148,8 @@ def step_back(
                 is_open = own[i] & bits[0] > 0, own[i] & bits[1] > 0, beyond[i] & bits[2] > 0
                 ahead = (dose_a[i], soon_a[i], later_a[i]), (dose_d[i], soon_d[i], later_d[i])
                 best[i] = running_min(best[i], _move(here[i], ahead[0], ahead[1], is_open)[0])
-    before, after = (
-        np.float32(THROUGH_FIRE) * (_ONE - fires[2]),
-        np.float32(THROUGH_FIRE) * fires[2],
-    )
+    after = np.float32(THROUGH_FIRE) * fires[2]
+    before = np.float32(THROUGH_FIRE) * (_ONE - fires[2])
     for n in range(len(now)):
         later[n] = now[n] + (before if fires[0][n] else _ZERO) + (after if fires[1][n] else _ZERO)
 
