@@ -103,9 +103,9 @@ class Harm:
     def fatality(self, dose: FloatArray) -> FloatArray:
         """The probability of death from each dose."""
         probability, harmful = np.zeros_like(dose), dose > self.rule.harmless_dose
-        probability[harmful] = harm.fatality(
-            dose[harmful].astype(float), self.scene.exposure.probit
-        )
+        probability[is_certain := dose > IN_FIRE / 2] = 1.0
+        doses = dose[harmful := harmful & ~is_certain].astype(float)
+        probability[harmful] = harm.fatality(doses, self.scene.exposure.probit)
         return probability
 
     def burns(self, dose: FloatArray) -> FloatArray:

@@ -65,15 +65,23 @@ class FlameBuilder:
             self.models.flame_length == "thomas-width" or self.models.emissive_power == "soot-yield"
         )
 
+    def _is_by_patch(self, footprint: Footprint) -> bool:
+        # One flame on a ring's whole outline would be far larger than its fuel allows.
+        filled = sum(outlines.area(one[0]) for one in footprint.polygons)
+        is_ring = footprint.shape.area < _RING * filled
+        return (self.follows_local_width or is_ring) and bool(footprint.patches)
+
+    def is_in_pieces(self, footprint: Footprint) -> bool:
+        """Whether a footprint gets several prisms even on level ground in the open."""
+        if self._is_by_patch(footprint):
+            return sum(len(patch.pieces) for patch in footprint.patches) > 1
+        return len(footprint.polygons) > 1
+
     def flame(
         self, footprint: Footprint, area: float, burning_rate: float, surface: Surface = _thin
     ) -> Flame:
         """`area` [m²] is alight, at a mean rate [kg/m²/s]."""
-        # One flame on a ring's whole outline would be far larger than its fuel allows.
-        is_ring = footprint.shape.area < _RING * sum(
-            outlines.area(one[0]) for one in footprint.polygons
-        )
-        is_cut = (self.follows_local_width or is_ring) and bool(footprint.patches)
+        is_cut = self._is_by_patch(footprint)
         fires = list((self._by_patch if is_cut else self._whole)(footprint, area, burning_rate))
         is_whole = not is_cut or len(fires) == len(fires[0].pieces) == 1
         free = tuple(
@@ -92,10 +100,12 @@ class FlameBuilder:
         walls = np.concatenate(
             [np.empty((0, 2, 2)), *(one.sides[..., :2] for one in self.barriers)]
         )
+        low, high = np.reshape(footprint.shape.bounds, (2, 2))
+        walls = walls[((walls.max(axis=1) >= low) & (walls.min(axis=1) <= high)).all(axis=1)]
         for patch, deep in zip(footprint.patches, self.spill.local_rates(footprint), strict=True):
             fire = PoolFire(self.spill.fuel, patch.local_area, patch.local_perimeter, scale * deep)
             pieces = patch.pieces
-            if self.barriers:
+            if len(walls):
                 ground = walls, footprint.shape, footprint.blur
                 pieces = [cut for one in pieces for cut in off_dry_ground_behind(one, *ground)]
             yield _Stretch(fire, pieces, patch.area)

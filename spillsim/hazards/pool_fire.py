@@ -7,6 +7,7 @@ import threading
 
 import numpy as np
 
+from spillsim.geometry.footprint import Footprint
 from spillsim.hazards.builder import FlameBuilder
 from spillsim.hazards.hazard import Hazard
 from spillsim.numerics.moments import TURNING_POINT, Moments
@@ -64,12 +65,15 @@ class Fire(Hazard):
                 self._flames[key] = self.flame_by(self.builder, time) if key[0] else None
             return self._flames[key]
 
+    def _footprint(self, time: float) -> Footprint | None:
+        state = self.history.under_flame(max(self._pool_time(time), 0.0))
+        return self.history.flame_footprint(state) if state.burning_area >= _SMALLEST_AREA else None
+
     def flame_by(self, builder: FlameBuilder, time: float) -> Flame | None:
         """The flame that other models, or other constants, would put on this pool."""
-        state = self.history.under_flame(time := self._pool_time(time))
-        footprint = self.history.flame_footprint(state) if state.burning_area else None
-        if state.burning_area < _SMALLEST_AREA or not footprint:
+        if not (footprint := self._footprint(time)):
             return None
+        state = self.history.under_flame(time := self._pool_time(time))
         heights = self.history.surface_heights(state)
         flame = builder.flame(footprint, state.burning_area, state.burning_rate, heights)
         share = self.history.brightness(time)
@@ -93,10 +97,12 @@ class Fire(Hazard):
         """The moments just before and after the flame changes from one prism to many, or back."""
 
         def is_cut(time: float) -> bool:
-            return bool((flame := self.flame_at(time)) and flame.free_parts[1:])
+            return bool(
+                (footprint := self._footprint(time)) and self.builder.is_in_pieces(footprint)
+            )
 
         times, steps = moments.times, []
-        tried = [time for time in moments.every(DEFAULT.search_spacing) if self.flame_at(time)]
+        tried = [time for time in moments.every(DEFAULT.search_spacing) if self._footprint(time)]
         for first, last in itertools.pairwise(np.searchsorted(times, tried)):
             if (ending := is_cut(times[last])) != is_cut(times[first]):
                 after = bisect.bisect_left(

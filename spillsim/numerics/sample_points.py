@@ -1,5 +1,6 @@
 """Peaks at many places, each tried only at the moments that were the worst for a few nearby."""
 
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -97,9 +98,9 @@ class SamplePoints:
 
         # The highest so far needs the moments before.
         apply = map if quantity.highest else map_for(len(places))
-        for time, (nodes, values) in zip(
-            self._times, apply(tried, range(len(self._times))), strict=True
-        ):
+        stages = itertools.pairwise([*self._ends.searchsorted(self._times), len(peaks)])
+        found = apply(tried, range(len(self._times)))
+        for (stage, next_stage), (nodes, values) in zip(stages, found, strict=True):
             so_far[:, nodes] = np.maximum(so_far[:, nodes], values)
-            peaks[self._ends.searchsorted(time)] = so_far
-        return np.maximum.accumulate(peaks)
+            peaks[stage:next_stage] = so_far
+        return peaks

@@ -47,9 +47,9 @@ def _peaks_by_stage(
 ) -> tuple[NDArray[np.intp], FloatArray]:
     """`Harm.by_stage`, from the time at which a branch differs from the one before."""
     if branch.start > run.end:
-        return np.empty(0, np.intp), np.empty((len(STAGES), 2, 0))
+        return np.empty(0, np.intp), np.empty((1, 2, 0))
     harm = Harm(run.scene_of(branch.timeline), run.end, branch.start, run.harm)
-    return harm.by_stage(points, STAGES)
+    return harm.by_stage(points, STAGES[: STAGES.searchsorted(run.end) + 1])
 
 
 def _tank_figures(run: Run) -> FloatArray:
@@ -73,22 +73,24 @@ def lethality_of(
     branches = run.timeline.branches()
     found = [_peaks_by_stage(run, branch, points) for branch in branches]
     near = np.unique(np.concatenate([reached for reached, _ in found]))
-    peaks = np.zeros((len(found), len(STAGES), 2, len(near)), np.float32)
-    for row, (reached, values) in zip(peaks, found, strict=True):
-        row[..., near.searchsorted(reached)] = values
-    peaks = np.maximum.accumulate(peaks)  # a longer chain does all that a shorter one does
+    # Nothing changes after the stage in which the run ends.
+    stages = np.minimum(np.arange(len(STAGES)), STAGES.searchsorted(run.end))
+    peaks = np.zeros((len(found), stages[-1] + 1, 2, len(near)), np.float32)
+    for number, (reached, values) in enumerate(found):
+        peaks[number][..., near.searchsorted(reached)] = values
+        # A longer chain does all that a shorter one does.
+        np.maximum(peaks[number], peaks[max(number - 1, 0)], out=peaks[number])
     is_harmed = run.harm.fatality(peaks[-1, -1, DOSE]) > 0
-    harmed, peaks = near[is_harmed], peaks[..., is_harmed]
-    fatality, flags = run.harm.fatality(peaks[:, :, DOSE]), peaks[:, :, FLUX] > 0
-    burns, chances = (
-        run.harm.burns(peaks[:, -1, DOSE]),
-        np.array([one.probability for one in branches]),
-    )
+    harmed, peaks = near[is_harmed], peaks.compress(is_harmed, axis=-1)
+    fatality = run.harm.fatality(peaks[:, :, DOSE])[:, stages]
+    flags, burns = (peaks[:, :, FLUX] > 0)[:, stages], run.harm.burns(peaks[:, -1, DOSE])
+    chances = np.array([one.probability for one in branches])
     accidents = [run.accident] * len(run.accident.tanks)
     said = physical_warnings(run, accidents), [*omissions_of(run, accidents)]
     whole = _tank_figures(run), run.end, run.largest_flame is not None, run.cloud_reach, *said
     winds, places = np.divmod(harmed, len(site))
+    firsts = winds.searchsorted(np.arange(len(veers) + 1))
     return [
         Lethality(places[own], chances, fatality[..., own], flags[..., own], burns[:, own], *whole)
-        for own in (winds == wind for wind in range(len(veers)))
+        for own in map(slice, firsts[:-1], firsts[1:])
     ]

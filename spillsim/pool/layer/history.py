@@ -77,6 +77,7 @@ class LayerHistory(PoolHistory):
         super().__init__(spill, float(stretches[-1].steps[-1]) if stretches else 0.0, burned_out)
         self._stretches, self._last = stretches, last
         self._moments: dict[float, Moments] = {}
+        self._known_bands: dict[float, tuple[Bands, Bands]] = {}
         self._starts = [float(stretch.steps[0]) for stretch in stretches]
 
     def _layers_at(self, time: float) -> tuple[tuple[Mode, ...], list[float], list[LayerState]]:
@@ -206,7 +207,9 @@ class LayerHistory(PoolHistory):
     def _bands_at(self, time: float) -> tuple[Bands, Bands]:
         if time >= self.burn_out_time:
             return (), ()
-        return self._bands(self._layers_at(min(time, self.last_time))[2])
+        if time not in self._known_bands:  # each wind of a study asks again
+            self._known_bands[time] = self._bands(self._layers_at(min(time, self.last_time))[2])
+        return self._known_bands[time]
 
     def wetted(self, state: PoolState) -> Footprint | None:
         return self.spill.floor.footprint(self._bands_at(state.time)[0])

@@ -53,9 +53,10 @@ class Solids(NamedTuple):
 def _plain(outline: FloatArray) -> FloatArray:
     if len(outline) <= 12:
         return outline
-    polygon = shapely.Polygon(outline)
+    polygon = shapely.polygons(outline)
     width = min(4 * polygon.area / polygon.length, math.sqrt(polygon.area))
-    return outlines.rings(polygon.simplify(_DETAIL * width))[0]
+    plain = shapely.get_coordinates(polygon.simplify(_DETAIL * width))[:-1]
+    return plain if outlines.area(plain) > 0 else plain[::-1]
 
 
 def _bounds(parts: Sequence[Prism]) -> list[float]:
