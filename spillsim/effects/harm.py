@@ -127,7 +127,8 @@ class Harm:
             return np.array([found.flux, doses(time, nodes, flame, found)], dtype)
 
         negligible = _FAINT, self.rule.harmless_dose
-        return Quantity(at, len(flux.points), negligible, delays, is_jagged=bool(delays))
+        is_costly = isinstance(self.rule, Path) and len(flux.points) >= FEW_NODES
+        return Quantity(at, len(flux.points), negligible, delays, (False, bool(delays)), is_costly)
 
     def follow(
         self,

@@ -46,7 +46,7 @@ def _edges_of(lines: Iterable[FloatArray]) -> FloatArray:
 def steps_to(lines: shapely.Geometry, places: FloatArray) -> FloatArray:
     """The step from each of (n, 2) places to the nearest point of one line or several."""
     steps = np.empty((len(places), 2))
-    edges = _edges_of(map(shapely.get_coordinates, shapely.get_parts(lines)))
+    edges = _edges_of(map(shapely.get_coordinates, getattr(lines, "geoms", [lines])))
     _find_steps(edges, np.ascontiguousarray(places, float), steps)
     return steps
 

@@ -26,17 +26,16 @@ class _Gap(NamedTuple):
         return _Gap(self.times, [one[:, kept] for one in self.values], narrowed(self.nodes, kept))
 
 
-def _highest_within(gap: _Gap, lengths: list[float], is_jagged: bool) -> FloatArray:
+def _highest_within(gap: _Gap, lengths: list[float], is_jagged: Sequence[bool]) -> FloatArray:
     """How high a value could be in a gap, given the `lengths` of it and of those beside it."""
     before, a, b, after = gap.values
     rise, fall = (a - before) * (lengths[1] / lengths[0]), (b - after) * (lengths[1] / lengths[2])
     high, change = np.maximum(a, b), np.abs(b - a)
     # It can climb no faster than it drops away beyond the higher end.
     gain, beyond_lower = np.where(b >= a, fall, rise), np.where(b >= a, rise, fall)
-    if is_jagged:
-        return high + gain
     # A gentle slope that runs straight on past the lower end holds no crest, as just after a jump.
-    return high + np.minimum(gain, np.maximum(np.abs(beyond_lower - change), change - high / 10))
+    crest = np.minimum(gain, np.maximum(np.abs(beyond_lower - change), change - high / 10))
+    return high + np.where(np.array(is_jagged)[:, None], gain, crest)
 
 
 class Peaks:
@@ -51,7 +50,7 @@ class Peaks:
         quantity: Quantity,
         moments: Moments,
         state: Callable[[float], list[float]],
-        tolerance: float,
+        tolerance: FloatArray,
         ends: Sequence[float] | FloatArray,
     ) -> None:
         self._quantity, self._moments, self._state = quantity, moments, state
@@ -104,7 +103,7 @@ class Peaks:
         """Yield each moment that is added, with its nodes and their values."""
         while gaps := [*filter(None, map(self._open, self._gaps))]:
             self._gaps, sizes = [], [gap.values[0].shape[1] for gap in gaps]
-            apply = map_for(sum(sizes) // len(sizes))
+            apply = map_for(sum(sizes) // len(sizes), self._quantity.is_costly)
             for times, values, nodes in apply(self._halved, gaps):
                 stage = self._highest[self._stage(times[2])]
                 stage[:, nodes] = np.maximum(stage[:, nodes], values[2])

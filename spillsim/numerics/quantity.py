@@ -22,7 +22,8 @@ class Quantity(NamedTuple):
     node_count: int = 1
     negligible: Sequence[float] = (0.0,)  # for each row, a value below which errors do not matter
     looks_ahead: Sequence[float] = ()  # delays [s] after which the fire still affects the value
-    is_jagged: bool = False  # whether its crests are sharp, so that slopes hardly overstate them
+    is_jagged: Sequence[bool] = (False,)  # whether each row's crests are sharp
+    is_costly: bool = False  # whether each node takes so long that threads pay
     highest: Sequence[float] = ()  # for each row, a value that none exceeds
 
     @property

@@ -97,7 +97,8 @@ class SamplePoints:
             return nodes, quantity.at(time, nodes) if len(nodes) else so_far[:, nodes]
 
         # The highest so far needs the moments before.
-        apply = map if quantity.highest else map_for(len(places))
+        is_costly = self._sampler.is_costly(quantity)
+        apply = map if quantity.highest else map_for(len(places), is_costly)
         stages = itertools.pairwise([*self._ends.searchsorted(self._times), len(peaks)])
         found = apply(tried, range(len(self._times)))
         for (stage, next_stage), (nodes, values) in zip(stages, found, strict=True):

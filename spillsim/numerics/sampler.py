@@ -73,6 +73,10 @@ class Sampler:
         early = Moments(times[spacing < JUMP] - quantity.looks_ahead[0], spacing[spacing < JUMP])
         return Moments.merged([self.moments, early], times[0], times[-1])
 
+    def is_costly(self, quantity: Quantity) -> bool:
+        """Whether each node takes long, as it does under the flames of a flow."""
+        return quantity.is_costly or self.moments.are_all_jumps
+
     def search_times(self, quantity: Quantity) -> FloatArray:
         """Where a search starts: evenly through the fire, and close on each side of its turns."""
         moments = self._moments_for(quantity)
@@ -100,7 +104,7 @@ class Sampler:
         new = np.flatnonzero(is_new)
         groups = np.split(new, np.unique(times[new].searchsorted(cuts)))
         stretches = [one[n : n + longest] for one in groups for n in range(0, len(one), longest)]
-        apply = map_for(quantity.node_count)
+        apply = map_for(quantity.node_count, self.is_costly(quantity))
         found = itertools.chain.from_iterable(
             apply(lambda part: self._interpolated(quantity, times[part], states[part]), stretches)
         )
@@ -198,7 +202,8 @@ class Sampler:
 
     def peaks(self, quantity: Quantity, ends: Sequence[float] | FloatArray = (math.inf,)) -> Peaks:
         """An empty table of peaks, for a caller that has its own use for each row."""
-        tolerance = self.tolerances.jagged_peak if quantity.is_jagged else self.tolerances.peak
+        jagged, smooth = self.tolerances.jagged_peak, self.tolerances.peak
+        tolerance = np.where(quantity.is_jagged, jagged, smooth)[:, None]
         return Peaks(quantity, self._moments_for(quantity), self._timeline.state, tolerance, ends)
 
     def peaks_until(self, quantity: Quantity, ends: Sequence[float] | FloatArray) -> FloatArray:

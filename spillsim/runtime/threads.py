@@ -15,7 +15,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 # With fewer points, threads lose more time in taking turns at Python than they save.
-_FEWEST_POINTS, _FEWEST_COSTLY_POINTS = 8192, 1024
+_FEWEST_POINTS, _FEWEST_COSTLY_POINTS, _FEWEST_ON_MAP = 8192, 1024, 80_000
 _MOST_POINTS = 32768
 _NAME = "spillsim-points"
 _COUNTING, _users = threading.Lock(), list[None]()
@@ -87,6 +87,6 @@ def parallel_map(work: Callable[[Item], Result], items: Sequence[Item]) -> Itera
             future.cancel()
 
 
-def map_for(count: int) -> Callable[..., Iterator[Any]]:
-    """`parallel_map`, or `map`, for pieces of work that each have so many points."""
-    return parallel_map if count >= _FEWEST_COSTLY_POINTS else map
+def map_for(count: int, costly: bool) -> Callable[..., Iterator[Any]]:
+    """`parallel_map`, or `map`, for pieces of work that each have a map of so many points."""
+    return parallel_map if count >= (_FEWEST_COSTLY_POINTS if costly else _FEWEST_ON_MAP) else map

@@ -60,7 +60,9 @@ def lethal_zones(harm: Harm, origins: Origins, probabilities: Sequence[float]) -
     def quantity(flux: FluxAtPoints) -> Quantity:
         both = harm.from_flames(flux)
         return both._replace(
-            at=lambda time, nodes: both.at(time, nodes)[DOSE:], negligible=[min(doses) / 2]
+            at=lambda time, nodes: both.at(time, nodes)[DOSE:],
+            negligible=[min(doses) / 2],
+            is_jagged=both.is_jagged[DOSE:],
         )
 
     edges = _edges(harm, origins, quantity, doses, SAFE_FLUX, origins.straight)

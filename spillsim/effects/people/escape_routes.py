@@ -29,7 +29,9 @@ class StraightEscape:
         hull = base.convex_hull
         ways = -steps_to(hull.exterior, places)
         ways[shapely.contains_xy(hull, places)] *= -1  # under a raised fire
-        for bay in outlines.polygons(hull.difference(base)):
+        for bay in (
+            outlines.polygons(hull.difference(base)) if hull.area > (1 + 1e-9) * base.area else ()
+        ):
             if not (within := shapely.contains_xy(bay, places)).any():
                 continue
             mouth = bay.boundary.difference(base.buffer(1e-6 * math.sqrt(base.area)))

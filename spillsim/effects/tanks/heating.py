@@ -92,7 +92,7 @@ class Heating:
 
     @property
     def _hottest(self) -> Quantity:
-        return Quantity(lambda time, _: np.array([[self.highest_flux(time)]]), is_jagged=True)
+        return Quantity(lambda time, _: np.array([[self.highest_flux(time)]]), is_jagged=[True])
 
     def flux_history(self, times: FloatArray) -> FloatArray:
         """The same at rising times."""

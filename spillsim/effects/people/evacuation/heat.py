@@ -14,7 +14,7 @@ from spillsim.numerics.moments import Moments
 from spillsim.numerics.quantity import EVERY_NODE, Nodes
 from spillsim.physics import harm
 from spillsim.radiation.flame import Flame
-from spillsim.runtime.threads import parallel_map
+from spillsim.runtime.threads import map_for
 
 # Two states of the fire that differ by less than this share have the same heat.
 _UNCHANGED = 1e-3
@@ -48,7 +48,8 @@ class Heat:
                 flame, last = timeline.at(time), state
             flames.append(flame)
         distinct = list(dict.fromkeys(flames))
-        found = dict(zip(distinct, parallel_map(maps.on_lattice, distinct), strict=True))
+        apply = map_for(len(lattice.places), timeline.moments().are_all_jumps)
+        found = dict(zip(distinct, apply(maps.on_lattice, distinct), strict=True))
         self._rates, self._fires = zip(*(found[flame] for flame in flames), strict=True)
         self.highest_rate = reduce(np.maximum, (rate for rate, _ in found.values()))
         self.ever_burns = reduce(np.logical_or, (fire for _, fire in found.values()))

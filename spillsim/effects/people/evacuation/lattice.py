@@ -1,6 +1,7 @@
 """The square lattice that people move on, and which of its steps no barrier is across."""
 
 import itertools
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -70,6 +71,11 @@ class Lattice:
         """What each step adds to a node's number."""
         return [east + north * self.shape[1] for east, north in STEPS]
 
+    @cached_property
+    def _free_nodes(self) -> tuple[NDArray[np.intp], KDTree]:
+        free = np.flatnonzero(self.is_free)
+        return free, KDTree(self.places[free])
+
     def start_nodes(self, places: FloatArray) -> StartNodes:
         """Bilinear, among the corners that each can walk to. From inside a solid, the nearest."""
         last = np.array(self.shape[::-1]) - 1
@@ -80,8 +86,8 @@ class Lattice:
         if len(near):
             weights[near] *= self._can_reach(places[near, :2], nodes[near])
         if len(lost := np.flatnonzero(~weights.any(axis=1))):
-            free = np.flatnonzero(self.is_free)
-            around = free[KDTree(self.places[free]).query(places[lost, :2], _NEAREST)[1]]
+            free, tree = self._free_nodes
+            around = free[tree.query(places[lost, :2], _NEAREST)[1]]
             first = self._can_reach(places[lost, :2], around).argmax(axis=1)
             nodes[lost], weights[lost] = around[np.arange(len(lost)), first][:, None], 1.0
         return StartNodes(nodes, weights / weights.sum(axis=1, keepdims=True))
