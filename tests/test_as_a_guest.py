@@ -79,7 +79,6 @@ def test_workers_run_neither_the_callers_script_nor_a_file_in_its_folder(study):
     assert float(lost) == spillsim.run_study(study).potential_loss_of_life.item() > 0
 
 
-@pytest.mark.long
 @pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
 def test_workers_end_when_their_parent_is_killed():
@@ -157,7 +156,6 @@ def test_the_core_count_heeds_a_containers_quota(monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.long
 def test_strict_settings_change_no_answer(study):
     site = SMALL | {"tanks": [{"position": [20, 0], "diameter": 8, "height": 6}]}
     usual, usual_risk = simulate(site), spillsim.run_study(study)

@@ -43,7 +43,6 @@ def test_the_examples_run(name, monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.long
 def test_the_notebook_runs_and_finds_a_wall(monkeypatch, capsys):
     monkeypatch.setenv("MPLBACKEND", "agg")
     runpy.run_path(str(ROOT / "docs/notebook.py"))

@@ -156,7 +156,6 @@ def test_a_spray_saves_a_tank_from_the_flux_that_it_can_carry_away():
     assert life(40, **weak).time == approx(by_hand(40, 5, 3, 100), rel=0.005)
 
 
-@pytest.mark.long
 @pytest.mark.slow
 def test_the_least_spray_and_the_latest_start_just_save_a_tank_in_a_short_fire():
     site = LEAK | {

@@ -43,7 +43,6 @@ def test_the_two_zone_constants_and_the_soot_class_are_felt():
 
 
 @pytest.mark.slow
-@pytest.mark.long
 def test_sootiness_is_a_scale():
     found = np.log([flux(soot_yield=value) for value in np.linspace(0.005, 0.2, 60)])
     assert np.abs(np.diff(found)).max() < 0.08

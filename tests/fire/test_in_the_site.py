@@ -70,7 +70,6 @@ def test_a_hut_in_a_large_fire_shortens_its_flame_only_by_the_heat_that_it_takes
     assert built.length / bare.length == pytest.approx(0.96**0.61, rel=0.01)
 
 
-@pytest.mark.long
 @pytest.mark.slow
 def test_prisms_that_overlap_share_their_heat():
     """A late flame just past a kerb and a slab is cut into slivers whose hulls span the pool."""
@@ -200,7 +199,6 @@ def test_a_separation_holds_from_every_point_of_the_sides_that_face_that_way():
 
 
 @pytest.mark.slow
-@pytest.mark.long
 def test_a_crowd_beside_a_stream_loses_as_many_as_a_fine_map_says_wherever_it_starts(tmp_path):
     stream = {
         "fuel": {"name": "gasoline"},

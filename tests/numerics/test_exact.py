@@ -47,7 +47,6 @@ def test_the_default_is_within_a_percent_of_exact_on_a_random_site(seed):
     ],
     ids=["escape", "path", "wall"],
 )
-@pytest.mark.long
 @pytest.mark.slow
 def test_each_frame_is_close_to_the_direct_one(changes):
     site = {"source": SURGE, "grid": GRID, "time": {"end": 150, "step": 1}, "weather": WIND}

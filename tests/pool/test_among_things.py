@@ -258,7 +258,6 @@ def test_a_leak_that_is_never_stopped_is_followed_over_the_wall_until_it_is_stea
     assert "still growing" in warnings_on(short)
 
 
-@pytest.mark.long
 @pytest.mark.slow
 def test_only_a_drain_that_the_fuel_reaches_changes_the_pool_model():
     spill = {

@@ -131,7 +131,6 @@ def test_a_settled_flow_follows_a_leak_that_changes_hours_later():
 
 
 @pytest.mark.slow
-@pytest.mark.long
 def test_the_reference_fire_is_as_long_at_any_bearing_and_in_finer_cells():
     """A terrain file is not turned to its slope, as a plane is, so it tests the scheme."""
     x, y = np.meshgrid(*[np.arange(-80, 81.0, 4)] * 2)
@@ -165,7 +164,6 @@ def test_a_fire_along_a_kerb_is_as_long_at_any_bearing():
     assert 40 < min(lengths) <= max(lengths) < 1.1 * min(lengths)
 
 
-@pytest.mark.long
 @pytest.mark.slow
 def test_a_viscous_pool_spreads_as_huppert_found():
     rate, viscosity = 1e-4, 1e-2

@@ -94,7 +94,6 @@ def test_a_strong_leak_runs_over_a_wall_beside_it():
 
 
 @pytest.mark.slow
-@pytest.mark.long
 def test_a_sudden_spill_makes_the_wave_of_a_rupture_of_its_shape():
     site = GASOLINE | {"containment": {"type": "circle", "diameter": 12, "wall_height": 0.4}}
     rupture = {"source": {"type": "rupture", "diameter": 4, "liquid_level": 2}}

@@ -40,7 +40,6 @@ def test_heights_are_above_the_ground_and_a_flame_stands_on_it():
 
 
 @pytest.mark.slow
-@pytest.mark.long
 def test_a_flowing_fire_runs_downhill_and_is_stored_drawn_and_studied():
     sections = {"terrain": {"slope": "4 %", "downhill": "S"}, "time": {"end": 80, "step": 20}}
     cli("run", write_toml(Path("hill.toml"), LEAK | sections))
