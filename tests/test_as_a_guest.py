@@ -111,6 +111,7 @@ def test_the_caller_can_log_during_a_cluster_run(study, monkeypatch, caplog):
     options = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=1, processes=False, **options) as cluster:
         spillsim.run_study(study, scheduler=cluster.scheduler_address)
+        assert not [one for one in threading.enumerate() if "_listen" in one.name]
     assert "still here" in caplog.text
 
 
@@ -178,16 +179,16 @@ def test_nothing_of_the_callers_is_changed(study):
         # loky keeps a helper, to tidy up after a crash.
         commands = (one.as_dict(["cmdline"])["cmdline"] for one in psutil.Process().children())
         children = [command for command in commands if command and "tracker" not in str(command)]
-        alive = children, [one.name for one in threading.enumerate()]
-        return dict(os.environ), Path.cwd(), handlers, log, hidden, sys.unraisablehook, alive
+        return dict(os.environ), Path.cwd(), handlers, log, hidden, sys.unraisablehook, children
 
     spillsim.simulate(load(SMALL))  # which ends any threads that the commands left here
-    given, before = copy.deepcopy(SMALL), settings()
+    given, before, running_before = copy.deepcopy(SMALL), settings(), set(threading.enumerate())
     result = spillsim.simulate(load(given, grid={"spacing": 1}))
     kept = result.copy(deep=True)
     spillsim.save_result(result, "out", plots=False)
     spillsim.run_study(study, workers=2)
     assert settings() == before
+    assert set(threading.enumerate()) <= running_before  # another test's may end meanwhile
     assert given == SMALL
     xr.testing.assert_identical(result, kept)
 

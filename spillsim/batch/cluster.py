@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from typing import Any
 
 from spillsim.errors import RunError, ScenarioError
@@ -22,7 +22,9 @@ class Cluster:
         self.threads = 0
         self._scheduler_heard = self._worker_heard = time.monotonic()
         # On a thread of its own, since a call to a frozen scheduler never returns.
-        threading.Thread(target=self._listen, daemon=True).start()
+        self._listener = threading.Thread(target=self._listen, daemon=True)
+        self._is_closed = threading.Event()
+        self._listener.start()
 
     def _listen(self) -> None:
         with suppress(Exception):  # the connection is closed, or lost
@@ -31,7 +33,15 @@ class Cluster:
                 self._scheduler_heard = time.monotonic()
                 if self.threads:
                     self._worker_heard = self._scheduler_heard
-                time.sleep(POLL_TIME)
+                if self._is_closed.wait(POLL_TIME):
+                    return
+
+    def close(self) -> None:
+        self._is_closed.set()
+        with suppress(Exception):
+            self._client.close(timeout=_CLOSE_TIME)
+        self._client.status = "closed"  # or it would wait for a frozen scheduler again at exit
+        self._listener.join(_CLOSE_TIME)
 
     @property
     def lost(self) -> RunError:
@@ -60,9 +70,5 @@ def connected(address: str) -> Iterator[Cluster]:
     except Exception as error:
         why = str(error) or "it does not answer"
         raise RunError(f"Cannot use the scheduler at {address}: {why}") from None
-    try:
-        yield Cluster(client, address)
-    finally:
-        with suppress(Exception):
-            client.close(timeout=_CLOSE_TIME)
-        client.status = "closed"  # or it would wait for a frozen scheduler again at exit
+    with closing(Cluster(client, address)) as cluster:
+        yield cluster
