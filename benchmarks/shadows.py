@@ -75,7 +75,7 @@ def run() -> Iterator[Result]:
     else:
         gap = (
             np.abs(run.radiator(flame, points).flux - theirs)
-            / run.radiator.clear_flux(flame, points).flux
+            / run.radiator.without_shadows(flame, points).flux
         )
         yield Result(
             "Embree, 48 × 24 facets", f"{peer:,.0f} points/s; median gap {np.median(gap):.1%}"

@@ -5,8 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from spillsim.effects.tanks.failure import Failure
 from spillsim.effects.tanks.heating import Heating
 from spillsim.effects.tanks.shell import TankShell
@@ -28,6 +26,10 @@ from spillsim.pool.spreading import spread
 from spillsim.radiation.methods import Radiator
 from spillsim.site.bodies import bodies_of, is_tank
 from spillsim.site.contents import Contents
+
+
+# Two tanks that ignite within this share of the accident's age do so together.
+_TIE = 0.003
 
 
 class Step(NamedTuple):
@@ -60,8 +62,14 @@ class Accident:
         if (stopped := [*map(self._until_emptied, pools)]) != list(pools):
             self._escalate(stopped, has_flash_fire)
 
-    def _escalate(self, pools: Sequence[PoolHistory], has_flash_fire: bool) -> None:
-        """Heat the tanks, add what the first to ignite sets off, and repeat."""
+    def _escalate(
+        self, pools: Sequence[PoolHistory], has_flash_fire: bool, missed: tuple[int, ...] = ()
+    ) -> None:
+        """Heat the tanks, add what the first to ignite sets off, and repeat.
+
+        A tank is heated only once its survey shows that it could be the next. If that proves to
+        have been too late, all starts again, with that tank among those that a survey `missed`.
+        """
         placements, origin = [one.spill.placement for one in pools], self.placement.outlet.centre
         self.spill_fires = [Fire(one, replace(self._builder, spill=one.spill)) for one in pools]
         self.clouds = [Cloud(one, self._builder.air) for one in pools]
@@ -81,10 +89,15 @@ class Accident:
         self._leaks_alone, latest = self.timeline, 0.0
         waiting = [n for n in self._shells if knock_ons.can_set_off(self.contents[n])]
         while waiting:
-            starts = [self._failure(number).ignition for number in waiting]
-            start, number = min(zip(starts, waiting, strict=True))
+            start, number = math.inf, -1
+            soonest = {n: 0.0 if n in missed else self.survey(n).soonest for n in waiting}
+            for n in sorted(waiting, key=soonest.__getitem__):
+                if soonest[n] <= start:
+                    start, number = min((start, number), (self._failure(n).ignition, n))
             if start == math.inf:
                 break
+            if start < latest - _TIE * (latest - self.timeline.start) and number not in missed:
+                return self._escalate(pools, has_flash_fire, (*missed, number))
             waiting.remove(number)
             # A tie, as between tanks placed alike, must not start a fire before the last.
             latest = max(start, latest)
@@ -93,6 +106,7 @@ class Accident:
                 for hazard in following:
                     hazard.tank, (hazard.probability, hazard.cause) = number, step
                 self.timeline = Timeline([*self.timeline.hazards, *following])
+        return None
 
     def _until_emptied(self, pool: PoolHistory) -> PoolHistory:
         """The pool, with its leak stopped when its tank's own fire has burned the rest."""
@@ -125,12 +139,10 @@ class Accident:
             self._heatings[survey] = Heating(survey)
         return self._heatings[survey]
 
-    def stays_cool(self, number: int) -> bool:
-        """Whether a tank is surely unharmed, which is quicker to tell than its heating."""
-        return self.survey(number).stays_cool
-
     def _failure(self, number: int) -> Failure:
-        return Failure() if self.stays_cool(number) else self.heating(number).failure
+        survey = self.survey(number)
+        is_safe = survey.is_sure and survey.soonest == math.inf
+        return Failure() if is_safe else self.heating(number).failure
 
     def heating_if_saved(self, number: int) -> Heating:
         """A tank's heating by every hazard but its own: the most that it could meet."""
@@ -172,9 +184,8 @@ class Accident:
         # The damage that knock-ons did needs the hottest of them to have started, and gives the
         # responders only the time since then.
         hottest = self._main_cause(number, earlier, time)
-        alone = self.heating(number, self._leaks_alone).failure
         weakened = time - self.tanks[number].fire_resistance
-        share = 1 - float(np.interp(weakened, alone.times, alone.damage))
+        share = 1 - self.heating(number).damage_by(self._leaks_alone, weakened)
         chained = hottest.probability * vessels.escalation_probability(probit, time - hottest.start)
         probability += share * max(chained - probability, 0.0)
         return Step(probability, hottest if share > 0.5 else spill)

@@ -6,7 +6,7 @@ import numpy as np
 
 from spillsim.arrays import FloatArray
 from spillsim.hazards.timeline import Timeline
-from spillsim.numerics.quantity import EVERY_NODE, Nodes, Quantity
+from spillsim.numerics.quantity import EVERY_NODE, Nodes, Quantity, rows_of
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.methods import Irradiance, Radiator
 
@@ -29,31 +29,34 @@ class FluxAtPoints:
     def __init__(
         self, timeline: Timeline, radiator: Radiator, points: FloatArray, indoors: bool = False
     ) -> None:
-        self.points, self._radiator, self._indoors = points, radiator, indoors
+        self.points, self._placed = points, radiator.placed(points)
+        self._radiator = radiator.by_true_heights
+        self._is_exposed = None if indoors or not radiator.bodies else ~radiator.enclosed(points)
         self._timeline, self._steady = timeline, timeline.steady_flames
         self._kept: dict[Flame, Irradiance] = {}
 
-    def _of_one(self, flame: Flame, nodes: Nodes) -> Irradiance:
-        return self._radiator(flame, self.points[nodes], indoors=self._indoors)
+    def _worked_out(self, fire: Flame, nodes: Nodes) -> Irradiance:
+        return self._radiator.of_fire(fire, rows_of(self._placed, nodes))
 
-    def _of_steady(self, flame: Flame, nodes: Nodes) -> Irradiance:
-        if flame not in self._kept:
-            self._kept[flame] = self._of_one(flame, EVERY_NODE)
-        return Irradiance._make(one[nodes] for one in self._kept[flame])
+    def _of_fire(self, fire: Flame, nodes: Nodes) -> Irradiance:
+        if fire not in self._steady:
+            return self._worked_out(fire, nodes)
+        if fire not in self._kept:
+            self._kept[fire] = self._worked_out(fire, EVERY_NODE)
+        return Irradiance._make(one[nodes] for one in self._kept[fire])
 
     def __call__(self, flame: Flame, nodes: Nodes) -> Irradiance:
-        return Irradiance.of_all(
-            (self._of_steady if one in self._steady else self._of_one)(one, nodes)
-            for one in flame.separate_flames
-        )
+        each = [self._of_fire(fire, nodes) for fire in flame.separate_flames]
+        flux, in_flame = found = Irradiance.of_all(each)
+        if self._is_exposed is None:
+            return found
+        return Irradiance(flux * (is_exposed := self._is_exposed[nodes]), in_flame & is_exposed)
 
     def through_time(self, negligible: float = 0.0) -> Quantity:
         """The flux alone, for a sampler."""
 
         def at(time: float, nodes: Nodes) -> FloatArray:
             flame = self._timeline.at(time)
-            return (self(flame, nodes) if flame else Irradiance.none(len(self.points[nodes]))).flux[
-                None
-            ]
+            return self(flame, nodes).flux[None] if flame else np.zeros((1, len(self.points[nodes])))
 
         return Quantity(at, len(self.points), [negligible])

@@ -1,12 +1,13 @@
 """The heat flux on a grid, worked out directly only where it is not smooth."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
 from spillsim.effects.flux import FluxAtPoints
 from spillsim.geometry import outline as outlines
 from spillsim.hazards.timeline import Timeline
-from spillsim.numerics.grid_interpolation import Marked, interpolated
+from spillsim.numerics.grid_interpolation import Marked, interpolated, with_margins
 from spillsim.numerics.quantity import Nodes
 from spillsim.numerics.tolerances import Tolerances
 from spillsim.radiation.flame import Flame
@@ -33,38 +34,37 @@ class FluxOnGrid(FluxAtPoints):
         tolerances: Tolerances,
     ) -> None:
         super().__init__(timeline, radiator, outlines.grid_points(*axes, height))
-        self._axes, self._height, self._tolerances = axes, height, tolerances
+        self._axes, self._tolerances = axes, tolerances
         self._spacing = min(axis[1] - axis[0] for axis in self._axes)
-        self._in_the_open = ~radiator.enclosed(self.points)
         self._walls = outlines.along([body.outline() for body in radiator.bodies], self._spacing)
+        self._placed_round = radiator.placed(outlines.grid_points(*map(with_margins, axes), height))
 
-    def _at_height(self, x: FloatArray, y: FloatArray) -> FloatArray:
-        return np.column_stack([x, y, np.full(len(x), self._height)])
-
-    def _of_one(self, flame: Flame, nodes: Nodes) -> Irradiance:
+    def _worked_out(self, flame: Flame, nodes: Nodes) -> Irradiance:
         radiator, tolerances = self._radiator, self._tolerances
-        if len(self.points[nodes]) < FEW_NODES or not tolerances.shortcuts:
-            return super()._of_one(flame, nodes)
-        faint = _FAINT_IF_SMOOTH if flame.is_simple else _FAINT_IF_ROUGH
+        count = len(self.points) if isinstance(nodes, slice) else len(nodes)
+        if count < FEW_NODES or not tolerances.shortcuts:
+            return super()._worked_out(flame, nodes)
+        # One prism's flux is quicker and smoother than its shadows, so the two are found apart.
+        faint, tolerance, details = _FAINT_IF_SMOOTH, tolerances.smooth_map, flame.main.pool_centre[None]
+        if not flame.is_simple:
+            # A narrow part of the flame, like a wall, could lie unseen between the coarse nodes.
+            bases = [part.shape.base for part in flame.parts]
+            details = outlines.along(bases, self._spacing, details, self._walls)
+            faint, tolerance = _FAINT_IF_ROUGH, tolerances.rough_map
 
-        def logarithm(x: FloatArray, y: FloatArray) -> Marked:
-            flux, in_flame = radiator.clear_flux(flame, self._at_height(x, y))
+        def logarithm(chosen: NDArray[np.intp]) -> Marked:
+            own = radiator.without_shadows if flame.is_simple else radiator
+            flux, in_flame = own.of_fire(flame, self._placed_round.take(chosen, axis=0))
             return np.log1p(flux / faint), in_flame
 
-        def visible(x: FloatArray, y: FloatArray) -> Marked:
-            fraction = radiator.visible_fraction(flame, self._at_height(x, y))
-            return fraction, np.zeros(len(x), bool)
+        def visible(chosen: NDArray[np.intp]) -> Marked:
+            fraction = radiator.visible_fraction(flame, self._placed_round.take(chosen, axis=0))
+            return fraction, np.zeros(len(chosen), bool)
 
-        # A narrow part of the flame, like a wall, could lie unseen between the coarse nodes.
-        bases = [part.shape.base for part in flame.parts] if len(flame.parts) > 1 else []
-        edges = outlines.along(bases, self._spacing, flame.main.pool_centre)
-        tolerance = tolerances.smooth_map if flame.is_simple else tolerances.rough_map
-        logs, in_flame = interpolated(logarithm, *self._axes, edges, tolerance)
-        flux = np.clip(faint * np.expm1(logs.ravel()), 0, flame.brightest)
-        if radiator.bodies:
-            weights = np.minimum(flux / _LEAST_JUDGED, 1).reshape(logs.shape)
-            fraction, _ = interpolated(
-                visible, *self._axes, self._walls, tolerances.rough_map, weights
-            )
-            flux *= fraction.ravel().clip(0, 1) * self._in_the_open
-        return Irradiance(flux[nodes], (in_flame.ravel() & self._in_the_open)[nodes])
+        logs, in_flame = interpolated(logarithm, *self._axes, details, tolerance)
+        flux = np.clip(faint * np.expm1(logs), 0, flame.brightest)
+        if radiator.bodies and flame.is_simple:
+            weights = np.minimum(flux / _LEAST_JUDGED, 1)
+            fraction, _ = interpolated(visible, *self._axes, self._walls, tolerances.rough_map, weights)
+            flux *= fraction.clip(0, 1)
+        return Irradiance(flux.ravel()[nodes], in_flame.ravel()[nodes])

@@ -8,18 +8,15 @@ from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 import shapely
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import DTypeLike
 
 from spillsim.arrays import FloatArray
-from spillsim.effects.flux import FluxAtPoints
 from spillsim.effects.flux_maps import FEW_NODES
 from spillsim.effects.people.exposure import IN_FIRE, ExposureRule, FixedTime, PurpleBook
 from spillsim.effects.people.running import Escape, Evacuation, Path
 from spillsim.effects.people.scene import Scene
 from spillsim.hazards.hazard import Hazard
-from spillsim.numerics.moments import TURNING_POINT
 from spillsim.numerics.quantity import Nodes, Quantity
-from spillsim.numerics.sample_points import SamplePoints
 from spillsim.numerics.sampler import Sampler
 from spillsim.physics import harm
 from spillsim.radiation.flame import Flame
@@ -121,7 +118,7 @@ class Harm:
         doses, delays = self.rule.doses_at(flux.points), self.rule.looks_ahead
 
         def at(time: float, nodes: Nodes) -> FloatArray:
-            count = len(flux.points[nodes])
+            count = len(flux.points) if isinstance(nodes, slice) else len(nodes)
             flame = self.scene.timeline.at(time) if count else None
             found = flux(flame, nodes) if flame else Irradiance.none(count)
             return np.array([found.flux, doses(time, nodes, flame, found)], dtype)
@@ -182,36 +179,6 @@ class Harm:
                 last = hazard.start - pace.reaction_time - depths / pace.escape_speed
                 dose[within], latest[within] = IN_FIRE, np.minimum(latest[within], last.clip(0))
         return worst._replace(dose=dose, latest_departure=latest)
-
-    def by_stage(self, points: FloatArray, ends: FloatArray) -> tuple[NDArray[np.intp], FloatArray]:
-        """The points that can be harmed, and their peaks by each time, as (end, row, point).
-
-        It is for a study, in which the flux matters only in whether it defeats a shelter. So the
-        row of FLUX holds 1 or 0.
-        """
-        (timeline, radiator, *_), killed_at = self.scene, self.killed_at(points)
-        turns = self.sampler.moments.every(TURNING_POINT).tolist()
-        is_near = self.rule.within_reach(points, turns) & (killed_at > timeline.start)
-        is_near[is_near] = self.rule.within_reach(points[is_near], turns)
-        places = points[is_near]
-
-        # Whoever is in a building gets what falls on it, and so does the map there.
-        quantity = self.from_flames(FluxAtPoints(timeline, radiator, places, True), np.float32)
-
-        def at(time: float, nodes: Nodes) -> FloatArray:
-            flux, dose = quantity.at(time, nodes)
-            return np.array([(flux >= harm.PURPLE_BOOK_LETHAL_FLUX) | (dose > IN_FIRE / 2), dose])
-
-        felt = quantity._replace(at=at, highest=(1, IN_FIRE))
-        near = np.flatnonzero(is_near | (killed_at < math.inf))
-        peaks = np.zeros((len(ends), 2, len(near)), np.float32)
-        peaks[..., is_near[near]] = SamplePoints(self.sampler, felt, places, ends).peaks(
-            felt, places
-        )
-        outright = (killed_at[near] <= ends[:, None, None]) * np.array(
-            [[1.0], [IN_FIRE]], np.float32
-        )
-        return near, np.maximum(peaks, outright)
 
 
 class DepartureTimes:

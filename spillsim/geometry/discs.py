@@ -98,8 +98,8 @@ def fuel_share(edges: FloatArray, x: float, y: float, radius: float) -> float:
 
     Each edge adds its triangle with the centre where it is in the disc, and its sector elsewhere.
     """
-    triangles = angles = 0.0
-    winding = 0
+    # The angles are summed by turning one vector, and counting each time that it passes the west.
+    triangles, east, north, winding = 0.0, 1.0, 0.0, 0
     for j in range(len(edges)):
         ax, ay, bx, by = edges[j, 0] - x, edges[j, 1] - y, edges[j, 2] - x, edges[j, 3] - y
         turn = ax * by - ay * bx
@@ -114,9 +114,12 @@ def fuel_share(edges: FloatArray, x: float, y: float, radius: float) -> float:
         if enters < leaves:
             within = turn * (leaves - enters)
             dot = (ax + enters * ex) * (ax + leaves * ex) + (ay + enters * ey) * (ay + leaves * ey)
-            triangles += within
-            angles += math.atan2(within, dot)
-    return winding + (triangles / radius**2 - angles) / (2 * math.pi)
+            triangles, scale = triangles + within, 1 / (abs(within) + abs(dot) + 1e-300)
+            was_north = north >= 0
+            if dot or within:
+                east, north = scale * (east * dot - north * within), scale * (east * within + north * dot)
+            winding -= (was_north and north < 0 < within) - (not was_north and within < 0 <= north)
+    return winding + (triangles / radius**2 - math.atan2(north + 0.0, east)) / (2 * math.pi)
 
 
 @compiled

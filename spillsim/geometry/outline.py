@@ -41,10 +41,29 @@ def cross(first: FloatArray, second: FloatArray) -> FloatArray:
     return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
 
 
+@repeatable
+def centroid_and_area(outline: FloatArray) -> tuple[float, float, float]:
+    x = y = total = 0.0
+    for j in range(2, len(outline)):
+        ax, ay = outline[j - 1, 0] - outline[0, 0], outline[j - 1, 1] - outline[0, 1]
+        bx, by = outline[j, 0] - outline[0, 0], outline[j, 1] - outline[0, 1]
+        weight = ax * by - ay * bx
+        x, y, total = x + weight * (ax + bx), y + weight * (ay + by), total + weight
+    return outline[0, 0] + x / (3 * total), outline[0, 1] + y / (3 * total), total / 2
+
+
+def _plain(outline: FloatArray) -> FloatArray:
+    """In the one type for which the functions here are compiled."""
+    return np.array(outline, float, order="C")
+
+
 def area(outline: FloatArray) -> float:
     """The enclosed area, negative if the vertices run clockwise."""
-    x, y = (outline - outline[0]).T
-    return float((x[:-1] * y[1:] - x[1:] * y[:-1]).sum()) / 2
+    return centroid_and_area(_plain(outline))[2]
+
+
+def centroid(outline: FloatArray) -> FloatArray:
+    return np.array(centroid_and_area(_plain(outline))[:2])
 
 
 def sides(rings: Sequence[FloatArray]) -> FloatArray:
@@ -56,54 +75,43 @@ def perimeter(outline: FloatArray) -> float:
     return float(np.hypot(*edges(outline).T).sum())
 
 
-@repeatable
-def _centroid(outline: FloatArray) -> tuple[float, float]:
-    x = y = total = 0.0
-    for j in range(2, len(outline)):
-        ax, ay = outline[j - 1, 0] - outline[0, 0], outline[j - 1, 1] - outline[0, 1]
-        bx, by = outline[j, 0] - outline[0, 0], outline[j, 1] - outline[0, 1]
-        weight = ax * by - ay * bx
-        x, y, total = x + weight * (ax + bx), y + weight * (ay + by), total + weight
-    return outline[0, 0] + x / (3 * total), outline[0, 1] + y / (3 * total)
-
-
-def centroid(outline: FloatArray) -> FloatArray:
-    return np.array(_centroid(np.array(outline, float, order="C")))
+def turns(outline: FloatArray) -> FloatArray:
+    """The sine of the turn at each vertex, negative where the outline is concave."""
+    ways = edges(outline)
+    ways /= np.maximum(np.hypot(*ways.T), 1e-30)[:, None]
+    return cross(np.roll(ways, 1, axis=0), ways)
 
 
 @repeatable
-def _find_turns(outline: FloatArray, sines: FloatArray) -> None:
+def has_no_dent(outline: FloatArray) -> bool:
     for j in range(len(outline)):
         ax, ay = outline[j - 1, 0] - outline[j - 2, 0], outline[j - 1, 1] - outline[j - 2, 1]
         bx, by = outline[j, 0] - outline[j - 1, 0], outline[j, 1] - outline[j - 1, 1]
-        lengths = math.sqrt((ax * ax + ay * ay) * (bx * bx + by * by))
-        sines[j - 1] = (ax * by - ay * bx) / max(lengths, 1e-60)
-
-
-def turns(outline: FloatArray) -> FloatArray:
-    """The sine of the turn at each vertex, negative where the outline is concave."""
-    sines = np.empty(len(outline))
-    _find_turns(np.array(outline, float, order="C"), sines)
-    return sines
+        if ax * by - ay * bx < -1e-7 * math.sqrt((ax * ax + ay * ay) * (bx * bx + by * by)):
+            return False
+    return True
 
 
 def is_convex(outline: FloatArray) -> bool:
-    return bool(turns(outline).min() > -1e-7)
+    return has_no_dent(_plain(outline))
 
 
 def of_shape(shape: shapely.Geometry) -> FloatArray:
     """The outline of a shape's largest part, without holes or needless vertices."""
-    largest = max(shapely.get_parts(shape), key=lambda part: part.area)
+    largest = max(getattr(shape, "geoms", [shape]), key=shapely.area)
     tidy = largest.simplify(1e-6 * math.sqrt(largest.area))
-    outline = np.array(tidy.exterior.coords[:-1])
+    outline = shapely.get_coordinates(tidy.exterior)[:-1]
     return outline if area(outline) > 0 else outline[::-1].copy()
 
 
 @repeatable
 def _sweep_convex(outline: FloatArray, x: float, y: float, corners: FloatArray) -> int:
-    """Leading sides move and trailing sides stay; where they meet, a vertex does both."""
+    """Return the number of `corners`, or 0 if the outline is not convex.
+
+    Leading sides move and trailing sides stay; where they meet, a vertex does both.
+    """
     count = 0
-    for j in range(len(outline)):
+    for j in range(len(outline) if has_no_dent(outline) else 0):
         after = j + 1 if j + 1 < len(outline) else 0
         led = x * (outline[j, 1] - outline[j - 1, 1]) > y * (outline[j, 0] - outline[j - 1, 0])
         leads = x * (outline[after, 1] - outline[j, 1]) > y * (outline[after, 0] - outline[j, 0])
@@ -114,14 +122,13 @@ def _sweep_convex(outline: FloatArray, x: float, y: float, corners: FloatArray) 
     return count
 
 
-def swept(outline: FloatArray, shift: FloatArray) -> FloatArray:
+def swept(outline: FloatArray, shift: Sequence[float] | FloatArray) -> FloatArray:
     """All the ground that an outline covers as it slides by `shift`."""
-    if math.hypot(*shift) < 1e-6:
+    outline, corners, (x, y) = _plain(outline), np.empty((2 * len(outline), 2)), shift
+    if math.hypot(x, y) < 1e-6:
         return outline
-    if is_convex(outline):
-        corners = np.empty((2 * len(outline), 2))
-        x, y = map(float, shift)
-        return corners[: _sweep_convex(np.array(outline, float, order="C"), x, y, corners)]
+    if count := _sweep_convex(outline, float(x), float(y), corners):
+        return corners[:count]
     starts, size = outline - outline[0], math.sqrt(area(outline))
     ends = starts + edges(outline)
     bands = shapely.polygons(np.stack([starts, ends, ends + shift, starts + shift], axis=1))
@@ -157,7 +164,8 @@ def polygons(shape: shapely.Geometry) -> list[shapely.Polygon]:
 
 def rings(polygon: shapely.Polygon) -> list[FloatArray]:
     """A polygon's outline, then its holes, which run clockwise."""
-    found = [shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(polygon)]
+    each = shapely.get_rings(polygon) if shapely.get_num_interior_rings(polygon) else [polygon]
+    found = [shapely.get_coordinates(ring)[:-1] for ring in each]
     return [
         ring if (area(ring) > 0) == (index == 0) else ring[::-1].copy()
         for index, ring in enumerate(found)

@@ -1,7 +1,8 @@
 """The flame that stands on a footprint."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from spillsim.physics.air import Air
 from spillsim.physics.fire import PoolFire
 from spillsim.physics.flame_length import flame_length
 from spillsim.physics.presets import Choices
+from spillsim.pool.history import Surface
 from spillsim.pool.spill import Spill
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.one_prism.prism import FlameShape, Prism
@@ -29,8 +31,6 @@ _MOST_CUTS = 3
 # A footprint with less than this share of its outline filled is a ring.
 _RING = 0.7
 
-# The height [m] of the fuel's top above the ground, at each of (n, 2) places.
-Surface = Callable[[FloatArray], FloatArray]
 
 
 class _Stretch(NamedTuple):
@@ -65,6 +65,10 @@ class FlameBuilder:
             self.models.flame_length == "thomas-width" or self.models.emissive_power == "soot-yield"
         )
 
+    @cached_property
+    def _walls(self) -> FloatArray:
+        return np.concatenate([np.empty((0, 2, 2)), *(one.sides[..., :2] for one in self.barriers)])
+
     def _is_by_patch(self, footprint: Footprint) -> bool:
         # One flame on a ring's whole outline would be far larger than its fuel allows.
         filled = sum(outlines.area(one[0]) for one in footprint.polygons)
@@ -78,31 +82,30 @@ class FlameBuilder:
         return len(footprint.polygons) > 1
 
     def flame(
-        self, footprint: Footprint, area: float, burning_rate: float, surface: Surface = _thin
+        self, footprint: Footprint, area: float, burning_rate: float, surface: Surface = 0.0
     ) -> Flame:
         """`area` [m²] is alight, at a mean rate [kg/m²/s]."""
         is_cut = self._is_by_patch(footprint)
         fires = list((self._by_patch if is_cut else self._whole)(footprint, area, burning_rate))
         is_whole = not is_cut or len(fires) == len(fires[0].pieces) == 1
-        free = tuple(
-            placed
-            for stretch in fires
-            for part in self._parts(stretch, is_whole)
-            for placed in self._on_fuel(part, surface)
-        )
-        parts = tuple(one for part in free for one in turned_up(part, self.barriers))
-        return Flame(parts, fires[0].fire, unturned=() if parts == free else free)
+        # A layer on level ground needs no plane fitted to it.
+        is_level = not (callable(surface) or self.spill.relief)
+        depth = surface if is_level and not callable(surface) else 0.0
+        free = [part for stretch in fires for part in self._parts(stretch, is_whole, depth)]
+        if not is_level:
+            free = [placed for part in free for placed in self._on_fuel(part, surface)]
+        flame = Flame(tuple(free), fires[0].fire)
+        parts = tuple(turned_up(flame, self.barriers))
+        return flame if parts == flame.parts else Flame(parts, flame.pool_fire, unturned=flame.parts)
 
     def _by_patch(self, footprint: Footprint, area: float, rate: float) -> Iterator[_Stretch]:
         # A flame that joins over a tank, or over scattered specks, has no more fuel for that.
         spread = min(area / footprint.shape.area, 1.0)
-        scale = spread * rate / self.spill.mean_local_rate(footprint)
-        walls = np.concatenate(
-            [np.empty((0, 2, 2)), *(one.sides[..., :2] for one in self.barriers)]
-        )
-        low, high = np.reshape(footprint.shape.bounds, (2, 2))
+        rates, areas = self.spill.local_rates(footprint), [one.area for one in footprint.patches]
+        scale = spread * rate * sum(areas) / float(np.dot(rates, areas))
+        walls, (low, high) = self._walls, np.reshape(footprint.shape.bounds, (2, 2))
         walls = walls[((walls.max(axis=1) >= low) & (walls.min(axis=1) <= high)).all(axis=1)]
-        for patch, deep in zip(footprint.patches, self.spill.local_rates(footprint), strict=True):
+        for patch, deep in zip(footprint.patches, rates, strict=True):
             fire = PoolFire(self.spill.fuel, patch.local_area, patch.local_perimeter, scale * deep)
             pieces = patch.pieces
             if len(walls):
@@ -118,7 +121,7 @@ class FlameBuilder:
             fire = PoolFire(self.spill.fuel, own, outlines.perimeter(outline), rate)
             yield _Stretch(fire, [outline], own)
 
-    def _shape(self, fire: PoolFire, outline: FloatArray) -> FlameShape:
+    def _shape(self, fire: PoolFire, outline: FloatArray, depth: float) -> FlameShape:
         models, air = self.models, self.air
         return FlameShape(
             outline,
@@ -126,7 +129,8 @@ class FlameBuilder:
             wind.tilt.evaluate(models.tilt, fire, air),
             air.wind_from + 180,
             wind.drag.evaluate(models.drag, fire, air),
-            self.elevation,
+            elevation=self.elevation or depth,
+            fuel_depth=0.0 if self.elevation else depth,
         )
 
     def _emitter(self, fire: PoolFire, shape: FlameShape, is_whole: bool) -> emission.Emitter:
@@ -146,10 +150,10 @@ class FlameBuilder:
             self.constants,
         )
 
-    def _parts(self, stretch: _Stretch, is_whole: bool) -> Iterator[Prism]:
+    def _parts(self, stretch: _Stretch, is_whole: bool, depth: float) -> Iterator[Prism]:
         """Cut pieces have inner walls, so their power comes from the uncut fire."""
         fire, pieces, area = stretch
-        models, shape = self.models, self._shape(fire, pieces[0])
+        models, shape = self.models, self._shape(fire, pieces[0], depth)
         emitter = self._emitter(fire, shape, is_whole)
         if isinstance(models.emissive_power, str):
             zones = emission.emissive_power[models.emissive_power](emitter, self.air)
@@ -164,7 +168,8 @@ class FlameBuilder:
         sizes = [outlines.area(piece) for piece in pieces]
         for piece, size in zip(pieces, sizes, strict=True):
             share = size / sum(sizes) * area / fire.area
-            yield Prism(replace(shape, footprint=piece), zones, power * share)
+            own = shape if piece is shape.footprint else replace(shape, footprint=piece)
+            yield Prism(own, zones, power * share)
 
     def _on_fuel(self, part: Prism, surface: Surface, cuts: int = _MOST_CUTS) -> Iterator[Prism]:
         """Stand a part on the plane that fits the fuel's top under it, cut up if none does."""
@@ -178,7 +183,8 @@ class FlameBuilder:
             return
         corners = shape.footprint - centre
         offsets = np.concatenate([corners, corners / 2, [[0.0, 0.0]]])
-        depths = surface(places := centre + offsets)
+        places = centre + offsets
+        depths = surface(places) if callable(surface) else np.full(len(places), surface)
         heights, depth = relief(places) + depths, float(depths.sum()) / len(depths)
         if (heights == heights[0]).all():
             yield replace(part, shape=shape.stood_on(float(heights[0]), depth))

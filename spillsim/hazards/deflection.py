@@ -16,6 +16,7 @@ from scipy.sparse.csgraph import connected_components
 from spillsim.arrays import FloatArray
 from spillsim.geometry import outline as outlines
 from spillsim.geometry.pieces import convex_pieces
+from spillsim.radiation.flame import Flame
 from spillsim.radiation.one_prism.prism import FlameShape, Prism
 from spillsim.radiation.shadows.obstacles import Body
 
@@ -38,6 +39,8 @@ class Barrier(NamedTuple):
     block: FloatArray  # the (n, 2) corners of it and of all that it adjoins
     centre: FloatArray
     radius: float
+    plan: shapely.Geometry
+    top: float
 
 
 def barriers_of(bodies: Sequence[Body]) -> tuple[Barrier, ...]:
@@ -45,12 +48,12 @@ def barriers_of(bodies: Sequence[Body]) -> tuple[Barrier, ...]:
     shapes = np.array([shapely.LineString(line[:, :2]) for line in lines], object)
     _, blocks = connected_components(shapely.dwithin(shapes[:, None], shapes[None], 0.05))
     barriers = []
-    for body, line, number in zip(bodies, lines, blocks, strict=True):
+    for body, line, plan, number in zip(bodies, lines, shapes, blocks, strict=True):
         block = np.concatenate([lines[n][:, :2] for n in np.flatnonzero(blocks == number)])
         centre = line[:, :2].mean(axis=0)
         radius = float(np.hypot(*(line[:, :2] - centre).T).max())
         sides = np.stack([line[:-1], line[1:]], axis=1)
-        barriers.append(Barrier(sides, body.is_solid, block, centre, radius))
+        barriers.append(Barrier(sides, body.is_solid, block, centre, radius, plan, line[:, 2].max()))
     return tuple(barriers)
 
 
@@ -86,13 +89,14 @@ def _swept(outline: FloatArray, distance: float) -> shapely.Polygon:
 
 
 def _blockage(shape: FlameShape, frame: _WindFrame, barrier: Barrier) -> _Blockage | None:
-    fuel, sides, lean = (
-        frame.of(shape.footprint),
-        frame.of(barrier.sides),
-        math.hypot(*shape.axis[:2]),
-    )
     ends = barrier.sides.reshape(-1, 3)
     rises = (ends[:, 2] - shape.base_heights(ends)).reshape(-1, 2)
+    if rises.max() <= _LOW * shape.length:
+        return None
+    fuel, sides, lean = frame.of(shape.footprint), frame.of(barrier.sides), math.hypot(*shape.axis[:2])
+    furthest = fuel.max(axis=0) + [shape.drag + lean * min(rises.max() / shape.axis[2], 1.0), 0]
+    if not ((sides.min(axis=1) <= furthest) & (sides.max(axis=1) >= fuel.min(axis=0))).all(axis=1).any():
+        return None
 
     def met_below(height: float) -> tuple[FloatArray, FloatArray]:
         """The ends of the stretches that the flame meets below a height, and the rise at each."""
@@ -103,8 +107,6 @@ def _blockage(shape: FlameShape, frame: _WindFrame, barrier: Barrier) -> _Blocka
         along = np.linalg.norm(places - sides[side, 0], axis=1) / np.maximum(lengths, 1e-9)
         return places, rises[side, 0] + along * (rises[side, 1] - rises[side, 0])
 
-    if rises.max() <= _LOW * shape.length:
-        return None
     places, heights = met_below(rises.max())
     if not len(places):
         return None
@@ -215,8 +217,15 @@ def _on_piece(part: Prism, outline: FloatArray) -> Prism:
     return replace(part, shape=moved, radiated_power=power)
 
 
-def turned_up(part: Prism, barriers: Sequence[Barrier]) -> Iterator[Prism]:
-    """Yield the prisms that one becomes among barriers; itself, if it meets none."""
+def turned_up(flame: Flame, barriers: Sequence[Barrier]) -> Iterator[Prism]:
+    """Yield the prisms that a flame's parts become among barriers; themselves, if they meet none."""
+    floor = min(part.shape.elevation if not any(part.shape.slope) else -math.inf for part in flame.parts)
+    met = [one for one in barriers if one.top > floor and one.plan.intersects(flame.plan)]
+    for part in flame.parts:
+        yield from _turned_up(part, barriers) if met else (part,)
+
+
+def _turned_up(part: Prism, barriers: Sequence[Barrier]) -> Iterator[Prism]:
     shape = part.shape
     near, blockages = [], []
     if barriers and (shape.drag or shape.tilt):
@@ -261,4 +270,4 @@ def turned_up(part: Prism, barriers: Sequence[Barrier]) -> Iterator[Prism]:
         found = [part]
     yield from turned
     for one in found:
-        yield from turned_up(one, others)
+        yield from _turned_up(one, others)

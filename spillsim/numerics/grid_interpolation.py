@@ -16,10 +16,10 @@ Marks = NDArray[np.bool_]
 
 # The values at some places, and the marks of those near which nothing may be interpolated.
 Marked = tuple[FloatArray, Marks]
-Direct = Callable[[FloatArray, FloatArray], Marked]  # from their x and y
+Direct = Callable[[NDArray[np.intp]], Marked]  # from their numbers on the grid `with_margins`
 
 _COARSEST = 8
-_EQUAL = np.ones((1, 1), np.float32)
+_BEFORE, _AFTER = 2 * _COARSEST, 3 * _COARSEST  # nodes beyond the grid, that its cubics need
 
 
 @compiled
@@ -34,6 +34,15 @@ def _mark_rough(values: FloatArray, weights: FloatArray, tolerance: float, rough
             rough[j, i] |= is_rough
             rough[j, i - 1] |= is_rough & two_back  # a fourth difference can pass through zero
             two_back, one_back = one_back, is_rough
+
+
+@compiled
+def _mark_round(places: FloatArray, rough: Marks) -> None:
+    """Mark the corners of the cell that holds each place, which is given in cells."""
+    for n in range(len(places)):
+        if 0 <= places[n, 0] < rough.shape[1] - 1 and 0 <= places[n, 1] < rough.shape[0] - 1:
+            i, j = int(places[n, 0]), int(places[n, 1])
+            rough[j, i] = rough[j, i + 1] = rough[j + 1, i] = rough[j + 1, i + 1] = True
 
 
 @compiled
@@ -59,13 +68,19 @@ def _halved(values: FloatArray, marks: Marks) -> Marked:
     return values, marks
 
 
+def with_margins(axis: FloatArray) -> FloatArray:
+    """Its own nodes stay the same to the last bit, or one on a building's face could fall inside."""
+    before, after = (axis[1] - axis[0]) * np.arange(-_BEFORE, 0), (axis[1] - axis[0]) * np.arange(_AFTER)
+    return np.concatenate([axis[0] + before, axis, axis[-1] + axis[1] - axis[0] + after])
+
+
 def interpolated(
     direct: Direct,
     x: FloatArray,
     y: FloatArray,
     details: FloatArray,
     tolerance: float,
-    weights: FloatArray = _EQUAL,
+    weights: FloatArray | None = None,
 ) -> Marked:
     """The values and marks of every node, as (y, x), direct round any (n, 2) `details`.
 
@@ -75,31 +90,22 @@ def interpolated(
     step = _COARSEST * np.array([x[1] - x[0], y[1] - y[0]])
     corner = np.array([x[0], y[0]]) - 2 * step
 
-    # To the last bit, or a node on a building's face could fall inside it.
-    margins = np.arange(-2 * _COARSEST, 0), np.arange(1, 3 * _COARSEST + 1)
-    xs, ys = (
-        np.concatenate([one[0] + size * margins[0], one, one[-1] + size * margins[1]])
-        for one, size in zip((x, y), step / _COARSEST, strict=True)
-    )
-
     def at_nodes(rows: NDArray[np.intp], columns: NDArray[np.intp], stride: int) -> Marked:
-        first = 2 * (_COARSEST - stride)
-        return direct(xs[first + stride * columns], ys[first + stride * rows])
+        first, width = _BEFORE - 2 * stride, _BEFORE + len(x) + _AFTER
+        return direct((first + stride * rows) * width + first + stride * columns)
 
     rows, columns = np.indices(counts[::-1]).reshape(2, -1)
     found, held = at_nodes(rows, columns, _COARSEST)
     values, marks = found.astype(np.float32).reshape(counts[::-1]), held.reshape(counts[::-1])
     for stride in (8, 4, 2):
-        own = np.asarray(weights, np.float32)
-        for axis, size in enumerate(values.shape):
-            own = own.take(stride * (np.arange(size) - 2), axis, mode="clip")
+        own = np.ones(values.shape, np.float32)
+        if weights is not None:
+            rows, columns = (stride * (np.arange(size) - 2) for size in values.shape)
+            own[:] = weights.take(rows, 0, mode="clip").take(columns, 1, mode="clip")
         rough = marks.copy()
         _mark_rough(values, own, tolerance, rough)
         _mark_rough(values.T, own.T, tolerance, rough.T)
-        cells = np.floor((details - corner) / step).astype(int)
-        cells = cells[((cells >= 0) & (cells < np.array(rough.shape[::-1]) - 1)).all(axis=1)]
-        for up, right in ((0, 0), (0, 1), (1, 0), (1, 1)):
-            rough[cells[:, 1] + up, cells[:, 0] + right] = True
+        _mark_round((details - corner) / step, rough)
         corner, step, kept = corner + step, step / 2, marks[1:-1, 1:-1]
         values, wanted = _halved(values, rough)
         marks, wanted[::2, ::2] = np.zeros(values.shape, bool), False

@@ -63,6 +63,11 @@ class Moments(NamedTuple):
         between = self.times[self.times.searchsorted(start, "right") : self.times.searchsorted(end)]
         return float(between[len(between) // 2]) if len(between) else None
 
+    def middles(self, starts: FloatArray, ends: FloatArray) -> FloatArray:
+        """The same for many pairs of times, with the later of a pair that has none between."""
+        first, last = self.times.searchsorted(starts, "right"), self.times.searchsorted(ends)
+        return np.where(first < last, self.times.take((first + last) // 2, mode="clip"), ends)
+
     def every(self, spacing: float) -> FloatArray:
         return self.times[self.spacing >= 0.999 * spacing]
 

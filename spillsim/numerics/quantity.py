@@ -31,6 +31,11 @@ class Quantity(NamedTuple):
         return np.array(self.negligible, np.float32)[:, None]
 
 
+def rows_of(points: FloatArray, nodes: Nodes) -> FloatArray:
+    """The same as `points[nodes]`, but several times as quick."""
+    return points[nodes] if isinstance(nodes, slice) else points.take(nodes, axis=0)
+
+
 def narrowed(nodes: Nodes, wanted: NDArray[np.bool_]) -> NDArray[np.intp]:
     """The nodes that are `wanted`, which has a flag for each of them."""
     return np.flatnonzero(wanted) if isinstance(nodes, slice) else nodes[wanted]

@@ -38,6 +38,10 @@ class Changing(Protocol):
         """Numbers that between them decide every flame, such as areas and burning rates."""
 
 
+def _differ(state: list[float], other: list[float]) -> bool:
+    return any(abs(b - a) > _UNCHANGED * a for a, b in zip(state, other, strict=True))
+
+
 def _parabola_weights(times: FloatArray, middle: int) -> FloatArray:
     """What the first, the middle and the last value each add at every time, as (time, 3)."""
     a, b, c = times[[0, middle, -1]]
@@ -89,15 +93,13 @@ class Sampler:
         self, quantity: Quantity, times: FloatArray, interpolate: bool = True
     ) -> Iterator[FloatArray]:
         """Yield the (row, node) values at rising times; the same array while nothing changes."""
-        delays = (0.0, *quantity.looks_ahead)
-        states = np.array(
-            [[n for delay in delays for n in self._timeline.state(time + delay)] for time in times]
-        )
-        is_new, last = np.ones(len(times), bool), 0
+        delays, is_new, last = (0.0, *quantity.looks_ahead), np.ones(len(times), bool), 0
+        rows = [[n for delay in delays for n in self._timeline.state(time + delay)] for time in times.tolist()]
         for index in range(1, 0 if quantity.looks_ahead else len(times)):
-            is_new[index] = (np.abs(states[index] - states[last]) > _UNCHANGED * states[last]).any()
+            is_new[index] = _differ(rows[last], rows[index])
             last = index if is_new[index] else last
 
+        states = np.array(rows)
         longest = min(_LONGEST_STRETCH, _MOST_VALUES // max(quantity.node_count, 1) + 1)
         longest = longest if interpolate and self.tolerances.shortcuts else 1
         cuts = self._moments_for(quantity).every(self.tolerances.search_spacing)
@@ -120,9 +122,10 @@ class Sampler:
         halving again at the nodes where that might be wrong.
         """
         opening, tolerance = quantity.at(times[0], EVERY_NODE), self.tolerances.history
+        if len(times) == 1:
+            return opening[None]
         values = np.empty((len(times), *opening.shape), opening.dtype)
-        values[0] = opening
-        values[-1] = quantity.at(times[-1], EVERY_NODE) if times[1:].size else opening
+        values[0], values[-1] = opening, quantity.at(times[-1], EVERY_NODE)
         spans: list[tuple[int, int, Nodes]] = [(0, len(times) - 1, EVERY_NODE)]
         while spans:
             first, last, nodes = spans.pop()
@@ -160,45 +163,42 @@ class Sampler:
 
     def integral_times(
         self,
-        quantity: Quantity,
-        span: tuple[float, float] = (0.0, math.inf),
-        scale: FloatArray | float = 0.0,
-        known: FloatArray | None = None,
+        table: Callable[[list[float]], FloatArray],
+        first: FloatArray,
+        span: tuple[float, float],
+        scales: Sequence[float],
+        negligible: Sequence[float],
     ) -> FloatArray:
-        """Times [s] close enough together for the trapezoid rule to integrate a quantity, from the
-        start of a `span` to any time in it. They include any that are `known`.
+        """The `first` times [s], and enough between them for the trapezoid rule to integrate some
+        figures from the start of a `span` to any time in it. A `table` gives them as (time, figure).
 
-        No error matters that is small beside the `scale` of the sum.
+        No error matters that is small beside the `scales` of the sums.
         """
-        since, until = span
-        first = self.moments.every(self.tolerances.search_spacing) if known is None else known
-        table = dict(zip(first.tolist(), self.history(quantity, first, False), strict=True))
-        gaps = list(itertools.pairwise(table))
-
-        def needs_more(start: float, middle: float, end: float) -> bool:
-            a, b, c = table[start], table[middle], table[end]
-            bend = np.abs(a + (middle - start) / (end - start) * (c - a) - b)
-            so_far = np.maximum(np.maximum(np.maximum(a, b), c) * abs(end - since), scale)
-            return bool((bend * (end - start) > self.tolerances.integral * so_far).any())
-
-        def could_matter(start: float, end: float) -> bool:
-            high = np.maximum(table[start], table[end])
-            is_large = high * (end - start) > self.tolerances.integral * scale
-            return table[start] is not table[end] and bool(
-                ((high > quantity.floor) & is_large).any()
+        (since, until), tolerance, found = span, self.tolerances.integral, [first]
+        values = table(first.tolist())
+        starts, ends, a, c = first[:-1], first[1:], values[:-1], values[1:]
+        while len(starts):
+            high, lengths = np.maximum(a, c), (ends - starts)[:, None]
+            matters = (high * lengths > tolerance * np.array(scales)) & (high > negligible)
+            middles = self.moments.middles(starts, ends)
+            kept = matters.any(axis=1) & (starts < until) & (middles < ends)
+            kept[kept] = [*map(self._changes_between, starts[kept], ends[kept])]
+            if not kept.any():
+                break
+            starts, middles, ends, a, c = (one[kept] for one in (starts, middles, ends, a, c))
+            b, lengths = table(middles.tolist()), lengths[kept]
+            found.append(middles)
+            bend = np.abs(a + (middles - starts)[:, None] / lengths * (c - a) - b)
+            so_far = np.maximum(np.maximum(high[kept], b) * np.abs(ends - since)[:, None], scales)
+            more = (bend * lengths > tolerance * so_far).any(axis=1)
+            starts, ends, a, c = (
+                np.concatenate([before[more], after[more]])
+                for before, after in ((starts, middles), (middles, ends), (a, b), (b, c))
             )
+        return np.sort(np.concatenate(found))
 
-        while gaps:
-            halved = [
-                (start, middle, end)
-                for start, end in gaps
-                if start < until
-                and could_matter(start, end)
-                and (middle := self.moments.middle(start, end)) is not None
-            ]
-            table |= {middle: quantity.at(middle, EVERY_NODE) for _, middle, _ in halved}
-            gaps = [gap for one in halved if needs_more(*one) for gap in itertools.pairwise(one)]
-        return np.array(sorted(table))
+    def _changes_between(self, start: float, end: float) -> bool:
+        return _differ(self._timeline.state(start), self._timeline.state(end))
 
     def peaks(self, quantity: Quantity, ends: Sequence[float] | FloatArray = (math.inf,)) -> Peaks:
         """An empty table of peaks, for a caller that has its own use for each row."""

@@ -1,7 +1,7 @@
 """A fire that foam puts out, by a planning rule: no data gives the time of control against rate."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from spillsim.geometry.footprint import Footprint
 from spillsim.numerics.moments import Moments, smooth_moments
 from spillsim.physics import foam
 from spillsim.physics.fire import equal_area_diameter
-from spillsim.pool.history import Phase, PoolHistory, PoolState
+from spillsim.pool.history import Phase, PoolHistory, PoolState, Surface
 from spillsim.pool.spill import Quenching
 from spillsim.site.site import Foam
 
@@ -207,7 +207,7 @@ class FoamedPool(PoolHistory):
         whole, share = self._fire.flame_footprint(state), self.attack.share_left(state.time)
         return whole if self._keeps_its_rim and share else _shrunk(whole, share)
 
-    def surface_heights(self, state: PoolState) -> Callable[[FloatArray], FloatArray]:
+    def surface_heights(self, state: PoolState) -> Surface:
         return self._fire.surface_heights(self._fire.under_flame(state.time))
 
     def ever_wetted(self) -> shapely.Geometry:

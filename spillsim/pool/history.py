@@ -21,6 +21,10 @@ STEADY_IMBALANCE = 0.02
 _MOST_REMEMBERED = 20_000
 
 
+# The height [m] of the fuel's top above the ground: everywhere, or at each of (n, 2) places.
+Surface = float | Callable[[FloatArray], FloatArray]
+
+
 class Phase(IntEnum):
     NO_POOL = 0
     SPREADING = 1
@@ -110,9 +114,8 @@ class PoolHistory(ABC):
         """The burning fuel, with any part of a tank or a building that the flames join over."""
         return self.alight(state)
 
-    def surface_heights(self, state: PoolState) -> Callable[[FloatArray], FloatArray]:
-        """Return a function for the height [m] of the fuel's top at each of (n, 2) places."""
-        return lambda places: np.full(len(places), state.surface_height)
+    def surface_heights(self, state: PoolState) -> Surface:
+        return state.surface_height
 
     def ever_wetted(self) -> shapely.Geometry:
         """All the ground that the fuel covers at any time."""

@@ -1,19 +1,20 @@
 """A solid flame: one or more prisms, which may touch, overlap and hide one another."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
 from spillsim.geometry import outline as outlines
 from spillsim.physics.fire import PoolFire
 from spillsim.radiation.many_prisms.solids import Solids, solids_of
 from spillsim.radiation.one_prism.prism import FlameShape, Prism
-from spillsim.radiation.parts import JUST_ABOVE, Parts, parts_of, raise_onto_bases
+from spillsim.radiation.parts import AREA, HIGHEST_FLOOR, AXIS_X, AXIS_Y, LAST, POOL_X, POOL_Y, JUST_ABOVE, Parts, parts_of, raise_onto_bases
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,16 +82,26 @@ class Flame:
     def length(self) -> float:
         return max(part.shape.length for part in self.free_parts)
 
-    @cached_property
+    @property
     def corners(self) -> FloatArray:
         """The (n, 2) corners of every part's base."""
-        return np.concatenate([part.shape.base for part in self.parts])
+        return self.packed.corners
+
+    @cached_property
+    def _owners(self) -> NDArray[np.intp]:
+        """The number of each corner's part."""
+        return self.packed.table[:, LAST].searchsorted(np.arange(len(self.corners)), "right")
+
+    @cached_property
+    def _bases(self) -> Any:
+        """Each part's base, as a polygon."""
+        return shapely.polygons(shapely.linearrings(self.corners, indices=self._owners))
 
     @cached_property
     def overhang(self) -> FloatArray:
         """The corners of every part's base and top, seen from above."""
-        tops = [part.shape.base + part.shape.axis[:2] for part in self.parts]
-        return np.concatenate([self.corners, *tops])
+        leans = self.packed.table[self._owners, AXIS_X : AXIS_Y + 1]
+        return np.concatenate([self.corners, self.corners + leans])
 
     @cached_property
     def plan(self) -> shapely.Geometry:
@@ -115,7 +126,7 @@ class Flame:
     @cached_property
     def ground(self) -> shapely.Geometry:
         """The ground that its base covers, leaving out whatever passes over a wall."""
-        bases = [shapely.Polygon(one.shape.base) for one in self.parts if not one.is_aloft]
+        bases = [*self._bases[[not one.is_aloft for one in self.parts]]]
         # A sliver of fuel beside a wall gets no prism of its own, but burns all the same.
         bases += [shapely.Polygon(one.shape.footprint) for one in self.unturned]
         covered = bases[0] if len(bases) == 1 else outlines.union(bases)
@@ -128,7 +139,7 @@ class Flame:
         if len(self.parts) == 1:
             base = self.parts[0].shape.base
             return outlines.sides([base]), 4 * abs(outlines.area(base)) / outlines.perimeter(base)
-        bases = outlines.union([shapely.Polygon(one.shape.base) for one in self.parts])
+        bases = outlines.union(self._bases)
         # Cracks between the parts are no edge of the flame.
         crack = 0.02 * bases.area / bases.length
         whole = bases.buffer(crack, quad_segs=2).buffer(-crack, quad_segs=2)
@@ -142,19 +153,14 @@ class Flame:
 
     @cached_property
     def _highest_floor(self) -> float:
-        grounded = [part.shape for part in self.parts if part.shape.is_grounded]
-        heights = (
-            one.base_heights(one.base).max() if any(one.slope) else one.elevation
-            for one in grounded
-        )
-        return max(heights, default=-math.inf)
+        return float(self.packed.table[:, HIGHEST_FLOOR].max()) - JUST_ABOVE
 
     def surfaced(self, points: FloatArray) -> FloatArray:
         """Return (n, 3) points with any that lie under its base moved up into the flame.
 
         Those are in the burning fuel, or in a dip of the ground that the base's plane bridges.
         """
-        if not (points[:, 2] < self._highest_floor - JUST_ABOVE).any():
+        if not (points[:, 2] < self._highest_floor).any():
             return points
         heights = points[:, 2].copy()
         raise_onto_bases(*self.packed, np.ascontiguousarray(points, float), heights)
@@ -166,12 +172,12 @@ class Flame:
 
     @cached_property
     def solids(self) -> Solids:
-        return solids_of(self.parts)
+        return solids_of(self.parts, self.packed)
 
     def _felt(self, points: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
         """The parts' centres, and each point's distance from each and share of heat from it."""
-        centres = np.array([part.shape.pool_centre for part in self.parts])
-        powers, areas = np.array([(one.radiated_power, one.shape.top_area) for one in self.parts]).T
+        centres, areas = self.packed.table[:, POOL_X : POOL_Y + 1], self.packed.table[:, AREA]
+        powers = np.array([one.radiated_power for one in self.parts])
         squared = (points[:, :1] - centres[:, 0]) ** 2 + (points[:, 1:2] - centres[:, 1]) ** 2
         heat = powers / (squared + areas)
         return centres, np.sqrt(squared), heat / heat.sum(axis=1, keepdims=True)

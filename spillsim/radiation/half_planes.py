@@ -45,7 +45,7 @@ from spillsim.radiation.many_prisms.views import (
     look_round,
 )
 from spillsim.radiation.shadows.nearby import NEAR_SIZE, any_between, gather, off_faces
-from spillsim.radiation.shadows.obstacles import Obstacles, obstacles_of
+from spillsim.radiation.shadows.obstacles import Obstacles
 from spillsim.radiation.shadows.screens import find_screens, show_past
 from spillsim.runtime.compiling import compiled, inlined, repeatable
 from spillsim.runtime.lanes import WIDTH, Rows, any_of, empty_rows, every, get, put, where
@@ -54,8 +54,10 @@ from spillsim.runtime.lanes import WIDTH, Rows, any_of, empty_rows, every, get, 
 _X, _Y, _Z, _NORMAL_X, _NORMAL_Y, _NORMAL_Z, _WAY_X, _WAY_Y, _RIGHT, _LEFT, _REACH = range(11)
 _CLEAR, _SHADED, _WITHIN, _RECEIVER_SIZE = range(11, 15)
 
-_UNWANTED = 100.0
-_NO_OBSTACLES, _NO_GAINS = obstacles_of([]), np.empty((0, 0), np.float32)
+_NO_GAINS = np.empty((0, 0), np.float32)
+
+# Points are sorted into this many rings round the flame, and then by bearing.
+_RINGS = 4
 
 
 class _Work(NamedTuple):
@@ -70,7 +72,9 @@ class _Work(NamedTuple):
 
 
 @inlined
-def _sum_columns(solids: Solids, views: Views, work: _Work, counts: tuple[int, int, int]) -> bool:
+def _sum_columns(
+    solids: Solids, views: Views, work: _Work, counts: tuple[int, int, int], wants_clear: bool
+) -> bool:
     """Fill the receivers' results. Return whether the arcs had room."""
     (sectors, marked, listed), table, own = counts, solids.table, work.receivers
     arcs, toward = (work.arcs, work.counts_in), (get(own, 0, _WAY_X), get(own, 0, _WAY_Y))
@@ -98,7 +102,8 @@ def _sum_columns(solids: Solids, views: Views, work: _Work, counts: tuple[int, i
         low, top = limits = extent(views.spans, count, (low, top))
         screens = find_screens(work.near, listed, (c, s), limits, work.screens) if listed else 0
         sums = CLEAR if screens else CLEAR | SHADED
-        found = add_arcs(views.spans, count, limits, column, arcs, found, sums)
+        if wants_clear or not screens:
+            found = add_arcs(views.spans, count, limits, column, arcs, found, sums)
         while screens and any_of(low < top):
             nearness, high = strongest_from(work.screens, screens, low, top)
             showing = show_past(
@@ -109,15 +114,10 @@ def _sum_columns(solids: Solids, views: Views, work: _Work, counts: tuple[int, i
             low = high
     if found >= len(work.arcs):
         return False
-    for field in range(_CLEAR, _SHADED + 1):
-        is_shaded = field == _SHADED
-        flux = get(own, 0, _CLEAR)
-        if listed or not is_shaded:
-            is_all_round = whole > (2.0 if is_shaded or len(table) > 1 else NOWHERE)
-            flux = received(
-                arcs, found, SHADED if is_shaded else CLEAR, normal, toward, is_all_round
-            )
-        put(own, 0, field, flux)
+    for field in range(_CLEAR if wants_clear else _SHADED, _SHADED + 1):
+        wanted = SHADED if field == _SHADED else CLEAR
+        is_all_round = whole > (2.0 if wanted == SHADED or len(table) > 1 else NOWHERE)
+        put(own, 0, field, received(arcs, found, wanted, normal, toward, is_all_round))
     return True
 
 
@@ -129,11 +129,15 @@ def _sum_flux(
     points: FloatArray,
     normals: FloatArray,
     chosen: NDArray[np.intp],
+    screened: int,
     views: Views,
     work: _Work,
     results: FloatArray,
 ) -> bool:
-    """Fill the `results` of the `chosen` points. Return whether the arcs had room."""
+    """Fill the `results` of the `chosen` points, of which only so many may be `screened`.
+
+    Return whether the arcs had room.
+    """
     # Whoever is in flame this bright needs no sum. For a shadow, that is any flame.
     table, origin, own, brightest = solids.table, solids.origin, work.receivers, 1e-9
     for k in range(len(table) if len(gains) else 0):
@@ -160,16 +164,16 @@ def _sum_flux(
         put(own, 0, _LEFT, left)
         put(own, 0, _REACH, where(put(own, 0, _WITHIN, within) < brightest, reach, 0.0))
         listed, most = 0, marked
-        for lane in range(WIDTH if len(obstacles.bodies) else 0):
-            i = chosen[min(first + lane, len(chosen) - 1)]
+        for lane in range(min(WIDTH, screened - first)):
+            i = chosen[first + lane]
             place = off_faces(obstacles, (points[i, 0], points[i, 1], points[i, 2]))
             way = own[0, _WAY_X, lane], own[0, _WAY_Y, lane]
             sector = own[0, _RIGHT, lane], own[0, _LEFT, lane], own[0, _REACH, lane]
             lists = work.near, views.marks, listed, marked, most
             count, listed, most = gather(obstacles, place, way, sector, origin[2], lane, lists)
-            own[0, _REACH, lane] *= count > 0
+            own[0, _REACH, lane] *= count > 0 or len(gains) > 0
         find_cones(table, solids.corners, eye, views)
-        if not _sum_columns(solids, views, work, (sectors, most, listed)):
+        if not _sum_columns(solids, views, work, (sectors, most, listed), not len(gains)):
             return False
         for lane in range(min(WIDTH, len(chosen) - first)):
             for field in range(_CLEAR, _RECEIVER_SIZE):
@@ -178,19 +182,31 @@ def _sum_flux(
 
 
 @compiled
-def _find_order(solids: Solids, obstacles: Obstacles, points: FloatArray, keys: FloatArray) -> None:
-    """Keys that bring together the points with like views; _UNWANTED if no obstacle is between."""
-    x, y, _ = origin = solids.origin
+def _find_order(
+    solids: Solids, obstacles: Obstacles, points: FloatArray, room: NDArray[np.intp]
+) -> int:
+    """Sort the points so that like views are together, and first any that an obstacle may screen.
+
+    Return how many those are. The order is the first row of the `room`, which comes as zeros.
+    """
+    (x, y, _), order, keys, starts = solids.origin, room[0], room[1], room[2]
+    bearings = len(starts) // (2 * _RINGS) - 1
     for i in range(len(points)):
         eye = points[i, 0], points[i, 1], points[i, 2]
         east, north = eye[0] - x, eye[1] - y
         turn = north / (abs(east) + abs(north) + 1e-30)
-        ring = min(int(2 * math.sqrt(east * east + north * north) / solids.radius), 3)
-        keys[i] = (2 - turn if east < 0 else turn) + 4 * ring
-        if len(obstacles.bodies) and not any_between(
-            obstacles, eye, origin, solids.radius, solids.box
-        ):
-            keys[i] = _UNWANTED
+        ring = min(int(2 * math.sqrt(east * east + north * north) / solids.radius), _RINGS - 1)
+        if not any_between(obstacles, eye, solids.origin, solids.radius, solids.box):
+            ring += _RINGS
+        keys[i] = ring * bearings + int((3 - turn if east < 0 else 1 + turn) * 0.2499 * bearings)
+        starts[keys[i] + 1] += 1
+    for key in range(1, len(starts)):
+        starts[key] += starts[key - 1]
+    screened = starts[_RINGS * bearings]
+    for i in range(len(points)):
+        order[starts[keys[i]]] = i
+        starts[keys[i]] += 1
+    return int(screened)
 
 
 @lru_cache(maxsize=32)
@@ -217,10 +233,14 @@ def _room(count: int, corners: int, near: int, arcs: int, thread: int) -> tuple[
 def _sums(
     solids: Solids, obstacles: Obstacles, gains: FloatArray, points: FloatArray, normals: FloatArray
 ) -> FloatArray:
-    """Each point's flux without shadows and with them, and the power of any flame that it is in."""
-    _find_order(solids, obstacles, points, keys := np.empty(len(points)))
-    wanted, results = np.flatnonzero(keys < _UNWANTED), np.zeros((3, len(points)))
-    receivers = gains, points, normals, wanted[keys[wanted].argsort()]
+    """Each point's flux without shadows and with them, and the power of any flame that it is in.
+
+    With `gains`, the first is left out. Without, so are the points that nothing can screen.
+    """
+    room, results = np.zeros((3, len(points) + 32), np.intp), np.zeros((3, len(points)))
+    screened = _find_order(solids, obstacles, points, room)
+    wanted = room[0, : len(points) if len(gains) else screened]
+    receivers = gains, points, normals, wanted, screened
     sizes = len(solids.table), len(solids.corners), len(obstacles.sides) + 3 * len(obstacles.bodies)
     # Rounded up, so that like flames share a room.
     count, corners, near = (1 << size.bit_length() for size in sizes)
@@ -234,11 +254,11 @@ def _sums(
 
 
 def half_plane_flux(
-    solids: Solids, gains: FloatArray, points: FloatArray, normals: FloatArray
+    solids: Solids, obstacles: Obstacles, gains: FloatArray, points: FloatArray, normals: FloatArray
 ) -> tuple[FloatArray, NDArray[np.bool_]]:
     """The flux, and who is in the flame. `gains[part, point]` is the share that crosses the air."""
-    clear, _, within = _sums(solids, _NO_OBSTACLES, np.asarray(gains, np.float32), points, normals)
-    return np.maximum(clear, within), within > 0
+    _, shaded, within = _sums(solids, obstacles, gains, points, normals)
+    return np.maximum(shaded, within), within > 0
 
 
 def visible_fractions(

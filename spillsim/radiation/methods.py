@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,9 +15,8 @@ from spillsim.physics.air import Air
 from spillsim.physics.registry import Family
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.half_planes import half_plane_flux, visible_fractions
-from spillsim.radiation.one_prism.kernel import unattenuated_flux
-from spillsim.radiation.parts import POOL_X, POOL_Y
-from spillsim.radiation.paths import path_lengths
+from spillsim.radiation.one_prism.kernel import NO_NORMALS, unattenuated_flux
+from spillsim.radiation.paths import TABULATED_PATHS, transmitted
 from spillsim.radiation.shadows.nearby import find_enclosed
 from spillsim.radiation.shadows.obstacles import Body, Obstacles, obstacles_of
 from spillsim.runtime.threads import in_parallel
@@ -33,23 +32,32 @@ class Irradiance(NamedTuple):
 
     @classmethod
     def of_all(cls, fires: Iterable["Irradiance"]) -> "Irradiance":
-        """The sum for one fire or more, in new arrays."""
-        first, *others = fires
-        flux, in_flame = first.flux.copy(), first.in_flame.copy()
+        """The sum for one fire or more. For one, it shares that one's arrays."""
+        (flux, in_flame), *others = fires
         for other in others:
-            flux = flux + other.flux
-            in_flame |= other.in_flame
+            flux, in_flame = flux + other.flux, in_flame | other.in_flame
         return cls(flux, in_flame)
 
 
-# Each takes a flame, points, their normals, and the share of each part's heat that gets to each.
-Method = Callable[[Flame, FloatArray, FloatArray | None, FloatArray], Irradiance]
+# Each takes a flame, points, their normals, the share of each part's heat that crosses the air to
+# each, and the obstacles.
+Method = Callable[[Flame, FloatArray, FloatArray, FloatArray, Obstacles], Irradiance]
 radiation: Family[Method] = Family("radiation")
+
+_NO_OBSTACLES = obstacles_of([])
+
+
+def _shade(
+    flux: FloatArray, flame: Flame, points: FloatArray, normals: FloatArray, obstacles: Obstacles
+) -> FloatArray:
+    if len(obstacles.bodies):
+        flux *= visible_fractions(flame.solids, obstacles, points, normals)
+    return flux
 
 
 @radiation.register("solid-flame", "Lambert's contour integral")
 def solid_flame(
-    flame: Flame, points: FloatArray, normals: FloatArray | None, gains: FloatArray
+    flame: Flame, points: FloatArray, normals: FloatArray, gains: FloatArray, obstacles: Obstacles
 ) -> Irradiance:
     """q = τ Σ E F over the zones of a sheared prism on the pool's real outline.
 
@@ -59,15 +67,15 @@ def solid_flame(
     if flame.is_simple:
         flux, inside = unattenuated_flux(flame.parts[0], points, normals)
         within = flame.brightest if flame.parts[0].zones.bright_within else flux
-        return Irradiance(np.where(inside, within, flux * gains[0]), inside)
-    facing = np.empty((0, 3)) if normals is None else np.ascontiguousarray(normals, float)
-    flux, inside = half_plane_flux(flame.solids, gains, points, facing)
+        flux = np.where(inside, within, flux * gains[0])
+        return Irradiance(_shade(flux, flame, points, normals, obstacles), inside)
+    flux, inside = half_plane_flux(flame.solids, obstacles, gains, points, normals)
     return Irradiance(np.minimum(flux, flame.brightest), inside)
 
 
 @radiation.register("point-source", "Modak (1977)")
 def point_source(
-    flame: Flame, points: FloatArray, normals: FloatArray | None, gains: FloatArray
+    flame: Flame, points: FloatArray, normals: FloatArray, gains: FloatArray, obstacles: Obstacles
 ) -> Irradiance:
     """q = τ η Q cos φ / (4 π r²) from the middle of the flame, and never more than E.
 
@@ -78,11 +86,19 @@ def point_source(
         rays = part.shape.middle - points
         distance = np.maximum(np.linalg.norm(rays, axis=1), 1e-9)
         flux = part.radiated_power / (4 * math.pi * distance**2)
-        if normals is not None:
+        if len(normals):
             flux *= np.maximum((rays * normals).sum(axis=1) / distance, 0.0)
         total += gain * np.minimum(flux, max(part.zones.powers))
-    solid, inside = solid_flame(flame, points, normals, gains)
-    return Irradiance(np.where(inside, solid, np.minimum(total, flame.brightest)), inside)
+    solid, inside = solid_flame(flame, points, normals, gains, _NO_OBSTACLES)
+    flux = np.where(inside, solid, np.minimum(total, flame.brightest))
+    return Irradiance(_shade(flux, flame, points, normals, obstacles), inside)
+
+
+@lru_cache(maxsize=16)
+def _tabulated(transmissivity: str | float, air: Air) -> FloatArray:
+    if isinstance(transmissivity, str):
+        return atmosphere.transmissivity[transmissivity](TABULATED_PATHS, air)
+    return np.full(2, float(transmissivity))
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,10 +115,15 @@ class Radiator:
     bodies: tuple[Body, ...] = ()
     ground: Callable[[FloatArray], FloatArray] | None = None  # its height, if it is not level
 
-    def _placed(self, points: FloatArray) -> FloatArray:
+    def placed(self, points: FloatArray) -> FloatArray:
+        """The points at their true heights, as `by_true_heights` takes them."""
         if self.ground is None:
             return np.ascontiguousarray(points, float)
         return np.column_stack([points[:, :2], points[:, 2] + self.ground(points)])
+
+    @cached_property
+    def by_true_heights(self) -> "Radiator":
+        return replace(self, ground=None) if self.ground else self
 
     @cached_property
     def _obstacles(self) -> Obstacles:
@@ -116,73 +137,47 @@ class Radiator:
         return replace(self, bodies=tuple(body for body in self.bodies if body.name != name))
 
     def __call__(
-        self,
-        flame: Flame | None,
-        points: FloatArray,
-        normals: FloatArray | None = None,
-        indoors: bool = False,
+        self, flame: Flame | None, points: FloatArray, normals: FloatArray | None = None
     ) -> Irradiance:
-        """Heat flux [kW/m²] at each point, summed over separate fires.
-
-        Inside a solid it is zero, unless the flux that falls on it is wanted, for people `indoors`.
-        """
-        flux, in_flame = Irradiance.none(len(points))
-        for fire in flame.separate_flames if flame else ():
-            clear = self.clear_flux(fire, points, normals)
-            if self.bodies:
-                lit = np.flatnonzero(clear.flux)
-                facing = None if normals is None else normals[lit]
-                clear.flux[lit] *= self.visible_fraction(fire, points[lit], facing)
-            flux += clear.flux
-            in_flame |= clear.in_flame
-        if self.bodies and not indoors:
+        """Heat flux [kW/m²] at each point, summed over separate fires. Inside a solid it is zero."""
+        if not flame:
+            return Irradiance.none(len(points))
+        found = Irradiance.of_all([self.of_fire(one, points, normals) for one in flame.separate_flames])
+        if self.bodies:
             enclosed = self.enclosed(points)
-            flux[enclosed], in_flame[enclosed] = 0.0, False
-        return Irradiance(flux, in_flame)
+            found.flux[enclosed], found.in_flame[enclosed] = 0.0, False
+        return found
 
-    def clear_flux(
+    def of_fire(
         self, fire: Flame, points: FloatArray, normals: FloatArray | None = None
     ) -> Irradiance:
-        """Heat flux [kW/m²] at each point from one fire, ignoring obstacles."""
-        result = Irradiance(np.empty(len(points)), np.empty(len(points), bool))
-        points = fire.surfaced(self._placed(points))
+        """Heat flux [kW/m²] at each point from one fire. A solid hides nothing from its inside."""
+        points, method = fire.surfaced(self.placed(points)), radiation[self.method]
+        facing = NO_NORMALS if normals is None else np.ascontiguousarray(normals, float)
 
-        def work(part: slice) -> None:
-            facing = None if normals is None else normals[part]
-            gains = self._transmissivities(fire, points[part])
-            found = radiation[self.method](fire, points[part], facing, gains)
-            result.flux[part], result.in_flame[part] = found
+        def work(part: slice) -> Irradiance:
+            gains = transmitted(fire.packed, points[part], *self._air)
+            return method(fire, points[part], facing[part], gains, self._obstacles)
 
-        in_parallel(work, len(points), costly=not fire.is_simple)
-        return result
+        parts = in_parallel(work, len(points), costly=bool(self.bodies) or not fire.is_simple)
+        return Irradiance._make(map(np.concatenate, zip(*parts, strict=True))) if parts[1:] else parts[0]
 
-    def visible_fraction(
-        self, fire: Flame, points: FloatArray, normals: FloatArray | None = None
-    ) -> FloatArray:
+    def visible_fraction(self, fire: Flame, points: FloatArray) -> FloatArray:
         """The fraction of one fire's flux that gets past the obstacles to each point."""
-        shares, points = np.empty(len(points)), fire.surfaced(self._placed(points))
-        facing = np.empty((0, 3)) if normals is None else np.ascontiguousarray(normals, float)
-        scene = fire.solids, self._obstacles
+        points, scene = fire.surfaced(self.placed(points)), (fire.solids, self._obstacles)
 
-        def work(part: slice) -> None:
-            shares[part] = visible_fractions(*scene, points[part], facing[part])
+        def work(part: slice) -> FloatArray:
+            return visible_fractions(*scene, points[part], NO_NORMALS)
 
-        in_parallel(work, len(points), costly=True)
-        return shares
+        return np.concatenate(in_parallel(work, len(points), costly=True))
 
     def enclosed(self, points: FloatArray) -> NDArray[np.bool_]:
         """Which points are inside a solid."""
         found = np.zeros(len(points), bool)
         if self.bodies:
-            find_enclosed(*self._obstacles, self._placed(points), found)
+            find_enclosed(*self._obstacles, self.placed(points), found)
         return found
 
-    def _transmissivities(self, flame: Flame, points: FloatArray) -> FloatArray:
-        if not isinstance(self.transmissivity, str):
-            return np.full((len(flame.parts), len(points)), self.transmissivity)
-        if self.transmissivity in atmosphere.FROM_POOL_CENTRE:
-            centres = flame.packed.table[:, POOL_X : POOL_Y + 1, None]
-            paths = np.hypot(points[:, 0] - centres[:, 0], points[:, 1] - centres[:, 1])
-        else:
-            paths = path_lengths(flame.packed, points)
-        return atmosphere.transmissivity[self.transmissivity](paths, self.air)
+    @cached_property
+    def _air(self) -> tuple[FloatArray, bool]:
+        return _tabulated(self.transmissivity, self.air), self.transmissivity in atmosphere.FROM_POOL_CENTRE

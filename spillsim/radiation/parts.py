@@ -8,19 +8,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
+from spillsim.geometry.outline import centroid_and_area, has_no_dent
 from spillsim.radiation.one_prism.prism import Prism
-from spillsim.runtime.compiling import compiled, inlined
+from spillsim.runtime.compiling import compiled, inlined, repeatable
 
 # The columns of a row of `Parts.table`.
 (
     FIRST, LAST,  # the range of its base's corners
     WEST, SOUTH, EAST, NORTH,  # the box round them
-    POOL_X, POOL_Y, ELEVATION, SLOPE_X, SLOPE_Y,  # the plane of its base
     BASE_X, BASE_Y, RADIUS,  # a circle round its base, about the base's centre
+    AREA, IS_CONVEX,  # of its base
+    HIGHEST_FLOOR,  # the greatest height of its base, if that is grounded
+    POOL_X, POOL_Y, ELEVATION, SLOPE_X, SLOPE_Y,  # the plane of its base
     AXIS_X, AXIS_Y, AXIS_Z,
     IS_GROUNDED,
-    LOWER_SHARE, LOWER_POWER, UPPER_POWER, CLEAR_POWER,
-) = range(22)  # fmt: skip
+    LOWER_SHARE, LOWER_POWER, UPPER_POWER, CLEAR_POWER, POWER_WITHIN_UPPER,
+) = range(26)  # fmt: skip
 
 JUST_ABOVE = 1e-4  # m
 
@@ -30,24 +33,45 @@ class Parts(NamedTuple):
     corners: FloatArray
 
 
+@repeatable
+def _measure(table: FloatArray, corners: FloatArray, fuel: FloatArray) -> None:
+    """Fill in each row's geometry. Its FIRST and LAST come as the numbers of corners of its `fuel`
+    and of its base.
+    """
+    first = first_of_fuel = 0
+    for k in range(len(table)):
+        row = table[k]
+        base, count = corners[first : first + int(row[LAST])], int(row[FIRST])
+        row[POOL_X], row[POOL_Y], _ = centroid_and_area(fuel[first_of_fuel : first_of_fuel + count])
+        row[BASE_X], row[BASE_Y], row[AREA] = centroid_and_area(base)
+        row[FIRST], row[LAST], row[IS_CONVEX] = first, first + len(base), has_no_dent(base)
+        row[WEST] = row[EAST] = base[0, 0]
+        row[SOUTH] = row[NORTH] = base[0, 1]
+        row[HIGHEST_FLOOR] = -1e30
+        for j in range(len(base)):
+            x, y = base[j, 0], base[j, 1]
+            row[WEST], row[EAST] = min(row[WEST], x), max(row[EAST], x)
+            row[SOUTH], row[NORTH] = min(row[SOUTH], y), max(row[NORTH], y)
+            if row[IS_GROUNDED]:
+                row[HIGHEST_FLOOR] = max(row[HIGHEST_FLOOR], base_height(table, k, x, y))
+            row[RADIUS] = max(row[RADIUS], (x - row[BASE_X]) ** 2 + (y - row[BASE_Y]) ** 2)
+        row[RADIUS], first, first_of_fuel = math.sqrt(row[RADIUS]), first + len(base), first_of_fuel + count
+
+
+def _row(prism: Prism) -> tuple[float, ...]:
+    shape, zones, powers = prism.shape, prism.zones, prism.zones.powers
+    within = max(powers) if zones.bright_within else powers[-1]
+    return (
+        *(len(shape.footprint), len(shape.base), *(0.0,) * (ELEVATION - WEST)),
+        *(shape.elevation, *shape.slope, *shape.axis.tolist(), shape.is_grounded),
+        *(zones.shares[0], powers[0], powers[-1], max(*powers, zones.behind_smoke), within),
+    )
+
+
 def parts_of(prisms: Sequence[Prism]) -> Parts:
-    table, shapes = np.empty((len(prisms), CLEAR_POWER + 1)), [prism.shape for prism in prisms]
-    counts = np.array([len(shape.base) for shape in shapes])
-    corners, firsts = np.concatenate([shape.base for shape in shapes]), counts.cumsum() - counts
-    table[:, FIRST], table[:, LAST] = firsts, firsts + counts
-    table[:, POOL_X : POOL_Y + 1] = [shape.pool_centre for shape in shapes]
-    table[:, ELEVATION : SLOPE_Y + 1] = [(shape.elevation, *shape.slope) for shape in shapes]
-    table[:, BASE_X : BASE_Y + 1] = [shape.base_centre for shape in shapes]
-    table[:, AXIS_X : AXIS_Z + 1] = [shape.axis for shape in shapes]
-    table[:, IS_GROUNDED] = [shape.is_grounded for shape in shapes]
-    table[:, LOWER_SHARE:] = [
-        (zones.shares[0], zones.powers[0], zones.powers[-1], max(*zones.powers, zones.behind_smoke))
-        for zones in (prism.zones for prism in prisms)
-    ]
-    table[:, WEST : SOUTH + 1] = np.minimum.reduceat(corners, firsts)
-    table[:, EAST : NORTH + 1] = np.maximum.reduceat(corners, firsts)
-    centres = table[:, BASE_X : BASE_Y + 1].repeat(counts, axis=0)
-    table[:, RADIUS] = np.maximum.reduceat(np.hypot(*(corners - centres).T), firsts)
+    table = np.array([*map(_row, prisms)], float)
+    corners = np.concatenate([one.shape.base for one in prisms], dtype=float)
+    _measure(table, corners, np.concatenate([one.shape.footprint for one in prisms], dtype=float))
     return Parts(table, corners)
 
 
@@ -93,12 +117,13 @@ def raise_onto_bases(
 
 
 @compiled
-def find_facing(
-    table: FloatArray, points: FloatArray, normals: FloatArray, faces: NDArray[np.bool_]
-) -> None:
-    """Mark each surface that may have some of the flame in front of it."""
+def list_facing(
+    table: FloatArray, points: FloatArray, normals: FloatArray, facing: NDArray[np.intp]
+) -> int:
+    """List the surfaces that may have some of the flame in front of them, and count them."""
+    count = 0
     for i in range(len(points)):
-        (nx, ny, nz), faces[i] = (normals[i, 0], normals[i, 1], normals[i, 2]), False
+        nx, ny, nz = normals[i, 0], normals[i, 1], normals[i, 2]
         level = math.sqrt(nx * nx + ny * ny)
         for k in range(len(table)):
             reach = table[k, RADIUS] * (level + abs(table[k, SLOPE_X]) + abs(table[k, SLOPE_Y]))
@@ -106,5 +131,6 @@ def find_facing(
             x, y = table[k, BASE_X], table[k, BASE_Y]
             reach += nx * (x - points[i, 0]) + ny * (y - points[i, 1])
             if reach + nz * (base_height(table, k, x, y) - points[i, 2]) >= 0:
-                faces[i] = True
+                facing[count], count = i, count + 1
                 break
+    return count

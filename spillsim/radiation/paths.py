@@ -1,4 +1,4 @@
-"""How much air lies between a flame and a receiver."""
+"""The share of a flame's heat that crosses the air to a receiver."""
 
 import math
 
@@ -14,10 +14,17 @@ from spillsim.radiation.parts import (
     ELEVATION,
     FIRST,
     LAST,
+    POOL_X,
+    POOL_Y,
     Parts,
 )
 from spillsim.runtime.compiling import inlined, repeatable
-from spillsim.runtime.lanes import WIDTH, Lanes, Rows, empty_rows, every, get, put
+from spillsim.runtime.lanes import WIDTH, Lanes, Rows, every, get, own_rows, put
+
+
+# A transmissivity is tabulated at even steps in the eighth root of the path, up to 400 km.
+_STEPS_PER_ROOT = 800
+TABULATED_PATHS = (np.arange(4000) / _STEPS_PER_ROOT) ** 8
 
 
 @inlined
@@ -34,9 +41,10 @@ def _squared_to_outline(part: FloatArray, corners: FloatArray, x: Lanes, y: Lane
 
 
 @repeatable
-def _distances(
-    table: FloatArray, corners: FloatArray, points: FloatArray, out: FloatArray, own: Rows
+def _find_shares(
+    flame: Parts, points: FloatArray, air: FloatArray, from_centre: bool, out: FloatArray, own: Rows
 ) -> None:
+    table, corners = flame
     origin = table[0, BASE_X], table[0, BASE_Y], table[0, ELEVATION]
     for first in range(0, len(points), WIDTH):
         for lane in range(WIDTH):
@@ -45,25 +53,29 @@ def _distances(
         for k in range(len(table)):
             part = table[k]
             ax, ay, az = part[AXIS_X], part[AXIS_Y], part[AXIS_Z]
-            x = get(own, 0, 0) - (part[BASE_X] - origin[0])
-            y = get(own, 0, 1) - (part[BASE_Y] - origin[1])
-            z, least = get(own, 0, 2) - (part[ELEVATION] - origin[2]), every(1e30)
-            for _ in range(2):
+            x = get(own, 0, 0) - (part[POOL_X if from_centre else BASE_X] - origin[0])
+            y = get(own, 0, 1) - (part[POOL_Y if from_centre else BASE_Y] - origin[1])
+            z = get(own, 0, 2) - (part[ELEVATION] - origin[2])
+            least = x * x + y * y if from_centre else every(1e30)
+            for _ in range(0 if from_centre else 2):
                 least = min(least, _squared_to_outline(part, corners, x, y) + z * z)
-                share = min(
-                    max((x * ax + y * ay + z * az) / (ax * ax + ay * ay + az * az), 0.0), 1.0
-                )
+                share = (x * ax + y * ay + z * az) / (ax * ax + ay * ay + az * az)
+                share = min(max(share, 0.0), 1.0)
                 x, y, z = x - share * ax, y - share * ay, z - share * az
-            put(own, 0, 3, math.sqrt(least))
+            root = math.sqrt(math.sqrt(math.sqrt(math.sqrt(least))))
+            put(own, 0, 3, min(_STEPS_PER_ROOT * root, len(air) - 2))
             for i in range(first, min(first + WIDTH, len(points))):
-                out[k, i] = own[0, 3, i - first]
+                place = own[0, 3, i - first]
+                step = int(place)
+                out[k, i] = air[step] + (place - step) * (air[step + 1] - air[step])
 
 
-def path_lengths(parts: Parts, points: FloatArray) -> FloatArray:
-    """The distance [m] from each part's surface to each of (n, 3) points outside it.
+def transmitted(flame: Parts, points: FloatArray, air: FloatArray, from_centre: bool) -> FloatArray:
+    """The share of each part's heat that gets to each of (n, 3) points, as (part, point).
 
-    It is to the part's base or, if less, to the level section where its axis passes closest.
+    `air` is the share at each of the TABULATED_PATHS [m]. A path runs level `from_centre` of the
+    pool, or else from the part's base or, if less, from the section where its axis passes closest.
     """
-    lengths = np.empty((len(parts.table), len(points)), np.float32)
-    _distances(*parts, np.ascontiguousarray(points, float), lengths, *empty_rows((1, 4)))
-    return lengths
+    shares = np.empty((len(flame.table), len(points)), np.float32)
+    _find_shares(flame, points, air, from_centre, shares, *own_rows((1, 4)))
+    return shares

@@ -23,10 +23,13 @@ _LESS_TO_COMPILE: Any = {"no_cfunc_wrapper": True, "no_rewrites": True}
 
 
 def _type_key(value: Any) -> object:
-    """Differs wherever `numba.typeof` does, and is quick enough to ask at every call."""
+    """Differs wherever `numba.typeof` does, provided that a named tuple's fields keep their types.
+
+    It is quick enough to ask at every call.
+    """
     if (kind := type(value)) is np.ndarray:
         return value.dtype, value.ndim, value.flags.num
-    return (kind, *map(_type_key, value)) if isinstance(value, tuple) else kind
+    return tuple(map(_type_key, value)) if kind is tuple else kind
 
 
 @cache

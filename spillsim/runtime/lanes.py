@@ -8,7 +8,9 @@ that no lane needs. No lane's answer may depend on the others.
 
 import math
 import operator
+import threading
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -144,6 +146,16 @@ def empty_rows(*shapes: tuple[int, int]) -> list[Rows]:
         found.append(memory[start : start + rows * fields * WIDTH].reshape(rows, fields, WIDTH))
         start += rows * fields * WIDTH
     return found
+
+
+@lru_cache(maxsize=256)
+def _kept_rows(shapes: tuple[tuple[int, int], ...], thread: int) -> list[Rows]:
+    return empty_rows(*shapes)
+
+
+def own_rows(*shapes: tuple[int, int]) -> list[Rows]:
+    """`empty_rows` for one call of a kernel, which this thread's next call may overwrite."""
+    return _kept_rows(shapes, threading.get_ident())
 
 
 _NUMBER, _PLACE = types.Number, (types.Array, types.Integer, types.Integer)

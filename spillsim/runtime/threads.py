@@ -58,15 +58,14 @@ def _is_pool_thread() -> bool:
     return threading.current_thread().name.startswith(_NAME)
 
 
-def in_parallel(work: Callable[[slice], None], count: int, costly: bool = False) -> None:
-    """Call `work` on consecutive slices of `count` points, on all cores if they are many."""
+def in_parallel(work: Callable[[slice], Result], count: int, costly: bool = False) -> list[Result]:
+    """The `work` on consecutive slices of `count` points, on all cores if they are many."""
     fewest = _FEWEST_COSTLY_POINTS if costly else _FEWEST_POINTS
     if count <= fewest or _is_pool_thread() or core_count() == 1:
-        work(slice(0, count))
-        return
+        return [work(slice(0, count))]
     size = min(max(-(-count // core_count()), fewest // 2), _MOST_POINTS)
     parts = [slice(start, start + size) for start in range(0, count, size)]
-    list(_pool(os.getpid()).map(work, parts))
+    return list(_pool(os.getpid()).map(work, parts))
 
 
 def parallel_map(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:

@@ -26,6 +26,7 @@ from spillsim.hazards.pool_fire import Fire
 from spillsim.hazards.timeline import Timeline
 from spillsim.hazards.uncertainty import flux_uncertainty_factor
 from spillsim.physics.criteria import CRITERIA
+from spillsim.physics.steel import COOLEST_IGNITION
 from spillsim.pool.history import PoolHistory
 from spillsim.scenario.checks import size_faults
 from spillsim.scenario.sampling import Grid, Numerics
@@ -67,8 +68,10 @@ def _aimed_winds(scenario: Scenario, run: Run, tried: list[float]) -> list[float
 def _harm_to_tank(run: Run, number: int) -> tuple[float, ...]:
     if not run.accident.is_at_risk(number):
         return ()
-    failure = run.accident.failure(number)
-    return -failure.time, failure.damage[-1], run.accident.survey(number).hottest.max()
+    time, survey = run.accident.failure(number).time, run.accident.survey(number)
+    is_cool = survey.stays_under(COOLEST_IGNITION)
+    damage = 0.0 if is_cool else run.accident.heating(number).failure.damage[-1]
+    return -time, damage, survey.hottest.max()
 
 
 def _ignition(accident: Accident, number: int) -> float:

@@ -55,8 +55,9 @@ def _steps(
 
 def tank_failures(runs: Ensemble) -> dict[str, Any]:
     frames, accidents = runs.shown.frames, [run.accident for run in runs.tank_runs]
-    fluxes = _each(runs, lambda one: one.flux_history(frames), 0 * frames)
+    # First, so that each failure is found on the same mesh as in a study.
     probabilities, causes = _steps(accidents, failures := _events(accidents)[0])
+    fluxes = _each(runs, lambda one: one.flux_history(frames), 0 * frames)
     return {
         "tank": np.array([tank.name for tank in runs.scenario.tanks], str),
         "tank_wind_from": [runs.wind_from[one] for one in runs.tank_runs],

@@ -9,7 +9,6 @@ from spillsim.effects.accident import Accident
 from spillsim.physics import vessels
 from spillsim.physics.steel import CELSIUS, COOLEST_IGNITION
 from spillsim.site.placement import Placement
-from spillsim.site.tanks import Tank
 
 # How fast [m/h] the hot zone of a fuel that boils over has been said to sink.
 _HOT_ZONE_SPEEDS = 2.0, 0.6
@@ -51,16 +50,17 @@ def _boilover(name: str, fuel: str, depth: float) -> Iterator[TankWarning]:
         )
 
 
-def _hottest_survived(accident: Accident, number: int) -> float:
-    """The highest temperature [°C] of steel that never reaches its limit; 0 if it does, or if
-    it stays too cool to matter.
+def _hottest_survived(accident: Accident, number: int, least: float) -> float:
+    """The highest temperature [°C] of steel that never reaches its limit; 0 if it does, or if it
+    stays under the `least` that matters.
     """
-    if accident.stays_cool(number):
+    if accident.survey(number).stays_under(least + CELSIUS):
         return 0.0
     heating = accident.heating(number)
     if heating.is_correlated or heating.failure.damage[-1] >= 1:
         return 0.0
-    return float(heating.curve.temperature.max()) - CELSIUS
+    hottest = float(heating.curve.temperature.max()) - CELSIUS
+    return hottest if hottest >= least else 0.0
 
 
 def may_burst(accident: Accident, number: int) -> bool:
@@ -68,21 +68,23 @@ def may_burst(accident: Accident, number: int) -> bool:
     return accident.tanks[number].is_pressurised and (
         not accident.is_at_risk(number)
         or accident.failure(number).time < math.inf
-        or _hottest_survived(accident, number) >= _COOLEST_BURST
-        or (not accident.stays_cool(number) and accident.heating(number).flame_contact > 0)
+        or _hottest_survived(accident, number, _COOLEST_BURST) > 0
+        or (not accident.survey(number).is_sure and accident.heating(number).flame_contact > 0)
     )
 
 
-def _about_steel(tank: Tank, hottest: float) -> Iterator[TankWarning]:
+def _about_steel(accident: Accident, number: int) -> Iterator[TankWarning]:
+    tank = accident.tanks[number]
     lights_itself = _GASOLINE_IGNITES if tank.fuel in _GASOLINES else COOLEST_IGNITION - CELSIUS
-    if tank.is_pressurised and hottest >= _COOLEST_BURST:
+    if tank.is_pressurised and (hottest := _hottest_survived(accident, number, _COOLEST_BURST)):
         yield TankWarning(
             "a vessel this hot holds only if its relief valve keeps the pressure down. In tests, "
             "vessels have burst from 420 °C. Do not count on it.",
             f'"{tank.name}"',
             f"{hottest:.0f} °C",
         )
-    if not tank.is_pressurised and tank.fuel and hottest >= lights_itself:
+    may_light = not tank.is_pressurised and tank.fuel
+    if may_light and (hottest := _hottest_survived(accident, number, lights_itself)):
         yield TankWarning(
             "the steel can get this hot without failing, and the vapour may then light itself. "
             "That is not modelled, nor is a fire at a vent or a rim seal.",
@@ -106,7 +108,7 @@ def _each(placement: Placement, accidents: Sequence[Accident]) -> Iterator[TankW
                     f"the time to failure is outside its range: it {holds}.", name, volume
                 )
         else:
-            yield from _about_steel(tank, _hottest_survived(accident, number))
+            yield from _about_steel(accident, number)
         if tank.is_pressurised and accident.failure(number).time < math.inf:
             yield TankWarning(
                 "the failure of a pressurised vessel is a BLEVE. The fireball, blast and fragments "

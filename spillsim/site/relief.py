@@ -52,13 +52,10 @@ class _Grid:
         return ((places[..., :2] >= self.bounds[0]) & (places[..., :2] <= self.bounds[1])).all(-1)
 
     def __call__(self, places: FloatArray) -> FloatArray:
-        last = np.array(self.heights.shape[::-1]) - 1 - 1e-9
-        index = np.clip((places[..., :2] - self.origin) / self.step, 0, last)
-        (i, j), (u, v) = np.moveaxis(index.astype(int), -1, 0), np.moveaxis(index % 1, -1, 0)
-        z = self.heights
-        return (1 - v) * ((1 - u) * z[j, i] + u * z[j, i + 1]) + v * (
-            (1 - u) * z[j + 1, i] + u * z[j + 1, i + 1]
-        )
+        index = (places[..., :2] - self.origin) / self.step
+        rows_and_columns = index.reshape(-1, 2).T[::-1]
+        found = ndimage.map_coordinates(self.heights, rows_and_columns, float, 1, "nearest")
+        return found.reshape(index.shape[:-1])
 
     def is_off(self, places: FloatArray) -> NDArray[np.bool_]:
         index = np.rint((places[..., :2] - self.origin) / self.step).astype(int)

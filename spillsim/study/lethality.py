@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
-from spillsim.effects.harm import DOSE, FLUX, Harm
-from spillsim.hazards.timeline import Branch
+from spillsim.effects.harm import DOSE, FLUX
+from spillsim.effects.stages import peaks_by_stage
 from spillsim.pool.history import PoolHistory
 from spillsim.scenario.sampling import Grid
 from spillsim.simulation.case import Case
@@ -42,16 +42,6 @@ class Lethality(NamedTuple):
     omissions: list[Omission]
 
 
-def _peaks_by_stage(
-    run: Run, branch: Branch, points: FloatArray
-) -> tuple[NDArray[np.intp], FloatArray]:
-    """`Harm.by_stage`, from the time at which a branch differs from the one before."""
-    if branch.start > run.end:
-        return np.empty(0, np.intp), np.empty((1, 2, 0))
-    harm = Harm(run.scene_of(branch.timeline), run.end, branch.start, run.harm)
-    return harm.by_stage(points, STAGES[: STAGES.searchsorted(run.end) + 1])
-
-
 def _tank_figures(run: Run) -> FloatArray:
     rows = []
     for number in range(len(run.accident.tanks)):
@@ -70,21 +60,14 @@ def lethality_of(
     """
     run, site = Run(case, history), np.concatenate([grid.points(), others])
     points = np.concatenate([turned(site, run.source, veer) for veer in veers])
-    branches = run.timeline.branches()
-    found = [_peaks_by_stage(run, branch, points) for branch in branches]
-    near = np.unique(np.concatenate([reached for reached, _ in found]))
     # Nothing changes after the stage in which the run ends.
     stages = np.minimum(np.arange(len(STAGES)), STAGES.searchsorted(run.end))
-    peaks = np.zeros((len(found), stages[-1] + 1, 2, len(near)), np.float32)
-    for number, (reached, values) in enumerate(found):
-        peaks[number][..., near.searchsorted(reached)] = values
-        # A longer chain does all that a shorter one does.
-        np.maximum(peaks[number], peaks[max(number - 1, 0)], out=peaks[number])
+    near, peaks = peaks_by_stage(run.harm, points, STAGES[: stages[-1] + 1], run.end)
     is_harmed = run.harm.fatality(peaks[-1, -1, DOSE]) > 0
     harmed, peaks = near[is_harmed], peaks.compress(is_harmed, axis=-1)
     fatality = run.harm.fatality(peaks[:, :, DOSE])[:, stages]
     flags, burns = (peaks[:, :, FLUX] > 0)[:, stages], run.harm.burns(peaks[:, -1, DOSE])
-    chances = np.array([one.probability for one in branches])
+    chances = np.array([one.probability for one in run.timeline.branches()])
     accidents = [run.accident] * len(run.accident.tanks)
     said = physical_warnings(run, accidents), [*omissions_of(run, accidents)]
     whole = _tank_figures(run), run.end, run.largest_flame is not None, run.cloud_reach, *said

@@ -11,6 +11,7 @@ from spillsim.effects.accident import Accident
 from spillsim.effects.distances.hazard_zones import lethal_zones
 from spillsim.effects.flux import FluxAtPoints
 from spillsim.effects.harm import FLUX, Harm
+from spillsim.effects.stages import peaks_by_stage
 from spillsim.hazards.hazard import Hazard
 from spillsim.hazards.timeline import Timeline
 from spillsim.pool.spill import spill_of
@@ -73,8 +74,8 @@ def test_a_new_kind_of_hazard_needs_no_code_of_its_own_in_any_result():
     ]
     assert worst.latest_departure == approx([12 - 5 - 5 / 4, np.inf], rel=0.01)
     assert run.origins.farthest(lethal_zones(harm, run.origins, [0.5])[0])[0] == approx(90)
-    near, peaks = harm.by_stage(points, np.array([10, 20.0]))
-    assert harm.fatality(peaks[:, 1, near == 0]).ravel().tolist() == [0, 1]
+    near, peaks = peaks_by_stage(harm, points, np.array([10, 20.0]), 30)
+    assert harm.fatality(peaks[0, :, 1][:, near == 0]).ravel().tolist() == [0, 1]
 
 
 def test_each_outcome_reaches_as_far_as_it_would_in_a_run_of_its_own():

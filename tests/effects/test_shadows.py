@@ -112,7 +112,7 @@ def test_an_interpolated_shadow_is_close_to_the_exact_one():
     )
     # The worst are in a wall's own plane, where its shadow has no width.
     assert (
-        np.quantile(error / radiator.clear_flux(flame, run.scenario.grid.points()).flux, 0.999)
+        np.quantile(error / radiator.without_shadows(flame, run.scenario.grid.points()).flux, 0.999)
         < 0.01
     )
 
@@ -188,7 +188,7 @@ def test_a_growing_fires_shadows_follow_it_between_the_frames_that_are_worked_ou
         error = np.abs(
             result.heat_flux.sel(elapsed=time).values.ravel() - radiator(flame, points).flux
         )
-        assert np.quantile(error / radiator.clear_flux(flame, points).flux, 0.998) < 0.015
+        assert np.quantile(error / radiator.without_shadows(flame, points).flux, 0.998) < 0.015
 
 
 def test_a_node_on_a_buildings_shaded_face_is_shaded():

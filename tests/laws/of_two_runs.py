@@ -137,7 +137,7 @@ def a_lower_wall_and_less_cooling_are_never_safer(trial):
         flames.append(run.spill_fire.flame_at(trial.times[0]))
         flux = run.radiator(flames[-1], behind).flux
         if height < 1:  # a flame that is turned up may show over whatever else had hidden it
-            hidden = run.radiator.clear_flux(flames[-1], behind).flux - flux
+            hidden = run.radiator.without_shadows(flames[-1], behind).flux - flux
         if (flux > 1.05 * last + 0.05 + hidden).any() or (height == 300 and flux.max() > 0.05):
             yield f"behind a wall of {height} m the flux is {flux.round(2)}, after {last}"
         last = flux.round(2)

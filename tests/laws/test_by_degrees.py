@@ -15,7 +15,7 @@ PAN = {"type": "circle", "diameter": 20, "position": [0, 0]}
 
 def flux_round(run, flame, radius):
     places = [[*radius * heading(bearing), 1.5] for bearing in range(0, 360, 30)]
-    return run.radiator.clear_flux(flame, np.array(places)).flux
+    return run.radiator.without_shadows(flame, np.array(places)).flux
 
 
 def largest_step(answers):

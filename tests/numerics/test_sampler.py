@@ -61,8 +61,14 @@ def test_peaks_so_far_stop_at_each_end_and_catch_the_instant_before_a_jump():
 
 
 def test_an_integral_is_right_up_to_every_step():
-    quantity, calls = counted(lambda time, n: np.full(len(n), time**2 * (time > 41.7)), 1)
-    times = Sampler(Timeline(), DEFAULT).integral_times(quantity)
+    calls, sampler = [], Sampler(Timeline(), DEFAULT)
+
+    def table(times):
+        calls.extend(times)
+        return np.array([[time**2 * (time > 41.7)] for time in times])
+
+    first = sampler.moments.every(DEFAULT.search_spacing)
+    times = sampler.integral_times(table, first, (0, math.inf), [0], [0])
     assert np.trapezoid(times**2 * (times > 41.7), times) == pytest.approx(
         (1e6 - 41.7**3) / 3, rel=3e-3
     )

@@ -17,7 +17,7 @@ from spillsim.effects.people.evacuation.heat_maps import HeatMaps
 from spillsim.effects.people.evacuation.least_dose import LeastDose
 from spillsim.effects.people.scene import Scene
 from spillsim.effects.people.screening import FEWEST_POINTS, Screen
-from spillsim.numerics.quantity import Nodes
+from spillsim.numerics.quantity import Nodes, rows_of
 from spillsim.physics import harm
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.methods import Irradiance
@@ -98,17 +98,17 @@ class ExposureRule:
         # No dose is higher than that of someone who has to run from beyond all the points.
         (west, south), (east, north) = flame.box
         far = max(np.abs(points[:, 0] - west).max(), np.abs(points[:, 1] - south).max())
-        beyond = flame.corners[:1] + far + 2 * max(east - west, north - south)
-        trials = self.steady_dose(_TRIAL_FLUXES, flame, np.pad(beyond, ((0, 0), (0, 1))))
+        far += 2 * max(east - west, north - south)
+        trials = self.steady_dose(_TRIAL_FLUXES, flame, np.array([[east + far, north + far, 0]]))
         safe = _TRIAL_FLUXES[trials < MARGIN * self.harmless_dose].max(initial=0)
         exposed, dose = np.flatnonzero(found.flux > safe), np.zeros(len(points))
-        dose[exposed] = self.steady_dose(found.flux[exposed].astype(float), flame, points[exposed])
+        dose[exposed] = self.steady_dose(found.flux[exposed].astype(float), flame, rows_of(points, exposed))
         dose[is_in_fire(flame, points, found)] = IN_FIRE
         return dose
 
     def doses_at(self, points: FloatArray) -> Doses:
         def doses(time: float, nodes: Nodes, flame: Flame | None, found: Irradiance) -> FloatArray:
-            return self.dose(time, flame, points[nodes], found) if flame else 0 * found.flux
+            return self.dose(time, flame, rows_of(points, nodes), found) if flame else 0 * found.flux
 
         return doses
 

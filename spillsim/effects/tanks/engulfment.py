@@ -1,20 +1,23 @@
 """The heat flux on steel that is inside a flame."""
 
 import math
+from functools import lru_cache
 
 from spillsim.arrays import FloatArray
 from spillsim.geometry.discs import clearance
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.parts import (
+    AREA,
     AXIS_X,
     AXIS_Y,
     AXIS_Z,
-    BASE_X,
-    BASE_Y,
+    EAST,
+    WEST,
+    SOUTH,
+    NORTH,
     CLEAR_POWER,
     LOWER_POWER,
     LOWER_SHARE,
-    RADIUS,
     UPPER_POWER,
     base_height,
     depth_in_base,
@@ -55,15 +58,15 @@ def engulf(
             level = (points[i, 2] - base_height(table, k, points[i, 0], points[i, 1])) / az
             x, y = points[i, 0] - level * ax, points[i, 1] - level * ay
             size = width + 1.3 * max(level, 0.0) * length
-            is_near = (
-                math.hypot(x - table[k, BASE_X], y - table[k, BASE_Y])
-                < table[k, RADIUS] + _FRINGE * size
-            )
-            if not (-1e-6 < level < 1 + _TIP and is_near and lower > 0):
+            beside = max(table[k, WEST] - x, x - table[k, EAST], table[k, SOUTH] - y, y - table[k, NORTH])
+            if not (-1e-6 < level < 1 + _TIP and beside < _FRINGE * size and lower > 0):
                 continue
             # At its surface, steel sees the bright base less the higher it is.
             smoky = math.sqrt(min(max((level - bright) / (1 - bright + 1e-9), 0.0), 1.0))
-            surface, depth = lower + smoky * (upper - lower), depth_in_base(table, corners, k, x, y)
+            surface = lower + smoky * (upper - lower)
+            if beside > 0 and surface * (1 - beside / size / _FRINGE) <= flux[i]:
+                continue
+            depth = depth_in_base(table, corners, k, x, y)
             if depth >= 0 and level <= 1:
                 share = min(max(depth, clearance(rim, x, y)) / size, 1 - level) / _ENGULFING_DEPTH
                 flux[i] = max(
@@ -74,8 +77,9 @@ def engulf(
                 flux[i] = max(flux[i], min(surface * fading, _MOST_RAISED * outside[i]))
 
 
+@lru_cache(maxsize=1000)
 def fringe_of(flame: Flame) -> float:
     """How far [m] outside a flame, as seen from above, it could raise the flux."""
-    width = 2 * math.sqrt(sum(part.shape.top_area for part in flame.parts) / math.pi)
+    width = 2 * math.sqrt(flame.packed.table[:, AREA].sum() / math.pi)
     length = max(part.shape.length for part in flame.parts)
     return _FRINGE * (1.1 * width + 1.3 * (1 + _TIP) * length) + _TIP * length

@@ -14,7 +14,8 @@ from spillsim.effects.tanks.failure import Failure
 from spillsim.effects.tanks.plates import HeatingCurve, Plates
 from spillsim.effects.tanks.shell import NEGLIGIBLE_FLUX
 from spillsim.effects.tanks.survey import Survey
-from spillsim.numerics.quantity import Nodes, Quantity
+from spillsim.hazards.timeline import Timeline
+from spillsim.numerics.quantity import Quantity
 from spillsim.radiation.flame import Flame
 
 # The mesh is fitted to this many moments of each sort: evenly spread, the hottest, and those that
@@ -35,59 +36,63 @@ class Heating:
     """`flux` [kW/m²] is the table, as (time, patch). It is linear between the `times` [s]."""
 
     def __init__(self, survey: Survey) -> None:
-        self._shell = shell = survey.shell
+        self._survey, self._shell = survey, survey.shell
         self._timeline, self._sampler = survey.timeline, survey.sampler
-        self.tank, self.is_correlated = shell.tank, survey.is_correlated
+        self.tank, self.is_correlated = survey.shell.tank, survey.is_correlated
         self._highest: dict[Flame | None, float] = {}
-        self._fit_mesh(survey)
-        self._count = len(shell.mesh.points)
-        self._is_dry = shell.dry_from() < math.inf
-        self._first_times = survey.times
 
-    def _fit_mesh(self, survey: Survey) -> None:
-        times, flames, hottest = survey.times, survey.flames, survey.hottest
+    def _first_times(self, end: float) -> FloatArray:
+        """The survey's times, up to the first that is not before an `end` [s]."""
+        return self._survey.times[: self._survey.times.searchsorted(end) + 1]
+
+    def _fit_mesh(self, end: float) -> int:
+        """Fit it to the flames up to a time [s], and return how many patches it then has."""
+        times, flames = self._first_times(end), self._survey.flames
         count = _MOMENTS_FITTED * self._shell.tolerances.tank_fineness**2
         even = np.linspace(0, len(times) - 1, 2 * count).round().astype(int)
+        hottest = self._survey.hottest[: len(times)]
         heat = hottest * np.diff(times, append=times[-1])
         chosen = np.unique([*even, *hottest.argsort()[-count:], *heat.argsort()[-count:]])
         self._shell.refine(times[chosen], [flames[n] for n in chosen])
+        return len(self._shell.mesh.points)
 
-    def _at(self, time: float) -> FloatArray:
-        return self._shell.felt(self._timeline.at(time))[: self._count]
+    @cached_property
+    def _count(self) -> int:
+        """The patches of the whole table. Another timeline may add more to the mesh."""
+        return self._fit_mesh(math.inf)
 
     def _is_touched(self, time: float) -> bool:
         return bool(self._shell.irradiance(self._timeline.at(time)).in_flame[: self._count].any())
 
-    def _watched(self, time: float, nodes: Nodes) -> FloatArray:
-        """The figures that the table's moments must follow closely."""
-        flux, fuel = self._at(time), self._shell.contents.fuel
-        steel = flux if self.is_correlated else flux[self._is_dry]
-        is_over = (1 - self.tank.flux_reduction) * steel.max() >= self.tank.threshold
+    def _times_until(self, end: float, count: int) -> FloatArray:
+        """The moments that a table of so many patches needs, up to a time [s] or a little later."""
+        shell, fuel, timeline = self._shell, self._shell.contents.fuel, self._timeline
+        judged = np.flatnonzero(self.is_correlated | (shell.dry_from()[:count] < math.inf))
         # The wet shell matters only to contents that must warm before they burn.
-        warming = flux.max() if fuel and fuel.flash_point > self._shell.air else 0.0
-        return np.array([[warming], [steel.max()], [steel.mean()], [is_over]])
+        must_warm = bool(fuel and fuel.flash_point > shell.air)
 
-    def _times_until(self, end: float) -> FloatArray:
-        """The table's moments. After the `end` [s], they are only the survey's."""
-        watched = Quantity(self._watched, negligible=[NEGLIGIBLE_FLUX] * 3 + [0])
-        scales = np.array([[_HEAT], [_HEAT], [_HEAT], [_MINUTE]])
-        return self._sampler.integral_times(watched, (self._timeline.start, end), scales)
+        def watched(times: list[float]) -> FloatArray:
+            flux = shell.table(map(timeline.at, times))[:, :count]
+            hottest = (steel := flux[:, judged]).max(axis=1)
+            is_over = (1 - self.tank.flux_reduction) * hottest >= self.tank.threshold
+            return np.array([must_warm * flux.max(axis=1), hottest, steel.mean(axis=1), is_over]).T
 
-    def _table(self, times: FloatArray) -> FloatArray:
-        return np.array([*map(self._at, times.tolist())])
+        scales, negligible = [_HEAT] * 3 + [_MINUTE], [NEGLIGIBLE_FLUX] * 3 + [0]
+        first = self._first_times(end)
+        return self._sampler.integral_times(watched, first, (timeline.start, end), scales, negligible)
 
     @cached_property
     def times(self) -> FloatArray:
-        return self._times_until(math.inf)
+        return self._times_until(math.inf, self._count)
 
     @cached_property
     def flux(self) -> FloatArray:
-        return self._table(self.times)
+        return self._shell.table(map(self._timeline.at, self.times.tolist()))[:, : self._count]
 
     def highest_flux(self, time: float) -> float:
         """The highest flux [kW/m²] on the tank at a time."""
         if (flame := self._timeline.at(time)) not in self._highest:
-            self._highest[flame] = self._shell.highest(flame)
+            self._highest[flame] = self._shell.highest(flame, self._count)
         return self._highest[flame]
 
     @property
@@ -105,10 +110,13 @@ class Heating:
     @cached_property
     def flame_contact(self) -> float:
         """The time [s] for which a flame touches the tank."""
-        touches = Quantity(lambda time, _: np.array([[self._is_touched(time)]], float))
+
+        def touched(times: list[float]) -> FloatArray:
+            return np.array([[self._is_touched(time)] for time in times], float)
+
         span = self._timeline.start, math.inf
-        times = self._sampler.integral_times(touches, span, _MINUTE, self.times)
-        return float(np.trapezoid(np.array([*map(self._is_touched, times.tolist())], float), times))
+        times = self._sampler.integral_times(touched, self.times, span, [_MINUTE], [0])
+        return float(np.trapezoid(touched(times.tolist())[:, 0], times))
 
     def skin_map(self) -> tuple[FloatArray, FloatArray]:
         """The peak flux [kW/m²] on each cell of skin, and its area [m²], as (place, bearing)."""
@@ -135,8 +143,8 @@ class Heating:
         """The hottest steel, under the tank's own spray."""
         return self.plates.heated(self.tank.water_spray, self.tank.water_start)
 
-    def _failure_from(self, times: FloatArray) -> Failure:
-        tank, flux, flash_time = self.tank, self._table(times), 0.0
+    def _failure_from(self, times: FloatArray, flux: FloatArray) -> Failure:
+        tank, flash_time = self.tank, 0.0
         if self.is_correlated:
             return failures.by_correlation(tank, times, flux.max(axis=1), self._timeline.end)
         if fuel := self._shell.contents.fuel:
@@ -147,10 +155,25 @@ class Heating:
         curve = self._plates(times, flux).heated(tank.water_spray, tank.water_start)
         return failures.by_temperature(tank, curve, flash_time)
 
+    def _failure_at(self, times: FloatArray, timeline: Timeline) -> Failure:
+        return self._failure_from(times, self._shell.table(map(timeline.at, times.tolist())))
+
     @cached_property
+    def _until_alight(self) -> tuple[FloatArray, Failure]:
+        """The times of a table that ends once the tank is alight, and the failure that it gives."""
+        start, rough = self._timeline.start, self._failure_at(self._survey.times, self._timeline)
+        if (end := start + _LATEST * (rough.ignition - start)) < math.inf:
+            times = self._times_until(end, self._fit_mesh(end))
+            if (found := self._failure_at(times, self._timeline)).ignition <= end:
+                return times, found
+        return self.times, self._failure_from(self.times, self.flux)
+
+    @property
     def failure(self) -> Failure:
-        """It needs the table only up to the time at which the tank is alight."""
-        start = self._timeline.start
-        end = start + _LATEST * (self._failure_from(self._first_times).ignition - start)
-        found = self._failure_from(self._times_until(end))
-        return found if found.ignition <= end else self._failure_from(self.times)
+        return self._until_alight[1]
+
+    def damage_by(self, timeline: Timeline, time: float) -> float:
+        """The damage that only some of its hazards would do, by a time [s] before it is alight."""
+        times = self._until_alight[0]
+        alone = self._failure_at(times[: times.searchsorted(time) + 1], timeline)
+        return float(np.interp(time, alone.times, alone.damage))

@@ -41,15 +41,9 @@ class Plates(NamedTuple):
 
     def worst(self) -> NDArray[np.intp]:
         """The plates that could be the hottest: no other as thick outdoes them at every time."""
-        kept, slack = [], 1e-3 * self.flux.max()
-        left = np.lexsort([self.dry_from, -self.flux.sum(axis=0)])
-        left = left[self.dry_from[left] < math.inf]
-        while len(left):
-            kept.append(best := left[0])
-            is_outdone = (self.flux[:, left] <= self.flux[:, [best]] + slack).all(axis=0)
-            is_outdone &= self.thickness[left] == self.thickness[best]
-            left = left[~(is_outdone & (self.dry_from[left] >= self.dry_from[best]))]
-        return np.array(kept, np.intp)
+        flux, order = np.array(self.flux.T, float, order="C"), np.lexsort([self.dry_from, -self.flux.sum(axis=0)])
+        order = order[self.dry_from[order] < math.inf]
+        return order[: _keep_worst(flux, self.thickness, self.dry_from, 1e-3 * flux.max(), order)]
 
     def only(self, chosen: NDArray[np.intp]) -> "Plates":
         flux = np.ascontiguousarray(self.flux[:, chosen], float)
@@ -62,6 +56,27 @@ class Plates(NamedTuple):
             curve = np.empty((max(4 * len(curve), 4096), 4))
             count = _heat(*self, *water, np.full(len(self.thickness), self.air), curve)
         return HeatingCurve(*curve[:count].T)
+
+
+@repeatable
+def _keep_worst(
+    flux: FloatArray, thickness: FloatArray, dry_from: FloatArray, slack: float, order: NDArray[np.intp]
+) -> int:
+    """Move to the front of an `order` the plates that no earlier one outdoes, and count them."""
+    count = 0
+    for plate in order:
+        is_outdone = False
+        for best in order[:count]:
+            if thickness[plate] == thickness[best] and dry_from[plate] >= dry_from[best]:
+                time = 0
+                while time < flux.shape[1] and flux[plate, time] <= flux[best, time] + slack:
+                    time += 1
+                if time == flux.shape[1]:
+                    is_outdone = True
+                    break
+        if not is_outdone:
+            order[count], count = plate, count + 1
+    return count
 
 
 @repeatable

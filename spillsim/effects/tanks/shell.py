@@ -11,10 +11,11 @@ from spillsim.arrays import FloatArray
 from spillsim.effects.tanks.engulfment import engulf, fringe_of
 from spillsim.effects.tanks.mesh import Mesh
 from spillsim.effects.tanks.plates import Plates
+from spillsim.numerics.quantity import rows_of
 from spillsim.numerics.tolerances import Tolerances
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.methods import Irradiance, Radiator
-from spillsim.radiation.parts import find_facing
+from spillsim.radiation.parts import list_facing
 from spillsim.site.bodies import tank_body_name
 from spillsim.site.contents import Contents
 
@@ -44,7 +45,7 @@ _NOTHING = Irradiance.none(0)
 
 
 def _appended(known: Irradiance, more: Irradiance) -> Irradiance:
-    return Irradiance._make(map(np.append, known, more))
+    return Irradiance._make(map(np.append, known, more)) if len(known.flux) else more
 
 
 class TankShell:
@@ -68,15 +69,16 @@ class TankShell:
         self.mesh = Mesh(self._placed, contents.level, toward, tolerances.tank_fineness)
         self._coarsest = float(self.mesh.sizes.max())
         self._gaps: dict[Flame, float] = {}
+        self._dry_from: FloatArray = np.empty(0)
         self._of_one: dict[Flame, Irradiance] = {}
         self._of_all: dict[tuple[Flame, ...], Irradiance] = {}
 
     def _radiated(self, fire: Flame, points: FloatArray, normals: FloatArray) -> Irradiance:
         """Radiation alone. Steel that faces away from the flame is skipped."""
-        found = Irradiance.none(len(points))
-        find_facing(fire.packed.table, points, normals, faces := np.empty(len(points), bool))
-        if len(lit := np.flatnonzero(faces)):
-            found.flux[lit], found.in_flame[lit] = self._radiator(fire, points[lit], normals[lit])
+        flux, in_flame = found = Irradiance.none(len(points))
+        facing = np.empty(len(points), np.intp)
+        if len(lit := facing[: list_facing(fire.packed.table, points, normals, facing)]):
+            flux[lit], in_flame[lit] = self._radiator(fire, rows_of(points, lit), rows_of(normals, lit))
         return found
 
     def _raised(self, fires: Sequence[Flame], points: FloatArray, found: Irradiance) -> Irradiance:
@@ -124,11 +126,11 @@ class TankShell:
             if sizes.min() < mesh.sizes.max():
                 yield int(sizes.argmin())
 
-    def highest(self, flame: Flame | None) -> float:
-        """The highest flux [kW/m²] anywhere. It may be on a sharp ridge between the patches, so
-        ever finer nets are laid round the hot places.
+    def highest(self, flame: Flame | None, count: int) -> float:
+        """The highest flux [kW/m²] anywhere. It may be on a sharp ridge between the first `count`
+        patches, so ever finer nets are laid round the hot places.
         """
-        best, mesh = float(self.felt(flame).max()), self.mesh
+        best, mesh = float(self.felt(flame)[:count].max()), self.mesh
         if not flame or self.tank.exposure_point == "centre" or best < NEGLIGIBLE_FLUX / 5:
             return best
         starts = [*self._hot_places(flame)] if self._patch_size(flame) < self._coarsest else []
@@ -161,13 +163,20 @@ class TankShell:
         flux = self._radiator(flame, point, normal[None] / np.linalg.norm(normal)).flux
         return flux.repeat(len(self.mesh.points))
 
+    def table(self, flames: Iterable[Flame | None]) -> FloatArray:
+        """The flux that is `felt` from each flame, as (flame, patch)."""
+        return np.array([*map(self.felt, flames)])
+
     def _is_roof(self) -> NDArray[np.bool_]:
         return (self.mesh.patches.faces > 0) & (self.tank.shape == "vertical")
 
     def dry_from(self) -> FloatArray:
         """The time [s] from which each patch is dry. A floating roof lies on the liquid."""
-        times = self.contents.dry_from(self.mesh.points[:, 2] - self._placed.elevation)
-        return np.where(self._is_roof() & (self.tank.roof == "floating"), math.inf, times)
+        if len(self._dry_from) < len(self.mesh.points):
+            times = self.contents.dry_from(self.mesh.points[:, 2] - self._placed.elevation)
+            is_afloat = self._is_roof() & (self.tank.roof == "floating")
+            self._dry_from = np.where(is_afloat, math.inf, times)
+        return self._dry_from
 
     def plates(self, times: FloatArray, flux: FloatArray) -> Plates:
         """Every patch as a plate, under what any protection leaves of a (time, patch) `flux`."""
@@ -178,15 +187,15 @@ class TankShell:
 
     def _gap(self, flame: Flame | None) -> float:
         """How far [m] the tank is from a flame, as seen from above."""
-        fires = flame.separate_flames if flame else ()
-        for fire in set(fires) - self._gaps.keys():
-            self._gaps[fire] = self.tank.plan.distance(fire.plan)
-        return min(map(self._gaps.__getitem__, fires), default=math.inf)
+        if not flame or flame.joined:
+            return min(map(self._gap, flame.joined if flame else ()), default=math.inf)
+        if flame not in self._gaps:
+            self._gaps[flame] = self.tank.plan.distance(flame.plan)
+        return self._gaps[flame]
 
     def is_clear_of(self, flame: Flame | None) -> bool:
         """Whether a flame is too far off to touch the tank, or to heat it between the patches."""
-        fires = flame.separate_flames if flame else ()
-        return all(self._gap(one) > max(2 * self._coarsest, fringe_of(one)) for one in fires)
+        return self._gap(flame) > 2 * self._coarsest
 
     def _patch_size(self, flame: Flame | None) -> float:
         """The size [m] that patches need, to show the hottest place under a flame."""
@@ -212,7 +221,7 @@ class TankShell:
             (self.tank.water_spray, self.tank.water_start),
         )
         for _ in range(_MOST_ROUNDS if sizes.min() < self.mesh.sizes.max() else 0):
-            flux = np.array([*map(self.felt, flames)])
+            flux = self.table(flames)
             plates, needed = self.plates(times, flux), np.full(flux.shape[1], math.inf)
             faces, dry = self.mesh.patches.faces, flux * (plates.dry_from <= times[:, None])
             least = np.maximum(NEGLIGIBLE_FLUX, _MATTERS * dry.max(axis=1))

@@ -2,7 +2,7 @@
 
 import bisect
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import fields, replace
 from typing import Any
 
@@ -14,7 +14,7 @@ from spillsim.geometry.footprint import Footprint
 from spillsim.numerics.moments import Moments
 from spillsim.pool.flow.layout import Layout
 from spillsim.pool.flow.snapshots import Snapshot
-from spillsim.pool.history import STEADY_IMBALANCE, Phase, PoolHistory, PoolState
+from spillsim.pool.history import STEADY_IMBALANCE, Phase, PoolHistory, PoolState, Surface
 from spillsim.pool.spill import Spill
 
 _NUMBERS = [item.name for item in fields(PoolState) if item.name != "phase"]
@@ -91,7 +91,7 @@ class FlowHistory(PoolHistory):
     def flame_footprint(self, state: PoolState) -> Footprint | None:
         return self._nearest(state.time).under_flame
 
-    def surface_heights(self, state: PoolState) -> Callable[[FloatArray], FloatArray]:
+    def surface_heights(self, state: PoolState) -> Surface:
         return self._nearest(state.time).surface_heights
 
     def ever_wetted(self) -> shapely.Geometry:

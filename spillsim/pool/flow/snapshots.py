@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 from scipy.ndimage import map_coordinates
+from scipy.spatial.distance import cdist
 
 from spillsim.arrays import FloatArray
 from spillsim.geometry import outline as outlines
@@ -60,8 +61,7 @@ class Snapshot:
         """The height [m] of the fuel's top above the ground, at each of (n, 2) places."""
         if not len(self.surface):
             return np.zeros(len(places))
-        gaps = np.linalg.norm(places[:, None] - self.surface[:, :2], axis=2)
-        return self.surface[gaps.argmin(axis=1), 2]
+        return self.surface[cdist(places, self.surface[:, :2], "sqeuclidean").argmin(axis=1), 2]
 
     def depth_at(self, index: FloatArray) -> FloatArray:
         """The depth [m] at places given as the layout's (i, j), linear between cells' centres."""

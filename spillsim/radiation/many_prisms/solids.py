@@ -6,12 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
 from spillsim.geometry import outline as outlines
+from spillsim.geometry.outline import centroid_and_area
 from spillsim.geometry.pieces import convex_pieces
+from spillsim.radiation import parts
 from spillsim.radiation.contour import ROUNDING
 from spillsim.radiation.one_prism.prism import Prism
+from spillsim.runtime.compiling import inlined, repeatable
 
 # The columns of a row of `Solids.table`.
 (
@@ -33,8 +37,8 @@ X, Y, Z, NORMAL_X, NORMAL_Y, STEEPNESS = range(6)
 # A shorter side [m] bounds nothing, since rounding decides its direction.
 _SHORTEST = 1e-6
 
-# An outline may lose corners that stand out by less than this share of its width.
-_DETAIL = 0.006
+# An outline of many corners may lose those that stand out by less than this share of its width.
+_FEW_CORNERS, _DETAIL = 12, 0.006
 _SLACK = 0.002
 
 _NO_FUEL = np.empty((0, 2))
@@ -50,63 +54,110 @@ class Solids(NamedTuple):
     box: tuple[float, float]  # half the sides of one
 
 
-def _plain(outline: FloatArray) -> FloatArray:
-    if len(outline) <= 12:
-        return outline
-    polygon = shapely.polygons(outline)
-    width = min(4 * polygon.area / polygon.length, math.sqrt(polygon.area))
-    plain = shapely.get_coordinates(polygon.simplify(_DETAIL * width))[:-1]
-    return plain if outlines.area(plain) > 0 else plain[::-1]
+@inlined
+def _add_plain(ring: FloatArray, corners: FloatArray, count: int) -> int:
+    """Copy a convex ring without its fine detail, by Douglas and Peucker's method.
+
+    Return how many corners there then are.
+    """
+    length = 0.0
+    for j in range(len(ring)):
+        length += math.sqrt((ring[j, 0] - ring[j - 1, 0]) ** 2 + (ring[j, 1] - ring[j - 1, 1]) ** 2)
+    area = abs(centroid_and_area(ring)[2])
+    detail = _DETAIL * min(4 * area / length, math.sqrt(area)) if len(ring) > _FEW_CORNERS else -1.0
+    start = 0
+    while start < len(ring):
+        corners[count, X], corners[count, Y] = ring[start, 0], ring[start, 1]
+        # The spans that hold this corner are halved afresh, so that no list of them is needed.
+        count, first, last = count + 1, 0, len(ring)
+        while True:
+            x, y, end = ring[first, 0], ring[first, 1], last % len(ring)
+            ex, ey, farthest, most = ring[end, 0] - x, ring[end, 1] - y, -1, detail
+            for j in range(first + 1, last):
+                dx, dy = ring[j, 0] - x, ring[j, 1] - y
+                along = min(max((dx * ex + dy * ey) / (ex * ex + ey * ey + 1e-300), 0.0), 1.0)
+                gap = math.sqrt((dx - along * ex) ** 2 + (dy - along * ey) ** 2)
+                if gap > most + 1e-6 * detail:  # the first of equals, however they are rounded
+                    farthest, most = j, gap
+            if farthest < 0:
+                break
+            first, last = (farthest, last) if farthest <= start else (first, farthest)
+        start = last
+    return count
 
 
-def _bounds(parts: Sequence[Prism]) -> list[float]:
-    """The middle of a box round some parts, the radius of a circle there, and half the box."""
-    bases = [part.shape.base for part in parts]
-    leans = np.repeat([part.shape.axis[:2] for part in parts], [*map(len, bases)], axis=0)
-    outline = np.concatenate(bases)
-    outline = np.concatenate([outline, outline + leans])
-    middle = (outline.min(axis=0) + (high := outline.max(axis=0))) / 2
-    return [
-        *middle.tolist(),
-        float(np.hypot(*(outline - middle).T).max()),
-        *(high - middle).tolist(),
-    ]
+@inlined
+def _add_sides(solid: FloatArray, corners: FloatArray, first: int, last: int) -> None:
+    """Give some corners of a solid their heights and their sides."""
+    for j in range(first, last):
+        own, before = corners[j], corners[j - 1 if j > first else last - 1]
+        own[Z] = solid[CENTRE_Z] + (own[X] - solid[CENTRE_X]) * solid[SLOPE_X]
+        own[Z] += (own[Y] - solid[CENTRE_Y]) * solid[SLOPE_Y]
+        ex, ey = own[X] - before[X], own[Y] - before[Y]
+        length = math.sqrt(ex * ex + ey * ey)
+        length = length if length > _SHORTEST else math.inf
+        own[NORMAL_X], own[NORMAL_Y] = ey / length, -ex / length
+        lean = (own[NORMAL_X] * solid[AXIS_X] + own[NORMAL_Y] * solid[AXIS_Y]) / solid[RISE]
+        own[STEEPNESS] = 1 / math.copysign(max(abs(lean), 1e-9), lean)
 
 
-def solids_of(parts: Sequence[Prism]) -> Solids:
-    rows, rings, count = [], list[FloatArray](), 0
-    for number, part in enumerate(parts):
-        shape, powers = part.shape, part.zones.powers
-        bases = [shape.base] if shape.convex else convex_pieces(shapely.Polygon(shape.base), _SLACK)
+@repeatable
+def _fill(
+    flame: FloatArray, spans: NDArray[np.int64], rings: FloatArray, table: FloatArray, corners: FloatArray
+) -> tuple[int, tuple[float, float, float], float, tuple[float, float]]:
+    """Each of the `spans` is a part's number, and the lengths of two of the `rings`: its base and
+    its fuel. Return the number of corners, and the origin, the radius and the box.
+    """
+    count, read, west, south, east, north, lowest = 0, 0, 1e300, 1e300, -1e300, -1e300, 1e300
+    for k in range(len(table)):
+        solid, part = table[k], flame[spans[k, 0]]
+        for n in range(AXIS_Z + 1 - CENTRE_X):
+            solid[CENTRE_X + n] = part[parts.POOL_X + n]
+        solid[LOWER_POWER], solid[UPPER_POWER] = part[parts.LOWER_POWER], part[parts.UPPER_POWER]
+        solid[LOWER_SHARE], solid[PART] = part[parts.LOWER_SHARE], spans[k, 0]
+        solid[POWER_WITHIN_UPPER], solid[FIRST] = part[parts.POWER_WITHIN_UPPER], count
+        lx, ly = solid[AXIS_X], solid[AXIS_Y]
+        solid[RISE] = solid[AXIS_Z] - solid[SLOPE_X] * lx - solid[SLOPE_Y] * ly
+        for n in range(2):
+            first, ring = count, rings[read : read + spans[k, 1 + n]]
+            count = _add_plain(ring, corners, count) if len(ring) else count
+            _add_sides(solid, corners, first, count)
+            solid[LAST + n], read = count, read + len(ring)
+        # From the middle of the pool, the plane's centre moves to that of its own base.
+        solid[CENTRE_X] = solid[CENTRE_Y] = solid[CENTRE_Z] = 0.0
+        for j in range(int(solid[FIRST]), int(solid[LAST])):
+            x, y = corners[j, X], corners[j, Y]
+            west, east = min(west, x, x + lx), max(east, x, x + lx)
+            south, north = min(south, y, y + ly), max(north, y, y + ly)
+            lowest = min(lowest, corners[j, Z])
+            for axis in range(3):
+                solid[CENTRE_X + axis] += corners[j, axis] / (solid[LAST] - solid[FIRST])
+    origin, radius = ((west + east) / 2, (south + north) / 2, lowest), 0.0
+    for solid in table:
+        for axis in range(3):
+            solid[CENTRE_X + axis] -= origin[axis]
+        for j in range(int(solid[FIRST]), int(solid[FUEL_LAST])):
+            for axis in range(3):
+                corners[j, axis] -= origin[axis]
+            for top in range(2):
+                x, y = corners[j, X] + top * solid[AXIS_X], corners[j, Y] + top * solid[AXIS_Y]
+                radius = max(radius, math.sqrt(x * x + y * y))
+    for solid in table:
+        solid[SKIN] = ROUNDING * radius
+    return count, origin, radius, ((east - west) / 2, (north - south) / 2)
+
+
+def solids_of(prisms: Sequence[Prism], packed: parts.Parts) -> Solids:
+    spans, rings = [], list[FloatArray]()
+    for number, is_convex in enumerate(packed.table[:, parts.IS_CONVEX].tolist()):
+        shape = prisms[number].shape
+        bases = [shape.base] if is_convex else convex_pieces(shapely.Polygon(shape.base), _SLACK)
         # From below, only what overhangs the fuel shows.
-        fuel = _plain(outlines.hull(shape.footprint)) if shape.overhangs else _NO_FUEL
-        plane = *shape.pool_centre.tolist(), shape.elevation, *shape.slope
-        within = max(powers) if part.zones.bright_within else powers[-1]
-        zones = powers[0], powers[-1], part.zones.shares[0], within
-        for base in map(_plain, bases):
-            ranges = count, count + len(base), count + len(base) + len(fuel)
-            rows.append([*ranges, *plane, *shape.axis.tolist(), *zones, number, 0, 0])
+        fuel = outlines.hull(shape.footprint) if shape.overhangs else _NO_FUEL
+        for base in bases:
+            spans.append((number, len(base), len(fuel)))
             rings += base, fuel
-            count = ranges[-1]
-    table, level = np.array(rows, float), np.concatenate(rings)
-    first, last, fuel_last = table[:, : FUEL_LAST + 1].astype(np.intp).T
-    own = table.repeat(fuel_last - first, axis=0)
-    rises = (level - own[:, CENTRE_X:CENTRE_Z]) * own[:, SLOPE_X : SLOPE_Y + 1]
-    corners = np.column_stack([level, own[:, CENTRE_Z] + rises.sum(axis=1)])
-    # From the middle of the pool, each plane's centre moves to that of its own base.
-    in_base = np.arange(count) < own[:, LAST]
-    sums = np.add.reduceat(corners * in_base[:, None], first)
-    table[:, CENTRE_X : CENTRE_Z + 1] = sums / (last - first)[:, None]
-    x, y, radius, wide, long = _bounds(parts)
-    origin = x, y, float(corners[:, 2].min())
-    table[:, CENTRE_X : CENTRE_Z + 1] -= origin
-    table[:, RISE] = table[:, AXIS_Z] - (table[:, SLOPE_X:AXIS_X] * table[:, AXIS_X:AXIS_Z]).sum(1)
-    table[:, SKIN] = ROUNDING * radius
-    sides = np.concatenate([ring - np.concatenate([ring[-1:], ring[:-1]]) for ring in rings])
-    lengths = np.hypot(*sides.T)[:, None]
-    normals = sides[:, ::-1] * [1, -1] / np.where(lengths > _SHORTEST, lengths, np.inf)
-    leans = (normals * own[:, AXIS_X:AXIS_Z]).sum(axis=1) / table[:, RISE].repeat(fuel_last - first)
-    steepness = 1 / np.copysign(np.maximum(np.abs(leans), 1e-9), leans)
-    return Solids(
-        table, np.column_stack([corners - origin, normals, steepness]), origin, radius, (wide, long)
-    )
+    level = np.concatenate(rings)
+    table, corners = np.empty((len(spans), SKIN + 1)), np.empty((len(level), STEEPNESS + 1))
+    count, *bounds = _fill(packed.table, np.array(spans, np.int64), level, table, corners)
+    return Solids(table, corners[:count], *bounds)

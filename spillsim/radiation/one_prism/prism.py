@@ -49,14 +49,15 @@ class FlameShape:
         """The footprint, stretched downwind by the drag."""
         if self.cut_base is not None:
             return self.cut_base
-        shift = self.drag * outlines.heading(self.lean_bearing)
-        return np.ascontiguousarray(outlines.swept(self.footprint, shift), dtype=float)
+        bearing = math.radians(self.lean_bearing)
+        shift = self.drag * math.sin(bearing), self.drag * math.cos(bearing)
+        return outlines.swept(self.footprint, shift)
 
     @cached_property
     def axis(self) -> FloatArray:
-        tilt, (east, north) = math.radians(self.tilt), outlines.heading(self.lean_bearing).tolist()
-        sine = math.sin(tilt)
-        return self.length * np.array([sine * east, sine * north, math.cos(tilt)])
+        tilt, bearing = math.radians(self.tilt), math.radians(self.lean_bearing)
+        lean, height = self.length * math.sin(tilt), self.length * math.cos(tilt)
+        return np.array([lean * math.sin(bearing), lean * math.cos(bearing), height])
 
     @property
     def overhangs(self) -> bool:
