@@ -1,14 +1,14 @@
 """Running many scenarios on local processes or a cluster, a bounded number at a time."""
 
-import importlib
 import pickle
 import threading
 import zlib
+from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import ExitStack
 from functools import cached_property, lru_cache, partial
-from itertools import takewhile
+from itertools import groupby
 from typing import Any, NamedTuple, Self
 
 from spillsim import build
@@ -100,9 +100,8 @@ class Workers:
         """Start the other processes, if there are enough runs to be worth it."""
         is_worth_it = self._count > 1 and runs > (0 if self._asked else _FEW_RUNS)
         if is_worth_it and not self._executor:
-            helpers = helper_processes(min(self._count - 1, runs))
+            helpers = helper_processes(min(self._count - 1, runs), ["spillsim.study.lethality"])
             self._executor = self._stack.enter_context(helpers)
-            self._executor.submit(importlib.import_module, __name__)
 
     def _pool_of(self, spill: Spill) -> _SharedPool:
         key = digest(spill)
@@ -160,16 +159,26 @@ class Workers:
             if self._cluster and not done:
                 self._cluster.check_alive()
 
-        for number, job in enumerate(takewhile(lambda _: not failures, jobs)):
+        # Jobs with one pool stay in one process if they can, since they share its outlines.
+        groups = groupby(enumerate(jobs), lambda one: digest(one[1].spill))
+        here, elsewhere = deque[tuple[int, Job]](), deque[tuple[int, Job]]()
+        # The first is done here, so that it compiles for the other processes if need be.
+        may_send = bool(self._cluster)
+        while not failures:
             collect(0)
-            pool = _guarded(job.label, self._pool_of, job.spill)
             while self._cluster and not self._has_room(len(queued)):
                 collect(cluster.POLL_TIME)
+            is_sent = may_send and self._executor and self._has_room(len(queued))
+            own, others = (elsewhere, here) if is_sent else (here, elsewhere)
+            own.extend(() if own else next(groups, ("", ()))[1])
+            if not (own or others):
+                break
+            (number, job), may_send = own.popleft() if own else others.pop(), True
+            pool = _guarded(job.label, self._pool_of, job.spill)
             task = partial(_done, work, job, pool)
             if isinstance(pool, FailedRun):
                 ended(number, pool)
-            # The first is done here, so that it compiles for the other processes if need be.
-            elif self._executor and (number or self._cluster) and self._has_room(len(queued)):
+            elif is_sent and self._executor:
                 try:
                     queued[self._executor.submit(gate(), build.LOADED, packed(task))] = number, job
                 except BrokenExecutor:

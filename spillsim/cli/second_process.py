@@ -1,6 +1,5 @@
 """A second process, which draws a run's still pictures while the first draws its film."""
 
-import signal
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
@@ -12,22 +11,12 @@ from spillsim.runtime.threads import core_count
 _MOST_NODES = 100_000
 
 
-def _get_ready() -> None:
-    import spillsim.output.plots.pictures
-    import spillsim.output.result_files  # noqa: F401
-
-
 @contextmanager
 def for_drawing(is_wanted: bool, node_count: int) -> Iterator[Executor | None]:
     """It loads its libraries while the run is worked out."""
     if not is_wanted or core_count() == 1 or node_count > _MOST_NODES:
         yield None
         return
-    with helper_processes(1) as helper:
-        # It inherits this, or a Ctrl-C as it starts would print a traceback.
-        ours = signal.signal(signal.SIGINT, signal.SIG_IGN)
-        try:
-            helper.submit(_get_ready)
-        finally:
-            signal.signal(signal.SIGINT, ours)
+    modules = ["spillsim.output.plots.pictures", "spillsim.output.result_files"]
+    with helper_processes(1, modules) as helper:
         yield helper

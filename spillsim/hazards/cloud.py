@@ -1,7 +1,7 @@
 """The flammable cloud from the unlit pool, through time. It is a screening estimate."""
 
 import math
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -38,10 +38,7 @@ class Emission(NamedTuple):
     vapour: Vapour
     distance: float  # m from the pool's middle, that it stays flammable for
     cover: float  # the share of the pool's own reach that is flammable
-
-    @property
-    def lifetime(self) -> float:
-        return self.vapour.drifting_time(self.distance)
+    lifetime: float  # s, that it takes to drift so far
 
     def strength(self, time: float) -> float:
         """What is left of it at a later time, from 1 to 0."""
@@ -135,7 +132,7 @@ class Cloud:
             vapour.puff_distance(max(state.mass_evaporated, 0.0), limit),
         )
         share, cover = (min(excess / (full - 1), 1.0) for full in (_RICH, _JUST_FLAMMABLE))
-        return Emission(state, vapour, share * distance, cover)
+        return Emission(state, vapour, share * distance, cover, vapour.drifting_time(share * distance))
 
     @cached_property
     def _every_moment(self) -> dict[float, Emission | None]:
@@ -147,14 +144,12 @@ class Cloud:
     @cached_property
     def _reaches(self) -> FloatArray:
         """Rows of a time and the most that it can then reach [m], from which it has to grow."""
-
-        def reach(time: float, own: Emission | None) -> float:
-            earlier = (one for one in (*self.emissions, own) if one and one.state.time <= time)
-            return max((one.distance * one.strength(time) for one in earlier), default=0.0)
-
-        return np.array(
-            [(0.0, 0.0), *((t, reach(t, own)) for t, own in self._every_moment.items())]
-        )
+        times = np.array([*self._every_moment])
+        reaches = np.array([one.distance if one else 0.0 for one in self._every_moment.values()])
+        for one in self.emissions:
+            late = (times - one.state.time - one.lifetime) / (_FADING * one.lifetime + 1e-30)
+            reaches = np.maximum(reaches, one.distance * (1 - late).clip(0, 1) * (times >= one.state.time))
+        return np.vstack([[0.0, 0.0], np.column_stack([times, reaches])])
 
     @cached_property
     def emissions(self) -> list[Emission]:
@@ -226,7 +221,8 @@ class Cloud:
         """The cloud's greatest reach [m] from the source, up to a time."""
         if not self.emissions:
             return 0.0
-        return self.distance(time_of_maximum(self.distance, self._farthest_times(end)))
+        distance = cache(self.distance)
+        return distance(time_of_maximum(distance, self._farthest_times(end)))
 
     def envelope(self, end: float) -> shapely.Geometry:
         """The hull of all the ground on which it is ever flammable, up to a time."""

@@ -1,8 +1,10 @@
 """Other processes that work for this one."""
 
+import importlib
 import logging
 import signal
-from collections.abc import Iterator
+import threading
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 
@@ -22,11 +24,33 @@ def _start() -> None:
 
 
 @contextmanager
-def helper_processes(count: int) -> Iterator[Executor]:
+def _deaf_to_interrupts() -> Iterator[None]:
+    """A new process inherits this. Without it, a Ctrl-C as that starts would print a traceback."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    ours = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, ours)
+
+
+def _load(modules: Sequence[str]) -> None:
+    for module in modules:
+        importlib.import_module(module)
+
+
+@contextmanager
+def helper_processes(count: int, modules: Sequence[str]) -> Iterator[Executor]:
+    """They start at once, and load some `modules` while this process goes on."""
     helpers = loky.ProcessPoolExecutor(
         count, timeout=_IDLE_TIME, initializer=_start, env=_ENVIRONMENT
     )
     try:
+        with _deaf_to_interrupts():
+            for _ in range(count):
+                helpers.submit(_load, modules)
         yield helpers
     finally:
         helpers.shutdown(kill_workers=True)

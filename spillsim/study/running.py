@@ -1,8 +1,8 @@
 """Carrying out a study: plan its grid, do the runs that are missing, and add them up."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from functools import lru_cache, partial
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -91,17 +91,17 @@ def _fuels_edge(scenario: Scenario, workers: Workers) -> shapely.Geometry:
     return shapely.LineString() if wet.is_empty else wet.simplify(1e-4 * wet.length).boundary
 
 
-def _people(plan: StudyPlan, workers: Workers) -> list[People]:
-    """The people's points for each fire. Fires on the same ground share them."""
-    near = lru_cache(None)(partial(People.near, census=plan.groups, height=plan.study.grid.height))
+def _people(plan: StudyPlan, workers: Workers) -> Callable[[int], People]:
+    """The people's points for each fire, when first needed. Fires on one ground share them."""
+    near = cache(partial(People.near, census=plan.groups, height=plan.study.grid.height))
     is_spread = shapely.area(plan.groups.grounds).any()
-    return [
-        near(
-            fire.scenario.source.position,
-            _fuels_edge(fire.scenario, workers) if is_spread else shapely.LineString(),
-        )
-        for fire in plan.fires
-    ]
+
+    def of_fire(number: int) -> People:
+        scenario = plan.fires[number].scenario
+        edge = _fuels_edge(scenario, workers) if is_spread else shapely.LineString()
+        return near(scenario.source.position, edge)
+
+    return cache(of_fire)
 
 
 def _label(name: str, scenario: Scenario) -> str:
@@ -142,23 +142,26 @@ def _do_missing(
     plan: StudyPlan,
     runs: Sequence[_Run],
     grid: Grid,
-    places: Sequence[FloatArray],
-    cache: RunCache,
+    places: Callable[[int], FloatArray],
+    stored: RunCache,
     workers: Workers,
     track: Tracker,
     resumes: bool,
 ) -> int:
     distinct = {run.key: run for run in reversed(runs)}
-    missing = {key for key in distinct if cache.load(key) is None}
+    missing = {key for key in distinct if stored.load(key) is None}
     advance, count = track("Runs", len(missing)), len(missing)
     started: list[list[_Run]] = []
 
     def jobs() -> Iterator[Job]:
         for number in range(len(plan.fires)):
             own = [run for run in runs if run.fire == number and distinct[run.key] is run]
-            points = places[number]
+            if not missing & {run.key for run in own}:
+                continue
+            own.sort(key=lambda run: run.case.air.wind_speed)  # on which the pool may depend
+            points = places(number)
             most = max(_MOST_POINTS // (grid.node_count + len(points)), 1)
-            for batch in _batches(own, most, workers) if missing & {run.key for run in own} else ():
+            for batch in _batches(own, most, workers):
                 if missing & {run.key for run in batch}:
                     started.append(batch)
                     first = batch[0].case
@@ -168,7 +171,7 @@ def _do_missing(
     def keep(number: int, outcomes: list[Lethality]) -> None:
         for run, outcome in zip(started[number], outcomes, strict=True):
             if run.key in missing:
-                cache.store(run.key, outcome)
+                stored.store(run.key, outcome)
                 missing.remove(run.key)
                 advance()
 
@@ -193,24 +196,28 @@ def carry_out(
     if not any(cache_folder.glob("*.run")):  # the others start up while this one plans
         workers.expect(plan.run_count)
     grid, people = _grid(plan, workers), _people(plan, workers)
-    cache, off_site = RunCache(cache_folder), off_site_points(plan)
-    places = [np.concatenate([persons.points, off_site]) for persons in people]
-    runs = []
+    stored, off_site, runs = RunCache(cache_folder), off_site_points(plan), []
+    grounds = np.frombuffer(b"".join(shapely.to_wkb(plan.groups.grounds)), np.uint8)
+    # With the build in every key, a corrected model is never served stale.
+    site = digest(build.LOADED, grid, off_site, grounds)
+
+    def places(number: int) -> FloatArray:
+        return np.concatenate([people(number).points, off_site])
+
     for number, fire in enumerate(plan.fires):
-        # With the build in every key, a corrected model is never served stale.
-        shared = digest(build.LOADED, grid, places[number])
+        shared = digest(site, case_of(fire.scenario).spill)  # which decides the people's points
         for scenario, shares in plan.in_each_wind(fire):
             case = _case_of(scenario, grid)
             runs.append(
                 _Run(number, _label(fire.name, scenario), case, shares, digest(shared, case))
             )
-    done = _do_missing(plan, runs, grid, places, cache, workers, track, resumes)
+    done = _do_missing(plan, runs, grid, places, stored, workers, track, resumes)
 
     # Always added in one order, so that the sum is the same on any number of workers.
-    totals = Totals(plan, grid, people, off_site)
+    totals = Totals(plan, grid, [*map(people, range(len(plan.fires)))], off_site)
     for run in runs:
-        if (stored := cache.load(run.key)) is None:
+        if (outcome := stored.load(run.key)) is None:
             raise RunError(f'The run "{run.label}" was lost. Rerun.')
-        totals.add(run.fire, run.shares, stored)
-    cache.keep_only({run.key for run in runs})
+        totals.add(run.fire, run.shares, outcome)
+    stored.keep_only({run.key for run in runs})
     return totals.dataset(), done

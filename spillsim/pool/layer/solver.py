@@ -29,6 +29,14 @@ _MOST_STRETCHES = 200_000
 # A thin layer settles in about a minute, so over longer times [s] its equation is stiff.
 _EXPLICIT_SPAN = 1800.0
 
+# A thin layer at its boiling point settles within milliseconds. That shows as a stretch that needs
+# more than this many explicit evaluations.
+_MOST_EXPLICIT = 2500
+
+
+class _TooStiffError(Exception):
+    pass
+
 
 class _Dynamics:
     """The equations while the modes and the slope of the leak rate stay the same."""
@@ -37,10 +45,10 @@ class _Dynamics:
         self.spill, self.modes, self.start = spill, tuple(regimes.modes), start
         self.rate, self.slope, self.until = spill.release.piece(start)
         self._last: tuple[Any, list[LayerState]] = (None, [])
+        self.evaluations_left = math.inf
 
     @property
     def evaporates(self) -> bool:
-        """If so it is stiff: a thin layer at its boiling point settles within milliseconds."""
         is_unlit = any(self.start < mode.all_lit_at for mode in self.modes)
         return bool(self.spill.evaporation) and is_unlit
 
@@ -54,6 +62,9 @@ class _Dynamics:
         return self._last[1]
 
     def __call__(self, time: float, state: FloatArray) -> list[float]:
+        self.evaluations_left -= 1
+        if self.evaluations_left < 0:
+            raise _TooStiffError
         layers, leak_rate = self.layers(time, state), self.leak_rate(time)
         return derivatives(self.spill, self.modes, layers, state.tolist(), leak_rate, self.start)
 
@@ -82,6 +93,7 @@ def _integrate(
     if spill.evaporation:
         scales += [volume, regimes.seed_area**2] * len(regimes.modes) + [0.01, 1.0, scales[0]]
     span = end - dynamics.start
+    dynamics.evaluations_left = _MOST_EXPLICIT if dynamics.evaporates and not stiff else math.inf
     with np.errstate(over="ignore", invalid="ignore"):  # Radau probes entries that have no effect
         solution = solve_ivp(
             dynamics,
@@ -105,7 +117,7 @@ def solve_pool(spill: LayerSpill) -> LayerHistory:
     """Follow a pool until it has burned out, or to the horizon."""
     horizon = spill.horizon
     regimes = Regimes(spill)
-    state, time, settled_since = regimes.start(), 0.0, 0.0
+    state, time, settled_since, boils = regimes.start(), 0.0, 0.0, False
     stretches: list[Stretch] = []
     for _ in range(_MOST_STRETCHES):
         if time >= horizon or regimes.are_all_dry:
@@ -125,8 +137,12 @@ def solve_pool(spill: LayerSpill) -> LayerHistory:
             stiff_from = settled_since + _EXPLICIT_SPAN
             stops = [horizon, dynamics.until, stiff_from, *breaks]
             end = min(stop for stop in stops if stop > time)
-            stiff = dynamics.evaporates or (time >= stiff_from and end - time > 60)
-            solution = _integrate(dynamics, regimes, state, exits, end, stiff)
+            stiff = (boils and dynamics.evaporates) or (time >= stiff_from and end - time > 60)
+            try:
+                solution = _integrate(dynamics, regimes, state, exits, end, stiff)
+            except _TooStiffError:
+                solution = _integrate(dynamics, regimes, state, exits, end, stiff=True)
+                boils = True
             if solution.t[-1] > time:
                 stretches.append(Stretch(solution.t, solution.sol, dynamics.modes))
             for index, mode in enumerate(dynamics.modes):
