@@ -27,7 +27,6 @@ from spillsim.radiation.methods import Radiator
 from spillsim.site.bodies import bodies_of, is_tank
 from spillsim.site.contents import Contents
 
-
 # Two tanks that ignite within this share of the accident's age do so together.
 _TIE = 0.003
 

@@ -57,6 +57,8 @@ class FluxAtPoints:
 
         def at(time: float, nodes: Nodes) -> FloatArray:
             flame = self._timeline.at(time)
-            return self(flame, nodes).flux[None] if flame else np.zeros((1, len(self.points[nodes])))
+            return (
+                self(flame, nodes).flux[None] if flame else np.zeros((1, len(self.points[nodes])))
+            )
 
         return Quantity(at, len(self.points), [negligible])

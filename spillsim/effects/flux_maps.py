@@ -37,7 +37,8 @@ class FluxOnGrid(FluxAtPoints):
         self._axes, self._tolerances = axes, tolerances
         self._spacing = min(axis[1] - axis[0] for axis in self._axes)
         self._walls = outlines.along([body.outline() for body in radiator.bodies], self._spacing)
-        self._placed_round = radiator.placed(outlines.grid_points(*map(with_margins, axes), height))
+        x, y = map(with_margins, axes)
+        self._placed_round = radiator.placed(outlines.grid_points(x, y, height))
 
     def _worked_out(self, flame: Flame, nodes: Nodes) -> Irradiance:
         radiator, tolerances = self._radiator, self._tolerances
@@ -45,7 +46,8 @@ class FluxOnGrid(FluxAtPoints):
         if count < FEW_NODES or not tolerances.shortcuts:
             return super()._worked_out(flame, nodes)
         # One prism's flux is quicker and smoother than its shadows, so the two are found apart.
-        faint, tolerance, details = _FAINT_IF_SMOOTH, tolerances.smooth_map, flame.main.pool_centre[None]
+        faint, tolerance = _FAINT_IF_SMOOTH, tolerances.smooth_map
+        details = flame.main.pool_centre[None]
         if not flame.is_simple:
             # A narrow part of the flame, like a wall, could lie unseen between the coarse nodes.
             bases = [part.shape.base for part in flame.parts]
@@ -65,6 +67,8 @@ class FluxOnGrid(FluxAtPoints):
         flux = np.clip(faint * np.expm1(logs), 0, flame.brightest)
         if radiator.bodies and flame.is_simple:
             weights = np.minimum(flux / _LEAST_JUDGED, 1)
-            fraction, _ = interpolated(visible, *self._axes, self._walls, tolerances.rough_map, weights)
+            fraction, _ = interpolated(
+                visible, *self._axes, self._walls, tolerances.rough_map, weights
+            )
             flux *= fraction.clip(0, 1)
         return Irradiance(flux.ravel()[nodes], in_flame.ravel()[nodes])

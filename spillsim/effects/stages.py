@@ -19,6 +19,8 @@ from spillsim.radiation.methods import Irradiance
 # The most values of flux that are kept from one branch for the next.
 _MOST_REMEMBERED = 20_000_000
 
+_KILLED = np.array([[1], [IN_FIRE]], np.float32)
+
 
 class _RememberedFlux(FluxAtPoints):
     """Each fire's flux is worked out once at each point, however many branches ask for it."""
@@ -70,7 +72,7 @@ def peaks_by_stage(
             harm = Harm(whole.scene._replace(timeline=branch.timeline), until, branch.start, whole)
             peaks[number][..., is_exposed[near]] = _from_flames(harm, flux, ends)
             is_killed = harm.killed_at(points[near]) <= ends[:, None, None]
-            np.maximum(peaks[number], is_killed * np.float32([[1], [IN_FIRE]]), out=peaks[number])
+            np.maximum(peaks[number], is_killed * _KILLED, out=peaks[number])
         # A longer chain does all that a shorter one does.
         np.maximum(peaks[number], peaks[max(number - 1, 0)], out=peaks[number])
     return near, peaks

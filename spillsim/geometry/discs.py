@@ -117,7 +117,8 @@ def fuel_share(edges: FloatArray, x: float, y: float, radius: float) -> float:
             triangles, scale = triangles + within, 1 / (abs(within) + abs(dot) + 1e-300)
             was_north = north >= 0
             if dot or within:
-                east, north = scale * (east * dot - north * within), scale * (east * within + north * dot)
+                turned = east * dot - north * within, east * within + north * dot
+                east, north = scale * turned[0], scale * turned[1]
             winding -= (was_north and north < 0 < within) - (not was_north and within < 0 <= north)
     return winding + (triangles / radius**2 - math.atan2(north + 0.0, east)) / (2 * math.pi)
 

@@ -32,7 +32,6 @@ _MOST_CUTS = 3
 _RING = 0.7
 
 
-
 class _Stretch(NamedTuple):
     """Ground of one `area` [m²] that burns as part of a `fire`. Its `pieces` may overlap."""
 
@@ -96,7 +95,9 @@ class FlameBuilder:
             free = [placed for part in free for placed in self._on_fuel(part, surface)]
         flame = Flame(tuple(free), fires[0].fire)
         parts = tuple(turned_up(flame, self.barriers))
-        return flame if parts == flame.parts else Flame(parts, flame.pool_fire, unturned=flame.parts)
+        return (
+            flame if parts == flame.parts else Flame(parts, flame.pool_fire, unturned=flame.parts)
+        )
 
     def _by_patch(self, footprint: Footprint, area: float, rate: float) -> Iterator[_Stretch]:
         # A flame that joins over a tank, or over scattered specks, has no more fuel for that.

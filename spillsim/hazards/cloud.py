@@ -132,7 +132,9 @@ class Cloud:
             vapour.puff_distance(max(state.mass_evaporated, 0.0), limit),
         )
         share, cover = (min(excess / (full - 1), 1.0) for full in (_RICH, _JUST_FLAMMABLE))
-        return Emission(state, vapour, share * distance, cover, vapour.drifting_time(share * distance))
+        return Emission(
+            state, vapour, share * distance, cover, vapour.drifting_time(share * distance)
+        )
 
     @cached_property
     def _every_moment(self) -> dict[float, Emission | None]:
@@ -148,7 +150,9 @@ class Cloud:
         reaches = np.array([one.distance if one else 0.0 for one in self._every_moment.values()])
         for one in self.emissions:
             late = (times - one.state.time - one.lifetime) / (_FADING * one.lifetime + 1e-30)
-            reaches = np.maximum(reaches, one.distance * (1 - late).clip(0, 1) * (times >= one.state.time))
+            reaches = np.maximum(
+                reaches, one.distance * (1 - late).clip(0, 1) * (times >= one.state.time)
+            )
         return np.vstack([[0.0, 0.0], np.column_stack([times, reaches])])
 
     @cached_property

@@ -53,7 +53,9 @@ def barriers_of(bodies: Sequence[Body]) -> tuple[Barrier, ...]:
         centre = line[:, :2].mean(axis=0)
         radius = float(np.hypot(*(line[:, :2] - centre).T).max())
         sides = np.stack([line[:-1], line[1:]], axis=1)
-        barriers.append(Barrier(sides, body.is_solid, block, centre, radius, plan, line[:, 2].max()))
+        barriers.append(
+            Barrier(sides, body.is_solid, block, centre, radius, plan, line[:, 2].max())
+        )
     return tuple(barriers)
 
 
@@ -93,9 +95,12 @@ def _blockage(shape: FlameShape, frame: _WindFrame, barrier: Barrier) -> _Blocka
     rises = (ends[:, 2] - shape.base_heights(ends)).reshape(-1, 2)
     if rises.max() <= _LOW * shape.length:
         return None
-    fuel, sides, lean = frame.of(shape.footprint), frame.of(barrier.sides), math.hypot(*shape.axis[:2])
-    furthest = fuel.max(axis=0) + [shape.drag + lean * min(rises.max() / shape.axis[2], 1.0), 0]
-    if not ((sides.min(axis=1) <= furthest) & (sides.max(axis=1) >= fuel.min(axis=0))).all(axis=1).any():
+    fuel, sides = frame.of(shape.footprint), frame.of(barrier.sides)
+    lean = math.hypot(*shape.axis[:2])
+    nearest, furthest = fuel.min(axis=0), fuel.max(axis=0)
+    furthest[0] += shape.drag + lean * min(rises.max() / shape.axis[2], 1.0)
+    is_beside = (sides.min(axis=1) <= furthest) & (sides.max(axis=1) >= nearest)
+    if not is_beside.all(axis=1).any():
         return None
 
     def met_below(height: float) -> tuple[FloatArray, FloatArray]:
@@ -218,8 +223,10 @@ def _on_piece(part: Prism, outline: FloatArray) -> Prism:
 
 
 def turned_up(flame: Flame, barriers: Sequence[Barrier]) -> Iterator[Prism]:
-    """Yield the prisms that a flame's parts become among barriers; themselves, if they meet none."""
-    floor = min(part.shape.elevation if not any(part.shape.slope) else -math.inf for part in flame.parts)
+    """Yield the prisms that a flame's parts become among barriers."""
+    floor = min(
+        part.shape.elevation if not any(part.shape.slope) else -math.inf for part in flame.parts
+    )
     met = [one for one in barriers if one.top > floor and one.plan.intersects(flame.plan)]
     for part in flame.parts:
         yield from _turned_up(part, barriers) if met else (part,)

@@ -69,9 +69,10 @@ def _halved(values: FloatArray, marks: Marks) -> Marked:
 
 
 def with_margins(axis: FloatArray) -> FloatArray:
-    """Its own nodes stay the same to the last bit, or one on a building's face could fall inside."""
-    before, after = (axis[1] - axis[0]) * np.arange(-_BEFORE, 0), (axis[1] - axis[0]) * np.arange(_AFTER)
-    return np.concatenate([axis[0] + before, axis, axis[-1] + axis[1] - axis[0] + after])
+    """Its own nodes stay exactly the same, or one on a building's face could fall inside."""
+    step = axis[1] - axis[0]
+    before, after = step * np.arange(-_BEFORE, 0), step * np.arange(1, _AFTER + 1)
+    return np.concatenate([axis[0] + before, axis, axis[-1] + after])
 
 
 def interpolated(

@@ -94,7 +94,10 @@ class Sampler:
     ) -> Iterator[FloatArray]:
         """Yield the (row, node) values at rising times; the same array while nothing changes."""
         delays, is_new, last = (0.0, *quantity.looks_ahead), np.ones(len(times), bool), 0
-        rows = [[n for delay in delays for n in self._timeline.state(time + delay)] for time in times.tolist()]
+        rows = [
+            [n for delay in delays for n in self._timeline.state(time + delay)]
+            for time in times.tolist()
+        ]
         for index in range(1, 0 if quantity.looks_ahead else len(times)):
             is_new[index] = _differ(rows[last], rows[index])
             last = index if is_new[index] else last
@@ -170,7 +173,7 @@ class Sampler:
         negligible: Sequence[float],
     ) -> FloatArray:
         """The `first` times [s], and enough between them for the trapezoid rule to integrate some
-        figures from the start of a `span` to any time in it. A `table` gives them as (time, figure).
+        figures from the start of a `span` to any time in it. A `table` is (time, figure).
 
         No error matters that is small beside the `scales` of the sums.
         """

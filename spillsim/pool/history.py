@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 
-import numpy as np
 import shapely
 
 from spillsim.arrays import FloatArray

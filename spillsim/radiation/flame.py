@@ -14,7 +14,19 @@ from spillsim.geometry import outline as outlines
 from spillsim.physics.fire import PoolFire
 from spillsim.radiation.many_prisms.solids import Solids, solids_of
 from spillsim.radiation.one_prism.prism import FlameShape, Prism
-from spillsim.radiation.parts import AREA, HIGHEST_FLOOR, AXIS_X, AXIS_Y, LAST, POOL_X, POOL_Y, JUST_ABOVE, Parts, parts_of, raise_onto_bases
+from spillsim.radiation.parts import (
+    AREA,
+    AXIS_X,
+    AXIS_Y,
+    HIGHEST_FLOOR,
+    JUST_ABOVE,
+    LAST,
+    POOL_X,
+    POOL_Y,
+    Parts,
+    parts_of,
+    raise_onto_bases,
+)
 
 
 @dataclass(frozen=True, eq=False)

@@ -139,10 +139,12 @@ class Radiator:
     def __call__(
         self, flame: Flame | None, points: FloatArray, normals: FloatArray | None = None
     ) -> Irradiance:
-        """Heat flux [kW/m²] at each point, summed over separate fires. Inside a solid it is zero."""
+        """Heat flux [kW/m²] at each point, summed over separate fires; zero inside a solid."""
         if not flame:
             return Irradiance.none(len(points))
-        found = Irradiance.of_all([self.of_fire(one, points, normals) for one in flame.separate_flames])
+        found = Irradiance.of_all(
+            [self.of_fire(one, points, normals) for one in flame.separate_flames]
+        )
         if self.bodies:
             enclosed = self.enclosed(points)
             found.flux[enclosed], found.in_flame[enclosed] = 0.0, False
@@ -160,7 +162,11 @@ class Radiator:
             return method(fire, points[part], facing[part], gains, self._obstacles)
 
         parts = in_parallel(work, len(points), costly=bool(self.bodies) or not fire.is_simple)
-        return Irradiance._make(map(np.concatenate, zip(*parts, strict=True))) if parts[1:] else parts[0]
+        return (
+            Irradiance._make(map(np.concatenate, zip(*parts, strict=True)))
+            if parts[1:]
+            else parts[0]
+        )
 
     def visible_fraction(self, fire: Flame, points: FloatArray) -> FloatArray:
         """The fraction of one fire's flux that gets past the obstacles to each point."""
@@ -180,4 +186,6 @@ class Radiator:
 
     @cached_property
     def _air(self) -> tuple[FloatArray, bool]:
-        return _tabulated(self.transmissivity, self.air), self.transmissivity in atmosphere.FROM_POOL_CENTRE
+        return _tabulated(
+            self.transmissivity, self.air
+        ), self.transmissivity in atmosphere.FROM_POOL_CENTRE

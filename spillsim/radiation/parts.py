@@ -55,7 +55,8 @@ def _measure(table: FloatArray, corners: FloatArray, fuel: FloatArray) -> None:
             if row[IS_GROUNDED]:
                 row[HIGHEST_FLOOR] = max(row[HIGHEST_FLOOR], base_height(table, k, x, y))
             row[RADIUS] = max(row[RADIUS], (x - row[BASE_X]) ** 2 + (y - row[BASE_Y]) ** 2)
-        row[RADIUS], first, first_of_fuel = math.sqrt(row[RADIUS]), first + len(base), first_of_fuel + count
+        row[RADIUS] = math.sqrt(row[RADIUS])
+        first, first_of_fuel = first + len(base), first_of_fuel + count
 
 
 def _row(prism: Prism) -> tuple[float, ...]:

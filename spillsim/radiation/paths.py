@@ -21,7 +21,6 @@ from spillsim.radiation.parts import (
 from spillsim.runtime.compiling import inlined, repeatable
 from spillsim.runtime.lanes import WIDTH, Lanes, Rows, every, get, own_rows, put
 
-
 # A transmissivity is tabulated at even steps in the eighth root of the path, up to 400 km.
 _STEPS_PER_ROOT = 800
 TABULATED_PATHS = (np.arange(4000) / _STEPS_PER_ROOT) ** 8

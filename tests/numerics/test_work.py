@@ -36,7 +36,7 @@ def test_an_example_keeps_to_its_budget_and_is_the_same_on_one_thread(name, monk
 
         monkeypatch.setattr(owner, method, counted)
 
-    for kernel in ("clear_flux", "visible_fraction"):
+    for kernel in ("of_fire", "visible_fraction"):
         count(Radiator, kernel, lambda _, fire, points, *more: {"calls": 1, "points": len(points)})
     count(FlameBuilder, "flame", lambda *_: {"flames": 1})
     monkeypatch.setenv("SPILLSIM_THREADS", "1")

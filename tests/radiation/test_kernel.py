@@ -164,7 +164,9 @@ def test_the_path_through_air_runs_from_the_flames_surface_even_on_map_coordinat
     centre = np.array([5e5, 6e6])
     flame = Prism(FlameShape(outline.rectangle(centre, 10, 4, 90), 20), Zones((1.0,)))
     offsets = np.array([[25, 0, 5], [0, -2.5, 15], [8, 6, 0]])
-    (lengths,) = transmitted(parts_of([flame]), offsets + np.append(centre, 0), TABULATED_PATHS, False)
+    (lengths,) = transmitted(
+        parts_of([flame]), offsets + np.append(centre, 0), TABULATED_PATHS, False
+    )
     assert lengths == pytest.approx([20, 0.5, 5], 1e-5)
 
 

@@ -102,13 +102,17 @@ class ExposureRule:
         trials = self.steady_dose(_TRIAL_FLUXES, flame, np.array([[east + far, north + far, 0]]))
         safe = _TRIAL_FLUXES[trials < MARGIN * self.harmless_dose].max(initial=0)
         exposed, dose = np.flatnonzero(found.flux > safe), np.zeros(len(points))
-        dose[exposed] = self.steady_dose(found.flux[exposed].astype(float), flame, rows_of(points, exposed))
+        dose[exposed] = self.steady_dose(
+            found.flux[exposed].astype(float), flame, rows_of(points, exposed)
+        )
         dose[is_in_fire(flame, points, found)] = IN_FIRE
         return dose
 
     def doses_at(self, points: FloatArray) -> Doses:
         def doses(time: float, nodes: Nodes, flame: Flame | None, found: Irradiance) -> FloatArray:
-            return self.dose(time, flame, rows_of(points, nodes), found) if flame else 0 * found.flux
+            return (
+                self.dose(time, flame, rows_of(points, nodes), found) if flame else 0 * found.flux
+            )
 
         return doses
 

@@ -23,7 +23,9 @@ class Screen:
         self._low, high = np.array([x.min(), y.min()]), np.array([x.max(), y.max()])
         self._size = np.maximum(high - self._low, 1e-6) / _CELLS_ACROSS
         self._cells = self._step(x, 0) * _CELLS_ACROSS + self._step(y, 1)
-        self.corners = np.column_stack([self._low + _STEPS * self._size, np.full(len(_STEPS), points[0, 2])])
+        self.corners = np.column_stack(
+            [self._low + _STEPS * self._size, np.full(len(_STEPS), points[0, 2])]
+        )
 
     def _step(self, places: FloatArray, axis: int) -> NDArray[np.intp]:
         steps = (places - self._low[axis]) / self._size[axis]

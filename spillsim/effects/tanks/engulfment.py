@@ -11,14 +11,14 @@ from spillsim.radiation.parts import (
     AXIS_X,
     AXIS_Y,
     AXIS_Z,
-    EAST,
-    WEST,
-    SOUTH,
-    NORTH,
     CLEAR_POWER,
+    EAST,
     LOWER_POWER,
     LOWER_SHARE,
+    NORTH,
+    SOUTH,
     UPPER_POWER,
+    WEST,
     base_height,
     depth_in_base,
 )
@@ -58,7 +58,9 @@ def engulf(
             level = (points[i, 2] - base_height(table, k, points[i, 0], points[i, 1])) / az
             x, y = points[i, 0] - level * ax, points[i, 1] - level * ay
             size = width + 1.3 * max(level, 0.0) * length
-            beside = max(table[k, WEST] - x, x - table[k, EAST], table[k, SOUTH] - y, y - table[k, NORTH])
+            beside = max(
+                table[k, WEST] - x, x - table[k, EAST], table[k, SOUTH] - y, y - table[k, NORTH]
+            )
             if not (-1e-6 < level < 1 + _TIP and beside < _FRINGE * size and lower > 0):
                 continue
             # At its surface, steel sees the bright base less the higher it is.

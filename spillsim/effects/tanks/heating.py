@@ -79,7 +79,9 @@ class Heating:
 
         scales, negligible = [_HEAT] * 3 + [_MINUTE], [NEGLIGIBLE_FLUX] * 3 + [0]
         first = self._first_times(end)
-        return self._sampler.integral_times(watched, first, (timeline.start, end), scales, negligible)
+        return self._sampler.integral_times(
+            watched, first, (timeline.start, end), scales, negligible
+        )
 
     @cached_property
     def times(self) -> FloatArray:

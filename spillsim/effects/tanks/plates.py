@@ -41,7 +41,8 @@ class Plates(NamedTuple):
 
     def worst(self) -> NDArray[np.intp]:
         """The plates that could be the hottest: no other as thick outdoes them at every time."""
-        flux, order = np.array(self.flux.T, float, order="C"), np.lexsort([self.dry_from, -self.flux.sum(axis=0)])
+        flux = np.array(self.flux.T, float, order="C")
+        order = np.lexsort([self.dry_from, -self.flux.sum(axis=0)])
         order = order[self.dry_from[order] < math.inf]
         return order[: _keep_worst(flux, self.thickness, self.dry_from, 1e-3 * flux.max(), order)]
 
@@ -60,7 +61,11 @@ class Plates(NamedTuple):
 
 @repeatable
 def _keep_worst(
-    flux: FloatArray, thickness: FloatArray, dry_from: FloatArray, slack: float, order: NDArray[np.intp]
+    flux: FloatArray,
+    thickness: FloatArray,
+    dry_from: FloatArray,
+    slack: float,
+    order: NDArray[np.intp],
 ) -> int:
     """Move to the front of an `order` the plates that no earlier one outdoes, and count them."""
     count = 0

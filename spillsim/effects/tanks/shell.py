@@ -78,7 +78,9 @@ class TankShell:
         flux, in_flame = found = Irradiance.none(len(points))
         facing = np.empty(len(points), np.intp)
         if len(lit := facing[: list_facing(fire.packed.table, points, normals, facing)]):
-            flux[lit], in_flame[lit] = self._radiator(fire, rows_of(points, lit), rows_of(normals, lit))
+            flux[lit], in_flame[lit] = self._radiator(
+                fire, rows_of(points, lit), rows_of(normals, lit)
+            )
         return found
 
     def _raised(self, fires: Sequence[Flame], points: FloatArray, found: Irradiance) -> Irradiance:

@@ -103,7 +103,11 @@ def _add_sides(solid: FloatArray, corners: FloatArray, first: int, last: int) ->
 
 @repeatable
 def _fill(
-    flame: FloatArray, spans: NDArray[np.int64], rings: FloatArray, table: FloatArray, corners: FloatArray
+    flame: FloatArray,
+    spans: NDArray[np.int64],
+    rings: FloatArray,
+    table: FloatArray,
+    corners: FloatArray,
 ) -> tuple[int, tuple[float, float, float], float, tuple[float, float]]:
     """Each of the `spans` is a part's number, and the lengths of two of the `rings`: its base and
     its fuel. Return the number of corners, and the origin, the radius and the box.
@@ -159,5 +163,5 @@ def solids_of(prisms: Sequence[Prism], packed: parts.Parts) -> Solids:
             rings += base, fuel
     level = np.concatenate(rings)
     table, corners = np.empty((len(spans), SKIN + 1)), np.empty((len(level), STEEPNESS + 1))
-    count, *bounds = _fill(packed.table, np.array(spans, np.int64), level, table, corners)
-    return Solids(table, corners[:count], *bounds)
+    filled = _fill(packed.table, np.array(spans, np.int64), level, table, corners)
+    return Solids(table, corners[: filled[0]], *filled[1:])
