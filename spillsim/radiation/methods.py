@@ -162,11 +162,9 @@ class Radiator:
             return method(fire, points[part], facing[part], gains, self._obstacles)
 
         parts = in_parallel(work, len(points), costly=bool(self.bodies) or not fire.is_simple)
-        return (
-            Irradiance._make(map(np.concatenate, zip(*parts, strict=True)))
-            if parts[1:]
-            else parts[0]
-        )
+        if len(parts) == 1:
+            return parts[0]
+        return Irradiance._make(map(np.concatenate, zip(*parts, strict=True)))
 
     def visible_fraction(self, fire: Flame, points: FloatArray) -> FloatArray:
         """The fraction of one fire's flux that gets past the obstacles to each point."""
@@ -186,6 +184,5 @@ class Radiator:
 
     @cached_property
     def _air(self) -> tuple[FloatArray, bool]:
-        return _tabulated(
-            self.transmissivity, self.air
-        ), self.transmissivity in atmosphere.FROM_POOL_CENTRE
+        is_from_centre = self.transmissivity in atmosphere.FROM_POOL_CENTRE
+        return _tabulated(self.transmissivity, self.air), is_from_centre

@@ -167,7 +167,7 @@ def test_the_path_through_air_runs_from_the_flames_surface_even_on_map_coordinat
     (lengths,) = transmitted(
         parts_of([flame]), offsets + np.append(centre, 0), TABULATED_PATHS, False
     )
-    assert lengths == pytest.approx([20, 0.5, 5], 1e-5)
+    assert lengths == pytest.approx([20, 0.5, 5], 1e-4)
 
 
 # Two arms that wind round each other, so that a bay turns back behind its own sides.

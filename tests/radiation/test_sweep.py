@@ -13,18 +13,17 @@ from spillsim.geometry.pieces import convex_pieces
 from spillsim.physics.emission import Zones
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.methods import Radiator, solid_flame
-from spillsim.radiation.one_prism.kernel import unattenuated_flux
+from spillsim.radiation.one_prism.kernel import NO_NORMALS, unattenuated_flux
 from spillsim.radiation.one_prism.prism import FlameShape, Prism
-from spillsim.radiation.shadows.obstacles import Body
+from spillsim.radiation.shadows.obstacles import Body, obstacles_of
 from tests.radiation.test_kernel import points_round, random_shape, unit_vectors
 
 ZONES = Zones((100.0, 30.0), (0.3, 0.7))
 
 
 def swept(parts, points, normals=None):
-    return solid_flame(
-        Flame(tuple(parts), None), points, normals, np.ones((len(parts), len(points)))
-    ).flux
+    gains, facing = np.ones((len(parts), len(points))), NO_NORMALS if normals is None else normals
+    return solid_flame(Flame(tuple(parts), None), points, facing, gains, obstacles_of([])).flux
 
 
 @pytest.mark.parametrize("seed", range(12))
