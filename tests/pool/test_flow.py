@@ -97,9 +97,9 @@ def test_a_lake_at_rest_stays_still_round_islands_and_walls():
         **UNLIT,
     )
     cells, inside = flow.domain.cells, flow.domain.cells.contained == 1
-    cells.mobile[:] = inside * np.maximum(np.quantile(cells.bed[inside], 0.7) - cells.bed, 0)
-    cells.depth[:] = np.where(cells.mobile > 0, cells.mobile + 0.005, 0)
-    flow.domain.find_spans()
+    mobile = inside * np.maximum(np.quantile(cells.bed[inside], 0.7) - cells.bed, 0)
+    cells.depth[:] = np.where(mobile > 0, mobile + 0.005, 0)
+    flow.domain.follow_depths()
     before = cells.depth.copy()
     flow.advance(30)
     assert np.abs(flow.domain.cells.speed).max() < 1e-10
@@ -209,7 +209,7 @@ def test_a_dam_breaks_as_ritter_found():
         time={"end": 10},
     )
     x, cells, wave = centres(flow)[..., 0], flow.domain.cells, math.sqrt(GRAVITY)
-    cells.depth[x > 0] = cells.mobile[x > 0] = 0
+    cells.depth[x > 0] = 0
     flow.advance(10)
     exact = np.clip(2 * wave - x / 10, 0, 3 * wave) ** 2 / (9 * GRAVITY)
     moved = (cells.contained == 1) & (x > -10 * wave)
@@ -250,7 +250,7 @@ def test_a_late_flame_crosses_the_pool_at_its_speed_and_not_to_fuel_cut_off_from
     )
     x, y = np.moveaxis(centres(flow), -1, 0)
     flow.domain.cells.depth[:] = 0.005 * (np.maximum(abs(x), abs(y)) < 2.9) * (abs(x - 2.2) > 0.3)
-    flow.domain.find_spans()
+    flow.domain.follow_depths()
     flow.advance(1)
     flow.advance(17)
     assert flow.state().burning_area == pytest.approx(math.pi * 1.6**2, rel=0.12)

@@ -1,7 +1,8 @@
 """The arrays that the flow's compiled steps work on.
 
 Depths are at the centres of cells. Whatever belongs to a face is stored with the cell after it, in
-a pair of arrays: the first for faces across x, the second for those across y.
+a pair of arrays: the first for faces across x, the second for those across y. Volumes, heights and
+times are in double precision, so that mass balances and a pond lies still; the rest is in single.
 """
 
 from typing import NamedTuple
@@ -10,7 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
+from spillsim.runtime.columns import Columns, columns
 from spillsim.runtime.compiling import inlined
+from spillsim.runtime.lanes import WIDTH, Lanes
 
 NO_CREST, SOLID = -1e30, 1e30
 UNLIT = 1e30
@@ -23,10 +26,6 @@ UNLIT_AREA, GROUND_HEAT, ENTRIES = range(8, 11)
 # The rows of `Cells.spans`: each row's first and last wet cell, and those to be stepped.
 WET_FROM, WET_TO, FROM, TO = range(4)
 
-# The rows of `Cells.tallies`: the depths that each column of cells loses in a step, and its fastest
-# signal [m/s]. Sums by column are vector code, and yet round the same on every processor.
-BURNT, SOAKED_IN, RUN_OFF, SIGNAL, TALLIES = range(5)
-
 # No fuel comes this many cells from the arrays' edge.
 MARGIN = 4
 
@@ -35,15 +34,19 @@ class Cells(NamedTuple):
     bed: FloatArray
     crest: FloatArray  # on faces: the height of a wall's top
     crest_share: FloatArray  # on faces: the length of that wall, in cells
+    is_open: FloatArray  # on faces: 1 where there is no wall
     walls: NDArray[np.int64]  # (axis, row, column) of each face with a crest that fuel can pass
     contained: NDArray[np.int8]
-    off_terrain: NDArray[np.bool_]
+    off_terrain: FloatArray  # 1 or 0
     depth: FloatArray
     mobile: FloatArray  # the depth above the surface's least
+    surface: FloatArray  # the bed and the mobile depth
     speed: FloatArray  # on faces
     predicted: FloatArray  # on faces
     flux: FloatArray  # on faces, m²/s
     levelness: FloatArray
+    weight: FloatArray  # how fully it is shared out
+    change: FloatArray  # of its depth by that
     members: NDArray[np.int64]  # (row, first column, end) of the runs in and round a level pool
     listed_at: FloatArray  # the last time at which it was among those
     rim_depth: FloatArray  # its depth then
@@ -54,15 +57,27 @@ class Cells(NamedTuple):
     wet_for: FloatArray  # under unlit fuel
     lit_at: FloatArray
     film: FloatArray  # the share that was wet when it was lit
-    scratch: FloatArray  # for the stepped cells of one row
-    tallies: FloatArray
+    covers: FloatArray  # the shares that are wet and alight, as `take_stock` last found them
     spans: NDArray[np.int64]
 
 
 @inlined
-def stepped(cells: Cells, j: int) -> range:
-    """A row's columns. The limits never bind, but tell the compiler that no index is negative."""
-    return range(max(cells.spans[FROM, j], 2), min(cells.spans[TO, j] + 1, 2**30))
+def blocks(cells: Cells, j: int) -> range:
+    """The first of every sixteen columns that are stepped in a row."""
+    return range(cells.spans[FROM, j], cells.spans[TO, j] + 1, WIDTH)
+
+
+@inlined
+def block(cells: Cells, j: int, first: int) -> Columns:
+    return columns(first, cells.spans[TO, j] + 1)
+
+
+@inlined
+def set_depth(cells: Cells, j: int, i: Columns, depth: Lanes, least: float) -> None:
+    """In one cell, or in a block of them."""
+    mobile = max(depth - least, 0.0)
+    cells.depth[j, i], cells.mobile[j, i] = depth, mobile
+    cells.surface[j, i] = cells.bed[j, i] + mobile
 
 
 class Openings(NamedTuple):

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from functools import partial
 
 import numpy as np
 import shapely
@@ -14,7 +15,6 @@ from spillsim.pool.flow.cells import (
     MARGIN,
     NO_CREST,
     SOLID,
-    TALLIES,
     TO,
     UNLIT,
     WET_FROM,
@@ -23,14 +23,12 @@ from spillsim.pool.flow.cells import (
 )
 from spillsim.pool.flow.layout import Layout
 from spillsim.pool.flow.levelling import levelness
-from spillsim.pool.flow.sinks import SCRATCH_ROWS
 from spillsim.pool.spill import Spill
 from spillsim.reading import limits
 from spillsim.site.relief import Survey
 
 _CARRIED = (
     "depth",
-    "mobile",
     "speed",
     "flux",
     "cube_root",
@@ -69,7 +67,10 @@ class Domain:
 
     def _ground(self, places: FloatArray) -> FloatArray:
         relief = self._spill.relief
-        return relief(places) if relief else np.zeros(places.shape[:-1])
+        if not relief:
+            return np.zeros(places.shape[:-1])
+        # The flow magnifies rounding, which would otherwise depend on the site's datum.
+        return (relief(places) - relief(self._spill.outlet.centre[None])[0]).round(9)
 
     def _build(self, low: NDArray[np.int64], high: NDArray[np.int64]) -> None:
         self.corner, shape = low, tuple((high - low + 1)[::-1].tolist())
@@ -82,11 +83,15 @@ class Domain:
         relief, faces = self._spill.relief, (2, *shape)
         if isinstance(relief, Survey):
             relief.follow(places[[0, 0, -1, -1], [0, -1, 0, -1]])
+        singles = partial(np.zeros, dtype=np.float32)
         self.cells = Cells(
             bed=(bed := self._ground(places)),
             levelness=levelness(bed, self.layout.cell, self._spill.fuel.viscosity),
             members=np.zeros((bed.size, 3), np.int64),
             rim_depth=np.zeros(shape),
+            weight=singles(shape),
+            change=singles(shape),
+            is_open=singles(faces),
             listed_at=np.zeros(shape),
             crest=np.full(faces, NO_CREST),
             crest_share=np.zeros(faces),
@@ -94,21 +99,21 @@ class Domain:
             contained=shapely.contains_xy(self._floor, places[..., 0], places[..., 1]).astype(
                 np.int8
             ),
-            off_terrain=relief.is_off(places) if relief else np.zeros(shape, bool),
+            off_terrain=singles(shape) + (relief.is_off(places) if relief else 0),
             depth=np.zeros(shape),
-            mobile=np.zeros(shape),
-            speed=np.zeros(faces),
-            predicted=np.zeros(faces),
-            flux=np.zeros(faces),
-            cube_root=np.full(faces, 0.1),
-            giving=np.ones(shape),
-            deep_rate=np.zeros(shape),
+            mobile=singles(shape),
+            surface=np.zeros(shape),
+            speed=singles(faces),
+            predicted=singles(faces),
+            flux=singles(faces),
+            cube_root=singles(faces) + 0.1,
+            giving=singles(shape),
+            deep_rate=singles(shape),
             age=np.zeros(shape),
-            film=np.zeros(shape),
+            film=singles(shape),
             wet_for=np.zeros(shape),
             lit_at=np.full(shape, UNLIT if self._spill.ignition_time else 0.0),
-            scratch=np.zeros((SCRATCH_ROWS, shape[1])),
-            tallies=np.zeros((TALLIES, shape[1])),
+            covers=singles(faces),
             spans=np.empty((4, shape[0]), np.int64),
         )
         if isinstance(relief, Survey):
@@ -120,9 +125,10 @@ class Domain:
         self.cells.crest[0][:, 1:][self.solid[:, :-1]] = self.cells.crest[1][1:][
             self.solid[:-1]
         ] = SOLID
+        self.cells.is_open[:] = self.cells.crest <= NO_CREST
         can_be_passed = (self.cells.crest > NO_CREST) & (self.cells.crest < SOLID)
         self.cells = self.cells._replace(walls=np.ascontiguousarray(np.argwhere(can_be_passed)))
-        self.find_spans()
+        self.follow_depths()
 
     def _raise_banks(self, places: FloatArray, survey: Survey) -> None:
         """A bank that is thinner than a cell lies between two centres, so it acts as a wall."""
@@ -131,7 +137,7 @@ class Domain:
         for axis in range(2) if steps > 1 else ():
             back, top = self.layout.cell * self.layout.axes[axis], np.full(bed.shape, -math.inf)
             for share in np.arange(1, steps) / steps:
-                top = np.maximum(top, survey(places - share * back))
+                top = np.maximum(top, self._ground(places - share * back))
             is_bank = top > np.maximum(bed, np.roll(bed, 1, 1 - axis)) + _LOWEST_BANK
             is_bank[0] = is_bank[:, 0] = False
             self.cells.crest[axis][is_bank] = top[is_bank]
@@ -159,7 +165,10 @@ class Domain:
                 # A staircase of faces is longer than the wall that it stands for.
                 cells.crest_share[axis, j, i] = abs((end - start)[other]) / math.dist(start, end)
 
-    def find_spans(self) -> None:
+    def follow_depths(self) -> None:
+        """Bring the surface and the spans up to date, once the depths have been set."""
+        mobile = np.maximum(self.cells.depth - self._spill.surface.min_depth, 0)
+        self.cells.mobile[:], self.cells.surface[:] = mobile, self.cells.bed + mobile
         wet, spans = self.cells.depth > 0, self.cells.spans
         any_wet, width = wet.any(axis=1), wet.shape[1]
         spans[WET_FROM] = np.where(any_wet, wet.argmax(axis=1), width)
@@ -188,7 +197,7 @@ class Domain:
         self.cells.deep_rate[:] = old.deep_rate[0, 0]
         for name in _CARRIED:
             getattr(self.cells, name)[kept] = getattr(old, name)
-        self.find_spans()
+        self.follow_depths()
 
     def disc(
         self, centre: FloatArray, radius: float, shell: float = 0.0, is_contained: bool = False

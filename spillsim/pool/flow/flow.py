@@ -17,17 +17,10 @@ from spillsim.pool.flow.cells import Constants, Openings
 from spillsim.pool.flow.domain import Domain
 from spillsim.pool.flow.ignition import light, relight
 from spillsim.pool.flow.layout import layout_of
-from spillsim.pool.flow.sinks import (
-    LAST_OF_FILM,
-    LEAST_WETNESS,
-    MIDDLE_AGE,
-    MIDDLE_DEPTH,
-    TABLE_COLUMNS,
-    TABLE_ROWS,
-    WHOLE_FILM,
-)
+from spillsim.pool.flow.sinks import MIDDLE_AGE, MIDDLE_DEPTH, TABLE_COLUMNS, TABLE_ROWS
 from spillsim.pool.flow.snapshots import Snapshot, outline_of
 from spillsim.pool.flow.stepping import FIRST_STEP, STEP, TIME, advance
+from spillsim.pool.flow.stock import Stock, take_stock
 from spillsim.pool.flow.weathering import Weathering
 from spillsim.pool.history import PoolState
 from spillsim.pool.spill import Spill
@@ -41,9 +34,6 @@ _AGES = MIDDLE_AGE * _TABLE_AGES / (1 - _TABLE_AGES)
 # That table is made again when the burning rate has changed by this share.
 _RATE_CHANGE = 0.03
 
-# Fuel this deep [m], and slower than this share of its waves, is a pond.
-_POND_DEPTH, _POND_FROUDE = 0.03, 0.06
-
 # A leak's waves may be this share of the freeboard, after the level has risen by the second share.
 _WAVE_SHARE, _RISE_BETWEEN_LOOKS = 0.3, 0.03
 
@@ -52,10 +42,6 @@ _TRACE = 0.003
 
 # A snapshot keeps the height of the fuel's top at about this many places.
 _SURFACE_PLACES = 250
-
-
-def _nearest(marks: FloatArray, values: FloatArray) -> NDArray[np.intp]:
-    return ((marks[1:] + marks[:-1]) / 2).searchsorted(values)
 
 
 def _constants(spill: Spill, cell: float) -> Constants:
@@ -69,7 +55,7 @@ def _constants(spill: Spill, cell: float) -> Constants:
         surface.infiltration,
         spill.ignition_time,
         spill.flame_speed if spill.ignition_time else 1e9,
-        np.ones(TABLE_ROWS * TABLE_COLUMNS),
+        np.ones(TABLE_ROWS * TABLE_COLUMNS, np.float32),
         1 - spill.share_lit_at_once,
     )
 
@@ -102,6 +88,7 @@ class Flow:
         self._openings = self._find_openings()
         self._pour(volume)
         self._set_burning_rates(None, 0.0)
+        self._take_stock(0.0)
         self._weathering = spill.evaporation and Weathering(spill.evaporation, *self._contents())
 
     @property
@@ -127,9 +114,8 @@ class Flow:
         if not cells.depth.any():
             cells.depth[tuple(openings.leak_cells.T)] = openings.leak_shares
         cells.depth[:] *= volume / self.layout.cell**2 / cells.depth.sum()
-        cells.mobile[:] = np.maximum(cells.depth - self.constants.min_depth, 0)
         self.ledger[entries.RELEASED] = volume
-        self.domain.find_spans()
+        self.domain.follow_depths()
 
     def advance(self, until: float, time_acceleration: float = 1.0) -> None:
         """The leak's rate must keep one slope until then."""
@@ -164,14 +150,15 @@ class Flow:
         ):
             self.domain.grow()
             self._openings = self._find_openings()
+        self._take_stock(start)
         self._weather(self.ledger - ledger, self.time - start)
         if self.spill.ignition_time and self.constants.levels and self.time > start:
             self._follow_edge(self.time - start)
 
     def _follow_edge(self, seconds: float) -> None:
         """Shared-out fuel has no speed of its own to carry a flame, so it takes its edge's."""
-        box = self.domain.wet_box()
-        wet, level = self._covers(box)[0], self.domain.cells.levelness[box]
+        box, wet = self._box, self._wet.astype(float)
+        level = self.domain.cells.levelness[box]
         wet = np.maximum(wet, self.domain.cells.age[box] > 0)  # a burnt-out middle moves no edge
         places = self.layout.place(np.argwhere(wet)[:, ::-1] + self._corner_of(box))
         # A disc's radius, from its moment: the farthest cell would move by jumps.
@@ -195,13 +182,13 @@ class Flow:
         )
         self.ledger += change
         self.clock[TIME] = until
+        self._take_stock(until - seconds)
         self._weather(change, seconds)
 
     def _contents(self) -> tuple[float, float]:
         """The pool's mass [kg] and its area [m²]."""
-        box, area = self.domain.wet_box(), self.layout.cell**2
-        mass = self.domain.cells.depth[box].sum() * area * self.spill.fuel.density
-        return float(mass), float(self._covers(box)[0].sum() * area)
+        area = self.layout.cell**2
+        return self._stock.depth * area * self.spill.fuel.density, self._stock.wet * area
 
     def _weather(self, change: FloatArray, seconds: float) -> None:
         if self._weathering and seconds > 0:
@@ -240,29 +227,28 @@ class Flow:
     def burn_last_trace(self) -> bool:
         """Burn what is left at a stroke, if it is only a trace. Return whether all is gone."""
         cells = self.domain.cells
-        left = float(cells.depth[self.domain.wet_box()].sum())
+        left = self._stock.depth
         if left > self._trace * self._is_lit:
             return False
         self.ledger[entries.BURNED] += left * self.layout.cell**2
-        cells.depth[:] = cells.mobile[:] = 0.0
+        cells.depth[:] = 0.0
+        self.domain.follow_depths()
+        self._take_stock(self.time)
         return True
 
-    def area_lit_since(self, time: float) -> float:
-        box = self.domain.wet_box()
-        is_new = self.domain.cells.lit_at[box] > time
-        return float(self._covers(box)[1][is_new].sum()) * self.layout.cell**2
+    @property
+    def newly_lit_area(self) -> float:
+        """What caught fire [m²] when the clock last moved."""
+        return self._stock.newly_lit * self.layout.cell**2
 
     def _corner_of(self, box: tuple[slice, slice]) -> NDArray[np.int64]:
         return self.domain.corner + np.array([box[1].start, box[0].start])
 
-    def _covers(self, box: tuple[slice, slice]) -> tuple[FloatArray, FloatArray]:
-        """The share of each cell that is wet, and that is alight."""
-        depth, least = self.domain.cells.depth[box], self.constants.min_depth
-        wet = np.where(depth > 0, np.clip(depth / least, LEAST_WETNESS, 1), 0.0)
-        is_lit = self.domain.cells.lit_at[box] <= self.time
-        whole = (depth / least - LAST_OF_FILM) / (WHOLE_FILM - LAST_OF_FILM)
-        wet = np.maximum(wet, is_lit * np.minimum(self.domain.cells.film[box], whole))
-        return wet, wet * is_lit
+    def _take_stock(self, since: float) -> None:
+        rows, columns = self._box = self.domain.wet_box()
+        box = int(rows.start), int(rows.stop), int(columns.start), int(columns.stop)
+        self._stock: Stock = take_stock(self.domain.cells, self.constants, box, self.time, since)
+        self._wet, self._lit = self.domain.cells.covers[:, rows, columns]
 
     def most_acceleration(self) -> float:
         """How many times as fast as its waves the fuel may be fed and burned.
@@ -270,17 +256,14 @@ class Flow:
         More than once only while nearly all of it is deep and still, and then so little that the
         leak's waves stay well below any wall's top.
         """
-        cells, box = self.domain.cells, self.domain.wet_box()
-        mobile, speeds = cells.mobile[box], np.abs(cells.speed[:, box[0], box[1]]).max(axis=0)
-        still = (mobile > _POND_DEPTH) & (speeds**2 < _POND_FROUDE**2 * GRAVITY * mobile)
-        if still.sum() <= 0.9 * max((mobile > 1e-4).sum(), 1):
+        stock, cells = self._stock, self.domain.cells
+        if stock.pond <= 0.9 * max(stock.movable, 1):
             return 1.0
-        rows, columns = box
-        crests = cells.crest[:, rows.start : rows.stop + 1, columns.start : columns.stop + 1]
-        across_x, across_y = np.where(crests > entries.NO_CREST, crests, math.inf)
-        faces = across_x[:-1, :-1], across_x[:-1, 1:], across_y[:-1, :-1], across_y[1:, :-1]
-        depth = float(mobile[still].mean())
-        freeboard = (np.minimum.reduce(faces) - cells.bed[box] - mobile)[mobile > 0].min()
+        axis, j, i = cells.walls.T
+        freeboard, depth = math.inf, stock.pond_depth / stock.pond
+        for side in ((j, i), (j - axis, i - 1 + axis)):
+            heights = cells.crest[axis, j, i] - cells.surface[side]
+            freeboard = heights[cells.mobile[side] > 0].min(initial=freeboard)
         wave = _WAVE_SHARE * (freeboard - _RISE_BETWEEN_LOOKS * depth)
         leak = self.spill.release.piece(self.time)[0] / self.spill.fuel.density
         carried = wave * math.sqrt(GRAVITY * depth) * 4 * self.layout.cell
@@ -298,48 +281,39 @@ class Flow:
         return float(farthest) + self.layout.cell / 2
 
     def state(self) -> PoolState:
-        spill, cells, box = self.spill, self.domain.cells, self.domain.wet_box()
-        (wet, lit), depth, area = self._covers(box), cells.depth[box], self.layout.cell**2
-        masses, burning = self.ledger * spill.fuel.density, lit > 0
-        felt, age = np.maximum(depth[burning], self.constants.min_depth), cells.age[box][burning]
-        rows = _nearest(_TABLE_DEPTHS, felt / (felt + MIDDLE_DEPTH))
-        columns = _nearest(_TABLE_AGES, age / (age + MIDDLE_AGE))
-        deep = lit[burning] * cells.deep_rate[box][burning] * area * spill.fuel.density
-        kept = self.constants.kept_heat[rows * TABLE_COLUMNS + columns]
-        burned = float(deep @ kept)
-        leak = spill.release.piece(self.time)[0]
-        alight = float(lit.sum() * area)
-        volume = float(depth.sum() * area)
-        self._largest_area = max(self._largest_area, float(wet.sum() * area))
-        unlit = self._weathering
+        spill, stock, area = self.spill, self._stock, self.layout.cell**2
+        masses, unlit = self.ledger * spill.fuel.density, self._weathering
+        burned = stock.burning_rate * area * spill.fuel.density
+        under_flame = self.constants.min_depth + stock.mobile_alight / (stock.alight or 1.0)
+        self._largest_area = max(self._largest_area, stock.wet * area)
         return PoolState(
             self.time,
             masses[entries.RELEASED],
             masses[entries.BURNED],
-            volume * spill.fuel.density,
-            leak_rate=leak,
-            pool_area=float(wet.sum() * area),
-            pool_depth=spill.level(volume / (wet.sum() * area or 1.0)),
-            spread_distance=self._reach(wet, box),
-            burning_area=alight,
-            surface_height=float((lit * spill.surface_height(depth)).sum() / (lit.sum() or 1.0)),
-            burning_rate=burned / (alight or 1.0),
-            heat_loss_factor=burned / float(deep.sum()) if burned else 1.0,
+            stock.depth * area * spill.fuel.density,
+            leak_rate=spill.release.piece(self.time)[0],
+            pool_area=stock.wet * area,
+            pool_depth=spill.level(stock.depth / (stock.wet or 1.0)),
+            spread_distance=self._reach(self._wet, self._box),
+            burning_area=stock.alight * area,
+            surface_height=spill.surface_height(under_flame),
+            burning_rate=burned / (stock.alight * area or 1.0),
+            heat_loss_factor=stock.burning_rate / stock.deep_rate if burned else 1.0,
             heat_release_rate=burned * spill.fuel.heat_of_combustion / 1e3,
             mass_drained=masses[entries.DRAINED],
             mass_soaked=masses[entries.SOAKED],
             mass_left_terrain=masses[entries.LEFT],
             mass_overtopped=max(masses[entries.OVERTOPPED], 0.0),
             mass_evaporated=masses[entries.EVAPORATED],
-            evaporation_rate=unlit.rate if unlit and volume else 0.0,
+            evaporation_rate=unlit.rate if unlit and stock.depth else 0.0,
             pool_temperature=unlit.temperature if unlit else spill.leak_temperature,
             share_lost=unlit.share_lost if unlit else 0.0,
         )
 
     def snapshot(self, state: PoolState) -> Snapshot:
         """The flow's shapes now. It also updates each cell's burning rate for the fire's shape."""
-        box = self.domain.wet_box()
-        (wet, lit), corner = self._covers(box), self._corner_of(box)
+        box, wet, lit = self._box, self._wet.astype(float), self._lit.astype(float)
+        corner = self._corner_of(box)
         wetted = outline_of(wet, corner, self.layout)
         alight = outline_of(lit, corner, self.layout) if (wet != lit).any() else wetted
         under_flame = alight and bridged(alight, self._islands)

@@ -8,13 +8,14 @@ friction has slowed is shared out over its pool, and wets new ground at the laye
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
 from spillsim.physics.air import GRAVITY
 from spillsim.physics.spreading import SPREADING_CONSTANT
-from spillsim.pool.flow.cells import NO_CREST, Cells, Constants, stepped
+from spillsim.pool.flow.cells import Cells, Constants, block, blocks, set_depth
+from spillsim.runtime.columns import Columns, columns, within
 from spillsim.runtime.compiling import compiled, inlined
+from spillsim.runtime.lanes import WIDTH, Lanes, Mask, doubled, every, first_of, total, where
 
 # It fades out up to this slope, and between these depths [m], speeds [m/s] and viscosities [m²/s].
 # Beyond them the flow is left as it is: that is where exact solutions and measurements confirm it.
@@ -38,48 +39,48 @@ def levelness(bed: FloatArray, cell: float, viscosity: float) -> FloatArray:
     """How fully it acts in each cell, from 0 to 1. It is a rate, so it has to fall steeply."""
     gentle = np.maximum(1 - np.hypot(*np.gradient(bed, cell)) / _STEEPEST, 0) ** 6
     share = gentle * np.interp(viscosity, [MOST_VISCOUS_LAYER, _VISCOUS], [1, 0])
-    return np.where(share > 1e-3, share, 0.0)
+    return np.where(share > 1e-3, share, 0.0).astype(np.float32)
 
 
 @inlined
-def _weight(cells: Cells, j: int, i: int) -> float:
+def _weight(cells: Cells, j: int, i: Columns) -> Lanes:
     u = cells.speed[0, j, i] + cells.speed[0, j, i + 1]
     v = cells.speed[1, j, i] + cells.speed[1, j + 1, i]
     slow = (_FAST - math.sqrt(u * u + v * v) / 2) * (1 / (_FAST - _SLOW))
     thin = (_DEEP - cells.mobile[j, i]) * (1 / (_DEEP - _THIN))
-    return float(cells.levelness[j, i] * min(max(min(slow, thin), 0.0), 1.0) ** 3)
+    share = min(max(min(slow, thin), 0.0), 1.0)
+    return cells.levelness[j, i] * share * share * share
 
 
 @inlined
-def _columns(members: NDArray[np.int64], n: int) -> range:
-    """Those of a run of cells. The limits never bind, but show that no index is negative."""
-    return range(max(members[n, 1], 1), min(members[n, 2], 2**30))
-
-
-@inlined
-def _is_new(cells: Cells, j: int, i: int, crest: float, stamp: float) -> bool:
-    """Whether a cell that is not yet listed is level, and lies beyond no wall."""
-    return bool(cells.listed_at[j, i] != stamp and cells.levelness[j, i] > 0 and crest <= NO_CREST)
+def _is_new(cells: Cells, j: int, i: Columns, is_open: Lanes, stamp: float) -> Mask:
+    """Whether a cell is level, not yet listed, and beyond no wall."""
+    return (cells.listed_at[j, i] < stamp) & (cells.levelness[j, i] * is_open > 0)
 
 
 @compiled
 def _list(cells: Cells, wet: float, j: int, i: int, stamp: float, ends: Ends) -> Ends:
     """List a new cell: on the rim if it is dry, and otherwise with all its run along the row."""
     members, (count, rim), start, end = cells.members, ends, i, i + 1
-    if cells.depth[j, i] > wet:
-        while cells.depth[j, start - 1] > wet and _is_new(
-            cells, j, start - 1, cells.crest[0, j, start], stamp
-        ):
-            start -= 1
-        while cells.depth[j, end] > wet and _is_new(cells, j, end, cells.crest[0, j, end], stamp):
-            end += 1
-        place, count = count, count + 1
-    else:
-        place = rim = rim - 1
-    members[place, 0], members[place, 1], members[place, 2] = j, start, end
-    for column in _columns(members, place):
-        cells.listed_at[j, column] = stamp
-    return count, rim
+    if cells.depth[j, i] <= wet:
+        members[rim - 1, 0], members[rim - 1, 1], cells.listed_at[j, i] = j, i, stamp
+        return count, rim - 1
+    while (
+        cells.depth[j, start - 1] > wet
+        and cells.levelness[j, start - 1] * cells.is_open[0, j, start] > 0
+    ):
+        start -= 1
+    joined = WIDTH
+    while joined == WIDTH:
+        on = columns(end, end + WIDTH)
+        joined = first_of(
+            (cells.depth[j, on] <= wet) | (cells.levelness[j, on] * cells.is_open[0, j, on] <= 0)
+        )
+        end += joined
+    members[count, 0], members[count, 1], members[count, 2] = j, start, end
+    for first in range(start, end, WIDTH):
+        cells.listed_at[j, columns(first, end)] = stamp
+    return count + 1, rim
 
 
 @inlined
@@ -90,12 +91,16 @@ def _gather(cells: Cells, wet: float, j: int, i: int, stamp: float) -> Ends:
     while done < ends[0]:
         j, start, end = members[done, 0], members[done, 1], members[done, 2]
         for i, face in ((start - 1, start), (end, end)):
-            if _is_new(cells, j, i, cells.crest[0, j, face], stamp):
+            if _is_new(cells, j, i, cells.is_open[0, j, face], stamp):
                 ends = _list(cells, wet, j, i, stamp, ends)
         for row, face in ((j - 1, j), (j + 1, j + 1)):
-            for i in _columns(members, done):
-                if _is_new(cells, row, i, cells.crest[1, face, i], stamp):
-                    ends = _list(cells, wet, row, i, stamp, ends)
+            i = start
+            while i < end:
+                on = columns(i, end)
+                old = first_of(_is_new(cells, row, on, cells.is_open[1, face, on], stamp))
+                if old < WIDTH and i + old < end:
+                    ends = _list(cells, wet, row, i + old, stamp, ends)
+                i += min(old + 1, WIDTH)
         done += 1
     return ends
 
@@ -106,25 +111,30 @@ def _front_share(cells: Cells, wet: float, j: int, i: int) -> float:
     across_x = across_y = 0.0
     for ahead in range(2):
         y, x = j + 2 * ahead - 1, i + 2 * ahead - 1
-        if cells.depth[j, x] > wet and cells.crest[0, j, i + ahead] <= NO_CREST:
-            across_x = max(across_x, _weight(cells, j, x))
-        if cells.depth[y, i] > wet and cells.crest[1, j + ahead, i] <= NO_CREST:
-            across_y = max(across_y, _weight(cells, y, i))
+        if cells.depth[j, x] > wet:
+            across_x = max(across_x, cells.weight[j, x] * cells.is_open[0, j, i + ahead])
+        if cells.depth[y, i] > wet:
+            across_y = max(across_y, cells.weight[y, i] * cells.is_open[1, j + ahead, i])
     return max(across_x, across_y) + _SECOND_SIDE * min(across_x, across_y)
 
 
 @inlined
-def _share_out(cells: Cells, least: float, count: int, rim: int, k: float) -> None:
-    members, change, weights, head, bed = cells.members, cells.giving, 1e-300, 0.0, 0.0
+def _means(cells: Cells, count: int) -> tuple[float, float, float]:
+    """A pool's whole weight, and its mean depth and bed by weight."""
+    members, weights, depths, beds = cells.members, doubled(1e-300), doubled(0.0), doubled(0.0)
     for n in range(count):
-        j = members[n, 0]
-        for i in _columns(members, n):
-            change[j, i] = _weight(cells, j, i)
-        for i in _columns(members, n):
-            weights += change[j, i]
-            head += change[j, i] * (cells.depth[j, i] - least)
-            bed += change[j, i] * cells.bed[j, i]
-    head, bed, wanted = head / weights, bed / weights, 1e-300
+        for first in range(members[n, 1], members[n, 2], WIDTH):
+            at = members[n, 0], columns(first, members[n, 2])
+            weight = doubled(where(within(at[1]), cells.weight[at], 0.0))
+            weights, depths = weights + weight, depths + weight * cells.depth[at]
+            beds += weight * cells.bed[at]
+    return total(weights), total(depths) / total(weights), total(beds) / total(weights)
+
+
+@inlined
+def _share_out(cells: Cells, least: float, count: int, rim: int, k: float) -> None:
+    members, change, (weights, depth, bed) = cells.members, cells.change, _means(cells, count)
+    head, wanted = depth - least, 1e-300
     felt = min(max(head / _POND, _FELT_BY_FILM), 1.0)
 
     # The rim also makes up what it has lost, or only its fastest cells would ever fill.
@@ -139,21 +149,26 @@ def _share_out(cells: Cells, least: float, count: int, rim: int, k: float) -> No
     paid = min(max(head, 0.0) * weights * _SHARED / wanted, 1.0)
     head -= paid * wanted / weights / _SHARED
 
-    given, taken = 1e-300, paid * wanted
+    falls, rises = doubled(1e-300), doubled(0.0)
     for n in range(count):
-        j = members[n, 0]
-        for i in _columns(members, n):
-            level = max(head + felt * (bed - cells.bed[j, i]), min(head, 0.0))
-            change[j, i] *= _SHARED * (least + level - cells.depth[j, i])
-            given, taken = given - min(change[j, i], 0.0), taken + max(change[j, i], 0.0)
+        for first in range(members[n, 1], members[n, 2], WIDTH):
+            at = members[n, 0], columns(first, members[n, 2])
+            level = max(head + felt * (bed - cells.bed[at]), min(head, 0.0))
+            moved = _SHARED * cells.weight[at] * every(least + level - cells.depth[at])
+            change[at] = moved = where(within(at[1]), moved, 0.0)
+            falls, rises = falls - min(moved, 0.0), rises + max(moved, 0.0)
+    given, taken = total(falls), total(rises) + paid * wanted
     gains, losses = min(given, taken) / (taken + 1e-300), min(given, taken) / given
-    for n in range(rim - len(members), count):
-        j = members[n, 0]
-        for i in _columns(members, n):
-            moved = change[j, i] * (paid if n < 0 else 1.0)
-            cells.depth[j, i] += moved * (gains if moved > 0 else losses)
-            cells.mobile[j, i] = max(cells.depth[j, i] - least, 0.0)
-            cells.rim_depth[j, i], change[j, i] = cells.depth[j, i], 1.0
+    for n in range(rim, len(members)):
+        j, i = members[n, 0], members[n, 1]
+        set_depth(cells, j, i, cells.depth[j, i] + paid * gains * change[j, i], least)
+        cells.rim_depth[j, i] = cells.depth[j, i]
+    for n in range(count):
+        for first in range(members[n, 1], members[n, 2], WIDTH):
+            at = members[n, 0], columns(first, members[n, 2])
+            shares = where(change[at] > 0, doubled(gains), losses)
+            cells.rim_depth[at] = depths = cells.depth[at] + shares * change[at]
+            set_depth(cells, at[0], at[1], depths, least)
 
 
 @compiled
@@ -162,7 +177,14 @@ def share_out(
 ) -> None:
     least = constants.min_depth
     for j in range(first, last + 1):
-        for i in stepped(cells, j):
-            if cells.listed_at[j, i] != time and cells.mobile[j, i] * cells.levelness[j, i] > 0:
-                count, rim = _gather(cells, _WET * least, j, i, time)
+        for start in blocks(cells, j):
+            cells.weight[j, block(cells, j, start)] = _weight(cells, j, block(cells, j, start))
+    for j in range(first, last + 1):
+        for start in blocks(cells, j):
+            i = block(cells, j, start)
+            while True:
+                old = first_of(within(i) & _is_new(cells, j, i, cells.mobile[j, i], time))
+                if old == WIDTH:
+                    break
+                count, rim = _gather(cells, _WET * least, j, start + old, time)
                 _share_out(cells, least, count, rim, dt / constants.cell)

@@ -2,30 +2,27 @@
 (2003).
 
 Each function serves both axes. `axis` picks the faces, and (dj, di) is one cell along that axis.
-The loops along a row become vector code, so they work out both sides of a choice and then pick.
 """
 
 import math
 
 from spillsim.physics.air import GRAVITY
-from spillsim.pool.flow.cells import FROM, NO_CREST, TO, Cells, Constants, stepped
+from spillsim.pool.flow.cells import FROM, TO, Cells, Constants, block, blocks
+from spillsim.runtime.columns import Columns
 from spillsim.runtime.compiling import compiled, inlined
+from spillsim.runtime.lanes import Lanes, any_of, every, where
 
-_DRY = 1e-9
-
-
-@inlined
-def _either(is_first: bool, first: float, second: float) -> float:
-    return first if is_first else second
+_DRY, _STILL = 1e-9, 1e-12  # m and m/s
 
 
 @inlined
-def _one_if(is_so: bool) -> float:
-    return 1.0 if is_so else 0.0
+def _drop(cells: Cells, axis: int, j: int, i: Columns) -> Lanes:
+    """How far the surface falls across a face."""
+    return every(cells.surface[j - axis, i - (1 - axis)] - cells.surface[j, i])
 
 
 @inlined
-def _predict(cells: Cells, axis: int, j: int, i: int, k: float) -> float:
+def _predict(cells: Cells, axis: int, j: int, i: Columns, k: float) -> Lanes:
     """Advection that conserves momentum, and the pull of the surface's slope.
 
     `k` is the time step over the cell size.
@@ -33,7 +30,9 @@ def _predict(cells: Cells, axis: int, j: int, i: int, k: float) -> float:
     dj, di, other = axis, 1 - axis, 1 - axis
     mobile, speed, flux = cells.mobile, cells.speed, cells.flux
     behind, ahead = mobile[j - dj, i - di], mobile[j, i]
-    is_open = (behind + ahead >= _DRY) & (cells.crest[axis, j, i] <= NO_CREST)
+    is_open = (behind + ahead) * cells.is_open[axis, j, i] >= _DRY
+    if not any_of(is_open):
+        return every(0.0)
     u, here = speed[axis, j, i], flux[axis, j, i]
     a, b = max(here + flux[axis, j - dj, i - di], 0.0), max(-here - flux[axis, j + dj, i + di], 0.0)
     c = max(flux[other, j, i] + flux[other, j - dj, i - di], 0.0)
@@ -41,15 +40,15 @@ def _predict(cells: Cells, axis: int, j: int, i: int, k: float) -> float:
     brought = a * (speed[axis, j - dj, i - di] - u) + b * (speed[axis, j + dj, i + di] - u)
     brought += c * (speed[axis, j - di, i - dj] - u) + d * (speed[axis, j + di, i + dj] - u)
     u += k * brought / max(behind + ahead, k * (a + b + c + d))
-    u -= GRAVITY * k * (cells.bed[j, i] - cells.bed[j - dj, i - di] + ahead - behind)
-    return u if is_open & ((behind if u > 0 else ahead) > _DRY) else 0.0
+    u += GRAVITY * k * _drop(cells, axis, j, i)
+    return where(is_open & (where(u > 0, behind, ahead) > _DRY) & (abs(u) > _STILL), u, 0.0)
 
 
 @inlined
 def _over_wall(cells: Cells, axis: int, j: int, i: int, k: float) -> float:
     """The flux over a weir, which may be drowned."""
-    behind = cells.bed[j - axis, i - 1 + axis] + cells.mobile[j - axis, i - 1 + axis]
-    ahead, crest = cells.bed[j, i] + cells.mobile[j, i], cells.crest[axis, j, i]
+    behind, ahead = cells.surface[j - axis, i - 1 + axis], cells.surface[j, i]
+    crest = cells.crest[axis, j, i]
     head = max(behind, ahead) - crest
     if head <= 0:
         return 0.0
@@ -59,46 +58,48 @@ def _over_wall(cells: Cells, axis: int, j: int, i: int, k: float) -> float:
 
 
 @inlined
-def _face(cells: Cells, constants: Constants, axis: int, j: int, i: int, dt: float) -> None:
-    dj, di, k, u = axis, 1 - axis, dt / constants.cell, cells.predicted[axis, j, i]
-    mobile, crest, others = cells.mobile, cells.crest, cells.predicted
-    behind, ahead, is_forward = mobile[j - dj, i - di], mobile[j, i], u > 0
-    upwind, downwind = (behind, ahead) if is_forward else (ahead, behind)
-    further = _either(is_forward, mobile[j - 2 * dj, i - 2 * di], mobile[j + dj, i + di])
-    next_crest = _either(is_forward, crest[axis, j - dj, i - di], crest[axis, j + dj, i + di])
-    fall = cells.bed[j - dj, i - di] - cells.bed[j, i]
-    depth = upwind + min(fall if is_forward else -fall, 0.0)
-    moves = (u != 0) & (depth >= _DRY)
-
+def _depth_on_face(cells: Cells, axis: int, j: int, i: Columns, u: Lanes, k: float) -> Lanes:
+    """The upwind depth, less any step up in the bed, with van Leer's limited slope."""
+    dj, di, mobile, is_open, is_forward = axis, 1 - axis, cells.mobile, cells.is_open, u > 0
+    behind, ahead, drop = mobile[j - dj, i - di], mobile[j, i], _drop(cells, axis, j, i)
+    upwind, downwind = where(is_forward, behind, ahead), where(is_forward, ahead, behind)
+    depth = min(upwind, downwind + where(is_forward, drop, -drop))
+    further = where(is_forward, mobile[j - 2 * dj, i - 2 * di], mobile[j + dj, i + di])
+    is_joined = where(is_forward, is_open[axis, j - dj, i - di], is_open[axis, j + dj, i + di])
     before, after, lag = upwind - further, downwind - upwind, max(1 - abs(u) * k, 0.0)
     sloped = min(max(depth + lag * before * after / (before + after), 0.1 * depth), 2 * depth)
-    depth = _either((before * after > 0) & (next_crest == NO_CREST), sloped, depth)
+    return where((before * after * is_joined > 0) & (depth >= _DRY), sloped, depth)
 
-    # Friction goes with the whole speed, or a stream would favour the grid's diagonals.
-    a, b = others[1 - axis, j, i], others[1 - axis, j - dj, i - di]
-    c, d = others[1 - axis, j + di, i + dj], others[1 - axis, j + di - dj, i + dj - di]
-    count = _one_if(a != 0) + _one_if(b != 0) + _one_if(c != 0) + _one_if(d != 0)
-    across = (a + b + c + d) * _either(
-        count > 2, _either(count > 3, 1 / 4, 1 / 3), _either(count > 1, 0.5, 1.0)
-    )
-    # One step of Halley's method keeps up with the depth, at a fraction of a cube root's cost.
-    last_root = cells.cube_root[axis, j, i]
-    cube = last_root * last_root * last_root
-    root = last_root * ((cube + 2 * depth) / (2 * cube + depth))
-    # The limit never binds: see `runtime/vector_code.py`.
-    cells.cube_root[axis, j, i] = max(_either(moves, root, last_root), 0.0)
-    # Laminar and turbulent friction, taken implicitly, over one denominator: division is slow.
-    squared = depth * depth
-    laminar = (squared + 3 * constants.viscosity * dt) * root
-    turbulent = 4 * dt * GRAVITY * constants.roughness**2 * math.sqrt(u * u + across * across)
-    u *= (
-        2
-        * squared
-        * root
-        / (laminar + math.sqrt(laminar * laminar + turbulent * squared * depth * root))
-    )
-    cells.speed[axis, j, i] = _either(moves, u, 0.0)
-    cells.flux[axis, j, i] = _either(moves, u * depth, 0.0)
+
+@inlined
+def _across(cells: Cells, axis: int, j: int, i: Columns) -> Lanes:
+    """The mean speed along a face, from those of its four neighbours that move."""
+    dj, di, speeds, count = axis, 1 - axis, every(0.0), every(0.0)
+    for up, right in ((0, 0), (-dj, -di), (di, dj), (di - dj, dj - di)):
+        speed = cells.predicted[1 - axis, j + up, i + right]
+        speeds, count = speeds + speed, count + where(abs(speed) > 0, 1.0, 0.0)
+    return speeds / max(count, 1.0)
+
+
+@inlined
+def _face(cells: Cells, constants: Constants, axis: int, j: int, i: Columns, dt: float) -> None:
+    u, depth = cells.predicted[axis, j, i], every(0.0)
+    if any_of(abs(u) > 0):
+        depth = _depth_on_face(cells, axis, j, i, u, dt / constants.cell)
+        moves, depth = (abs(u) > 0) & (depth >= _DRY), max(depth, _DRY)
+        # One step of Halley's method keeps up with the depth, at a fraction of a cube root's cost.
+        last_root = cells.cube_root[axis, j, i]
+        cube = last_root * last_root * last_root
+        root = last_root * ((cube + 2 * depth) / (2 * cube + depth))
+        cells.cube_root[axis, j, i] = where(moves, root, last_root)
+        # Laminar and turbulent friction, taken implicitly. It goes with the whole speed, or a
+        # stream would favour the grid's diagonals.
+        inverse, across = 1 / (depth * root), _across(cells, axis, j, i)
+        laminar = 1 + 3 * constants.viscosity * dt * (inverse * root) * (inverse * root)
+        turbulent = 4 * dt * GRAVITY * constants.roughness**2 * math.sqrt(u * u + across * across)
+        u *= 2 / (laminar + math.sqrt(laminar * laminar + turbulent * inverse))
+        u = where(moves & (abs(u) > _STILL), u, 0.0)
+    cells.speed[axis, j, i], cells.flux[axis, j, i] = u, u * depth
 
 
 @compiled
@@ -106,14 +107,13 @@ def find_fluxes(cells: Cells, constants: Constants, first: int, last: int, dt: f
     """A row is finished as soon as the next is predicted, while it is still in the cache."""
     k = dt / constants.cell
     for j in range(first - 1, last + 1):
-        for i in stepped(cells, j + 1):
-            cells.predicted[0, j + 1, i] = _predict(cells, 0, j + 1, i, k)
-        for i in stepped(cells, j + 1):
-            cells.predicted[1, j + 1, i] = _predict(cells, 1, j + 1, i, k)
-        for i in stepped(cells, j):
-            _face(cells, constants, 0, j, i, dt)
-        for i in stepped(cells, j):
-            _face(cells, constants, 1, j, i, dt)
+        for start in blocks(cells, j + 1):
+            i = block(cells, j + 1, start)
+            for axis in (0, 1):
+                cells.predicted[axis, j + 1, i] = _predict(cells, axis, j + 1, i, k)
+        for start in blocks(cells, j):
+            for axis in (0, 1):
+                _face(cells, constants, axis, j, block(cells, j, start), dt)
     for n in range(len(cells.walls)):
         axis, j, i = cells.walls[n, 0], cells.walls[n, 1], cells.walls[n, 2]
         if cells.spans[FROM, j] <= i <= cells.spans[TO, j]:

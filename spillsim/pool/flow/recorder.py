@@ -52,7 +52,7 @@ class Recorder:
             0.5 * filling * (now.pool_area > self._area),
             0.5 * abs(now.spread_distance - before.spread_distance) / self._reach(now),
             # A flame that runs along the fuel need not change its size.
-            0.15 * self._flow.area_lit_since(before.time) / max(now.burning_area, self._least_area),
+            0.15 * self._flow.newly_lit_area / max(now.burning_area, self._least_area),
         )
 
     def record(self, always: bool = False, is_steady: bool = False) -> float:

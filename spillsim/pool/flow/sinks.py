@@ -2,38 +2,33 @@
 
 import math
 
-import numpy as np
-
 from spillsim.arrays import FloatArray
 from spillsim.pool.flow.cells import (
-    BURNT,
     DRAINED,
     DRAINED_ALIGHT,
+    EVAPORATED,
     FROM,
     GROUND_HEAT,
-    SOAKED_IN,
     TO,
     UNLIT,
     UNLIT_AREA,
     Cells,
     Constants,
     Openings,
-    stepped,
+    set_depth,
 )
+from spillsim.runtime.columns import Columns, take
 from spillsim.runtime.compiling import compiled, inlined
+from spillsim.runtime.lanes import Lanes, every, total, where
 
 # The depth [m] and the age [s] in the middle of the heat-loss table.
 MIDDLE_DEPTH, MIDDLE_AGE = 0.004, 100.0
 TABLE_ROWS, TABLE_COLUMNS = 25, 13
 
 # The last trace in a cell covers this share of it, or it would never burn away.
-LEAST_WETNESS = 0.02
+_LEAST_WETNESS = 0.02
 # A burning film breaks into puddles between these shares of the least depth.
-WHOLE_FILM, LAST_OF_FILM = 0.06, 0.02
-
-# The rows of `Cells.scratch`: a cell's place in the heat-loss table, its burning rate [m/s], and
-# the time for which it is wet in this step.
-_ROW, _COLUMN, _ENTRY, _RATE, WET_TIME, SCRATCH_ROWS = range(6)
+_WHOLE_FILM, _LAST_OF_FILM = 0.06, 0.02
 
 # A drain holds less than the least depth, so that a level pool runs into it as onto dry ground.
 _KEPT_ON_DRAIN = 0.6
@@ -44,85 +39,45 @@ _DETOUR = 1.055
 
 
 @inlined
-def wetness(depth: float, least: float) -> float:
-    """The share of a cell that is covered."""
-    return min(max(depth / least, LEAST_WETNESS), 1.0) if depth > 0 else 0.0
-
-
-@compiled
-def keep_films(cells: Cells, constants: Constants, j: int, time: float, seconds: float) -> None:
-    """Fuel that the flame finds lying burns down where it is, as the layer's film does."""
-    start = cells.spans[FROM, j]
-    for i in stepped(cells, j):
-        if cells.lit_at[j, i] > time:
-            cells.film[j, i] = constants.film * wetness(cells.depth[j, i], constants.min_depth)
-        whole = (cells.depth[j, i] / constants.min_depth - LAST_OF_FILM) / (
-            WHOLE_FILM - LAST_OF_FILM
-        )
-        held = seconds * min(cells.film[j, i], whole)
-        cells.scratch[WET_TIME, i - start] = max(cells.scratch[WET_TIME, i - start], held)
+def covered(depth: Lanes, least: float, film: Lanes) -> Lanes:
+    """The share of a cell. A `film` that the flame found lying burns down where it is."""
+    share = every(depth) * (1 / least)
+    whole = (share - _LAST_OF_FILM) * (1 / (_WHOLE_FILM - _LAST_OF_FILM))
+    return where(depth > 0, max(min(max(share, _LEAST_WETNESS), 1.0), min(film, whole)), 0.0)
 
 
 @inlined
-def find_burning_rates(cells: Cells, constants: Constants, j: int, time: float) -> None:
-    """Write one row's burning rates into its scratch. Reading the table cannot be vector code."""
-    start, end = cells.spans[FROM, j], cells.spans[TO, j] + 1
-    depths, ages = cells.depth[j, start:end], cells.age[j, start:end]
-    rows, columns, entries = cells.scratch[_ROW], cells.scratch[_COLUMN], cells.scratch[_ENTRY]
-    table, rates = constants.kept_heat, cells.scratch[_RATE]
-    for i in range(len(depths)):
-        depth = max(depths[i], constants.min_depth)
-        row = (TABLE_ROWS - 1.001) * depth / (depth + MIDDLE_DEPTH)
-        column = (TABLE_COLUMNS - 1.001) * math.sqrt(ages[i] / (ages[i] + MIDDLE_AGE))
-        entries[i] = np.floor(row) * TABLE_COLUMNS + np.floor(column)
-        rows[i], columns[i] = row - np.floor(row), column - np.floor(column)
-    for i in range(len(depths)):
-        n = int(entries[i]) & 1023  # the mask shows that it is not negative
-        lower = table[n] + columns[i] * (table[n + 1] - table[n])
-        n += TABLE_COLUMNS
-        upper = table[n] + columns[i] * (table[n + 1] - table[n])
-        rates[i] = lower + rows[i] * (upper - lower)
-    deep_rates, lit_at = cells.deep_rate[j, start:end], cells.lit_at[j, start:end]
-    for i in range(len(depths)):
-        rates[i] = deep_rates[i] * rates[i] * constants.uncovered * (lit_at[i] <= time)
-
-
-@compiled
-def evaporate(
-    cells: Cells, constants: Constants, j: int, time: float, so_far: float, ledger: FloatArray
-) -> float:
-    """Evaporate one row's unlit cells. Return the depth [m] lost there, plus that `so_far`."""
-    area = constants.cell**2
-    for i in stepped(cells, j):
-        if cells.depth[j, i] > 0 and cells.lit_at[j, i] > time:
-            age, seconds = cells.wet_for[j, i], cells.scratch[WET_TIME, i - cells.spans[FROM, j]]
-            cells.wet_for[j, i] = age + seconds
-            ground_heat = 2 * seconds / (math.sqrt(age + seconds) + math.sqrt(age))
-            ledger[UNLIT_AREA] += area * seconds
-            ledger[GROUND_HEAT] += area * ground_heat
-            gone = constants.evaporation[0] * seconds + constants.evaporation[1] * ground_heat
-            gone = min(gone, cells.depth[j, i])
-            cells.depth[j, i] -= gone
-            so_far += gone
-    return so_far
+def kept_heat(constants: Constants, depth: Lanes, age: Lanes) -> Lanes:
+    """The heat-loss factor, from its table."""
+    depth, age, table = max(every(depth), constants.min_depth), every(age), constants.kept_heat
+    row = (TABLE_ROWS - 1.001) * depth / (depth + MIDDLE_DEPTH)
+    column = (TABLE_COLUMNS - 1.001) * math.sqrt(age / (age + MIDDLE_AGE))
+    entry = math.floor(row) * TABLE_COLUMNS + math.floor(column)
+    row, column = row - math.floor(row), column - math.floor(column)
+    lower = take(table, entry) * (1 - column) + take(table, entry + 1) * column
+    entry += TABLE_COLUMNS
+    upper = take(table, entry) * (1 - column) + take(table, entry + 1) * column
+    return lower + row * (upper - lower)
 
 
 @inlined
-def burn_and_soak(cells: Cells, constants: Constants, j: int, time: float) -> None:
-    """Burn fuel off one row and soak it in, tallying the depths that are lost."""
-    start, end = cells.spans[FROM, j], cells.spans[TO, j] + 1
-    depths, ages = cells.depth[j, start:end], cells.age[j, start:end]
-    lit_at, soaking = cells.lit_at[j, start:end], constants.infiltration
-    rates, seconds = cells.scratch[_RATE], cells.scratch[WET_TIME]
-    burnt, soaked = cells.tallies[BURNT, start:end], cells.tallies[SOAKED_IN, start:end]
-    for i in range(len(depths)):
-        ages[i] += seconds[i] * (lit_at[i] <= time)
-    for i in range(len(depths)):
-        lost = min(seconds[i] * (rates[i] + soaking), depths[i])
-        as_fire = lost * rates[i] / (rates[i] + soaking + 1e-300)
-        depths[i] -= lost
-        burnt[i] += as_fire
-        soaked[i] += max(lost - as_fire, 0.0)
+def evaporated(
+    cells: Cells,
+    constants: Constants,
+    place: tuple[int, Columns],
+    depth: Lanes,
+    seconds: Lanes,
+    ledger: FloatArray,
+) -> Lanes:
+    """The depth [m] that some cells lose, in the `seconds` for which they are wet and unlit."""
+    age, area = cells.wet_for[place], constants.cell**2
+    cells.wet_for[place] = age + seconds
+    ground_heat = 2 * seconds / (math.sqrt(every(age + seconds)) + math.sqrt(every(age)) + 1e-30)
+    gone = min(constants.evaporation[0] * seconds + constants.evaporation[1] * ground_heat, depth)
+    ledger[UNLIT_AREA] += area * total(seconds)
+    ledger[GROUND_HEAT] += area * total(ground_heat)
+    ledger[EVAPORATED] += area * total(gone)
+    return gone
 
 
 @compiled
@@ -166,8 +121,7 @@ def drain(
         for n in range(start, end):
             j, i = places[n, 0], places[n, 1]
             taken = share * max(cells.depth[j, i] - kept, 0.0)
-            cells.depth[j, i] -= taken
-            cells.mobile[j, i] = max(cells.depth[j, i] - constants.min_depth, 0.0)
+            set_depth(cells, j, i, cells.depth[j, i] - taken, constants.min_depth)
             ledger[DRAINED] += taken * area
             ledger[DRAINED_ALIGHT] += taken * area * (cells.lit_at[j, i] <= time)
         start = end

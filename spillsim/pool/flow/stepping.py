@@ -6,45 +6,35 @@ from spillsim.arrays import FloatArray
 from spillsim.physics.air import GRAVITY
 from spillsim.pool.flow.cells import (
     BURNED,
-    BURNT,
-    EVAPORATED,
     FROM,
     LEFT,
     MARGIN,
     OVERTOPPED,
     RELEASED,
-    RUN_OFF,
-    SIGNAL,
     SOAKED,
-    SOAKED_IN,
     TO,
     WET_FROM,
     WET_TO,
     Cells,
     Constants,
     Openings,
+    block,
+    blocks,
+    set_depth,
 )
 from spillsim.pool.flow.levelling import SHARING_INTERVAL, share_out
 from spillsim.pool.flow.momentum import find_fluxes
-from spillsim.pool.flow.sinks import (
-    WET_TIME,
-    add_leak,
-    burn_and_soak,
-    drain,
-    evaporate,
-    find_burning_rates,
-    keep_films,
-    spread_flame,
-    wetness,
-)
+from spillsim.pool.flow.sinks import add_leak, covered, drain, evaporated, kept_heat, spread_flame
+from spillsim.runtime.columns import Columns, within
 from spillsim.runtime.compiling import compiled, inlined, repeatable
-from spillsim.runtime.vector_code import running_max
+from spillsim.runtime.lanes import Lanes, any_of, doubled, every, highest, total, where
 
 # The entries of the `clock`.
 TIME, STEP, WORK, UNSHARED = range(4)
 
 FIRST_STEP = 1e-3
 _COURANT, _LONGEST_STEP = 0.7, 1.0
+_ALL_BUT_ROUNDING = 1 - 1e-6
 
 
 @inlined
@@ -76,32 +66,20 @@ def _widen_spans(cells: Cells, openings: Openings) -> tuple[int, int, bool]:
 
 
 @inlined
-def _find_giving(cells: Cells, j: int, k: float) -> None:
-    start, end = cells.spans[FROM, j], cells.spans[TO, j] + 1
-    west, east = cells.flux[0, j, start:end], cells.flux[0, j, start + 1 : end + 1]
-    south, north = cells.flux[1, j, start:end], cells.flux[1, j + 1, start:end]
-    mobile, giving = cells.mobile[j, start:end], cells.giving[j, start:end]
-    for i in range(len(mobile)):
-        out = max(east[i], 0.0) - min(west[i], 0.0)
-        out = k * (out + max(north[i], 0.0) - min(south[i], 0.0))
-        giving[i] = mobile[i] / out if out > mobile[i] else 1.0
-
-
-@inlined
-def _scale_by_upwind(fluxes: FloatArray, behind: FloatArray, ahead: FloatArray) -> None:
-    for i in range(len(fluxes)):
-        fluxes[i] = max(fluxes[i], 0.0) * behind[i] + min(fluxes[i], 0.0) * ahead[i]
-
-
-@inlined
 def _limit_outflow(cells: Cells, j: int, k: float) -> None:
     """Keep each cell of a row from giving more than it holds. The row before must be done."""
     flux, giving = cells.flux, cells.giving
-    start, end = cells.spans[FROM, j], cells.spans[TO, j] + 1
-    if start < end:
-        _find_giving(cells, j, k)
-        _scale_by_upwind(flux[0, j, start:end], giving[j, start - 1 :], giving[j, start:])
-        _scale_by_upwind(flux[1, j, start:end], giving[j - 1, start:], giving[j, start:])
+    for start in blocks(cells, j):
+        i = block(cells, j, start)
+        out = max(flux[0, j, i + 1], 0.0) - min(flux[0, j, i], 0.0)
+        out = k * (out + (max(flux[1, j + 1, i], 0.0) - min(flux[1, j, i], 0.0)))
+        held = _ALL_BUT_ROUNDING * cells.mobile[j, i]
+        giving[j, i] = where(out > held, held / out, 1.0)
+    for start in blocks(cells, j):
+        i = block(cells, j, start)
+        for axis in (0, 1):
+            behind = giving[j - axis, i - (1 - axis)]
+            flux[axis, j, i] *= where(flux[axis, j, i] > 0, behind, giving[j, i])
 
 
 @compiled
@@ -116,40 +94,11 @@ def _overtopping(cells: Cells, k: float) -> float:
 
 
 @inlined
-def _add_inflow(cells: Cells, j: int, k: float, least: float, long_dt: float) -> None:
-    start, end = cells.spans[FROM, j], cells.spans[TO, j] + 1
-    west, east = cells.flux[0, j, start:end], cells.flux[0, j, start + 1 : end + 1]
-    south, north = cells.flux[1, j, start:end], cells.flux[1, j + 1, start:end]
-    depths, wet_times = cells.depth[j, start:end], cells.scratch[WET_TIME]
-    for i in range(len(depths)):
-        depth = max(depths[i] + k * (west[i] - east[i] + south[i] - north[i]), 0.0)
-        depths[i], wet_times[i] = depth, long_dt * wetness(depth, least)
-
-
-@inlined
-def _find_signals(cells: Cells, j: int, least: float) -> None:
-    start, end = cells.spans[FROM, j], cells.spans[TO, j] + 1
-    west, east = cells.speed[0, j, start:end], cells.speed[0, j, start + 1 : end + 1]
-    south, north = cells.speed[1, j, start:end], cells.speed[1, j + 1, start:end]
-    depths, mobile = cells.depth[j, start:end], cells.mobile[j, start:end]
-    signals = cells.tallies[SIGNAL, start:end]
-    for i in range(len(depths)):
-        mobile[i] = max(depths[i] - least, 0.0)
-    for i in range(len(depths)):
-        speed = max(abs(west[i]), abs(east[i])) + max(abs(south[i]), abs(north[i]))
-        signal = (speed + math.sqrt(2 * GRAVITY * mobile[i])) * (depths[i] > 0)
-        signals[i] = running_max(signals[i], signal)
-
-
-@inlined
-def _run_off(cells: Cells, j: int) -> None:
-    start, end = cells.spans[FROM, j], cells.spans[TO, j] + 1
-    depths, is_off = cells.depth[j, start:end], cells.off_terrain[j, start:end]
-    left = cells.tallies[RUN_OFF, start:end]
-    for i in range(len(depths)):
-        lost = depths[i] * is_off[i]
-        left[i] += lost
-        depths[i] -= lost
+def _signal(cells: Cells, j: int, i: Columns) -> Lanes:
+    """The speed [m/s] of the flow and its waves."""
+    along = max(abs(cells.speed[0, j, i]), abs(cells.speed[0, j, i + 1]))
+    across = max(abs(cells.speed[1, j, i]), abs(cells.speed[1, j + 1, i]))
+    return along + across + math.sqrt(2 * GRAVITY * cells.mobile[j, i])
 
 
 @inlined
@@ -173,31 +122,39 @@ def _update_depths(
     ledger: FloatArray,
 ) -> float:
     """Return the fastest signal's speed. `times` are now, the flow's step and the losses' step."""
-    (time, dt, long_dt), area = times, constants.cell**2
-    evaporates, evaporated = constants.evaporation[0] + constants.evaporation[1] > 0, 0.0
+    (time, dt, long_dt), least, flux = times, constants.min_depth, cells.flux
+    burned, soaked, left, fastest = doubled(0.0), doubled(0.0), doubled(0.0), every(0.0)
     for j in range(rows[0] - 1, rows[1] + 1):
         _limit_outflow(cells, j + 1, dt / constants.cell)
-        if cells.spans[FROM, j] <= cells.spans[TO, j]:
-            _add_inflow(cells, j, dt / constants.cell, constants.min_depth, long_dt)
+        for start in blocks(cells, j):
+            i = block(cells, j, start)
+            inflow = doubled(flux[0, j, i]) - flux[0, j, i + 1]
+            inflow += doubled(flux[1, j, i]) - flux[1, j + 1, i]
+            depth = where(within(i), max(cells.depth[j, i] + dt / constants.cell * inflow, 0), 0)
+            is_lit, film, rate = cells.lit_at[j, i] <= time, every(0.0), every(0.0)
             if constants.film > 0:
-                keep_films(cells, constants, j, time, long_dt)
-            find_burning_rates(cells, constants, j, time)
-            if evaporates:
-                evaporated = evaporate(cells, constants, j, time, evaporated, ledger)
-            burn_and_soak(cells, constants, j, time)
-            _run_off(cells, j)
-            _find_signals(cells, j, constants.min_depth)
+                lying = constants.film * covered(depth, least, film)
+                film = cells.film[j, i] = where(is_lit, cells.film[j, i], lying)
+            seconds = long_dt * covered(depth, least, film)
+            if constants.evaporation[0] + constants.evaporation[1] > 0:
+                unlit = where(is_lit, 0.0, seconds)
+                depth -= evaporated(cells, constants, (j, i), depth, unlit, ledger)
+            if any_of(is_lit & (depth > 0)):
+                rate = cells.deep_rate[j, i] * kept_heat(constants, depth, cells.age[j, i])
+                rate = where(is_lit, constants.uncovered * rate, 0.0)
+                cells.age[j, i] += where(is_lit, seconds, 0.0)
+            lost = min(seconds * (rate + constants.infiltration), depth)
+            as_fire = lost * where(rate > 0, rate / (rate + constants.infiltration), 0.0)
+            burned, soaked, depth = burned + as_fire, soaked + (lost - as_fire), depth - lost
+            off = depth * cells.off_terrain[j, i]
+            left, depth = left + off, depth - off
+            set_depth(cells, j, i, depth, least)
+            fastest = max(fastest, where(depth > 0, _signal(cells, j, i), 0.0))
         _find_wet_span(cells, j)
-    burned, soaked, left, fastest, tallies = 0.0, 0.0, 0.0, 0.0, cells.tallies
-    for i in range(tallies.shape[1]):
-        burned, soaked = burned + tallies[BURNT, i], soaked + tallies[SOAKED_IN, i]
-        left, fastest = left + tallies[RUN_OFF, i], max(fastest, tallies[SIGNAL, i])
-    tallies[:] = 0.0
-    ledger[BURNED] += burned * area
-    ledger[SOAKED] += soaked * area
-    ledger[LEFT] += left * area
-    ledger[EVAPORATED] += evaporated * area
-    return fastest
+    ledger[BURNED] += total(burned) * constants.cell**2
+    ledger[SOAKED] += total(soaked) * constants.cell**2
+    ledger[LEFT] += total(left) * constants.cell**2
+    return float(highest(fastest))
 
 
 @repeatable
