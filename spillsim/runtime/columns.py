@@ -30,7 +30,7 @@ Columns = Any
 
 _WHOLE, _SHORT = ir.IntType(64), ir.IntType(32)
 _COLUMNS = VectorType("Columns", _WHOLE, 2)  # the first, and how many are left before the end
-_INDICES = [types.Tuple([*[types.int64] * leading, _COLUMNS]) for leading in (1, 2)]
+_INDICES = [_COLUMNS, *(types.Tuple([*[types.int64] * leading, _COLUMNS]) for leading in (1, 2))]
 _LANES_OF = {types.float32: SINGLES, types.float64: DOUBLES}
 
 
@@ -59,7 +59,7 @@ def _within(builder: Any, index: Any) -> Any:
 
 def _place(context: Any, builder: Any, own: Any, grid: Any, index: Any) -> tuple[Any, Any]:
     """The address of some lanes, and their columns."""
-    *leading, last = cgutils.unpack_tuple(builder, index)
+    *leading, last = cgutils.unpack_tuple(builder, index) if own.ndim > 1 else [index]
     indices = [*leading, builder.extract_element(last, _SHORT(0))]
     array = context.make_array(own)(context, builder, grid)
     address = cgutils.get_item_pointer(context, builder, own, array, indices)
@@ -67,8 +67,8 @@ def _place(context: Any, builder: Any, own: Any, grid: Any, index: Any) -> tuple
 
 
 def _index_type(index: Any) -> Any:
-    is_ours = isinstance(index, types.Tuple) and len(index) > 1 and index[-1] == _COLUMNS
-    return _INDICES[len(index) - 2] if is_ours else None
+    parts = index.types if isinstance(index, types.Tuple) else [index]
+    return _INDICES[len(parts) - 1] if _COLUMNS in parts[-1:] else None
 
 
 @type_callable(operator.getitem)

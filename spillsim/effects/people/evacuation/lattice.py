@@ -57,14 +57,14 @@ class Lattice:
         """Whether no barrier lies between each pair of (n, 2) places."""
         return ~self._barriers.block(np.stack([starts, ends], axis=1))
 
-    def _find_openings(self) -> NDArray[np.uint8]:
+    def _find_openings(self) -> FloatArray:
         """Nobody moves on from the rim, which is safe."""
         openings = np.where(self.is_rim, 0, 255).astype(np.uint8)
         near = np.flatnonzero(self._is_near & ~self.is_rim)
         for bit, step in enumerate(self.offsets):
             is_shut = ~self.is_clear(self.places[near], self.places[near + step])
             openings[near[is_shut]] &= np.uint8(255 - 2**bit)
-        return openings
+        return openings.astype(np.float32)
 
     @property
     def offsets(self) -> list[int]:
@@ -120,7 +120,7 @@ class Lattice:
 
     def joined_to(self, goals: NDArray[np.bool_], shut: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """The nodes from which some goal can be reached without entering any that is `shut`."""
-        starts = [np.flatnonzero(self.openings >> bit & 1) for bit in range(len(STEPS))]
+        starts = [np.flatnonzero(self.openings // 2**bit % 2) for bit in range(len(STEPS))]
         ends = np.concatenate(
             list(itertools.starmap(np.add, zip(starts, self.offsets, strict=True)))
         )

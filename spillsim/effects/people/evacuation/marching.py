@@ -9,14 +9,15 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
+from spillsim.runtime.columns import Columns, columns
 from spillsim.runtime.compiling import compiled, inlined
-from spillsim.runtime.vector_code import running_min
+from spillsim.runtime.lanes import WIDTH, Lanes, any_of, where
 
 # As (east, north), anticlockwise. The odd ones are diagonal.
 STEPS = ((1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1))
+_STEPS = np.array(STEPS)
 
 # The dose of a step into fire: far above any that can be survived.
 THROUGH_FIRE = 1e8
@@ -25,12 +26,11 @@ THROUGH_FIRE = 1e8
 # would dawdle for ever to save a trace.
 HASTE = np.float32(0.03)
 
-# Single precision is twice as fast.
-_ZERO, _HALF, _ONE, _TWO, _ROOT_TWO, _SHUT = np.array(
-    [0, 0.5, 1, 2, math.sqrt(2), 1e30], np.float32
-)
+_ROOT_TWO = math.sqrt(2)
+_BELOW_POINT = 0.5 ** np.arange(1, 9, dtype=np.float32)
 
-Openings = NDArray[np.uint8]
+# Bit k allows step k. They are whole numbers in single precision, to be read as lanes.
+Openings = FloatArray
 
 # Values at two times, and the share of the way from the first to the second.
 Blend = tuple[Any, Any, Any]
@@ -49,34 +49,46 @@ def _sector(number: int) -> tuple[int, int, int]:
 
 @inlined
 def _offset(step: int, width: int) -> int:
-    return STEPS[step][0] + STEPS[step][1] * width
+    return _STEPS[step, 0] + _STEPS[step, 1] * width
+
+
+@inlined
+def _allows(openings: Any, step: int) -> Any:
+    shifted = openings * _BELOW_POINT[step]
+    return shifted - math.floor(shifted) >= 0.5
 
 
 @inlined
 def _by_share(here: Any, straight: Ahead, diagonal: Ahead, share: Any, length: Any) -> Any:
     """The dose to come, by the point a `share` of the way from one neighbour to the next."""
-    rest = _ONE - share
-    on_the_way = _HALF * length * (here + rest * straight[0] + share * diagonal[0])
+    rest = 1 - share
+    on_the_way = 0.5 * length * (here + rest * straight[0] + share * diagonal[0])
     after_one = rest * straight[1] + share * diagonal[1]
     after_two = rest * straight[2] + share * diagonal[2]
-    return on_the_way + (_TWO - length) * after_one + (length - _ONE) * after_two
+    return on_the_way + (2 - length) * after_one + (length - 1) * after_two
 
 
 @inlined
-def _move(
-    here: Any, straight: Ahead, diagonal: Ahead, is_open: tuple[bool, bool, bool]
-) -> tuple[Any, Any]:
-    """The least dose to come by a move in one sector, and that move's share of the diagonal."""
-    best, best_share = _HALF * (here + straight[0]) + straight[1] if is_open[0] else _SHUT, _ZERO
-    value = _by_share(here, diagonal, diagonal, _ONE, _ROOT_TWO)
-    best, best_share = (value, _ONE) if is_open[1] & (value < best) else (best, best_share)
-    gain = straight[1] - diagonal[1] + _HALF * (straight[0] - diagonal[0])
-    cost = _HALF * (here + straight[0]) + straight[2] - straight[1]
-    is_between = is_open[0] & is_open[1] & is_open[2] & (gain > _ZERO) & (gain * _ROOT_TWO < cost)
-    sine = (gain if is_between else _ZERO) / (cost if is_between else _ONE)
-    length = _ONE / math.sqrt(_ONE - sine * sine)
-    value = _by_share(here, straight, diagonal, sine * length, length)
-    return (value, sine * length) if is_between & (value < best) else (best, best_share)
+def _by_step(here: Any, ahead: Ahead, step: int) -> Any:
+    length = _ROOT_TWO if step & 1 else 1.0
+    return 0.5 * length * (here + ahead[0]) + (2 - length) * ahead[1] + (length - 1) * ahead[2]
+
+
+@inlined
+def _turning(here: Any, straight: Ahead, diagonal: Ahead) -> tuple[Any, Any]:
+    """What is gained by turning toward the diagonal, and what the longer move costs.
+
+    Their ratio is the sine of the best turn.
+    """
+    gain = straight[1] - diagonal[1] + 0.5 * (straight[0] - diagonal[0])
+    return gain, 0.5 * (here + straight[0]) + straight[2] - straight[1]
+
+
+@inlined
+def _by_turn(here: Any, straight: Ahead, diagonal: Ahead, sine: Any) -> tuple[Any, Any]:
+    """The dose to come, and the move's share of the diagonal."""
+    length = 1 / math.sqrt(1 - sine * sine)
+    return _by_share(here, straight, diagonal, sine * length, length), sine * length
 
 
 @inlined
@@ -92,21 +104,50 @@ def best_move(
     """Return the least dose to come, the two steps that its move lies between, and the share of the
     second. The steps are −1 if no move is better than the `best` so far.
     """
-    first, second, best_share, own = -1, -1, _ZERO, openings[node]
+    first, second, best_share, own = -1, -1, 0.0, openings[node]
     for number in range(8 if own else 0):
         straight, diagonal, across = _sector(number)
         a, d = node + _offset(straight, width), node + _offset(diagonal, width)
         if min(soon[a], soon[d]) < best:
-            is_open = (
-                own >> straight & 1 > 0,
-                own >> diagonal & 1 > 0,
-                openings[a] >> across & 1 > 0,
-            )
-            ahead = (dose[a], soon[a], later[a]), (dose[d], soon[d], later[d])
-            value, share = _move(dose[node], ahead[0], ahead[1], is_open)
-            if value < best:
-                best, first, second, best_share = value, straight, diagonal, share
-    return best, first if best_share < 1 else second, second if best_share else first, best_share
+            one, other = (dose[a], soon[a], later[a]), (dose[d], soon[d], later[d])
+            for step, ahead in ((straight, one), (diagonal, other)):
+                if _allows(own, step) and _by_step(dose[node], ahead, step) < best:
+                    best, first, second, best_share = (
+                        _by_step(dose[node], ahead, step),
+                        step,
+                        step,
+                        0.0,
+                    )
+            gain, cost = _turning(dose[node], one, other)
+            is_open = _allows(own, straight) & _allows(own, diagonal) & _allows(openings[a], across)
+            if is_open and 0 < gain * _ROOT_TWO < cost:
+                value, share = _by_turn(dose[node], one, other, gain / cost)
+                if value < best:
+                    best, first, second, best_share = value, straight, diagonal, share
+    return best, first, second, best_share
+
+
+@inlined
+def _least(
+    openings: Openings, arrays: tuple[FloatArray, ...], n: Columns, width: int, best: Lanes
+) -> Lanes:
+    """As `best_move`, for sixteen nodes."""
+    (dose, soon, later), here, own = arrays, arrays[0][n], openings[n]
+    for straight in (0, 2, 4, 6):
+        a = n + _offset(straight, width)
+        one, is_open = (dose[a], soon[a], later[a]), _allows(own, straight)
+        best = where(is_open, min(best, _by_step(here, one, 0)), best)
+        for number in (straight, straight + 1):
+            _, diagonal, across = _sector(number)
+            d, is_free = n + _offset(diagonal, width), _allows(own, diagonal)
+            other = dose[d], soon[d], later[d]
+            best = where(is_free, min(best, _by_step(here, other, 1)), best)
+            gain, cost = _turning(here, one, other)
+            turns = is_open & is_free & (gain > 0) & (gain * _ROOT_TWO < cost)
+            if any_of(turns & (min(other[1], other[2]) < best)):
+                value = _by_turn(here, one, other, gain / cost)[0]
+                best = where(turns & _allows(openings[a], across), min(best, value), best)
+    return best
 
 
 @compiled
@@ -120,7 +161,7 @@ def step_back(
     now: FloatArray,
     width: int,
 ) -> None:
-    """Fill in V `now`, by vector code along the unsafe part of each row.
+    """Fill in V `now`.
 
     The `clock` is the time [s] and the step. Of the `arrays`, the dose is filled in here, and
     V after two steps is replaced by V now, with the `fires` added.
@@ -130,28 +171,18 @@ def step_back(
     for n in range(len(now)):
         dose[n] = step * max(first[n] + share * (second[n] - first[n]), HASTE)
     for n in range(len(now)):
-        now[n] = dose[n] + soon[n] if safe_from[n] > time else _ZERO
-    for row in range(width, len(now) - width, width):
-        start, end = row + 1, row + width - 1
-        while start < end and not now[start]:
-            start += 1
-        while start < end and not now[end - 1]:
-            end -= 1
-        best, here, own = now[start:end], dose[start:], openings[start:]
-        for number in range(8 if start < end else 0):
-            straight, diagonal, across = _sector(number)
-            bits = np.uint8(1 << straight), np.uint8(1 << diagonal), np.uint8(1 << across)
-            a, d = start + _offset(straight, width), start + _offset(diagonal, width)
-            dose_a, soon_a, later_a, beyond = dose[a:], soon[a:], later[a:], openings[a:]
-            dose_d, soon_d, later_d = dose[d:], soon[d:], later[d:]
-            for i in range(len(best)):
-                is_open = own[i] & bits[0] > 0, own[i] & bits[1] > 0, beyond[i] & bits[2] > 0
-                ahead = (dose_a[i], soon_a[i], later_a[i]), (dose_d[i], soon_d[i], later_d[i])
-                best[i] = running_min(best[i], _move(here[i], ahead[0], ahead[1], is_open)[0])
-    after = np.float32(THROUGH_FIRE) * fires[2]
-    before = np.float32(THROUGH_FIRE) * (_ONE - fires[2])
+        now[n] = 0
+    end = len(now) - width - 1
+    for start in range(width + 1, end, WIDTH):
+        block = columns(min(start, end - WIDTH), end)
+        is_unsafe = safe_from[block] > time
+        if any_of(is_unsafe):
+            least = _least(openings, arrays, block, width, dose[block] + soon[block])
+            now[block] = where(is_unsafe, least, 0.0)
+    after = np.float32(THROUGH_FIRE * fires[2])
+    before, none = np.float32(THROUGH_FIRE * (1 - fires[2])), np.float32(0)
     for n in range(len(now)):
-        later[n] = now[n] + (before if fires[0][n] else _ZERO) + (after if fires[1][n] else _ZERO)
+        later[n] = now[n] + (before if fires[0][n] else none) + (after if fires[1][n] else none)
 
 
 @compiled
