@@ -12,6 +12,9 @@ from spillsim.arrays import FloatArray
 from spillsim.numerics.moments import JUMP, TURNING_POINT
 from spillsim.numerics.quantity import Nodes, Quantity
 from spillsim.numerics.sampler import Sampler
+from spillsim.runtime.columns import columns, padded_grid
+from spillsim.runtime.compiling import repeatable
+from spillsim.runtime.lanes import WIDTH, every, where
 from spillsim.runtime.threads import map_for
 
 _SAMPLES, _NEIGHBOURS = 400, 5
@@ -22,6 +25,31 @@ _FEWEST_PLACES = 3 * _SAMPLES
 # The flames either side of a jump are unrelated, so each is tried wherever it gave a sample this
 # share of its peak.
 _CLOSE = 0.9
+
+# A fire that creeps is tried again only once some sample has had this many times as much.
+_WORSE = 1.0005
+
+
+@repeatable
+def _find_nearest(samples: FloatArray, places: FloatArray) -> None:
+    """Both are as rows of x, y and z. Each place's x becomes the number of its nearest sample."""
+    for first in range(0, places.shape[1], WIDTH):
+        i, least, nearest = columns(first, places.shape[1]), every(1e38), every(0.0)
+        for n in range(samples.shape[1]):
+            x, y = places[0, i] - samples[0, n], places[1, i] - samples[1, n]
+            z = places[2, i] - samples[2, n]
+            squared = x * x + y * y + z * z
+            least, nearest = min(least, squared), where(squared < least, n, nearest)
+        places[0, i] = nearest
+
+
+def _nearest(samples: FloatArray, places: FloatArray) -> NDArray[np.intp]:
+    """For so few samples, trying them all is ten times as quick as a tree."""
+    rows = [padded_grid(3, len(one)) for one in (samples, places)]
+    for own, one in zip(rows, (samples, places), strict=True):
+        own[2], own[: one.shape[1]] = 0, (one - samples[0]).T
+    _find_nearest(*rows)
+    return rows[1][0].astype(np.intp)
 
 
 class SamplePoints:
@@ -72,6 +100,10 @@ class SamplePoints:
                 so_far >= np.where(is_jump[:count], _CLOSE, 1) * peak
             )
             worst[:count] |= (is_first | is_close) & (peak > quantity.floor / 2)
+        had = np.zeros(table.shape[1:])
+        for values, is_tried, always in zip(table, worst, is_jump.ravel(), strict=True):
+            is_tried &= always or (is_tried & (values > _WORSE * had)).any()
+            np.maximum(had, values, out=had, where=is_tried)
         neighbours = self._tree.query(self._tree.data, _NEIGHBOURS)[1]
         nearby = np.asarray(worst[:, :, neighbours].any(axis=(1, 3)))
         # A place in a beam is unlike the samples near it, so some times are tried everywhere.
@@ -84,7 +116,7 @@ class SamplePoints:
         """Return the highest values at any places among the samples, as (end, row, place)."""
         if not self._are_used:
             return self._sampler.peaks_until(quantity, self._ends)
-        nearest = self._tree.query(places)[1]
+        nearest = _nearest(self._tree.data, places)
         peaks = np.zeros((len(self._ends), len(quantity.negligible), len(places)), np.float32)
         so_far = peaks[0].copy()
 

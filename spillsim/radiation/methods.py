@@ -97,8 +97,8 @@ def point_source(
 @lru_cache(maxsize=16)
 def _tabulated(transmissivity: str | float, air: Air) -> FloatArray:
     if isinstance(transmissivity, str):
-        return atmosphere.transmissivity[transmissivity](TABULATED_PATHS, air)
-    return np.full(2, float(transmissivity))
+        return atmosphere.transmissivity[transmissivity](TABULATED_PATHS, air).astype(np.float32)
+    return np.full(2, transmissivity, np.float32)
 
 
 @dataclass(frozen=True, eq=False)

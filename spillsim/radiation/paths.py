@@ -18,8 +18,9 @@ from spillsim.radiation.parts import (
     POOL_Y,
     Parts,
 )
+from spillsim.runtime.columns import columns, padded_grid, take
 from spillsim.runtime.compiling import inlined, repeatable
-from spillsim.runtime.lanes import WIDTH, Lanes, Rows, every, get, own_rows, put
+from spillsim.runtime.lanes import WIDTH, Lanes, Rows, every, get, own_rows
 
 # A transmissivity is tabulated at even steps in the eighth root of the path, up to 400 km.
 _STEPS_PER_ROOT = 800
@@ -62,11 +63,12 @@ def _find_shares(
                 share = min(max(share, 0.0), 1.0)
                 x, y, z = x - share * ax, y - share * ay, z - share * az
             root = math.sqrt(math.sqrt(math.sqrt(math.sqrt(least))))
-            put(own, 0, 3, min(_STEPS_PER_ROOT * root, len(air) - 2))
-            for i in range(first, min(first + WIDTH, len(points))):
-                place = own[0, 3, i - first]
-                step = int(place)
-                out[k, i] = air[step] + (place - step) * (air[step + 1] - air[step])
+            place = min(_STEPS_PER_ROOT * root, len(air) - 2)
+            step = math.floor(place)
+            before = take(air, step)
+            out[k, columns(first, len(points))] = before + (place - step) * (
+                take(air, step + 1) - before
+            )
 
 
 def transmitted(flame: Parts, points: FloatArray, air: FloatArray, from_centre: bool) -> FloatArray:
@@ -75,6 +77,6 @@ def transmitted(flame: Parts, points: FloatArray, air: FloatArray, from_centre: 
     `air` is the share at each of the TABULATED_PATHS [m]. A path runs level `from_centre` of the
     pool, or else from the part's base or, if less, from the section where its axis passes closest.
     """
-    shares = np.empty((len(flame.table), len(points)), np.float32)
-    _find_shares(flame, points, air, from_centre, shares, *own_rows((1, 4)))
+    shares = padded_grid(len(flame.table), len(points))
+    _find_shares(flame, points, air, from_centre, shares, *own_rows((1, 3)))
     return shares

@@ -7,6 +7,7 @@ those before the end. All sixteen are read, so a grid needs that many numbers af
 import operator
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -43,7 +44,12 @@ def within(index: Columns) -> Mask:
 
 
 def take(table: FloatArray, places: Lanes) -> Lanes:
-    """The numbers at some whole places in a flat table of single precision."""
+    """The numbers at some whole places in a flat table."""
+
+
+def padded_grid(rows: int, count: int) -> FloatArray:
+    """An empty grid of single precision, with the room after it that `columns` need."""
+    return np.empty(rows * count + WIDTH, np.float32)[: rows * count].reshape(rows, count)
 
 
 def _pair(builder: Any, first: Any, count: Any) -> Any:
@@ -112,13 +118,16 @@ def _on_whole_numbers(function: Any, first: Any, code: Any) -> None:
 _on_whole_numbers(columns, types.int64, lambda to, first, end: _pair(to, first, to.sub(end, first)))
 _on_whole_numbers(operator.add, _COLUMNS, lambda to, i, n: to.add(i, _pair(to, n, _WHOLE(0))))
 _on_whole_numbers(operator.sub, _COLUMNS, lambda to, i, n: to.sub(i, _pair(to, n, _WHOLE(0))))
-type_callable(take)(lambda context: lambda table, places: SINGLES)
+type_callable(take)(lambda context: lambda table, places: _LANES_OF[table.dtype])
 
 
 @lower_builtin(take, types.Array, SINGLES)
 def _take(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     table = context.make_array(signature.args[0])(context, builder, values[0]).data
-    places, found = builder.fptosi(values[1], ir.VectorType(_SHORT, WIDTH)), SINGLES.vector(None)
+    places, found = (
+        builder.fptosi(values[1], ir.VectorType(_SHORT, WIDTH)),
+        signature.return_type.vector(None),
+    )
     for lane in map(_SHORT, range(WIDTH)):
         value = builder.load(builder.gep(table, [builder.extract_element(places, lane)]))
         found = builder.insert_element(found, value, lane)

@@ -22,19 +22,27 @@ class RunCache:
         """A stored run; None if it has not been done, or its file is damaged."""
         try:
             packed = io.BytesIO(zlib.decompress((self._folder / f"{key}.run").read_bytes()))
-            *arrays, end, has_fire, cloud_reach, warnings, omitted = (
-                np.load(packed) for _ in Lethality._fields
+            rises, *arrays, end, has_fire, cloud_reach, warnings, omitted = (
+                np.load(packed) for _ in range(len(Lethality._fields) + 1)
             )
         except (OSError, ValueError, EOFError, zlib.error):
             return None
         omissions = [Omission(name, (x, y), far) for name, (x, y), far in json.loads(str(omitted))]
-        return Lethality._make(
+        stored = Lethality._make(
             [*arrays, float(end), bool(has_fire), float(cloud_reach), warnings.tolist(), omissions]
         )
+        fatality = np.zeros(rises.shape, stored.fatality.dtype)
+        fatality[rises] = stored.fatality
+        for stage in range(1, rises.shape[1]):
+            np.copyto(fatality[:, stage], fatality[:, stage - 1], where=~rises[:, stage])
+        return stored._replace(fatality=fatality)
 
     def store(self, key: str, outcome: Lethality) -> None:
         partial, packed = self._folder / f"{key}.part", io.BytesIO()
-        for item in (*outcome[:-1], json.dumps(outcome.omissions)):
+        # Most of a peak so far only repeats the stage before.
+        rises = np.diff(outcome.fatality, axis=1, prepend=np.float32(0)) != 0
+        outcome = outcome._replace(fatality=outcome.fatality[rises])
+        for item in (rises, *outcome[:-1], json.dumps(outcome.omissions)):
             np.save(packed, item)
         partial.write_bytes(zlib.compress(packed.getvalue(), level=1))
         partial.replace(partial.with_suffix(".run"))
