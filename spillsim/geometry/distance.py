@@ -7,23 +7,23 @@ import numpy as np
 import shapely
 
 from spillsim.arrays import FloatArray
+from spillsim.runtime.columns import columns, padded_grid
 from spillsim.runtime.compiling import repeatable
-from spillsim.runtime.vector_code import running_min
+from spillsim.runtime.lanes import WIDTH, doubled
 
 
 @repeatable
-def _find_nearest(edges: FloatArray, places: FloatArray, distances: FloatArray) -> None:
-    """The squares of the distances of (2, n) places."""
-    x, y = places[0], places[1]
-    distances[:] = 1e30
-    for j in range(len(edges)):
-        ax, ay = edges[j, 0], edges[j, 1]
-        ex, ey = edges[j, 2] - ax, edges[j, 3] - ay
-        inverse = 1 / (ex * ex + ey * ey + 1e-30)
-        for i in range(len(distances)):
-            along = min(max(((x[i] - ax) * ex + (y[i] - ay) * ey) * inverse, 0.0), 1.0)
-            squared = (x[i] - ax - along * ex) ** 2 + (y[i] - ay - along * ey) ** 2
-            distances[i] = running_min(distances[i], squared)
+def _find_distances(edges: FloatArray, places: FloatArray) -> None:
+    """Places are as rows of x and y. Each one's x becomes its distance."""
+    for first in range(0, places.shape[1], WIDTH):
+        i, least = columns(first, places.shape[1]), doubled(1e30)
+        for j in range(len(edges)):
+            x, y = places[0, i] - edges[j, 0], places[1, i] - edges[j, 1]
+            ex, ey = edges[j, 2] - edges[j, 0], edges[j, 3] - edges[j, 1]
+            along = min(max((x * ex + y * ey) * (1 / (ex * ex + ey * ey + 1e-30)), 0.0), 1.0)
+            x, y = x - along * ex, y - along * ey
+            least = min(least, x * x + y * y)
+        places[0, i] = math.sqrt(least)
 
 
 @repeatable
@@ -63,6 +63,7 @@ class DistanceTo:
         self._edges = _edges_of(corners)
 
     def __call__(self, places: FloatArray) -> FloatArray:
-        distances = np.empty(len(places))
-        _find_nearest(self._edges, np.array(places.T, float, order="C"), distances)
-        return np.where(shapely.contains_xy(self._shape, places), 0.0, np.sqrt(distances))
+        rows = padded_grid(2, len(places), float)
+        rows[:] = places.T
+        _find_distances(self._edges, rows)
+        return np.where(shapely.contains_xy(self._shape, places), 0.0, rows[0])

@@ -12,6 +12,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, type_callable
+from numpy.typing import DTypeLike
 
 from spillsim.arrays import FloatArray
 from spillsim.runtime.lanes import (
@@ -47,9 +48,9 @@ def take(table: FloatArray, places: Lanes) -> Lanes:
     """The numbers at some whole places in a flat table."""
 
 
-def padded_grid(rows: int, count: int) -> FloatArray:
-    """An empty grid of single precision, with the room after it that `columns` need."""
-    return np.empty(rows * count + WIDTH, np.float32)[: rows * count].reshape(rows, count)
+def padded_grid(rows: int, count: int, dtype: DTypeLike = np.float32) -> FloatArray:
+    """An empty grid, with the room after it that `columns` need."""
+    return np.empty(rows * count + WIDTH, dtype)[: rows * count].reshape(rows, count)
 
 
 def _pair(builder: Any, first: Any, count: Any) -> Any:

@@ -12,8 +12,8 @@ from tests.helpers import ROOT
 # A quarter more than each needs. Raise one only for a result that is worth the wait.
 BUDGETS = {
     "tank-bund": {"calls": 1700, "points": 630_000, "flames": 340},
-    "depot": {"calls": 9200, "points": 2_800_000, "flames": 430},
-    "road-tanker": {"calls": 4700, "points": 1_300_000, "flames": 135},
+    "depot": {"calls": 5000, "points": 1_800_000, "flames": 430},
+    "road-tanker": {"calls": 2300, "points": 890_000, "flames": 135},
 }
 
 
