@@ -1,6 +1,8 @@
 """Local processes."""
 
+import multiprocessing
 import os
+import signal
 import subprocess
 import sys
 
@@ -10,11 +12,23 @@ from spillsim import build
 from spillsim.batch import workers
 from spillsim.batch.sweep import row_of
 from spillsim.errors import RunError
+from spillsim.runtime.processes import helper_processes
 from tests.helpers import POOL, ROOT, job_of, load
 
 
 def die_unless_in(pool, process):
     return process if os.getpid() == process else os._exit(1)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows cannot send one process a Ctrl-C")
+def test_ctrl_c_is_for_the_parent_even_as_its_helper_starts(capfd):
+    ours, before = signal.getsignal(signal.SIGINT), set(multiprocessing.active_children())
+    with helper_processes(1, ["numpy"]) as helper:
+        assert signal.getsignal(signal.SIGINT) is ours
+        (child,) = set(multiprocessing.active_children()) - before
+        os.kill(child.pid, signal.SIGINT)
+        assert helper.submit(abs, -3).result() == 3
+    assert "KeyboardInterrupt" not in capfd.readouterr().err
 
 
 def test_a_worker_that_dies_is_noticed():
