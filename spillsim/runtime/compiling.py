@@ -18,8 +18,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # twice, in counting references to arrays.
 _NO_REFERENCE_COUNTS = {"_nrt": False}
 
-# No function here is called from C, or holds a sum of whole arrays that could be fused.
-_LESS_TO_COMPILE: Any = {"no_cfunc_wrapper": True, "no_rewrites": True}
+# No function here is called from C.
+_LESS_TO_COMPILE: Any = {"no_cfunc_wrapper": True}
 
 
 def _type_key(value: Any) -> object:
