@@ -11,6 +11,7 @@ import spillsim
 from benchmarks.facet_sum import FacetFlame, ring
 from spillsim.effects.tanks.engulfment import engulf
 from tests.helpers import COARSE, POOL, cli, dense_shell, load, run_of, simulate, write_toml
+from tests.random_sites import random_site
 
 # Tanks 10 m wide and 8 m high on a 15 m pitch, with upright flames 15 m long at 100 kW/m².
 FLAME = {"flame_length": 15, "tilt": 0, "drag": 0, "emissive_power": 100, "transmissivity": 1}
@@ -128,6 +129,16 @@ def test_the_hottest_point_in_a_flame_is_that_of_a_dense_scan(position, wind_spe
         points = flame.surfaced(shell + np.append(position, 0))
         engulf(*flame.packed, *flame.rim, points, 0 * scanned, scanned)
         assert run.accident.heating(0).highest_flux(time) == pytest.approx(scanned.max(), rel=0.05)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("seed", "time"), [(2, 510), (3, 265)])
+def test_a_hot_spot_far_from_the_hottest_patches_is_found(seed, time):
+    """One is in the fringe of a flame's tip, and one on a second ridge."""
+    run = run_of(spillsim.load_scenario(random_site(seed)))
+    flame = run.accident.survey(1).timeline.at(time)
+    scanned = dense_shell(run, 1, fineness=20).felt(flame).max()
+    assert 0.995 < run.accident.heating(1).highest_flux(time) / scanned < 1.05
 
 
 def test_an_engulfed_tank_needs_its_whole_skin_cooled_and_a_far_one_none():

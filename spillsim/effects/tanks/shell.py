@@ -31,7 +31,7 @@ _SMALLEST_PATCH = 0.15
 # A face of the tank is refined only while it gets this share of the flux on the hottest dry steel.
 _MATTERS = 0.5
 
-_MOST_ROUNDS = 10
+_MOST_ROUNDS, _ROUNDS_IN_FRINGE = 10, 3
 
 # The places round a patch, out to its neighbours, at which a hot spot is looked for.
 _NET_SIDE, _HOT_PLACES = 7, 3
@@ -116,14 +116,22 @@ class TankShell:
         return known
 
     def _hot_places(self, flame: Flame) -> Iterator[int]:
-        """The hottest patches that are well apart, and the nearest to each small flame."""
+        """The hottest patches that are well apart, the one that a flame's fringe raises most, and
+        the nearest to each small flame.
+        """
         flux, mesh = self.felt(flame), self.mesh
-        left = np.flatnonzero(flux >= _MATTERS * flux.max())
-        for _ in range(_HOT_PLACES * self.tolerances.tank_fineness):
-            if len(left):
-                yield (hottest := left[flux[left].argmax()])
-                gaps = np.linalg.norm(mesh.points[left] - mesh.points[hottest], axis=1)
-                left = left[gaps > mesh.sizes[hottest] + mesh.sizes[left]]
+        for least_gap in (0.0, self._coarsest):  # small patches may all lie on one ridge
+            left = np.flatnonzero(flux >= _MATTERS * flux.max())
+            for _ in range(_HOT_PLACES * self.tolerances.tank_fineness):
+                if len(left):
+                    yield (hottest := left[flux[left].argmax()])
+                    gaps = np.linalg.norm(mesh.points[left] - mesh.points[hottest], axis=1)
+                    left = left[
+                        gaps > np.maximum(mesh.sizes[hottest] + mesh.sizes[left], least_gap)
+                    ]
+        radiated, in_flame = Irradiance.of_all(map(self._from_one, flame.separate_flames))
+        if (gains := (flux - radiated) * ~in_flame).max() > 0:
+            yield int(gains.argmax())
         for sizes in self._sizes_beside([flame]):
             if sizes.min() < mesh.sizes.max():
                 yield int(sizes.argmin())
@@ -135,22 +143,28 @@ class TankShell:
         best, mesh = float(self.felt(flame)[:count].max()), self.mesh
         if not flame or self.tank.exposure_point == "centre" or best < NEGLIGIBLE_FLUX / 5:
             return best
-        starts = [*self._hot_places(flame)] if self._patch_size(flame) < self._coarsest else []
+        is_near = self._patch_size(flame) < self._coarsest
+        starts = [*dict.fromkeys(self._hot_places(flame))] if is_near else []
         fires, faces = flame.separate_flames, mesh.patches.faces[starts]
         centres, steps = mesh.patches.places[starts], mesh.patches.steps[starts]
-        for _ in range(_MOST_ROUNDS):
+        for number in range(_MOST_ROUNDS):
             if not len(centres):
                 break
             places = mesh.on_faces(centres[:, None] + steps[:, None] * _NET, faces)
             points, normals = mesh.at(places.reshape(-1, 2))
             each = (self._radiated(fire, points, normals) for fire in fires)
-            found = self._raised(fires, points, Irradiance.of_all(each)).flux
-            found = found.reshape(len(places), -1)
+            radiated = Irradiance.of_all(each)
+            found = self._raised(fires, points, radiated).flux.reshape(len(places), -1)
             moved, ranked = places[np.arange(len(places)), found.argmax(axis=1)], np.sort(found)
             # A net grows along a ridge that it is still climbing, and closes in across it.
             is_climbing, best = np.abs(moved - centres) > 0.9 * steps, max(best, float(found.max()))
             doubt = ranked[:, -1] - ranked[:, -2 * _NET_SIDE]
             hoped = ranked[:, -1] * (1 + _CLIMB * is_climbing.any(axis=1)) + doubt
+            # In a flame's fringe, the flux rises to a point that a coarse net can straddle.
+            gains = found - np.where(radiated.in_flame, math.inf, radiated.flux).reshape(
+                found.shape
+            )
+            hoped += gains.max(axis=1).clip(0) * (number < _ROUNDS_IN_FRINGE)
             kept = hoped > best * (1 + self.tolerances.hot_spot)
             centres, steps = moved[kept], (steps * np.where(is_climbing, 2, 0.4))[kept]
             faces = faces[kept]
