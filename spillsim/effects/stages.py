@@ -46,7 +46,10 @@ def _from_flames(harm: Harm, flux: FluxAtPoints, ends: FloatArray) -> FloatArray
         return values
 
     felt = quantity._replace(at=at, highest=(1, IN_FIRE))
-    return SamplePoints(harm.sampler, felt, flux.points, ends).peaks(felt, flux.points)
+    flames = filter(None, map(harm.scene.timeline.at, ends.tolist()))
+    fires = dict.fromkeys(one for flame in flames for one in flame.separate_flames)
+    foci = [np.append(one.main.pool_centre, flux.points[:1, 2]) for one in fires]
+    return SamplePoints(harm.sampler, felt, flux.points, ends, foci).peaks(felt, flux.points)
 
 
 def peaks_by_stage(

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from spillsim.arrays import FloatArray
 from spillsim.numerics.moments import JUMP, TURNING_POINT
@@ -17,7 +18,7 @@ from spillsim.runtime.compiling import repeatable
 from spillsim.runtime.lanes import WIDTH, every, where
 from spillsim.runtime.threads import map_for
 
-_SAMPLES, _NEIGHBOURS = 400, 5
+_SAMPLES, _NEIGHBOURS, _CELLS_ACROSS = 400, 5, 24
 
 # With fewer places, samples would cost more than they save.
 _FEWEST_PLACES = 3 * _SAMPLES
@@ -52,8 +53,21 @@ def _nearest(samples: FloatArray, places: FloatArray) -> NDArray[np.intp]:
     return rows[1][0].astype(np.intp)
 
 
+def _spread(places: FloatArray) -> NDArray[np.intp]:
+    """Some places, spread evenly over the ground however they crowd, and on no pattern of rows."""
+    offsets = places - places.min(axis=0)
+    steps = (offsets * (_CELLS_ACROSS / (offsets.max() + 1e-9))).astype(np.intp)
+    cells = steps @ (_CELLS_ACROSS + 1) ** np.arange(places.shape[1])
+    order = cells.argsort(kind="stable")
+    shares = np.cumsum(1 / np.bincount(cells)[cells[order]])
+    return order[shares.searchsorted(shares[-1] * (np.arange(_SAMPLES) * 0.618034 % 1))]
+
+
 class SamplePoints:
-    """Some of a quantity's (n, 2 or 3) `places`, sampled in full up to each of the times `ends`."""
+    """Some of a quantity's (n, 2 or 3) `places`, sampled in full up to each of the times `ends`.
+
+    They include the nearest to each of some `foci`, where a small fire could lie between them.
+    """
 
     def __init__(
         self,
@@ -61,24 +75,28 @@ class SamplePoints:
         quantity: Quantity,
         places: FloatArray,
         ends: Sequence[float] | FloatArray = (math.inf,),
+        foci: Sequence[FloatArray] = (),
     ) -> None:
         self._sampler, self._ends = sampler, np.array(ends)
         self._are_used = sampler.tolerances.shortcuts and len(places) >= _FEWEST_PLACES
         self._are_used &= not quantity.looks_ahead  # the worst start differs from place to place
         if not self._are_used:
             return
-        # Spread by the golden ratio, so that they fall on no pattern of rows and columns.
-        chosen = (np.arange(_SAMPLES) * 0.618034 % 1 * len(places)).astype(np.intp)
+        chosen = _spread(places)
+        if len(foci):
+            chosen = np.union1d(chosen, cdist(foci, places, "sqeuclidean").argmin(axis=1))
         seen: dict[float, FloatArray] = {}
 
         def recorded(time: float, nodes: Nodes) -> FloatArray:
             values = quantity.at(time, chosen[nodes])
-            seen.setdefault(time, np.zeros((len(values), _SAMPLES)))[:, nodes] = values
+            seen.setdefault(time, np.zeros((len(values), len(chosen))))[:, nodes] = values
             return values
 
-        sampler.peaks_until(quantity._replace(at=recorded, node_count=_SAMPLES), ends)
-        self._times, self._tree = np.array(sorted(seen)), KDTree(places[chosen])
-        self._worth_trying = self._worst_nearby(np.array([seen[t] for t in self._times]), quantity)
+        sampler.peaks_until(quantity._replace(at=recorded, node_count=len(chosen)), ends)
+        self._times, self._samples = np.array(sorted(seen)), places[chosen]
+        self._table = np.array([seen[time] for time in self._times])
+        self._neighbours = KDTree(self._samples).query(self._samples, _NEIGHBOURS)[1]
+        self._worth_trying = self._worst_nearby(self._table, quantity)
 
     def _worst_nearby(self, table: FloatArray, quantity: Quantity) -> NDArray[np.bool_]:
         """From values as (time, row, sample), the times to try near each, as (time, sample)."""
@@ -104,8 +122,7 @@ class SamplePoints:
         for values, is_tried, always in zip(table, worst, is_jump.ravel(), strict=True):
             is_tried &= always or (is_tried & (values > _WORSE * had)).any()
             np.maximum(had, values, out=had, where=is_tried)
-        neighbours = self._tree.query(self._tree.data, _NEIGHBOURS)[1]
-        nearby = np.asarray(worst[:, :, neighbours].any(axis=(1, 3)))
+        nearby = np.asarray(worst[:, :, self._neighbours].any(axis=(1, 3)))
         # A place in a beam is unlike the samples near it, so some times are tried everywhere.
         sample_count = nearby.sum(axis=1)
         everywhere = (sample_count > 0) & sampled_for(sampler.moments.turning_points)
@@ -116,7 +133,7 @@ class SamplePoints:
         """Return the highest values at any places among the samples, as (end, row, place)."""
         if not self._are_used:
             return self._sampler.peaks_until(quantity, self._ends)
-        nearest = _nearest(self._tree.data, places)
+        nearest = _nearest(self._samples, places)
         peaks = np.zeros((len(self._ends), len(quantity.negligible), len(places)), np.float32)
         so_far = peaks[0].copy()
 
@@ -131,9 +148,28 @@ class SamplePoints:
         # The highest so far needs the moments before.
         is_costly = self._sampler.is_costly(quantity)
         apply = map if quantity.highest else map_for(len(places), is_costly)
-        stages = itertools.pairwise([*self._ends.searchsorted(self._times), len(peaks)])
+        stages = [*self._ends.searchsorted(self._times), len(peaks)]
         found = apply(tried, range(len(self._times)))
-        for (stage, next_stage), (nodes, values) in zip(stages, found, strict=True):
+        for (stage, later), (nodes, values) in zip(itertools.pairwise(stages), found, strict=True):
             so_far[:, nodes] = np.maximum(so_far[:, nodes], values)
-            peaks[stage:next_stage] = so_far
+            peaks[stage:later] = so_far
+        if quantity.highest and self._sampler.moments.are_all_jumps:
+            self._try_the_rest(quantity, nearest, peaks)
         return peaks
+
+    def _try_the_rest(
+        self, quantity: Quantity, nearest: NDArray[np.intp], peaks: FloatArray
+    ) -> None:
+        """A place in a shadow, or close to a flow, may have its worst from any flame that gave a
+        sample nearby more than the place has had.
+        """
+        for time, table, were_tried in zip(
+            self._times, self._table, self._worth_trying, strict=True
+        ):
+            most = table[:, self._neighbours].max(axis=2)
+            is_open = (most > quantity.floor / 2).any(axis=0) & ~were_tried
+            nodes, later = np.flatnonzero(is_open[nearest]), peaks[self._ends.searchsorted(time) :]
+            if len(later) and len(
+                nodes := nodes[(most[:, nearest[nodes]] > later[0][:, nodes]).any(axis=0)]
+            ):
+                later[..., nodes] = np.maximum(later[..., nodes], quantity.at(time, nodes))

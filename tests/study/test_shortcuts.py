@@ -6,6 +6,7 @@ import pytest
 
 import spillsim
 from tests.helpers import LEAK, simulate, write_toml
+from tests.shortcut_errors import EXACT
 
 GRID = {"grid": {"x": [-40, 40], "y": [-30, 30], "spacing": 1.5}}
 SURGES = [[0, 12], [20, 12], [21, 0.5], [200, 0.5], [201, 25], [215, 25], [216, 0]]
@@ -57,3 +58,23 @@ def test_a_tank_fire_after_the_end_time_is_left_out_as_in_a_run():
     is_outside_tank = run.peak_heat_flux.values > 0
     expected = run.peak_fatality_probability.values[is_outside_tank]
     assert risk[is_outside_tank] == pytest.approx(expected, abs=1e-3)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("spacing", "wind_from"), [(8, 270), (4, 170)])
+def test_the_fences_many_points_hide_no_flame_of_a_flow_from_the_grids_few(spacing, wind_from):
+    scenario = {
+        "fuel": {"name": "diesel"},
+        "source": {"type": "constant", "rate": 30, "duration": 150, "position": [20, -20]},
+        "weather": {"wind_speed": 8, "wind_from": wind_from},
+        "terrain": {"slope": "3 %", "downhill": 20},
+        "obstacles": [{"type": "wall", "height": 3, "vertices": [[10, -4], [40, -8]]}],
+    }
+    study = {
+        "grid": {"x": [-59, 101], "y": [-60, 60], "spacing": spacing},
+        "events": [{"scenario": str(write_toml(Path("fire.toml"), scenario)), "frequency": 1}],
+        "boundary": {"vertices": [[-25, -40], [48, -40], [48, 45], [-25, 45]]},
+    }
+    found, exact = (spillsim.run_study(study | more) for more in ({}, EXACT))
+    assert exact.individual_risk_by_time[0].max() == 1
+    assert abs(found.individual_risk_by_time - exact.individual_risk_by_time).max() < 0.002

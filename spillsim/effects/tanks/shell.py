@@ -31,7 +31,7 @@ _SMALLEST_PATCH = 0.15
 # A face of the tank is refined only while it gets this share of the flux on the hottest dry steel.
 _MATTERS = 0.5
 
-_MOST_ROUNDS, _ROUNDS_IN_FRINGE = 10, 3
+_MOST_ROUNDS, _ROUNDS_IN_FRINGE = 10, 6
 
 # The places round a patch, out to its neighbours, at which a hot spot is looked for.
 _NET_SIDE, _HOT_PLACES = 7, 3
