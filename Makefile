@@ -53,6 +53,7 @@ newest:
 .venv/core: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet -e .
+	$(BIN)/python -m compileall -q spillsim
 	touch $@
 
 .venv/test: .venv/core

@@ -121,9 +121,9 @@ class StudyPlan:
 def _likely_seconds(scenario: Scenario, winds: float) -> float:
     """For one fire. The figures are rounded from the examples' runs on a server's core."""
     placement = placement_of(scenario)
-    run = 0.15 + 0.2 * len(scenario.tanks) + 0.3 * bool(scenario.ignition.delay)
-    run += 2.0 * placement.must_flow + 4.0 * (scenario.exposure.type in ("path", "evacuation"))
-    return 1.0 + 3.0 * placement.must_flow + winds * run * (8 if scenario.numerics.exact else 1)
+    run = 0.02 + 0.06 * len(scenario.tanks) + 0.03 * bool(scenario.ignition.delay)
+    run += 0.6 * placement.must_flow + 2.0 * (scenario.exposure.type in ("path", "evacuation"))
+    return 0.2 + 1.0 * placement.must_flow + winds * run * (8 if scenario.numerics.exact else 1)
 
 
 def _no_rupture(event: Event) -> str:
