@@ -6,7 +6,7 @@ import numpy as np
 
 from spillsim.arrays import FloatArray
 from spillsim.hazards.timeline import Timeline
-from spillsim.numerics.quantity import EVERY_NODE, Nodes, Quantity, rows_of
+from spillsim.numerics.quantity import EVERY_NODE, Nodes, Quantity, count_of, rows_of
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.methods import Irradiance, Radiator
 
@@ -57,8 +57,7 @@ class FluxAtPoints:
 
         def at(time: float, nodes: Nodes) -> FloatArray:
             flame = self._timeline.at(time)
-            return (
-                self(flame, nodes).flux[None] if flame else np.zeros((1, len(self.points[nodes])))
-            )
+            found = self(flame, nodes) if flame else Irradiance.none(count_of(self.points, nodes))
+            return found.flux[None]
 
         return Quantity(at, len(self.points), [negligible])

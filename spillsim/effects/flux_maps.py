@@ -8,7 +8,7 @@ from spillsim.effects.flux import FluxAtPoints
 from spillsim.geometry import outline as outlines
 from spillsim.hazards.timeline import Timeline
 from spillsim.numerics.grid_interpolation import Marked, interpolated, with_margins
-from spillsim.numerics.quantity import Nodes
+from spillsim.numerics.quantity import Nodes, count_of, rows_of
 from spillsim.numerics.tolerances import Tolerances
 from spillsim.radiation.flame import Flame
 from spillsim.radiation.methods import Irradiance, Radiator
@@ -42,8 +42,7 @@ class FluxOnGrid(FluxAtPoints):
 
     def _worked_out(self, flame: Flame, nodes: Nodes) -> Irradiance:
         radiator, tolerances = self._radiator, self._tolerances
-        count = len(self.points) if isinstance(nodes, slice) else len(nodes)
-        if count < FEW_NODES or not tolerances.shortcuts:
+        if count_of(self.points, nodes) < FEW_NODES or not tolerances.shortcuts:
             return super()._worked_out(flame, nodes)
         # One prism's flux is quicker and smoother than its shadows, so the two are found apart.
         faint, tolerance = _FAINT_IF_SMOOTH, tolerances.smooth_map
@@ -56,11 +55,11 @@ class FluxOnGrid(FluxAtPoints):
 
         def logarithm(chosen: NDArray[np.intp]) -> Marked:
             own = radiator.without_shadows if flame.is_simple else radiator
-            flux, in_flame = own.of_fire(flame, self._placed_round.take(chosen, axis=0))
+            flux, in_flame = own.of_fire(flame, rows_of(self._placed_round, chosen))
             return np.log1p(flux / faint), in_flame
 
         def visible(chosen: NDArray[np.intp]) -> Marked:
-            fraction = radiator.visible_fraction(flame, self._placed_round.take(chosen, axis=0))
+            fraction = radiator.visible_fraction(flame, rows_of(self._placed_round, chosen))
             return fraction, np.zeros(len(chosen), bool)
 
         logs, in_flame = interpolated(logarithm, *self._axes, details, tolerance)

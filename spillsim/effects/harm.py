@@ -16,7 +16,7 @@ from spillsim.effects.people.exposure import IN_FIRE, ExposureRule, FixedTime, P
 from spillsim.effects.people.running import Escape, Evacuation, Path
 from spillsim.effects.people.scene import Scene
 from spillsim.hazards.hazard import Hazard
-from spillsim.numerics.quantity import Nodes, Quantity
+from spillsim.numerics.quantity import Nodes, Quantity, count_of
 from spillsim.numerics.sampler import Sampler
 from spillsim.physics import harm
 from spillsim.radiation.flame import Flame
@@ -118,7 +118,7 @@ class Harm:
         doses, delays = self.rule.doses_at(flux.points), self.rule.looks_ahead
 
         def at(time: float, nodes: Nodes) -> FloatArray:
-            count = len(flux.points) if isinstance(nodes, slice) else len(nodes)
+            count = count_of(flux.points, nodes)
             flame = self.scene.timeline.at(time) if count else None
             found = flux(flame, nodes) if flame else Irradiance.none(count)
             return np.array([found.flux, doses(time, nodes, flame, found)], dtype)

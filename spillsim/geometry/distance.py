@@ -8,8 +8,16 @@ import shapely
 
 from spillsim.arrays import FloatArray
 from spillsim.runtime.columns import columns, padded_grid
-from spillsim.runtime.compiling import repeatable
-from spillsim.runtime.lanes import WIDTH, doubled
+from spillsim.runtime.compiling import inlined, repeatable
+from spillsim.runtime.lanes import WIDTH, Lanes, doubled
+
+
+@inlined
+def squared_to_side(x: Lanes, y: Lanes, ex: float, ey: float) -> Lanes:
+    """The square of the distance of places from a side that runs from the origin to (ex, ey)."""
+    along = min(max((x * ex + y * ey) * (1 / max(ex * ex + ey * ey, 1e-20)), 0.0), 1.0)
+    x, y = x - along * ex, y - along * ey
+    return x * x + y * y
 
 
 @repeatable
@@ -20,9 +28,7 @@ def _find_distances(edges: FloatArray, places: FloatArray) -> None:
         for j in range(len(edges)):
             x, y = places[0, i] - edges[j, 0], places[1, i] - edges[j, 1]
             ex, ey = edges[j, 2] - edges[j, 0], edges[j, 3] - edges[j, 1]
-            along = min(max((x * ex + y * ey) * (1 / (ex * ex + ey * ey + 1e-30)), 0.0), 1.0)
-            x, y = x - along * ex, y - along * ey
-            least = min(least, x * x + y * y)
+            least = min(least, squared_to_side(x, y, ex, ey))
         places[0, i] = math.sqrt(least)
 
 

@@ -227,9 +227,9 @@ def turned_up(flame: Flame, barriers: Sequence[Barrier]) -> Iterator[Prism]:
     floor = min(
         part.shape.elevation if not any(part.shape.slope) else -math.inf for part in flame.parts
     )
-    met = [one for one in barriers if one.top > floor and one.plan.intersects(flame.plan)]
+    is_met = any(one.top > floor and one.plan.intersects(flame.plan) for one in barriers)
     for part in flame.parts:
-        yield from _turned_up(part, barriers) if met else (part,)
+        yield from _turned_up(part, barriers) if is_met else (part,)
 
 
 def _turned_up(part: Prism, barriers: Sequence[Barrier]) -> Iterator[Prism]:

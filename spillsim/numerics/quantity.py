@@ -36,6 +36,10 @@ def rows_of(points: FloatArray, nodes: Nodes) -> FloatArray:
     return points[nodes] if isinstance(nodes, slice) else points.take(nodes, axis=0)
 
 
+def count_of(points: FloatArray, nodes: Nodes) -> int:
+    return len(points[nodes] if isinstance(nodes, slice) else nodes)
+
+
 def narrowed(nodes: Nodes, wanted: NDArray[np.bool_]) -> NDArray[np.intp]:
     """The nodes that are `wanted`, which has a flag for each of them."""
     return np.flatnonzero(wanted) if isinstance(nodes, slice) else nodes[wanted]

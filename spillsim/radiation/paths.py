@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from spillsim.arrays import FloatArray
+from spillsim.geometry.distance import squared_to_side
 from spillsim.radiation.parts import (
     AXIS_X,
     AXIS_Y,
@@ -34,9 +35,7 @@ def _squared_to_outline(part: FloatArray, corners: FloatArray, x: Lanes, y: Lane
         before = j - 1 if j > first else last - 1
         ex, ey = corners[j, 0] - corners[before, 0], corners[j, 1] - corners[before, 1]
         dx, dy = x - (corners[before, 0] - part[BASE_X]), y - (corners[before, 1] - part[BASE_Y])
-        along = min(max((dx * ex + dy * ey) * (1 / max(ex * ex + ey * ey, 1e-20)), 0.0), 1.0)
-        dx, dy = dx - along * ex, dy - along * ey
-        least = min(least, dx * dx + dy * dy)
+        least = min(least, squared_to_side(dx, dy, ex, ey))
     return least
 
 
