@@ -32,6 +32,9 @@ from spillsim.site.contents import Contents
 # Two tanks that ignite within this share of the accident's age do so together.
 _TIE = 0.003
 
+# By the number of each tank that ignites, in order: when it does [s], and how likely that is.
+Chain = dict[int, tuple[float, float]]
+
 
 class Step(NamedTuple):
     """A step of the escalation: how likely it is, and the hazard that does most to bring it on."""
@@ -49,7 +52,8 @@ class Accident:
     """The pools of any leaks on one site, in one wind, followed as if no more help ever came.
 
     Tanks go by their numbers in the site. One that has ruptured, or that burns from the start, is
-    not at risk. Shadows are those of the site as the first leak leaves it.
+    not at risk. Shadows are those of the site as the first leak leaves it. If its `chain` is known
+    already, no tank has to be heated to find it.
     """
 
     def __init__(
@@ -60,10 +64,11 @@ class Accident:
         tolerances: Tolerances,
         escalates: bool = True,
         whole_track: bool = False,
+        chain: Chain | None = None,
     ) -> None:
         first = pools[0].spill
         self.placement, self.models = first.placement, first.models
-        self._escalates, self._whole_track = escalates, whole_track
+        self._escalates, self._whole_track, self._known = escalates, whole_track, chain
         self.tanks, self._tolerances = first.placement.site.tanks, tolerances
         bodies = bodies_of(first.placement, self.models.shielding, first.relief)
         method = self.models.radiation, self.models.transmissivity
@@ -98,6 +103,7 @@ class Accident:
         self._heatings: dict[Survey, Heating] = {}
         self._before_own_fire: dict[int, Timeline] = {}
         self._leaks_alone, latest = self.timeline, 0.0
+        self.chain: Chain = {}
         waiting = [
             n
             for n in self._shells
@@ -116,6 +122,7 @@ class Accident:
                 self.contents[number], latest, self.timeline, self._builder
             ):
                 self._before_own_fire[number], step = self.timeline, self.step(number, latest)
+                self.chain[number] = latest, step.probability
                 for hazard in following:
                     hazard.tank, (hazard.probability, hazard.cause) = number, step
                 self.timeline = Timeline([*self.timeline.hazards, *following])
@@ -127,6 +134,8 @@ class Accident:
     def _first_alight(self, waiting: list[int], missed: tuple[int, ...]) -> tuple[float, int]:
         """When [s] the first of some tanks ignites, and its number. Later fire cannot matter."""
         start, number = math.inf, -1
+        if (known := self._known) is not None:
+            return next(((known[n][0], n) for n in known if n in waiting), (start, number))
         for horizon in self.survey(waiting[0]).horizons():
             end = min(start, horizon)
             soonest = {
@@ -243,6 +252,8 @@ class Accident:
         Its probability is that no help comes before then, and that the earlier hazards start.
         """
         probit, fires = self.models.escalation, self.spill_fires
+        if self._known:
+            return Step(self._known[number][1], fires[0])
         spill = self._main_cause(number, fires, time) if fires[1:] and time < math.inf else fires[0]
         probability = vessels.escalation_probability(probit, time - spill.start)
         if not (earlier := [*self._hazards_before(number, time)]):

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -43,6 +43,16 @@ class _Stretch(NamedTuple):
 
 def _thin(places: FloatArray) -> FloatArray:
     return np.zeros(len(places))
+
+
+@lru_cache(maxsize=400)
+def _pieces(footprint: Footprint, walls: bytes) -> list[list[FloatArray]]:
+    """Each patch's, cut back at some walls. They are the same in every wind of a study."""
+    ground = np.frombuffer(walls).reshape(-1, 2, 2), footprint.shape, footprint.blur
+    return [
+        [cut for one in patch.pieces for cut in off_dry_ground_behind(one, *ground)]
+        for patch in footprint.patches
+    ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,13 +136,10 @@ class FlameBuilder:
         scale = spread * rate * sum(areas) / float(np.dot(rates, areas))
         walls, (low, high) = self._walls, np.reshape(footprint.shape.bounds, (2, 2))
         walls = walls[((walls.max(axis=1) >= low) & (walls.min(axis=1) <= high)).all(axis=1)]
-        for patch, deep in zip(footprint.patches, rates, strict=True):
+        cut = _pieces(footprint, walls.tobytes()) if len(walls) else None
+        for number, (patch, deep) in enumerate(zip(footprint.patches, rates, strict=True)):
             fire = PoolFire(self.spill.fuel, patch.local_area, patch.local_perimeter, scale * deep)
-            pieces = patch.pieces
-            if len(walls):
-                ground = walls, footprint.shape, footprint.blur
-                pieces = [cut for one in pieces for cut in off_dry_ground_behind(one, *ground)]
-            yield _Stretch(fire, pieces, patch.area)
+            yield _Stretch(fire, cut[number] if cut else patch.pieces, patch.area)
 
     def _whole(self, footprint: Footprint, area: float, rate: float) -> Iterator[_Stretch]:
         wholes = [rings[0] for rings in footprint.polygons]

@@ -39,13 +39,13 @@ def only_turns_with_the_wind(case: Case, history: PoolHistory) -> bool:
 
 
 def turned(points: FloatArray, centre: FloatArray, degrees: float) -> FloatArray:
-    """The (n, 3) points, turned anticlockwise about a centre."""
+    """The (n, 2 or 3) points, turned anticlockwise about a centre."""
     if not degrees:
         return points
     cosine, sine = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
     x, y = points[:, 0] - centre[0], points[:, 1] - centre[1]
     turned = centre[0] + cosine * x - sine * y, centre[1] + sine * x + cosine * y
-    return np.column_stack([*turned, points[:, 2]])
+    return np.column_stack([*turned, points[:, 2:]])
 
 
 class Fan:

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from spillsim.arrays import FloatArray
-from spillsim.effects.accident import Accident
+from spillsim.effects.accident import Accident, Chain
 from spillsim.effects.distances.separation import Origins
 from spillsim.effects.harm import Harm
 from spillsim.effects.people.scene import Scene
@@ -24,15 +24,25 @@ class Run:
     """A case's accident and its harm. Pass `history` to reuse its solved pool.
 
     Its own `history` also takes in the spill of any tank that fails. Unless it `escalates`, no
-    tank sets anything off.
+    tank sets anything off. Pass a `chain` of failures to repeat it.
     """
 
     def __init__(
-        self, case: Case, history: PoolHistory | None = None, escalates: bool = True
+        self,
+        case: Case,
+        history: PoolHistory | None = None,
+        escalates: bool = True,
+        chain: Chain | None = None,
     ) -> None:
         pools = [history or spread(case.spill)]
         self.accident = Accident(
-            pools, case.air, case.has_flash_fire, case.tolerances, escalates, case.whole_track
+            pools,
+            case.air,
+            case.has_flash_fire,
+            case.tolerances,
+            escalates,
+            case.whole_track,
+            chain,
         )
         self.timeline, self.radiator = self.accident.timeline, self.accident.radiator
         self.spill_fire, self.cloud = self.accident.spill_fires[0], self.accident.clouds[0]

@@ -7,7 +7,7 @@ import numpy as np
 
 from spillsim.arrays import FloatArray
 from spillsim.effects.buildings import worst_faces
-from spillsim.effects.harm import DOSE, FLUX
+from spillsim.effects.harm import DOSE, FLUX, SAFE_DEPARTURE
 from spillsim.effects.people.receivers import FluxAtReceivers
 from spillsim.numerics.quantity import Nodes, Quantity
 from spillsim.numerics.sampler import Sampler
@@ -120,21 +120,27 @@ def maxima(runs: Ensemble) -> dict[str, Any]:
 
 def receivers(runs: Ensemble) -> dict[str, Any]:
     every, frames, harm = runs.scenario.receivers, runs.shown.frames, runs.shown.harm
-    history, peaks = np.zeros((len(frames), 2, len(every))), np.zeros((3, len(every)))
-    for run in dict.fromkeys(runs.receiver_runs):
-        own = [number for number, one in enumerate(runs.receiver_runs) if one is run]
-        flux, rows = FluxAtReceivers([every[n] for n in own], run.radiator), dict[int, FloatArray]()
-        worst = runs.harm_in(run).follow(flux, frames, rows.__setitem__, sums_dose=False)
-        history[..., own], peaks[:, own] = [*rows.values()], [*worst[:2], worst.latest_departure]
-    if every and runs.runs[1:]:  # the highest flux need not come in the wind of the highest dose
-        peaks[FLUX] = np.maximum(peaks[FLUX], runs.receiver_peaks[:, FLUX].max(axis=0))
+    history, peaks = np.zeros((len(frames), 2, len(every))), np.zeros((2, len(every)))
+    latest, chosen = np.full(len(every), np.inf), np.array(runs.receiver_runs)
+    for number, run in enumerate(runs.runs if every else ()):
+        is_own = is_followed = chosen == run
+        if runs.runs[1:]:  # another wind may give a higher flux, or leave less time
+            flux_peaks, doses = runs.receiver_peaks[number]
+            peaks[FLUX] = np.maximum(peaks[FLUX], flux_peaks)
+            is_followed = is_own | (doses >= harm.lethal_dose(SAFE_DEPARTURE))
+        if len(own := np.flatnonzero(is_followed)):
+            flux, rows = FluxAtReceivers([every[n] for n in own], run.radiator), dict[int, Any]()
+            worst = runs.harm_in(run).follow(flux, frames, rows.__setitem__, sums_dose=False)
+            history[..., is_own] = np.array([*rows.values()])[..., is_own[own]]
+            peaks[:, own] = np.maximum(peaks[:, own], worst[:2])
+            latest[own] = np.minimum(latest[own], worst.latest_departure)
     return {
         "receiver": np.array([receiver.name for receiver in every], str),
         "receiver_wind_from": [runs.wind_from[run] for run in runs.receiver_runs],
         "receiver_heat_flux": history[:, FLUX],
         "receiver_fatality_probability": harm.fatality(history[:, DOSE]),
         "receiver_peak_burn_probability": harm.burns(peaks[DOSE]),
-        "receiver_latest_departure": peaks[-1],
+        "receiver_latest_departure": latest,
         "receiver_peak_heat_flux": peaks[FLUX],
         "receiver_peak_fatality_probability": harm.fatality(peaks[DOSE]),
     }

@@ -19,10 +19,10 @@ _GASOLINES, _GASOLINE_IGNITES = ("gasoline", "avgas", "e10", "e85"), 230
 
 
 class TankWarning(NamedTuple):
-    """A warning about one tank or fire. Those with the same `text` are given as one."""
+    """A warning about any one tank or fire. Those with the same `text` are given as one."""
 
     text: str
-    tank: str
+    tank: str = ""
     figure: str = ""
 
 
@@ -69,16 +69,15 @@ def about_tanks(placement: Placement, accidents: Sequence[Accident]) -> Iterator
             yield from _about_steel(accident, number)
 
 
-def said_once(each: Iterable[str | TankWarning]) -> list[str]:
+def said_once(each: Iterable[TankWarning]) -> list[str]:
     """Each warning once, after any tanks that it covers."""
     tanks: dict[str, list[str]] = defaultdict(list)
-    for one in each:
-        text, tank, figure = TankWarning(one, "") if isinstance(one, str) else one
+    for text, tank, figure in each:
         tanks[text] += [f"{tank} ({figure})" if figure else tank] if tank else []
     return [f"{', '.join(names)}: {text}" if names else text for text, names in tanks.items()]
 
 
-def about_balls_and_jets(run: Run) -> Iterator[str | TankWarning]:
+def about_balls_and_jets(run: Run) -> Iterator[TankWarning]:
     """What is out of scope, wherever it could matter."""
     balls = [one for one in run.timeline.balls if one.start <= run.end]
     for one in balls:
@@ -109,7 +108,7 @@ def about_balls_and_jets(run: Run) -> Iterator[str | TankWarning]:
     spill = run.spill_fire.history.spill
     if rate := float(spill.airborne.after(spill.ignition_time).rates.max()):
         length = spray_flame_length(rate * run.placement.leak.fuel.heat_of_combustion / 1e3)
-        yield (
+        yield TankWarning(
             f"The spray burns at the hole, in a flame up to {length:.0f} m long that leans with "
             "the wind. A jet's aim is not modelled: a level one carries its heat up to that much "
             "farther."

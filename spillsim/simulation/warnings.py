@@ -20,18 +20,21 @@ from spillsim.simulation.tank_warnings import (
 )
 
 
-def physical_warnings(run: Run, accidents: Sequence[Accident]) -> list[str | TankWarning]:
+def physical_warnings(run: Run, accidents: Sequence[Accident]) -> list[TankWarning]:
     """The warnings that follow from a run's case. Each tank has its own one of the `accidents`."""
     site, exposure, field = run.placement.site, run.case.exposure, run.harm.rule.least_dose
     incidents = incidents_of(run.accident, accidents) if site.foam else []
-    return [
+    general = [
         *run_warnings.about_pool(run.history, run.end),
         *run_warnings.about_late_fires([run.accident, *accidents], run.end),
         *run_warnings.about_ignition(run.spill_fire.history.without_foam, run.end),
         *about_cloud(run),
         *run_warnings.about_models(exposure, run.spill_fire, run.end),
-        *about_foam(incidents, site.foam_standard),
         *(about_ground(exposure.shelters, field) if field else ()),
+    ]
+    return [
+        *map(TankWarning, general),
+        *about_foam(incidents, site.foam_standard),
         *about_tanks(run.placement, accidents),
         *about_balls_and_jets(run),
     ]

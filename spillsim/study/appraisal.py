@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from typing import Any
@@ -124,8 +125,17 @@ def _site_of(plan: StudyPlan, base: StudyPlan) -> dict[str, Any]:
     return site | {"population": moved[:_MOST_GROUPS_DRAWN]}
 
 
-def _warnings(plan: StudyPlan) -> list[str]:
-    return [*plan.notes, *dict.fromkeys(text for fire in plan.fires for text in fire.warnings)]
+def _warnings(appraisal: _Appraisal, names: list[str], taken: list[int]) -> Iterator[str]:
+    """The base's, and then those of any other kind that the options bring."""
+    said = set[str]()
+    for chosen in ([], *([number] for number in range(len(names))), taken):
+        lead = f'With "{" + ".join(names[number] for number in chosen)}": ' if chosen else ""
+        lines = appraisal.risk(chosen).warnings
+        kinds = [re.sub(r"[\d.]+", "", line.rpartition(": ")[2]) for line in lines]
+        yield from (
+            lead + line for line, kind in zip(lines, kinds, strict=True) if kind not in said
+        )
+        said.update(kinds)
 
 
 def appraised(
@@ -154,15 +164,8 @@ def appraised(
     mapping = base.individual_risk.attrs.keys() - VARIABLES["individual_risk"].attrs.keys()
     for maps in (data.option_individual_risk, data.step_individual_risk):
         maps.attrs |= {key: base.individual_risk.attrs[key] for key in mapping}
-    said = set(_warnings(plan))
-    new = (
-        f'With "{name}": {text}'
-        for name, other in zip(names, plan.option_plans, strict=True)
-        for text in _warnings(other)
-        if text not in said
-    )
     plans = [*plan.option_plans, appraisal.plan_with(taken) if taken else plan]
     return data.assign_attrs(
-        warnings="\n".join([*base.warnings.splitlines(), *dict.fromkeys(new)]),
+        warnings="\n".join(_warnings(appraisal, names, taken)),
         option_sites=json.dumps([_site_of(one, plan) for one in plans]),
     )

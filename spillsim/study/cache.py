@@ -11,7 +11,7 @@ import numpy as np
 
 from spillsim.simulation.omissions import Omission
 from spillsim.simulation.tank_warnings import TankWarning
-from spillsim.study.lethality import TOTAL, Lethality
+from spillsim.study.lethality import TOTAL, Course, Lethality
 
 
 class RunCache:
@@ -33,23 +33,22 @@ class RunCache:
         if (data := self._bytes(key)) is None:
             return None
         packed = io.BytesIO(data)
-        totals, *arrays, end, has_fire, cloud, fire, words = (
-            np.load(packed) for _ in Lethality._fields
-        )
-        said, omitted = json.loads(str(words))
-        warnings = [one if isinstance(one, str) else TankWarning(*one) for one in said]
+        totals, places, harm, *arrays, words = (np.load(packed) for _ in range(10))
+        *figures, chain, said, omitted = json.loads(str(words))
+        chain = {int(tank): tuple(step) for tank, step in chain.items()}
+        warnings = [TankWarning(*one) for one in said]
         omissions = [Omission(name, (x, y), far) for name, (x, y), far in omitted]
-        figures = float(end), bool(has_fire), float(cloud), float(fire)
-        stored = Lethality._make([*arrays, *figures, warnings, omissions])
-        harm = stored.harm.astype(float)
+        course = Course._make([*arrays[3:], *figures, chain, warnings, omissions])
+        harm = harm.astype(float)
         harm[:, TOTAL] = totals
-        return stored._replace(harm=harm)
+        return Lethality._make([places, harm, *arrays[:3], course])
 
     def store(self, key: str, outcome: Lethality) -> None:
         partial, packed = self._folder / f"{key}.part", io.BytesIO()
         # Only the total needs every digit, to tell whether a risk reaches a level.
-        brief = outcome._replace(harm=np.ascontiguousarray(outcome.harm, np.float32))
-        for item in (outcome.harm[:, TOTAL], *brief[:-2], json.dumps(outcome[-2:])):
+        totals, course = outcome.harm[:, TOTAL], outcome.course
+        tables = outcome._replace(harm=np.ascontiguousarray(outcome.harm, np.float32))[:-1]
+        for item in (totals, *tables, *course[:3], json.dumps(course[3:])):
             np.save(packed, item)
         partial.write_bytes(zlib.compress(packed.getvalue(), level=1))
         partial.replace(partial.with_suffix(".run"))

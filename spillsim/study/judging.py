@@ -47,6 +47,7 @@ class Risk(NamedTuple):
     ratios: FloatArray  # to each criterion, with that at the boundary last
     criteria: str
     figures: dict[str, FloatArray]
+    warnings: list[str]
 
     @classmethod
     def of(cls, data: xr.Dataset) -> "Risk":
@@ -67,9 +68,8 @@ class Risk(NamedTuple):
             if f"{curve}fatalities" in data
         }
         lives, injuries = float(data.potential_loss_of_life), float(data.expected_injuries)
-        return cls(
-            lives, injuries, off_site, ratios, EXCEEDED if ratios.max() > 1 else criteria, figures
-        )
+        criteria = EXCEEDED if ratios.max() > 1 else criteria
+        return cls(lives, injuries, off_site, ratios, criteria, figures, data.warnings.splitlines())
 
     def meets_more(self, before: "Risk") -> bool:
         return bool(((before.ratios > 1) & (self.ratios <= 1)).any())

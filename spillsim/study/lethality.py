@@ -9,6 +9,7 @@ import shapely
 from numpy.typing import NDArray
 
 from spillsim.arrays import FloatArray
+from spillsim.effects.accident import Chain
 from spillsim.effects.harm import DOSE, FLUX
 from spillsim.effects.stages import peaks_by_stage
 from spillsim.hazards.hazard import Hazard
@@ -32,6 +33,20 @@ BY_OUTCOME, INJURED = slice(BY_STAGE.stop, BY_STAGE.stop + len(OUTCOMES)), -1
 ROW_COUNT = BY_OUTCOME.stop + 1
 
 
+class Course(NamedTuple):
+    """What happens in a run, whoever is there to be harmed."""
+
+    tanks: FloatArray  # see _tank_figures
+    extent: FloatArray  # the corners round all its fuel and lasting flames, as seen from above
+    ball_extent: FloatArray
+    end: float
+    has_fire: bool  # whether any of the spill burns as a pool
+    cloud_reach: float
+    chain: Chain
+    warnings: list[TankWarning]
+    omissions: list[Omission]
+
+
 class Lethality(NamedTuple):
     """One run's harm, at the `places` where it has any. The people's places come first.
 
@@ -43,13 +58,7 @@ class Lethality(NamedTuple):
     unsheltered: FloatArray  # the part of it that no shelter or clothing stops, at people's places
     shares: FloatArray
     deaths: FloatArray  # as (people's place, length, in all or unsheltered)
-    tanks: FloatArray  # see _tank_figures
-    end: float
-    has_fire: bool  # whether any of the spill burns as a pool
-    cloud_reach: float
-    fire_reach: float  # of any fuel or flame, from the source
-    warnings: list[str | TankWarning]
-    omissions: list[Omission]
+    course: Course
 
 
 def _tank_figures(run: Run) -> FloatArray:
@@ -66,12 +75,26 @@ def _tank_figures(run: Run) -> FloatArray:
     return np.reshape(rows, (-1, 4)).T
 
 
-def _fire_reach(run: Run) -> float:
-    wetted = [one.history.ever_wetted() for one in run.accident.ground_fires]
-    places = shapely.get_coordinates([*wetted, *(one.lethal_ground for one in run.timeline.balls)])
-    flames = run.timeline.extreme_flames(run.harm.sampler.moments)
-    places = np.concatenate([places, *(one.overhang for one in flames)])
-    return float(np.hypot(*(places - run.source).T).max(initial=0.0))
+def _hull(places: FloatArray) -> FloatArray:
+    return shapely.get_coordinates(shapely.multipoints(places).convex_hull)
+
+
+def _course_of(run: Run) -> Course:
+    flames, accident = run.timeline.extreme_flames(run.harm.sampler.moments), run.accident
+    grounds = [one.history.ever_wetted() for one in accident.ground_fires]
+    plans = shapely.convex_hull([*grounds, *(one.plan for one in flames)])
+    accidents = [accident] * len(accident.tanks)
+    return Course(
+        _tank_figures(run),
+        _hull(np.vstack([run.source, shapely.get_coordinates(plans)])),
+        shapely.get_coordinates([one.lethal_ground for one in run.timeline.balls]),
+        run.end,
+        run.largest_flame is not None,
+        run.cloud_reach,
+        accident.chain,
+        physical_warnings(run, accidents),
+        [*omissions_of(run, accidents)],
+    )
 
 
 def _table(run: Run, points: FloatArray, fatality: FloatArray, injured: FloatArray) -> FloatArray:
@@ -103,14 +126,19 @@ def _main_kind(hazards: Sequence[Hazard]) -> str:
 
 
 def lethality_of(
-    history: PoolHistory, case: Case, site: FloatArray, people: int, veers: Sequence[float]
+    history: PoolHistory,
+    case: Case,
+    site: FloatArray,
+    people: int,
+    veers: Sequence[float],
+    course: Course | None,
 ) -> list[Lethality]:
     """Return a run's lethality with its wind veered by each of some angles [°].
 
     Of the (n, 3) points of the `site`, the first are the `people`'s. The fire is worked out once,
-    and the site is turned round it.
+    and the site is turned round it. If its `course` is known, only the harm is worked out.
     """
-    run = Run(case, history)
+    run = Run(case, history, chain=course and course.chain)
     points = np.concatenate([turned(site, run.source, veer) for veer in veers])
     # Nothing changes after the stage in which the run ends.
     near, peaks = peaks_by_stage(
@@ -131,12 +159,11 @@ def lethality_of(
     )
     deaths = np.transpose([fatality[:, -1], (fatality * flags)[:, -1]])
     shares = np.array([one.probability for one in run.timeline.branches()])
-    accidents = [run.accident] * len(run.accident.tanks)
-    said = physical_warnings(run, accidents), [*omissions_of(run, accidents)]
-    reaches = run.cloud_reach, _fire_reach(run)
-    whole = _tank_figures(run), run.end, run.largest_flame is not None, *reaches, *said
-    owns = ((winds == wind, winds[is_person] == wind) for wind in range(len(veers)))
-    return [
-        Lethality(places[own], harm[own], unsheltered[theirs], shares, deaths[theirs], *whole)
-        for own, theirs in owns
-    ]
+    course, found = course or _course_of(run), []
+    for wind, veer in enumerate(veers):
+        own, theirs = winds == wind, winds[is_person] == wind
+        extents = (turned(one, run.source, -veer) for one in (course.extent, course.ball_extent))
+        veered = Course._make([course.tanks, *extents, *course[3:]])
+        tables = harm[own], unsheltered[theirs], shares, deaths[theirs]
+        found.append(Lethality(places[own], *tables, veered))
+    return found

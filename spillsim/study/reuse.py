@@ -12,14 +12,15 @@ from spillsim.arrays import FloatArray
 from spillsim.runtime.digests import digest
 from spillsim.simulation.case import Case
 from spillsim.site.placement import Placement
+from spillsim.site.site import Obstacle
 from spillsim.site.tanks import Tank
 from spillsim.study.cache import RunCache
-from spillsim.study.lethality import Lethality
+from spillsim.study.lethality import Course
 
 Points = Callable[[], FloatArray]
 
-# Between the moments that a run's reach comes from, a flame may reach this many times as far.
-_MARGIN = 1.2
+# Between the moments that a fire's extent comes from, it may grow by this share of its perimeter.
+_MARGIN = 0.02
 
 
 def _on_site(case: Case, **changes: Any) -> Case:
@@ -47,33 +48,37 @@ def _is_alike(new: Tank, old: Tank, time_to_failure: float, is_safe: float) -> b
     return digest(_dry(new)) == digest(_dry(old)) if is_spared else digest(new) == digest(old)
 
 
-def still_holds(outcome: Lethality, old: Case, new: Case, points: FloatArray) -> bool:
-    """Whether the outcome of an `old` case, at some `points`, is that of a `new` one too.
+def _meet(obstacles: list[Obstacle], extent: FloatArray, *more: FloatArray) -> bool:
+    """Whether any stands in a fire's `extent`, or between that and some `more` places."""
+    if not obstacles:
+        return False
+    fire = shapely.multipoints(extent).convex_hull
+    places = shapely.get_coordinates(fire.buffer(_MARGIN * fire.length + 1, quad_segs=2))
+    affected = shapely.LineString(np.vstack([places, *more])).convex_hull
+    return any(affected.intersects(one.plan) for one in obstacles)
 
-    A spray cannot help a tank that never failed, nor a level matter to one that could not fail. A
-    new obstacle matters only if it meets the fire, or stands between that and what it harmed.
+
+def _new_obstacles(course: Course, old: Case, new: Case) -> list[Obstacle] | None:
+    """Those that a `new` case adds to an `old` one; None if its accident may take another course.
+
+    A spray cannot help a tank that never failed, nor a level matter to one that could not fail. An
+    obstacle matters only if it meets the fire, or stands between that and a tank that could fail.
     """
     before, after = old.spill.placement.site, new.spill.placement.site
     if len(before.tanks) != len(after.tanks) or not all(
-        map(_is_alike, after.tanks, before.tanks, *outcome.tanks[2:])
+        map(_is_alike, after.tanks, before.tanks, *course.tanks[2:])
     ):
-        return False
+        return None
     known = {digest(one) for one in before.obstacles}
     added = [one for one in after.obstacles if digest(one) not in known]
     kept = tuple(one for one in after.obstacles if one not in added)
     if digest(_on_site(new, tanks=before.tanks, obstacles=kept)) != digest(old):
-        return False
-    if not added:
-        return True
-    if old.exposure.type not in ("purple-book", "fixed") or before.terrain:
-        return False  # it may bar an escape, or change the ground that is read
-    fire = shapely.Point(old.spill.placement.leak.position).buffer(_MARGIN * outcome.fire_reach + 1)
-    heated = (
-        one.plan for one, safe in zip(before.tanks, outcome.tanks[3], strict=True) if not safe
-    )
-    places = np.vstack([shapely.get_coordinates([fire, *heated]), points[outcome.places, :2]])
-    affected = shapely.LineString(places).convex_hull
-    return not any(affected.intersects(one.plan) for one in added)
+        return None
+    if added and (old.exposure.type not in ("purple-book", "fixed") or before.terrain):
+        return None  # it may bar an escape, or change the ground that is read
+    tanks = zip(before.tanks, course.tanks[3], strict=True)
+    heated = (one.outline() for one, is_safe in tanks if not is_safe)
+    return None if _meet(added, course.extent, *heated) else added
 
 
 @dataclass
@@ -84,20 +89,23 @@ class Earlier:
     timings: dict[str, Any] = field(default_factory=dict)
     edges: dict[str, shapely.Geometry] = field(default_factory=dict)
     keys: set[str] = field(default_factory=set)
+    courses: dict[str, Course] = field(default_factory=dict)  # of runs that lack only their harm
     _runs: dict[str, dict[str, tuple[Case, Points]]] = field(
         default_factory=lambda: defaultdict(dict)
     )
 
     def key_for(self, key: str, case: Case, points: Points) -> str:
-        """That of an earlier run that still holds, or else its own."""
+        """That of an earlier run whose harm is the same, or else its own."""
         alike = self._runs[digest(case.air, case.spill.placement.leak)]
         for other, (old, theirs) in () if key in self.keys else alike.items():
-            if (
-                other in self.keys
-                and (outcome := self.stored.load(other))
-                and still_holds(outcome, old, case, theirs())
-                and np.array_equal(theirs(), points())  # last, since it may need the new pool
-            ):
+            if other not in self.keys or not (outcome := self.stored.load(other)):
+                continue
+            if (added := _new_obstacles(course := outcome.course, old, case)) is None:
+                continue
+            harmed = theirs()[outcome.places, :2]
+            is_shaded = _meet(added, course.extent, course.ball_extent, harmed)
+            if not is_shaded and np.array_equal(theirs(), points()):
                 return other
+            self.courses[key] = course
         alike[key] = case, points
         return key

@@ -219,7 +219,8 @@ class _Study:
             return np.concatenate(levels), slide.cell_count * bool(len(people))
         return np.concatenate([people, self._individual.points]), len(people)
 
-    def do_missing(self, stored: RunCache, resumes: bool) -> int:
+    def do_missing(self, earlier: Earlier, resumes: bool) -> int:
+        stored = earlier.stored
         distinct = {key for keys in self.keys for key in keys}
         missing = {key for key in distinct if not stored.has(key)}
         if not missing:
@@ -244,7 +245,8 @@ class _Study:
                         veers = [
                             runs[key].case.air.wind_from - first.air.wind_from for key in batch
                         ]
-                        yield Job(label, first.spill, (first, points, people, veers))
+                        course = earlier.courses.pop(batch[0], None)
+                        yield Job(label, first.spill, (first, points, people, veers, course))
 
         def keep(number: int, outcomes: list[Lethality]) -> None:
             for key, outcome in zip(started[number], outcomes, strict=True):
@@ -301,7 +303,7 @@ def carry_out(
     def risk_of(study: _Study) -> xr.Dataset:
         if study is not base:
             study.reuse(earlier)
-        counts.append(study.do_missing(earlier.stored, resumes))
+        counts.append(study.do_missing(earlier, resumes))
         earlier.keys.update(*study.keys)
         return study.summed(earlier.stored)
 

@@ -22,7 +22,7 @@ from spillsim.study.escalation import Escalations
 from spillsim.study.events import BRANCHES, FireEvent
 from spillsim.study.individual import IndividualRisk
 from spillsim.study.inputs import event_variables, outline_variables, wind_variables
-from spillsim.study.lethality import OUTCOMES, ROW_COUNT, STAGES, TOTAL, Lethality
+from spillsim.study.lethality import OUTCOMES, ROW_COUNT, STAGES, TOTAL, Course, Lethality
 from spillsim.study.levels import ROUNDING, reaches
 from spillsim.study.plan import StudyPlan
 from spillsim.study.population import People
@@ -63,30 +63,30 @@ class Totals:
         self._omitted: dict[tuple[str, tuple[float, float]], float] = defaultdict(float)
         self._end = 0.0
 
-    def _note(self, event: int, outcome: Lethality, winds: Winds, delay: float) -> None:
+    def _note(self, event: int, course: Course, winds: Winds, delay: float) -> None:
         frequency = float(winds.frequencies.sum())
-        self._escalations.add(event, frequency, outcome.tanks)
+        self._escalations.add(event, frequency, course.tanks)
         self._fires[event] += frequency
-        self._burning[event] += frequency * outcome.has_fire
-        self._cloud_reach[event] = max(self._cloud_reach[event], outcome.cloud_reach)
+        self._burning[event] += frequency * course.has_fire
+        self._cloud_reach[event] = max(self._cloud_reach[event], course.cloud_reach)
         self._delays[event], self._end = (
             np.fmin(self._delays[event], delay),
-            max(self._end, outcome.end),
+            max(self._end, course.end),
         )
         line = self._plan.fires[event].leak.line
-        for name, place, reach in outcome.omissions if frequency else ():
+        for name, place, reach in course.omissions if frequency else ():
             if line and line.dwithin(shapely.Point(place), 1.0):  # it may be anywhere on that
                 place, reach = (
                     line.interpolate(0.5, normalized=True).coords[0],
                     reach + line.length / 2,
                 )
             self._omitted[name, place] = max(self._omitted[name, place], reach)
-        self._warnings.add(self._plan.fires[event].name, outcome.warnings)
+        self._warnings.add(self._plan.fires[event].name, course.warnings)
 
     def add(self, event: int, spot: Spot, people: People, runs: Runs) -> None:
         """Take the runs of a fire at one place, whose points are the people's and then its own."""
         for outcome, winds, delay in runs:
-            self._note(event, outcome, winds, delay)
+            self._note(event, outcome.course, winds, delay)
             count, by_period = len(outcome.deaths), winds.frequencies.sum(axis=0)
             among, places = outcome.places[:count], outcome.places[count:] - len(people.points)
             self._individual.add(event, places, by_period.sum() * outcome.harm[count:])
@@ -104,7 +104,7 @@ class Totals:
         at_heights: list[FloatArray] = [np.zeros((0, ROW_COUNT)) for _ in self._individual.heights]
         on_people: list[FloatArray] = [np.zeros((0, 2 * ROW_COUNT)) for _ in periods]
         for outcome, winds, delay in runs:
-            self._note(event, outcome, winds, delay)
+            self._note(event, outcome.course, winds, delay)
             levels, cells = np.divmod(outcome.places, slide.cell_count)
             for level, so_far in enumerate(at_heights):
                 pattern = as_pattern(cells[levels == level], outcome.harm[levels == level])

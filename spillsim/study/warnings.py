@@ -28,11 +28,10 @@ class EventWarnings:
         self._texts: dict[str, dict[str, str]] = defaultdict(dict)  # by kind, and then by event
         self._tanks: dict[str, dict[str, str]] = defaultdict(dict)  # their figures, by kind
         for fire in fires:
-            self.add(fire.name, fire.warnings)
+            self.add(fire.name, map(TankWarning, fire.warnings))
 
-    def add(self, event: str, warnings: Iterable[str | TankWarning]) -> None:
-        for one in warnings:
-            text, tank, figure = TankWarning(one, "") if isinstance(one, str) else one
+    def add(self, event: str, warnings: Iterable[TankWarning]) -> None:
+        for text, tank, figure in warnings:
             kind = re.sub(r'("[^"]*")|[\d.]+', r"\1", text)
             texts, tanks = self._texts[kind], self._tanks[kind]
             texts[event] = max(texts.get(event, text), text, key=_figures)
@@ -49,5 +48,5 @@ class EventWarnings:
                 others = "1 other event" if len(names) == 2 else f"{len(names) - 1} other events"
                 events = f"{names[0]} (and {others}, with smaller figures)"
             tanks = [TankWarning(text, *pair) for pair in sorted(self._tanks[kind].items())]
-            found.append(f"{events}: {said_once(tanks or [text])[0]}")
+            found.append(f"{events}: {said_once(tanks or [TankWarning(text)])[0]}")
         return found

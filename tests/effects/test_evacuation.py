@@ -225,3 +225,12 @@ def test_nobody_passes_a_wall_or_a_crack_in_it(exposure):
     assert crack.receiver_peak_fatality_probability > 0.99
     assert free.receiver_peak_fatality_probability < 0.5 > door.receiver_peak_fatality_probability
     assert crack.get("receiver_trapped", 1) == 1
+
+
+def test_in_any_wind_a_receiver_must_leave_by_the_soonest_of_them():
+    """The pool reaches it in every wind, so each gives the same dose."""
+    site = {"source": {"type": "constant", "rate": 8}, "receivers": [{"position": [5, 0]}]}
+    site |= {"exposure": {"type": "fixed", "duration": 2}, "time": {"end": 90}}
+    winds = ({"wind_speed": 6, "wind_from": one} for one in ("any", *range(0, 360, 90)))
+    every, *each = (simulate(weather=one, **site).receiver_latest_departure.item() for one in winds)
+    assert every == pytest.approx(min(each), rel=0.05) and max(each) > 2 * every

@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 import spillsim
+from spillsim.effects.tanks.plates import Plates
 from spillsim.output.report.findings import findings_of
 from tests.helpers import ROOT, cli, write_toml
 
@@ -186,6 +187,28 @@ def test_only_the_runs_that_an_option_can_change_are_done_again(option, again):
     done = cli("study", file, *["--no-plots"] * bool(option))
     assert f": {4 + again} computed" in done.stdout + done.stderr
     assert option or Path("outputs/a/option-maps.png").exists()
+
+
+@pytest.mark.slow
+def test_a_wall_that_only_shades_people_needs_no_tank_heated_again(monkeypatch):
+    heated, plates = [], Plates.heated
+    monkeypatch.setattr(Plates, "heated", lambda *given: heated.append(1) or plates(*given))
+    vessel = {"name": "V", "position": [6, 0], "shape": "sphere", "diameter": 4, "elevation": 1}
+    site = SITE | {"equipment": SITE["equipment"][:1], "tanks": [vessel | {"fuel": "propane"}]}
+    site["population"] = [{"vertices": [[0, 102], [30, 102], [30, 106], [0, 106]], "people": 200}]
+    walls = {"obstacles": [WALL | {"vertices": [[-9, 100], [40, 100]], "height": 9}]}
+    by_hand, once = spillsim.run_study(site | walls, workers=1), len(heated)
+    risk = spillsim.run_study(site | {"options": [{"add": walls}]}, workers=1)
+    assert len(heated) == 2 * once > 0
+    assert risk.option_loss_of_life.item() < 0.9 * risk.potential_loss_of_life.item()
+    assert risk.option_loss_of_life.item() == approx(by_hand.potential_loss_of_life.item(), 1e-6)
+
+
+def test_a_warning_from_an_options_own_runs_is_given_once():
+    crude = {"fuel.name": "crude oil", "events.A.set.source.depth": 1}
+    risk = spillsim.run_study(PANS | {"options": [{"name": "Oil", "set": crude, "cost": 1}]})
+    (line,) = (one for one in risk.warnings.splitlines() if "screening estimate" in one)
+    assert line.startswith('With "Oil": A: ')
 
 
 @pytest.mark.parametrize(
