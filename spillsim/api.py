@@ -15,22 +15,16 @@ from spillsim.arrays import FloatArray
 from spillsim.batch.workers import Workers
 from spillsim.errors import ModelWarning, ScenarioError
 from spillsim.output import result_files
-from spillsim.output.files import netcdf, summary
+from spillsim.output.files import netcdf
 from spillsim.output.files.folder import staged
+from spillsim.output.stored import is_study
 from spillsim.reading import limits
 from spillsim.runtime.progress import Tracker, silently
 from spillsim.runtime.threads import threads_for_a_while
 from spillsim.scenario.checks import size_faults
 from spillsim.scenario.loading import load_scenario
 from spillsim.scenario.schema import Scenario
-from spillsim.simulation import (
-    cloud_results,
-    escapes,
-    firefighting,
-    series,
-    siting,
-    tank_results,
-)
+from spillsim.simulation import cloud_results, escapes, firefighting, series, siting, tank_results
 from spillsim.simulation.dataset import map_attributes, run_dataset
 from spillsim.simulation.ensemble import Ensemble
 from spillsim.simulation.maps import frame_variables, maps
@@ -168,7 +162,7 @@ def save_result(result: xr.Dataset, folder: str | os.PathLike[str], *, plots: bo
     """
     if not isinstance(result, xr.Dataset) or "format_version" not in result.attrs:
         raise ScenarioError("result: give a dataset from simulate, run_study or open_result.")
-    name = result_files.STUDY_FILE if summary.is_study(result) else result_files.RUN_FILE
+    name = result_files.STUDY_FILE if is_study(result) else result_files.RUN_FILE
     result_files.refuse_to_mix(Path(folder), Path(folder) / name)
     with staged(Path(folder)) as staging:
         netcdf.write(netcdf.encoded(result), staging.path(name))

@@ -24,10 +24,11 @@ def show_result(
         terminal.warn(warnings)
     else:
         lines = terminal.topic_lines(findings_of(dataset), details)
-        if details:
-            extra = [] if summary.is_study(dataset) else plan.foam_tables(dataset)
-            for table in [*tables.headline_tables(dataset), *extra]:
-                lines += terminal.table_lines(*table)
+        for table in tables.headline_tables(dataset) if details else ():
+            lines += terminal.table_lines(*table)
+        if details and plan.has_plan(dataset):
+            lines += terminal.table_lines(*plan.resources_table(dataset))
+            lines += terminal.topic_lines([("Plan", " ".join(plan.findings(dataset)))], details)
         terminal.show_answer(lines, warnings, details)
     terminal.written(folder, names, details)
 

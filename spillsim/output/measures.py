@@ -1,6 +1,5 @@
 """Stored SI values in the units that the reader asked for."""
 
-import json
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -8,6 +7,7 @@ from typing import Any, NamedTuple
 
 import xarray as xr
 
+from spillsim.output.stored import document_of
 from spillsim.output.wording import figure, is_round, setting
 from spillsim.scenario.sampling import DEFAULT_COOLING_THRESHOLD, DEFAULT_THRESHOLDS
 
@@ -75,7 +75,7 @@ class Measures:
 
     @classmethod
     def of(cls, dataset: xr.Dataset) -> "Measures":
-        return cls.asked_by(json.loads(dataset.attrs.get("study") or dataset.attrs["scenario"]))
+        return cls.asked_by(document_of(dataset))
 
     @property
     def is_us(self) -> bool:

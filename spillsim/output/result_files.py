@@ -12,44 +12,22 @@ from spillsim.output.files import contours, exports, netcdf, summary
 from spillsim.output.files.folder import Staging
 from spillsim.output.report import page, workbook
 from spillsim.output.report.plan import has_plan
+from spillsim.output.stored import is_study
 from spillsim.runtime.progress import Tracker
 
 RUN_FILE, STUDY_FILE = "result.nc", "risk.nc"
 
-_DRAWN = {
-    RUN_FILE: (
-        "hazard.png",
-        "history.png",
-        "cloud.png",
-        *("escape.png", "plan.png", "timeline.png", "plan.html"),
-        "envelope.png",
-        "tanks.png",
-        "tank-temperatures.png",
-        "ground.png",
-        "risk.mp4",
-        "risk.gif",
-    ),
-    STUDY_FILE: (
-        "individual-risk.png",
-        "options.png",
-        "option-maps.png",
-        "events.png",
-        "event-tree.png",
-        "societal-risk.png",
-        "transect.png",
-        "risk-history.png",
-    ),
-}
-_EXPORTED = {
-    RUN_FILE: ("history.csv", "hazard.geojson", "hazard.kml"),
+
+_OWN_FILES = {
+    RUN_FILE: ("history.csv", "hazard.geojson", "hazard.kml", "plan.html", "risk.mp4", "risk.gif"),
     STUDY_FILE: ("risk.geojson", "risk.kml"),
 }
 
 
 def derived_files(result_file: str) -> tuple[str, ...]:
     """Every file that may have been made from a result, and is stale once that is replaced."""
-    shared = "summary.json", "tables.xlsx", "report.html"
-    return *shared, *_EXPORTED[result_file], *_DRAWN[result_file]
+    pictures = page.CAPTIONS["run" if result_file == RUN_FILE else "study"]
+    return "summary.json", "tables.xlsx", "report.html", *_OWN_FILES[result_file], *pictures
 
 
 def refuse_to_mix(folder: Path, allowed: Path) -> None:
@@ -62,10 +40,10 @@ def refuse_to_mix(folder: Path, allowed: Path) -> None:
 def write_exports(dataset: xr.Dataset, staging: Staging) -> None:
     staging.write("summary.json", summary.summary_json(dataset))
     staging.write("tables.xlsx", workbook.tables_xlsx(dataset))
-    if not summary.is_study(dataset):
+    if not is_study(dataset):
         staging.write("history.csv", exports.history_csv(dataset))
     if "crs" in dataset:
-        stem, zones = "risk" if summary.is_study(dataset) else "hazard", contours.zones_of(dataset)
+        stem, zones = "risk" if is_study(dataset) else "hazard", contours.zones_of(dataset)
         staging.write(f"{stem}.geojson", contours.geojson(zones))
         staging.write(f"{stem}.kml", contours.kml(dataset, zones))
 
@@ -93,10 +71,9 @@ def _stills(dataset: xr.Dataset) -> dict[str, bytes | str | RunError]:
             made[name] = RunError(str(error))
 
     drawn, fonts = {}, fonts_of_result(dataset)
-    figures = (risk_pictures if summary.is_study(dataset) else pictures).FIGURES
-    for name, draw in (
-        (option_pictures.FIGURES if "option" in dataset.dims else {}) | figures
-    ).items():
+    figures = (risk_pictures if is_study(dataset) else pictures).FIGURES
+    figures = option_pictures.FIGURES | figures if "option" in dataset.dims else figures
+    for name, draw in figures.items():
         with style.house_style(fonts), attempt(name):
             if figure := draw(dataset):
                 made[name] = drawn[name] = style.png(figure)
@@ -138,7 +115,7 @@ def write_drawings(
     elsewhere = None
     with suppress(BrokenExecutor):
         elsewhere = helper and helper.submit(_stills_of_file, staging.path(RUN_FILE).resolve())
-    if not summary.is_study(dataset):
+    if not is_study(dataset):
         try:
             _write_film(dataset, staging.path(name := f"risk.{animation}"), animation, track)
         except Exception as error:

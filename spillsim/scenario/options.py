@@ -36,8 +36,7 @@ class Option(Section):
         Table("Keys to change in the study.", '{ "tanks.T1.water_spray" = "10 L/min/m2" }'),
     ] = {}
     add: Annotated[
-        dict[str, Any],
-        Table("Items to add to the study's lists.", "{ obstacles = [{ ... }] }"),
+        dict[str, Any], Table("Items to add to the study's lists.", "{ obstacles = [{ ... }] }")
     ] = {}
     cost: Annotated[
         float | None, Money("What it costs to build, in any one currency.", "", 0, 1e15)

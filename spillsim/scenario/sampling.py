@@ -10,14 +10,7 @@ from spillsim.geometry.outline import grid_points
 from spillsim.numerics.tolerances import DEFAULT, EXACT, Tolerances
 from spillsim.physics.criteria import CRITERIA
 from spillsim.reading import limits
-from spillsim.reading.readers import (
-    COORDINATE,
-    Choice,
-    ListOf,
-    Point,
-    Quantity,
-    Switch,
-)
+from spillsim.reading.readers import COORDINATE, Choice, ListOf, Point, Quantity, Switch
 from spillsim.reading.sections import Section
 from spillsim.scenario.targets import HEAD_HEIGHT
 

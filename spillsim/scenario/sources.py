@@ -53,10 +53,7 @@ def length_faults(shape: str, length: float | None) -> list[str]:
 class _Source(Section):
     position: Annotated[
         Point, location("Position where the fuel lands, or of the tank that it leaks from.")
-    ] = (
-        0.0,
-        0.0,
-    )
+    ] = (0.0, 0.0)
 
 
 class _Spill(_Source):

@@ -53,8 +53,7 @@ BY_HOLE = {
 _LONGEST_AT_A_POINT = 100.0
 
 Changes = Annotated[
-    dict[str, Any],
-    Table("Keys to change in the scenario.", '{ "source.hole_diameter" = "25 mm" }'),
+    dict[str, Any], Table("Keys to change in the scenario.", '{ "source.hole_diameter" = "25 mm" }')
 ]
 
 

@@ -1,6 +1,5 @@
 """Where crews can stand, and from where a monitor reaches each fire, on a run's grid."""
 
-from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -41,31 +40,28 @@ def crew_maps(runs: Ensemble, peak_flux: FloatArray) -> dict[str, Any]:
     flashed = shapely.union_all([one.lethal_ground for one in hazards if one.kind == "flash-fire"])
     stays = np.where(no_footing | in_fuel | on(flashed), 0.0, crews.stay_times(peak_flux))
     soonest: dict[str, Fireball] = {}
-    for ball in sorted(
-        (one for each in runs.mapped for one in each.harm.balls), key=attrgetter("start")
-    ):
+    balls = (one for each in runs.mapped for one in each.harm.balls)
+    for ball in sorted(balls, key=lambda one: one.start):
         soonest.setdefault(ball.name, ball)
     for ball in soonest.values():
-        is_near = np.linalg.norm(places - ball.centre, axis=2) < keep_out_distance(
-            ball, run.radiator
-        )
+        reach = keep_out_distance(ball, run.radiator)
+        is_near = np.linalg.norm(places - ball.centre, axis=2) < reach
         stays = np.where(is_near, np.minimum(stays, ball.start), stays)
     can_stand = (peak_flux <= plan.crew_flux) & ~(no_footing | in_fuel)
     for bund in filter(None, [run.placement.enclosure, *run.placement.site.bunds]):
         can_stand &= ~on(bund.plan)  # nobody sets up a monitor inside one
-    positions = []
+    positions, spares = [], []
     for incident in runs.incidents:
         middle, rise = _aim(run, incident)
         rises = rise + (relief(middle) - relief(places) if relief else 0.0)
-        reaches = np.hypot(*np.moveaxis(places - middle, -1, 0)) <= crews.monitor_reach(
-            plan.monitor_throw, rises
-        )
-        positions.append(
-            can_stand & reaches & bool(incident.fire and incident.fire.start <= run.end)
-        )
+        gaps = np.linalg.norm(places - middle, axis=2)
+        spares.append(crews.monitor_reach(plan.monitor_throw, rises) - gaps)
+        burns = bool(incident.fire and incident.fire.start <= run.end)
+        positions.append(can_stand & (spares[-1] >= 0) & burns)
     return {
         "clothing": np.array(crews.CLOTHING),
         "stay_time": stays.astype(np.float32),
         "monitor_position": np.array(positions, np.int8),
+        "monitor_spare_reach": np.array(spares, np.float32),
         "fire_monitor_area": np.sum(positions, axis=(1, 2)) * (x[1] - x[0]) * (y[1] - y[0]),
     }

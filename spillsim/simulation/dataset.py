@@ -36,10 +36,8 @@ def labelled(
     """A dataset of the values, described by the table, with what every stored file carries."""
     dataset = xr.Dataset({name: table[name].holding(item) for name, item in values.items()})
     for axis in {"x", "y"} & set(values):
-        dataset[axis].attrs |= {
-            "axis": axis.upper(),
-            "standard_name": f"projection_{axis}_coordinate",
-        }
+        name = f"projection_{axis}_coordinate"
+        dataset[axis].attrs |= {"axis": axis.upper(), "standard_name": name}
     if site.projection:
         for variable in dataset.data_vars.values():
             if "x" in variable.dims:
@@ -61,11 +59,8 @@ def run_dataset(
     values: Mapping[str, Any], scenario: Scenario, warnings: Sequence[str]
 ) -> xr.Dataset:
     fuel = scenario.fuel.name
-    fuel = (
-        fuel.upper()
-        if fuel in ("lng", "jp-4", "jp-5", "mek", "mtbe")
-        else fuel[:1].upper() + fuel[1:]
-    )
+    is_initials = fuel in ("lng", "jp-4", "jp-5", "mek", "mtbe")
+    fuel = fuel.upper() if is_initials else fuel[:1].upper() + fuel[1:]
     title = scenario.title or f"{fuel} fire"
     north = scenario.site.true_north(scenario.source.position)
     wind = scenario.in_wind(wind_from=values["film_wind_from"]).air.wind_from

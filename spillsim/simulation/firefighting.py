@@ -41,11 +41,7 @@ def _own_spray(tank: Tank) -> float:
     """The flow [m³/s] of a tank's own spray. Water for the dry steel runs down the rest."""
     width, dry = tank.diameter, tank.height - (tank.liquid_level or 0.0)
     roof = 0.0 if tank.roof == "floating" else width / 4
-    lengths = {
-        "vertical": dry + roof,
-        "sphere": width,
-        "horizontal": tank.length + width / 2,
-    }
+    lengths = {"vertical": dry + roof, "sphere": width, "horizontal": tank.length + width / 2}
     return tank.water_spray * math.pi * width * lengths[tank.shape]
 
 

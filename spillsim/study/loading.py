@@ -24,13 +24,7 @@ from spillsim.scenario.options import Option, with_options
 from spillsim.scenario.overrides import with_changes
 from spillsim.scenario.study import Study
 from spillsim.study.equipment import EventMaker, Made
-from spillsim.study.events import (
-    FireEvent,
-    LeakEvent,
-    fires_of,
-    leaks_of,
-    overruled,
-)
+from spillsim.study.events import FireEvent, LeakEvent, fires_of, leaks_of, overruled
 from spillsim.study.periods import Year, period_faults, read_rose
 from spillsim.study.plan import StudyPlan
 from spillsim.study.shared_site import SHARED, shared_sections

@@ -21,12 +21,7 @@ from spillsim.scenario.nouns import placement_of
 from spillsim.scenario.options import Option
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.study import Event, Study
-from spillsim.study.events import (
-    FireEvent,
-    LeakEvent,
-    holes_of,
-    ignition_warnings,
-)
+from spillsim.study.events import FireEvent, LeakEvent, holes_of, ignition_warnings
 from spillsim.study.periods import Wind, Year
 from spillsim.study.population import Groups
 from spillsim.study.spots import Spot, spots_of

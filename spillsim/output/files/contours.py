@@ -12,8 +12,8 @@ from shapely.geometry.polygon import orient
 
 from spillsim.arrays import FloatArray
 from spillsim.output.files.regions import region, risk_regions
-from spillsim.output.files.summary import has_cloud, is_study
 from spillsim.output.measures import Measures
+from spillsim.output.stored import document_of, has_cloud, is_study
 
 FATALITY_LEVELS = (0.01, 0.5, 0.99)
 
@@ -61,7 +61,7 @@ def zones_of(dataset: xr.Dataset) -> list[Zone]:
             for level in levels
         }
         if has_cloud(dataset):
-            limit = json.loads(dataset.attrs["scenario"])["fuel"]["lower_flammable_limit"]
+            limit = document_of(dataset)["fuel"]["lower_flammable_limit"]
             cloud = shapely.Polygon(dataset.cloud_envelope.values).convex_hull
             found["cloud_envelope", limit] = shapely.MultiPolygon([cloud] if cloud.area else [])
     zones, to_degrees = [], _to_degrees(dataset)
@@ -127,7 +127,7 @@ def _add_zone(folder: ElementTree.Element, zone: Zone, name: str, severity: floa
 
 
 def _named_places(dataset: xr.Dataset) -> Iterator[tuple[str, list[float]]]:
-    document = json.loads(dataset.attrs["study" if is_study(dataset) else "scenario"])
+    document = document_of(dataset)
     if is_study(dataset):
         yield from zip(dataset.event.values, dataset.source_position.values.tolist(), strict=True)
     else:
@@ -142,11 +142,8 @@ def kml(dataset: xr.Dataset, zones: list[Zone]) -> str:
     Names go only into <name>: a viewer would show a <description> as HTML.
     """
     root = ElementTree.Element("kml", xmlns="http://www.opengis.net/kml/2.2")
-    document, measures, to_degrees = (
-        _add(root, "Document"),
-        Measures.of(dataset),
-        _to_degrees(dataset),
-    )
+    document = _add(root, "Document")
+    measures, to_degrees = Measures.of(dataset), _to_degrees(dataset)
     _add(document, "name", dataset.attrs["title"])
     _add(folder := _add(document, "Folder"), "name", "Zones")
     for zone in zones:

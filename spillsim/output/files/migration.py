@@ -42,16 +42,15 @@ def _flame_profile(run: xr.Dataset, source: dict[str, Any], wind_from: float) ->
 
 def _implied_by(run: xr.Dataset, scenario: dict[str, Any]) -> dict[str, Any]:
     """The values that follow from those stored. A tank caught fire, if at all, as it failed."""
-    source, wind_from = (
-        scenario["source"],
-        run.get("film_wind_from", scenario["weather"]["wind_from"]),
-    )
+    source = scenario["source"]
+    wind_from = run.get("film_wind_from", scenario["weather"]["wind_from"])
     failures = run.time_to_failure + scenario["ignition"]["delay"]
     never = xr.full_like(failures, np.inf)
     starts, ends = run.get("tank_ignition_time", never), run.get("tank_burn_out_time", never)
     causes = run.get("tank_failure_cause", xr.zeros_like(never, np.int32))
     states = [TankState.BURNT_OUT, TankState.BURNING, TankState.DAMAGED]
     nowhere = np.array([source["position"]])
+    blown = "film", "grid", "receiver", "building", "tank"
     losses = ("mass_drained", "mass_soaked", "mass_left_terrain", "mass_evaporated")
     return {
         **dict.fromkeys((*losses, "evaporation_rate", "evaporated_fraction"), 0.0),
@@ -59,10 +58,7 @@ def _implied_by(run: xr.Dataset, scenario: dict[str, Any]) -> dict[str, Any]:
         **dict.fromkeys(("fireball_diameter", "longest_delay_tried"), 0.0),
         "ignition_delay": float(scenario["ignition"]["delay"]),
         **dict.fromkeys(("sustained_heat_flux", "crew_heat_flux"), run.peak_heat_flux),
-        **{
-            f"{one}_wind_from": wind_from
-            for one in ("film", "grid", "receiver", "building", "tank")
-        },
+        **dict.fromkeys((f"{one}_wind_from" for one in blown), wind_from),
         **dict.fromkeys(("cloud_envelope", "flash_fire_outline"), nowhere),
         "cloud_outline": nowhere[None],
         "pool_boundary": run.pool_outline.pad(vertex=(0, 1), mode="wrap"),

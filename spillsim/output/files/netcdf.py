@@ -15,7 +15,7 @@ import xarray as xr
 from spillsim.arrays import FloatArray
 from spillsim.errors import ScenarioError
 from spillsim.output.files.migration import migrated
-from spillsim.simulation.variables import MOVIES
+from spillsim.simulation.variables import VARIABLES
 from spillsim.version import RESULT_FORMAT
 
 _COMPRESSION: dict[str, Any] = {"zlib": True, "complevel": 1, "shuffle": True}
@@ -85,7 +85,9 @@ def frame_writer(
             variable = file.createVariable(
                 name, "f4", ("time", "y", "x"), chunksizes=(1, *shape), **_COMPRESSION
             )
-            for key, text in (MOVIES[name].attrs | attributes | {"coordinates": "elapsed"}).items():
+            for key, text in (
+                VARIABLES[name].attrs | attributes | {"coordinates": "elapsed"}
+            ).items():
                 variable.setncattr(key, text)
             if is_netcdf4:
                 variable.set_var_chunk_cache(size=1)  # each chunk is written once

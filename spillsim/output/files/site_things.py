@@ -1,6 +1,5 @@
 """What stands on a site, as shapes for maps to draw."""
 
-import json
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple, get_args
@@ -11,6 +10,7 @@ import xarray as xr
 
 from spillsim.arrays import FloatArray
 from spillsim.geometry import outline as outlines
+from spillsim.output.stored import document_of, rows_in, scenarios_of
 from spillsim.reading.sections import type_name
 from spillsim.scenario.containment import BundSection
 from spillsim.simulation.variables import TankState
@@ -45,11 +45,9 @@ def rings_of(line: FloatArray) -> list[FloatArray]:
 
 def _tank_plan(tank: Mapping[str, Any], bearing: float) -> shapely.Polygon:
     centre = np.array(tank["position"])
-    if "length" in tank:
-        return shapely.Polygon(
-            outlines.rectangle(centre, tank["length"], tank["diameter"], bearing)
-        )
-    return shapely.Polygon(outlines.circle(centre, tank["diameter"] / 2))
+    if "length" not in tank:
+        return shapely.Polygon(outlines.circle(centre, tank["diameter"] / 2))
+    return shapely.Polygon(outlines.rectangle(centre, tank["length"], tank["diameter"], bearing))
 
 
 def _tanks(scenario: Mapping[str, Any]) -> Iterator[Thing]:
@@ -143,34 +141,23 @@ def distinct(things: Iterable[Thing]) -> list[Thing]:
     """Each once, though several events of a study have it. What stands in one hides its ruin."""
     found = list({(one.kind, one.name, one.shape.wkb): one for one in things}.values())
     standing = shapely.STRtree([one.shape for one in found if one.kind == "tank"])
-    return [
-        one
-        for one in found
-        if not (
-            one.kind.startswith("leaking") and standing.query(one.shape.centroid, "within").size
-        )
-    ]
+    ruins = [one for one in found if one.kind.startswith("leaking")]
+    hidden = [one for one in ruins if standing.query(one.shape.centroid, "within").size]
+    return [one for one in found if one not in hidden]
 
 
 def things_on(dataset: xr.Dataset) -> list[Thing]:
     """Everything that the maps of a run or a study show besides its results."""
     if "study" not in dataset.attrs:
-        scenario = json.loads(dataset.attrs["scenario"])
+        scenario = document_of(dataset)
         source = Thing("source", "", shapely.Point(scenario["source"]["position"]))
         return [*containments([dataset.wall_outline.values]), *things_of(scenario), source]
-    events = json.loads(dataset.attrs["scenarios"]).values()
+    events = scenarios_of(dataset).values()
     things = [thing for event in events for thing in things_of({**event, "receivers": ()})]
-    lines = dict(
-        zip(
-            dataset.line.values.tolist(),
-            map(shapely.LineString, dataset.line_vertices.values),
-            strict=True,
-        )
-    )
-    things += leaking_things(
-        dataset.event_equipment.values, dataset.source_position.values.tolist(), lines, things
-    )
-    things += things_of({"receivers": json.loads(dataset.attrs["study"]).get("receivers", ())})
+    lines = {name: shapely.LineString(one) for name, one in rows_in(dataset, "vertices", of="line")}
+    places = dataset.source_position.values.tolist()
+    things += leaking_things(dataset.event_equipment.values, places, lines, things)
+    things += things_of({"receivers": document_of(dataset).get("receivers", ())})
     fences = rings_of(dataset.site_boundary.values) if "site_boundary" in dataset else []
     return [
         *distinct([*containments(dataset.wall_outline.values), *things]),

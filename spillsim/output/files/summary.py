@@ -7,6 +7,7 @@ from typing import Any
 import xarray as xr
 
 from spillsim.output.measures import Measures
+from spillsim.output.stored import is_study
 
 # The key of each list in the JSON, and the dimension that it runs along.
 _LISTS = {
@@ -33,26 +34,6 @@ _LISTS = {
 }
 
 _LABEL_DIMENSIONS = {"direction", "code", "wind_speed", "branch"}
-
-
-def is_study(dataset: xr.Dataset) -> bool:
-    return "individual_risk" in dataset
-
-
-def stability_classes(dataset: xr.Dataset) -> list[str]:
-    """Those of a study's wind rose, if it has any."""
-    classes = dataset.wind_stability.values.tolist() if "wind_stability" in dataset.dims else []
-    return classes if classes != ["not given"] else []
-
-
-def has_cloud(dataset: xr.Dataset) -> bool:
-    return bool(dataset.max_flammable_distance > 0)
-
-
-def balls_of(dataset: xr.Dataset) -> xr.Dataset:
-    """Its outcomes that are fireballs or boilovers."""
-    names = [name for name in dataset.data_vars if "outcome" in dataset.variables[name].dims]
-    return dataset[names].isel(outcome=dataset.outcome_fireball_mass.values > 0)
 
 
 def warnings_of(dataset: xr.Dataset) -> list[str]:

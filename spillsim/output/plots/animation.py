@@ -1,6 +1,5 @@
 """The moving maps."""
 
-import json
 import math
 import re
 import subprocess
@@ -20,7 +19,6 @@ from matplotlib.transforms import IdentityTransform
 from spillsim.arrays import FloatArray
 from spillsim.errors import RunError
 from spillsim.output.files.site_things import tank_fires
-from spillsim.output.files.summary import has_cloud
 from spillsim.output.measures import Measures
 from spillsim.output.plots import maps
 from spillsim.output.plots.blitting import FieldPainter, Overlay, Pixels, Stamps
@@ -28,8 +26,9 @@ from spillsim.output.plots.ground_picture import GroundMap
 from spillsim.output.plots.labels import contour_labels_of
 from spillsim.output.plots.pictures import area_chart, explain_empty_maps
 from spillsim.output.plots.side_picture import SideView
-from spillsim.output.plots.style import RED, lay_out, new_figure
-from spillsim.output.wording import clock, time_unit
+from spillsim.output.plots.style import RED, lay_out, new_figure, tallness_of
+from spillsim.output.stored import has_cloud
+from spillsim.output.wording import clock, counted, time_unit
 
 # In pixels: the width of a map with its scales, and the height of all but the maps.
 _PANEL, _MAP, _REST = 720, 560, 390
@@ -40,6 +39,8 @@ _MOST_NODES_ACROSS = 420
 
 # The maps are not redrawn until something on them has changed by this share.
 _UNSEEN = 0.003
+
+_FROM_NOW = "Probability of death, for a person exposed from now"
 
 _ENCODERS = {
     "mp4": "-c:v libx264 -preset ultrafast -coder cabac -crf 22 -sws_flags fast_bilinear "
@@ -61,62 +62,52 @@ def _look_alike(one: FloatArray, other: FloatArray) -> bool:
 class Animator:
     """Draws the frames, redrawing only what moves. Use it inside `house_style`."""
 
-    def __init__(self, dataset: xr.Dataset) -> None:
-        self.frames = _evenly(range(dataset.sizes["time"]), _MOST_FRAMES)
+    def __init__(self, data: xr.Dataset) -> None:
+        self.frames = _evenly(range(data.sizes["time"]), _MOST_FRAMES)
         # A map has only so many pixels, and a frame is quicker to read whole than strided.
-        self._thin = {
-            axis: slice(None, None, math.ceil(dataset.sizes[axis] / _MOST_NODES_ACROSS))
-            for axis in "yx"
-        }
-        self._dataset, thinned = dataset, dataset.isel(self._thin)
-        self._times, self._outlines = dataset.elapsed.values, dataset.pool_boundary.values
+        strides = {axis: math.ceil(data.sizes[axis] / _MOST_NODES_ACROSS) for axis in "yx"}
+        self._thin = {axis: slice(None, None, stride) for axis, stride in strides.items()}
+        self._data, thinned = data, data.isel(self._thin)
+        self._times, self._outlines = data.elapsed.values, data.pool_boundary.values
         self._middle = self._outlines.reshape(-1, 2)[0]
-        self._areas, self._heat = dataset.burning_area.values, dataset.heat_release_rate.values
-        self._pool_areas = dataset.pool_area.values
-        self._ignition = json.loads(dataset.attrs["scenario"])["ignition"]["delay"]
-        self._time_scale, self._measures = time_unit(self._times[-1])[0], Measures.of(dataset)
+        self._areas, self._heat = data.burning_area.values, data.heat_release_rate.values
+        self._pool_areas = data.pool_area.values
+        self._ignition = float(data.ignition_delay)
+        self._time_scale, self._measures = time_unit(self._times[-1])[0], Measures.of(data)
 
-        self._tank_spans = np.reshape([one[1:] for one in tank_fires(dataset, True)], (-1, 2)).T
+        self._tank_spans = np.reshape([one[1:] for one in tank_fires(data, True)], (-1, 2)).T
 
-        tallness = float(np.clip(np.ptp(dataset.y.values) / np.ptp(dataset.x.values), 0.4, 1.15))
-        panels = self._lay_out("GAB" if "fuel_depth" in dataset else "AB", tallness)
-        key = maps.site_key(dataset, "Pool")
-        self._cloud = dataset.cloud_outline.values
-        self._clouds = [
-            maps.cloud_line(panels[name], self._cloud[0], "Flammable cloud") for name in "AB"
-        ]
-        key += self._clouds[: has_cloud(dataset)]
+        tallness = tallness_of(data, 0.4, 1.15)
+        panels = self._lay_out("GAB" if "fuel_depth" in data else "AB", tallness)
+        key = maps.site_key(data, "Pool")
+        self._cloud = data.cloud_outline.values
+        self._clouds = [maps.cloud_line(panels[name], self._cloud[0]) for name in "AB"]
+        key += self._clouds[: has_cloud(data)]
         maps.key_below(self.figure, key, 10)
         self._fields = {
             "heat_flux": maps.flux_map(panels["A"], thinned, "Heat flux"),
-            "fatality_probability": maps.fatality_map(
-                panels["B"], thinned, "Probability of death, for a person exposed from now"
-            ),
+            "fatality_probability": maps.fatality_map(panels["B"], thinned, _FROM_NOW),
         }
-        self._side = SideView(panels["side"], dataset)
+        self._side = SideView(panels["side"], data)
         panels["side"].set_title("The flames from the side")
-        area_chart(panels["chart"], dataset)
+        area_chart(panels["chart"], data)
         self._cursor = panels["chart"].axvline(0, color=RED, linewidth=1.5)
         self._chart = panels["chart"]
         self._moving: list[Artist] = [*self._clouds, self._side.flames]
         self._pools, self._tank_fires, on_top = [], [], [*self._side.standing]
         for axes, field in zip((panels["A"], panels["B"]), self._fields.values(), strict=True):
-            self._pools.append(maps.pool_line(axes, self._outlines[0]))
-            fires = maps.burning_tanks(axes, dataset, in_film=True)
-            self._tank_fires += fires
+            self._pools.append(maps.draw_line(axes, self._outlines[0]))
+            self._tank_fires += maps.burning_tanks(axes, data, in_film=True)
             self._moving += [*field.contours, self._pools[-1]]
-            on_top += [*maps.draw_site(axes, dataset, in_film=True), *axes.spines.values()]
-        on_top += explain_empty_maps(dataset, panels["A"], panels["B"])
-        self._ground = (
-            GroundMap(panels["G"], thinned, "Fuel and fire", tallness) if "G" in panels else None
-        )
-        if self._ground:
+            on_top += [*maps.draw_site(axes, data, in_film=True), *axes.spines.values()]
+        on_top += explain_empty_maps(data, panels["A"], panels["B"])
+        self._ground = None
+        if "G" in panels:
+            axes = panels["G"]
+            self._ground = GroundMap(axes, thinned, "Fuel and fire", tallness)
             self._moving += self._ground.moving
-            self._tank_fires += maps.burning_tanks(panels["G"], dataset, in_film=True)
-            on_top += [
-                *maps.draw_site(panels["G"], dataset, in_film=True),
-                contour_labels_of(panels["G"]),
-            ]
+            self._tank_fires += maps.burning_tanks(axes, data, in_film=True)
+            on_top += [*maps.draw_site(axes, data, in_film=True), contour_labels_of(axes)]
         self._prepare_canvas(on_top, panels["side"])
 
     def _lay_out(self, names: str, tallness: float) -> dict[str, Axes]:
@@ -125,7 +116,7 @@ class Animator:
         map_height *= (width / len(names) - _PANEL + _MAP) / _MAP
         self.size = width, 2 * round((map_height + _REST) / 2)  # the encoder needs even numbers
         inches = self.size[0] / 100, self.size[1] / 100
-        self.figure = new_figure(self._dataset.attrs["title"], inches, dpi=100)
+        self.figure = new_figure(self._data.attrs["title"], inches, dpi=100)
         rows: Any = self.figure.subfigures(2, height_ratios=(map_height + 75, _STRIP + 75))
         panels = dict(zip(names, rows[0].subplots(1, len(names)), strict=True))
         return panels | dict(zip(("side", "chart"), rows[1].subplots(1, 2), strict=True))
@@ -151,9 +142,9 @@ class Animator:
     def _on_the_maps(self, frame: int) -> list[FloatArray]:
         names = [*self._fields, *["fuel_depth"] * bool(self._ground)]
         thin, time = tuple(self._thin.values()), self._times[frame]
-        fire = self._dataset.fire_boundary.variable[frame].values if self._ground else np.empty(0)
+        fire = self._data.fire_boundary.variable[frame].values if self._ground else np.empty(0)
         return [
-            *(self._dataset.variables[name][frame].values[thin] for name in names),
+            *(self._data.variables[name][frame].values[thin] for name in names),
             np.concatenate([np.empty((0, 2)), *self._side.rings(frame)]),
             self._cloud[frame] - self._cloud[0, 0],
             np.array([start <= time < end for _, start, end in self._tank_fires], float),
@@ -202,10 +193,9 @@ class Animator:
         heat = self._measures.figure(self._heat[frame] / 1e3, "MW")
         starts, ends = self._tank_spans
         tanks = int(((starts <= self._times[frame]) & (self._times[frame] < ends)).sum())
-        state = f"Pool fire: {area}, {heat}" + (
-            f"; {tanks} tank{'s' * (tanks > 1)} on fire" if tanks else ""
-        )
-        if diameter := float(self._dataset.fireball_diameter.variable[frame]):
+        alight = f"; {counted(tanks, 'tank')} on fire" if tanks else ""
+        state = f"Pool fire: {area}, {heat}{alight}"
+        if diameter := float(self._data.fireball_diameter.variable[frame]):
             state = f"A ball of fire, {self._measures.figure(diameter, 'm')} wide"
         elif self._times[frame] < self._ignition:
             state = f"{self._measures.figure(self._pool_areas[frame], 'm²')} not yet alight"

@@ -79,9 +79,8 @@ class Stamps:
 
     def stamp(self, text: Text, pixels: Pixels) -> None:
         """The text's position must be in pixels."""
-        if (
-            key := (text.get_text(), str(text.get_color()), float(text.get_fontsize()))
-        ) not in self._known:
+        key = text.get_text(), str(text.get_color()), float(text.get_fontsize())
+        if key not in self._known:
             self._known[key] = self._drawn(text)
         ink, clearness, column, row = self._known[key]
         x, y = map(round, text.get_position())

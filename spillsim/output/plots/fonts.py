@@ -21,9 +21,7 @@ class Fonts(NamedTuple):
     def warnings(self) -> list[str]:
         if not self.missing:
             return []
-        letters = " ".join(self.missing[:_MOST_SHOWN]) + (
-            " …" if len(self.missing) > _MOST_SHOWN else ""
-        )
+        letters = " ".join(self.missing[:_MOST_SHOWN] + ("…" if self.missing[_MOST_SHOWN:] else ""))
         return [
             f"No font on this computer has the letters {letters}, so the pictures show boxes for "
             "them. Install Noto Sans CJK for Chinese, Japanese or Korean (the package "
@@ -32,9 +30,9 @@ class Fonts(NamedTuple):
         ]
 
 
-def fonts_of_result(dataset: xr.Dataset) -> Fonts:
+def fonts_of_result(data: xr.Dataset) -> Fonts:
     """For every letter of its scenarios, which hold all of the user's names."""
-    documents = (dataset.attrs.get(key, "{}") for key in ("study", "scenarios", "scenario"))
+    documents = (data.attrs.get(key, "{}") for key in ("study", "scenarios", "scenario"))
     return fonts_for("".join(str(json.loads(document)) for document in documents))
 
 

@@ -23,6 +23,7 @@ from spillsim.output.plots.style import INK, MUTED, all_short
 LABEL_BOX = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.8, "linewidth": 0}
 
 _MOST_NAMES = 60
+_ROUND = np.arange(24) / 24  # the places that are tried round a thing
 
 # A contour's label stays where it is until its line has moved by this many pixels.
 _UNSEEN = 1.5
@@ -82,10 +83,8 @@ class _Page:
         """
         gaps = _GAPS if contours is None else _GAPS[1:]
         rings = shapely.boundary(shapely.buffer(shape, gaps * self.point, quad_segs=4))
-        around = shapely.line_interpolate_point(
-            rings[:, None], np.arange(24) / 24, normalized=True
-        ).ravel()
-        leaders, distance = shapely.shortest_line(shape, around), np.repeat(gaps, 24)
+        around = shapely.line_interpolate_point(rings[:, None], _ROUND, normalized=True).ravel()
+        leaders, distance = shapely.shortest_line(shape, around), np.repeat(gaps, len(_ROUND))
         start, end = shapely.get_coordinates(leaders).reshape(-1, 2, 2).transpose(1, 0, 2)
         outward = (end - start) / np.abs(end - start).max(axis=1, keepdims=True).clip(1e-9)
         middles = end + outward * size / 2
@@ -109,19 +108,15 @@ class _Page:
     def along(self, line: Geometry, size: FloatArray, others: Geometry) -> FloatArray | None:
         """Take the best room on a line: where it runs level, and near its top."""
         # On a small or a thin loop, it would hide the zone inside.
-        if line.length < (3 if line.is_ring else 1.3) * size[0] or (
-            line.is_ring and shapely.Polygon(line).area < size[1] * line.length / 2
-        ):
+        is_thin = line.is_ring and shapely.Polygon(line).area < size[1] * line.length / 2
+        if is_thin or line.length < (3 if line.is_ring else 1.3) * size[0]:
             return None
         steps = np.linspace(0, line.length, 90)[:, None] + np.array([-0.5, 0, 0.5]) * size[0]
-        points = shapely.line_interpolate_point(
-            line, steps % line.length if line.is_ring else steps.clip(0)
-        )
+        steps = steps % line.length if line.is_ring else steps.clip(0)
+        points = shapely.line_interpolate_point(line, steps)
         start, middles, end = shapely.get_coordinates(points).reshape(-1, 3, 2).transpose(1, 0, 2)
-        cost = (
-            20 * np.abs(end - start)[:, 1] / size[0]
-            + 8 * (line.bounds[3] - middles[:, 1]) / line.length
-        )
+        cost = 20 * np.abs(end - start)[:, 1] / size[0]
+        cost += 8 * (line.bounds[3] - middles[:, 1]) / line.length
         best = self._take_best(middles, size, cost + 2 * _HIDES_A_THING, others)
         return None if best is None else middles[best]
 
@@ -181,9 +176,8 @@ class Names(_Lettering):
         self._frame: tuple[float, ...] = ()
 
     def add(self, name: object, shape: Geometry) -> None:
-        self._things.append(
-            (str(name), shape, _HIDES_A_WALL if _is_line(shape) else _HIDES_A_THING)
-        )
+        fine = _HIDES_A_WALL if _is_line(shape) else _HIDES_A_THING
+        self._things.append((str(name), shape, fine))
 
     def spare(self, shape: Geometry) -> None:
         """Keep labels off something that has no name, if there is other room."""
@@ -270,9 +264,8 @@ class ContourLabels(_Lettering):
             line = max(shapely.get_parts(traced[text]), key=lambda piece: piece.length)
             others = shapely.GeometryCollection([main[one] for one in main if one is not text])
             shapely.prepare(others)
-            if (
-                middle := page.along(line, size := self._size_of(text, renderer), others)
-            ) is not None:
+            size = self._size_of(text, renderer)
+            if (middle := page.along(line, size, others)) is not None:
                 self._put(text, middle)
             elif text in main and (found := page.beside(line.simplify(1), size, others)):
                 self._put(text, *found)

@@ -1,6 +1,5 @@
 """The parts that maps are made of: a coloured field, its contours, and the site on top."""
 
-import json
 import math
 from typing import Any
 
@@ -20,6 +19,7 @@ from matplotlib.patches import Patch, Polygon
 from matplotlib.ticker import NullLocator
 from matplotlib.transforms import ScaledTranslation, Transform
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
+from shapely.plotting import patch_from_polygon
 
 from spillsim.arrays import FloatArray
 from spillsim.geometry.outline import heading
@@ -29,8 +29,9 @@ from spillsim.output.files.site_things import rings_of, tank_fires, things_on
 from spillsim.output.measures import FLUX, Measures
 from spillsim.output.plots.labels import LABEL_BOX, contour_labels_of, names_of
 from spillsim.output.plots.site_drawing import BURNING, draw_background, draw_things, things_key
-from spillsim.output.plots.style import BLUE, INK, MAGENTA, mark_in
-from spillsim.output.report.conditions import weather_of, wind_words
+from spillsim.output.plots.style import BLUE, INK, MAGENTA, Look, mark_in
+from spillsim.output.report.conditions import wind_words
+from spillsim.output.stored import document_of, weather_of
 from spillsim.scenario.conditions import ANY
 
 TANK_ON_FIRE = "Tank on fire"
@@ -47,25 +48,33 @@ def _shifted(axes: Axes, right: float, up: float) -> Transform:
     return axes.transAxes + ScaledTranslation(right / 72, up / 72, axes.figure.dpi_scale_trans)
 
 
-def frame_map(axes: Axes, dataset: xr.Dataset, title: str) -> None:
-    x, y = dataset.x.values, dataset.y.values
-    east, north = ("Grid east", "Grid north") if dataset.true_north else ("East", "North")
+def frame_map(axes: Axes, data: xr.Dataset, title: str) -> None:
+    x, y = data.x.values, data.y.values
+    east, north = ("Grid east", "Grid north") if data.true_north else ("East", "North")
     axes.set(xlim=x[[0, -1]], ylim=y[[0, -1]], title=title)
     axes.set_aspect("equal")
-    measures = Measures.of(dataset).of_positions
+    measures = Measures.of(data).of_positions
     mark_in(axes.xaxis, measures, f"{east} [m]", 3 if np.abs(x).max() > 1e5 else 6)
     mark_in(axes.yaxis, measures, f"{north} [m]")
 
 
-def draw_scale(axes: Axes, dataset: xr.Dataset) -> Artist:
-    measures = Measures.of(dataset)
+def draw_at_worst(axes: Axes, data: xr.Dataset) -> None:
+    """Draw the site with every tank that burns, and the largest pool."""
+    burning_tanks(axes, data)
+    draw_site(axes, data)
+    draw_line(axes, outline := data.largest_pool_boundary.values)
+    for ring in rings_of(outline):
+        names_of(axes).spare(shapely.LineString(ring))
+
+
+def draw_scale(axes: Axes, data: xr.Dataset) -> Artist:
+    measures = Measures.of(data)
     about = measures.number(float(np.ptp(axes.get_xlim())), "m") / 5
     decade = 10 ** np.floor(np.log10(about))
     length = measures.stored(max(n * decade for n in (1, 2, 5) if n * decade <= about), "m")
     label = measures.setting(length, "m")
-    return axes.add_artist(
-        AnchoredSizeBar(axes.transData, length, label, "lower right", 0.4, color=INK)
-    )
+    bar = AnchoredSizeBar(axes.transData, length, label, "lower right", 0.4, color=INK)
+    return axes.add_artist(bar)
 
 
 def draw_contour(
@@ -93,23 +102,15 @@ class FieldMap:
     def __init__(
         self,
         axes: Axes,
-        dataset: xr.Dataset,
+        data: xr.Dataset,
         norm: Normalize,
         colours: Colormap,
         levels: dict[float, str],
     ) -> None:
-        self._x, self._y, self._levels = dataset.x.values, dataset.y.values, list(levels)
+        self._x, self._y, self._levels = data.x.values, data.y.values, list(levels)
         self._lowest = norm.vmin or 0.0
-        half_x, half_y = (self._x[1] - self._x[0]) / 2, (self._y[1] - self._y[0]) / 2
-        extent = (
-            self._x[0] - half_x,
-            self._x[-1] + half_x,
-            self._y[0] - half_y,
-            self._y[-1] + half_y,
-        )
-        self.image: AxesImage = axes.imshow(
-            np.zeros((2, 2)), colours, norm, origin="lower", extent=extent, interpolation="bilinear"
-        )
+        look: Look = {"origin": "lower", "extent": extent_of(data), "interpolation": "bilinear"}
+        self.image: AxesImage = axes.imshow(np.zeros((2, 2)), colours, norm, **look)
         self.contours = [_labelled_lines(axes, label) for label in levels.values()]
         self.labels = contour_labels_of(axes)
 
@@ -138,37 +139,31 @@ def key_below(figure: Figure, handles: list[Artist], columns: int = 6) -> None:
 
 
 def legend_below(axes: Axes, handles: list[Artist]) -> None:
-    axes.legend(
-        handles=handles,
-        loc="upper center",
-        bbox_to_anchor=(0.5, 0),
-        bbox_transform=_shifted(axes, 0, -30),
-        ncols=3,
-        columnspacing=1.2,
-    )
+    place: Look = {"bbox_to_anchor": (0.5, 0), "bbox_transform": _shifted(axes, 0, -30)}
+    axes.legend(handles=handles, loc="upper center", ncols=3, columnspacing=1.2, **place)
 
 
-def flux_map(axes: Axes, dataset: xr.Dataset, title: str) -> FieldMap:
-    thresholds = dataset.threshold.values.tolist()
-    highest = max(float(dataset.peak_heat_flux.max()), thresholds[-1])
+def flux_map(axes: Axes, data: xr.Dataset, title: str) -> FieldMap:
+    thresholds = data.threshold.values.tolist()
+    highest = max(float(data.peak_heat_flux.max()), thresholds[-1])
     lowest = min(0.4, thresholds[0] / 4)
     norm = LogNorm(lowest, highest)
-    measures = Measures.of(dataset)
+    measures = Measures.of(data)
     levels = {flux: measures.threshold(flux) for flux in thresholds}
-    field = FieldMap(axes, dataset, norm, from_white("YlOrRd", 0.92), levels)
+    field = FieldMap(axes, data, norm, from_white("YlOrRd", 0.92), levels)
     numbers = [n * 10.0**power for power in range(-3, 6) for n in (1, 2, 5)]
     ticks = {measures.stored(number, FLUX): number for number in numbers}
     inside = {flux: number for flux, number in ticks.items() if lowest <= flux <= highest}
     field.add_key(measures.label("Heat flux [kW/m²]"), inside)
-    frame_map(axes, dataset, title)
+    frame_map(axes, data, title)
     return field
 
 
-def fatality_map(axes: Axes, dataset: xr.Dataset, title: str) -> FieldMap:
+def fatality_map(axes: Axes, data: xr.Dataset, title: str) -> FieldMap:
     levels = {level: f"{level:.0%}" for level in FATALITY_LEVELS}
-    field = FieldMap(axes, dataset, Normalize(0, 1), from_white("RdPu", 0.7), levels)
+    field = FieldMap(axes, data, Normalize(0, 1), from_white("RdPu", 0.7), levels)
     field.add_key("Probability of death", {n / 4: n / 4 for n in range(5)})
-    frame_map(axes, dataset, title)
+    frame_map(axes, data, title)
     return field
 
 
@@ -178,102 +173,84 @@ def broken_line(stored: FloatArray) -> FloatArray:
     return np.concatenate([gap, *(part for ring in rings_of(stored) for part in (ring, gap))]).T
 
 
-def pool_line(axes: Axes, outline: FloatArray) -> Line2D:
-    return axes.plot(*broken_line(outline), color=BLUE, linewidth=1.6, scalex=False, scaley=False)[
-        0
-    ]
+def extent_of(data: xr.Dataset) -> tuple[float, float, float, float]:
+    """That of an image with a pixel on each node."""
+    (west, east), (south, north) = (
+        axis[[0, -1]] + (axis[1] - axis[0]) * np.array([-0.5, 0.5])
+        for axis in (data.x.values, data.y.values)
+    )
+    return west, east, south, north
 
 
-def cloud_line(axes: Axes, outline: FloatArray, label: str = "", dashes: Any = (5, 2)) -> Line2D:
-    style: dict[str, Any] = {"color": MAGENTA, "linewidth": 1.6, "dashes": dashes, "label": label}
-    return axes.plot(*broken_line(outline), **style, scalex=False, scaley=False)[0]
+def draw_line(axes: Axes, outline: FloatArray, colour: str = BLUE, **look: Any) -> Line2D:
+    """A stored boundary; by default, a pool's."""
+    x, y = broken_line(outline)
+    return axes.plot(x, y, color=colour, linewidth=1.6, scalex=False, scaley=False, **look)[0]
 
 
-def draw_largest_pool(axes: Axes, outline: FloatArray) -> None:
-    pool_line(axes, outline)
-    for ring in rings_of(outline):
-        names_of(axes).spare(shapely.LineString(ring))
+def cloud_line(axes: Axes, outline: FloatArray, label: str = "Flammable cloud") -> Line2D:
+    return draw_line(axes, outline, MAGENTA, dashes=(5, 2), label=label)
 
 
-def draw_site(axes: Axes, dataset: xr.Dataset, in_film: bool = False) -> list[Artist]:
+def draw_site(axes: Axes, data: xr.Dataset, in_film: bool = False) -> list[Artist]:
     """Draw the containment, what stands on the site, the receivers, the source and the wind."""
-    drawn = draw_background(axes, dataset) + draw_things(axes, things_on(dataset))
-    if (deadly := region(dataset.peak_fatality_probability, 0.5)).area:
+    drawn = draw_background(axes, data) + draw_things(axes, things_on(data))
+    if (deadly := region(data.peak_fatality_probability, 0.5)).area:
         names_of(axes).spare_zone(deadly)
-    if (measures := Measures.of(dataset)).is_us and measures.is_projected:
-        drawn.append(draw_scale(axes, dataset))
-    return drawn + draw_wind(axes, dataset, in_film) + draw_north(axes, dataset)
+    if (measures := Measures.of(data)).is_us and measures.is_projected:
+        drawn.append(draw_scale(axes, data))
+    return drawn + draw_wind(axes, data, in_film) + draw_north(axes, data)
 
 
 def _arrow(axes: Axes, corner: tuple[int, int], way: FloatArray, name: str) -> Artist:
     """An arrow just inside a corner of the map."""
-    middle = 17 - 34 * np.array(corner)
-    return axes.annotate(
-        "",
-        corner,
-        xytext=tuple(-22 * way),
-        xycoords=_shifted(axes, *(middle + 11 * way)),
-        textcoords="offset points",
-        arrowprops={
-            "arrowstyle": "-|>",
-            "color": INK,
-            "linewidth": 1.4,
-            "shrinkA": 0,
-            "shrinkB": 0,
-        },
-        annotation_clip=False,
-        gid=name,
-    )
+    tip = _shifted(axes, *(17 - 34 * np.array(corner) + 11 * way))
+    look = {"arrowstyle": "-|>", "color": INK, "linewidth": 1.4, "shrinkA": 0, "shrinkB": 0}
+    return axes.annotate("", corner, tuple(-22 * way), tip, "offset points", look, False, gid=name)
 
 
-def draw_north(axes: Axes, dataset: xr.Dataset, always: bool = False) -> list[Artist]:
+def _note(axes: Axes, text: str, corner: tuple[int, int], offset: tuple[int, int]) -> Artist:
+    look: Look = {"fontsize": 8.5, "va": "center", "bbox": LABEL_BOX}
+    return axes.annotate(text, corner, offset, "axes fraction", "offset points", **look)
+
+
+def draw_north(axes: Axes, data: xr.Dataset, always: bool = False) -> list[Artist]:
     """An arrow to true north in the bottom left corner, if that is not straight up."""
-    if np.isnan(north := float(dataset.true_north)) or not (always or north):
+    if np.isnan(north := float(data.true_north)) or not (always or north):
         return []
-    label = axes.annotate(
-        "True north" if north else "North",
-        (0, 0),
-        xytext=(33, 17),
-        xycoords="axes fraction",
-        textcoords="offset points",
-        fontsize=8.5,
-        va="center",
-        bbox=LABEL_BOX,
-    )
+    label = _note(axes, "True north" if north else "North", (0, 0), (33, 17))
     return [_arrow(axes, (0, 0), heading(north), "north"), label]
 
 
-def draw_wind(axes: Axes, dataset: xr.Dataset, in_film: bool = False) -> list[Artist]:
+def draw_wind(axes: Axes, data: xr.Dataset, in_film: bool = False) -> list[Artist]:
     """An arrow that flies with the wind, in the map's top left corner."""
-    weather = weather_of(dataset, in_film)
-    site = json.loads(dataset.attrs["scenario"]).get("site", {})
-    corner: dict[str, Any] = {
-        "xy": (0, 1),
-        "xycoords": "axes fraction",
-        "textcoords": "offset points",
-    }
-    style: dict[str, Any] = {"fontsize": 8.5, "va": "center", "bbox": LABEL_BOX}
-    text = wind_words(weather, Measures.of(dataset)).capitalize()
+    weather, site = weather_of(data, in_film), document_of(data).get("site", {})
+    text = wind_words(weather, Measures.of(data)).capitalize()
     if not weather["wind_speed"] or weather["wind_from"] == ANY:
-        return [axes.annotate(text, xytext=(6, -12), **corner, **style)]
-    if "crs" in site or dataset.true_north:
+        return [_note(axes, text, (0, 1), (6, -12))]
+    if "crs" in site or data.true_north:
         text += f" ({site.get('wind_north', 'true')})"
-    arrow = _arrow(axes, (0, 1), heading(float(dataset.grid_wind_from) + 180), "wind")
-    return [arrow, axes.annotate(text, xytext=(33, -17), **corner, **style)]
+    arrow = _arrow(axes, (0, 1), heading(float(data.grid_wind_from) + 180), "wind")
+    return [arrow, _note(axes, text, (0, 1), (33, -17))]
 
 
-def site_key(dataset: xr.Dataset, pool_label: str) -> list[Artist]:
+def draw_region(axes: Axes, region: shapely.Geometry, **look: Any) -> None:
+    oriented = shapely.orient_polygons(region)  # so that holes are left unpainted
+    axes.add_artist(patch_from_polygon(oriented, **look))
+
+
+def site_key(data: xr.Dataset, pool_label: str) -> list[Artist]:
     key: list[Artist] = [Line2D([], [], color=BLUE, linewidth=1.6, label=pool_label)]
-    if np.isfinite(dataset.tank_ignition_time).any():
+    if np.isfinite(data.tank_ignition_time).any():
         key.append(Patch(label=TANK_ON_FIRE, **BURNING))
-    return key + things_key(things_on(dataset))
+    return key + things_key(things_on(data))
 
 
 def burning_tanks(
-    axes: Axes, dataset: xr.Dataset, in_film: bool = False
+    axes: Axes, data: xr.Dataset, in_film: bool = False
 ) -> list[tuple[Artist, float, float]]:
     """Draw each tank that catches fire. Return it with the times at which it starts and is out."""
     return [
         (axes.add_artist(Polygon(outline, **BURNING)), start, end)
-        for outline, start, end in tank_fires(dataset, in_film)
+        for outline, start, end in tank_fires(data, in_film)
     ]

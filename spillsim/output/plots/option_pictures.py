@@ -17,16 +17,17 @@ from matplotlib.figure import Figure
 from spillsim.output.files.site_things import Thing, distinct, things_of, things_on
 from spillsim.output.plots import maps
 from spillsim.output.plots.labels import names_of
-from spillsim.output.plots.risk_pictures import draw_criteria
+from spillsim.output.plots.risk_pictures import F_N_LABELS, draw_criteria
 from spillsim.output.plots.site_drawing import draw_things
 from spillsim.output.plots.style import (
     INK,
     MUTED,
     SERIES,
+    Look,
     all_short,
-    label_decades,
     new_figure,
     say_why_empty,
+    tallness_of,
     tidy_chart,
 )
 from spillsim.output.report.option_tables import TOGETHER, cases_of, rules_of
@@ -55,38 +56,30 @@ def _draw_costs(axes: Axes, data: xr.Dataset) -> None:
     if rules := rules_of(data):
         worth = float((data.option_benefit.values[is_shown] / saved[is_shown]).min())
         limit = ends / (worth * rules["disproportion"])
-        axes.plot(
-            ends, limit, color=MUTED, dashes=(6, 2), label="Under this: grossly disproportionate"
-        )
+        axes.plot(ends, limit, c=MUTED, dashes=(6, 2), label="Under this: grossly disproportionate")
     axes.margins(y=0.15)
-    label_decades(axes.xaxis)
-    label_decades(axes.yaxis)
 
 
 def _draw_curves(axes: Axes, data: xr.Dataset) -> None:
     """Of the people whom the first criterion is for."""
     whose = next(iter(data.criterion_applies_to.values.tolist()), "all")
-    title = f"Societal risk (F-N): {WHOSE_DEATHS[whose].lower()}"
-    axes.set(xlabel="Deaths, N", ylabel="Frequency of N or more [/yr]", title=title)
+    axes.set(**F_N_LABELS, title=f"Societal risk (F-N): {WHOSE_DEATHS[whose].lower()}")
     # All at the same values of N, so that an option that changes nothing lies on the base.
     base = frequencies_at_deaths(data, CURVES[whose])
     whole = data.reindex(option_fatalities=DEATHS, fill_value=0)
     cases = cases_of(whole, f"{CURVES[whose]}exceedance_frequency")
     axes.step(DEATHS, base, where="post", color=INK, lw=3.5, label="No option")
     for name, often, colour in zip(all_short(cases, 32), cases.values(), cycle(SERIES)):
-        look: dict[str, Any] = {"color": INK, "ls": ":"} if name == TOGETHER else {"color": colour}
+        look: Look = {"color": INK, "ls": ":"} if name == TOGETHER else {"color": colour}
         axes.step(DEATHS, often, where="post", lw=1.6, label=name, **look)
     if not (shown := np.vstack([base, *cases.values()])).any():
         say_why_empty(axes, "No event is expected to kill anyone.")
         return
     most, low, high = DEATHS[shown.any(axis=0)].max(), shown[shown > 0].min(), shown.max()
     axes.set(xscale="log", yscale="log", xlim=(DEATHS[0], 3 * most), ylim=(low / 3, 3 * high))
-    if (
-        lines := data.isel(societal_criterion=data.criterion_applies_to == whose)
-    ).criterion_ratio.size:
+    lines = data.isel(societal_criterion=data.criterion_applies_to == whose)
+    if lines.criterion_ratio.size:
         draw_criteria(axes, lines, is_judged=False)
-    label_decades(axes.xaxis)
-    label_decades(axes.yaxis)
 
 
 def options_figure(data: xr.Dataset) -> Figure | None:
@@ -121,25 +114,21 @@ def maps_figure(data: xr.Dataset) -> Figure | None:
     top = math.ceil(math.log10(np.abs(changes).max()))
     sizes = 10.0 ** np.arange(top - _DECADES, top + 1)
     levels, rows = np.r_[-sizes[::-1], sizes], math.ceil(len(changes) / 2)
-    tallness = float(np.clip(np.ptp(data.y.values) / np.ptp(data.x.values), 0.3, 1.1))
-    figure = new_figure(data.attrs["title"], (11, 1.4 + rows * (0.8 + 4.6 * tallness)))
+    height = 1.4 + rows * (0.8 + 4.6 * tallness_of(data, 0.3, 1.1))
+    figure = new_figure(data.attrs["title"], (11, height))
     colours = colormaps["RdBu_r"].resampled(len(levels) - 1)
+    norm = BoundaryNorm(levels, colours.N)
     things = [one for one in things_on(data) if one.kind != "worst off site"]
     sites = json.loads(data.attrs["option_sites"])
     for number, name in enumerate(all_short(cases, 44)):
         axes = figure.add_subplot(rows, min(len(changes), 2), number + 1)
-        shown = axes.pcolormesh(
-            data.x, data.y, changes[number], norm=BoundaryNorm(levels, colours.N), cmap=colours
-        )
+        shown = axes.pcolormesh(data.x, data.y, changes[number], norm=norm, cmap=colours)
         draw_things(axes, _things_with(things, sites[number]))
         maps.frame_map(axes, data, name)
     label = "Change in individual risk [/yr]: blue is better, red is worse, and under 3% is white"
-    bar = figure.colorbar(
-        shown, ax=figure.axes, location="bottom", label=label, aspect=50, pad=0.01
-    )
-    bar.set_ticks(
-        levels.tolist(), labels=["−+"[int(one > 0)] + power_of_ten(abs(one)) for one in levels]
-    )
+    bar = figure.colorbar(shown, ax=figure.axes, location="bottom", aspect=50, pad=0.01)
+    ticks = [("+" if one > 0 else "−") + power_of_ten(abs(one)) for one in levels]
+    bar.ax.set(xticks=levels, xticklabels=ticks, xlabel=label)
     return figure
 
 

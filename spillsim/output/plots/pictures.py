@@ -1,6 +1,5 @@
 """The still pictures of a run."""
 
-import json
 from collections.abc import Callable
 from typing import Any
 
@@ -11,37 +10,40 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from spillsim.output.files.summary import balls_of, has_cloud
 from spillsim.output.measures import Measures
 from spillsim.output.plots import maps
 from spillsim.output.plots.ground_picture import draw_contours, ground_figure
 from spillsim.output.plots.labels import LABEL_BOX
-from spillsim.output.plots.plan_pictures import escape_figure, plan_figure, timeline_figure
+from spillsim.output.plots.plan_pictures import escape_figure, plan_figure
 from spillsim.output.plots.side_picture import envelope_figure
 from spillsim.output.plots.style import (
     MUTED,
+    Look,
     all_short,
     mark_in,
     new_figure,
     say_why_empty,
+    tallness_of,
     tidy_chart,
 )
 from spillsim.output.plots.tank_picture import skin_figure, temperature_figure
+from spillsim.output.plots.timeline_picture import timeline_figure
+from spillsim.output.stored import balls_of, document_of, has_cloud
 from spillsim.output.wording import short, time_unit
 from spillsim.physics.steel import CELSIUS
 
 _MOST_CURVES = 8
 _PEOPLES_LIMIT = 5.0
-_RANGE: dict[str, Any] = {"color": "#5b3a8c", "linewidth": 1.0, "linestyle": "dashed"}
+_RANGE: Look = {"color": "#5b3a8c", "linewidth": 1.0, "linestyle": "dashed"}
 
 
-def chart(axes: Axes, dataset: xr.Dataset, label: str, curves: list[tuple[str, Any]]) -> None:
+def chart(axes: Axes, data: xr.Dataset, label: str, curves: list[tuple[str, Any]]) -> None:
     """Histories from zero, against time in a unit that suits the fire."""
-    seconds, unit = time_unit(float(dataset.elapsed[-1]))
-    times = dataset.elapsed.values / seconds
+    seconds, unit = time_unit(float(data.elapsed[-1]))
+    times = data.elapsed.values / seconds
     lines = [axes.plot(times, values, linewidth=1.7)[0] for _, values in curves]
     highest = max(float(np.max(values)) for _, values in curves) or 1.0
-    measures = Measures.of(dataset)
+    measures = Measures.of(data)
     mark_in(axes.yaxis, measures, label)
     axes.set(xlabel=f"Time [{unit}]", ylabel="", title=measures.label(label), xlim=(0, times[-1]))
     legend_rows = (len(curves) + 1) // 2 if len(curves) > 1 else 0
@@ -53,143 +55,119 @@ def chart(axes: Axes, dataset: xr.Dataset, label: str, curves: list[tuple[str, A
     tidy_chart(axes)
 
 
-def area_chart(axes: Axes, dataset: xr.Dataset) -> None:
-    curves = [("Pool", dataset.pool_area), ("Burning", dataset.burning_area)]
-    differ = not np.allclose(dataset.pool_area, dataset.burning_area)
-    chart(axes, dataset, "Area [m²]" if differ else "Burning area [m²]", curves[: 1 + differ])
-    steady = float(dataset.steady_burning_area)
+def area_chart(axes: Axes, data: xr.Dataset) -> None:
+    curves = [("Pool", data.pool_area), ("Burning", data.burning_area)]
+    differ = not np.allclose(data.pool_area, data.burning_area)
+    chart(axes, data, "Area [m²]" if differ else "Burning area [m²]", curves[: 1 + differ])
+    steady = float(data.steady_burning_area)
     if 0 < steady < axes.get_ylim()[1]:
         axes.axhline(steady, color=MUTED, linestyle="dashed", linewidth=1)
-        place: dict[str, Any] = {
-            "transform": axes.get_yaxis_transform(),
-            "ha": "right",
-            "va": "top",
-        }
-        axes.text(
-            0.995, 0.97 * steady, "steady area", color=MUTED, fontsize=8, bbox=LABEL_BOX, **place
-        )
+        place: Look = {"transform": axes.get_yaxis_transform(), "ha": "right", "va": "top"}
+        axes.text(0.995, 0.97 * steady, "steady area", c=MUTED, size=8, bbox=LABEL_BOX, **place)
 
 
-def _target_curves(dataset: xr.Dataset) -> list[tuple[str, Any]]:
-    curves = [
-        (str(name), values)
-        for kind in ("receiver", "tank")
-        for name, values in zip(
-            dataset[kind].values, dataset[f"{kind}_heat_flux"].values.T, strict=True
-        )
-    ]
+def _target_curves(data: xr.Dataset) -> list[tuple[str, Any]]:
+    kinds = (data[f"{kind}_heat_flux"].T for kind in ("receiver", "tank"))
+    curves = [(one[kind.dims[0]].item(), one.values) for kind in kinds for one in kind]
     return sorted(curves, key=lambda curve: -curve[1].max())[:_MOST_CURVES]
 
 
-def history_figure(dataset: xr.Dataset) -> Figure:
-    figure = new_figure(dataset.attrs["title"], (12, 7))
+def history_figure(data: xr.Dataset) -> Figure:
+    figure = new_figure(data.attrs["title"], (12, 7))
     area, flow, loss, heat, flame, flux = figure.subplots(2, 3).flat
-    area_chart(area, dataset)
-    burned = dataset.burning_rate * dataset.burning_area
-    rates = [("Leaking", dataset.leak_rate), ("Burning", burned)]
-    if dataset.airborne_rate.any():
-        rates.append(("Airborne", dataset.airborne_rate))
-    if dataset.evaporation_rate.any():
-        rates.append(("Evaporating", dataset.evaporation_rate))
-    chart(flow, dataset, "Fuel flow [kg/s]", rates)
-    factor = dataset.heat_loss_factor.where(dataset.burning_area > 0, 0)
-    chart(loss, dataset, "Burning rate, as a share of a deep pool's", [("", factor)])
+    area_chart(area, data)
+    rates = [("Leaking", data.leak_rate), ("Burning", data.burning_rate * data.burning_area)]
+    others = ("Airborne", data.airborne_rate), ("Evaporating", data.evaporation_rate)
+    rates += [(label, rate) for label, rate in others if rate.any()]
+    chart(flow, data, "Fuel flow [kg/s]", rates)
+    factor = data.heat_loss_factor.where(data.burning_area > 0, 0)
+    chart(loss, data, "Burning rate, as a share of a deep pool's", [("", factor)])
     # A ball's heat would dwarf that of any fire.
-    balls = dataset.fireball_diameter.values * bool(dataset.max_flame_length)
+    balls = data.fireball_diameter.values * bool(data.max_flame_length)
     is_shown = balls + np.append(balls[1:], 0) == 0
-    times = dataset.elapsed.values
+    times = data.elapsed.values
     power = [
-        (label, np.interp(times, times[is_shown], dataset[name].values[is_shown]) / 1e3)
+        (label, np.interp(times, times[is_shown], data[name].values[is_shown]) / 1e3)
         for label, name in (("Released", "heat_release_rate"), ("Radiated", "radiated_power"))
     ]
-    chart(heat, dataset, "Heat [MW]", power)
-    chart(
-        flame,
-        dataset,
-        "Flame [m]",
-        [("Length", dataset.flame_length), ("Drag", dataset.flame_drag)],
-    )
-    if targets := _target_curves(dataset):
+    chart(heat, data, "Heat [MW]", power)
+    chart(flame, data, "Flame [m]", [("Length", data.flame_length), ("Drag", data.flame_drag)])
+    if targets := _target_curves(data):
         where = f"on {short(targets[0][0], 20)} " if len(targets) == 1 else ""
-        if dataset.receiver.size + dataset.tank.size > len(targets):
+        if data.receiver.size + data.tank.size > len(targets):
             where = f"on the {len(targets)} hottest "
-        chart(flux, dataset, f"Heat flux {where}[kW/m²]", targets)
+        chart(flux, data, f"Heat flux {where}[kW/m²]", targets)
     else:
-        zones = [("Brightest zone", dataset.emissive_power), ("Mean", dataset.mean_emissive_power)]
-        chart(flux, dataset, "Emissive power [kW/m²]", zones)
-    if no_fire := _why_no_fire(dataset):
-        for axes in (loss, flame, *(heat, flux) * (not dataset.peak_heat_flux.any())):
+        zones = [("Brightest zone", data.emissive_power), ("Mean", data.mean_emissive_power)]
+        chart(flux, data, "Emissive power [kW/m²]", zones)
+    if no_fire := _why_no_fire(data):
+        for axes in (loss, flame, *(heat, flux) * (not data.peak_heat_flux.any())):
             say_why_empty(axes, no_fire)
     elif targets and not targets[0][1].any():
         say_why_empty(flux, "No heat reaches any receiver or tank.")
-    if not no_fire and not dataset.heat_release_rate.any():
+    if not no_fire and not data.heat_release_rate.any():
         say_why_empty(heat, "The fire is too brief to show at the stored times.")
     return figure
 
 
-def _draw_likely_range(axes: Axes, dataset: xr.Dataset) -> list[Artist]:
+def _draw_likely_range(axes: Axes, data: xr.Dataset) -> list[Artist]:
     """The lines between which the edge may lie of the zone that is nearest to people's limit."""
-    if not (dataset.flux_uncertainty_factor > 1 and dataset.max_flame_length):
+    if not (data.flux_uncertainty_factor > 1 and data.max_flame_length):
         return []
-    zone = dataset.sel(threshold=_PEOPLES_LIMIT, method="nearest")
-    flux, factor = float(zone.threshold), float(dataset.flux_uncertainty_factor)
+    zone = data.sel(threshold=_PEOPLES_LIMIT, method="nearest")
+    flux, factor = float(zone.threshold), float(data.flux_uncertainty_factor)
     for level, label in ((flux * factor, "low"), (flux / factor, "high")):
-        maps.draw_contour(axes, dataset.sustained_heat_flux, level, label, **_RANGE)
-    measures = Measures.of(dataset)
+        maps.draw_contour(axes, data.sustained_heat_flux, level, label, **_RANGE)
+    measures = Measures.of(data)
     reach = measures.span(zone.hazard_distance_low, zone.hazard_distance_high, "m")
     return [Line2D([], [], label=f"90% range of {measures.threshold(flux)}: {reach}", **_RANGE)]
 
 
-def _why_no_fire(dataset: xr.Dataset) -> str:
-    if dataset.max_flame_length:
+def _why_no_fire(data: xr.Dataset) -> str:
+    if data.max_flame_length:
         return ""
-    has_other = balls_of(dataset).outcome.size or dataset.flash_fire_distance > 0
+    has_other = balls_of(data).outcome.size or data.flash_fire_distance > 0
     return "There is no pool fire." if has_other else "The fuel does not burn in this run."
 
 
-def explain_empty_maps(dataset: xr.Dataset, flux: Axes, fatality: Axes) -> list[Artist]:
+def explain_empty_maps(data: xr.Dataset, flux: Axes, fatality: Axes) -> list[Artist]:
     """Return what was written."""
     notes = []
-    if not dataset.peak_heat_flux.any():
-        notes.append(say_why_empty(flux, _why_no_fire(dataset) or "No heat reaches this map."))
-    if dataset.peak_fatality_probability.max() < 0.01:
-        reason = _why_no_fire(dataset) or "It is under 1% everywhere on this map."
+    if not data.peak_heat_flux.any():
+        notes.append(say_why_empty(flux, _why_no_fire(data) or "No heat reaches this map."))
+    if data.peak_fatality_probability.max() < 0.01:
+        reason = _why_no_fire(data) or "It is under 1% everywhere on this map."
         notes.append(say_why_empty(fatality, reason))
     return notes
 
 
-def hazard_figure(dataset: xr.Dataset) -> Figure:
-    tallness = np.ptp(dataset.y.values) / np.ptp(dataset.x.values)
-    figure = new_figure(dataset.attrs["title"], (13, 1.8 + 4.9 * np.clip(tallness, 0.3, 1.4)))
+def hazard_figure(data: xr.Dataset) -> Figure:
+    figure = new_figure(data.attrs["title"], (13, 1.8 + 4.9 * tallness_of(data, 0.3, 1.4)))
     left, right = figure.subplots(1, 2)
-    key = maps.site_key(dataset, "Largest pool")
-    if has_cloud(dataset):
-        outline, label = dataset.cloud_envelope.values, "Flammable cloud"
-        key += [maps.cloud_line(axes, outline, label) for axes in (left, right)][:1]
-    height = json.loads(dataset.attrs["scenario"])["grid"]["height"]
-    title = f"Highest heat flux, {Measures.of(dataset).setting(height, 'm')} above the ground"
-    title += "\n(a ball of fire as its dose over 20 s)" * bool(balls_of(dataset).outcome.size)
-    maps.flux_map(left, dataset, title).show(dataset.sustained_heat_flux.values)
-    key += _draw_likely_range(left, dataset)
-    fatality = maps.fatality_map(right, dataset, "Highest probability of death")
-    fatality.show(dataset.peak_fatality_probability.values)
+    key = maps.site_key(data, "Largest pool")
+    if has_cloud(data):
+        key += [maps.cloud_line(axes, data.cloud_envelope.values) for axes in (left, right)][:1]
+    height = document_of(data)["grid"]["height"]
+    title = f"Highest heat flux, {Measures.of(data).setting(height, 'm')} above the ground"
+    title += "\n(a ball of fire as its dose over 20 s)" * bool(balls_of(data).outcome.size)
+    maps.flux_map(left, data, title).show(data.sustained_heat_flux.values)
+    key += _draw_likely_range(left, data)
+    fatality = maps.fatality_map(right, data, "Highest probability of death")
+    fatality.show(data.peak_fatality_probability.values)
     for axes in (left, right):
-        draw_contours(axes, dataset, labelled=axes is right)
-        maps.burning_tanks(axes, dataset)
-        maps.draw_site(axes, dataset)
-        maps.draw_largest_pool(axes, dataset.largest_pool_boundary.values)
-    explain_empty_maps(dataset, left, right)
+        draw_contours(axes, data, labelled=axes is right)
+        maps.draw_at_worst(axes, data)
+    explain_empty_maps(data, left, right)
     maps.key_below(figure, key, 5)
     return figure
 
 
-def cloud_figure(dataset: xr.Dataset) -> Figure | None:
+def cloud_figure(data: xr.Dataset) -> Figure | None:
     """Evaporation and the cloud, until ignition."""
-    if not dataset.mass_evaporated[-1]:
+    if not data.mass_evaporated[-1]:
         return None
-    delay = json.loads(dataset.attrs["scenario"])["ignition"]["delay"]
-    unlit = dataset.isel(time=slice(0, max(int((dataset.elapsed <= delay).sum()), 2)))
-    figure = new_figure(dataset.attrs["title"], (12, 4))
+    unlit = data.isel(time=slice(0, max(int((data.elapsed <= data.ignition_delay).sum()), 2)))
+    figure = new_figure(data.attrs["title"], (12, 4))
     flow, warmth, reach = figure.subplots(1, 3)
     rates = [("Leaking", unlit.leak_rate), ("Evaporating", unlit.evaporation_rate)]
     rates += [("Airborne", unlit.airborne_rate)] * bool(unlit.airborne_rate.any())
@@ -197,9 +175,8 @@ def cloud_figure(dataset: xr.Dataset) -> Figure | None:
     celsius = unlit.pool_temperature - CELSIUS
     chart(warmth, unlit, "The pool's temperature [°C]", [("", celsius)])
     warmth.set_ylim(float(celsius.min()) - 1, float(celsius.max()) + 1)
-    title = "Reach of the flammable cloud [m]"
-    chart(reach, unlit, title, [("", unlit.flammable_distance)])
-    if not has_cloud(dataset):
+    chart(reach, unlit, "Reach of the flammable cloud [m]", [("", unlit.flammable_distance)])
+    if not has_cloud(data):
         say_why_empty(reach, "None: the vapour on the pool is below its flammable limit.")
     return figure
 

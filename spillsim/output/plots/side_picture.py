@@ -1,8 +1,5 @@
 """The flames from the side, among the tanks and walls, with the wind blowing left to right."""
 
-import json
-from typing import Any
-
 import numpy as np
 import shapely
 import xarray as xr
@@ -21,38 +18,33 @@ from spillsim.output.measures import Measures
 from spillsim.output.plots import maps
 from spillsim.output.plots.labels import names_of
 from spillsim.output.plots.site_drawing import BUILDING, LEAKING, TANK
-from spillsim.output.plots.style import BLUE, INK, MUTED, ORANGE, RED, mark_in, new_figure
+from spillsim.output.plots.style import BLUE, INK, MUTED, ORANGE, RED, Look, mark_in, new_figure
+from spillsim.output.stored import document_of
 from spillsim.output.wording import clock
 
-_FLAME: dict[str, Any] = {"facecolor": f"{ORANGE}c0", "edgecolor": RED, "linewidth": 1}
-_WALL: dict[str, Any] = {"facecolor": "#1f293330", "edgecolor": INK, "linewidth": 1.4}
-_ASIDE: dict[str, Any] = {"facecolor": "none", "edgecolor": MUTED, "linestyle": "dotted"}
+_FLAME: Look = {"facecolor": f"{ORANGE}c0", "edgecolor": RED, "linewidth": 1}
+_WALL: Look = {"facecolor": "#1f293330", "edgecolor": INK, "linewidth": 1.4}
+_ASIDE: Look = {"facecolor": "none", "edgecolor": MUTED, "linestyle": "dotted"}
 _SMOKE, _GROUND = "#e1e4e8", "#d9d2c5"
-_LOOKS = {
-    "tank": ("Tank", TANK),
-    "leaking tank": ("Leaking tank", LEAKING),
-    "leaking tank, lying": ("Leaking tank", LEAKING),
-    "building": ("Building", BUILDING),
-    "wall": ("Wall", _WALL),
-    "kerb": ("Wall", _WALL),
-    "containment": ("Wall", _WALL),
-}
+_LOOKS = {"tank": ("Tank", TANK), "building": ("Building", BUILDING)}
+_LOOKS |= dict.fromkeys(("leaking tank", "leaking tank, lying"), ("Leaking tank", LEAKING))
+_LOOKS |= dict.fromkeys(("wall", "kerb", "containment"), ("Wall", _WALL))
 
 
 class SideView:
     """`show` sets the time. Places are given as the distance downwind of the source, and height."""
 
-    def __init__(self, axes: Axes, dataset: xr.Dataset) -> None:
-        self._axes, self._dataset = axes, dataset
-        self._scenario = json.loads(dataset.attrs["scenario"])
+    def __init__(self, axes: Axes, data: xr.Dataset) -> None:
+        self._axes, self._data = axes, data
+        self._scenario = document_of(data)
         self._source = np.array(self._scenario["source"]["position"])
-        self._downwind = heading(float(dataset.grid_wind_from) + 180)
+        self._downwind = heading(float(data.grid_wind_from) + 180)
         self._across = np.array([-self._downwind[1], self._downwind[0]])
-        self._profiles = dataset.flame_profile.values
+        self._profiles = data.flame_profile.values
         self.flames = PolyCollection([], zorder=2.5, **_FLAME)
         axes.add_collection(self.flames, autolim=False)
-        burning = dataset.tank_outline.values[np.isfinite(dataset.tank_ignition_time.values)]
-        self._fuel = np.concatenate([dataset.largest_pool_boundary.values, *burning])
+        burning = data.tank_outline.values[np.isfinite(data.tank_ignition_time.values)]
+        self._fuel = np.concatenate([data.largest_pool_boundary.values, *burning])
         self._lane = np.sort((self._fuel - self._source) @ self._across)[[0, -1]]
         self.key: list[Artist] = [Patch(label="Flame", **_FLAME)]
         self._frame(self._draw_things())
@@ -67,11 +59,11 @@ class SideView:
 
     def _ground(self, places: FloatArray) -> FloatArray:
         """Beyond the map, it is as high as at the map's edge."""
-        if "ground_elevation" not in self._dataset:
+        if "ground_elevation" not in self._data:
             return np.zeros(len(places))
-        x, y = self._dataset.x.values, self._dataset.y.values
+        x, y = self._data.x.values, self._data.y.values
         on_map = np.clip(places, (x[0], y[0]), (x[-1], y[-1]))
-        return np.asarray(interpn((x, y), self._dataset.ground_elevation.values.T, on_map))
+        return np.asarray(interpn((x, y), self._data.ground_elevation.values.T, on_map))
 
     def _as_it_stands(self, thing: Thing) -> Thing:
         """The containment with its height. That of a raised pool is the tank under it."""
@@ -117,7 +109,7 @@ class SideView:
         near = shapely.multipoints(self._fuel).convex_hull.buffer(reach)
         shapes, labels = [], {}
         self.standing: list[Artist] = []
-        for thing in map(self._as_it_stands, things_on(self._dataset)):
+        for thing in map(self._as_it_stands, things_on(self._data)):
             if thing.kind not in _LOOKS or not near.intersects(thing.shape):
                 continue
             if (shape := self._elevation(thing)).is_empty:
@@ -152,13 +144,12 @@ class SideView:
         ground, lowest = grounds[4], np.min(grounds, axis=0)
         self._axes.fill_between(distances, lowest.min() - 9 * size, lowest, color=_GROUND, zorder=1)
         # Where the ground slopes across the wind, it lies anywhere in this band.
-        band: dict[str, Any] = {"color": _GROUND, "alpha": 0.4, "linewidth": 0, "zorder": 1}
+        band: Look = {"color": _GROUND, "alpha": 0.4, "linewidth": 0, "zorder": 1}
         self._axes.fill_between(distances, lowest, np.max(grounds, axis=0), **band)
-        names_of(self._axes).spare(
-            shapely.box(distances[0], low[1] - size, distances[-1], low[1] - 0.01 * size)
-        )
+        under = shapely.box(distances[0], low[1] - size, distances[-1], low[1] - 0.01 * size)
+        names_of(self._axes).spare(under)
         self._axes.plot(distances, ground, color=MUTED, linewidth=0.8, zorder=1.1)
-        measures = Measures.of(self._dataset)
+        measures = Measures.of(self._data)
         mark_in(self._axes.xaxis, measures, "Downwind of the source [m]")
         mark_in(self._axes.yaxis, measures, "Height [m]")
         self._axes.spines[["top", "right"]].set_visible(False)
@@ -184,33 +175,32 @@ class SideView:
             tallest = sides[np.abs(sides[:, 1]).argmax()]  # which leans as the flame does
             away = 9 * self._size * tallest / (tallest[1] or 1.0)
             swept = np.stack([ring[:-1], ring[1:], ring[1:] + away, ring[:-1] + away], axis=1)
-            self._axes.add_collection(
-                PolyCollection(list(swept), color=_SMOKE, zorder=0.5), autolim=False
-            )
+            smoke = PolyCollection(list(swept), color=_SMOKE, zorder=0.5)
+            self._axes.add_collection(smoke, autolim=False)
         floor = self._scenario["source"].get("elevation", 0.0)
-        for ring in rings_of(self._dataset.pool_boundary.values[frame]):
+        for ring in rings_of(self._data.pool_boundary.values[frame]):
             line = Line2D(self._along(ring), self._ground(ring) + floor, color=BLUE, lw=3, zorder=3)
             self._axes.add_artist(line)
         self.key += [Patch(color=_SMOKE, label="Smoke")]
         self.key += [Line2D([], [], color=BLUE, linewidth=3, label="Pool")]
 
 
-def envelope_figure(dataset: xr.Dataset) -> Figure | None:
-    if not dataset.max_flame_length:
+def envelope_figure(data: xr.Dataset) -> Figure | None:
+    if not data.max_flame_length:
         return None
-    figure = new_figure(dataset.attrs["title"], (10, 5.6))
+    figure = new_figure(data.attrs["title"], (10, 5.6))
     axes = figure.subplots()
     # A ball would dwarf the flames that last.
-    dataset = dataset.isel(time=dataset.fireball_diameter.values == 0)
-    view = SideView(axes, dataset)
+    data = data.isel(time=data.fireball_diameter.values == 0)
+    view = SideView(axes, data)
     areas = [
         sum(shapely.Polygon(ring).area for ring in view.rings(frame) if len(ring) > 3)
-        for frame in range(dataset.sizes["time"])
+        for frame in range(data.sizes["time"])
     ]
     view.show(frame := int(np.argmax(areas)))
     view.draw_smoke_and_pool(frame)
     view.fit(0.42)
-    when = clock(float(dataset.elapsed[frame]))
+    when = clock(float(data.elapsed[frame]))
     axes.set(title=f"The flames from the side: the largest, after {when}", aspect="equal")
     maps.key_below(figure, view.key, 8)
     return figure

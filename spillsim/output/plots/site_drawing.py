@@ -16,21 +16,21 @@ from matplotlib.patches import Patch
 
 from spillsim.output.files.site_things import Thing
 from spillsim.output.plots.labels import names_of
-from spillsim.output.plots.style import BLUE, GREEN, INK, MUTED, ORANGE, RED
+from spillsim.output.plots.style import BLUE, GREEN, INK, MUTED, ORANGE, RED, Look
 
-TANK: dict[str, Any] = {"facecolor": "#00798c30", "edgecolor": "#00798c", "linewidth": 1.4}
-BUILDING: dict[str, Any] = {"facecolor": "#9aa5b1", "edgecolor": INK, "linewidth": 1}
-BURNING: dict[str, Any] = {"facecolor": ORANGE, "edgecolor": RED, "linewidth": 1.6, "zorder": 2.1}
-LEAKING: dict[str, Any] = TANK | {"linestyle": "dashed", "facecolor": "none"}
+TANK: Look = {"facecolor": "#00798c30", "edgecolor": "#00798c", "linewidth": 1.4}
+BUILDING: Look = {"facecolor": "#9aa5b1", "edgecolor": INK, "linewidth": 1}
+BURNING: Look = {"facecolor": ORANGE, "edgecolor": RED, "linewidth": 1.6, "zorder": 2.1}
+LEAKING: Look = TANK | {"linestyle": "dashed", "facecolor": "none"}
 
 # Each kind of thing has a name in a legend, and a look as an area, a line or a point.
-_AREAS: dict[str, tuple[str, dict[str, Any]]] = {
+_AREAS: dict[str, tuple[str, Look]] = {
     "tank": ("Tank", TANK),
     "leaking tank": ("Leaking tank", LEAKING),
     "leaking tank, lying": ("Leaking tank (axis not given)", LEAKING),
     "building": ("Building", BUILDING),
 }
-_LINES: dict[str, tuple[str, dict[str, Any]]] = {
+_LINES: dict[str, tuple[str, Look]] = {
     "containment": ("Containment", {"color": MUTED, "linewidth": 2.2}),
     "wall": ("Wall", {"color": INK, "linewidth": 3}),
     "kerb": ("Kerb", {"color": INK, "linewidth": 1.2}),
@@ -38,7 +38,7 @@ _LINES: dict[str, tuple[str, dict[str, Any]]] = {
     "people": ("People", {"color": BLUE, "linewidth": 1.5}),
     "boundary": ("Site boundary", {"color": GREEN, "linewidth": 2, "linestyle": "dashdot"}),
 }
-_POINTS: dict[str, tuple[str, dict[str, Any]]] = {
+_POINTS: dict[str, tuple[str, Look]] = {
     "drain": ("Drain", {"marker": "o", "color": INK, "markerfacecolor": "white", "ms": 5}),
     "shelter": ("Shelter", {"marker": "^", "color": INK, "markerfacecolor": GREEN, "ms": 9}),
     "receiver": ("Receiver", {"marker": "s", "color": INK, "ms": 4}),
@@ -54,14 +54,14 @@ _CENSUS = 100  # groups of people, above which they are drawn finely
 _PLAN_STRENGTH = 0.5
 
 
-def draw_background(axes: Axes, dataset: xr.Dataset) -> list[Artist]:
+def draw_background(axes: Axes, data: xr.Dataset) -> list[Artist]:
     """The site's plan, as pale ink on clear film, so that a map's colours show through it."""
-    if "background" not in dataset:
+    if "background" not in data:
         return []
-    darkness = 1 - dataset.background.values.transpose(1, 2, 0).astype(np.float32) / 255
+    darkness = 1 - data.background.values.transpose(1, 2, 0).astype(np.float32) / 255
     cover = darkness.max(axis=2, keepdims=True)
     ink = np.dstack([1 - darkness / np.maximum(cover, 1e-6), _PLAN_STRENGTH * cover])
-    extent = dataset.background_corners.values.T.ravel()
+    extent = data.background_corners.values.T.ravel()
     image = AxesImage(axes, origin="lower", extent=tuple(extent), zorder=1.2)
     image.set_data((255 * ink).round().astype(np.uint8))
     image.set_clip_path(axes.patch)
@@ -82,10 +82,8 @@ def draw_things(axes: Axes, things: Sequence[Thing]) -> list[Artist]:
     drawn: list[Artist] = []
     is_census = sum(thing.kind == "people" for thing in things) > _CENSUS
     for (dimensions, kind), corners in _by_look(things).items():
-        look, is_fine = (
-            (_POINTS, _LINES, _AREAS)[dimensions][kind][1],
-            is_census and kind == "people",
-        )
+        look = (_POINTS, _LINES, _AREAS)[dimensions][kind][1]
+        is_fine = is_census and kind == "people"
         if dimensions:
             look = look | {"linewidth": 0.4} if is_fine else look
             shapes = (LineCollection, PolyCollection)[dimensions - 1](corners, zorder=2, **look)
@@ -104,13 +102,9 @@ def draw_things(axes: Axes, things: Sequence[Thing]) -> list[Artist]:
 
 
 def things_key(things: Sequence[Thing]) -> list[Artist]:
-    looks = _by_look(things)
-    key: dict[str, Artist] = {}
-    for kind, (label, look) in _AREAS.items():
-        key |= {label: Patch(label=label, **look)} if (2, kind) in looks else {}
-    for dimensions, kinds in ((1, _LINES), (0, _POINTS)):
-        for kind, (label, look) in kinds.items():
-            if (dimensions, kind) in looks:
-                line = look if dimensions else look | {"linestyle": "none"}
-                key.setdefault(label, Line2D([], [], label=label, **line))
+    looks, key = _by_look(things), dict[str, Artist]()
+    for dimensions, kinds in ((2, _AREAS), (1, _LINES), (0, _POINTS)):
+        for label, look in (one for kind, one in kinds.items() if (dimensions, kind) in looks):
+            look = {"label": label, **look} | ({} if dimensions else {"linestyle": "none"})
+            key.setdefault(label, Patch(**look) if dimensions == 2 else Line2D([], [], **look))
     return list(key.values())

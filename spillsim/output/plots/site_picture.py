@@ -25,7 +25,7 @@ from spillsim.output.measures import Measures
 from spillsim.output.plots import ground_picture, maps, risk_pictures
 from spillsim.output.plots.labels import names_of
 from spillsim.output.plots.site_drawing import draw_background, draw_things, things_key
-from spillsim.output.plots.style import BLUE, MUTED, new_figure
+from spillsim.output.plots.style import BLUE, GREY, MUTED, Look, new_figure, tallness_of
 from spillsim.reading.layers.layer import Shapes
 from spillsim.reading.wind.winds import Winds
 from spillsim.scenario.nouns import placement_of, site_of
@@ -33,14 +33,14 @@ from spillsim.scenario.sampling import Grid
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.study import Study
 from spillsim.simulation.background import background_of
-from spillsim.simulation.variables import BACKGROUND
+from spillsim.simulation.variables import VARIABLES
 from spillsim.site.relief import relief_of
 
 _NODES = 700  # across the ground
 _LEAST_WIDTH, _FAR = 60.0, 2000.0  # m
 _FEW_GROUPS = 20
 _PEOPLE = "#1769aa28"
-_NO_DATA: dict[str, Any] = {"hatch": "////", "facecolor": "white", "edgecolor": "#c4cad1"}
+_NO_DATA: Look = {"hatch": "////", "facecolor": "white", "edgecolor": GREY}
 
 
 class Sited(NamedTuple):
@@ -63,14 +63,9 @@ def _frame(site: Sited, grounds: Shapes) -> tuple[Grid, int]:
     events = site.events.values()
     sources = shapely.points([one.source.position for one in events])
     receivers = site.all_of("receivers") if isinstance(site.document, Scenario) else []
-    things = np.array(
-        [
-            *(one.built().plan for one in (*site.all_of("tanks"), *site.all_of("obstacles"))),
-            *(shapely.Point(one.position[:2]) for one in (*site.all_of("drains"), *receivers)),
-            *grounds,
-        ],
-        object,
-    )
+    plans = [one.built().plan for one in (*site.all_of("tanks"), *site.all_of("obstacles"))]
+    points = [shapely.Point(one.position[:2]) for one in (*site.all_of("drains"), *receivers)]
+    things = np.array([*plans, *points, *grounds], object)
     is_near = shapely.dwithin(things, shapely.multipoints(sources), _FAR)
     is_near[len(things) - len(grounds) :] &= len(grounds) <= _FEW_GROUPS  # a census has no end
     walls = [*site.lines.values(), *(bund.plan for one in events for bund in site_of(one).bunds)]
@@ -88,18 +83,12 @@ def _frame(site: Sited, grounds: Shapes) -> tuple[Grid, int]:
     return Grid.model_construct(x=x, y=y, spacing=2 * half.max() / _NODES), int(is_off.sum())
 
 
-def _dataset(site: Sited, grid: Grid) -> xr.Dataset:
+def _data(site: Sited, grid: Grid) -> xr.Dataset:
     """What the parts of a result's maps need."""
     (x, y), document, first = grid.axes(), site.document, next(iter(site.events.values()))
     plan = background_of(document.site, grid)
-    data = xr.Dataset(
-        {name: BACKGROUND[name].holding(values) for name, values in plan.variables.items()},
-        {"x": x, "y": y, "event": list(site.events)},
-    )
-    data["source_position"] = (
-        ("event", "axis"),
-        [one.source.position for one in site.events.values()],
-    )
+    layers = {name: VARIABLES[name].holding(values) for name, values in plan.variables.items()}
+    data = xr.Dataset(layers, {"x": x, "y": y})
     data["true_north"] = document.site.true_north(first.source.position)
     data["film_wind_from"] = first.weather.air.wind_from
     data["grid_wind_from"] = first.air.wind_from
@@ -131,12 +120,8 @@ def _draw_ground(axes: Axes, data: xr.Dataset) -> list[Artist]:
 def _draw_groups(axes: Axes, grounds: Shapes) -> list[Artist]:
     parts = shapely.get_parts(grounds)
     is_area = shapely.area(parts) > 0
-    fill = PatchCollection(
-        map(patch_from_polygon, shapely.orient_polygons(parts[is_area])),
-        facecolor=_PEOPLE,
-        linewidth=0,
-        zorder=1.3,
-    )
+    patches = map(patch_from_polygon, shapely.orient_polygons(parts[is_area]))
+    fill = PatchCollection(patches, facecolor=_PEOPLE, linewidth=0, zorder=1.3)
     axes.add_collection(fill, autolim=False)
     outlines = [*shapely.get_rings(parts[is_area]), *parts[~is_area]]
     draw_things(axes, [Thing("people", "", outline) for outline in outlines])
@@ -155,18 +140,15 @@ def _name_groups(axes: Axes, groups: Sequence[Any]) -> None:
 
 def _things(site: Sited) -> list[Thing]:
     document, events = site.document, site.events.values()
-    things = site_things.containments(
-        bund.corners for one in events if (bund := placement_of(one).bund)
-    )
+    bunds = filter(None, (placement_of(one).bund for one in events))
+    things = site_things.containments(bund.corners for bund in bunds)
     positions = [one.source.position for one in events]
     if isinstance(document, Scenario):
         source = Thing("source", "", shapely.Point(positions[0]))
         return [*things, *site_things.things_of(document.as_table()), source]
     for event in events:
         things += site_things.things_of(event.as_table() | {"receivers": ()})
-    fences = (
-        shapely.get_rings(shapely.get_parts(document.boundary.shape)) if document.boundary else []
-    )
+    fences = shapely.get_rings(shapely.get_parts(document.boundary and document.boundary.shape))
     return [
         *site_things.distinct(things),
         *site_things.things_of({"receivers": [one.as_table() for one in document.receivers]}),
@@ -183,9 +165,8 @@ def _draw_rose(axes: Any, winds: Winds, measures: Measures) -> None:
     bands = np.array_split(np.flatnonzero(blows), min(blows.sum(), 6)) if blows.any() else []
     bottom = np.zeros(len(angles))
     for band, colour in zip(bands, colormaps["YlGnBu"](np.linspace(0.3, 1, 6)), strict=False):
-        ends = dict.fromkeys(
-            f"{measures.number(winds.speeds[i], 'm/s'):.3g}" for i in band[[0, -1]]
-        )
+        speeds = measures.number(winds.speeds[band[[0, -1]]], "m/s")
+        ends = dict.fromkeys(f"{speed:.3g}" for speed in speeds)
         shares = 100 * winds.shares[:, band].sum(axis=1)
         label = f"{' to '.join(ends)} {measures.symbol('m/s')}"
         axes.bar(angles, shares, width, bottom, color=colour, label=label)
@@ -208,10 +189,9 @@ def site_figure(site: Sited) -> tuple[Figure, list[str]]:
     groups = document.population if isinstance(document, Study) else ()
     grounds = np.array([group.shape for group in groups], object)
     grid, off_the_map = _frame(site, grounds)
-    data = _dataset(site, grid)
+    data = _data(site, grid)
     corners = np.transpose([data.x.values[[0, -1]], data.y.values[[0, -1]]])
-    width, height = np.ptp(corners, axis=0)
-    tall = 1.9 + 8 * min(height / width, 1)
+    tall = 1.9 + 8 * tallness_of(data, 0, 1)
     figure = new_figure(document.title or "The site", (12.5 if site.winds else 9.5, tall))
     cells = figure.add_gridspec(1, 2, width_ratios=(3, 1)) if site.winds else figure.add_gridspec()
     axes = figure.add_subplot(cells[0])

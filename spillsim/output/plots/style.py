@@ -11,6 +11,7 @@ from typing import Any
 
 import matplotlib.style
 import numpy as np
+import xarray as xr
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -22,20 +23,9 @@ from spillsim.output.plots.fonts import Fonts
 from spillsim.output.wording import power_of_ten, short
 
 INK, MUTED, BLUE, ORANGE, RED = "#1f2933", "#6b7785", "#1769aa", "#e07b00", "#b3261e"
-GREEN = "#00806a"
-MAGENTA = "#b0179a"
-SERIES = (
-    BLUE,
-    ORANGE,
-    "#2e8b57",
-    RED,
-    "#7b4fa3",
-    "#8c6d4f",
-    "#d6619f",
-    "#00a0b0",
-    MUTED,
-    "#a0a000",
-)
+GREEN, MAGENTA, GREY, DEADLY = "#00806a", "#b0179a", "#c4cad1", "#7a1f3d"
+_OTHERS = "#7b4fa3", "#8c6d4f", "#d6619f", "#00a0b0", MUTED, "#a0a000"
+SERIES = BLUE, ORANGE, "#2e8b57", RED, *_OTHERS
 
 _SETTINGS: dict[Any, Any] = {
     "text.parse_math": False,  # or a user's "$" would be read as TeX
@@ -89,15 +79,28 @@ def new_figure(title: str, size: tuple[float, float], dpi: int = 150) -> Figure:
     return figure
 
 
-def tidy_chart(axes: Any) -> None:
+# The look of a line, a patch or a text.
+Look = dict[str, Any]
+
+
+def tallness_of(data: xr.Dataset, least: float, most: float) -> float:
+    """A map's height over its width."""
+    return float(np.clip(np.ptp(data.y.values) / np.ptp(data.x.values), least, most))
+
+
+def tidy_chart(axes: Any, **settings: Any) -> None:
+    axes.set(**settings)
     axes.grid(True)
     axes.set_axisbelow(True)
     axes.spines[["top", "right"]].set_visible(False)
+    for axis in (axes.xaxis, axes.yaxis):
+        if axis.get_scale() == "log":
+            label_decades(axis)
 
 
 def say_why_empty(axes: Any, reason: str) -> Any:
     box = {"facecolor": "white", "alpha": 0.85, "linewidth": 0}
-    place: dict[str, Any] = {"transform": axes.transAxes, "ha": "center", "va": "center"}
+    place: Look = {"transform": axes.transAxes, "ha": "center", "va": "center"}
     return axes.text(0.5, 0.72, textwrap.fill(reason, 38), color=MUTED, bbox=box, zorder=6, **place)
 
 

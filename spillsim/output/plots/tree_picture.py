@@ -6,8 +6,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from spillsim.output.plots.style import INK, MUTED, ORANGE, RED, new_figure
-from spillsim.output.report.tree_tables import outcomes
-from spillsim.output.wording import frequency, short
+from spillsim.output.stored import scenarios_of
+from spillsim.output.wording import clock, frequency, short
+from spillsim.scenario.conditions import WORST
 
 _MOST_TREES = 10
 
@@ -21,6 +22,19 @@ _HEADINGS = {
 }
 
 
+def _outcomes(data: xr.Dataset) -> list[list[str]]:
+    """What follows each leak's early and late ignition."""
+    scenarios, found = scenarios_of(data), []
+    for leak in data.leak.values.tolist():
+        late = scenarios.get(f"{leak}, late ignition") or scenarios.get(leak)
+        ignition = late["ignition"] if late else {"delay": 0}
+        fire = "Any cloud and pool burn" if ignition.get("flash_fire") else "Any pool burns"
+        delay = ignition["delay"]
+        when = "the worst delay" if delay == WORST else clock(delay).removesuffix(" 00 min")
+        found.append(["Early fire", f"{fire} after {when}" if delay else "Late fire"])
+    return found
+
+
 def _draw_tree(axes: Axes, top: float, leak: xr.Dataset, names: list[str]) -> None:
     """Its three outcomes are on the rows from `top` down."""
     early, late = leak.branch_probability.values.tolist()
@@ -32,9 +46,7 @@ def _draw_tree(axes: Axes, top: float, leak: xr.Dataset, names: list[str]) -> No
         axes.text(start + 0.008 * bool(start), top + row - 0.08, label, size=9, va="bottom")
 
     line(0, _FIRST_FORK, 0.75, short(leak.leak.item(), 36))
-    axes.text(
-        0, top + 0.87, f"{float(leak.leak_frequency):.2e} per year", size=9, va="top", color=MUTED
-    )
+    axes.text(0, top + 0.87, f"{leak.leak_frequency:.2e} per year", size=9, va="top", c=MUTED)
     line(_FIRST_FORK, _OUTCOME, 0, f"Yes, {early:.3g}", 0.75)
     line(_FIRST_FORK, _SECOND_FORK, 1.5, f"No, {1 - early:.4g}", 0.75)
     line(_SECOND_FORK, _OUTCOME, 1, f"Yes, {delayed:.3g}", 1.5)
@@ -49,15 +61,15 @@ def _draw_tree(axes: Axes, top: float, leak: xr.Dataset, names: list[str]) -> No
             axes.text(place, top + row, frequency(value), style, ha="right")
 
 
-def tree_figure(dataset: xr.Dataset) -> Figure | None:
-    if "leak" not in dataset.dims:
+def tree_figure(data: xr.Dataset) -> Figure | None:
+    if "leak" not in data.dims:
         return None
-    weight = dataset.branch_loss_of_life.sum("branch").values
+    weight = data.branch_loss_of_life.sum("branch").values
     shown = np.sort(np.argsort(-weight, kind="stable")[:_MOST_TREES])
-    figure = new_figure(dataset.attrs["title"], (11, 1.3 + 1.05 * len(shown)))
-    axes, names = figure.subplots(), outcomes(dataset)
+    figure = new_figure(data.attrs["title"], (11, 1.3 + 1.05 * len(shown)))
+    axes, names = figure.subplots(), _outcomes(data)
     for number, index in enumerate(shown.tolist()):
-        _draw_tree(axes, 3.5 * number, dataset.isel(leak=index), [*names[index], "No ignition"])
+        _draw_tree(axes, 3.5 * number, data.isel(leak=index), [*names[index], "No ignition"])
     for place, text in _HEADINGS.items():
         axes.text(place, -1.3, text, size=9, weight="bold")
     for place, text in ((_FREQUENCY, "Per year"), (_LIVES, "Deaths per year")):

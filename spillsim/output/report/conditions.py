@@ -1,15 +1,19 @@
 """The wind and the exposure that a result rests on, and the hazards that it leaves out."""
 
-import json
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import xarray as xr
 
-from spillsim.output.files.summary import is_study, stability_classes
 from spillsim.output.measures import Measures
-from spillsim.output.report.model_tables import scenarios_of
+from spillsim.output.stored import (
+    document_of,
+    has_any_wind,
+    is_study,
+    scenarios_of,
+    stability_classes,
+)
 from spillsim.output.wording import clock, listing, setting
 from spillsim.physics.surface_layer import STABILITIES
 from spillsim.scenario.conditions import ANY
@@ -22,22 +26,10 @@ def wind_words(weather: Mapping[str, Any], measures: Measures) -> str:
     return f"wind {measures.setting(weather['wind_speed'], 'm/s')} from {way}"
 
 
-def weather_of(data: xr.Dataset, in_film: bool = False) -> dict[str, Any]:
-    weather = dict(json.loads(data.attrs["scenario"])["weather"])
-    if in_film:
-        weather["wind_from"] = float(data.film_wind_from)
-    return weather
-
-
-def has_any_wind(data: xr.Dataset) -> bool:
-    weather = weather_of(data)
-    return bool(weather["wind_speed"] and weather["wind_from"] == ANY)
-
-
 def wind_column(data: xr.Dataset, thing: str) -> dict[str, list[str]]:
     """For a table of receivers, buildings or tanks, where each has its own wind."""
-    winds = data[f"{thing}_wind_from"].values if has_any_wind(data) else ()
-    return {"Worst wind from [°]": [setting(wind) for wind in winds]} if len(winds) else {}
+    winds = data[f"{thing}_wind_from"].values
+    return {"Worst wind from [°]": [*map(setting, winds)]} if has_any_wind(data) else {}
 
 
 def _storage(data: xr.Dataset, scenario: Mapping[str, Any]) -> Iterator[str]:
@@ -57,7 +49,7 @@ def _storage(data: xr.Dataset, scenario: Mapping[str, Any]) -> Iterator[str]:
 def _stability(data: xr.Dataset, scenarios: Iterable[Mapping[str, Any]]) -> Iterator[str]:
     clouds = [one["weather"] for one in scenarios if one["ignition"]["flash_fire"]]
     own = {weather.get("stability") for weather in clouds} - {None}
-    periods = json.loads(data.attrs["study"]).get("periods", []) if is_study(data) else []
+    periods = document_of(data).get("periods", [])
     given = stability_classes(data) or [period.get("stability") for period in periods] or [""]
     classes = {one for name in given for one in ([name] if name in STABILITIES else own)}
     if own:
@@ -65,7 +57,7 @@ def _stability(data: xr.Dataset, scenarios: Iterable[Mapping[str, Any]]) -> Iter
 
 
 def conditions(data: xr.Dataset, measures: Measures) -> Iterator[str]:
-    scenarios = scenarios_of(data)
+    scenarios = [*scenarios_of(data).values()]
     winds = dict.fromkeys(wind_words(one["weather"], measures) for one in scenarios)
     yield f"The figures are for {'the wind rose' if 'wind_from' in data.dims else listing(winds)}."
     if is_study(data):
@@ -94,17 +86,11 @@ def conditions(data: xr.Dataset, measures: Measures) -> Iterator[str]:
 def omitted(data: xr.Dataset, flag: str = "") -> str:
     """The hazards that are not modelled, or those of them for which a variable is set."""
     chosen = data.isel(omitted_hazard=data[flag].values == 1) if flag else data
+    names, reaches = chosen.omitted_hazard.values, chosen.omitted_hazard_reach.values
+    about = (Measures.of(data).setting(float(f"{reach:.2g}"), "m") for reach in reaches)
     return listing(
-        name
-        + (
-            f" (to about {Measures.of(data).setting(float(f'{reach:.2g}'), 'm')})"
-            if is_known
-            else ""
-        )
-        for name, reach in zip(
-            chosen.omitted_hazard.values.tolist(), chosen.omitted_hazard_reach.values, strict=True
-        )
-        for is_known in [bool(reach < math.inf)]
+        f"{name} (to about {far})" if reach < math.inf else name
+        for name, reach, far in zip(names, reaches, about, strict=True)
     )
 
 

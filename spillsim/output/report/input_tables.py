@@ -8,10 +8,12 @@ from typing import Any, NamedTuple
 
 import xarray as xr
 
-from spillsim.output.files.summary import is_study, stability_classes
+from spillsim.arrays import FloatArray
 from spillsim.output.measures import Measures
 from spillsim.output.report.inputs import input_rows
-from spillsim.output.report.table import Figure, Table
+from spillsim.output.report.table import Table, figures
+from spillsim.output.stored import document_of, is_study, scenarios_of, stability_classes
+from spillsim.reading.sections import Section
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.study import Study
 from spillsim.study.shared_site import SHARED
@@ -47,26 +49,26 @@ def _own_first(rows: list[list[str]]) -> list[list[str]]:
 
 def _document_table(data: xr.Dataset) -> Table:
     given = set(json.loads(data.attrs["given_keys"]))
+    section: type[Section]
+    title, section, own = "Inputs", Scenario, document_of(data)
     if is_study(data):
-        study = json.loads(data.attrs["study"])
-        own = {key: item for key, item in study.items() if key not in SHARED}
-        title, rows = "Study", input_rows(Study, own, Measures.of(data))
-    else:
-        scenario = json.loads(data.attrs["scenario"])
-        title, rows = "Inputs", input_rows(Scenario, scenario, Measures.of(data))
+        title, section, own = "Study", Study, {k: v for k, v in own.items() if k not in SHARED}
+    rows = input_rows(section, own, Measures.of(data))
     rows = [[key, value, _origin(key, given)] for key, value in rows]
     return Table(title, ["Key", "Value", "Origin"], _own_first(rows))
+
+
+def _shares(names: Sequence[str], unit: str, percent: FloatArray) -> list[list[str]]:
+    pairs = zip(names, percent, strict=True)
+    return [[name + unit, *figures([*row, row.sum()], ".3g")] for name, row in pairs]
 
 
 def _winds(data: xr.Dataset) -> Iterator[Table]:
     if "wind_probability" not in data:
         return
-    site, measures = json.loads(data.attrs["study"]).get("site", {}), Measures.of(data)
+    site, measures = document_of(data).get("site", {}), Measures.of(data)
     percent, blows = 100 * data.wind_probability.values, data.wind_speed.values > 0
-    rows = [
-        [f"{bearing:g}°", *(Figure(share, f"{share:.3g}") for share in (*shares, shares.sum()))]
-        for bearing, shares in zip(data.wind_from.values, percent[:, blows], strict=True)
-    ]
+    rows = _shares(figures(data.wind_from.values, "g"), "°", percent[:, blows])
     speeds = [measures.setting(speed, "m/s") for speed in data.wind_speed.values[blows]]
     if not blows.all():  # calms have no direction
         rows.append(["Calm", *[""] * len(speeds), f"{percent[:, ~blows].sum():.3g}"])
@@ -74,11 +76,7 @@ def _winds(data: xr.Dataset) -> Iterator[Table]:
     header = ["From (grid)" if is_grid else "From", *speeds, "All"]
     yield Table("Wind, % of the time", header, rows)
     if classes := stability_classes(data):
-        percent = 100 * data.wind_stability_probability.values
-        rows = [
-            [name, *(Figure(share, f"{share:.3g}") for share in (*shares, shares.sum()))]
-            for name, shares in zip(classes, percent, strict=True)
-        ]
+        rows = _shares(classes, "", 100 * data.wind_stability_probability.values)
         header = ["Class", *["Calm"] * (not blows.all()), *speeds, "All"]
         yield Table("Stability, % of the time", header, rows)
 
@@ -92,7 +90,7 @@ def _used_by_a_study(scenario: Mapping[str, Any], has_rose: bool) -> dict[str, A
 
 def _events_table(data: xr.Dataset) -> Table:
     """Every value that any event uses, with the events that use it."""
-    events, measures = json.loads(data.attrs["scenarios"]), Measures.of(data)
+    events, measures = scenarios_of(data), Measures.of(data)
     given = json.loads(data.attrs["scenarios_given_keys"])
     users: dict[str, dict[tuple[str, str], list[str]]] = defaultdict(lambda: defaultdict(list))
     for name, scenario in events.items():

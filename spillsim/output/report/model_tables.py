@@ -1,13 +1,10 @@
 """The models that a result used, and how well they are known to do."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-import xarray as xr
-
 from spillsim.catalogue import FAMILIES
-from spillsim.output.files import summary
 from spillsim.output.measures import Measures
 from spillsim.output.report.table import Table
 from spillsim.physics import harm, vessels
@@ -28,6 +25,13 @@ _CLOUD = (
     "Parcels of dense vapour slump, take in air, warm and drift, to the lower flammable limit.",
     "After DEGADIS (Spicer and Havens 1989)",
 )
+_SCORES = {
+    "{points}": "Points",
+    "{bias:.2f}": "Predicted / measured",
+    "{rms:.2f}": "RMS of ln ratio",
+    "{within_factor_2:.0%}": "Within a factor of 2",
+}
+
 _STORED_CLOUD = "britter-mcquaid", "A screening estimate.", "Britter and McQuaid (1988)"
 
 
@@ -61,41 +65,21 @@ def models_table(scenarios: Iterable[Mapping[str, Any]], measures: Measures) -> 
     return Table("", ["Step", "Model", "Equation", "Source"], cells, note)
 
 
-def accuracy_tables(scenarios: Sequence[Mapping[str, Any]]) -> list[tuple[Table, list[str]]]:
+def accuracy_tables(scenarios: Iterable[Mapping[str, Any]]) -> list[tuple[Table, list[str]]]:
     """For each preset in use, its validated errors and the keys changed from it."""
-    scores = json.loads(SCORES.read_text(encoding="utf-8"))
-    header = [
-        "Compared with",
-        "Points",
-        "Predicted / measured",
-        "RMS of ln ratio",
-        "Within a factor of 2",
-    ]
-    result = []
-    for preset in dict.fromkeys(scenario["models"]["preset"] for scenario in scenarios):
+    scores, result = json.loads(SCORES.read_text(encoding="utf-8")), []
+    header = ["Compared with", *_SCORES.values()]
+    models = [scenario["models"] for scenario in scenarios]
+    for preset in dict.fromkeys(one["preset"] for one in models):
         rows = [
-            [
-                name,
-                str(score["points"]),
-                f"{score['bias']:.2f}",
-                f"{score['rms']:.2f}",
-                f"{score['within_factor_2']:.0%}",
-            ]
+            [name, *(cell.format_map(score) for cell in _SCORES)]
             for name, score in scores[preset].items()
         ]
         changed = {
             key
-            for scenario in scenarios
+            for one in models
             for key, usual in vars(PRESETS[preset].choices).items()
-            if scenario["models"]["preset"] == preset
-            and scenario["models"].get(key, usual) != usual
-            and key not in ("escalation", "evaporation", "shielding", "tank_failure")
-        }
+            if one["preset"] == preset and one.get(key, usual) != usual
+        } - {"escalation", "evaporation", "shielding", "tank_failure"}
         result.append((Table(f"Preset {preset}", header, rows), sorted(changed)))
     return result
-
-
-def scenarios_of(dataset: xr.Dataset) -> list[dict[str, Any]]:
-    if summary.is_study(dataset):
-        return list(json.loads(dataset.attrs["scenarios"]).values())
-    return [json.loads(dataset.attrs["scenario"])]

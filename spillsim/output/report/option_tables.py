@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,8 @@ import xarray as xr
 from spillsim.arrays import FloatArray
 from spillsim.output.files.site_things import rings_of
 from spillsim.output.measures import Measures
-from spillsim.output.report.table import Figure, Table, per_year, table_of
+from spillsim.output.report.table import Figure, Table, figures, table_of
+from spillsim.output.stored import document_of
 from spillsim.output.wording import frequency, listing
 from spillsim.study import judging
 
@@ -35,9 +36,8 @@ def money(amount: float) -> str:
     return Figure(amount, f"{float(f'{amount:.3g}'):,.12g}") if math.isfinite(amount) else ""
 
 
-def rules_of(data: xr.Dataset) -> dict[str, Any] | None:
-    rules: dict[str, Any] | None = json.loads(data.attrs["study"]).get("cost_benefit")
-    return rules
+def rules_of(data: xr.Dataset) -> Any:
+    return document_of(data).get("cost_benefit")
 
 
 def cases_of(data: xr.Dataset, name: str) -> dict[str, FloatArray]:
@@ -48,32 +48,29 @@ def cases_of(data: xr.Dataset, name: str) -> dict[str, FloatArray]:
 
 
 def _table(data: xr.Dataset, kind: str, title: str, note: str) -> Table:
-    def column(name: str) -> Any:
-        return data[f"{kind}_{name}"].values
+    def column(name: str, base: Any = "", printed: Callable[[Any], Any] = lambda one: one) -> Any:
+        return [base, *map(printed, data[f"{kind}_{name}"].values)]
 
-    columns: dict[str, list[str]] = {}
+    columns = {"Option": ["No option", *data[kind].values]}
     if "max_off_site_risk" in data:
-        risks = [data.max_off_site_risk.item(), *column("max_off_site_risk")]
-        columns["Off-site risk [/yr]"] = per_year(risks)
+        columns["Off-site risk [/yr]"] = column("max_off_site_risk", data.max_off_site_risk.item())
     if data.population.size:
-        lives = [data.potential_loss_of_life.item(), *column("loss_of_life")]
-        columns["Loss of life [/yr]"] = per_year(lives)
-        columns["Deaths averted [/yr]"] = ["", *per_year(column("lives_saved"))]
-    for number, name in enumerate(data.societal_criterion.values):
-        ratios = data.criterion_ratio.values[number], *column("criterion_ratio")[:, number]
-        columns[f"F over {name}"] = [Figure(one, f"{one:.3g}") for one in ratios]
-    if np.isfinite(column("cost")).any():
-        columns["Cost"] = ["", *map(money, column("cost"))]
+        columns["Loss of life [/yr]"] = column("loss_of_life", data.potential_loss_of_life.item())
+        columns["Deaths averted [/yr]"] = column("lives_saved")
+    ratios = np.transpose(column("criterion_ratio", data.criterion_ratio.values))
+    for name, each in zip(data.societal_criterion.values, ratios, strict=True):
+        columns[f"F over {name}"] = figures(each, ".3g")
+    costs, benefits = data[f"{kind}_cost"].values, data[f"{kind}_benefit"].values
+    if np.isfinite(costs).any():
+        columns["Cost"] = column("cost", "", money)
     if rules_of(data):
-        columns["Benefit"] = ["", *map(money, column("benefit"))]
-        pairs = zip(column("cost"), column("benefit"), strict=True)
-        columns["Cost over benefit"] = ["", *(money(a / b) if b > 0 else "" for a, b in pairs)]
-        columns["Cost of a life saved"] = ["", *map(money, column("cost_per_life"))]
+        columns["Benefit"] = column("benefit", "", money)
+        factors = costs / np.where(benefits > 0, benefits, np.nan)
+        columns["Cost over benefit"] = ["", *map(money, factors)]
+        columns["Cost of a life saved"] = column("cost_per_life", "", money)
     if data.base_criteria != judging.NO_CRITERIA:
-        columns["Criteria"] = [data.base_criteria.item(), *column("criteria").tolist()]
-    columns["Verdict"] = ["", *column("verdict").tolist()]
-    names = ["No option", *data[kind].values]
-    return table_of(data, title, ["Option", *columns], names, *columns.values())._replace(note=note)
+        columns["Criteria"] = column("criteria", data.base_criteria.item())
+    return table_of(data, title, columns | {"Verdict": column("verdict")}, note)
 
 
 def option_tables(data: xr.Dataset) -> list[Table]:
@@ -89,9 +86,8 @@ def option_tables(data: xr.Dataset) -> list[Table]:
             f" at a discount rate of {100 * rules['discount_rate']:g}%. A cost over"
             f" {rules['disproportion']:g} times the benefit is grossly disproportionate."
         )
-        note += " The benefit is discounted, and the lives saved are not." * bool(
-            rules["discount_rate"]
-        )
+        if rules["discount_rate"]:
+            note += " The benefit is discounted, and the lives saved are not."
     return [
         _table(data, "step", "Options in order", note),
         _table(data, "option", "Each option alone", "Their benefits do not add up."),
@@ -103,19 +99,20 @@ def option_details(data: xr.Dataset) -> list[Table]:
     if "option" not in data.dims:
         return []
     rows = []
-    for one in json.loads(data.attrs["study"])["options"]:
+    for one in document_of(data)["options"]:
         for verb, changes in (("Set", one["set"]), ("Add to", one["add"])):
             for key, value in changes.items():
                 typed = json.dumps(value, ensure_ascii=False).replace('"', "")
                 rows.append([one["name"], f"{verb} {key}", typed])
         costs = {"Cost to build": one.get("cost"), "Cost a year": one["annual_cost"]}
         rows += [[one["name"], name, money(cost)] for name, cost in costs.items() if cost]
-    risks = cases_of(data, "receiver_individual_risk")
-    columns = map(per_year, [data.receiver_individual_risk.values, *risks.values()])
-    header, title = ["Receiver", "No option", *risks], "Individual risk with the options [/yr]"
+    risks = {
+        f"With {name}": one for name, one in cases_of(data, "receiver_individual_risk").items()
+    }
+    columns = {"Receiver": data.receiver, "No option": data.receiver_individual_risk, **risks}
     return [
         Table("What the options change", ["Option", "Change", "Value"], rows),
-        table_of(data, title, header, data.receiver.values, *columns),
+        table_of(data, "Individual risk with the options [/yr]", columns),
     ]
 
 

@@ -1,6 +1,5 @@
 """The pre-incident plan's words and tables. † marks a figure that was not seen in its standard."""
 
-import json
 import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -8,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from spillsim.output.files.summary import balls_of, is_study
 from spillsim.output.measures import FLUX, Measures
-from spillsim.output.report.conditions import conditions, has_any_wind, omitted
-from spillsim.output.report.table import Figure, Table, table_of
+from spillsim.output.report.conditions import conditions, omitted
+from spillsim.output.report.table import Table, figures, table_of
+from spillsim.output.stored import balls_of, document_of, has_any_wind, is_study, rows_in
 from spillsim.output.wording import clock, listing, short
 from spillsim.physics.foam import METHODS
 from spillsim.scenario.response import Firefighting
@@ -46,9 +45,13 @@ def has_plan(data: xr.Dataset) -> bool:
     return not is_study(data) and bool(np.isfinite(data.fire_start_time).any())
 
 
+def is_planned(data: xr.Dataset) -> bool:
+    """Whether it has a plan, and its scenario speaks of fire-fighting."""
+    return has_plan(data) and bool(document_of(data)["foam"] or "firefighting" in document_of(data))
+
+
 def settings_of(data: xr.Dataset) -> dict[str, Any]:
-    given = json.loads(data.attrs["scenario"]).get("firefighting", {})
-    return Firefighting.model_construct().as_table() | dict(given)
+    return Firefighting.model_construct().as_table() | document_of(data).get("firefighting", {})
 
 
 def listed_fires(data: xr.Dataset, most: float = MOST_FIRES) -> xr.Dataset:
@@ -77,21 +80,13 @@ def _flows(data: xr.Dataset) -> Any:
 
 
 def _lethal_findings(data: xr.Dataset, measures: Measures) -> Iterator[str]:
-    balls = balls_of(data)
-    for kind in dict.fromkeys(balls.outcome_kind.values.tolist()):
-        own = balls.isel(outcome=balls.outcome_kind.values == kind)
-        each = zip(
-            own.outcome.values.tolist(),
-            own.outcome_start_time.values,
-            own.outcome_keep_out_distance.values,
-            strict=True,
-        )
+    for kind in dict.fromkeys(balls_of(data).outcome_kind.values.tolist()):
         orders = listing(
-            f"{measures.figure(far, 'm')} from "
-            f"{_names([name.rpartition(' ')[0] or 'the source'])} by {clock(time)}"
-            for name, time, far in each
+            f"{measures.figure(far, 'm')} from {_names([name.rpartition(' ')[0] or 'the source'])} "
+            f"by {clock(time)}"
+            for name, time, far in rows_in(balls_of(data, kind), "start_time", "keep_out_distance")
         )
-        remedy = " Foam that puts the tank out sooner prevents it." * (kind == "boilover")
+        remedy = " Foam that puts the tank out sooner prevents it." if kind == "boilover" else ""
         yield f"{kind.title()}: everyone must be {orders}.{remedy}"
     if np.ptp(data.flash_fire_outline.values, axis=0).any():
         yield (
@@ -116,25 +111,22 @@ def foam_findings(data: xr.Dataset, measures: Measures) -> Iterator[str]:
         )
     if len(polar := data.fire.values[_is_polar(data)]):
         yield f"Only alcohol-resistant foam, applied gently, works on {_names(polar)}."
-    lots = json.loads(data.attrs["scenario"])["foam"]
+    lots = document_of(data)["foam"]
     thrown = {lot["target"] for lot in lots if lot["method"] == "monitor"}
     thrown |= set(data.fire.values[:1].tolist() if "spill" in thrown else ())
     if wasted := [name for name in data.fire.values[defeats_monitors(data)] if name in thrown]:
         yield f"The foam planned from monitors has no effect on {_names(wasted)}. Use pourers."
     supplied = listed_fires(data.isel(fire=burns & (data.fire_foam_supplied.values > 0)))
-    if too_little := [
-        f"{measures.figure(math.ceil(6e4 * flow), 'L/min')} on {_names([name])}"
-        for name, flow in zip(supplied.fire.values, supplied.fire_foam_lacking.values, strict=True)
-        if flow
-    ]:
+    too_little, times, wanted = [], [], ("foam_lacking", "control_start", "out_time")
+    for name, lacking, start, out in rows_in(supplied, *wanted, of="fire"):
+        if lacking:
+            flow = measures.figure(math.ceil(6e4 * lacking), "L/min")
+            too_little.append(f"{flow} on {_names([name])}")
+        elif max(start, out) < math.inf:
+            times.append(f"{_names([name])} is out after {clock(out)}")
+    if too_little:
         yield f"The foam is too little, so the fire burns on. It lacks {listing(too_little)}."
-    takes_hold = supplied.fire_control_start.values < math.inf
-    put_out = supplied.isel(fire=takes_hold & (supplied.fire_foam_lacking.values == 0))
-    if times := [
-        f"{_names([name])} is out after {clock(time)}"
-        for name, time in zip(put_out.fire.values, put_out.fire_out_time.values, strict=True)
-        if time < math.inf
-    ]:
+    if times:
         yield f"With the planned foam, {listing(times)}."
     yield _bund_finding(data, measures)
 
@@ -155,86 +147,58 @@ def _bund_finding(data: xr.Dataset, measures: Measures) -> str:
 def _monitor_finding(data: xr.Dataset, measures: Measures) -> Iterator[str]:
     settings = settings_of(data)
     starts = (data.fire_start_time.values <= float(data.elapsed[-1])) & ~defeats_monitors(data)
+    winds = " in every wind. Give weather.wind_from to see the upwind side"
     if len(lacking := data.fire.values[starts & (data.fire_monitor_area.values == 0)]):
         yield (
             f"There is no place on the map where a crew can stand, in at most "
             f"{measures.setting(settings['crew_flux'], FLUX)}, and reach {_names(lacking)} with a "
             f"throw of {measures.setting(settings['monitor_throw'], 'm')}"
-            + (
-                " in every wind. Give weather.wind_from to see the upwind side."
-                if has_any_wind(data)
-                else "."
-            )
+            f"{winds if has_any_wind(data) else ''}."
         )
 
 
 def findings(data: xr.Dataset) -> list[str]:
-    measures = Measures.of(data)
-    found = [
-        *_lethal_findings(data, measures),
-        *foam_findings(data, measures),
-    ]
-    found += _monitor_finding(data, measures)
+    topics = _lethal_findings, foam_findings, _monitor_finding
+    found = [text for topic in topics for text in topic(data, Measures.of(data))]
     if "receiver_trapped" in data and data.receiver_trapped.any():
-        found.append(
-            f"Anyone at {_names(data.receiver.values[data.receiver_trapped == 1])} is trapped."
-        )
+        trapped = _names(data.receiver.values[data.receiver_trapped == 1])
+        found.append(f"Anyone at {trapped} is trapped.")
     return found
 
 
 def resources_table(data: xr.Dataset, most: float = MOST_FIRES) -> Table:
-    fires, burns = listed_fires(data, most), np.isfinite(data.fire_start_time.values)
+    fires, note = listed_fires(data, most), UNCONFIRMED
     flows, cooling = _flows(fires), 6e4 * float(data.cooling_water_flow)
     minutes, cooled_for = fires.fire_foam_duration.values / 60, float(data.cooling_duration) / 60
-    names = [
-        (short(name, _LONGEST_NAME) if most < math.inf else name)
-        + (", if alight" if start == math.inf else "")
-        for name, start in zip(
-            fires.fire.values.tolist(), fires.fire_start_time.values, strict=True
-        )
-    ]
-    methods = [
-        f"{METHODS[number]}s" + (", alcohol-resistant" if is_polar else "")
-        for number, is_polar in zip(
-            fires.fire_foam_method.values, _is_polar(fires).tolist(), strict=True
-        )
-    ]
-    volumes = fires.fire_foam_volume.values
-    columns = {
-        "Area [m²]": [*fires.fire_area.values, "", ""],
-        "By": [*methods, "water", ""],
-        "Rate† [L/min/m²]": [*6e4 * fires.fire_foam_rate.values, "", ""],
-        "Time† [min]": [*(Figure(one, f"{one:.0f}") for one in (*minutes, cooled_for)), ""],
-    }
-    note, totals = (
-        UNCONFIRMED,
-        {"Flow [L/min]": [*flows, cooling, 6e4 * float(data.firewater_flow)]},
-    )
-    if data.fire_foam_supplied.any():
-        columns["Least flow [L/min]"] = [*6e4 * fires.fire_foam_flow.values, "", ""]
-        totals["Lasts [min]"] = [*1e3 * volumes / np.maximum(flows, 1e-9), cooled_for, ""]
+    names, methods, volumes = [], [], fires.fire_foam_volume.values
+    wanted = "start_time", "foam_method", "foam_alcohol_resistant"
+    for name, start, method, is_polar in rows_in(fires, *wanted, of="fire"):
+        name = short(name, _LONGEST_NAME) if most < math.inf else name
+        names.append(f"{name}, if alight" if start == math.inf else name)
+        methods.append(f"{METHODS[method]}s" + (", alcohol-resistant" if is_polar else ""))
+    if is_put := bool(data.fire_foam_supplied.any()):
         note += (
             " The flow is the planned one, if that is more than the least. The volume is enough "
             "for the least flow for its time, and for the planned flow until the fire is out."
         )
-    columns |= totals | {
-        "Volume [m³]": [*volumes, cooling * cooled_for / 1e3, float(data.firewater_volume)],
-        "Concentrate [m³]": [
-            *fires.fire_foam_concentrate.values,
-            "",
-            float(data.foam_concentrate_volume),
-        ],
-    }
-    title, labels = (
-        f'Foam and water, by "{settings_of(data)["standard"]}"',
-        [*names, "Cooling†", "All of this run"],
-    )
-    table = table_of(data, title, ["For", *columns], labels, *columns.values())
     if others := data.fire.size - fires.fire.size:
         note += f" tables.xlsx lists {others} more fires."
-    return table._replace(
-        note=note + (" The total fights them all at once." if burns.sum() > 1 else "")
-    )
+    if np.isfinite(data.fire_start_time).sum() > 1:
+        note += " The total fights them all at once."
+    lasts, concentrate = 1e3 * volumes / np.maximum(flows, 1e-9), data.foam_concentrate_volume
+    columns = {
+        "For": [*names, "Cooling†", "All of this run"],
+        "Area [m²]": [*fires.fire_area.values, "", ""],
+        "By": [*methods, "water", ""],
+        "Rate† [L/min/m²]": [*6e4 * fires.fire_foam_rate.values, "", ""],
+        "Time† [min]": [*figures([*minutes, cooled_for], ".0f"), ""],
+        "Least flow [L/min]": [*6e4 * fires.fire_foam_flow.values, "", ""] if is_put else None,
+        "Flow [L/min]": [*flows, cooling, 6e4 * data.firewater_flow],
+        "Lasts [min]": [*lasts, cooled_for, ""] if is_put else None,
+        "Volume [m³]": [*volumes, cooling * cooled_for / 1e3, data.firewater_volume],
+        "Concentrate [m³]": [*fires.fire_foam_concentrate.values, "", concentrate],
+    }
+    return table_of(data, f'Foam and water, by "{settings_of(data)["standard"]}"', columns, note)
 
 
 def plan_of(data: xr.Dataset) -> Plan | None:
@@ -251,68 +215,29 @@ def plan_of(data: xr.Dataset) -> Plan | None:
     return Plan(short(data.attrs["title"], 60), basis, findings(data), resources_table(data), notes)
 
 
-def foam_tables(data: xr.Dataset) -> list[Table]:
-    """Only for a scenario that speaks of fire-fighting."""
-    scenario = json.loads(data.attrs["scenario"])
-    if not (has_plan(data) and (scenario["foam"] or "firefighting" in scenario)):
-        return []
-    table = resources_table(data)
-    return [table._replace(note=" ".join([table.note, *[_FOAM_RULE] * bool(scenario["foam"])]))]
-
-
 def escape_tables(data: xr.Dataset) -> list[Table]:
     if "escape_route" not in data:
         return []
-    scenario = json.loads(data.attrs["scenario"])
-    shelters = [one["name"] for one in scenario["shelters"]]
-    frame = min(
-        int(data.elapsed.values.searchsorted(scenario["ignition"]["delay"])), data.time.size - 1
-    )
-    dies = data.receiver_fatality_probability.isel(time=frame).values > 0.99
-    is_lost = dies | (data.receiver_trapped.values == 1)
-    goals = [
-        "trapped" if trapped else "stays" if not seconds else ["safety", *shelters][shelter]
-        for trapped, seconds, shelter in zip(
-            data.receiver_trapped.values,
-            data.escape_time.values,
-            data.escape_shelter.values,
-            strict=True,
-        )
-    ]
-    balls = balls_of(data)
-    gaps = np.linalg.norm(data.escape_route.values[:, -1:] - balls.outcome_position.values, axis=2)
+    places = ["safety", *(one["name"] for one in document_of(data)["shelters"])]
+    frame = min(data.elapsed.values.searchsorted(data.ignition_delay.item()), data.time.size - 1)
+    routes, balls = data.escape_route.values, balls_of(data)
+    gaps = np.linalg.norm(routes[:, -1:] - balls.outcome_position.values, axis=2)
     must_go = (gaps < balls.outcome_keep_out_distance.values).any(axis=1)
-    for number in np.flatnonzero(must_go & (data.receiver_trapped.values == 0)):
-        first = "" if goals[number] == "stays" else f"{goals[number]}, then "
-        goals[number] = f"{first}beyond the ball's reach"
-    lengths = np.linalg.norm(np.diff(data.escape_route.values, axis=1), axis=2).sum(axis=1)
-    leaving = " It ends at safety from the lasting fires. The plan says how far to go from a ball."
-    return [
-        table_of(
-            data,
-            "Escape",
-            [
-                "From",
-                "Runs to",
-                "Route length [m]",
-                "Arrives after [s]",
-                "Death, by evacuation",
-                "By path",
-            ],
-            data.receiver.values,
-            goals,
-            [
-                "none" if goal == "trapped" else way
-                for goal, way in zip(goals, lengths, strict=True)
-            ],
-            [
-                "never" if lost else seconds
-                for lost, seconds in zip(is_lost, data.escape_time.values, strict=True)
-            ],
-            data.receiver_peak_fatality_probability.values,
-            data.receiver_path_fatality_probability.values,
-        )._replace(
-            note="The route is for an alarm at ignition; death is for the worst start."
-            f"{leaving * bool(must_go.any())} {BEST_CASE}"
+    lengths, rows = np.linalg.norm(np.diff(routes, axis=1), axis=2).sum(axis=1), []
+    for number, seconds in enumerate(data.escape_time.values):
+        goals = [places[data.escape_shelter.values[number]]] if seconds else []
+        goals += ["beyond the ball's reach"] if must_go[number] else []
+        dies = data.receiver_fatality_probability[frame, number] > 0.99
+        row = ", then ".join(goals) or "stays", lengths[number], "never" if dies else seconds
+        rows.append(("trapped", "none", "never") if data.receiver_trapped[number] else row)
+    columns: dict[str, Any] = {"From": data.receiver}
+    for number, heading in enumerate(("Runs to", "Route length [m]", "Arrives after [s]")):
+        columns[heading] = [row[number] for row in rows]
+    columns["Death, by evacuation"] = data.receiver_peak_fatality_probability
+    columns["By path"] = data.receiver_path_fatality_probability
+    note = "The route is for an alarm at ignition; death is for the worst start."
+    if must_go.any():
+        note += (
+            " It ends at safety from the lasting fires. The plan says how far to go from a ball."
         )
-    ]
+    return [table_of(data, "Escape", columns, f"{note} {BEST_CASE}")]

@@ -7,9 +7,9 @@ import xarray as xr
 
 from spillsim.output.report.conditions import omitted, omitted_from_societal
 from spillsim.output.report.option_tables import option_tables
-from spillsim.output.report.table import Figure, Table, or_word, per_year, table_of
+from spillsim.output.report.table import Figure, Table, figures, or_word, per_year, table_of
 from spillsim.output.report.tank_tables import escalation_tables
-from spillsim.output.report.tree_tables import branch_tables
+from spillsim.output.stored import document_of
 from spillsim.output.wording import percent, yearly_risk
 
 WHOSE_DEATHS = {
@@ -28,37 +28,29 @@ def main_part(parts: xr.DataArray) -> str:
     return f"{label} ({percent(float(parts.max()) / total)})"
 
 
-def _drivers_table(data: xr.Dataset, kind: str, title: str) -> Table:
+def _drivers_table(data: xr.Dataset, kind: str) -> Table:
     """Each item of equipment's, or each outcome's, part of the main figures."""
-    wanted = {"off_site_risk": "Risk outside the boundary [/yr]"}
-    wanted |= {"loss_of_life": "Loss of life [/yr]"} if data.population.size else {}
-    columns = {
-        head: data[name] for key, head in wanted.items() if (name := f"{kind}_{key}") in data
+    parts = {
+        "Risk outside the boundary [/yr]": data.get(f"{kind}_off_site_risk"),
+        "Loss of life [/yr]": data[f"{kind}_loss_of_life"] if data.population.size else None,
     }
-    shares = sum(
-        (one.values / (one.values.sum() or 1) for one in columns.values()),
-        np.zeros(data.sizes[kind]),
-    )
-    order = [number for number in np.argsort(-shares, kind="stable") if shares[number]]
-    names = [
-        one.replace("-", " ").capitalize() if kind == "outcome" else one
-        for one in data[kind].values[order]
-    ]
-    cells = (per_year(one.values[order]) for one in columns.values())
-    return table_of(data, title, ["Name", *columns], names, *cells)
+    columns = {head: one.values for head, one in parts.items() if one is not None}
+    shares = sum((one / (one.sum() or 1) for one in columns.values()), np.zeros(data.sizes[kind]))
+    order = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
+    names = data[kind].values[order].tolist()
+    names = [one.replace("-", " ").capitalize() for one in names] if kind == "outcome" else names
+    ranked = {head: one[order] for head, one in columns.items()}
+    return table_of(data, f"Risk by {kind}", {"Name": names, **ranked})
 
 
 def _receivers_table(data: xr.Dataset) -> Table:
-    each = [data.isel(receiver=number) for number in range(data.receiver.size)]
-    return table_of(
-        data,
-        "Risk at receivers",
-        ["Name", "Individual risk [/yr]", "Most from", "Most by"],
-        data.receiver.values,
-        per_year(data.receiver_individual_risk.values),
-        [main_part(one.equipment_receiver_risk) for one in each],
-        [main_part(one.outcome_receiver_risk) for one in each],
-    )
+    columns = {
+        "Name": data.receiver,
+        "Individual risk [/yr]": data.receiver_individual_risk,
+        "Most from": map(main_part, data.equipment_receiver_risk.T),
+        "Most by": map(main_part, data.outcome_receiver_risk.T),
+    }
+    return table_of(data, "Risk at receivers", columns)
 
 
 def _events_table(data: xr.Dataset, most: float) -> Table:
@@ -67,80 +59,61 @@ def _events_table(data: xr.Dataset, most: float) -> Table:
         weights = data.event_share.values + lives / (lives.sum() or 1.0)
         order = np.argsort(-weights, kind="stable")[: int(most)]
         note = f"These {most} of the {data.event.size} events matter most; tables.xlsx lists all."
-    return table_of(
-        data,
-        "Events",
-        ["Name", "Fires [/yr]", "Share of mapped risk [%]", "Loss of life [/yr]"],
-        data.event.values[order],
-        per_year(data.fire_frequency.values[order]),
-        100 * data.event_share.values[order],
-        per_year(lives[order]),
-    )._replace(note=note)
+    columns = {
+        "Name": data.event[order],
+        "Fires [/yr]": data.fire_frequency[order],
+        "Share of mapped risk [%]": 100 * data.event_share[order],
+        "Loss of life [/yr]": lives[order],
+    }
+    return table_of(data, "Events", columns, note)
 
 
 def audit_tables(data: xr.Dataset) -> list[Table]:
-    """Every event, with its frequency and where that comes from."""
-    if not data.equipment.size:  # a result of format 1
-        return []
-    header = ["Name", "Equipment", "Frequency [/yr]", "Fires [/yr]", "Rate [kg/s]", "Mass [kg]"]
-    table = table_of(
-        data,
-        "Event frequencies",
-        [*header, "Source"],
-        data.event.values,
-        data.event_equipment.values.tolist(),
-        per_year(data.event_frequency.values),
-        per_year(data.fire_frequency.values),
-        or_word("at once", data.event_leak_rate, math.inf),
-        or_word("endless", data.event_leak_mass, math.inf),
-        [one or "given" for one in data.event_reference.values.tolist()],
-    )
+    """Every event, with its frequency and where that comes from. Format 1 did not store that."""
+    columns = {
+        "Name": data.event,
+        "Equipment": data.event_equipment,
+        "Frequency [/yr]": data.event_frequency,
+        "Fires [/yr]": data.fire_frequency,
+        "Rate [kg/s]": or_word("at once", data.event_leak_rate, math.inf),
+        "Mass [kg]": or_word("endless", data.event_leak_mass, math.inf),
+        "Source": [one or "given" for one in data.event_reference.values],
+    }
     note = "The frequencies add up to that of all leaks. A late branch has all not lit at once."
-    return [table._replace(note=note)]
+    return [table_of(data, "Event frequencies", columns, note)] if data.equipment.size else []
 
 
 def _criteria_table(data: xr.Dataset) -> Table:
-    ratios = data.criterion_ratio.values
+    ratios, note = data.criterion_ratio.values, ""
     under = "stays under it" if data.population.size else "not assessed: no population"
     if left_out := omitted_from_societal(data):
-        under = "cannot be judged"
-    return table_of(
-        data,
-        "Societal risk criteria",
-        ["Name", "Counts", "From N", "Highest F / criterion", "The F-N curve"],
-        data.societal_criterion.values,
-        [WHOSE_DEATHS[one] for one in data.criterion_applies_to.values],
-        [Figure(one, f"{one:g}") for one in data.criterion_fewest_fatalities.values],
-        [Figure(one, f"{one:.3g}") if one < math.inf else "N passes the cut-off" for one in ratios],
-        ["crosses it" if ratio > 1 else under for ratio in ratios],
-    )._replace(note=f"It leaves out {left_out}, which can reach people." if left_out else "")
-
-
-def _people_table(data: xr.Dataset, most_groups: float) -> Table:
-    note = ""
-    wanted = {
-        "population_individual_risk": "Individual risk [/yr]",
-        "population_loss_of_life": "Loss of life [/yr]",
-        "population_injuries": "Injuries [/yr]",
+        under, note = "cannot be judged", f"It leaves out {left_out}, which can reach people."
+    highest = (one if one != "inf" else "N passes the cut-off" for one in figures(ratios, ".3g"))
+    columns = {
+        "Name": data.societal_criterion,
+        "Counts": map(WHOSE_DEATHS.get, data.criterion_applies_to.values),
+        "From N": figures(data.criterion_fewest_fatalities.values, "g"),
+        "Highest F / criterion": highest,
+        "The F-N curve": ["crosses it" if ratio > 1 else under for ratio in ratios],
     }
-    groups = data[["people", *wanted]]
-    if data.population.size > most_groups:
-        note += f" These {most_groups} groups lose the most; tables.xlsx lists the rest."
-        order = np.argsort(-data.population_loss_of_life.values, kind="stable")
-        groups = groups.isel(population=order[: int(most_groups)])
+    return table_of(data, "Societal risk criteria", columns, note)
+
+
+def _people_table(data: xr.Dataset, most: float) -> Table:
+    order, note = np.arange(data.population.size), ""
+    if len(order) > most:
+        note = f"These {most} groups lose the most; tables.xlsx lists the rest."
+        order = np.argsort(-data.population_loss_of_life.values, kind="stable")[: int(most)]
     note += " Individual risk is the mean over a group's area, outdoors."
     note += " Injuries are second-degree burns, in those who live."
-    return table_of(
-        data,
-        "People",
-        ["Name", "Number", *wanted.values()],
-        groups.population.values,
-        [
-            Figure(people, f"{people:.{9 if people > 1e5 else 6}g}")
-            for people in groups.people.values
-        ],
-        *(per_year(groups[name].values) for name in wanted),
-    )._replace(note=note.strip())
+    columns = {
+        "Name": data.population[order],
+        "Number": [Figure(n, f"{n:.{9 if n > 1e5 else 6}g}") for n in data.people.values[order]],
+        "Individual risk [/yr]": data.population_individual_risk[order],
+        "Loss of life [/yr]": data.population_loss_of_life[order],
+        "Injuries [/yr]": data.population_injuries[order],
+    }
+    return table_of(data, "People", columns, note)
 
 
 def off_site_verdict(data: xr.Dataset) -> str:
@@ -152,10 +125,24 @@ def off_site_verdict(data: xr.Dataset) -> str:
     limit = float(data.off_site_risk_criterion)
     if left_out and risk <= limit:
         return f"{text}.{more} So it cannot be judged against the criterion of {limit:.2e}."
-    verdict = ("only just " if abs(risk / limit - 1) < 0.05 else "") + ("meets", "exceeds")[
-        risk > limit
-    ]
+    verdict = "exceeds" if risk > limit else "meets"
+    verdict = f"only just {verdict}" if abs(risk / limit - 1) < 0.05 else verdict
     return f"{text}, which {verdict} the criterion of {limit:.2e}.{more}"
+
+
+def _branches_table(data: xr.Dataset) -> Table:
+    lives = data.branch_loss_of_life.sum("leak").values
+    trees = (event.get("ignition", {}) for event in document_of(data)["events"])
+    named = {f'"{one}"' for tree in trees for one in tree.values() if isinstance(one, str)}
+    sources = ", ".join(sorted(named))
+    note = f"The probabilities of {sources} are second hand: check them in the original."
+    columns = {
+        "Branch": map(str.capitalize, data.branch.values),
+        "Ignitions [/yr]": (data.leak_frequency * data.branch_probability).sum("leak"),
+        "Loss of life [/yr]": lives,
+        "Share [%]": 100 * lives / (lives.sum() or 1.0),
+    }
+    return table_of(data, "Early and late ignition", columns, note if named else "")
 
 
 def study_tables(data: xr.Dataset, most_groups: float) -> list[Table]:
@@ -164,7 +151,6 @@ def study_tables(data: xr.Dataset, most_groups: float) -> list[Table]:
         "off_site_risk_criterion": "Criterion outside the boundary",
         "max_individual_risk": "Highest individual risk on the map",
     }
-    verdict = off_site_verdict(data) if "max_off_site_risk" in data else ""
     if data.population.size:
         wanted |= {
             "potential_loss_of_life": "Potential loss of life",
@@ -172,28 +158,19 @@ def study_tables(data: xr.Dataset, most_groups: float) -> list[Table]:
             "kilometre_loss_of_life": "Loss of life from the worst kilometre",
             "expected_injuries": "Expected injuries",
         }
-    totals = {heading: data[name].values for name, heading in wanted.items() if name in data}
+    totals = [[text, per_year(data[name].item())] for name, text in wanted.items() if name in data]
+    verdict = off_site_verdict(data) if "max_off_site_risk" in data else ""
     areas = data.risk_area.dropna("risk_level")
+    levels = {"Individual risk at least [/yr]": figures(areas.risk_level.values, ".0e")}
     return [
         *option_tables(data),
-        table_of(
-            data, "Site risk", ["Quantity", "Per year"], totals, per_year(totals.values())
-        )._replace(note=verdict),
-        table_of(
-            data,
-            "Ground at risk",
-            ["Individual risk at least [/yr]", "Area [m²]"],
-            [Figure(level, f"{level:.0e}") for level in areas.risk_level.values],
-            areas.values,
-        ),
+        Table("Site risk", ["Quantity", "Per year"], totals, verdict),
+        table_of(data, "Ground at risk", levels | {"Area [m²]": areas}),
         _receivers_table(data),
-        *(
-            [_drivers_table(data, "equipment", "Risk by equipment")]
-            * (data.equipment.size < data.event.size)
-        ),
-        _drivers_table(data, "outcome", "Risk by outcome"),
+        *([_drivers_table(data, "equipment")] if data.equipment.size < data.event.size else []),
+        _drivers_table(data, "outcome"),
         _events_table(data, most_groups),
-        *branch_tables(data),
+        *([_branches_table(data)] if "leak" in data.dims else []),
         _people_table(data, most_groups),
         *escalation_tables(data),
         _criteria_table(data),

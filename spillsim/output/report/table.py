@@ -1,5 +1,6 @@
 """A table for people, and its cells."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple, Self, SupportsFloat
 
 import xarray as xr
@@ -26,23 +27,35 @@ class Table(NamedTuple):
     note: str = ""
 
 
-def table_of(data: xr.Dataset, title: str, header: list[str], labels: Any, *columns: Any) -> Table:
-    """A column's numbers are in the unit that its heading, or else the title, has in brackets."""
-    measures, units = Measures.of(data), [unit_in(name) or unit_in(title) for name in header[1:]]
+def table_of(data: xr.Dataset, title: str, columns: Mapping[str, Any], note: str = "") -> Table:
+    """By their headings, with the labels first. A column that is None is left out.
 
-    def printed(cell: Any, unit: str) -> str:
-        return cell if isinstance(cell, str) else Figure(measures.number(cell, unit))
+    Numbers are in the unit that their heading, or else the title, has in brackets.
+    """
+    measures = Measures.of(data)
 
-    rows = [
-        [label if isinstance(label, Figure) else str(label), *map(printed, cells, units)]
-        for label, *cells in zip(labels, *columns, strict=True)
-    ]
-    return Table(measures.label(title), [measures.label(name) for name in header], rows)
+    def printed(heading: str, cell: Any) -> str:
+        if isinstance(cell, str):
+            return cell if isinstance(cell, Figure) else str(cell)
+        unit = unit_in(heading) or unit_in(title)
+        return per_year(cell) if unit == "/yr" else Figure(measures.number(cell, unit))
+
+    cells = {
+        measures.label(heading): [printed(heading, cell) for cell in getattr(one, "values", one)]
+        for heading, one in columns.items()
+        if one is not None
+    }
+    rows = [list(row) for row in zip(*cells.values(), strict=True)]
+    return Table(measures.label(title), list(cells), rows, note.strip())
 
 
 def or_word(word: str, values: xr.DataArray, when: float) -> list[Any]:
     return [word if value == when else value for value in values.values.tolist()]
 
 
-def per_year(values: Any) -> list[str]:
-    return [Figure(value, frequency(value)) for value in values]
+def per_year(value: float) -> Figure:
+    return Figure(value, frequency(value))
+
+
+def figures(values: Iterable[float], pattern: str) -> list[Figure]:
+    return [Figure(value, format(value, pattern)) for value in values]

@@ -1,51 +1,92 @@
 """What becomes of the tanks, as tables. Every time is from the start of the leak."""
 
-import json
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from spillsim.arrays import FloatArray
-from spillsim.output.measures import Measures
+from spillsim.output.measures import FLUX, Measures
 from spillsim.output.report.conditions import wind_column
-from spillsim.output.report.table import Figure, Table, or_word, per_year, table_of
-from spillsim.output.report.tank_notes import COLD_FUEL, tank_notes
+from spillsim.output.report.table import Figure, Table, or_word, table_of
+from spillsim.output.stored import document_of, scenarios_of
+from spillsim.output.wording import listing
 from spillsim.physics.steel import CELSIUS
 from spillsim.simulation.variables import TankState
 
 _DAY = 86400
-_UNCONFIRMED_COOLING = (
-    "The defaults of 8 kW/m² and 2 L/min/m² are common practice, not confirmed in a source."
+
+
+# A flux is uncertain by more than this share, so a tank so near its threshold may yet fail.
+_NEAR_THRESHOLD = 2 / 3
+
+COLD_FUEL = (
+    "Fuel under its flash point catches fire later than its tank fails, if at all. It is taken to "
+    "be well mixed: a hot roof can light it much sooner."
 )
+
+_PROBITS = {
+    "landucci": "Escalation follows the probit of Landucci et al. (2009), which assumes that "
+    "cooling starts after 5 to 20 minutes. Where it may not, judge a tank by its time to failure.",
+    "zhao2022": "Escalation follows the probit of Zhao et al. (2022), which is low for any failure "
+    "later than a few minutes: judge an unprotected tank by its time to failure.",
+}
+
+
+def tank_notes(data: xr.Dataset) -> Iterator[str]:
+    scenario, measures = document_of(data), Measures.of(data)
+    if (data.time_to_failure < math.inf).any():
+        delay = scenario["ignition"]["delay"]
+        ignites = f", which ignites at {delay:g} s" if delay else ""
+        yield f"Times are from the start of the leak{ignites}."
+        yield "Tanks are bare and uncooled, but for any protection given."
+        kinds = {tank["type"] for tank in scenario["tanks"]}
+        if "atmospheric" in kinds and scenario["models"]["tank_failure"] != "correlation":
+            yield measures.prose(
+                "An atmospheric tank fails when its steel reaches 320 °C. That figure is "
+                "calibrated on the correlation of Landucci et al. (2009), and is not measured."
+            )
+        yield _PROBITS[scenario["models"]["escalation"]]
+    has_fuel = [
+        "fuel" in one
+        and one["type"] == "atmospheric"
+        and f"{one['name']} spill" not in data.outcome
+        for one in scenario["tanks"]
+    ]
+    if (np.array(has_fuel, bool) & (data.tank_ignition_time > data.tank_failure_time)).any():
+        yield COLD_FUEL
+    if data.flame_contact_time.any():
+        yield "A tank well inside the flame gets the clear flame's flux, with no smoke between."
+    near = [
+        f"{tank['name']} ({measures.figure(flux, FLUX)}, against {measures.setting(limit, FLUX)})"
+        for tank, peak in zip(scenario["tanks"], data.tank_peak_heat_flux.values, strict=True)
+        if _NEAR_THRESHOLD * (limit := tank.get("threshold", 0.0))
+        <= (flux := peak * (1 - tank.get("flux_reduction", 0.0)))
+        < limit
+    ]
+    if near:
+        yield (
+            f"The heat flux on {listing(near)} is only just under the threshold below which a tank "
+            "is taken to come to no harm. Try a lower `threshold`."
+        )
 
 
 def _chain_table(data: xr.Dataset) -> Table:
-    order = np.argsort(data.tank_ignition_time.values, kind="stable")
-    alight = data.isel(tank=order[: int(np.isfinite(data.tank_ignition_time).sum())])
-    alight = alight.isel(tank=np.isfinite(alight.time_to_failure.values))
-    causes, chances = alight.tank_ignition_cause.values, data.tank_ignition_probability
-    reached, before = chances.sel(tank=alight.tank).values, np.append(1.0, chances.values)[causes]
-    return table_of(
-        data,
-        "Timeline of tank fires",
-        [
-            "Tank",
-            "Catches fire at [s]",
-            "Out at [s]",
-            "Heated most by",
-            "Probability of this step",
-            "Cumulative probability",
-        ],
-        alight.tank.values,
-        alight.tank_ignition_time.values,
-        alight.tank_burn_out_time.values,
-        np.append("the source", data.tank.values)[causes].tolist(),
-        np.minimum(reached / np.maximum(before, 1e-300), 1),
-        reached,
-    )._replace(note="The maps and distances assume that every one of these fires starts.")
+    is_lit = np.isfinite(data.tank_ignition_time + data.time_to_failure)
+    alight = data.isel(tank=is_lit.values).sortby("tank_ignition_time")
+    causes, reached = alight.tank_ignition_cause.values, alight.tank_ignition_probability
+    before = np.append(1.0, data.tank_ignition_probability)[causes]
+    columns = {
+        "Tank": alight.tank,
+        "Catches fire at [s]": alight.tank_ignition_time,
+        "Out at [s]": alight.tank_burn_out_time,
+        "Heated most by": np.append("the source", data.tank)[causes],
+        "Probability of this step": np.minimum(reached / np.maximum(before, 1e-300), 1),
+        "Cumulative probability": reached,
+    }
+    note = "The maps and distances assume that every one of these fires starts."
+    return table_of(data, "Timeline of tank fires", columns, note)
 
 
 def _rounded(value: float, way: Callable[[float], int]) -> Figure:
@@ -55,36 +96,26 @@ def _rounded(value: float, way: Callable[[float], int]) -> Figure:
 
 
 def _water_table(data: xr.Dataset) -> Table:
-    def spray(value: float) -> Figure:
-        return _rounded(Measures.of(data).number(6e4 * value, "L/min/m²"), math.ceil)
+    def spray(value: float) -> str:
+        rate = Measures.of(data).number(6e4 * value, "L/min/m²")
+        return _rounded(rate, math.ceil) if value < math.inf else "starts too late"
 
     needy = data.isel(tank=data.tank_least_water_spray.values > 0)
-    return table_of(
-        data,
-        "Water that saves a tank",
-        ["Tank", "Least spray [L/min/m²]", "Start by [s]", "With a spray of [L/min/m²]"],
-        needy.tank.values,
-        [
-            spray(one) if one < math.inf else "starts too late"
-            for one in needy.tank_least_water_spray.values
-        ],
-        [_rounded(time, math.floor) for time in needy.tank_latest_water_start.values],
-        list(map(spray, needy.tank_latest_start_spray.values)),
-    )._replace(
-        note="The spray must cover all the dry steel. The least is the minimum rate from the "
-        "tank's water_start, with no safety margin; not validated."
+    columns = {
+        "Tank": needy.tank,
+        "Least spray [L/min/m²]": map(spray, needy.tank_least_water_spray.values),
+        "Start by [s]": [_rounded(one, math.floor) for one in needy.tank_latest_water_start.values],
+        "With a spray of [L/min/m²]": map(spray, needy.tank_latest_start_spray.values),
+    }
+    note = (
+        "The spray must cover all the dry steel. The least is the minimum rate from the tank's "
+        "water_start, with no safety margin; not validated."
     )
-
-
-def _hottest_steel(data: xr.Dataset) -> FloatArray:
-    """NaN for the source's own tank, if that is alight or gone."""
-    is_source = np.isinf(data.time_to_failure) & (data.tank_state != TankState.INTACT).any("time")
-    return np.where(is_source, np.nan, data.tank_peak_wall_temperature - CELSIUS)
+    return table_of(data, "Water that saves a tank", columns, note)
 
 
 def _failures(data: xr.Dataset) -> list[Any]:
-    delay = json.loads(data.attrs["scenario"])["ignition"]["delay"]
-    cells = or_word("no failure", data.time_to_failure + delay, math.inf)
+    cells = or_word("no failure", data.tank_failure_time, math.inf)
     for number in np.flatnonzero(np.isinf(data.time_to_failure)):
         if data.tank_ignition_time[number] < math.inf:
             cells[number] = "it is the fire"
@@ -94,106 +125,72 @@ def _failures(data: xr.Dataset) -> list[Any]:
 
 
 def _cooling_table(data: xr.Dataset) -> Table:
-    output = json.loads(data.attrs["scenario"])["output"]
+    output, measures, note = document_of(data)["output"], Measures.of(data), ""
     hot = data.isel(tank=data.tank_cooling_area > 0)
     rate, threshold = 6e4 * output["cooling_rate"], output["cooling_threshold"]
-    measures = Measures.of(data)
-    notes = [measures.prose(_UNCONFIRMED_COOLING)] * (math.isclose(rate, 2) or threshold == 8)
+    if math.isclose(rate, 2) or threshold == 8:
+        usual = measures.prose("8 kW/m² and 2 L/min/m²")
+        note = f"The defaults of {usual} are common practice, not confirmed in a source."
     if np.any(data.tank_least_water_spray > output["cooling_rate"]):
-        notes.append("This rate is too little to save some tanks.")
-    return table_of(
-        data,
-        f"Cooling, at {measures.setting(rate, 'L/min/m²')} above {measures.threshold(threshold)}",
-        ["Tank", "Area [m²]", "Water [L/min]"],
-        hot.tank.values,
-        hot.tank_cooling_area.values,
-        6e4 * hot.tank_cooling_water.values,
-    )._replace(note=" ".join(notes))
+        note += " This rate is too little to save some tanks."
+    at = f"{measures.setting(rate, 'L/min/m²')} above {measures.threshold(threshold)}"
+    area, water = hot.tank_cooling_area, 6e4 * hot.tank_cooling_water
+    columns = {"Tank": hot.tank, "Area [m²]": area, "Water [L/min]": water}
+    return table_of(data, f"Cooling, at {at}", columns, note)
+
+
+def _spacing_table(data: xr.Dataset) -> Table:
+    codes = {one.code.item(): one for one in data.code_spacing.dropna("code", how="all").T}
+    title = "Tank spacing [m]" + (", against the codes for floating-roof tanks" if codes else "")
+    note = "The codes' spacings apply only between two atmospheric tanks."
+    columns = {"Name": data.tank, "Gap": data.tank_gap, **codes}
+    return table_of(data, title, columns, note if data.code_spacing.isnull().any() else "")
 
 
 def tank_tables(data: xr.Dataset) -> list[Table]:
     has_steel = bool(data.tank_failure_temperature.notnull().any())
-    endless, winds = data.burn_out_time == math.inf, wind_column(data, "tank")
-    verdicts = table_of(
-        data,
-        "Neighbouring tanks",
-        [
-            "Name",
-            "Peak flux [kW/m²]",
-            "In flame [s]",
-            *["Hottest steel [°C]"] * has_steel,
-            "Fails at [s]",
-            "Probability of escalation",
-            *winds,
-        ],
-        data.tank.values,
-        data.tank_peak_heat_flux.values,
-        [
-            "for as long as it burns" if endless and seconds > _DAY else seconds
-            for seconds in data.flame_contact_time.values
-        ],
-        *([_hottest_steel(data)] if has_steel else []),
-        _failures(data),
-        data.escalation_probability.values,
-        *winds.values(),
-    )
-    codes = data.code_spacing.dropna("code", how="all")
-    title = "Tank spacing [m], against the codes for floating-roof tanks"
-    spacings = table_of(
-        data,
-        title if codes.size else "Tank spacing [m]",
-        ["Name", "Gap", *codes.code.values.tolist()],
-        data.tank.values,
-        data.tank_gap.values,
-        *codes.values.T,
-    )
-    blank = "The codes' spacings apply only between two atmospheric tanks."
+    is_source = np.isinf(data.time_to_failure) & (data.tank_state != TankState.INTACT).any("time")
+    hottest = (data.tank_peak_wall_temperature - CELSIUS).where(~is_source)
+    longest = _DAY if data.burn_out_time == math.inf else math.inf
+    contacts = data.flame_contact_time.values
+    columns = {
+        "Name": data.tank,
+        "Peak flux [kW/m²]": data.tank_peak_heat_flux,
+        "In flame [s]": ["for as long as it burns" if one > longest else one for one in contacts],
+        "Hottest steel [°C]": hottest if has_steel else None,
+        "Fails at [s]": _failures(data),
+        "Probability of escalation": data.escalation_probability,
+        **wind_column(data, "tank"),
+    }
     return [
-        verdicts._replace(note=" ".join(tank_notes(data))),
+        table_of(data, "Neighbouring tanks", columns, " ".join(tank_notes(data))),
         _chain_table(data),
         *([_water_table(data)] if has_steel else ()),
         _cooling_table(data),
-        spacings._replace(note=blank if data.code_spacing.isnull().any() else ""),
+        _spacing_table(data),
     ]
 
 
 def escalation_tables(data: xr.Dataset) -> list[Table]:
     """Of a study: how often each tank fails, and which event fails which."""
-    frequencies, scenarios = (
-        data.event_escalation_frequency.values,
-        json.loads(data.attrs["scenarios"]),
-    )
-    events, tanks = np.nonzero(np.isfinite(data.event_soonest_failure.values))
-    order = np.argsort(-frequencies[events, tanks], kind="stable")
+    often, soonest = data.event_escalation_frequency.values, data.event_soonest_failure.values
+    events, tanks = np.nonzero(np.isfinite(soonest))
+    order = np.argsort(-often[events, tanks], kind="stable")
     events, tanks = events[order], tanks[order]
-    each = table_of(
-        data,
-        "Escalation to tanks",
-        ["Tank", "Fails [/yr]", "Catches fire [/yr]"],
-        data.tank.values,
-        per_year(data.escalation_frequency.values),
-        per_year(data.tank_fire_frequency.values),
-    )
-    pairs = table_of(
-        data,
-        "Which event fails which tank",
-        ["Event", "Tank", "Fails [/yr]", "Soonest at [s]"],
-        data.event.values[events],
-        data.tank.values[tanks].tolist(),
-        per_year(frequencies[events, tanks]),
-        data.event_soonest_failure.values[events, tanks] + data.event_ignition_delay.values[events],
-    )
-    fuelled = [
-        tank["name"]
-        for scenario in scenarios.values()
-        for tank in scenario["tanks"]
-        if "fuel" in tank and tank["type"] == "atmospheric"
-    ]
-    is_cold = data.tank.isin(fuelled) & (data.tank_fire_frequency < data.escalation_frequency)
+    fails, burns = data.escalation_frequency, data.tank_fire_frequency
+    each = {"Tank": data.tank, "Fails [/yr]": fails, "Catches fire [/yr]": burns}
+    pairs = {
+        "Event": data.event[events],
+        "Tank": data.tank[tanks],
+        "Fails [/yr]": often[events, tanks],
+        "Soonest at [s]": soonest[events, tanks] + data.event_ignition_delay.values[events],
+    }
+    every = (tank for scenario in scenarios_of(data).values() for tank in scenario["tanks"])
+    fuelled = [one["name"] for one in every if "fuel" in one and one["type"] == "atmospheric"]
+    cold = COLD_FUEL if (data.tank.isin(fuelled) & (burns < fails)).any() else ""
+    counted = f"Before help comes. An event's own burning or ruptured tank is not counted. {cold}"
+    times = "Times are from the start of the leak, in the worst wind."
     return [
-        each._replace(
-            note="Before help comes. An event's own burning or ruptured tank is not counted. "
-            + COLD_FUEL * bool(is_cold.any())
-        ),
-        pairs._replace(note="Times are from the start of the leak, in the worst wind."),
+        table_of(data, "Escalation to tanks", each, counted),
+        table_of(data, "Which event fails which tank", pairs, times),
     ]

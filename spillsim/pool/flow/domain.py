@@ -27,17 +27,7 @@ from spillsim.pool.spill import Spill
 from spillsim.reading import limits
 from spillsim.site.relief import Survey
 
-_CARRIED = (
-    "depth",
-    "speed",
-    "flux",
-    "cube_root",
-    "deep_rate",
-    "age",
-    "wet_for",
-    "lit_at",
-    "film",
-)
+_CARRIED = ("depth", "speed", "flux", "cube_root", "deep_rate", "age", "wet_for", "lit_at", "film")
 _SAMPLES = (np.arange(4) + 0.5) / 4 - 0.5
 
 _LOWEST_BANK = 0.05  # m: anything lower may be a survey's noise

@@ -37,11 +37,7 @@ class Lattice:
     """Nodes are numbered row by row. Bit k of a node's `openings` allows its step k."""
 
     def __init__(
-        self,
-        low: FloatArray,
-        counts: tuple[int, int],
-        cell: float,
-        barriers: Barriers,
+        self, low: FloatArray, counts: tuple[int, int], cell: float, barriers: Barriers
     ) -> None:
         self._low, self.cell, self.shape, self._barriers = low, cell, counts[::-1], barriers
         self.axes = low[0] + cell * np.arange(counts[0]), low[1] + cell * np.arange(counts[1])

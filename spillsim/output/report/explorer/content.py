@@ -2,8 +2,6 @@
 
 import base64
 import io
-import json
-from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -17,23 +15,26 @@ from xstatic.pkg import leaflet
 
 from spillsim.arrays import FloatArray
 from spillsim.output.files.site_things import Thing, rings_of, tank_fires, things_on
-from spillsim.output.files.summary import has_cloud, is_study
 from spillsim.output.measures import FLUX, Measures
-from spillsim.output.report.conditions import has_any_wind, weather_of, wind_words
+from spillsim.output.report.conditions import wind_words
 from spillsim.output.report.explorer.packing import STEPS_PER_DECADE, Packed, pack
+from spillsim.output.stored import has_any_wind, has_cloud, is_study, weather_of
 from spillsim.output.wording import clock, power_of_ten, short, time_unit
 from spillsim.simulation.variables import TankState
 
 _SCRIPTS = ("fields.js", "site.js", "place.js", "explorer.js")
-_LEAST_FLUX, _LEAST_PROBABILITY, _LEAST_RISK = 1e-2, 1e-4, 1e-12
+_LEAST_FLUX, _LEAST_CHANCE, _LEAST_RISK = 1e-2, 1e-4, 1e-12
 _PROBABILITIES = {level: f"{level:.0%}" for level in (0.01, 0.1, 0.5, 0.9, 0.99)}
 _WIDEST_PLAN = 1800  # pixels
 _LONGEST_NAME = 24
 _NAMED_FIRST = "worst off site", "receiver", "people", "shelter", "tank", "building"
-_OF_A_RECEIVER = (
-    *("heat_flux", "fatality_probability"),
-    *("peak_heat_flux", "peak_fatality_probability", "peak_burn_probability"),
-)
+_RUN_LAYERS = {
+    "heat_flux": "Heat flux",
+    "fatality_probability": "Probability of death",
+    "peak_heat_flux": "Highest heat flux",
+    "peak_fatality_probability": "Highest probability of death",
+    "peak_burn_probability": "Second-degree burns",
+}
 
 
 def _layer(label: str, field: str, levels: dict[float, str], **more: Any) -> dict[str, Any]:
@@ -47,24 +48,14 @@ def _run_layers(data: xr.Dataset) -> tuple[list[dict[str, Any]], dict[str, float
     numbers = (n * 10.0**power for power in range(-2, 6) for n in (2, 5))
     hotter = (measures.stored(number, FLUX) for number in numbers)
     levels += [flux for flux in hotter if 1.5 * levels[-1] < flux < data.peak_heat_flux.max()][:2]
-    fluxes = {flux: measures.threshold(flux) for flux in levels}
-    heat, harm = {"colours": "heat"}, {"colours": "harm"}
-    layers = [
-        _layer("Heat flux", "heat_flux", fluxes, **heat),
-        _layer("Probability of death", "fatality_probability", _PROBABILITIES, **harm),
-        _layer("Highest heat flux", "peak_heat_flux", fluxes, index=0, **heat),
-        _layer(
-            "Highest probability of death",
-            "peak_fatality_probability",
-            _PROBABILITIES,
-            index=0,
-            **harm,
-        ),
-        _layer("Second-degree burns", "peak_burn_probability", _PROBABILITIES, index=0, **harm),
-    ]
-    layers = layers if data.peak_burn_probability.notnull().any() else layers[:-1]
-    least = {"heat": min(_LEAST_FLUX, min(fluxes) / 10), "harm": _LEAST_PROBABILITY}
-    return layers, {layer["field"]: least[layer["colours"]] for layer in layers}
+    fluxes, layers, leasts = {flux: measures.threshold(flux) for flux in levels}, [], {}
+    for field, label in _RUN_LAYERS.items():
+        still = {"index": 0} if field.startswith("peak") else {}
+        if not still or data[field].notnull().any():  # format 1 has no burns
+            scale, colours = (fluxes, "heat") if "flux" in field else (_PROBABILITIES, "harm")
+            layers.append(_layer(label, field, scale, **still, colours=colours))
+            leasts[field] = min(_LEAST_FLUX, levels[0] / 10) if "flux" in field else _LEAST_CHANCE
+    return layers, leasts
 
 
 def _study_layers(data: xr.Dataset) -> tuple[list[dict[str, Any]], dict[str, float]]:
@@ -97,57 +88,42 @@ class _Outlines:
     def rings(self, stored: FloatArray) -> list[Any]:
         return [self.line(ring) for ring in rings_of(stored)]
 
-    def things(
-        self, things: Iterable[Thing], own: Mapping[tuple[str, str], Any]
-    ) -> list[dict[str, Any]]:
-        """Some have their `own` results, by kind and name. A low rank is named first."""
-        found = []
-        for one in things:
-            results = own.get((one.kind, one.name))
-            rank = _NAMED_FIRST.index(one.kind) if one.kind in _NAMED_FIRST else len(_NAMED_FIRST)
-            found.append(
-                {
-                    "kind": one.kind,
-                    "name": one.name,
-                    "label": short(one.name, _LONGEST_NAME),
-                    "at": self.line(shapely.get_coordinates(one.shape)),
-                    "rank": rank - (results["danger"] if results else 0),
-                    "own": results,
-                }
-            )
-        return found
+    def thing(self, one: Thing, results: Any) -> dict[str, Any]:
+        """It may have its own `results`. A low rank is named first."""
+        rank = _NAMED_FIRST.index(one.kind) if one.kind in _NAMED_FIRST else len(_NAMED_FIRST)
+        return {
+            "kind": one.kind,
+            "name": one.name,
+            "label": short(one.name, _LONGEST_NAME),
+            "at": self.line(shapely.get_coordinates(one.shape)),
+            "rank": rank - (results["danger"] if results else 0),
+            "own": results,
+        }
 
 
 def _of_receivers(data: xr.Dataset, frames: list[int]) -> dict[tuple[str, str], Any]:
     """A receiver has its own height and facing, so the nearest node may read quite otherwise."""
-    found = {}
-    for number, name in enumerate(data.receiver.values.tolist()):
-        one = data.isel(receiver=number, time=frames)
-        values = {
-            key: np.atleast_1d(one[f"receiver_{key}"].values).astype(float).round(6).tolist()
-            for key in _OF_A_RECEIVER
-            if one[f"receiver_{key}"].notnull().all()
-        }
-        found["receiver", name] = {
-            "values": values,
-            "danger": float(one.receiver_peak_fatality_probability),
-        }
+    tables = {key: data[f"receiver_{key}"].values.astype(float).round(6) for key in _RUN_LAYERS}
+    tables = {key: one[frames] if one.ndim == 2 else one[None] for key, one in tables.items()}
+    found, dangers = {}, data.receiver_peak_fatality_probability.values.tolist()
+    for n, name in enumerate(data.receiver.values.tolist()):
+        values = {key: one[:, n].tolist() for key, one in tables.items() if np.isfinite(one).all()}
+        found["receiver", name] = {"values": values, "danger": dangers[n]}
     return found
 
 
 def _of_places_in_a_study(data: xr.Dataset) -> dict[tuple[str, str], Any]:
     def results(parts: xr.DataArray, danger: float) -> dict[str, Any]:
-        pairs = zip(parts[parts.dims[0]].values.tolist(), parts.values.tolist(), strict=True)
+        pairs = [*zip(parts[parts.dims[0]].values.tolist(), parts.values.tolist(), strict=True)]
         return {
             "values": {"individual_risk": [float(parts.sum())]},
-            "parts": [*pairs],
+            "parts": pairs,
             "danger": danger,
         }
 
-    risks, found = data.receiver_individual_risk.values, {}
-    for number, name in enumerate(data.receiver.values.tolist()):
-        parts = data.equipment_receiver_risk.isel(receiver=number)
-        found["receiver", name] = results(parts, float(risks[number] / (risks.max() or 1)))
+    highest, found = data.receiver_individual_risk.values.max(initial=0) or 1, {}
+    for parts in data.equipment_receiver_risk.T:
+        found["receiver", parts.receiver.item()] = results(parts, float(parts.sum() / highest))
     for one in things_on(data):
         if one.kind == "worst off site":
             found[one.kind, one.name] = results(data.event_off_site_risk, 0.0)
@@ -174,18 +150,16 @@ def _plan(data: xr.Dataset, outlines: _Outlines) -> dict[str, Any] | None:
 
 
 def _of_run(data: xr.Dataset, frames: list[int], outlines: _Outlines) -> dict[str, Any]:
-    times = data.elapsed.values[frames]
+    times, clouds = data.elapsed.values[frames], data.cloud_outline.values[frames]
     fires = [
         {"at": outlines.line(outline), "isAlight": ((start <= times) & (times < end)).tolist()}
         for outline, start, end in tank_fires(data, in_film=True)
     ]
     wind = wind_words(weather_of(data, in_film=True), Measures.of(data)).capitalize()
     return {
-        "pools": [outlines.rings(line) for line in data.pool_boundary.values[frames]],
+        "pools": [*map(outlines.rings, data.pool_boundary.values[frames])],
         "largestPool": outlines.rings(data.largest_pool_boundary.values),
-        "clouds": [outlines.rings(one) for one in data.cloud_outline.values[frames]]
-        if has_cloud(data)
-        else None,
+        "clouds": [*map(outlines.rings, clouds)] if has_cloud(data) else None,
         "largestCloud": outlines.rings(data.cloud_envelope.values) if has_cloud(data) else None,
         "tankFires": fires,
         "wind": wind + ("; highest values, from any direction" if has_any_wind(data) else ""),
@@ -196,8 +170,7 @@ def _telling_frames(data: xr.Dataset) -> list[int]:
     """The frame to open with, and then any other that must not be left out."""
     if is_study(data):
         return [data.elapsed.size - 1]
-    delay = json.loads(data.attrs["scenario"])["ignition"]["delay"]
-    ignition = int(np.abs(data.elapsed.values - delay).argmin())
+    ignition = int(np.abs(data.elapsed - data.ignition_delay).values.argmin())
     tanks_alight = (data.tank_state.values == TankState.BURNING).sum(axis=1)
     return [int(np.lexsort([data.heat_release_rate.values, tanks_alight])[-1]), ignition]
 
@@ -230,6 +203,7 @@ def explorer_of(data: xr.Dataset) -> dict[str, Any]:
         kills = data.peak_fatality_probability.max() >= min(_PROBABILITIES)
         results = _of_receivers(data, packed.frames)
         first = "peak_fatality_probability" if kills else "peak_heat_flux"
+    things = [*_ground_contours(data), *things_on(data)]
     content = {
         "firstLayer": [layer["field"] for layer in layers].index(first),
         "fields": packed.fields,
@@ -248,7 +222,7 @@ def explorer_of(data: xr.Dataset) -> dict[str, Any]:
             "time": dict(zip(("size", "symbol"), time_unit(times[-1]), strict=True)),
         },
         "isImperial": measures.is_us,
-        "things": outlines.things([*_ground_contours(data), *things_on(data)], results),
+        "things": [outlines.thing(one, results.get((one.kind, one.name))) for one in things],
         "plan": _plan(data, outlines),
     }
     if is_study(data):

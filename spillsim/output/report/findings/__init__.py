@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from spillsim.output.files.summary import is_study
 from spillsim.output.measures import Measures
 from spillsim.output.report.findings import of_run, of_study
+from spillsim.output.stored import is_study
 
 
 class Finding(NamedTuple):

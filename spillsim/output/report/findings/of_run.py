@@ -1,6 +1,5 @@
 """The findings of a run."""
 
-import json
 import math
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -8,12 +7,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from spillsim.output.files.summary import balls_of
 from spillsim.output.measures import FLUX, Measures
 from spillsim.output.report import plan
 from spillsim.output.report.conditions import conditions
 from spillsim.output.report.findings.phrases import when, worst_first
 from spillsim.output.report.tables import worst_face
+from spillsim.output.stored import balls_of, document_of, rows_in
 from spillsim.output.wording import listing, percent
 from spillsim.simulation.variables import TankState
 
@@ -21,18 +20,14 @@ _AT_RISK = 0.01  # probability of death, or of burns
 _MOST_FLUXES = 5
 
 
-def _scenario(data: xr.Dataset) -> dict[str, Any]:
-    return dict(json.loads(data.attrs["scenario"]))
-
-
 def _start(data: xr.Dataset) -> str:
-    is_alight = _scenario(data)["source"]["type"] == "pool"
+    is_alight = document_of(data)["source"]["type"] == "pool"
     return "the start of the run" if is_alight else "the start of the leak"
 
 
 def _ends_early(data: xr.Dataset) -> bool:
     """Before the spill is out, or before a tank catches fire. A steady fire has nothing to come."""
-    source, end = _scenario(data)["source"], float(data.elapsed[-1])
+    source, end = document_of(data)["source"], float(data.elapsed[-1])
     ignitions = data.tank_ignition_time.values
     is_steady = source["type"] == "pool" and "depth" not in source
     is_burning = end < 0.99 * float(data.burn_out_time) and not is_steady
@@ -46,7 +41,7 @@ def _so_far(data: xr.Dataset) -> str:
 def _period(data: xr.Dataset, _: Measures) -> Iterator[str]:
     if _ends_early(data):
         end = float(data.elapsed[-1])
-        event = "ignition" if end <= _scenario(data)["ignition"]["delay"] else "the fire is over"
+        event = "ignition" if end <= float(data.ignition_delay) else "the fire is over"
         yield (
             f"The run ends after {when(end)}, before {event}. The figures for people, buildings "
             "and distances cover only that time. To see the rest, raise time.end."
@@ -68,7 +63,7 @@ def _chances(pairs: Iterable[tuple[str, float]], data: xr.Dataset) -> str:
 
 
 def _people(data: xr.Dataset, measures: Measures) -> Iterator[str]:
-    height = measures.setting(_scenario(data)["grid"]["height"], "m")
+    height = measures.setting(document_of(data)["grid"]["height"], "m")
     where = f"Outdoors, {height} above the ground, the probability of death{_so_far(data)}"
     if reach := data.lethality_distance.values.max(initial=0):
         distance = measures.figure(reach, "m")
@@ -77,15 +72,9 @@ def _people(data: xr.Dataset, measures: Measures) -> Iterator[str]:
         yield f"{where} is at most {percent(highest)}."
     else:
         yield f"{where} is under 1% everywhere."
-    balls = balls_of(data)
     if each := [
-        f"{name} at {when(start)}, to {measures.figure(reach, 'm')}"
-        for name, start, reach in zip(
-            balls.outcome.values.tolist(),
-            balls.outcome_start_time.values,
-            balls.outcome_lethality_distance.values.max(axis=1, initial=0),
-            strict=True,
-        )
+        f"{name} at {when(start)}, to {measures.figure(max(reaches), 'm')}"
+        for name, start, reaches in rows_in(balls_of(data), "start_time", "lethality_distance")
     ]:
         yield f"Balls of fire, with their own reach to 1%: {'; '.join(each)}."
     if dying := worst_first(data.receiver_peak_fatality_probability, _AT_RISK):
@@ -98,7 +87,7 @@ def _people(data: xr.Dataset, measures: Measures) -> Iterator[str]:
     if "receiver_trapped" in data and data.receiver_trapped.any():
         yield f"Anyone at {listing(data.receiver.values[data.receiver_trapped == 1])} is trapped."
     if (flash := float(data.flash_fire_distance)) > 0:
-        is_counted = _scenario(data)["ignition"]["flash_fire"]
+        is_counted = document_of(data)["ignition"]["flash_fire"]
         effect = "kills everyone in it" if is_counted else "is left out of these figures"
         yield (
             f"At ignition, after {when(float(data.ignition_delay))}, the vapour cloud reaches "
@@ -107,14 +96,12 @@ def _people(data: xr.Dataset, measures: Measures) -> Iterator[str]:
 
 
 def _tanks(data: xr.Dataset, measures: Measures) -> Iterator[str]:
-    delay = _scenario(data)["ignition"]["delay"]
-    times, names = data.time_to_failure.values + delay, data.tank.values
+    times, names = data.tank_failure_time.values, data.tank.values
     failing = np.argsort(times, kind="stable")[: np.isfinite(times).sum()]
     ignitions = data.tank_ignition_time.values
     # The tank that is the source neither fails nor survives.
-    is_source = np.isinf(times) & (
-        np.isfinite(ignitions) | (data.tank_state.values[0] == TankState.GONE)
-    )
+    is_gone = data.tank_state.values[0] == TankState.GONE
+    is_source = np.isinf(times) & (np.isfinite(ignitions) | is_gone)
     if is_source.any():
         yield f"The accident starts at {listing(names[is_source])}."
     others, other = int((~is_source).sum()), "other " if is_source.any() else ""
@@ -139,17 +126,15 @@ def _tanks(data: xr.Dataset, measures: Measures) -> Iterator[str]:
 
 
 def _left_out_of_tanks(data: xr.Dataset, fails: Any) -> Iterator[str]:
-    tanks, names = _scenario(data)["tanks"], data.tank.values
+    tanks, names = document_of(data)["tanks"], data.tank.values.astype(str)
     is_vessel = np.array([tank["type"] == "pressurised" for tank in tanks], bool)
     is_empty = np.array(["fuel" not in tank for tank in tanks], bool) & ~is_vessel
     if (fails & is_empty).any():
         empty = listing(names[fails & is_empty])
         yield f"No fuel is given for {empty}, so no fire there is included."
     outcomes = data.outcome.values.tolist()
-    bursts, spills = (
-        np.array([f"{name} {noun}" in outcomes for name in names], bool)
-        for noun in ("fireball", "spill")
-    )
+    bursts = np.isin(names + " fireball", outcomes)
+    spills = np.isin(names + " spill", outcomes)
     if (spills & ~is_vessel).any():
         yield f"The contents of {listing(names[spills & ~is_vessel])} spill and burn."
     if (fails & is_vessel & ~bursts).any():
@@ -175,11 +160,10 @@ def _buildings(data: xr.Dataset, measures: Measures) -> Iterator[str]:
 
 def _fires_out(data: xr.Dataset, _: Measures) -> Iterator[str]:
     spill, last = float(data.burn_out_time), float(data.all_fires_out_time)
-    delay = _scenario(data)["ignition"]["delay"]
     if not data.max_spread_area and balls_of(data).outcome.size:
         yield f"All of the source's fuel burns in the air. It is over after {when(last)}."
         return
-    if not data.max_flame_length and spill <= delay:
+    if not data.max_flame_length and spill <= data.ignition_delay:
         yield f"There is no pool fire: the pool is gone after {when(spill)}, before ignition."
         return
     if last == math.inf:
@@ -219,8 +203,7 @@ def _size(data: xr.Dataset, measures: Measures) -> Iterator[str]:
 
 
 def _fire_fighting(data: xr.Dataset, measures: Measures) -> Iterator[str]:
-    """Only for a scenario that speaks of it."""
-    if plan.has_plan(data) and (_scenario(data)["foam"] or "firefighting" in _scenario(data)):
+    if plan.is_planned(data):
         yield from (text.replace("†", "") for text in plan.foam_findings(data, measures))
 
 

@@ -109,11 +109,8 @@ def _failing_tanks(data: xr.Dataset, _: Measures) -> Iterator[str]:
         yield "No fire makes a tank fail."
         return
     frequencies = listing((f"{name} ({frequency(often)} per year)" for name, often in tanks), 4)
-    share = (
-        "every tank"
-        if len(tanks) == data.tank.size
-        else f"{len(tanks)} of the {data.tank.size} tanks"
-    )
+    count = data.tank.size
+    share = "every tank" if len(tanks) == count else f"{len(tanks)} of the {count} tanks"
     yield f"A fire can make {share} fail: {frequencies}."
     times = data.event_soonest_failure.values
     event, tank = np.unravel_index(times.argmin(), times.shape)
