@@ -18,11 +18,10 @@ import jinja2
 
 from spillsim.catalogue import EVERY_FAMILY
 from spillsim.output.report.table import Table
-from spillsim.output.wording import pretty_unit
 from spillsim.physics.presets import PRESETS
 from spillsim.reading import limits
 from spillsim.reading.readers import Reader
-from spillsim.reading.sections import Section, reader_of, type_name, variants_of
+from spillsim.reading.sections import Section, meaning_of, reader_of, type_name, variants_of
 from spillsim.resources import FLAME_ERRORS, SCORES
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.study import Study
@@ -30,12 +29,13 @@ from spillsim.simulation import variables as run_variables
 from spillsim.study import variables as study_variables
 from spillsim.validation.cases import CaseFile
 from spillsim.validation.result_files import markdown
+from spillsim.wording import pretty_unit
 
 DOCS = Path(__file__).parent
 VALIDATION = DOCS / "templates" / "validation.json"
 
 # Keys that the reference's introduction covers.
-_COMMON = {key: reader_of(Study, key).doc for key in ("title", "format_version")}
+_COMMON = {key: meaning_of(Study, key) for key in ("title", "format_version")}
 _COMMON["name"] = "A unique name."
 _BRIEFLY = {
     'degrees clockwise from grid north (the y axis), or a point such as "NW"': "bearing",
@@ -81,7 +81,7 @@ def _default(section: type[Section], key: str) -> str:
 
 def _accepts(reader: Reader) -> str:
     """Without what the page's introduction says of every key."""
-    text = reader.accepts()
+    text = reader.accepts
     for long, brief in _BRIEFLY.items():
         text = text.replace(long, brief)
     return pretty_unit(text)
@@ -90,14 +90,11 @@ def _accepts(reader: Reader) -> str:
 def _keys(section: type[Section]) -> dict[str, str]:
     """Each key's line, with those that are needed first."""
     lines = {}
-    for key in sorted(
-        section.model_fields, key=lambda one: not section.model_fields[one].is_required()
-    ):
-        if (reader := reader_of(section, key)) and (
-            key not in _COMMON or reader.doc != _COMMON[key]
-        ):
+    fields = section.model_fields
+    for key in sorted(fields, key=lambda one: not fields[one].is_required()):
+        if (reader := reader_of(section, key)) and meaning_of(section, key) != _COMMON.get(key):
             notes = "; ".join(filter(None, [_accepts(reader), _default(section, key)]))
-            lines[key] = f"- `{key}`{f' ({notes})' if notes else ''}: {reader.doc}"
+            lines[key] = f"- `{key}`{f' ({notes})' if notes else ''}: {meaning_of(section, key)}"
     return lines
 
 

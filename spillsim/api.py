@@ -75,9 +75,8 @@ def simulate_to_file(runs: Ensemble, path: Path, track: Tracker) -> xr.Dataset:
     """Write a run frame by frame. The dataset returned has all but the frames."""
     x, y = runs.grid.axes()
     shape, advance = (len(y), len(x)), track("Frames", len(runs.shown.frames))
-    with netcdf.frame_writer(
-        path, frame_variables(runs.shown), shape, map_attributes(runs.scenario.site)
-    ) as write_frame:
+    names, attributes = frame_variables(runs.shown), map_attributes(runs.scenario.site)
+    with netcdf.frame_writer(path, names, shape, attributes) as write_frame:
 
         def store(frame: int, values: list[FloatArray]) -> None:
             write_frame(frame, *values)
@@ -105,10 +104,8 @@ def simulate(scenario: Scenario) -> xr.Dataset:
     for fault in size_faults(runs.time, runs.grid, limits.VALUES_IN_MEMORY):
         raise ScenarioError(f"scenario: {fault} Or use `spillsim run`, which writes as it goes.")
     x, y = runs.grid.axes()
-    frames = {
-        name: np.empty((len(runs.shown.frames), len(y), len(x)), np.float32)
-        for name in frame_variables(runs.shown)
-    }
+    shape = len(runs.shown.frames), len(y), len(x)
+    frames = {name: np.empty(shape, np.float32) for name in frame_variables(runs.shown)}
 
     def store(frame: int, values: list[FloatArray]) -> None:
         for stored, field in zip(frames.values(), values, strict=True):

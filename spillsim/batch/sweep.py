@@ -17,16 +17,11 @@ from spillsim.scenario.schema import Scenario
 from spillsim.simulation import series
 from spillsim.simulation.case import case_of
 from spillsim.simulation.ensemble import Ensemble
+from spillsim.simulation.variables import VARIABLES
 from spillsim.simulation.warnings import warnings_off_the_grid
 from spillsim.simulation.worst_delay import with_delay_found
 
-_MAXIMA = {
-    "max_spread_area": "m2",
-    "steady_burning_area": "m2",
-    "max_spread_distance": "m",
-    "max_flame_length": "m",
-    "burn_out_time": "s",
-}
+_MAXIMA = "max_spread_area", "steady_burning_area", "max_spread_distance", "max_flame_length"
 
 
 class Row(NamedTuple):
@@ -89,7 +84,9 @@ def variants(
 def row_of(history: PoolHistory, scenario: Scenario, is_worst: bool = False) -> Row:
     runs = Ensemble(scenario, history)
     maxima, readings = series.maxima(runs), series.receivers(runs)
-    figures = {f"{name} [{unit}]": maxima[name] for name, unit in _MAXIMA.items()}
+    figures = {
+        f"{one} [{VARIABLES[one].units}]": maxima[one] for one in (*_MAXIMA, "burn_out_time")
+    }
     if scenario.evaporates:
         figures["max_flammable_distance [m]"] = runs.cloud_reach
         figures["flash_fire_distance [m]"] = runs.flash_fire_distance
@@ -97,15 +94,15 @@ def row_of(history: PoolHistory, scenario: Scenario, is_worst: bool = False) -> 
         figures["ignition_delay [s]"] = history.spill.ignition_time
     for flux, distance in zip(maxima["threshold"], maxima["hazard_distance"], strict=True):
         figures[f"hazard_distance at {flux:g} kW/m2 [m]"] = distance
-    for index, name in enumerate(readings["receiver"]):
-        figures[f"peak_heat_flux: {name} [kW/m2]"] = readings["receiver_peak_heat_flux"][index]
-        figures[f"fatality_probability: {name}"] = readings["receiver_peak_fatality_probability"][
-            index
-        ]
+    fluxes, deaths = (
+        readings[f"receiver_peak_{one}"] for one in ("heat_flux", "fatality_probability")
+    )
+    for name, flux, death in zip(readings["receiver"], fluxes, deaths, strict=True):
+        figures |= {f"peak_heat_flux: {name} [kW/m2]": flux, f"fatality_probability: {name}": death}
     for number, tank in enumerate(scenario.tanks):
         accident = runs.tank_runs[number].accident
         failure = accident.failure(number).time
         figures[f"time_to_failure: {tank.name} [s]"] = failure - runs.shown.spill_fire.start
         figures[f"escalation_probability: {tank.name}"] = accident.step(number, failure).probability
-    warnings = warnings_off_the_grid(runs)
+    warnings = [*warnings_off_the_grid(runs)]
     return Row({name: float(value) for name, value in figures.items()}, warnings)

@@ -8,11 +8,14 @@ from typing import Any
 from spillsim.cli.terminal import table_lines
 from spillsim.output.measures import Measures
 from spillsim.output.report.inputs import input_rows
-from spillsim.output.wording import counted, listing, short
+from spillsim.physics.discharge import NEVER
 from spillsim.reading.sections import Section
 from spillsim.scenario.location import LayoutAccount
 from spillsim.scenario.nouns import placement_of
+from spillsim.scenario.schema import Scenario
+from spillsim.scenario.sources import PoolSource
 from spillsim.study.plan import StudyPlan
+from spillsim.wording import counted, listing, short
 
 _MOST_EVENTS = 14
 
@@ -69,18 +72,38 @@ def events(plan: StudyPlan, details: bool) -> list[str]:
         bund = placement_of(first.scenario).bund
         ground = (bund.name or "bund") if bund else "no bund"
         references = dict.fromkeys(filter(None, (one.leak.reference for one in fires)))
-        rows.append(
-            [
-                f"{name} ({counted(len(fires), 'event')})" if is_summed else name,
-                f"{sum(one.share * one.leak.frequency for one in fires):.3g}",
-                " to ".join(dict.fromkeys([f"{least:.3g}", f"{most:.3g}"])),
-                f"{places} on a line" if first.leak.line else ground,
-                "".join(f"[{sources.index(one) + 1}]" for one in references),
-            ]
-        )
+        name = f"{name} ({counted(len(fires), 'event')})" if is_summed else name
+        leaks = f"{sum(one.share * one.leak.frequency for one in fires):.3g}"
+        ignitions = " to ".join(dict.fromkeys([f"{least:.3g}", f"{most:.3g}"]))
+        place = f"{places} on a line" if first.leak.line else ground
+        cited = "".join(f"[{sources.index(one) + 1}]" for one in references)
+        rows.append([name, leaks, ignitions, place, cited])
     header = ["Name", "Leaks a year", "Fires a year", "Place", "Source"]
     notes = [f"[{number}] {source}" for number, source in enumerate(sources, 1)]
     return [*table_lines("Events", header, rows)[:-1], *notes, ""]
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
+
+
+def leak_summary(scenario: Scenario) -> list[tuple[str, str]]:
+    if isinstance(scenario.source, PoolSource):
+        return []
+    leak = placement_of(scenario).leak
+    density, release = leak.fuel.density, leak.release
+    mass, peak = release.total_mass, float(release.rates.max())
+    rows = [("Total released", f"{_figure(mass)} kg ({_figure(mass / density)} m³)")]
+    if release.end_time >= NEVER:
+        rows = [("Total released", "no limit: the leak is never isolated")]
+    elif peak:
+        rows.append(("Lasts", f"{_figure(release.end_time)} s"))
+    if peak:
+        rows.append(("Peak rate", f"{_figure(peak)} kg/s ({_figure(3600 * peak / density)} m³/h)"))
+    if leak.flash_fraction:
+        shares = f"{leak.flash_fraction:.0%}; with its spray, {leak.airborne_fraction:.0%}"
+        rows.append(("Flashes", f"{shares} never lands"))
+    return rows
 
 
 def likely_time(plan: StudyPlan) -> str:

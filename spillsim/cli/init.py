@@ -25,27 +25,16 @@ def _companions(example: Path) -> set[str]:
 
 @click.command(epilog=f"Examples: {', '.join(_examples())}.")
 @click.argument("example", default="tank-bund")
-@click.option(
-    "-o",
-    "--output",
-    type=options.PATH,
-    default="scenario.toml",
-    metavar="FILE",
-    show_default=True,
-    help="Where to write.",
-)
+@click.option("-o", "--output", type=options.PATH, default="scenario.toml", show_default=True)
 def init(example: str, output: Path) -> None:
     """Write a commented example to start from."""
     examples = _examples()
-    name = names.match(example.removesuffix(".toml"), examples)
-    if name is None:
-        raise ScenarioError(
-            f'There is no example "{example}". {names.suggestion(example, examples)}'
-        )
+    if not (name := names.match(example.removesuffix(".toml"), examples)):
+        hint = names.suggestion(example, examples)
+        raise ScenarioError(f'There is no example "{example}". {hint}')
     source = examples[name]
-    copies = {output: source} | {
-        output.parent / file: source.parent / file for file in sorted(_companions(source))
-    }
+    copies = {output: source}
+    copies |= {output.parent / file: source.parent / file for file in sorted(_companions(source))}
     for target in copies:
         if target.exists():
             raise ScenarioError(f"{target} exists already. Move it, or name another place with -o.")
@@ -54,8 +43,7 @@ def init(example: str, output: Path) -> None:
             target.parent.mkdir(parents=True, exist_ok=True)
             target.write_bytes(original.read_bytes())
     except OSError as error:
-        raise RunError(
-            f"Cannot write {target}: {error.strerror}. Name another place with -o."
-        ) from None
+        fault = f"Cannot write {target}: {error.strerror}. Name another place with -o."
+        raise RunError(fault) from None
     verb = "study" if re.search(_OF_A_STUDY, source.read_text(encoding="utf-8")) else "run"
     click.echo(f"Wrote {', '.join(map(str, copies))}. Next: spillsim {verb} {output}")

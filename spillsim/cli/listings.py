@@ -65,17 +65,10 @@ def fuels(name: str | None) -> None:
     if name:
         _show_material(name)
         return
-    rows = [
-        [
-            fuel,
-            *(
-                f"{entry.values_for(True)[key] / scale:.4g}"
-                for key, (_, scale) in _FUEL_COLUMNS.items()
-            ),
-            ", ".join(entry.synonyms[:3]),
-        ]
-        for fuel, entry in library.fuels().items()
-    ]
+    rows = []
+    for fuel, entry in library.fuels().items():
+        values = (entry.values_for(True)[key] / scale for key, (_, scale) in _FUEL_COLUMNS.items())
+        rows.append([fuel, *(f"{value:.4g}" for value in values), ", ".join(entry.synonyms[:3])])
     header = ["Name", *(label for label, _ in _FUEL_COLUMNS.values()), "Also"]
     terminal.show_table("Fuels", header, rows, words=True)
     rows = [

@@ -10,13 +10,12 @@ from spillsim.cli import own_process
 
 PATH = click.Path(path_type=Path, readable=False)
 
-output = click.option(
-    "-o",
-    "--output",
-    type=PATH,
-    metavar="DIR",
-    help="Where to write. [default: outputs/<file stem>]",
-)
+
+def output(usual: str = "outputs/<file stem>") -> Any:
+    text = f"Where to write. [default: {usual}]"
+    return click.option("-o", "--output", type=PATH, metavar="DIR", help=text)
+
+
 changes = click.option(
     "--set",
     "changes",
@@ -31,11 +30,9 @@ exact = click.option(
     "--exact", is_flag=True, help="Take no shortcut in space or time, to check an answer. Slow."
 )
 gif = click.option("--gif", is_flag=True, help="Make risk.gif in place of risk.mp4.")
+_COUNT = click.IntRange(1, 1024)
 workers = click.option(
-    "--workers",
-    type=click.IntRange(1, 1024),
-    metavar="N",
-    help="Processes. [default: one per core]",
+    "--workers", type=_COUNT, metavar="N", help="Processes; by default, one a core."
 )
 
 

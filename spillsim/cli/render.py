@@ -1,6 +1,5 @@
 """`spillsim render`."""
 
-import json
 from pathlib import Path
 
 import click
@@ -10,7 +9,7 @@ from spillsim.cli import options
 
 @click.command(short_help="Redraw the pictures of a stored result.")
 @click.argument("result", type=options.PATH)
-@click.option("-o", "--output", type=options.PATH, metavar="DIR", help="[default: beside RESULT]")
+@options.output("beside RESULT")
 @options.gif
 def render(result: Path, output: Path | None, gif: bool) -> None:
     """Redraw the pictures, animation and report of a result.nc or risk.nc."""
@@ -18,15 +17,14 @@ def render(result: Path, output: Path | None, gif: bool) -> None:
     from spillsim.output import result_files
     from spillsim.output.files import netcdf, summary
     from spillsim.output.files.folder import staged
+    from spillsim.output.stored import document_of
 
     inside = (result / name for name in (result_files.RUN_FILE, result_files.STUDY_FILE))
     result = next((file for file in inside if file.is_file()), result)
     folder = output or result.parent
     with netcdf.open_result(result) as dataset:
         result_files.refuse_to_mix(folder, result)
-        asked = (
-            json.loads(dataset.attrs.get("scenario", "{}")).get("output", {}).get("animation", "")
-        )
+        asked = document_of(dataset).get("output", {}).get("animation", "")
         with staged(folder) as staging, terminal.progress() as track:
             failures = result_files.write_drawings(dataset, staging, "gif" if gif else asked, track)
             names = staging.publish()

@@ -9,7 +9,7 @@ from spillsim.cli import options
 
 @click.command()
 @click.argument("scenario", type=options.PATH)
-@options.output
+@options.output()
 @options.changes
 @options.exact
 @options.no_plots

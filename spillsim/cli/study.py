@@ -9,7 +9,7 @@ from spillsim.cli import options
 
 @click.command()
 @click.argument("file", type=options.PATH, metavar="STUDY")
-@options.output
+@options.output()
 @options.changes
 @options.exact
 @options.no_plots
@@ -35,9 +35,9 @@ def study(
     from spillsim.output import result_files
     from spillsim.output.files import netcdf
     from spillsim.output.files.folder import staged
-    from spillsim.output.wording import counted
     from spillsim.study.loading import load_plan
     from spillsim.study.running import carry_out
+    from spillsim.wording import counted
 
     plan = load_plan(file, options.parse_changes(changes, exact))
     folder, failures = options.folder_for(output, file), []

@@ -16,9 +16,7 @@ from spillsim.cli import options
     metavar="KEY=A,B,C",
     help="A key and its values. Repeat it for every combination.",
 )
-@click.option(
-    "-o", "--output", type=options.PATH, metavar="DIR", help="[default: outputs/<stem>-sweep]"
-)
+@options.output("outputs/<stem>-sweep")
 @options.changes
 @options.exact
 @options.no_plots

@@ -18,14 +18,17 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemaining
 from rich.table import Column, Table
 from rich.text import Text
 
-from spillsim.output.wording import counted
 from spillsim.runtime.progress import Tracker
+from spillsim.wording import counted
 
 _WIDTH_OFF_SCREEN = 200
 _WIDTH_OF_PROSE = 100
 
 # Of the answer and its warnings. A few lines more say what was done, and where it is.
 _MOST_LINES, _MOST_OF_ANSWER = 40, 34
+
+# A warning that harm may be greater than shown comes before the rest.
+_LEFT_OUT = re.compile(r"left out|leaves out|not modelled|not read|not used|farther|further|larger")
 
 
 def table_lines(
@@ -79,6 +82,7 @@ def topic_lines(topics: Sequence[tuple[str, str]], details: bool) -> list[str]:
 def show_answer(lines: Sequence[str], warnings: Sequence[str], details: bool) -> None:
     """Without `details`, as much as fits on one screen, with a word on what is left out."""
     shown = lines if details else lines[:_MOST_OF_ANSWER]
+    warnings = sorted(warnings, key=lambda one: not _LEFT_OUT.search(one))
     heights = accumulate(math.ceil(len(f"Warning: {one}") / _WIDTH_OF_PROSE) for one in warnings)
     room = math.inf if details else _MOST_LINES - len(shown)
     count = sum(height <= room for height in heights)
@@ -86,9 +90,7 @@ def show_answer(lines: Sequence[str], warnings: Sequence[str], details: bool) ->
     click.echo("\n".join(shown if details else [*shown, hint]))
     warn(warnings[:count])
     if more := len(warnings) - count:
-        note(
-            f"There {'is' if more == 1 else 'are'} {counted(more, 'more warning')}: see --details."
-        )
+        note(f"{counted(more, 'more warning')}: see --details.")
 
 
 def warn(warnings: Iterable[str]) -> None:
@@ -104,9 +106,8 @@ def written(folder: Path, names: Sequence[str], details: bool = True) -> None:
     if details or "report.html" not in names:
         note(f"Wrote to {folder}: {', '.join(names)}")
     else:
-        note(
-            f"Open {folder / 'report.html'}. Beside it are {counted(len(names) - 1, 'other file')}."
-        )
+        others = counted(len(names) - 1, "other file")
+        note(f"Open {folder / 'report.html'}. Beside it are {others}.")
 
 
 @contextmanager

@@ -11,9 +11,7 @@ from spillsim.resources import FLAME_ERRORS, SCORES, shipped_folder
 
 @click.command()
 @click.argument("cases", type=options.PATH, metavar="[DIR]", required=False)
-@click.option(
-    "-o", "--output", type=options.PATH, metavar="DIR", help="[default: outputs/validation]"
-)
+@options.output("outputs/validation")
 @click.option(
     "--full",
     is_flag=True,
@@ -42,9 +40,8 @@ def validate(cases: Path | None, output: Path | None, full: bool) -> None:
         if full:
             scores = variations.every_preset(loaded)
             flame = flame_fit.fit(loaded, track)
-            extras = tables.fit_tables(loaded, flame, track) | {
-                "presets": tables.preset_table(scores)
-            }
+            extras = tables.fit_tables(loaded, flame, track)
+            extras["presets"] = tables.preset_table(scores)
             extras |= other_program_tables() | fireball_tables()
             staging.write(FLAME_ERRORS.name, flame.errors_json())
             staging.write(SCORES.name, result_files.scores_json(scores))

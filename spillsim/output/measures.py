@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import xarray as xr
 
 from spillsim.output.stored import document_of
-from spillsim.output.wording import figure, is_round, setting
 from spillsim.scenario.sampling import DEFAULT_COOLING_THRESHOLD, DEFAULT_THRESHOLDS
+from spillsim.wording import figure, is_round, setting
 
 FLUX = "kW/m²"
 

@@ -3,12 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from spillsim.reading.readers import Reader
 from spillsim.reading.sections import Section, reader_of, type_name, variants_of
-
-
-def _row(key: str, value: Any, reader: Reader) -> tuple[str, Any, str]:
-    return key, value, "" if isinstance(value, str) else reader.unit_label()
 
 
 def listed(
@@ -20,13 +15,11 @@ def listed(
             continue
         variants, is_list = variants_of(section, key)
         if not variants:
-            reader = reader_of(section, key)
-            yield _row(prefix + key, value, reader) if reader else (prefix + key, value, "")
+            reader = None if isinstance(value, str) else reader_of(section, key)
+            yield prefix + key, value, reader.unit_label if reader else ""
             continue
         for index, item in enumerate(value if is_list else [value]):
-            chosen = [
-                one for one in variants if len(variants) == 1 or type_name(one) == item["type"]
-            ]
+            chosen = [one for one in variants if not variants[1:] or type_name(one) == item["type"]]
             ordered = dict(sorted(item.items(), key=lambda pair: pair[0] != "type"))
             place = f"{prefix}{key}[{index}]." if is_list else f"{prefix}{key}."
             yield from listed(chosen[0], ordered, place)

@@ -17,8 +17,8 @@ from spillsim.reading.tables import (
 )
 from spillsim.reading.timestamps import DATE, read_timestamps
 
-TIME = Quantity("", "s", 0, 3.2e7)
-RATE = OfFuel("", "kg/s", 0, 1e7)
+TIME = Quantity("s", 0, 3.2e7)
+RATE = OfFuel("kg/s", 0, 1e7)
 
 _RATES = ("kg/s", "m3/s")
 _NAMES_TIME = re.compile(r"time|elapsed|zeit|temps|t\b|t_|(sec(ond)?|min(ute)?|hour)s?$", re.I)
@@ -168,11 +168,11 @@ def read_rate_table(path: Path, context: Context) -> tuple[Point, ...]:
     points: list[Point] = []
     for (line, row), time, rate in zip(sheet.rows.items(), times, rates, strict=True):
         if rate < -noise or rate > RATE.high:
-            sheet.fault(line, f"{row[column]} is outside {RATE.accepts()}. Correct it.")
+            sheet.fault(line, f"{row[column]} is outside {RATE.accepts}. Correct it.")
         if points and time < points[-1][0]:
             sheet.fault(line, "the time goes back. Sort the rows by time.")
         elif time < TIME.low or time > TIME.high:
-            sheet.fault(line, f"the time, {time:g} s, is outside {TIME.accepts()}. Correct it.")
+            sheet.fault(line, f"the time, {time:g} s, is outside {TIME.accepts}. Correct it.")
         points.append((time, max(0.0, rate)))
     sheet.finish()
     return tuple(points)

@@ -42,18 +42,18 @@ class Context:
         return self.fuel.density if self.fuel else 800.0
 
 
-@dataclass(frozen=True, eq=False)
 class Reader:
     """Used in `Annotated[...]`. `read` raises ValueError, worded to follow `key = value`."""
-
-    doc: str
 
     def read(self, value: Any, context: Context) -> Any:
         raise NotImplementedError
 
+    @property
     def accepts(self) -> str:
+        """What may be given, in words."""
         raise NotImplementedError
 
+    @property
     def unit_label(self) -> str:
         """The unit of the numbers that `read` returns."""
         return ""
@@ -85,9 +85,11 @@ class Quantity(Reader):
     likely: str = ""
     pressure: str | None = None
 
+    @property
     def accepts(self) -> str:
         return f"{self.low:g} to {self.high:g} {self.unit}".strip()
 
+    @property
     def unit_label(self) -> str:
         return self.unit
 
@@ -102,7 +104,7 @@ class Quantity(Reader):
             guess = self.in_own_unit(number, self.likely, context)
             if self.low <= guess <= self.high:
                 remedy = f'Did you mean "{number:g} {self.likely}"?'
-        raise ValueError(f"{meaning} outside the plausible {self.accepts()}. {remedy}")
+        raise ValueError(f"{meaning} outside the plausible {self.accepts}. {remedy}")
 
     def _split(self, value: Any) -> tuple[float, str]:
         if isinstance(value, str):
@@ -110,9 +112,9 @@ class Quantity(Reader):
         elif isinstance(value, numbers.Real) and not isinstance(value, bool):
             number, unit = (math.inf if abs(value) > 1e300 else float(value)), ""  # type: ignore[operator]
         else:
-            raise ValueError(f"is not a number. Give one from {self.accepts()}.")
+            raise ValueError(f"is not a number. Give one from {self.accepts}.")
         if not math.isfinite(number):
-            raise ValueError(f"is not a finite number. Give one from {self.accepts()}.")
+            raise ValueError(f"is not a finite number. Give one from {self.accepts}.")
         return number, unit
 
     def in_own_unit(self, number: float, unit: str, context: Context) -> float:
@@ -127,12 +129,12 @@ class Quantity(Reader):
         raise ValueError(f"has the wrong dimension. Use {wanted}.")
 
 
-@dataclass(frozen=True, eq=False)
 class OfFuel(Quantity):
     """A quantity of fuel in kg, or per second, that may be given by volume."""
 
+    @property
     def accepts(self) -> str:
-        return f"{super().accepts()}, or the same by volume"
+        return f"{super().accepts}, or the same by volume"
 
     def in_own_unit(self, number: float, unit: str, context: Context) -> float:
         by_volume = self.unit.replace("kg", "m3")
@@ -141,7 +143,6 @@ class OfFuel(Quantity):
         return super().in_own_unit(number, unit, context)
 
 
-@dataclass(frozen=True, eq=False)
 class ByVolume(Quantity):
     """A fraction, which a data sheet may write as "1.4 vol%" or "1.4 % (v/v)"."""
 
@@ -154,11 +155,11 @@ class ByVolume(Quantity):
 class Bearing(Reader):
     north: str = "grid north (the y axis)"
 
+    @property
     def accepts(self) -> str:
         return f'degrees clockwise from {self.north}, or a point such as "NW"'
 
-    def unit_label(self) -> str:
-        return "deg"
+    unit_label = "deg"
 
     def read(self, value: Any, context: Context) -> float:
         if isinstance(value, str) and value.strip()[:1].isalpha():
@@ -166,9 +167,9 @@ class Bearing(Reader):
             for word in ("north", "south", "east", "west"):
                 letters = letters.replace(word, word[0])
             if letters.upper() not in _COMPASS:
-                raise ValueError(f"is not a bearing. Give {self.accepts()}.")
+                raise ValueError(f"is not a bearing. Give {self.accepts}.")
             return 22.5 * _COMPASS.index(letters.upper())
-        return Quantity("", "deg", -360, 720).read(value, context) % 360
+        return Quantity("deg", -360, 720).read(value, context) % 360
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,10 +180,12 @@ class Choice(Reader):
     synonyms: Mapping[str, str] = field(default_factory=dict)
     fixed: Quantity | None = None
 
+    @property
     def accepts(self) -> str:
         listed = ", ".join(f"`{name}`" for name in self.options)
-        return f"{listed}; or {self.fixed.accepts()}" if self.fixed else listed
+        return f"{listed}; or {self.fixed.accepts}" if self.fixed else listed
 
+    @property
     def unit_label(self) -> str:
         return self.fixed.unit if self.fixed else ""
 
@@ -200,8 +203,7 @@ class Choice(Reader):
 class Text(Reader):
     longest: int = limits.TEXT_CHARACTERS
 
-    def accepts(self) -> str:
-        return "text"
+    accepts = "text"
 
     def read(self, value: Any, context: Context) -> str:
         if isinstance(value, bool) or not isinstance(value, str | int | Path):
@@ -213,22 +215,18 @@ class Text(Reader):
         return "".join(kept).strip()
 
 
-@dataclass(frozen=True, eq=False)
 class File(Reader):
-    def accepts(self) -> str:
-        return "a path, relative to this file"
+    accepts = "a path, relative to this file"
 
     def read(self, value: Any, context: Context) -> Path:
-        text = Text("", 4000).read(value, context).replace("\\", "/")
+        text = Text(4000).read(value, context).replace("\\", "/")
         if re.match(r"\w{2,}://|/vsi\w+/", text):
             raise ValueError("is a URL, and none is opened. Download the file, and give its path.")
         return context.folder / text
 
 
-@dataclass(frozen=True, eq=False)
 class Switch(Reader):
-    def accepts(self) -> str:
-        return "`true` or `false`"
+    accepts = "`true` or `false`"
 
     def read(self, value: Any, context: Context) -> bool:
         if not isinstance(value, bool):
@@ -243,11 +241,13 @@ class ListOf(Reader):
     fewest: int = 0
     most: int = limits.LIST_ITEMS
 
+    @property
     def accepts(self) -> str:
         return f"a list, such as `{self.example}`"
 
+    @property
     def unit_label(self) -> str:
-        return self.item.unit_label()
+        return self.item.unit_label
 
     def read(self, value: Any, context: Context) -> tuple[Any, ...]:
         result = []
@@ -265,8 +265,9 @@ class Pair(Reader):
     second: Reader
     example: str
 
+    @property
     def unit_label(self) -> str:
-        return f"{self.first.unit_label()}, {self.second.unit_label()}"
+        return f"{self.first.unit_label}, {self.second.unit_label}"
 
     def read(self, value: Any, context: Context) -> tuple[Any, Any]:
         first, second = _items(value, self.example, 2, 2)
@@ -280,6 +281,7 @@ class Table(Reader):
     example: str
     item: Reader | None = None
 
+    @property
     def accepts(self) -> str:
         return f"a table, such as `{self.example}`"
 
@@ -295,24 +297,18 @@ class Table(Reader):
         return result
 
 
-COORDINATE = Quantity("", "m", -2e7, 2e7)
+COORDINATE = Quantity("m", -2e7, 2e7)
+SHARE = Quantity("", 0, 1, "%")
+PLACE = ListOf(COORDINATE, "[10, -5]", 2, 2)
 
 
-def location(doc: str) -> ListOf:
-    return ListOf(doc, COORDINATE, "[10, -5]", 2, 2)
-
-
-@dataclass(frozen=True, eq=False)
 class Polygon(Reader):
-    def accepts(self) -> str:
-        return "`[[x, y], ...]`, in either direction"
-
-    def unit_label(self) -> str:
-        return "m"
+    accepts = "`[[x, y], ...]`, in either direction"
+    unit_label = "m"
 
     def read(self, value: Any, context: Context) -> tuple[Point, ...]:
         example = "[[0, 0], [20, 0], [20, 10]]"
-        given = ListOf("", location(""), example, 3, limits.VERTICES).read(value, context)
+        given = ListOf(PLACE, example, 3, limits.VERTICES).read(value, context)
         corners = tuple(
             point
             for point, following in zip(given, given[1:] + given[:1], strict=True)
@@ -326,12 +322,10 @@ class Polygon(Reader):
         return corners
 
 
-@dataclass(frozen=True, eq=False)
 class Ground(Reader):
     """Polygons or points as well-known text, which a GIS can copy."""
 
-    def accepts(self) -> str:
-        return "well-known text, such as `POLYGON ((0 0, 9 0, 0 9, 0 0))`"
+    accepts = "well-known text, such as `POLYGON ((0 0, 9 0, 0 9, 0 0))`"
 
     def read(self, value: Any, context: Context) -> shapely.Geometry:
         if isinstance(value, shapely.Geometry):  # from a file, whose reader has checked it
@@ -340,7 +334,7 @@ class Ground(Reader):
         with np.errstate(invalid="ignore", over="ignore"):
             shape = shapely.from_wkt(value, on_invalid="ignore") if is_text else None
         if shape is None or shape.is_empty or not np.abs(shape.bounds).max() <= COORDINATE.high:
-            raise ValueError(f"is not polygons or points. Give {self.accepts()}.")
+            raise ValueError(f"is not polygons or points. Give {self.accepts}.")
         if not shape.is_valid:
             raise ValueError("crosses itself. List each ring's corners in order around its edge.")
         return shapely.force_2d(shape)

@@ -1,8 +1,11 @@
 """Building a document's sections from raw tables, collecting every fault on the way."""
 
+import inspect
+import tomllib
 import typing
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -43,6 +46,9 @@ class Section(BaseModel):
         """This section, with the values that follow from those given."""
         return self
 
+    def changed(self, **keys: Any) -> Self:
+        return self.model_copy(update=keys)
+
     def as_table(self) -> dict[str, Any]:
         """Plain values that `build` reads back to an equal section."""
         return {key: _plain(value) for key, value in self if value is not None}
@@ -56,6 +62,15 @@ def _plain(value: Any) -> Any:
 
 def reader_of(section: type[Section], key: str) -> Reader | None:
     return next((m for m in section.model_fields[key].metadata if isinstance(m, Reader)), None)
+
+
+def meaning_of(section: type[Section], key: str) -> str:
+    """From the `keys.toml` beside the section's class."""
+    meanings = tomllib.loads(
+        Path(inspect.getfile(section)).with_name("keys.toml").read_text("utf-8")
+    )
+    tables = (meanings.get(one.__name__, {}) for one in section.__mro__)
+    return str(next(table[key] for table in tables if key in table))
 
 
 def variants_of(section: type[Section], key: str) -> tuple[list[type[Section]], bool]:
@@ -99,16 +114,15 @@ class Builder:
         """
         given = self._known_keys(self.document, raw, "", [])
         parts: dict[str, Any] = {}
-        for key, spec in sorted(
-            self.document.model_fields.items(), key=lambda one: one[0] != first
-        ):
+        fields = self.document.model_fields
+        for key, spec in sorted(fields.items(), key=lambda one: one[0] != first):
             count = len(self.problems)
             variants, is_list = variants_of(self.document, key)
             reader = reader_of(self.document, key)
             value: Any = None
             if key not in given and spec.is_required():
                 heading = f"[[{key}]]" if is_list else f"[{key}]"
-                wanted = f"Give {reader.accepts()}." if reader else "Add this section."
+                wanted = f"Give {reader.accepts}." if reader else "Add this section."
                 self.problems.append(f"{key if reader else heading} is missing. {wanted}")
             elif reader and key not in given:
                 value = spec.get_default(call_default_factory=True)
@@ -147,17 +161,15 @@ class Builder:
         if len(tables) > limits.LIST_ITEMS:
             self.problems.append(f"{key} has over {limits.LIST_ITEMS:,} items. Split the file.")
             return ()
-        return tuple(
-            self._section(variants, item, f"{key}[{i}]", True) for i, item in enumerate(tables)
-        )
+        each = enumerate(tables)
+        return tuple(self._section(variants, item, f"{key}[{i}]", True) for i, item in each)
 
     def _section(
         self, variants: list[type[Section]], raw: Any, where: str, needs_type: bool = False
     ) -> Section | None:
         if not isinstance(raw, Mapping):
-            self.problems.append(
-                f"{where} = {shown(raw)} should be a section. Write [{where}], and its keys below."
-            )
+            remedy = f"Write [{where}], and its keys below."
+            self.problems.append(f"{where} = {shown(raw)} should be a section. {remedy}")
             return None
         section = self._variant(variants, raw, where, needs_type)
         if section is None:
@@ -172,7 +184,7 @@ class Builder:
                 key = str(fault["loc"][0])
                 reader = reader_of(section, key)
                 if fault["type"] == "missing" and reader:
-                    text = f"is missing. {reader.doc} Give {reader.accepts()}."
+                    text = f"is missing. {meaning_of(section, key)} Give {reader.accepts}."
                 else:
                     text = f"= {shown(given[key])} {fault['msg'].removeprefix('Value error, ')}"
                 self.problems.append(f"{where}.{key} {text}")
@@ -196,7 +208,7 @@ class Builder:
         if not given:
             self.problems.append(f"{where}.type is missing. Use one of: {', '.join(by_type)}.")
             return None
-        choice = Choice("", by_type, type_synonyms(variants))
+        choice = Choice(by_type, type_synonyms(variants))
         return by_type.get(self._value(choice, given[0], f"{where}.type"))
 
     def _known_keys(
@@ -216,12 +228,10 @@ class Builder:
         return known
 
     def _why_unknown(self, section: type[Section], key: str, kin: list[type[Section]]) -> str:
-        owners = [item for item in kin if names.match(key, item.model_fields)]
-        if owners:
+        owners = (item for item in kin if names.match(key, item.model_fields))
+        if types := " or ".join(f'"{type_name(owner)}"' for owner in owners):
             return (
-                f'would be ignored by type "{type_name(section)}". Remove it, or use type '
-                + " or ".join(f'"{type_name(owner)}"' for owner in owners)
-                + "."
+                f'would be ignored by type "{type_name(section)}". Remove it, or use type {types}.'
             )
         homes = [
             f"[{name}]"

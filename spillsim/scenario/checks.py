@@ -17,10 +17,9 @@ from spillsim.scenario.containment import BundSection, Containment, Walled
 from spillsim.scenario.location import Location
 from spillsim.scenario.materials import FuelSection, SurfaceSection
 from spillsim.scenario.obstacles import ObstacleSection
-from spillsim.scenario.response import FoamSection, Shelter
+from spillsim.scenario.response import FoamSection
 from spillsim.scenario.sampling import Grid, Time
 from spillsim.scenario.sources import BleveSource, PoolSource, RuptureSource, Source
-from spillsim.scenario.targets import ReceiverSection, TankSection
 from spillsim.scenario.terrain import DrainSection, TerrainSection
 from spillsim.site.placement import Placement
 
@@ -117,14 +116,6 @@ def name_faults(key: str, names: Iterable[str]) -> Iterator[str]:
             yield f"{key} = {shown(name)} is used {count} times. Give each its own name."
 
 
-def _receivers_differ(receivers: tuple[ReceiverSection, ...]) -> Iterator[str]:
-    return name_faults("receivers.name", (receiver.name for receiver in receivers))
-
-
-def _tanks_differ(tanks: tuple[TankSection, ...]) -> Iterator[str]:
-    return name_faults("tanks.name", (tank.name for tank in tanks))
-
-
 def obstacle_faults(obstacles: tuple[ObstacleSection, ...]) -> Iterator[str]:
     yield from name_faults("obstacles.name", (obstacle.name for obstacle in obstacles))
     if len(obstacles) > limits.OBSTACLES:
@@ -186,9 +177,8 @@ def _leak_is_in_one_bund(placement: Placement) -> Iterator[str]:
 
 
 def _floor_is_left(placement: Placement) -> Iterator[str]:
-    if (bund := placement.bund) and bund.plan.difference(
-        placement.solids
-    ).area < 0.02 * bund.plan.area:
+    bund = placement.bund
+    if bund and bund.plan.difference(placement.solids).area < 0.02 * bund.plan.area:
         yield f"tanks and obstacles cover the whole floor of {bund.label}. Check their sizes."
 
 
@@ -237,10 +227,6 @@ def _foam_has_a_fire(foam: tuple[FoamSection, ...], placement: Placement) -> Ite
             )
 
 
-def _shelters_differ(shelters: tuple[Shelter, ...]) -> Iterator[str]:
-    return name_faults("shelters.name", (shelter.name for shelter in shelters))
-
-
 def projection_faults(site: Location, near: Point) -> Iterator[str]:
     if site.projection is None:
         return
@@ -262,49 +248,25 @@ def projection_faults(site: Location, near: Point) -> Iterator[str]:
     # In either order. A polar system's axes have these names, but run along meridians.
     axes = crs.axis_info[:2]
     directions, names = {axis.direction for axis in axes}, {axis.name.lower() for axis in axes}
-    is_upright = directions == {"east", "north"} or (
-        len(directions) == 1 and names == {"easting", "northing"}
-    )
+    is_polar = len(directions) == 1 and names == {"easting", "northing"}
+    is_upright = is_polar or directions == {"east", "north"}
     if not (stretch < MOST_STRETCH and is_upright):
         yield f"{start} distorts distances or directions at {shown(near)}. Use the site's UTM zone."
 
 
-def _projection_fits(site: Location, source: Source) -> Iterator[str]:
-    return projection_faults(site, source.position)
-
-
-def _stored_size(time: Time, grid: Grid) -> Iterator[str]:
-    return size_faults(time, grid)
-
-
-_CHECKS: tuple[Callable[..., Iterator[str]], ...] = (
-    _fuel_floats,
-    _leak_inside,
-    _pool_fits,
-    bund_faults,
-    _walls_hold,
-    _leak_is_in_one_bund,
-    _pool_is_alight,
-    _cloud_is_modelled,
-    _stored_size,
-    _receivers_differ,
-    _tanks_differ,
-    obstacle_faults,
-    _leak_is_clear,
-    _flows_on_land,
-    _rupture_fits,
-    _floor_is_left,
-    _levels_agree,
-    _bearing_is_usable,
-    _foam_has_a_fire,
-    _shelters_differ,
-    _projection_fits,
-)
+_CHECKS: list[Callable[..., Iterator[str]]] = [_fuel_floats, _leak_inside, _pool_fits, bund_faults]
+_CHECKS += [_walls_hold, _leak_is_in_one_bund, _pool_is_alight, _cloud_is_modelled, size_faults]
+_CHECKS += [obstacle_faults, _leak_is_clear, _flows_on_land, _rupture_fits, _floor_is_left]
+_CHECKS += [_levels_agree, _bearing_is_usable, _foam_has_a_fire]
 
 
 def faults_between(parts: dict[str, Any]) -> Iterator[str]:
     """Run each check whose sections could all be read."""
+    for key in ("receivers", "tanks", "shelters"):
+        yield from name_faults(f"{key}.name", (one.name for one in parts.get(key, ())))
     for check in _CHECKS:
-        needed = inspect.signature(check).parameters
+        needed = [name for name in inspect.signature(check).parameters if name != "most"]
         if all(name in parts for name in needed):
             yield from check(*(parts[name] for name in needed))
+    if "site" in parts and "source" in parts:
+        yield from projection_faults(parts["site"], parts["source"].position)

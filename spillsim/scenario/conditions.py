@@ -1,6 +1,6 @@
 """The [ignition], [weather], [models] and [exposure] sections."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from spillsim.catalogue import FAMILIES
@@ -17,6 +17,8 @@ from spillsim.physics.presets import PRESETS, Choices
 from spillsim.physics.surface_layer import STABILITIES
 from spillsim.reading import limits, names
 from spillsim.reading.readers import (
+    PLACE,
+    SHARE,
     Bearing,
     Choice,
     Context,
@@ -24,7 +26,6 @@ from spillsim.reading.readers import (
     Point,
     Quantity,
     Switch,
-    location,
 )
 from spillsim.reading.sections import Section
 from spillsim.reading.wind.speed_units import WIND_SPEED
@@ -36,9 +37,7 @@ _OPEN_LAND, _OPEN_WATER = 0.03, 2e-4
 _HIGHEST_OBSTACLE = 300.0
 LONGEST_DELAY = 6e5
 
-WindHeight = Annotated[
-    float, Quantity("Height at which the wind speed was measured.", "m", 0.1, 300)
-]
+WindHeight = Annotated[float, Quantity("m", 0.1, 300)]
 
 
 class Ignition(Section):
@@ -46,45 +45,25 @@ class Ignition(Section):
     [evaporates](evaporation.md). The flame then spreads from the leak across the remaining fuel.
     """
 
-    delay: Annotated[
-        float | str,
-        Choice(
-            "Time from the start of the leak to ignition. `worst` finds [the delay at which 1% "
-            "lethality reaches furthest](evaporation.md#the-worst-delay).",
-            (WORST,),
-            fixed=Quantity("", "s", 0, LONGEST_DELAY),
-        ),
-    ] = 0.0
-    flash_fire: Annotated[
-        bool | None,
-        Switch(
-            "Whether everyone in the flammable cloud at ignition dies, indoors or outdoors. By "
-            "default they do, whenever there is a cloud."
-        ),
-    ] = None
-    whole_track: Annotated[
-        bool | None,
-        Switch(
-            "Whether the flash fire covers all the ground that the cloud has crossed, as if it "
-            "were lit at the worst time for each place. By default, only with a `delay` of `worst`."
-        ),
-    ] = None
+    delay: Annotated[float | str, Choice((WORST,), fixed=Quantity("s", 0, LONGEST_DELAY))] = 0.0
+    flash_fire: Annotated[bool | None, Switch()] = None
+    whole_track: Annotated[bool | None, Switch()] = None
 
     def completed(self, context: Context) -> Self:
         usual = {"flash_fire": bool(self.delay) and context.has_vapour}
         usual["whole_track"] = self.delay == WORST
-        return self.model_copy(update=usual | self.as_table())
+        return self.changed(**usual | self.as_table())
 
 
-@dataclass(frozen=True, eq=False)
 class WindDirection(Bearing):
+    @property
     def accepts(self) -> str:
-        return f"{super().accepts()}; or `{ANY}`"
+        return f"{super().accepts}; or `{ANY}`"
 
     def read(self, value: Any, context: Context) -> Any:
         is_any = isinstance(value, str) and names.match(value, [ANY])
         if isinstance(value, bool | list):
-            raise ValueError(f"is not one direction. Give {self.accepts()}.")
+            raise ValueError(f"is not one direction. Give {self.accepts}.")
         return ANY if is_any else super().read(value, context)
 
 
@@ -104,72 +83,16 @@ class Weather(Section):
 
     wind_speed: Annotated[float, WIND_SPEED] = 5.0
     wind_height: WindHeight = 10.0
-    wind_from: Annotated[
-        float | str,
-        WindDirection(
-            "Direction that the wind blows from. A west wind, 270, tilts the flame to the east; "
-            "it is the default if `wind_speed` is given.",
-            north="true north",
-        ),
-    ] = ANY
-    stability: Annotated[
-        str,
-        Choice(
-            "Pasquill's class of stability, from very unstable to stable. It affects only the "
-            "vapour cloud.",
-            STABILITIES,
-        ),
-    ] = "D"
-    roughness: Annotated[
-        float | None,
-        Quantity(
-            f"Roughness length of the surroundings, for the vapour cloud: {_OPEN_LAND} m by "
-            f"default, or {_OPEN_WATER} m for a spill on water.",
-            "m",
-            1e-5,
-            3,
-            "mm",
-        ),
-    ] = None
-    temperature: Annotated[float, Quantity("Air temperature.", "K", 200, 340, "degC")] = 293.15
-    pressure: Annotated[
-        float | None,
-        Quantity(
-            "Absolute air pressure; 101.325 kPa by default.", "Pa", 4e4, 1.2e5, "kPa", "absolute"
-        ),
-    ] = None
-    altitude: Annotated[
-        float | None,
-        Quantity(
-            "Altitude above sea level. It sets the air pressure, by the standard atmosphere.",
-            "m",
-            -500,
-            7000,
-        ),
-    ] = None
-    relative_humidity: Annotated[
-        float, Quantity("Relative humidity of the air.", "", 0, 1, "%")
-    ] = 0.7
-    solar_radiation: Annotated[
-        float,
-        Quantity(
-            "Solar radiation absorbed by the pool before ignition. It is not added to any heat "
-            "flux.",
-            "W/m2",
-            0,
-            1400,
-        ),
-    ] = 0.0
-    air_density: Annotated[
-        float | None,
-        Quantity("Air density; by default, from the ideal gas law.", "kg/m3", 0.3, 2.5),
-    ] = None
-    air_viscosity: Annotated[
-        float | None,
-        Quantity(
-            "Kinematic viscosity of the air; by default, from Sutherland's law.", "m2/s", 1e-6, 1e-4
-        ),
-    ] = None
+    wind_from: Annotated[float | str, WindDirection(north="true north")] = ANY
+    stability: Annotated[str, Choice(STABILITIES)] = "D"
+    roughness: Annotated[float | None, Quantity("m", 1e-5, 3, "mm")] = None
+    temperature: Annotated[float, Quantity("K", 200, 340, "degC")] = 293.15
+    pressure: Annotated[float | None, Quantity("Pa", 4e4, 1.2e5, "kPa", "absolute")] = None
+    altitude: Annotated[float | None, Quantity("m", -500, 7000)] = None
+    relative_humidity: Annotated[float, SHARE] = 0.7
+    solar_radiation: Annotated[float, Quantity("W/m2", 0, 1400)] = 0.0
+    air_density: Annotated[float | None, Quantity("kg/m3", 0.3, 2.5)] = None
+    air_viscosity: Annotated[float | None, Quantity("m2/s", 1e-6, 1e-4)] = None
 
     def faults(self) -> list[str]:
         if self.pressure is not None and self.altitude is not None:
@@ -184,7 +107,7 @@ class Weather(Section):
         if "wind_from" not in given and (context.is_published or "wind_speed" in given):
             wind["wind_from"] = _WEST
         wind["roughness"] = self.roughness or (_OPEN_WATER if context.is_on_water else _OPEN_LAND)
-        return self.model_copy(update={"pressure": pressure, "altitude": None, **wind})
+        return self.changed(pressure=pressure, altitude=None, **wind)
 
     @property
     def air(self) -> Air:
@@ -205,8 +128,8 @@ class Weather(Section):
         )
 
 
-def _model(key: str, doc: str, unit: str, low: float, high: float, likely: str = "") -> Choice:
-    return Choice(doc, FAMILIES[key].models, fixed=Quantity("", unit, low, high, likely))
+def _model(key: str, unit: str, low: float, high: float, likely: str = "") -> Choice:
+    return Choice(FAMILIES[key].models, fixed=Quantity(unit, low, high, likely))
 
 
 Chosen = str | float | None
@@ -217,147 +140,31 @@ class Models(Section):
     a fixed value.
     """
 
-    preset: Annotated[
-        str,
-        Choice(
-            "Set of models that gives the default of every other key in this section.",
-            PRESETS,
-            {"nureg": "nureg-1805", "tno": "yellow-book"},
-        ),
-    ] = "recommended"
-    burning_rate: Annotated[
-        Chosen,
-        _model(
-            "burning_rate",
-            "Burning rate per unit area. A fixed value gets no heat-loss or pressure correction.",
-            "kg/(m2 s)",
-            1e-4,
-            1,
-            "g/(m2 s)",
-        ),
-    ] = None
-    heat_loss: Annotated[
-        Chosen,
-        _model(
-            "heat_loss",
-            "Factor Cδ on the burning rate, for heat lost to the ground or water.",
-            "",
-            0.01,
-            1,
-        ),
-    ] = None
-    pressure_scaling: Annotated[
-        Chosen,
-        _model("pressure_scaling", "Factor on the burning rate, for the air pressure.", "", 0.1, 2),
-    ] = None
-    flame_length: Annotated[
-        Chosen, _model("flame_length", "Flame length, along the flame's axis.", "m", 0.01, 2e3)
-    ] = None
-    tilt: Annotated[
-        Chosen, _model("tilt", "Flame tilt: the downwind angle from the vertical.", "deg", 0, 85)
-    ] = None
-    drag: Annotated[
-        Chosen,
-        _model(
-            "drag",
-            "Flame drag: how far the flame base extends downwind of the pool's edge.",
-            "m",
-            0,
-            1000,
-        ),
-    ] = None
-    emissive_power: Annotated[
-        Chosen,
-        _model(
-            "emissive_power",
-            "Emissive power of the flame surface. A fixed value applies to the whole flame.",
-            "kW/m2",
-            0.1,
-            1000,
-            "W/m2",
-        ),
-    ] = None
-    radiative_fraction: Annotated[
-        Chosen,
-        _model(
-            "radiative_fraction",
-            "Fraction of the heat released that leaves as radiation.",
-            "",
-            0.001,
-            1,
-            "%",
-        ),
-    ] = None
-    soot_fraction: Annotated[
-        float | None,
-        Quantity(
-            "Fraction of the flame surface covered by smoke, for the `yellow-book` emissive power.",
-            "",
-            0,
-            1,
-            "%",
-        ),
-    ] = None
-    transmissivity: Annotated[
-        Chosen,
-        _model(
-            "transmissivity", "Transmissivity of the air to thermal radiation.", "", 0.01, 1, "%"
-        ),
-    ] = None
-    radiation: Annotated[
-        str | None,
-        Choice("Method of calculating the heat flux from the flame.", FAMILIES["radiation"].models),
-    ] = None
-    escalation: Annotated[
-        str | None,
-        Choice(
-            "Probit that converts a tank's time to failure into a probability of escalation.",
-            FAMILIES["escalation"].models,
-        ),
-    ] = None
-    evaporation: Annotated[
-        str | None,
-        Choice(
-            "Model of evaporation from the pool before ignition.", FAMILIES["evaporation"].models
-        ),
-    ] = None
-    flashing: Annotated[
-        str | None,
-        Choice(
-            "Model of the share of a leak that [flashes and sprays](tanks.md#flashing). With "
-            "`none`, all of it lands.",
-            ("purple-book", "none"),
-        ),
-    ] = None
-    knock_ons: Annotated[
-        str | None,
-        Choice(
-            "What a fire can [set off](tanks.md). With `tank-fires`, fireballs and boilovers "
-            "are listed as left out, and a tank spills only if its `on_failure` says so.",
-            ("all", "tank-fires"),
-        ),
-    ] = None
-    tank_failure: Annotated[
-        str | None,
-        Choice(
-            "Model of when a [tank](tanks.md) fails: by the temperature of its steel, or by the "
-            "correlation for its type.",
-            ("wall-temperature", "correlation"),
-        ),
-    ] = None
-    shielding: Annotated[
-        str | None,
-        Choice(
-            "Objects that block radiation. `all` adds tanks and the containment's wall, for which "
-            "many regulators allow no credit.",
-            ("obstacles", "all", "none"),
-        ),
-    ] = None
+    preset: Annotated[str, Choice(PRESETS, {"nureg": "nureg-1805", "tno": "yellow-book"})] = (
+        "recommended"
+    )
+    burning_rate: Annotated[Chosen, _model("burning_rate", "kg/(m2 s)", 1e-4, 1, "g/(m2 s)")] = None
+    heat_loss: Annotated[Chosen, _model("heat_loss", "", 0.01, 1)] = None
+    pressure_scaling: Annotated[Chosen, _model("pressure_scaling", "", 0.1, 2)] = None
+    flame_length: Annotated[Chosen, _model("flame_length", "m", 0.01, 2e3)] = None
+    tilt: Annotated[Chosen, _model("tilt", "deg", 0, 85)] = None
+    drag: Annotated[Chosen, _model("drag", "m", 0, 1000)] = None
+    emissive_power: Annotated[Chosen, _model("emissive_power", "kW/m2", 0.1, 1000, "W/m2")] = None
+    radiative_fraction: Annotated[Chosen, _model("radiative_fraction", "", 0.001, 1, "%")] = None
+    soot_fraction: Annotated[float | None, SHARE] = None
+    transmissivity: Annotated[Chosen, _model("transmissivity", "", 0.01, 1, "%")] = None
+    radiation: Annotated[str | None, Choice(FAMILIES["radiation"].models)] = None
+    escalation: Annotated[str | None, Choice(FAMILIES["escalation"].models)] = None
+    evaporation: Annotated[str | None, Choice(FAMILIES["evaporation"].models)] = None
+    flashing: Annotated[str | None, Choice(("purple-book", "none"))] = None
+    knock_ons: Annotated[str | None, Choice(("all", "tank-fires"))] = None
+    tank_failure: Annotated[str | None, Choice(("wall-temperature", "correlation"))] = None
+    shielding: Annotated[str | None, Choice(("obstacles", "all", "none"))] = None
 
     def completed(self, context: Context) -> Self:
         usual = asdict(PRESETS[self.preset].choices)
         context.is_published = usual.pop("is_published")
-        complete = self.model_copy(update=usual | self.as_table())
+        complete = self.changed(**usual | self.as_table())
         is_correlated = complete.tank_failure == "correlation"
         context.tank_threshold = PRESETS[self.preset].tank_threshold if is_correlated else 0.0
         context.has_vapour = complete.evaporation != "none"
@@ -369,14 +176,7 @@ class Models(Section):
         return replace(PRESETS[keys.pop("preset")].choices, **keys)
 
 
-Probit = Annotated[
-    str,
-    Choice(
-        "Probit that converts thermal dose into a probability of death. A published preset has "
-        "`eisenberg` by default.",
-        harm.probit.models,
-    ),
-]
+Probit = Annotated[str, Choice(harm.probit.models)]
 
 
 class _AnyProbit(Section):
@@ -384,26 +184,13 @@ class _AnyProbit(Section):
 
     def completed(self, context: Context) -> Self:
         is_papers = context.is_published and "probit" not in self.model_fields_set
-        return self.model_copy(update={"probit": "eisenberg"}) if is_papers else self
+        return self.changed(probit="eisenberg") if is_papers else self
 
 
 class Running(_AnyProbit):
-    reaction_time: Annotated[
-        float, Quantity("Time before a person starts to run.", "s", 0, 3600)
-    ] = 5.0
-    escape_speed: Annotated[
-        float, Quantity("Speed at which a person runs.", "m/s", 0.1, 12, "km/h")
-    ] = 4.0
-    climbable_height: Annotated[
-        float,
-        Quantity(
-            "Greatest height of wall, bund, building or tank that people can cross.",
-            "m",
-            0,
-            _HIGHEST_OBSTACLE,
-            "mm",
-        ),
-    ] = 0.5
+    reaction_time: Annotated[float, Quantity("s", 0, 3600)] = 5.0
+    escape_speed: Annotated[float, Quantity("m/s", 0.1, 12, "km/h")] = 4.0
+    climbable_height: Annotated[float, Quantity("m", 0, _HIGHEST_OBSTACLE, "mm")] = 0.5
 
 
 class EscapeExposure(Running):
@@ -417,7 +204,7 @@ class EscapeExposure(Running):
     def completed(self, context: Context) -> Self:
         complete = super().completed(context)
         if context.is_published and "climbable_height" not in self.model_fields_set:
-            return complete.model_copy(update={"climbable_height": _HIGHEST_OBSTACLE})
+            return complete.changed(climbable_height=_HIGHEST_OBSTACLE)
         return complete
 
 
@@ -425,7 +212,7 @@ class FixedExposure(_AnyProbit):
     """Exposure for a fixed time, at the heat flux of the moment when the exposure starts."""
 
     type: Literal["fixed"] = "fixed"
-    duration: Annotated[float, Quantity("Exposure time.", "s", 0.01, 1e5)]
+    duration: Annotated[float, Quantity("s", 0.01, 1e5)]
 
 
 class PurpleBookExposure(Section):
@@ -435,9 +222,7 @@ class PurpleBookExposure(Section):
     """
 
     type: Literal["purple-book"] = "purple-book"
-    probit: Annotated[
-        str, Choice("Probit of death, as the Purple Book prescribes.", ["tsao-perry"])
-    ] = "tsao-perry"
+    probit: Annotated[str, Choice(["tsao-perry"])] = "tsao-perry"
 
 
 class PathExposure(Running):
@@ -447,15 +232,7 @@ class PathExposure(Running):
 
     type: Literal["path"] = "path"
     route: Annotated[
-        tuple[Point, ...] | None,
-        ListOf(
-            "Waypoints that everyone runs through, reaching shelter at the last one. Without "
-            "them, people run straight away from the fire until the heat flux is under 1 kW/m².",
-            location(""),
-            "[[40, 0], [40, 60]]",
-            1,
-            limits.VERTICES,
-        ),
+        tuple[Point, ...] | None, ListOf(PLACE, "[[40, 0], [40, 60]]", 1, limits.VERTICES)
     ] = None
 
 

@@ -7,17 +7,14 @@ import numpy as np
 
 from spillsim.arrays import FloatArray
 from spillsim.geometry import outline
-from spillsim.reading.readers import Bearing, Point, Polygon, Quantity, location
+from spillsim.reading.readers import PLACE, Bearing, Point, Polygon, Quantity
 from spillsim.reading.sections import Section
 from spillsim.scenario.targets import Name
 from spillsim.site import site
 
-Length = Annotated[float, Quantity("Length of the containment.", "m", 0.05, 2e4, "mm")]
-Width = Annotated[float, Quantity("Width of the containment.", "m", 0.05, 2e4, "mm")]
-Centre = Annotated[
-    Point | None,
-    location("Centre of the floor. For `[containment]`, the source's position by default."),
-]
+Length = Annotated[float, Quantity("m", 0.05, 2e4, "mm")]
+Width = Annotated[float, Quantity("m", 0.05, 2e4, "mm")]
+Centre = Annotated[Point | None, PLACE]
 
 
 class NoContainment(Section):
@@ -32,16 +29,7 @@ class Walled(Section):
     key_synonyms: ClassVar = {"height": "wall_height"}
 
     name: Name = ""
-    wall_height: Annotated[
-        float | None,
-        Quantity(
-            "Height of the wall. Fuel above it overflows. By default, no fuel overflows.",
-            "m",
-            0.001,
-            50,
-            "mm",
-        ),
-    ] = None
+    wall_height: Annotated[float | None, Quantity("m", 0.001, 50, "mm")] = None
 
     def outline(self, source: Point) -> FloatArray:
         """The foot of the wall, anticlockwise."""
@@ -60,11 +48,8 @@ class Trench(Walled):
     type: Literal["trench"] = "trench"
     length: Length
     width: Width
-    bearing: Annotated[float, Bearing("Direction in which the trench runs from its start.")] = 90.0
-    position: Annotated[
-        Point | None,
-        location("Start of the trench. For `[containment]`, the source's position by default."),
-    ] = None
+    bearing: Annotated[float, Bearing()] = 90.0
+    position: Annotated[Point | None, PLACE] = None
 
     def outline(self, source: Point) -> FloatArray:
         centre = (self.position or source) + outline.heading(self.bearing) * self.length / 2
@@ -77,7 +62,7 @@ class CircularBund(Walled):
     type_synonyms: ClassVar = ("circular", "round")
 
     type: Literal["circle"] = "circle"
-    diameter: Annotated[float, Quantity("Diameter of the containment.", "m", 0.05, 2e4, "mm")]
+    diameter: Annotated[float, Quantity("m", 0.05, 2e4, "mm")]
     position: Centre = None
 
     def outline(self, source: Point) -> FloatArray:
@@ -92,7 +77,7 @@ class RectangularBund(Walled):
     type: Literal["rectangle"] = "rectangle"
     length: Length
     width: Width
-    bearing: Annotated[float, Bearing("Direction of the sides given by `length`.")] = 90.0
+    bearing: Annotated[float, Bearing()] = 90.0
     position: Centre = None
 
     def outline(self, source: Point) -> FloatArray:
@@ -106,7 +91,7 @@ class PolygonalBund(Walled):
     type_synonyms: ClassVar = ("polygonal",)
 
     type: Literal["polygon"] = "polygon"
-    vertices: Annotated[tuple[Point, ...], Polygon("Corners of the bund.")]
+    vertices: Annotated[tuple[Point, ...], Polygon()]
 
     def outline(self, source: Point) -> FloatArray:
         corners = np.array(self.vertices)

@@ -1,19 +1,17 @@
 """An event's `ignition`: how likely its leak is to ignite at once, and later."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar
 
 from spillsim.errors import ScenarioError
 from spillsim.physics import ignition
-from spillsim.reading.readers import Choice, Context, Quantity, Reader
+from spillsim.reading.readers import SHARE, Choice, Context, Quantity, Reader
 from spillsim.reading.sections import Builder, Section
 from spillsim.scenario.conditions import LONGEST_DELAY, WORST
 from spillsim.scenario.nouns import placement_of
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.sources import BleveSource, PoolSource
 
-_PROBABILITY = Quantity("", "", 0, 1, "%")
 _EXAMPLE = "{ immediate = 0.065, delayed = 0.1 }"
 
 
@@ -24,48 +22,12 @@ class EventTree(Section):
 
     key_synonyms: ClassVar = {"early": "immediate", "direct": "immediate", "late": "delayed"}
 
-    immediate: Annotated[
-        str | float | None,
-        Choice(
-            "Probability that the leak ignites immediately. The `purple-book` values come from a "
-            "secondary source. With `total`, the default is 0.001.",
-            (ignition.PURPLE_BOOK,),
-            fixed=_PROBABILITY,
-        ),
-    ] = None
-    delayed: Annotated[
-        float | None,
-        Quantity("Probability of delayed ignition, given no immediate ignition.", "", 0, 1, "%"),
-    ] = None
-    beyond_boundary: Annotated[
-        float | None,
-        Quantity(
-            "The same, in any wind that takes the cloud past the `[boundary]`, or if there is no "
-            "boundary. By default it is `delayed`.",
-            "",
-            0,
-            1,
-            "%",
-        ),
-    ] = None
-    total: Annotated[
-        str | float | None,
-        Choice(
-            "Total probability of ignition, immediate or delayed, in place of `delayed`. The names "
-            "select curves against leak rate, by the Energy Institute or by Cox, Lees and Ang. The "
-            "curves come from a source that itself quotes a secondary source.",
-            ignition.ENERGY_INSTITUTE,
-            fixed=_PROBABILITY,
-        ),
-    ] = None
+    immediate: Annotated[str | float | None, Choice((ignition.PURPLE_BOOK,), fixed=SHARE)] = None
+    delayed: Annotated[float | None, SHARE] = None
+    beyond_boundary: Annotated[float | None, SHARE] = None
+    total: Annotated[str | float | None, Choice(ignition.ENERGY_INSTITUTE, fixed=SHARE)] = None
     delay: Annotated[
-        float | str | None,
-        Choice(
-            "Time from the start of the leak to delayed ignition. By default it is the scenario's "
-            "`ignition.delay` or, if that has none, the `worst` in each weather.",
-            (WORST,),
-            fixed=Quantity("", "s", 0.01, LONGEST_DELAY),
-        ),
+        float | str | None, Choice((WORST,), fixed=Quantity("s", 0.01, LONGEST_DELAY))
     ] = None
 
     def faults(self) -> list[str]:
@@ -105,8 +67,8 @@ class EventTree(Section):
         return immediate, late if late > 1e-9 * total else 0.0
 
 
-@dataclass(frozen=True, eq=False)
 class EventTreeReader(Reader):
+    @property
     def accepts(self) -> str:
         return f"a table, such as `{_EXAMPLE}`"
 

@@ -8,11 +8,10 @@ from spillsim.physics import emission
 from spillsim.physics.fire import equal_area_diameter
 from spillsim.physics.flashing import flash_fraction, is_cryogenic
 from spillsim.physics.presets import PRESETS, Choices
-from spillsim.scenario.leak_notes import table_notes
 from spillsim.scenario.materials import built_in_fuel
 from spillsim.scenario.nouns import placement_of, site_of
 from spillsim.scenario.schema import Scenario
-from spillsim.scenario.sources import BleveSource, InstantaneousSource, TankSource
+from spillsim.scenario.sources import BleveSource, InstantaneousSource, TableSource, TankSource
 from spillsim.scenario.storage import storage_warnings
 from spillsim.site.placement import Placement
 from spillsim.site.relief import relief_of
@@ -26,14 +25,8 @@ _CLEAN_YIELD = 0.03
 _FLASH_POINT_SLACK = 25.0  # K
 _LIGHT_WIND = 3.0  # m/s, up to which a clear night has class F
 _OF_VAPOUR = ("molar_mass", "lower_flammable_limit")
-_OF_STEEL = (
-    "roof",
-    "shell_thickness",
-    "roof_thickness",
-    "relief_pressure",
-    "yield_strength",
-    "water_spray",
-)
+_OF_VESSELS = "relief_pressure", "yield_strength"
+_OF_STEEL = "roof", "shell_thickness", "roof_thickness", *_OF_VESSELS, "water_spray"
 
 UNBUNDED = "The source is in none of the [[bunds]], so it spreads on open ground."
 
@@ -63,11 +56,8 @@ def _without_effect(scenario: Scenario) -> Iterator[str]:
     given = " and ".join(f"fuel.{key}" for key in fuel.own_two_zone_constants())
     if given and "two-zone" not in (models.emissive_power, models.radiative_fraction):
         yield f'Only models.emissive_power = "two-zone" reads {given}.'
-    is_published = preset.is_published
-    is_changed = (
-        built_in
-        and fuel.max_burning_rate != built_in_fuel(fuel.name, is_published).max_burning_rate
-    )
+    listed = built_in and built_in_fuel(fuel.name, preset.is_published).max_burning_rate
+    is_changed = listed and fuel.max_burning_rate != listed
     if is_changed and models.burning_rate not in ("babrauskas", "large-pool", "local-width"):
         yield f"fuel.max_burning_rate has no effect on models.burning_rate = {models.burning_rate}."
     for key in _OF_STEEL if models.tank_failure == "correlation" else ():
@@ -158,6 +148,12 @@ def _about_source(scenario: Scenario, placement: Placement) -> Iterator[str]:
         yield "Drains and infiltration have no effect on a pool that is raised or has no depth."
     if isinstance(source, TankSource) and 0 < source.overpressure < 100:
         yield f"source.overpressure is only {source.overpressure:g} Pa. Is its unit missing?"
+    if isinstance(source, TableSource) and source.clock_start:
+        yield (
+            f"The leak starts at {source.clock_start:.10g} s in its rate table, so the clock was "
+            "moved to start there. ignition.delay, source.duration and every result count from "
+            "the start of the leak."
+        )
     if (hole := getattr(source, "hole_diameter", 0.0)) >= 1:
         yield f"source.hole_diameter is {hole:g} m, too wide for the orifice law. Check its unit."
     if not bund:
@@ -226,11 +222,8 @@ def _about_tanks(scenario: Scenario, placement: Placement) -> Iterator[str]:
 
 def _about_bunds(placement: Placement) -> Iterator[str]:
     for tank, bund in itertools.product(placement.site.tanks, placement.site.bunds):
-        if (
-            0.05
-            < tank.plan.intersection(bund.plan).area / min(tank.plan.area, bund.plan.area)
-            < 0.95
-        ):
+        shared = tank.plan.intersection(bund.plan).area / min(tank.plan.area, bund.plan.area)
+        if 0.05 < shared < 0.95:
             yield f'"{tank.name}" stands across the wall of {bund.label}. Check their positions.'
 
 
@@ -267,7 +260,7 @@ def input_warnings(scenario: Scenario) -> Iterator[str]:
     yield from storage_warnings(scenario, placement.leaking_tank)
     yield from (*_about_own_tank(scenario, placement), *_about_bunds(placement))
     yield from _about_tanks(scenario, placement)
-    yield from (*table_notes(scenario), *_about_place(scenario))
+    yield from _about_place(scenario)
 
 
 def terrain_warnings(scenarios: Iterable[Scenario]) -> Iterator[str]:

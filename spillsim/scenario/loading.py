@@ -92,7 +92,7 @@ def _with_own_vessel(scenario: Scenario) -> tuple[TankSection, ...]:
     if not (is_gas(fuel) and scenario.tanks and (own := placement_of(scenario).leaking_tank)):
         return scenario.tanks
     return tuple(
-        one.model_copy(update={"type": "pressurised"})
+        one.changed(type="pressurised")
         if one.name == own.name and not one.fuel and one.is_vessel_for(fuel)
         else one
         for one in scenario.tanks
@@ -101,10 +101,8 @@ def _with_own_vessel(scenario: Scenario) -> tuple[TankSection, ...]:
 
 def with_names(items: tuple[Any, ...], noun: str) -> tuple[Any, ...]:
     """The items, with a number for the name of any that has none."""
-    return tuple(
-        item if item.name else item.model_copy(update={"name": f"{noun} {number}"})
-        for number, item in enumerate(items, 1)
-    )
+    each = enumerate(items, 1)
+    return tuple(one if one.name else one.changed(name=f"{noun} {number}") for number, one in each)
 
 
 def _usual_exposure(exposure: ExposureSection, given: tuple[str, ...]) -> ExposureSection:
@@ -121,9 +119,7 @@ def _centred(source: Source, containment: Containment) -> Source:
     if not isinstance(containment, Walled):
         return source
     if isinstance(containment, Trench):
-        return source.model_copy(update={"position": containment.position or source.position})
+        return source.changed(position=containment.position or source.position)
     bund = shapely.Polygon(containment.outline(source.position))
     middle = bund.centroid if bund.contains(bund.centroid) else bund.representative_point()
-    return source.model_copy(
-        update={"position": (round(middle.x, 9) + 0.0, round(middle.y, 9) + 0.0)}
-    )
+    return source.changed(position=(round(middle.x, 9) + 0.0, round(middle.y, 9) + 0.0))

@@ -11,82 +11,28 @@ from spillsim.reading.readers import Choice, Context, File, Point, Quantity, Tab
 from spillsim.reading.sections import Section
 
 SITES_OWN = "site"
-_KINDS = (
-    "bund",
-    "tank",
-    "building",
-    "wall",
-    "drain",
-    "receiver",
-    "shelter",
-    "equipment",
-    "population",
-    "boundary",
-)
+_BUILT = "bund", "tank", "building", "wall", "drain"
+_KINDS = *_BUILT, "receiver", "shelter", "equipment", "population", "boundary"
 
 
 class SiteLayer(Section):
     """Features from a file that was not drawn for spillsim. See [site files](site-files.md)."""
 
-    file: Annotated[
-        Path,
-        File(
-            "File of site features: GeoJSON, GeoPackage, Shapefile (.shp or .zip), KML, KMZ or DXF."
-        ),
-    ]
-    layer: Annotated[
-        str | None,
-        Text("Layer of a GeoPackage or a drawing, or KML folder, to read; by default, all."),
-    ] = None
+    file: Annotated[Path, File()]
+    layer: Annotated[str | None, Text()] = None
     kind: Annotated[
         str | None,
-        Choice(
-            "Kind of every feature; by default, from its `kind` column or its layer's name. "
-            "`none` skips, with no warning, the layers that no other entry reads.",
-            (*_KINDS, "none"),
-            {f"{kind}s": kind for kind in _KINDS} | {"people": "population"},
-        ),
+        Choice((*_KINDS, "none"), {f"{kind}s": kind for kind in _KINDS} | {"people": "population"}),
     ] = None
-    crs: Annotated[
-        str | None,
-        Text(
-            'Coordinate system of a file that names none, such as "EPSG:27700". Use "site" for '
-            "the scenario's own x and y.",
-            4000,
-        ),
-    ] = None
-    drawing_unit: Annotated[
-        str | None,
-        Text('Unit of the coordinates, such as "mm". It overrides the unit stated in a drawing.'),
-    ] = None
-    columns: Annotated[
-        dict[str, str],
-        Table(
-            'Name of the file\'s column for each key. Use "" to read no column for a key.',
-            '{ height = "HGT_M" }',
-            Text(""),
-        ),
-    ] = {}
-    values: Annotated[
-        dict[str, Any],
-        Table(
-            "Values for every feature. For a key that is also in `columns`, the value fills only "
-            "empty cells.",
-            '{ fuel = "diesel" }',
-        ),
-    ] = {}
-    units: Annotated[
-        dict[str, str],
-        Table(
-            "Unit for each key, where the file gives numbers without a unit.",
-            '{ height = "ft" }',
-            Text(""),
-        ),
-    ] = {}
+    crs: Annotated[str | None, Text(4000)] = None
+    drawing_unit: Annotated[str | None, Text()] = None
+    columns: Annotated[dict[str, str], Table('{ height = "HGT_M" }', Text())] = {}
+    values: Annotated[dict[str, Any], Table('{ fuel = "diesel" }')] = {}
+    units: Annotated[dict[str, str], Table('{ height = "ft" }', Text())] = {}
 
     def completed(self, context: Context) -> Self:
         is_own = self.crs and names.match(self.crs, [SITES_OWN])
-        return self.model_copy(update={"crs": SITES_OWN}) if is_own else self
+        return self.changed(crs=SITES_OWN) if is_own else self
 
 
 class LayoutAccount(NamedTuple):
@@ -107,45 +53,20 @@ class Location(Section):
 
     key_synonyms: ClassVar = {"layer": "layers"}
 
-    crs: Annotated[
-        str | None, Text('Projected coordinate system of x and y, such as "EPSG:32631".', 4000)
-    ] = None
-    latitude: Annotated[
-        float | None,
-        Quantity("Latitude (WGS 84) of the point x = y = 0, in place of `crs`.", "deg", -89, 89),
-    ] = None
-    longitude: Annotated[
-        float | None,
-        Quantity(
-            "Longitude (WGS 84) of the point x = y = 0. Give it with `latitude`.", "deg", -180, 180
-        ),
-    ] = None
-    wind_north: Annotated[
-        str | None,
-        Choice(
-            "North from which wind directions are measured; true north by default.",
-            ("true", "grid"),
-        ),
-    ] = None
-    layout: Annotated[
-        Path | None,
-        File(
-            "A GIS file or a drawing of bunds, tanks, buildings, walls, drains, receivers, "
-            "shelters, people and a study's boundary."
-        ),
-    ] = None
+    crs: Annotated[str | None, Text(4000)] = None
+    latitude: Annotated[float | None, Quantity("deg", -89, 89)] = None
+    longitude: Annotated[float | None, Quantity("deg", -180, 180)] = None
+    wind_north: Annotated[str | None, Choice(("true", "grid"))] = None
+    layout: Annotated[Path | None, File()] = None
     layers: tuple[SiteLayer, ...] = ()
-    background: Annotated[
-        Path | None,
-        File("A site plan for the maps: a GeoTIFF, or a PNG or JPEG with a world file."),
-    ] = None
+    background: Annotated[Path | None, File()] = None
 
     def completed(self, context: Context) -> Self:
         if not self.background:
             return self
         with faults_within("background"):
             check_background(self.background)
-        return self.model_copy(update={"background": self.background.absolute()})
+        return self.changed(background=self.background.absolute())
 
     def as_table(self) -> dict[str, Any]:
         return {

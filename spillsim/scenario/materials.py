@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from functools import cache
 from typing import Annotated, Any, ClassVar, Self
 
@@ -15,7 +15,17 @@ from spillsim.materials.vapour import REID_TEMPERATURE, STANDARD_PRESSURE, Volat
 from spillsim.physics.burning import thinnest_slick
 from spillsim.physics.soot import yield_from_smoke_point
 from spillsim.reading import names, units
-from spillsim.reading.readers import ByVolume, Choice, Context, Quantity, Switch, Table, Text, shown
+from spillsim.reading.readers import (
+    SHARE,
+    ByVolume,
+    Choice,
+    Context,
+    Quantity,
+    Switch,
+    Table,
+    Text,
+    shown,
+)
 from spillsim.reading.sections import Section
 
 Number = float | None
@@ -51,10 +61,8 @@ def _unknown_fuel(name: str) -> str:
     return f"is not a built-in fuel. {suggestion(name, library.fuels())}"
 
 
-@dataclass(frozen=True, eq=False)
 class FuelName(Text):
-    def accepts(self) -> str:
-        return "one of `spillsim fuels`"
+    accepts = "one of `spillsim fuels`"
 
     def read(self, value: Any, context: Context) -> str:
         name = super().read(value, context)
@@ -69,15 +77,11 @@ class _Dynamic(float):
     """A viscosity in Pa s, until the fuel's density is known."""
 
 
-@dataclass(frozen=True, eq=False)
 class Viscosity(Quantity):
     def read(self, value: Any, context: Context) -> float:
-        if (
-            isinstance(value, str)
-            and (unit := units.split(value)[1])
-            and units.convertible(unit, "Pa s")
-        ):
-            return _Dynamic(Quantity("", "Pa s", 1e-6, 1e3).read(value, context))
+        unit = units.split(value)[1] if isinstance(value, str) else ""
+        if unit and units.convertible(unit, "Pa s"):
+            return _Dynamic(Quantity("Pa s", 1e-6, 1e3).read(value, context))
         return super().read(value, context)
 
 
@@ -98,187 +102,35 @@ class FuelSection(Section):
         "lel": "lower_flammable_limit",
     }
 
-    name: Annotated[
-        str, Text("A fuel listed by `spillsim fuels`, or a label for your own fuel or blend.")
-    ] = ""
+    name: Annotated[str, Text()] = ""
     components: Annotated[
-        dict[str, float] | None,
-        Table(
-            "A blend's built-in fuels, by mass fraction.",
-            "{ heptane = 0.6, toluene = 0.4 }",
-            Quantity("", "", 0, 1, "%"),
-        ),
+        dict[str, float] | None, Table("{ heptane = 0.6, toluene = 0.4 }", SHARE)
     ] = None
-    density: Annotated[Number, Quantity("Density of the liquid.", "kg/m3", 50, 3000, "g/cm3")] = (
-        None
-    )
-    heat_of_combustion: Annotated[
-        Number,
-        Quantity("Net heat of combustion (lower heating value).", "J/kg", 1e6, 1.5e8, "MJ/kg"),
-    ] = None
-    heat_of_vaporisation: Annotated[
-        Number, Quantity("Heat of vaporisation at the boiling point.", "J/kg", 2e4, 5e6, "kJ/kg")
-    ] = None
-    specific_heat: Annotated[
-        Number, Quantity("Specific heat of the liquid.", "J/(kg K)", 300, 2e4, "kJ/(kg K)")
-    ] = None
-    conductivity: Annotated[
-        Number, Quantity("Thermal conductivity of the liquid.", "W/(m K)", 0.01, 5)
-    ] = None
-    viscosity: Annotated[
-        Number,
-        Viscosity(
-            "Kinematic viscosity of the liquid, or dynamic viscosity if given with its unit. It "
-            "slows a flowing spill.",
-            "m2/s",
-            1e-9,
-            1,
-            "cSt",
-        ),
-    ] = None
-    molar_mass: Annotated[
-        Number, Quantity("Molar mass of the vapour.", "kg/mol", 0.002, 1, "g/mol")
-    ] = None
-    boiling_point: Annotated[
-        Number,
-        Quantity(
-            "Boiling point. For a mixture, give the middle of its boiling range.",
-            "K",
-            100,
-            1000,
-            "degC",
-        ),
-    ] = None
-    flash_point: Annotated[
-        Number,
-        Quantity(
-            "Flash point. It sets the speed of flame spread over the pool.", "K", 80, 700, "degC"
-        ),
-    ] = None
-    vapour_pressure: Annotated[
-        Number,
-        Quantity(
-            "Vapour pressure, at `vapour_pressure_temperature`. For the default, see "
-            "[evaporation](evaporation.md).",
-            "Pa",
-            1e-6,
-            2e6,
-            "kPa",
-            "absolute",
-        ),
-    ] = None
-    vapour_pressure_temperature: Annotated[
-        Number,
-        Quantity(
-            "Temperature at which `vapour_pressure` is given; by default 37.8 °C, as for a Reid "
-            "vapour pressure. Data sheets often use 20 °C.",
-            "K",
-            100,
-            600,
-            "degC",
-        ),
-    ] = None
-    lower_flammable_limit: Annotated[
-        Number,
-        ByVolume("Lower flammable limit of the vapour in air, by volume.", "", 0.002, 0.2, "%"),
-    ] = None
-    max_burning_rate: Annotated[
-        Number,
-        Quantity("Burning rate m″∞ of a large, deep pool.", "kg/(m2 s)", 1e-3, 1, "g/(m2 s)"),
-    ] = None
-    large_pool_burning_rate: Annotated[
-        Number,
-        Quantity(
-            "Burning rate that m″∞ rises to in pools wider than about 20 m.",
-            "kg/(m2 s)",
-            1e-3,
-            1,
-            "g/(m2 s)",
-        ),
-    ] = None
-    k_beta: Annotated[
-        Number,
-        Quantity(
-            "Constant kβ for the effect of pool size on the burning rate. Use 100 for no effect.",
-            "1/m",
-            0.01,
-            1e4,
-        ),
-    ] = None
-    absorption_coefficient: Annotated[
-        Number,
-        Quantity("Absorption coefficient a of the liquid for flame radiation.", "1/m", 10, 1e6),
-    ] = None
-    temperature: Annotated[
-        Number,
-        Quantity(
-            "Temperature of the fuel as it leaks. By default it is the air temperature, unless the "
-            "fuel is [refrigerated](tanks.md#flashing). Above its boiling point, it flashes.",
-            "K",
-            90,
-            800,
-            "degC",
-        ),
-    ] = None
-    soot_yield: Annotated[
-        Number,
-        Quantity(
-            "Mass of soot per mass of fuel burned in a well-ventilated fire: 0.037 for heptane.",
-            "",
-            0,
-            0.3,
-            "%",
-        ),
-    ] = None
-    smoke_point: Annotated[
-        Number, Quantity("Smoke point by ASTM D1322. It sets `soot_yield`.", "m", 0.004, 0.5, "mm")
-    ] = None
-    soot: Annotated[
-        str | None,
-        Choice(
-            "Soot class. It sets typical values of `soot_yield`, `clear_radiative_fraction` and "
-            "`smoke_diameter`.",
-            library.soot_classes(),
-        ),
-    ] = None
-    clear_radiative_fraction: Annotated[
-        Number,
-        Quantity(
-            "Radiative fraction χ of the smoke-free flame in the `two-zone` model.",
-            "",
-            0.01,
-            1,
-            "%",
-        ),
-    ] = None
-    smoke_diameter: Annotated[
-        Number,
-        Quantity(
-            "Fire size Ds at which smoke hides much of the flame in the `two-zone` model.",
-            "m",
-            0.5,
-            1e6,
-        ),
-    ] = None
-    miscible: Annotated[bool | None, Switch("Whether the fuel dissolves in water.")] = None
-    boils_over: Annotated[
-        bool | None,
-        Switch(
-            "Whether a burning tank of it can boil over. By default, true for crude oil, fuel oil "
-            "and their blends, and for your own fuel if it is as dense as a crude: 780 kg/m³."
-        ),
-    ] = None
-    polar_fraction: Annotated[
-        Number,
-        ByVolume(
-            "Fraction by volume of alcohols, ketones, esters and ethers. Above 10%, or if it is "
-            "`miscible`, the fuel needs alcohol-resistant foam.",
-            "",
-            0,
-            1,
-            "%",
-        ),
-    ] = None
+    density: Annotated[Number, Quantity("kg/m3", 50, 3000, "g/cm3")] = None
+    heat_of_combustion: Annotated[Number, Quantity("J/kg", 1e6, 1.5e8, "MJ/kg")] = None
+    heat_of_vaporisation: Annotated[Number, Quantity("J/kg", 2e4, 5e6, "kJ/kg")] = None
+    specific_heat: Annotated[Number, Quantity("J/(kg K)", 300, 2e4, "kJ/(kg K)")] = None
+    conductivity: Annotated[Number, Quantity("W/(m K)", 0.01, 5)] = None
+    viscosity: Annotated[Number, Viscosity("m2/s", 1e-9, 1, "cSt")] = None
+    molar_mass: Annotated[Number, Quantity("kg/mol", 0.002, 1, "g/mol")] = None
+    boiling_point: Annotated[Number, Quantity("K", 100, 1000, "degC")] = None
+    flash_point: Annotated[Number, Quantity("K", 80, 700, "degC")] = None
+    vapour_pressure: Annotated[Number, Quantity("Pa", 1e-6, 2e6, "kPa", "absolute")] = None
+    vapour_pressure_temperature: Annotated[Number, Quantity("K", 100, 600, "degC")] = None
+    lower_flammable_limit: Annotated[Number, ByVolume("", 0.002, 0.2, "%")] = None
+    max_burning_rate: Annotated[Number, Quantity("kg/(m2 s)", 1e-3, 1, "g/(m2 s)")] = None
+    large_pool_burning_rate: Annotated[Number, Quantity("kg/(m2 s)", 1e-3, 1, "g/(m2 s)")] = None
+    k_beta: Annotated[Number, Quantity("1/m", 0.01, 1e4)] = None
+    absorption_coefficient: Annotated[Number, Quantity("1/m", 10, 1e6)] = None
+    temperature: Annotated[Number, Quantity("K", 90, 800, "degC")] = None
+    soot_yield: Annotated[Number, Quantity("", 0, 0.3, "%")] = None
+    smoke_point: Annotated[Number, Quantity("m", 0.004, 0.5, "mm")] = None
+    soot: Annotated[str | None, Choice(library.soot_classes())] = None
+    clear_radiative_fraction: Annotated[Number, Quantity("", 0.01, 1, "%")] = None
+    smoke_diameter: Annotated[Number, Quantity("m", 0.5, 1e6)] = None
+    miscible: Annotated[bool | None, Switch()] = None
+    boils_over: Annotated[bool | None, Switch()] = None
+    polar_fraction: Annotated[Number, ByVolume("", 0, 1, "%")] = None
 
     def faults(self) -> list[str]:
         if self.smoke_point and self.soot_yield is not None:
@@ -335,9 +187,7 @@ class FuelSection(Section):
             return self
         part = self.properties.middle_part.fraction_with(self.vapour_pressure, temperature)
         pressure = min(max(float(f"{part.vapour_pressure(REID_TEMPERATURE):.4g}"), 1e-6), 2e6)
-        return self.model_copy(
-            update={"vapour_pressure": pressure, "vapour_pressure_temperature": None}
-        )
+        return self.changed(vapour_pressure=pressure, vapour_pressure_temperature=None)
 
     def _check_vapour_pressure(self, fuel: Fuel, has_own_flash_point: bool) -> None:
         """One that is too low would leave out a cloud that the other properties imply."""
@@ -371,8 +221,8 @@ class FuelSection(Section):
             lightest = fuel.middle_part.fraction_with(limit, fuel.flash_point)
             pressure = float(f"{lightest.vapour_pressure(REID_TEMPERATURE):.4g}")
         if pressure is None or pressure <= fuel.middle_part.vapour_pressure(REID_TEMPERATURE):
-            return self.model_copy(update={"vapour_pressure": None})
-        return self.model_copy(update={"vapour_pressure": min(max(pressure, 1e-6), 2e6)})
+            return self.changed(vapour_pressure=None)
+        return self.changed(vapour_pressure=min(max(pressure, 1e-6), 2e6))
 
     def _first_vapour(self) -> tuple[Volatile, float]:
         parts = (self.components or {}).items()
@@ -380,11 +230,9 @@ class FuelSection(Section):
 
     def _starting_values(self, revised: bool) -> dict[str, Any]:
         if self.components:
-            parts = [
-                (library.fuels()[str(library_fuel(name))], share)
-                for name, share in self.components.items()
-            ]
-            values = blend([(entry.values_for(revised), share) for entry, share in parts])
+            entries = (library.fuels()[str(library_fuel(name))] for name in self.components)
+            each = (entry.values_for(revised) for entry in entries)
+            values = blend([*zip(each, self.components.values(), strict=True)])
             values["lower_flammable_limit"] = round(self._first_vapour()[1], 5)
             return values if revised else values | {"large_pool_burning_rate": None}
         known_name = library_fuel(self.name)
@@ -395,14 +243,10 @@ class FuelSection(Section):
 
     def own_two_zone_constants(self) -> list[str]:
         """Those of the two-zone flame's constants that are neither the fuel's nor its class's."""
-        usual = [self._starting_values(False), library.soot_classes()[self.soot or "none"].values]
-        return [
-            key
-            for key in ("clear_radiative_fraction", "smoke_diameter")
-            if not any(
-                math.isclose(getattr(self, key), one[key]) for one in usual[: 1 + bool(self.soot)]
-            )
-        ]
+        usual = [self._starting_values(False)]
+        usual += [library.soot_classes()[self.soot].values] if self.soot else []
+        own = {key: getattr(self, key) for key in ("clear_radiative_fraction", "smoke_diameter")}
+        return [key for key in own if not any(math.isclose(own[key], one[key]) for one in usual)]
 
     def borrowed_properties(self, among: Iterable[str] = _OF_FLAME) -> list[str]:
         """The properties of a user's own fuel that are still those it started from."""
@@ -413,9 +257,7 @@ class FuelSection(Section):
 
     @property
     def properties(self) -> Fuel:
-        values: dict[str, Any] = {
-            item.name: getattr(self, item.name, None) for item in fields(Fuel)
-        }
+        values: Any = {item.name: getattr(self, item.name, None) for item in fields(Fuel)}
         if self.components:
             values["first_vapour"] = self._first_vapour()[0]
         return Fuel(**values)
@@ -440,31 +282,16 @@ class SurfaceSection(Section):
 
     key_synonyms: ClassVar = {"name": "type", "thermal_conductivity": "conductivity"}
 
-    type: Annotated[
-        str, Choice("A built-in surface.", library.surfaces(), library.synonyms(library.surfaces()))
-    ] = "concrete"
-    min_depth: Annotated[
-        Number, Quantity("The depth at which the pool stops spreading.", "m", 1e-5, 0.3, "mm")
-    ] = None
-    conductivity: Annotated[
-        Number, Quantity("Thermal conductivity of a solid surface.", "W/(m K)", 0.01, 500)
-    ] = None
-    density: Annotated[
-        Number, Quantity("Density of the solid surface or the water.", "kg/m3", 10, 2e4)
-    ] = None
-    specific_heat: Annotated[
-        Number, Quantity("Specific heat of a solid surface.", "J/(kg K)", 100, 1e4, "kJ/(kg K)")
-    ] = None
+    type: Annotated[str, Choice(library.surfaces(), library.synonyms(library.surfaces()))] = (
+        "concrete"
+    )
+    min_depth: Annotated[Number, Quantity("m", 1e-5, 0.3, "mm")] = None
+    conductivity: Annotated[Number, Quantity("W/(m K)", 0.01, 500)] = None
+    density: Annotated[Number, Quantity("kg/m3", 10, 2e4)] = None
+    specific_heat: Annotated[Number, Quantity("J/(kg K)", 100, 1e4, "kJ/(kg K)")] = None
 
-    roughness: Annotated[
-        Number, Quantity("Manning's roughness coefficient n, for a flowing spill.", "", 0, 0.5)
-    ] = None
-    infiltration: Annotated[
-        float,
-        Quantity(
-            "Rate at which fuel soaks into the ground that it covers.", "m/s", 0, 1e-2, "mm/h"
-        ),
-    ] = 0.0
+    roughness: Annotated[Number, Quantity("", 0, 0.5)] = None
+    infiltration: Annotated[float, Quantity("m/s", 0, 1e-2, "mm/h")] = 0.0
 
     def completed(self, context: Context) -> Self:
         values = library.surfaces()[self.type].values | self.as_table()
@@ -472,7 +299,7 @@ class SurfaceSection(Section):
         complete = self.model_copy(update={key: _as_float(item) for key, item in values.items()})
         if liquid and self.min_depth is None and context.fuel:
             depth = thinnest_slick(context.fuel, complete.properties)
-            return complete.model_copy(update={"min_depth": depth})
+            return complete.changed(min_depth=depth)
         return complete
 
     @property

@@ -44,7 +44,7 @@ def site_of(scenario: Scenario) -> Site:
         tuple(one.built(liquid(one.fuel)) for one in scenario.tanks),
         tuple(one.built() for one in scenario.obstacles),
         tuple(Drain(**dict(one)) for one in scenario.drains),
-        tuple(Foam(**dict(one)) for one in scenario.foam),
+        tuple(Foam._make(getattr(one, key) for key in Foam._fields) for one in scenario.foam),
         scenario.plan.standard,
     )
 
@@ -67,7 +67,7 @@ def _leak_on(site: Site, scenario: Scenario) -> Leak:
         leak, flashed, pressure = replace(leak, flash_left_out=flashed), 0.0, 0.0
     if isinstance(source, TankSource | PipelineSource):
         driving = max(source.overpressure, pressure - scenario.weather.air.pressure)
-        source = source.model_copy(update={"overpressure": driving})
+        source = source.changed(overpressure=driving)
     release = source.release(fuel.density)
     leak = replace(leak, release=release, flash_fraction=flashed, pressure=pressure)
     if isinstance(source, BleveSource):
@@ -75,12 +75,8 @@ def _leak_on(site: Site, scenario: Scenario) -> Leak:
     if isinstance(source, RuptureSource):
         return replace(leak, rupture_diameter=source.diameter, liquid_level=source.liquid_level)
     if isinstance(source, TankSource):
-        leak = replace(
-            leak,
-            hole_height=source.hole_height,
-            liquid_level=source.liquid_level,
-            pressurised_mass=_pressurised_mass(source, fuel),
-        )
+        leak = replace(leak, hole_height=source.hole_height, liquid_level=source.liquid_level)
+        leak = replace(leak, pressurised_mass=_pressurised_mass(source, fuel))
     elif isinstance(source, InstantaneousSource) or getattr(source, "from_tank", False):
         leak = replace(leak, hole_height=0.0)
     return replace(leak, bearing=source.bearing)

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from spillsim.reading import limits
-from spillsim.reading.readers import Context, ListOf, Point, Quantity, location, shown
+from spillsim.reading.readers import PLACE, Context, ListOf, Point, Quantity, shown
 from spillsim.reading.sections import Section
 from spillsim.scenario.targets import Name
 from spillsim.site import site
@@ -17,18 +17,9 @@ from spillsim.site import site
 class _Obstacle(Section):
     name: Name = ""
     vertices: Annotated[
-        tuple[Point, ...],
-        ListOf(
-            "Corners of the obstacle, in order.",
-            location(""),
-            "[[30, -20], [30, 20]]",
-            2,
-            limits.VERTICES,
-        ),
+        tuple[Point, ...], ListOf(PLACE, "[[30, -20], [30, 20]]", 2, limits.VERTICES)
     ]
-    height: Annotated[
-        float, Quantity("Height of the obstacle above the ground.", "m", 0.005, 300, "mm")
-    ]
+    height: Annotated[float, Quantity("m", 0.005, 300, "mm")]
 
     @property
     def label(self) -> str:
@@ -39,7 +30,7 @@ class _Obstacle(Section):
         return self.vertices[0], *(now for last, now in pairs if math.dist(last, now) > 1e-6)
 
     def completed(self, context: Context) -> Self:
-        return self.model_copy(update={"vertices": self._distinct()})
+        return self.changed(vertices=self._distinct())
 
     def built(self) -> site.Obstacle:
         corners = np.array(self.vertices, float)

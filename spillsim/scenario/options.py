@@ -1,7 +1,6 @@
 """A study's [[options]] and [cost_benefit]: the measures to compare, and what a life is worth."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,14 +9,13 @@ from spillsim.reading import names
 from spillsim.reading.readers import Context, Quantity, Table, shown
 from spillsim.reading.sections import Section
 from spillsim.scenario.overrides import flattened, with_changes
+from spillsim.scenario.schema import SITE_LISTS
 from spillsim.scenario.targets import Name
 
-_LISTS = "bunds", "tanks", "obstacles", "drains", "shelters", "foam", "equipment", "events"
-_ADDABLE = *_LISTS, "population"
-_LISTS_BY_ITEM = {one.removesuffix("s"): one for one in _LISTS} | {"foams": "foam"}
+_ADDABLE = *SITE_LISTS, "equipment", "events", "population"
+_LISTS_BY_ITEM = {one.removesuffix("s"): one for one in _ADDABLE} | {"foams": "foam"}
 
 
-@dataclass(frozen=True, eq=False)
 class Money(Quantity):
     """Never text, since "80.000" is a thousand times more in some countries than in others."""
 
@@ -31,19 +29,10 @@ class Option(Section):
     """A measure, as a change to the study. Each is [compared with the rest](studies.md#options)."""
 
     name: Name = ""
-    set: Annotated[
-        dict[str, Any],
-        Table("Keys to change in the study.", '{ "tanks.T1.water_spray" = "10 L/min/m2" }'),
-    ] = {}
-    add: Annotated[
-        dict[str, Any], Table("Items to add to the study's lists.", "{ obstacles = [{ ... }] }")
-    ] = {}
-    cost: Annotated[
-        float | None, Money("What it costs to build, in any one currency.", "", 0, 1e15)
-    ] = None
-    annual_cost: Annotated[
-        float, Money("What it costs each year. A saving is negative.", "", -1e15, 1e15)
-    ] = 0.0
+    set: Annotated[dict[str, Any], Table('{ "tanks.T1.water_spray" = "10 L/min/m2" }')] = {}
+    add: Annotated[dict[str, Any], Table("{ obstacles = [{ ... }] }")] = {}
+    cost: Annotated[float | None, Money("", 0, 1e15)] = None
+    annual_cost: Annotated[float, Money("", -1e15, 1e15)] = 0.0
 
     def faults(self) -> list[str]:
         if not (self.set or self.add):
@@ -58,22 +47,11 @@ class Option(Section):
 class CostBenefit(Section):
     """How the [options' costs are judged](studies.md#cost-and-benefit)."""
 
-    value_of_life: Annotated[
-        float, Money("Value of preventing one death, in the costs' currency.", "", 1, 1e15)
-    ]
-    value_of_injury: Annotated[
-        float, Money("Value of preventing one case of second-degree burns.", "", 0, 1e15)
-    ] = 0.0
-    years: Annotated[float, Quantity("How many years the measures will serve.", "", 1, 200)]
-    discount_rate: Annotated[
-        float, Quantity("Yearly rate for both the costs and the benefits.", "", 0, 0.3, "%")
-    ] = 0.0
-    disproportion: Annotated[
-        float,
-        Quantity(
-            "A cost over this many times the benefit is grossly disproportionate.", "", 1, 100
-        ),
-    ] = 10.0
+    value_of_life: Annotated[float, Money("", 1, 1e15)]
+    value_of_injury: Annotated[float, Money("", 0, 1e15)] = 0.0
+    years: Annotated[float, Quantity("", 1, 200)]
+    discount_rate: Annotated[float, Quantity("", 0, 0.3, "%")] = 0.0
+    disproportion: Annotated[float, Quantity("", 1, 100)] = 10.0
 
     @property
     def annuity(self) -> float:
@@ -100,12 +78,11 @@ def with_options(
     for option in options:
         changed = with_changes(changed, dict(_dotted(option.set)), folder, document)
     for key, items in (pair for option in options for pair in option.add.items()):
-        name = names.match(key, _LISTS, _LISTS_BY_ITEM) or "population"
+        name = str(names.match(key, _ADDABLE, _LISTS_BY_ITEM))
         spellings = (one for one, usual in document.key_synonyms.items() if usual == name)
         spelled = names.key_of(changed, name, *spellings) or name
-        both = [
-            [one] if isinstance(one, Mapping) else one for one in (changed.get(spelled, []), items)
-        ]
+        lists = changed.get(spelled, []), items
+        both = [[one] if isinstance(one, Mapping) else one for one in lists]
         if not isinstance(both[1], list | tuple):
             raise ScenarioError(f"add.{key} should be a list of tables.")
         changed[spelled] = [*both[0], *both[1]]

@@ -16,15 +16,12 @@ from spillsim.scenario.targets import HEAD_HEIGHT
 
 Seconds = float | None
 Units = Annotated[
-    str,
-    Choice(
-        "Units for the terminal, the figures and the report. Stored values stay in SI units.",
-        ("si", "us"),
-        {"metric": "si", "imperial": "us", "us-customary": "us"},
-    ),
+    str, Choice(("si", "us"), {"metric": "si", "imperial": "us", "us-customary": "us"})
 ]
 
 DEFAULT_THRESHOLDS, DEFAULT_COOLING_THRESHOLD = (1.6, 4.73, 12.5, 37.5), 8.0
+
+_ENDS = ListOf(COORDINATE, "[-100, 100]", 2, 2)
 
 
 def _steps(span: float, step: float) -> int:
@@ -36,25 +33,10 @@ class Time(Section):
     default, they are chosen to suit the fire.
     """
 
-    end: Annotated[
-        Seconds,
-        Quantity(
-            "Time of the last frame. By default the spill is out by then, but a tank may burn on.",
-            "s",
-            0.01,
-            3.2e7,
-        ),
-    ] = None
-    step: Annotated[Seconds, Quantity("Time between stored frames.", "s", 1e-4, 3.2e7)] = None
-    fine_step: Annotated[
-        Seconds,
-        Quantity(
-            "Shorter time between frames, used from the start until `fine_until`.", "s", 1e-4, 3.2e7
-        ),
-    ] = None
-    fine_until: Annotated[
-        Seconds, Quantity("Time at which `fine_step` ends.", "s", 0.01, 3.2e7)
-    ] = None
+    end: Annotated[Seconds, Quantity("s", 0.01, 3.2e7)] = None
+    step: Annotated[Seconds, Quantity("s", 1e-4, 3.2e7)] = None
+    fine_step: Annotated[Seconds, Quantity("s", 1e-4, 3.2e7)] = None
+    fine_until: Annotated[Seconds, Quantity("s", 0.01, 3.2e7)] = None
 
     def faults(self) -> list[str]:
         if (self.fine_step is None) != (self.fine_until is None):
@@ -84,29 +66,13 @@ class Time(Section):
         return np.unique(np.append(np.concatenate(ticks).round(9), self.end or 0.0))
 
 
-def _extent(axis: str) -> ListOf:
-    return ListOf(
-        f"The {axis} ends of the grid. Both are grid nodes.", COORDINATE, "[-100, 100]", 2, 2
-    )
-
-
 class Grid(Section):
     """The grid of the maps. By default, it covers the contour of the lowest heat flux threshold."""
 
-    x: Annotated[Point | None, _extent("west and east")] = None
-    y: Annotated[Point | None, _extent("south and north")] = None
-    spacing: Annotated[
-        float | None,
-        Quantity(
-            "Distance between grid nodes. It is reduced if necessary to fit between the ends.",
-            "m",
-            1e-4,
-            1e4,
-        ),
-    ] = None
-    height: Annotated[float, Quantity("Height of the grid above the ground.", "m", 0, 1000)] = (
-        HEAD_HEIGHT
-    )
+    x: Annotated[Point | None, _ENDS] = None
+    y: Annotated[Point | None, _ENDS] = None
+    spacing: Annotated[float | None, Quantity("m", 1e-4, 1e4)] = None
+    height: Annotated[float, Quantity("m", 0, 1000)] = HEAD_HEIGHT
 
     def faults(self) -> list[str]:
         faults = [
@@ -141,13 +107,7 @@ class Grid(Section):
 class Numerics(Section):
     """Numerical accuracy of the results. See [accuracy](limits.md#numerical-accuracy)."""
 
-    exact: Annotated[
-        bool,
-        Switch(
-            "Turn off all numerical shortcuts in space and time, to check a result. It is much "
-            "slower."
-        ),
-    ] = False
+    exact: Annotated[bool, Switch()] = False
 
     @property
     def tolerances(self) -> Tolerances:
@@ -159,45 +119,14 @@ class Output(Section):
 
     units: Units = "si"
     flux_thresholds: Annotated[
-        tuple[float, ...],
-        ListOf(
-            "Heat fluxes, in kW/m², for contours and hazard distances.",
-            Quantity("", "kW/m2", 0.01, 1000, "W/m2"),
-            "[1.6, 4.73, 12.5]",
-            1,
-        ),
+        tuple[float, ...], ListOf(Quantity("kW/m2", 0.01, 1000, "W/m2"), "[1.6, 4.73, 12.5]", 1)
     ] = DEFAULT_THRESHOLDS
     criteria: Annotated[
         tuple[str, ...],
-        ListOf(
-            f"Sets of heat flux criteria for separation distances: {', '.join(CRITERIA)}. The last "
-            "is for LNG siting, at 1,600, 3,000 and 10,000 Btu/h/ft²; these values were not "
-            "checked against the standard. 49 CFR 193 requires an approved model, and spillsim is "
-            "not approved.",
-            Choice("", CRITERIA, {"asd": "nistir-6546", "nistir": "nistir-6546"}),
-            '["people"]',
-        ),
+        ListOf(Choice(CRITERIA, {"asd": "nistir-6546", "nistir": "nistir-6546"}), '["people"]'),
     ] = ("people", "damage", "nistir-6546")
-    cooling_threshold: Annotated[
-        float,
-        Quantity(
-            "Heat flux above which a tank needs cooling. The default is common practice, not "
-            "confirmed in a source.",
-            "kW/m2",
-            0.01,
-            1000,
-            "W/m2",
-        ),
-    ] = DEFAULT_COOLING_THRESHOLD
-    cooling_rate: Annotated[
-        float,
-        Quantity(
-            "Cooling water rate per unit of tank area above `cooling_threshold`. The default, 2 "
-            "L/min/m², is not confirmed in a source.",
-            "m/s",
-            1e-6,
-            2e-3,
-            "L/min/m2",
-        ),
-    ] = 2e-3 / 60
-    animation: Annotated[str, Choice("File format of the animation.", ("mp4", "gif"))] = "mp4"
+    cooling_threshold: Annotated[float, Quantity("kW/m2", 0.01, 1000, "W/m2")] = (
+        DEFAULT_COOLING_THRESHOLD
+    )
+    cooling_rate: Annotated[float, Quantity("m/s", 1e-6, 2e-3, "L/min/m2")] = 2e-3 / 60
+    animation: Annotated[str, Choice(("mp4", "gif"))] = "mp4"

@@ -30,28 +30,18 @@ from spillsim.version import INPUT_FORMAT
 
 _LEAST_FIRE = 30.0  # s
 
-Title = Annotated[str, Text("Title of the figures and the report.")]
-FormatVersion = Annotated[
-    float,
-    Quantity(
-        "Version of the file format. A later version needs a later spillsim.", "", 1, INPUT_FORMAT
-    ),
-]
+Title = Annotated[str, Text()]
+FormatVersion = Annotated[float, Quantity("", 1, INPUT_FORMAT)]
+
+# The lists of what stands on a site, and other spellings of the sections' names.
+SITE_LISTS = "bunds", "tanks", "obstacles", "drains", "shelters", "foam"
+SPELLINGS = {one[:-1]: one for one in ("receivers", *SITE_LISTS[:-1], "models")} | {"foams": "foam"}
 
 
 class Scenario(Section):
     """Made by `load_scenario`. Its values are in SI units, degrees and kW/m²."""
 
-    key_synonyms: ClassVar = {
-        "receiver": "receivers",
-        "bund": "bunds",
-        "tank": "tanks",
-        "obstacle": "obstacles",
-        "drain": "drains",
-        "model": "models",
-        "shelter": "shelters",
-        "foams": "foam",
-    }
+    key_synonyms: ClassVar = SPELLINGS
 
     title: Title = ""
     format_version: FormatVersion = 1
@@ -143,14 +133,12 @@ class Scenario(Section):
             keys |= {"flash_fire": False, "whole_track": False}
         time = self.time
         if time.end and delay + min(time.end, _LEAST_FIRE) > time.end:
-            time = time.model_copy(update={"end": time.end + math.ceil(delay)})
-        return self.model_copy(
-            update={"ignition": self.ignition.model_copy(update=keys), "time": time}
-        )
+            time = time.changed(end=time.end + math.ceil(delay))
+        return self.changed(ignition=self.ignition.changed(**keys), time=time)
 
     def with_source(self, **keys: object) -> Self:
-        return self.model_copy(update={"source": self.source.model_copy(update=keys)})
+        return self.changed(source=self.source.changed(**keys))
 
     def in_wind(self, **wind: float | str) -> Self:
         """The scenario, with some keys of its weather changed."""
-        return self.model_copy(update={"weather": self.weather.model_copy(update=wind)})
+        return self.changed(weather=self.weather.changed(**wind))

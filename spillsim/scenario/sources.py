@@ -1,6 +1,5 @@
 """The [source] section: one class for each type."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, ClassVar, Literal, Self
 
@@ -13,6 +12,7 @@ from spillsim.physics.air import GRAVITY
 from spillsim.physics.discharge import Release
 from spillsim.reading import limits, rate_table
 from spillsim.reading.readers import (
+    PLACE,
     Bearing,
     Choice,
     Context,
@@ -23,23 +23,19 @@ from spillsim.reading.readers import (
     Point,
     Quantity,
     Switch,
-    location,
 )
 from spillsim.reading.sections import Section
 
 TankShape = Annotated[
     str,
     Choice(
-        "Shape of the tank. A horizontal tank is a cylinder with flat ends.",
         ("vertical", "horizontal", "sphere"),
         {"spherical": "sphere", "bullet": "horizontal", "upright": "vertical"},
     ),
 ]
-TankDiameter = Annotated[float, Quantity("The tank's diameter.", "m", 0.05, 200, "mm")]
-TankLength = Annotated[float | None, Quantity("A horizontal tank's length.", "m", 0.05, 200, "mm")]
-_OVERPRESSURE = Quantity(
-    "Pressure above ambient (gauge pressure). It stays constant.", "Pa", 0, 1e8, pressure="gauge"
-)
+TankDiameter = Annotated[float, Quantity("m", 0.05, 200, "mm")]
+TankLength = Annotated[float | None, Quantity("m", 0.05, 200, "mm")]
+_OVERPRESSURE = Quantity("Pa", 0, 1e8, pressure="gauge")
 
 
 def length_faults(shape: str, length: float | None) -> list[str]:
@@ -51,36 +47,20 @@ def length_faults(shape: str, length: float | None) -> list[str]:
 
 
 class _Source(Section):
-    position: Annotated[
-        Point, location("Position where the fuel lands, or of the tank that it leaks from.")
-    ] = (0.0, 0.0)
+    position: Annotated[Point, PLACE] = (0.0, 0.0)
 
 
 class _Spill(_Source):
-    bearing: Annotated[
-        float | None,
-        Bearing(
-            "Side of the shell where the fuel comes out, for a tank in `[[tanks]]`. By default, "
-            "the side nearest to `position`, or all sides if `position` is exactly the tank's "
-            "centre."
-        ),
-    ] = None
+    bearing: Annotated[float | None, Bearing()] = None
 
 
 class _Leak(_Spill):
-    duration: Annotated[
-        float | None,
-        Quantity(
-            "Time until the leak is isolated. By default, it is never isolated.", "s", 0.01, 3.2e7
-        ),
-    ] = None
+    duration: Annotated[float | None, Quantity("s", 0.01, 3.2e7)] = None
 
 
 class _Hole(_Leak):
-    hole_diameter: Annotated[float, Quantity("The hole's diameter.", "m", 1e-4, 5, "mm")]
-    discharge_coefficient: Annotated[
-        float, Quantity("Discharge coefficient Cd of the hole.", "", 0.05, 1, "%")
-    ] = 0.62
+    hole_diameter: Annotated[float, Quantity("m", 1e-4, 5, "mm")]
+    discharge_coefficient: Annotated[float, Quantity("", 0.05, 1, "%")] = 0.62
 
     def _rate(self, head: FloatArray | float, density: float) -> FloatArray:
         return discharge.orifice_rate(head, self.hole_diameter, self.discharge_coefficient, density)
@@ -95,20 +75,9 @@ class TankSource(_Hole):
     shape: TankShape = "vertical"
     diameter: TankDiameter
     length: TankLength = None
-    liquid_level: Annotated[
-        float, Quantity("Height of the liquid above the tank's bottom.", "m", 0.001, 100, "mm")
-    ]
-    hole_height: Annotated[
-        float, Quantity("Height of the hole above the tank's bottom.", "m", 0, 100, "mm")
-    ] = 0.0
-    overpressure: Annotated[
-        float,
-        replace(
-            _OVERPRESSURE,
-            doc="Gauge pressure, which stays constant. A vessel of liquefied gas has at least its "
-            "vapour pressure.",
-        ),
-    ] = 0.0
+    liquid_level: Annotated[float, Quantity("m", 0.001, 100, "mm")]
+    hole_height: Annotated[float, Quantity("m", 0, 100, "mm")] = 0.0
+    overpressure: Annotated[float, _OVERPRESSURE] = 0.0
 
     def faults(self) -> list[str]:
         faults = length_faults(self.shape, self.length)
@@ -148,16 +117,9 @@ class PipelineSource(_Hole):
 
     type: Literal["pipeline"] = "pipeline"
     overpressure: Annotated[float, _OVERPRESSURE]
-    max_rate: Annotated[
-        float | None, OfFuel("The most that the pump can feed the leak.", "kg/s", 1e-7, 1e7)
-    ] = None
-    drain_amount: Annotated[
-        float | None, OfFuel("Fuel that drains from the pipe after `duration`.", "kg", 0, 1e9)
-    ] = None
-    drain_rate: Annotated[
-        float | None,
-        OfFuel("The rate at which it drains; by default, the leak's.", "kg/s", 1e-7, 1e7),
-    ] = None
+    max_rate: Annotated[float | None, OfFuel("kg/s", 1e-7, 1e7)] = None
+    drain_amount: Annotated[float | None, OfFuel("kg", 0, 1e9)] = None
+    drain_rate: Annotated[float | None, OfFuel("kg/s", 1e-7, 1e7)] = None
 
     def faults(self) -> list[str]:
         if self.drain_amount and not self.duration:
@@ -187,13 +149,8 @@ class ConstantSource(_Leak):
     type_synonyms: ClassVar = ("continuous", "steady")
 
     type: Literal["constant"] = "constant"
-    rate: Annotated[float, OfFuel("The leak rate.", "kg/s", 1e-7, 1e7)]
-    from_tank: Annotated[
-        bool,
-        Switch(
-            "Whether it empties the tank at `position`, and is not an overfill or a pipe's leak."
-        ),
-    ] = False
+    rate: Annotated[float, OfFuel("kg/s", 1e-7, 1e7)]
+    from_tank: Annotated[bool, Switch()] = False
 
     def release(self, density: float) -> Release:
         return discharge.steady_release(self.rate).isolated_at(self.duration)
@@ -205,15 +162,11 @@ class TableSource(_Leak):
     """
 
     type: Literal["table"] = "table"
-    file: Annotated[
-        Path | None,
-        File("A CSV or xlsx file of leak rates, with a header such as `time [s],rate [L/min]`."),
-    ] = None
+    file: Annotated[Path | None, File()] = None
     points: Annotated[
         tuple[Point, ...] | None,
         ListOf(
-            "Pairs of time and leak rate, in place of `file`. In both, time starts with the leak.",
-            Pair("", rate_table.TIME, rate_table.RATE, '["1 min", "5 kg/s"]'),
+            Pair(rate_table.TIME, rate_table.RATE, '["1 min", "5 kg/s"]'),
             '[[0, 5], ["1 min", 0]]',
             most=limits.TABLE_ROWS,
         ),
@@ -232,7 +185,7 @@ class TableSource(_Leak):
                 points = rate_table.read_rate_table(self.file, context)
         if np.any(np.diff([time for time, _ in points]) < 0):
             raise ScenarioError(f"{label} goes back in time. Sort it by time.")
-        table = self.model_copy(update={"file": None, "points": points})
+        table = self.changed(file=None, points=points)
         if len(points) < 2 or table.release(context.fuel_density).total_mass < 1e-9:
             raise ScenarioError(f"{label} releases nothing. Give a rate at two or more times.")
         return table
@@ -255,7 +208,7 @@ class InstantaneousSource(_Spill):
     type_synonyms: ClassVar = ("instant", "catastrophic")
 
     type: Literal["instantaneous"] = "instantaneous"
-    amount: Annotated[float, OfFuel("Mass or volume of fuel spilled.", "kg", 1e-6, 1e9)]
+    amount: Annotated[float, OfFuel("kg", 1e-6, 1e9)]
 
     def release(self, density: float) -> Release:
         return Release(initial_mass=self.amount)
@@ -270,9 +223,7 @@ class RuptureSource(_Source):
 
     type: Literal["rupture"] = "rupture"
     diameter: TankDiameter
-    liquid_level: Annotated[
-        float, Quantity("Height of the liquid above the ground.", "m", 0.001, 100, "mm")
-    ]
+    liquid_level: Annotated[float, Quantity("m", 0.001, 100, "mm")]
 
     def release(self, density: float) -> Release:
         return Release(initial_mass=density * np.pi / 4 * self.diameter**2 * self.liquid_level)
@@ -286,19 +237,8 @@ class BleveSource(_Source):
     type_synonyms: ClassVar = ("fireball", "burst")
 
     type: Literal["bleve"] = "bleve"
-    amount: Annotated[float, OfFuel("Mass or volume of fuel in the vessel.", "kg", 1e-3, 1e8)]
-    overpressure: Annotated[
-        float | None,
-        Quantity(
-            "Gauge pressure at the burst. By default it is that of a vessel in a fire: 1.21 times "
-            "the `relief_pressure` of the tank at `position`, or of 17.2 barg.",
-            "Pa",
-            1e3,
-            1e8,
-            "bar",
-            "gauge",
-        ),
-    ] = None
+    amount: Annotated[float, OfFuel("kg", 1e-3, 1e8)]
+    overpressure: Annotated[float | None, Quantity("Pa", 1e3, 1e8, "bar", "gauge")] = None
 
     def release(self, density: float) -> Release:
         return Release(initial_mass=self.amount)
@@ -312,19 +252,8 @@ class PoolSource(_Source):
     type_synonyms: ClassVar = ("tank-top", "established")
 
     type: Literal["pool"] = "pool"
-    elevation: Annotated[
-        float, Quantity("Height of the fuel above the ground, for a tank-top fire.", "m", 0, 200)
-    ] = 0.0
-    depth: Annotated[
-        float | None,
-        Quantity(
-            "Depth of the fuel. Without it, the fire burns steadily and never goes out.",
-            "m",
-            1e-5,
-            50,
-            "mm",
-        ),
-    ] = None
+    elevation: Annotated[float, Quantity("m", 0, 200)] = 0.0
+    depth: Annotated[float | None, Quantity("m", 1e-5, 50, "mm")] = None
 
 
 Source = (

@@ -63,9 +63,8 @@ def storage_of(scenario: Scenario, tank: Tank | None) -> Storage:
     if isinstance(source, PoolSource):
         return Storage(temperature)
     flashed = flashing.flash_fraction(fuel, temperature)
-    return Storage(
-        temperature, flashed, flashed and flashing.saturation_pressure(fuel, temperature)
-    )
+    pressure = flashing.saturation_pressure(fuel, temperature) if flashed else 0.0
+    return Storage(temperature, flashed, pressure)
 
 
 def storage_warnings(scenario: Scenario, tank: Tank | None) -> Iterator[str]:
@@ -81,9 +80,8 @@ def storage_warnings(scenario: Scenario, tank: Tank | None) -> Iterator[str]:
                 'models.flashing = "none" leaves that out: it all lands, at its boiling point.'
             )
         return
-    if isinstance(source, TankSource | PipelineSource) and 0 < source.overpressure < 0.95 * (
-        pressure - air.pressure
-    ):
+    given = source.overpressure if isinstance(source, TankSource | PipelineSource) else 0.0
+    if 0 < given < 0.95 * (pressure - air.pressure):
         yield (
             f"source.overpressure is under the vapour pressure of {name} at "
             f"{temperature - CELSIUS:.0f} °C, so {(pressure - air.pressure) / 1e5:.3g} barg is "

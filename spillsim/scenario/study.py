@@ -12,6 +12,8 @@ from spillsim.geometry.outline import mitred
 from spillsim.physics.harm import BODY_WIDTH
 from spillsim.physics.surface_layer import STABILITIES
 from spillsim.reading.readers import (
+    PLACE,
+    SHARE,
     Choice,
     Context,
     File,
@@ -23,7 +25,6 @@ from spillsim.reading.readers import (
     Reader,
     Table,
     Text,
-    location,
 )
 from spillsim.reading.sections import Section
 from spillsim.reading.wind.speed_units import SpeedUnit
@@ -37,7 +38,7 @@ from spillsim.scenario.obstacles import ObstacleSection
 from spillsim.scenario.options import CostBenefit, Option
 from spillsim.scenario.response import Firefighting, FoamSection, Shelter
 from spillsim.scenario.sampling import Grid, Numerics, Time, Units
-from spillsim.scenario.schema import FormatVersion, Title
+from spillsim.scenario.schema import SPELLINGS, FormatVersion, Title
 from spillsim.scenario.targets import Name, ReceiverSection, TankSection
 from spillsim.scenario.terrain import DrainSection, TerrainSection
 
@@ -52,9 +53,7 @@ BY_HOLE = {
 # A longer pipe [m] cannot stand at one point.
 _LONGEST_AT_A_POINT = 100.0
 
-Changes = Annotated[
-    dict[str, Any], Table("Keys to change in the scenario.", '{ "source.hole_diameter" = "25 mm" }')
-]
+Changes = Annotated[dict[str, Any], Table('{ "source.hole_diameter" = "25 mm" }')]
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,20 +63,20 @@ class ByPeriod(Reader):
     item: Quantity
     example: str
 
+    @property
     def accepts(self) -> str:
-        return f"{self.item.accepts()}, or one for each period, such as `{self.example}`"
+        return f"{self.item.accepts}, or one for each period, such as `{self.example}`"
 
     def read(self, value: Any, context: Context) -> float | dict[str, float]:
         if isinstance(value, Mapping):
-            return Table("", self.example, self.item).read(value, context)
+            return Table(self.example, self.item).read(value, context)
         return self.item.read(value, context)
 
 
-@dataclass(frozen=True, eq=False)
 class _Count(Quantity):
     def read(self, value: Any, context: Context) -> int:
         if (number := super().read(value, context)) % 1:
-            raise ValueError(f"is not a whole number. Give one from {self.accepts()}.")
+            raise ValueError(f"is not a whole number. Give one from {self.accepts}.")
         return int(number)
 
 
@@ -86,55 +85,17 @@ class WindRose(Section):
     scenario keeps its own wind; one from "any" direction blows from all of them equally often.
     """
 
-    file: Annotated[
-        Path,
-        File(
-            "A wind rose or a time series of wind: CSV, xlsx, WAsP `.tab`, EPW, or AERMET `.sfc` "
-            "or `.pfl`."
-        ),
-    ]
-    speed_unit: Annotated[
-        str | None, SpeedUnit("Unit of wind speed, if the file does not state it; m/s by default.")
-    ] = None
-    speed_column: Annotated[
-        str | None, Text("Name of the wind speed column, if it is not recognised automatically.")
-    ] = None
-    direction_column: Annotated[
-        str | None,
-        Text("Name of the wind direction column, if it is not recognised automatically."),
-    ] = None
-    u_column: Annotated[
-        str | None,
-        Text(
-            "Name of the column of the wind component toward the east. With `v_column`, it "
-            "replaces `speed_column` and `direction_column`."
-        ),
-    ] = None
-    v_column: Annotated[
-        str | None,
-        Text("Name of the column of the wind component toward the north. Give it with `u_column`."),
-    ] = None
-    direction: Annotated[
-        str | None,
-        Choice(
-            "Whether the file gives the direction that the wind blows from or to. By default "
-            "`from`, unless the file suggests otherwise.",
-            ("from", "to"),
-            {"toward": "to", "towards": "to"},
-        ),
-    ] = None
+    file: Annotated[Path, File()]
+    speed_unit: Annotated[str | None, SpeedUnit()] = None
+    speed_column: Annotated[str | None, Text()] = None
+    direction_column: Annotated[str | None, Text()] = None
+    u_column: Annotated[str | None, Text()] = None
+    v_column: Annotated[str | None, Text()] = None
+    direction: Annotated[str | None, Choice(("from", "to"), {"toward": "to", "towards": "to"})] = (
+        None
+    )
     wind_height: WindHeight = 10.0
-    bearings_per_sector: Annotated[
-        int,
-        _Count(
-            "Number of wind directions spread evenly over each row's sector. A sector is as wide "
-            "as the smallest angle between rows, up to 90°. More directions smooth the contours, "
-            "and multiply the number of runs.",
-            "",
-            1,
-            15,
-        ),
-    ] = 1
+    bearings_per_sector: Annotated[int, _Count("", 1, 15)] = 1
 
     def faults(self) -> list[str]:
         if bool(self.u_column) != bool(self.v_column):
@@ -148,55 +109,22 @@ class Period(Section):
     """A part of the year, such as day or night, with its own people and winds."""
 
     name: Name
-    share: Annotated[
-        float,
-        Quantity("Fraction of the year in this period. The shares add up to 1.", "", 0, 1, "%"),
-    ]
-    wind_rose: Annotated[
-        Path | None,
-        File(
-            "Wind file for this period, in place of `wind_rose.file`. The other keys of "
-            "`[wind_rose]` apply to it."
-        ),
-    ] = None
-    stability: Annotated[
-        str | None,
-        Choice(
-            "Pasquill's class in this period, in place of each scenario's `weather.stability`. Its "
-            "wind file must then give no classes.",
-            STABILITIES,
-        ),
-    ] = None
+    share: Annotated[float, SHARE]
+    wind_rose: Annotated[Path | None, File()] = None
+    stability: Annotated[str | None, Choice(STABILITIES)] = None
 
 
 class SocietalCriterion(Section):
     """A straight line on the F-N chart, with an optional vertical cut-off."""
 
     name: Name = ""
-    frequency: Annotated[
-        float, Quantity("Frequency F of the line at N = 1 fatality.", "1/year", 1e-12, 1)
-    ]
-    slope: Annotated[
-        float, Quantity("Slope of the line, as log F against log N.", "", -4, 0)
-    ] = -1.0
-    most_fatalities: Annotated[
-        float | None,
-        Quantity(
-            "Cut-off in the number of fatalities N. A larger N exceeds the criterion at any "
-            "frequency.",
-            "",
-            1,
-            1e7,
-        ),
-    ] = None
-    fewest_fatalities: Annotated[
-        float, Quantity("The N at which the line starts. A smaller N is not judged.", "", 1, 1e7)
-    ] = 1.0
+    frequency: Annotated[float, Quantity("1/year", 1e-12, 1)]
+    slope: Annotated[float, Quantity("", -4, 0)] = -1.0
+    most_fatalities: Annotated[float | None, Quantity("", 1, 1e7)] = None
+    fewest_fatalities: Annotated[float, Quantity("", 1, 1e7)] = 1.0
     applies_to: Annotated[
         str,
         Choice(
-            "Whose deaths count: everyone's, those outside the `[boundary]`, or everyone's from "
-            "any one kilometre of a line.",
             ("all", "off-site", "worst-kilometre"),
             {"worst-kilometer": "worst-kilometre", "kilometre": "worst-kilometre"},
         ),
@@ -211,24 +139,9 @@ class Boundary(Section):
     """The site's fence. The study reports first the highest individual risk on or outside it."""
 
     name: Name = ""
-    vertices: Annotated[tuple[Point, ...] | None, Polygon("Corners of the boundary, in order.")] = (
-        None
-    )
-    ground: Annotated[
-        Any,
-        Ground(
-            "Area inside the boundary, in place of `vertices`, if it has holes or several parts."
-        ),
-    ] = None
-    individual_risk: Annotated[
-        float | None,
-        Quantity(
-            "Risk criterion: the highest individual risk allowed outside the boundary.",
-            "1/year",
-            1e-12,
-            1,
-        ),
-    ] = None
+    vertices: Annotated[tuple[Point, ...] | None, Polygon()] = None
+    ground: Annotated[Any, Ground()] = None
+    individual_risk: Annotated[float | None, Quantity("1/year", 1e-12, 1)] = None
 
     def faults(self) -> list[str]:
         if self.vertices is None and self.ground is None:
@@ -254,79 +167,25 @@ class Event(Section):
     """A leak, and how often it happens: give either `frequency` or `equipment`."""
 
     name: Name = ""
-    scenario: Annotated[
-        Path | None,
-        File(
-            "Scenario file of the event. Its keys replace the study's, and its `[grid]` is not "
-            "used. Without one, give the source's keys in `set`."
-        ),
-    ] = None
-    vertices: Annotated[
-        tuple[Point, ...] | None,
-        Line("A [line](studies.md#lines), anywhere on which the leak is equally likely."),
-    ] = None
+    scenario: Annotated[Path | None, File()] = None
+    vertices: Annotated[tuple[Point, ...] | None, Line()] = None
     spacing: Spacing = None
-    frequency: Annotated[
-        float | None,
-        Quantity("Frequency of the leak, for the whole of any line.", "1/year", 0, 100),
-    ] = None
-    reference: Annotated[str, Text("Where its frequency comes from, for the list of events.")] = ""
+    frequency: Annotated[float | None, Quantity("1/year", 0, 100)] = None
+    reference: Annotated[str, Text()] = ""
     equipment: Annotated[
         str | None,
         Choice(
-            "Type of equipment. It gives one leak for each of its hole sizes, at the frequencies "
-            "of Zhao et al. (2017).",
-            BY_HOLE,
-            {"tank": "floating-roof-tank", "vessel": "pressure-vessel", "pipe": "pipeline"},
+            BY_HOLE, {"tank": "floating-roof-tank", "vessel": "pressure-vessel", "pipe": "pipeline"}
         ),
     ] = None
-    pipe_diameter: Annotated[
-        float | None,
-        Quantity(
-            "Diameter of the pipeline. The next smaller size in the frequency table is used.",
-            "m",
-            0.05,
-            2,
-            "mm",
-        ),
-    ] = None
-    pipe_length: Annotated[
-        float | None,
-        Quantity(
-            "Length of pipeline that this event represents; by default, that of `vertices`.",
-            "m",
-            0.1,
-            1e6,
-        ),
-    ] = None
+    pipe_diameter: Annotated[float | None, Quantity("m", 0.05, 2, "mm")] = None
+    pipe_length: Annotated[float | None, Quantity("m", 0.1, 1e6)] = None
     hole_diameters: Annotated[
         tuple[float, ...] | None,
-        ListOf(
-            "Diameters of a pipeline's small, medium and large holes. Zhao et al. (2017) give "
-            "none; 12.5, 25 and 50 mm are assumed.",
-            Quantity("", "m", 1e-4, 2, "mm"),
-            '["10 mm", "25 mm", "100 mm"]',
-            3,
-            3,
-        ),
+        ListOf(Quantity("m", 1e-4, 2, "mm"), '["10 mm", "25 mm", "100 mm"]', 3, 3),
     ] = None
-    ignition_probability: Annotated[
-        float,
-        Quantity(
-            "Probability that the leak ignites. Leaving out both this and `ignition` gives a "
-            "warning.",
-            "",
-            0,
-            1,
-            "%",
-        ),
-    ] = 1.0
-    ignition: Annotated[
-        EventTree | None,
-        EventTreeReader(
-            "Probabilities of immediate and delayed ignition, in place of `ignition_probability`."
-        ),
-    ] = None
+    ignition_probability: Annotated[float, SHARE] = 1.0
+    ignition: Annotated[EventTree | None, EventTreeReader()] = None
     set: Changes = {}
 
     def faults(self) -> list[str]:
@@ -363,31 +222,13 @@ class Population(Section):
     """People, spread evenly over `vertices` or a `ground`, or all at a `position`."""
 
     name: Name = ""
-    vertices: Annotated[
-        tuple[Point, ...] | None, Polygon("Corners of the area that the people occupy.")
-    ] = None
-    position: Annotated[
-        Point | None, location("Position of the people, if they are all at one point.")
-    ] = None
-    ground: Annotated[
-        Any,
-        Ground(
-            "Area that the people occupy, in place of `vertices`, if it has holes or several parts."
-        ),
-    ] = None
+    vertices: Annotated[tuple[Point, ...] | None, Polygon()] = None
+    position: Annotated[Point | None, PLACE] = None
+    ground: Annotated[Any, Ground()] = None
     people: Annotated[
-        float | dict[str, float],
-        ByPeriod("Number of people.", Quantity("", "", 0, 1e7), "{ day = 12, night = 2 }"),
+        float | dict[str, float], ByPeriod(Quantity("", 0, 1e7), "{ day = 12, night = 2 }")
     ]
-    indoors: Annotated[
-        float | dict[str, float],
-        ByPeriod(
-            "Fraction of the people who are indoors. They die only inside the flame, or at 35 "
-            "kW/m² and above.",
-            Quantity("", "", 0, 1, "%"),
-            "{ day = 0.9, night = 1 }",
-        ),
-    ] = 0.0
+    indoors: Annotated[float | dict[str, float], ByPeriod(SHARE, "{ day = 0.9, night = 1 }")] = 0.0
 
     def faults(self) -> list[str]:
         if sum(place is not None for place in (self.vertices, self.position, self.ground)) != 1:
@@ -413,20 +254,10 @@ class StudyOutput(Section):
 class Study(Section):
     """A site. It may hold any section of a scenario but `[source]`, as the base of every event."""
 
-    key_synonyms: ClassVar = {
-        "event": "events",
-        "option": "options",
+    key_synonyms: ClassVar = SPELLINGS | {
+        **{one[:-1]: one for one in ("events", "options", "periods")},
         "site boundary": "boundary",
         "populations": "population",
-        "period": "periods",
-        "bund": "bunds",
-        "tank": "tanks",
-        "obstacle": "obstacles",
-        "drain": "drains",
-        "shelter": "shelters",
-        "receiver": "receivers",
-        "model": "models",
-        "foams": "foam",
         "frequency": "frequencies",
     }
 

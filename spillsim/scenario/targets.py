@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -13,6 +12,8 @@ from spillsim.physics import discharge, steel, vessels
 from spillsim.physics.ignition import is_vessel
 from spillsim.reading.readers import (
     COORDINATE,
+    PLACE,
+    SHARE,
     Bearing,
     Choice,
     Context,
@@ -21,7 +22,6 @@ from spillsim.reading.readers import (
     Quantity,
     Reader,
     Text,
-    location,
 )
 from spillsim.reading.sections import Section
 from spillsim.scenario.materials import FuelName, built_in_fuel
@@ -31,18 +31,16 @@ from spillsim.site import tanks
 HEAD_HEIGHT = 1.5
 _ZERO_BY_DEFAULT = ("length", "threshold", "water_spray", "water_start")
 
-Name = Annotated[str, Text("A unique name.")]
+Name = Annotated[str, Text()]
 
 
-@dataclass(frozen=True, eq=False)
 class Facing(Reader):
-    def accepts(self) -> str:
-        return "`max` (worst for each fire), `fire` (vertical, toward it), `up`, or `[nx, ny, nz]`"
+    accepts = "`max` (worst for each fire), `fire` (vertical, toward it), `up`, or `[nx, ny, nz]`"
 
     def read(self, value: Any, context: Context) -> Any:
         if isinstance(value, str):
-            return Choice("", ("max", "fire", "up"), {"worst": "max"}).read(value, context)
-        normal = ListOf("", Quantity("", "", -1e9, 1e9), "[-1, 0, 0]", 3, 3).read(value, context)
+            return Choice(("max", "fire", "up"), {"worst": "max"}).read(value, context)
+        normal = ListOf(Quantity("", -1e9, 1e9), "[-1, 0, 0]", 3, 3).read(value, context)
         if math.hypot(*normal) < 1e-9:
             raise ValueError("points nowhere. Give a direction, such as [-1, 0, 0].")
         return normal
@@ -52,22 +50,11 @@ class ReceiverSection(Section):
     """A point at which to record the heat flux and the probability of death."""
 
     name: Name = ""
-    position: Annotated[
-        tuple[float, ...],
-        ListOf(
-            "Position of the receiver. Its height is 1.5 m if left out.",
-            COORDINATE,
-            "[60, 0, 2]",
-            2,
-            3,
-        ),
-    ]
-    facing: Annotated[
-        str | tuple[float, ...], Facing("Direction that the receiving surface faces.")
-    ] = "max"
+    position: Annotated[tuple[float, ...], ListOf(COORDINATE, "[60, 0, 2]", 2, 3)]
+    facing: Annotated[str | tuple[float, ...], Facing()] = "max"
 
     def completed(self, context: Context) -> Self:
-        return self.model_copy(update={"position": (*self.position, HEAD_HEIGHT)[:3]})
+        return self.changed(position=(*self.position, HEAD_HEIGHT)[:3])
 
 
 class TankSection(Section):
@@ -76,195 +63,51 @@ class TankSection(Section):
     """
 
     name: Name = ""
-    type: Annotated[
-        str,
-        Choice(
-            "Type of tank, which sets how it fails. A tank of liquefied gas is `pressurised` by "
-            "default, unless it is vertical and over 8 m wide.",
-            vessels.time_to_failure.models,
-            {"pressure": "pressurised"},
-        ),
-    ] = "atmospheric"
-    position: Annotated[Point, location("Position of the tank's centre.")]
+    type: Annotated[str, Choice(vessels.time_to_failure.models, {"pressure": "pressurised"})] = (
+        "atmospheric"
+    )
+    position: Annotated[Point, PLACE]
     shape: TankShape = "vertical"
     diameter: TankDiameter
-    height: Annotated[
-        float | None, Quantity("Height of a vertical tank.", "m", 0.05, 100, "mm")
-    ] = None
+    height: Annotated[float | None, Quantity("m", 0.05, 100, "mm")] = None
     length: TankLength = None
-    bearing: Annotated[
-        float | None, Bearing("Direction of a horizontal tank's axis; east by default.")
-    ] = None
-    elevation: Annotated[
-        float,
-        Quantity(
-            "Height of the tank's bottom above the ground. If it is under 1 m, a vertical tank "
-            "stands on a solid plinth.",
-            "m",
-            0,
-            200,
-        ),
-    ] = 0.0
-    volume: Annotated[
-        float | None,
-        Quantity("Volume of the tank; by default, from its shape and size.", "m3", 1e-5, 4e6),
-    ] = None
-    threshold: Annotated[
-        float | None,
-        Quantity(
-            "Heat flux below which the tank cannot fail. The default is 0, or 15 kW/m² if "
-            "`models.tank_failure` is `correlation` and the preset is not `zhao2022`.",
-            "kW/m2",
-            0,
-            200,
-            "W/m2",
-        ),
-    ] = None
-    fuel: Annotated[
-        str | None,
-        FuelName("Fuel in the tank. If it is given, the tank's failure sets off a fire."),
-    ] = None
-    liquid_level: Annotated[
-        float | None,
-        Quantity(
-            "Height of the liquid above the tank's bottom. Without it, the tank heats up as if "
-            "empty, and burns as if full.",
-            "m",
-            0,
-            100,
-            "mm",
-        ),
-    ] = None
+    bearing: Annotated[float | None, Bearing()] = None
+    elevation: Annotated[float, Quantity("m", 0, 200)] = 0.0
+    volume: Annotated[float | None, Quantity("m3", 1e-5, 4e6)] = None
+    threshold: Annotated[float | None, Quantity("kW/m2", 0, 200, "W/m2")] = None
+    fuel: Annotated[str | None, FuelName()] = None
+    liquid_level: Annotated[float | None, Quantity("m", 0, 100, "mm")] = None
     roof: Annotated[
         str | None,
         Choice(
-            "Roof type of a vertical tank; fixed by default. A tank with an internal floating "
-            "deck counts as fixed.",
             ("fixed", "floating"),
             dict.fromkeys(("cone", "dome", "internal floating"), "fixed")
             | {"external floating": "floating"},
         ),
     ] = None
-    shell_thickness: Annotated[
-        float | None,
-        Quantity(
-            "Thickness of the shell above the liquid; by default, from the tank's size.",
-            "m",
-            5e-4,
-            0.3,
-            "mm",
-        ),
-    ] = None
-    roof_thickness: Annotated[
-        float | None,
-        Quantity(
-            "Thickness of the roof; by default 5 mm, or the shell thickness if that is less.",
-            "m",
-            5e-4,
-            0.3,
-            "mm",
-        ),
-    ] = None
-    relief_pressure: Annotated[
-        float | None,
-        Quantity(
-            "Relief pressure of a pressurised vessel; 17.2 barg by default.",
-            "Pa",
-            5e4,
-            1e8,
-            "bar",
-            "gauge",
-        ),
-    ] = None
-    yield_strength: Annotated[
-        float | None,
-        Quantity(
-            "Yield strength of a pressurised vessel's steel when cold; 260 MPa by default.",
-            "Pa",
-            1e8,
-            1e9,
-            "MPa",
-        ),
-    ] = None
-    water_spray: Annotated[
-        float | None,
-        Quantity(
-            "Water spray rate per unit area, over all the dry steel (the roof, and the shell "
-            "above the liquid).",
-            "m/s",
-            0,
-            2e-3,
-            "L/min/m2",
-        ),
-    ] = None
-    water_start: Annotated[
-        float | None,
-        Quantity(
-            "Time from the start of the leak until the water spray starts; 0 by default.",
-            "s",
-            0,
-            6e5,
-        ),
-    ] = None
-    water_failure: Annotated[
-        float | None,
-        Quantity(
-            "Probability that the water spray fails on demand, in a study. Sprays share a supply: "
-            "when one fails, so does any that is as likely to.",
-            "",
-            0,
-            1,
-            "%",
-        ),
-    ] = None
-    flux_reduction: Annotated[
-        float,
-        Quantity(
-            "Fraction of the heat flux removed by protection other than the water spray.",
-            "",
-            0,
-            1,
-            "%",
-        ),
-    ] = 0.0
-    fire_resistance: Annotated[
-        float,
-        Quantity(
-            "Fire resistance time, which is added to the tank's time to failure.", "s", 0, 6e5
-        ),
-    ] = 0.0
+    shell_thickness: Annotated[float | None, Quantity("m", 5e-4, 0.3, "mm")] = None
+    roof_thickness: Annotated[float | None, Quantity("m", 5e-4, 0.3, "mm")] = None
+    relief_pressure: Annotated[float | None, Quantity("Pa", 5e4, 1e8, "bar", "gauge")] = None
+    yield_strength: Annotated[float | None, Quantity("Pa", 1e8, 1e9, "MPa")] = None
+    water_spray: Annotated[float | None, Quantity("m/s", 0, 2e-3, "L/min/m2")] = None
+    water_start: Annotated[float | None, Quantity("s", 0, 6e5)] = None
+    water_failure: Annotated[float | None, SHARE] = None
+    flux_reduction: Annotated[float, SHARE] = 0.0
+    fire_resistance: Annotated[float, Quantity("s", 0, 6e5)] = 0.0
     on_failure: Annotated[
-        str | None,
-        Choice(
-            "What becomes of an atmospheric tank's `fuel` when the tank fails. By default, a "
-            "vertical tank on the ground burns on its top, and any other "
-            "[spills](tanks.md#second-spills).",
-            ("top-fire", "spill"),
-            {"collapse": "spill", "tank-fire": "top-fire"},
-        ),
+        str | None, Choice(("top-fire", "spill"), {"collapse": "spill", "tank-fire": "top-fire"})
     ] = None
-    exposure_point: Annotated[
-        str,
-        Choice(
-            "Where the heat flux on the tank is calculated. `centre` is on the tank's axis, level "
-            "with the flame base. It underestimates the flux, and is for reproducing Zhao et al. "
-            "(2022).",
-            ("shell", "centre"),
-        ),
-    ] = "shell"
+    exposure_point: Annotated[str, Choice(("shell", "centre"))] = "shell"
 
     def faults(self) -> list[str]:
         faults = length_faults(self.shape, self.length)
         if self.shape == "vertical" and self.height is None:
             faults.append("height is missing. Give the height of the vertical tank.")
+        ignored = f'would be ignored by "{self.shape}". Remove it.'
         if self.shape != "vertical" and self.height not in (None, self.diameter):
-            faults.append(
-                f'height = {self.height:g} m would be ignored by "{self.shape}". Remove it.'
-            )
+            faults.append(f"height = {self.height:g} m {ignored}")
         if self.shape != "horizontal" and self.bearing is not None:
-            faults.append(
-                f'bearing = {self.bearing:g} would be ignored by "{self.shape}". Remove it.'
-            )
+            faults.append(f"bearing = {self.bearing:g} {ignored}")
         if not faults and self.volume and self.volume > 2 * self._enclosed:
             faults.append(
                 f"volume = {self.volume:g} m³ does not fit in the tank, which encloses "
@@ -318,9 +161,8 @@ class TankSection(Section):
         keys: dict[str, Any] = {key: value or 0.0 for key, value in self if key in _ZERO_BY_DEFAULT}
         relief, is_sphere = self.relief_pressure or steel.RELIEF_PRESSURE, self.shape == "sphere"
         if self.type == "pressurised":
-            shell = roof = self.shell_thickness or steel.vessel_wall(
-                relief, self.diameter, is_sphere
-            )
+            usual = steel.vessel_wall(relief, self.diameter, is_sphere)
+            shell = roof = self.shell_thickness or usual
         else:
             shell = self.shell_thickness or steel.top_course(self.diameter)
             roof = self.roof_thickness or min(steel.ROOF_THICKNESS, shell)

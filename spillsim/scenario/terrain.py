@@ -1,33 +1,23 @@
 """The [terrain] and [[drains]] sections."""
 
 import math
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Self
 
 from spillsim.errors import ScenarioError
 from spillsim.reading import units
 from spillsim.reading.heights import HEIGHT_UNITS
-from spillsim.reading.readers import (
-    Bearing,
-    Choice,
-    Context,
-    File,
-    Point,
-    Quantity,
-    Reader,
-    location,
-)
+from spillsim.reading.readers import PLACE, Bearing, Choice, Context, File, Point, Quantity, Reader
 from spillsim.reading.sections import Section
 from spillsim.scenario.targets import Name
 
 _STEEPEST = 0.6
 
 
-@dataclass(frozen=True, eq=False)
 class Slope(Reader):
     """Kept as text in percent, so that a stored scenario reads back."""
 
+    @property
     def accepts(self) -> str:
         return f'0 to {_STEEPEST:.0%}, as `"2 %"`, `"1.2 deg"` or `"1 in 50"`'
 
@@ -35,12 +25,11 @@ class Slope(Reader):
         if value == 0 and not isinstance(value, bool):
             return "0 %"
         number, unit = (
-            units.split(value.replace(":", " in ")) if isinstance(value, str) else (value, "")
+            units.split(value.replace(":", " in ")) if isinstance(value, str) else (0, "")
         )
         if not unit:
-            raise ValueError(
-                'has no unit, so may be a ratio, percent or degrees. Write it like "2 %".'
-            )
+            doubt = "has no unit, so may be a ratio, percent or degrees."
+            raise ValueError(f'{doubt} Write it like "2 %".')
         if unit.startswith("in ") and (run := units.split(unit[3:])[0]) > 0:
             grade = number / run
         elif units.convertible(unit, "%"):
@@ -60,42 +49,15 @@ class TerrainSection(Section):
     from the local ground level.
     """
 
-    slope: Annotated[str | None, Slope("Slope of the ground, as a plane; level by default.")] = None
-    downhill: Annotated[float | None, Bearing("Direction in which the ground slopes down.")] = None
-    file: Annotated[
-        Path | None,
-        File(
-            "Ground heights as a GeoTIFF or ESRI ASCII grid, in place of `slope`. Needs the `geo` "
-            "extra."
-        ),
-    ] = None
-    height_unit: Annotated[
-        str | None,
-        Choice(
-            "Unit of the heights in the file, if the file does not state it.",
-            HEIGHT_UNITS,
-            {"feet": "ft", "metres": "m"},
-        ),
-    ] = None
-    no_data: Annotated[
-        str | float | None,
-        Choice(
-            "Value that marks missing data, if the file does not state it. By default, zeros "
-            "count as missing where the ground beside them is far from zero.",
-            ("none",),
-            fixed=Quantity("", "", -1e39, 1e39),
-        ),
-    ] = None
-    cell_size: Annotated[
-        float | None,
-        Quantity(
-            "Cell size of the flow model; by default, chosen to suit the fire.", "m", 1e-3, 50, "cm"
-        ),
-    ] = None
-    roughness: Annotated[
-        float | None,
-        Quantity("Manning's roughness coefficient n; by default, that of the surface.", "", 0, 0.5),
-    ] = None
+    slope: Annotated[str | None, Slope()] = None
+    downhill: Annotated[float | None, Bearing()] = None
+    file: Annotated[Path | None, File()] = None
+    height_unit: Annotated[str | None, Choice(HEIGHT_UNITS, {"feet": "ft", "metres": "m"})] = None
+    no_data: Annotated[str | float | None, Choice(("none",), fixed=Quantity("", -1e39, 1e39))] = (
+        None
+    )
+    cell_size: Annotated[float | None, Quantity("m", 1e-3, 50, "cm")] = None
+    roughness: Annotated[float | None, Quantity("", 0, 0.5)] = None
 
     @property
     def grade(self) -> float:
@@ -119,7 +81,7 @@ class TerrainSection(Section):
     def completed(self, context: Context) -> Self:
         if self.file and not self.file.is_file():
             raise ScenarioError(f"file: {self.file} does not exist. Check the path.")
-        return self.model_copy(update={"file": self.file and self.file.absolute()})
+        return self.changed(file=self.file and self.file.absolute())
 
     def as_table(self) -> dict[str, Any]:
         return super().as_table() | ({"file": str(self.file)} if self.file else {})
@@ -129,8 +91,6 @@ class DrainSection(Section):
     """A grating that takes the fuel that reaches it, up to its capacity."""
 
     name: Name = ""
-    position: Annotated[Point, location("Position of the drain's centre.")]
-    diameter: Annotated[float, Quantity("Diameter of the drain's opening.", "m", 0.02, 50, "mm")]
-    capacity: Annotated[
-        float, Quantity("Highest flow rate that the drain can take.", "m3/s", 0, 5, "L/s")
-    ]
+    position: Annotated[Point, PLACE]
+    diameter: Annotated[float, Quantity("m", 0.02, 50, "mm")]
+    capacity: Annotated[float, Quantity("m3/s", 0, 5, "L/s")]

@@ -115,7 +115,7 @@ class Ensemble:
         # The frames and the grid are fitted to this, so that an exact run has the same ones.
         self._with_shortcuts = self
         if scenario.numerics.exact:
-            usual = scenario.model_copy(update={"numerics": Numerics()})
+            usual = scenario.changed(numerics=Numerics())
             self._with_shortcuts = Ensemble(usual, history)
         self.time = fitted_time(scenario.time, [run.accident for run in self._with_shortcuts.runs])
         for run in self.runs:
@@ -306,4 +306,4 @@ class Ensemble:
     @property
     def resolved(self) -> Scenario:
         """The scenario with nothing left open."""
-        return self.scenario.model_copy(update={"time": self.time, "grid": self.grid})
+        return self.scenario.changed(time=self.time, grid=self.grid)

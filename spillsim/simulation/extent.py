@@ -75,7 +75,7 @@ def fitted_time(given: Time, accidents: Sequence[Accident]) -> Time:
     fine_step = _round_step(2 * growth / _FINE_FRAMES)
     if not given.step and not given.fine_step and growth > 0 and fine_step < step / 2:
         plan |= {"fine_step": fine_step, "fine_until": _FINE_FRAMES * fine_step}
-    time = given.model_copy(update=plan)
+    time = given.changed(**plan)
     if faults := time.faults():
         raise ScenarioError(*(f"time.{fault} This fire lasts {end:g} s." for fault in faults))
     return time
@@ -94,7 +94,7 @@ def fitted_grid(
         low = math.floor((centre[index] - half[index]) / spacing)
         high = math.ceil((centre[index] + half[index]) / spacing)
         ends[index] = ends[index] or (round(low * spacing, 9), round(high * spacing, 9))
-    grid = given.model_copy(update={"x": ends[0], "y": ends[1], "spacing": spacing})
+    grid = given.changed(x=ends[0], y=ends[1], spacing=spacing)
     if faults := grid.faults():
         raise ScenarioError(*(f"grid.{fault} It spans {max(spans):.0f} m." for fault in faults))
     return grid

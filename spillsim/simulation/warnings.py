@@ -1,6 +1,6 @@
 """All of a run's warnings, in order."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import shapely
 
@@ -40,29 +40,21 @@ def physical_warnings(run: Run, accidents: Sequence[Accident]) -> list[TankWarni
     ]
 
 
-def warnings_off_the_grid(runs: Ensemble) -> list[str]:
-    end = runs.scenario.time.end
-    return [
-        *input_warnings(runs.scenario),
-        *stability_warnings(runs.scenario),
-        *["A run takes every water spray to work: only a study uses water_failure."]
-        * any(tank.water_failure for tank in runs.scenario.tanks),
-        *(
-            [f"time.end is moved to {end:g} s, after the worst delay."]
-            if end != runs.given_end
-            else []
-        ),
-        *said_once(physical_warnings(runs.shown, runs.tank_accidents)),
-        *run_warnings.about_indoors(runs.scenario.receivers, runs.shown.radiator),
-    ]
+def warnings_off_the_grid(runs: Ensemble) -> Iterator[str]:
+    scenario = runs.scenario
+    yield from (*input_warnings(scenario), *stability_warnings(scenario))
+    if any(key.endswith(".water_failure") for key in scenario.given_keys):
+        yield "A run takes every spray and foam to work: only a study uses water_failure."
+    if scenario.time.end != runs.given_end:
+        yield f"time.end is moved to {scenario.time.end:g} s, after the worst delay."
+    yield from said_once(physical_warnings(runs.shown, runs.tank_accidents))
+    yield from run_warnings.about_indoors(scenario.receivers, runs.shown.radiator)
 
 
 def warnings_of(runs: Ensemble) -> list[str]:
     hazards = (*runs.in_any_wind, *runs.shown.timeline.hazards)
     flashes = (one for one in hazards if one.kind == "flash-fire" and one.start <= runs.shown.end)
-    flash_fire = shapely.get_coordinates(
-        [shapely.Polygon(), *(one.lethal_ground for one in flashes)]
-    )
+    flash_fire = shapely.get_coordinates([one.lethal_ground for one in flashes])
     return [
         *warnings_off_the_grid(runs),
         *(about_receivers(runs.scenario, runs.escapes) if runs.escapes else ()),

@@ -1,5 +1,6 @@
 """Which of a study's options to take, and in what order."""
 
+import itertools
 import json
 import math
 import re
@@ -8,6 +9,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+import shapely
 import xarray as xr
 
 from spillsim.errors import ScenarioError
@@ -17,6 +19,11 @@ from spillsim.study.plan import StudyPlan
 from spillsim.study.variables import VARIABLES
 
 _MOST_GROUPS_DRAWN = 20
+_THICKNESS = 1.0  # m, within which two walls are on one line
+
+
+def _is_one_place(first: shapely.Geometry, second: shapely.Geometry) -> bool:
+    return bool(first.intersection(second).area > max(first.area, second.area) / 2)
 
 
 class _Appraisal:
@@ -51,11 +58,20 @@ class _Appraisal:
         cost = self._cost({*after} - {*before}) - self._cost({*before} - {*after})
         return judging.judged(self._rules, cost, self.risk(before), self.risk(after))
 
+    def _built(self, number: int) -> list[shapely.Geometry]:
+        """The ground of each wall and building that an option adds or changes."""
+        new = set(self.plan_with([number]).study.obstacles) - set(self._plan.study.obstacles)
+        return [one.built().plan.buffer(_THICKNESS / 2) for one in new]
+
     def _conflict(self, pair: frozenset[int]) -> bool:
-        """Whether they cannot both be had, as two heights of a bund cannot."""
-        sets = tuple(self._options[number].model_copy(update={"add": {}}) for number in pair)
+        """Whether they cannot both be had, as two heights of a bund or a wall cannot."""
+        sets = tuple(self._options[number].changed(add={}) for number in pair)
         try:
             self.plan_with(pair)
+            is_added = any(self._options[number].add for number in pair)
+            built = itertools.product(*map(self._built, pair))
+            if is_added and any(itertools.starmap(_is_one_place, built)):
+                return True
             if all(one.set for one in sets):
                 return self._plan.changed(sets).meaning != self._plan.changed(sets[::-1]).meaning
         except ScenarioError:
@@ -75,15 +91,26 @@ class _Appraisal:
                 return min(enough, key=lambda number: each[number].cost)
             return best
         useful = [number for number in waiting if each[number].verdict in TAKEN]
-        if not useful and len(waiting) > 1 and self.risk(taken).criteria == EXCEEDED:
-            # Two stretches of a fence may each need a measure of their own.
-            harmless = [number for number in waiting if each[number].verdict != judging.HARMFUL]
-            together = taken
-            for number in sorted(harmless, key=lambda number: each[number].lives_saved):
-                together = self._with(together, number)
-            if self.risk(together).meets_more(self.risk(taken)):
-                useful = [number for number in together if number not in taken]
-        return max(useful, key=lambda number: each[number].merit, default=None)
+        return max(useful or self._package(taken, each), key=lambda n: each[n].merit, default=None)
+
+    def _package(self, taken: list[int], each: dict[int, Judged]) -> list[int]:
+        """Options that are worth taking only together, as when each of two vessels can burst."""
+        harmless = [number for number in each if each[number].verdict != judging.HARMFUL]
+        together = taken
+        for number in sorted(harmless, key=lambda number: each[number].lives_saved):
+            together = self._with(together, number)
+        if len(new := [number for number in together if number not in taken]) < 2:
+            return []
+        if self.risk(together).meets_more(self.risk(taken)):
+            return new
+        apart = sum(max(each[number].lives_saved, 0.0) for number in new)
+        if self.judged(taken, together).lives_saved <= (1 + judging.MATERIAL) * apart:
+            return []
+        for number in sorted(new, key=lambda number: -self._cost([number])):
+            rest = [one for one in together if one != number]
+            together = together if self.judged(rest, together).verdict in TAKEN else rest
+        is_worth_it = self.judged(taken, together).verdict in TAKEN
+        return [number for number in new if number in together and is_worth_it]
 
     def _needless(self, taken: list[int]) -> int | None:
         """The dearest that was taken only for a criterion, if the others see to that."""
@@ -110,7 +137,10 @@ class _Appraisal:
         """Each with the options that are then in place, its own being the last."""
         for count in range(1, len(taken) + 1):
             step = self.judged(taken[: count - 1], taken[:count])
-            yield taken[:count], step if step.verdict in TAKEN else step._replace(verdict=NEEDED)
+            yield (
+                taken[:count],
+                step if step.verdict in TAKEN else step._replace(verdict=judging.PARTNER),
+            )
         for number in (one for one in range(len(self._options)) if one not in taken):
             step = self.judged(taken, after := self._with(taken, number))
             is_rival = len(after) <= len(taken) or step.verdict in TAKEN
@@ -121,7 +151,7 @@ def _site_of(plan: StudyPlan, base: StudyPlan) -> dict[str, Any]:
     """What a map shows of a study with some options in place. Only people who differ are given."""
     table, usual = plan.study.as_table(), {one.name: one for one in base.study.population}
     moved = [one.as_table() for one in plan.study.population if one != usual.get(one.name)]
-    site = {key: table[key] for key in ("bunds", "tanks", "obstacles")}
+    site = {key: table[key] for key in ("bunds", "tanks", "obstacles", "foam")}
     return site | {"population": moved[:_MOST_GROUPS_DRAWN]}
 
 

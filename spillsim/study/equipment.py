@@ -188,7 +188,5 @@ class EventMaker:
                 often = row.frequency * item.count * length * uses * share
                 leak = row._replace(leak=row.leak + ending)
                 event = self._event(item.name, leak, often, {"fuel": own, "source": source}, tree)
-                event = event.model_copy(
-                    update={"vertices": item.vertices, "spacing": item.spacing}
-                )
+                event = event.changed(vertices=item.vertices, spacing=item.spacing)
                 yield Made(event, item.name, item if item.type in ("pipe", "pipeline") else None)

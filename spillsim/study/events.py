@@ -179,14 +179,14 @@ def fires_of(leak: LeakEvent, has_boundary: bool) -> list[FireEvent]:
     def branch(number: int, probability: float, beyond: float, share: float) -> FireEvent:
         models = leak.scenario.models
         if number and "models.evaporation" not in leak.scenario.given_keys:  # under any preset
-            models = models.model_copy(update={"evaporation": "heat-balance"})
+            models = models.changed(evaporation="heat-balance")
         has_cloud = bool(number) and models.evaporation != "none"
         ignition = Ignition.model_construct(
             delay=delay if number else 0.0,
             flash_fire=has_cloud,
             whole_track=bool(number) and whole_track,
         )
-        scenario = leak.scenario.model_copy(update={"ignition": ignition, "models": models})
+        scenario = leak.scenario.changed(ignition=ignition, models=models)
         return FireEvent(
             f"{leak.name}, {BRANCHES[number]}", scenario, leak, probability, beyond, share
         )

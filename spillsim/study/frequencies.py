@@ -31,10 +31,10 @@ _NEEDED = _COLUMNS[:4]
 _COLUMN_SYNONYMS = {"case": "leak", "type": "equipment", "reference": "source"}
 
 _SIZES = {
-    "hole": Quantity("", "m", 1e-4, 5),
-    "share": Quantity("", "", 1e-3, 1),
-    "time": Quantity("", "s", 1, 6e5),
-    "volume": Quantity("", "m3", 1e-6, 1e6),
+    "hole": Quantity("m", 1e-4, 5),
+    "share": Quantity("", 1e-3, 1),
+    "time": Quantity("s", 1, 6e5),
+    "volume": Quantity("m3", 1e-6, 1e6),
 }
 _SCALE = re.compile(
     r"(?i)[x×*(\[] *(10 *\^? *[-−⁻]|1?e-\d)|(per|/) *(million|thousand|10[0,^⁰-⁹]|1[, ]000)|\bcpm\b"

@@ -84,7 +84,10 @@ class IndividualRisk:
         # A node on the fence may be in a wall.
         is_outside = ~shapely.intersects_xy(site, self.points[:, :2])
         is_outside[self._off_site] = True
-        worst = int(np.flatnonzero(is_outside)[risk[is_outside].argmax()])
+        # Where the risk is flat, the place nearest to the middle of the site stands for the rest.
+        highest = np.flatnonzero(is_outside & (risk >= (1 - 1e-9) * risk[is_outside].max()))
+        gaps = self.points[highest, :2] - site.centroid.coords[0]
+        worst = int(highest[np.hypot(*gaps.T).argmin()])
         rings, limit = shapely.get_rings(shapely.get_parts(site)), boundary.individual_risk
         return {
             "max_off_site_risk": self._by_event[:, worst].sum(),

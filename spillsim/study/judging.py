@@ -12,21 +12,17 @@ from spillsim.study.levels import ROUNDING
 from spillsim.study.variables import CURVES
 
 NEEDED, NEARS = "needed for a criterion", "helps with a criterion"
-WORTH_IT, UNCOSTED, DISPROPORTIONATE = (
-    "worth its cost",
-    "lowers the risk",
-    "grossly disproportionate",
-)
+WORTH_IT, UNCOSTED, PARTNER = "worth its cost", "lowers the risk", "works with a later option"
 USELESS, WORSE, HARMFUL = "no benefit", "raises the risk", "worsens a criterion"
-RIVAL = "an alternative"
-TAKEN = NEEDED, NEARS, WORTH_IT, UNCOSTED
+DISPROPORTIONATE, RIVAL = "grossly disproportionate", "an alternative"
+TAKEN = NEEDED, NEARS, WORTH_IT, UNCOSTED, PARTNER
 MET, EXCEEDED, UNJUDGED, NO_CRITERIA = "met", "exceeded", "cannot be judged", "none given"
 
-# A smaller change, as a share of a figure, is within the error of the sums.
-_NOISE = 1e-4
+# A smaller fall or rise, as a share of a figure, is within the error of the sums or the fluxes.
+_LEAST_FALL, _LEAST_RISE = 1e-4, 5e-3
 
 # A flow on other cells can change a risk by 2%, so a criterion asks for more than that.
-_MATERIAL = 0.05
+MATERIAL = 0.05
 
 DEATHS = 10 ** (np.arange(-50, 351) / 50)  # the N at which each option's F is given
 
@@ -75,11 +71,11 @@ class Risk(NamedTuple):
         return bool(((before.ratios > 1) & (self.ratios <= 1)).any())
 
     def relieves(self, before: "Risk") -> bool:
-        is_lower = (before.ratios > 1) & (self.ratios < (1 - _MATERIAL) * before.ratios)
+        is_lower = (before.ratios > 1) & (self.ratios < (1 - MATERIAL) * before.ratios)
         return self.meets_more(before) or bool(is_lower.any())
 
     def worsens(self, before: "Risk") -> bool:
-        most = np.where(before.ratios > 1, (1 + _MATERIAL) * before.ratios, 1)
+        most = np.where(before.ratios > 1, (1 + MATERIAL) * before.ratios, 1)
         return bool((self.ratios > most).any())
 
 
@@ -100,7 +96,9 @@ class Judged(NamedTuple):
 
 
 def _fall(before: float, after: float) -> float:
-    return 0.0 if math.isclose(before, after, rel_tol=_NOISE) else before - after
+    return (
+        0.0 if -_LEAST_RISE * before <= before - after <= _LEAST_FALL * before else before - after
+    )
 
 
 def judged(rules: CostBenefit | None, cost: float, before: Risk, after: Risk) -> Judged:

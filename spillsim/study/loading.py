@@ -243,12 +243,12 @@ def _changed(layout: Layout, file: Path, options: tuple[Option, ...]) -> StudyPl
     if not parts["site"].projection:
         placed = (fire.scenario.site for fire in fires if fire.scenario.site.projection)
         plan_file = {"background": parts["site"].background} if parts["site"].background else {}
-        parts["site"] = next(placed, parts["site"]).model_copy(update=plan_file)
+        parts["site"] = next(placed, parts["site"]).changed(**plan_file)
     # Each fire needs the site, which turns its winds from true north.
-    where = {"site": parts["site"].model_copy(update={"background": None})}
+    where = {"site": parts["site"].changed(background=None)}
     where |= {"numerics": parts["numerics"]} if parts["numerics"].exact else {}
     sited = [
-        replace(fire, scenario=fire.scenario.model_copy(update=where).with_account(LayoutAccount()))
+        replace(fire, scenario=fire.scenario.changed(**where).with_account(LayoutAccount()))
         for fire in fires
     ]
     with faults_within(path):

@@ -37,7 +37,7 @@ def read_rose(rose: WindRose) -> tuple[WindRose, Winds]:
             f"{rose.file}: gives the wind at {winds.height:g} m, but wind_rose.wind_height is "
             f"{rose.wind_height:g} m. Remove that key, or correct the file."
         )
-    return rose.model_copy(update={"wind_height": winds.height}), winds
+    return rose.changed(wind_height=winds.height), winds
 
 
 def period_faults(
@@ -92,7 +92,7 @@ class Year:
             with faults_within(f"periods[{index}].wind_rose"):
                 roses.append(
                     read_rose(
-                        rose.model_copy(update=own)
+                        rose.changed(**own)
                         if rose
                         else WindRose.model_construct(file=period.wind_rose)
                     )

@@ -19,8 +19,10 @@ from spillsim.scenario.input_warnings import stability_warnings
 from spillsim.scenario.location import LayoutAccount
 from spillsim.scenario.nouns import placement_of
 from spillsim.scenario.options import Option
+from spillsim.scenario.response import FoamSection
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.study import Event, Study
+from spillsim.scenario.targets import TankSection
 from spillsim.study.events import FireEvent, LeakEvent, holes_of, ignition_warnings
 from spillsim.study.periods import Wind, Year
 from spillsim.study.population import Groups
@@ -102,7 +104,7 @@ class StudyPlan:
 
     def _runs_of(self, scenario: Scenario) -> int:
         turns = 1 if self.year.roses else len(scenario.in_each_direction())
-        return turns * len(self._winds_of(scenario)) * len(with_sprays_failing(scenario))
+        return turns * len(self._winds_of(scenario)) * len(with_water_failing(scenario))
 
     @cached_property
     def run_count(self) -> int:
@@ -203,16 +205,23 @@ class StudyPlan:
                 return
 
 
-def with_sprays_failing(scenario: Scenario) -> list[tuple[Scenario, float]]:
-    """The scenario for each set of water sprays that fails together, with its probability."""
-    chances = sorted({tank.water_failure or 0.0 for tank in scenario.tanks if tank.water_spray})
-    found = []
-    for less, more in itertools.pairwise(sorted({0.0, *chances, 1.0})):
-        tanks = tuple(
-            one.model_copy(update={"water_spray": 0.0}) if (one.water_failure or 0) >= more else one
-            for one in scenario.tanks
-        )
-        found.append((scenario.model_copy(update={"tanks": tanks}), more - less))
+# The usual credit, in a layer of protection analysis, for a system that has to start on demand.
+WATER_FAILURE = 0.1
+
+
+def _failure(supply: TankSection | FoamSection) -> float:
+    return WATER_FAILURE if supply.water_failure is None else supply.water_failure
+
+
+def with_water_failing(scenario: Scenario) -> list[tuple[Scenario, float]]:
+    """The scenario for each set of sprays and foams that fails together, with its probability."""
+    sprayed, found = [one for one in scenario.tanks if one.water_spray], []
+    chances = {0.0, *map(_failure, sprayed), *map(_failure, scenario.foam), 1.0}
+    for less, more in itertools.pairwise(sorted(chances)):
+        dry = [one for one in sprayed if _failure(one) >= more]
+        tanks = tuple(one.changed(water_spray=0.0) if one in dry else one for one in scenario.tanks)
+        foam = tuple(one for one in scenario.foam if _failure(one) < more)
+        found.append((scenario.changed(tanks=tanks, foam=foam), more - less))
     return found
 
 

@@ -29,7 +29,7 @@ from spillsim.study.cache import RunCache
 from spillsim.study.extent import grid_of, reach_of
 from spillsim.study.individual import IndividualRisk
 from spillsim.study.lethality import Lethality, lethality_of
-from spillsim.study.plan import StudyPlan, with_sprays_failing
+from spillsim.study.plan import StudyPlan, with_water_failing
 from spillsim.study.population import Origin, People
 from spillsim.study.reuse import Earlier, before_any_failure
 from spillsim.study.sliding import ANGLES, Slide
@@ -81,7 +81,7 @@ def _runs_at(
     plan: StudyPlan, number: int, spot: Spot, timings: dict[tuple[int, Weather], Timing]
 ) -> Iterator[_Run]:
     fire = plan.fires[number]
-    for sprayed, chance in with_sprays_failing(spot.scenario):
+    for sprayed, chance in with_water_failing(spot.scenario):
         for scenario, shares in plan.in_each_wind(sprayed):
             timing = timings.get((number, weather_of(scenario)))
             crosses = timing and scenario.weather.air.wind_from in timing.crossings

@@ -48,7 +48,7 @@ def _is_fixed(scenario: Scenario) -> bool:
 def _in_the_open(scenario: Scenario) -> Scenario:
     bare: dict[str, object] = dict.fromkeys(("tanks", "obstacles", "bunds", "drains"), ())
     bare |= {"containment": NoContainment.model_construct()} if _is_fixed(scenario) else {}
-    return scenario.model_copy(update=bare)
+    return scenario.changed(**bare)
 
 
 def _surroundings(scenario: Scenario) -> shapely.Geometry:
@@ -66,7 +66,7 @@ def _surroundings(scenario: Scenario) -> shapely.Geometry:
 
 def _sizes(scenario: Scenario) -> tuple[float, float]:
     """On level, open ground: the half-width [m] of 1% lethality, and the reach of SLIGHT_FLUX."""
-    level = _in_the_open(scenario).model_copy(update={"terrain": None, "shelters": ()})
+    level = _in_the_open(scenario).changed(terrain=None, shelters=())
     delays, found = [0.0, scenario.ignition.delay], []
     if delays[1] == WORST:  # about when the pool is largest
         delays[1] = min(placement_of(level).leak.release.end_time, LONGEST_LEAK) or 60.0

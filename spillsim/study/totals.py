@@ -236,7 +236,7 @@ class Totals:
             "true_north": plan.study.site.true_north(plan.fires[0].scenario.source.position),
         }
         population = tuple(plan.study.population[index] for index in listed)
-        study = plan.study.model_copy(update={"grid": self._grid, "population": population})
+        study = plan.study.changed(grid=self._grid, population=population)
         warnings = self._warning_lines(risk, levels) + is_coarse * [
             "The grid is too coarse for the fires along a line, so no areas are given, and the "
             "contours are rough. Use the transect, or give a finer [grid] of a part of the line."

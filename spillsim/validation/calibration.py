@@ -12,7 +12,7 @@ from spillsim.runtime.progress import Tracker
 from spillsim.scenario.schema import Scenario
 from spillsim.validation.cases import Case, Trial
 from spillsim.validation.comparison import Point, compare_trial
-from spillsim.validation.statistics import log_ratios
+from spillsim.validation.verdicts import log_ratios
 
 
 class Constant(NamedTuple):

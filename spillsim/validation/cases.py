@@ -1,6 +1,6 @@
 """Cases: a scenario, what was measured, where that is from, and the error allowed."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,6 +9,7 @@ from spillsim.errors import ScenarioError
 from spillsim.reading import names
 from spillsim.reading.files import read_toml
 from spillsim.reading.readers import (
+    SHARE,
     Choice,
     Context,
     File,
@@ -30,29 +31,30 @@ from spillsim.validation.quantities import HEAT_FLUX, QUANTITIES, UNITS, WALL_TE
 
 MEASUREMENT, CALCULATION = "measurement", "calculation"
 
+Rows = tuple[tuple[float, ...], ...]
+Span = tuple[float, float] | None
+_GAUGE = ListOf(Quantity("", -2e7, 2e7), "[20, 0, 1, -1, 0, 0, 4.2]", 4, 7)
+_HEATING = ListOf(Quantity("", -100, 1e6), "[60, 85, 130]", 2, 3)
+
 
 class ScenarioOrFile(Reader):
-    def accepts(self) -> str:
-        return "a scenario's sections, or the path of its file"
+    accepts = "a scenario's sections, or the path of its file"
 
     def read(self, value: Any, context: Context) -> Any:
-        return value if isinstance(value, Mapping) else File("").read(value, context)
+        return value if isinstance(value, Mapping) else File().read(value, context)
 
 
 class Measurements(Reader):
-    def accepts(self) -> str:
-        return 'a table, such as `{ flame_length = "12 m" }`'
+    accepts = 'a table, such as `{ flame_length = "12 m" }`'
 
     def read(self, value: Any, context: Context) -> dict[str, float]:
         measured = {}
-        for written, item in Table("", '{ flame_length = "12 m" }').read(value, context).items():
-            name = names.match(written, QUANTITIES)
-            if name is None:
-                raise ValueError(
-                    f"has no {shown(written)}. {names.suggestion(written, QUANTITIES)}"
-                )
+        for written, item in Table('{ flame_length = "12 m" }').read(value, context).items():
+            if not (name := names.match(written, QUANTITIES)):
+                hint = names.suggestion(written, QUANTITIES)
+                raise ValueError(f"has no {shown(written)}. {hint}")
             try:
-                measured[name] = Quantity("", UNITS[name], 1e-30, 1e30).read(item, context)
+                measured[name] = Quantity(UNITS[name], 1e-30, 1e30).read(item, context)
             except ValueError as error:
                 raise ValueError(f"has {name} = {shown(item)}, which {error}") from None
         return measured
@@ -62,29 +64,12 @@ class Trial(Section):
     """One fire of the series, or one period of a fire."""
 
     name: Name = ""
-    fire: Annotated[str, Text("Shared by the periods of one fire.")] = ""
+    fire: Annotated[str, Text()] = ""
     set: Changes = {}
-    burning_rate: Annotated[
-        float | None, Quantity("As measured, and given to the model.", "kg/(m2 s)", 1e-4, 1)
-    ] = None
-    measured: Annotated[dict[str, float], Measurements("The values to compare with.")] = {}
-    gauges: Annotated[
-        tuple[tuple[float, ...], ...],
-        ListOf(
-            "`[x, y, z, nx, ny, nz, flux]` in m and kW/m²; with no normal, facing the worst way.",
-            ListOf("", Quantity("", "", -2e7, 2e7), "[20, 0, 1, -1, 0, 0, 4.2]", 4, 7),
-            "[[20, 0, 1, -1, 0, 0, 4.2]]",
-        ),
-    ] = ()
-    heating: Annotated[
-        tuple[tuple[float, ...], ...],
-        ListOf(
-            "`[time, flux, temperature]` in s, kW/m² and °C. The first tank's shell gets this flux "
-            "in place of the fire's, and is compared wherever a temperature is given.",
-            ListOf("", Quantity("", "", -100, 1e6), "[60, 85, 130]", 2, 3),
-            "[[0, 85], [60, 85, 130]]",
-        ),
-    ] = ()
+    burning_rate: Annotated[float | None, Quantity("kg/(m2 s)", 1e-4, 1)] = None
+    measured: Annotated[dict[str, float], Measurements()] = {}
+    gauges: Annotated[Rows, ListOf(_GAUGE, "[[20, 0, 1, -1, 0, 0, 4.2]]")] = ()
+    heating: Annotated[Rows, ListOf(_HEATING, "[[0, 85], [60, 85, 130]]")] = ()
 
     def faults(self) -> list[str]:
         if not self.quantities:
@@ -103,11 +88,8 @@ class Trial(Section):
     @property
     def quantities(self) -> list[str]:
         has_readings = any(len(row) == 3 for row in self.heating)
-        return [
-            *self.measured,
-            *[HEAT_FLUX] * bool(self.gauges),
-            *[WALL_TEMPERATURE] * has_readings,
-        ]
+        given = {HEAT_FLUX: self.gauges, WALL_TEMPERATURE: has_readings}
+        return [*self.measured, *filter(given.get, given)]
 
 
 Bound = float | None
@@ -116,24 +98,16 @@ Bound = float | None
 class Limit(Section):
     """How wrong one quantity may be before `spillsim validate` fails."""
 
-    quantity: Annotated[str, Choice("What is limited.", UNITS)]
-    whole_group: Annotated[bool, Switch("Judge all the cases of this group together.")] = False
-    rms: Annotated[Bound, Quantity("The most for ln(predicted / measured).", "", 0, 10)] = None
-    bias: Annotated[
-        tuple[float, float] | None,
-        ListOf(
-            "The range for the geometric mean ratio.", Quantity("", "", 0, 100), "[0.8, 1.25]", 2, 2
-        ),
-    ] = None
-    ratio: Annotated[
-        tuple[float, float] | None,
-        ListOf("The range for every point's ratio.", Quantity("", "", 0, 100), "[0.7, 1.3]", 2, 2),
-    ] = None
-    within_factor_2: Annotated[Bound, Quantity("The least share of points.", "", 0, 1, "%")] = None
-    mean_error: Annotated[Bound, Quantity("The most, relative.", "", 0, 10)] = None
-    worst_error: Annotated[Bound, Quantity("The most, relative.", "", 0, 10)] = None
-    rms_difference: Annotated[Bound, Quantity("The most, in its own unit.", "", 0, 1e9)] = None
-    worst_difference: Annotated[Bound, Quantity("The most, in its own unit.", "", 0, 1e9)] = None
+    quantity: Annotated[str, Choice(UNITS)]
+    whole_group: Annotated[bool, Switch()] = False
+    rms: Annotated[Bound, Quantity("", 0, 10)] = None
+    bias: Annotated[Span, ListOf(Quantity("", 0, 100), "[0.8, 1.25]", 2, 2)] = None
+    ratio: Annotated[Span, ListOf(Quantity("", 0, 100), "[0.7, 1.3]", 2, 2)] = None
+    within_factor_2: Annotated[Bound, SHARE] = None
+    mean_error: Annotated[Bound, Quantity("", 0, 10)] = None
+    worst_error: Annotated[Bound, Quantity("", 0, 10)] = None
+    rms_difference: Annotated[Bound, Quantity("", 0, 1e9)] = None
+    worst_difference: Annotated[Bound, Quantity("", 0, 1e9)] = None
 
     def faults(self) -> list[str]:
         if self.as_table().keys() <= {"quantity", "whole_group"}:
@@ -146,15 +120,19 @@ class CaseFile(Section):
 
     title: Title = ""
     format_version: FormatVersion = 1
-    kind: Annotated[str, Choice("Kept apart in the results.", (MEASUREMENT, CALCULATION))] = (
-        MEASUREMENT
-    )
-    group: Annotated[str, Text("Cases that share it are also scored together.")] = ""
-    source: Annotated[str, Text("Whose figures these are.", 2000)]
-    note: Annotated[str, Text("What was assumed or left out.", 2000)] = ""
-    scenario: Annotated[Any, ScenarioOrFile("What the runs have in common.")]
+    kind: Annotated[str, Choice((MEASUREMENT, CALCULATION))] = MEASUREMENT
+    group: Annotated[str, Text()] = ""
+    source: Annotated[str, Text(2000)]
+    note: Annotated[str, Text(2000)] = ""
+    scenario: Annotated[Any, ScenarioOrFile()]
     limits: tuple[Limit, ...] = ()
     runs: tuple[Trial, ...]
+
+
+def gauge_at(position: Sequence[float], facing: Sequence[float] | str) -> ReceiverSection:
+    return ReceiverSection.model_construct(
+        name=f"Gauge at {position}", position=position, facing=facing
+    )
 
 
 @dataclass(frozen=True)
@@ -172,20 +150,14 @@ class Case:
         """A trial's scenario, with its gauges as the last receivers."""
         base, home = self.file.scenario, self.path.parent
         raw, raw_home = (read_toml(base), base.parent) if isinstance(base, Path) else (base, home)
-        rate = (
-            {"models.burning_rate": trial.burning_rate} if given_rate and trial.burning_rate else {}
-        )
+        is_given = given_rate and trial.burning_rate
+        rate = {"models.burning_rate": trial.burning_rate} if is_given else {}
         origin = f'{self.path}: run "{trial.name}"'
         scenario = build_changed(raw, {**trial.set, **rate, **changes}, raw_home, origin, home)
         if "weather.wind_speed" not in scenario.given_keys:  # a test that reports none had none
             scenario = scenario.in_wind(wind_speed=0.0)
-        gauges = tuple(
-            ReceiverSection.model_construct(
-                name=f"Gauge {number}", position=gauge[:3], facing=gauge[3:-1] or "max"
-            )
-            for number, gauge in enumerate(trial.gauges, 1)
-        )
-        return scenario.model_copy(update={"receivers": scenario.receivers + gauges})
+        gauges = (gauge_at(one[:3], one[3:-1] or "max") for one in trial.gauges)
+        return scenario.changed(receivers=(*scenario.receivers, *gauges))
 
 
 def _faults(case: Case) -> Iterator[str]:

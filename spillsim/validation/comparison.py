@@ -43,9 +43,8 @@ def compare_trial(
     rows += _plate(scenario, trial) if trial.heating else []
     if trial.gauges:
         fluxes = results.receivers["receiver_peak_heat_flux"][-len(trial.gauges) :]
-        rows += [
-            (HEAT_FLUX, gauge[-1], flux) for gauge, flux in zip(trial.gauges, fluxes, strict=True)
-        ]
+        pairs = zip(trial.gauges, fluxes, strict=True)
+        rows += [(HEAT_FLUX, gauge[-1], flux) for gauge, flux in pairs]
     return [Point(case.title, trial.name, name, value, float(found)) for name, value, found in rows]
 
 

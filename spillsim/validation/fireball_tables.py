@@ -8,13 +8,13 @@ import numpy as np
 from spillsim.effects.fireballs import heat_of, keep_out_distance, reach_of
 from spillsim.effects.people.receivers import FluxAtReceivers
 from spillsim.output.report.table import Table
-from spillsim.output.wording import figure
 from spillsim.physics.harm import dose_rate
 from spillsim.scenario.loading import load_scenario
 from spillsim.scenario.materials import built_in_fuel
-from spillsim.scenario.targets import ReceiverSection
 from spillsim.simulation.case import case_of
 from spillsim.simulation.run import Run
+from spillsim.validation.cases import gauge_at
+from spillsim.wording import figure
 
 # France's circular of 2007 puts each dose at K Mᵃ metres from a tank that held M kg.
 FRENCH_FORMULA = {
@@ -37,9 +37,8 @@ def _run(**sections: Any) -> Run:
 def burning_tank(fuel: str, diameter: float, mass: float) -> Run:
     depth = mass / built_in_fuel(fuel).density / (math.pi / 4 * diameter**2)
     source = {"type": "pool", "depth": depth, "elevation": depth}
-    return _run(
-        fuel={"name": fuel}, source=source, containment={"type": "circle", "diameter": diameter}
-    )
+    top = {"type": "circle", "diameter": diameter}
+    return _run(fuel={"name": fuel}, source=source, containment=top)
 
 
 def _row(name: str, theirs: float, ours: float) -> list[str]:
@@ -60,7 +59,7 @@ def _static_balls() -> Table:
 
     run = propane(1e5, 298.15, 0.89)  # 2,810 Pa of water vapour
     ball, radiator = run.timeline.balls[0], run.radiator
-    wall = ReceiverSection.model_construct(position=(200.0, 0.0, 0.0), facing=(-1.0, 0.0, 0.0))
+    wall = gauge_at((200.0, 0.0, 0.0), (-1.0, 0.0, 0.0))
     steady = heat_of(ball, FluxAtReceivers([wall], radiator), run.case.tolerances).steady
     doses = dose_rate(np.array([34.3, steady[0]])) * [17.7, ball.burst.duration]
     rows += [
@@ -91,15 +90,8 @@ def _accidents() -> Table:
         keep_out = keep_out_distance(ball, radiator)
         reaches = ball.burst.radius, reach_of(ball, radiator, run.harm.lethal_dose(0.01)), keep_out
         rows.append([name, hours, f"{ball.start / 3600:.1f}", seen, *map(figure, reaches)])
-    header = [
-        "",
-        "Took [h]",
-        "Earliest [h]",
-        "Seen",
-        "Ball's radius [m]",
-        "1% die [m]",
-        "Keep out [m]",
-    ]
+    header = ["", "Took [h]", "Earliest [h]", "Seen"]
+    header += ["Ball's radius [m]", "1% die [m]", "Keep out [m]"]
     return Table("Boilover, beside three accidents", header, rows)
 
 

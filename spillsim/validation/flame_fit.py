@@ -19,20 +19,15 @@ from spillsim.simulation.series import mean_emissive_power
 from spillsim.validation.cases import Case, Trial
 from spillsim.validation.comparison import Point
 from spillsim.validation.quantities import HEAT_FLUX
-from spillsim.validation.statistics import log_ratios
 from spillsim.validation.variations import OUTDOOR_GROUP
+from spillsim.validation.verdicts import log_ratios
 
 # A run's gauges together count as one, times its case's weight. A burner's many runs are much
 # alike, a lone gauge is less sure than many, and a regulator's table is no measurement.
-WEIGHTS = {
-    **dict.fromkeys(["montoir-lng", "phoenix-lng", "trench-lng", "nist-small-pools"], 1.0),
-    **dict.fromkeys(
-        ["sandia-ethane-ethylene", "sandia-isopentane", "nfpa-lpg", "nfpa-liquids"], 1.0
-    ),
-    **dict.fromkeys(["burner-methane-3m", "burner-methane-small", "burner-propane-small"], 0.5),
-    "certec-diesel": 1.0,
-    "gost-emissive-power": 0.5,
-}
+_FULL = ["montoir-lng", "phoenix-lng", "trench-lng", "nist-small-pools", "certec-diesel"]
+_FULL += ["sandia-ethane-ethylene", "sandia-isopentane", "nfpa-lpg", "nfpa-liquids"]
+_HALF = ["burner-methane-3m", "burner-methane-small", "burner-propane-small", "gost-emissive-power"]
+WEIGHTS = dict.fromkeys(_FULL, 1.0) | dict.fromkeys(_HALF, 0.5)
 _LONE_GAUGE = 0.6
 
 # An emissive power depends on where its authors drew the flame's edge.
@@ -59,10 +54,8 @@ class _Subject:
     def points(self, constants: FlameConstants) -> list[Point]:
         flame = self._spill.flame_by(replace(self._spill.builder, constants=constants), 0.0)
         assert flame
-        fluxes = self._gauges(flame).flux
-        rows = [
-            (HEAT_FLUX, one[-1], flux) for one, flux in zip(self.trial.gauges, fluxes, strict=True)
-        ]
+        pairs = zip(self.trial.gauges, self._gauges(flame).flux, strict=True)
+        rows = [(HEAT_FLUX, gauge[-1], flux) for gauge, flux in pairs]
         if power := self.trial.measured.get("emissive_power"):
             rows.append(("emissive_power", power, mean_emissive_power(flame)))
         return [Point(self.case.title, self.trial.name, *row) for row in rows]

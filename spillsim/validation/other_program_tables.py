@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 
 from spillsim.arrays import FloatArray
 from spillsim.output.report.table import Table
-from spillsim.output.wording import figure
 from spillsim.simulation.ensemble import Ensemble
 from spillsim.validation.other_programs import (
     ALOHA_EQUATIONS,
@@ -22,6 +21,7 @@ from spillsim.validation.other_programs import (
     upright_distances,
 )
 from spillsim.validation.quantities import Results
+from spillsim.wording import figure
 
 _DEFAULT, _AS_ALOHA = "Default", "With ALOHA's equations"
 _HUD_VARIANTS: dict[str, dict[str, Any]] = {

@@ -3,8 +3,7 @@
 Those distances come from other models. They are never cases, so no fit, score or limit sees them.
 """
 
-import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,12 +11,13 @@ import numpy as np
 
 from spillsim.arrays import FloatArray
 from spillsim.effects.people.receivers import FluxAtReceivers
+from spillsim.physics.fire import equal_area_diameter
 from spillsim.reading.files import read_toml
 from spillsim.resources import shipped_folder
 from spillsim.scenario.loading import build_changed
-from spillsim.scenario.targets import ReceiverSection
 from spillsim.simulation import series
 from spillsim.simulation.ensemble import Ensemble
+from spillsim.validation.cases import gauge_at
 
 FOOT = 0.3048
 
@@ -49,37 +49,24 @@ class Example(NamedTuple):
         return Ensemble(build_changed(self.document["scenario"], every, home, str(self.path), home))
 
 
-def _read(name: str) -> tuple[Path, Mapping[str, Any]]:
-    path = shipped_folder("validation") / "other-programs" / name
-    return path, read_toml(path)
+def _examples(name: str, unit: float, changes: Callable[[Any], dict[str, Any]]) -> list[Example]:
+    document = read_toml(path := shipped_folder("validation") / "other-programs" / name)
+    return [
+        Example(path, document, entry, changes(entry), unit * np.array(entry["distances"]))
+        for entry in document["runs"]
+    ]
 
 
 def aloha_examples() -> list[Example]:
-    path, document = _read("aloha-pool-fires.toml")
-    return [
-        Example(
-            path,
-            document,
-            entry,
-            {"containment.diameter": math.sqrt(4 * entry["area"] / math.pi)},
-            np.array(entry["distances"], float),
-        )
-        for entry in document["runs"]
-    ]
+    def changes(entry: Any) -> dict[str, Any]:
+        return {"containment.diameter": equal_area_diameter(entry["area"])}
+
+    return _examples("aloha-pool-fires.toml", 1.0, changes)
 
 
 def hud_examples() -> list[Example]:
-    path, document = _read("hud-undiked-tanks.toml")
-    return [
-        Example(
-            path,
-            document,
-            entry,
-            {"source.amount": f"{entry['volume']} gal"},
-            FOOT * np.array(entry["distances"]),
-        )
-        for entry in document["runs"]
-    ]
+    name = "hud-undiked-tanks.toml"
+    return _examples(name, FOOT, lambda entry: {"source.amount": f"{entry['volume']} gal"})
 
 
 def distances(run: Ensemble, name: str = "hazard_distance") -> FloatArray:
@@ -97,12 +84,7 @@ def upright_distances(run: Ensemble) -> FloatArray:
     flame = run.shown.timeline.at(0.0)
     assert flame
     line = np.linspace(1.1 * distances(run).max(), 0, _RECEIVERS_ON_A_LINE)
-    receivers = tuple(
-        ReceiverSection.model_construct(
-            position=(x, 0.0, run.scenario.grid.height), facing=(-1, 0, 0)
-        )
-        for x in line.tolist()
-    )
+    receivers = [gauge_at((x, 0.0, run.scenario.grid.height), (-1, 0, 0)) for x in line.tolist()]
     # The line runs toward the fire, so this finds the outermost place that gets each flux.
     highest = np.maximum.accumulate(FluxAtReceivers(receivers, run.shown.radiator)(flame).flux)
     return np.interp(list(run.threshold_edges), highest, line)

@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from spillsim.output.plots.style import INK, label_decades, new_figure, tidy_chart
-from spillsim.output.wording import pretty_unit, short
+from spillsim.output.plots.style import INK, Look, new_figure, tidy_chart
 from spillsim.validation.quantities import UNITS
 from spillsim.validation.verdicts import Finding
+from spillsim.wording import pretty_unit, short
 
 _ACROSS = 3
 _MOST_NAMED = 10
@@ -25,23 +25,12 @@ def _panel(axes: Axes, finding: Finding) -> None:
     cases = np.array([point.case for point in finding.points])
     titles = list(dict.fromkeys(cases))
     # A prediction of nothing, or of "never", is drawn on the panel's edge.
-    dots = [
-        axes.plot(
-            *np.clip(pairs[cases == title], *ends).T,
-            "o",
-            markersize=3 if len(pairs) > 100 else 5,
-            alpha=0.7,
-            markeredgewidth=0,
-            clip_on=False,
-        )[0]
-        for title in titles
-    ]
+    look: Look = {"ms": 3 if len(pairs) > 100 else 5, "alpha": 0.7, "mew": 0, "clip_on": False}
+    dots = [axes.plot(*pairs[cases == one].clip(*ends).T, "o", **look)[0] for one in titles]
     unit = pretty_unit(UNITS[finding.quantity])
     title = finding.quantity.replace("_", " ").capitalize() + (f" [{unit}]" if unit else "")
     axes.set(xscale="log", yscale="log", xlim=ends, ylim=ends, title=title, box_aspect=1)
     axes.set(xlabel="Measured" if finding.kind == "measurement" else "Published", ylabel="spillsim")
-    for axis in (axes.xaxis, axes.yaxis):
-        label_decades(axis)
     names = [short(title, 36) for title in titles[:_MOST_NAMED]]
     axes.legend(dots[:_MOST_NAMED], names, loc="upper left", fontsize=7, handletextpad=0)
     tidy_chart(axes)

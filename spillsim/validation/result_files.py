@@ -15,9 +15,8 @@ from spillsim.validation.cases import CALCULATION, MEASUREMENT, Case
 from spillsim.validation.other_programs import ALOHA_MODELS
 from spillsim.validation.pictures import agreement_figure
 from spillsim.validation.quantities import UNITS
-from spillsim.validation.statistics import Score
 from spillsim.validation.tables import finding_table
-from spillsim.validation.verdicts import Finding, failures
+from spillsim.validation.verdicts import Finding, Score, failures
 from spillsim.version import __version__
 
 PICTURES = {MEASUREMENT: "measurements.png", CALCULATION: "calculations.png"}

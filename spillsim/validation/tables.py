@@ -1,29 +1,29 @@
 """Validation results as tables, for the terminal and the page."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from spillsim.output.report.table import Table
-from spillsim.output.wording import figure
 from spillsim.physics.soot import FITTED
 from spillsim.runtime.progress import Tracker
 from spillsim.validation import calibration, flame_fit, variations
 from spillsim.validation.cases import MEASUREMENT, Case
 from spillsim.validation.comparison import Point, compare
 from spillsim.validation.quantities import WALL_TEMPERATURE
-from spillsim.validation.statistics import Score, score
-from spillsim.validation.verdicts import Finding
+from spillsim.validation.verdicts import Finding, Score, score
+from spillsim.wording import figure
 
-_COLUMNS: dict[str, Callable[[Score], str]] = {
-    "Points": lambda found: str(found.points),
-    "Bias": lambda found: f"{found.bias:.2f}",
-    "Scatter": lambda found: f"{found.scatter:.2f}",
-    "RMS": lambda found: f"{found.rms:.3f}",
-    "Within ×2": lambda found: f"{found.within_factor_2:.1%}",
-    "Mean error": lambda found: f"{found.mean_error:.2%}",
-    "RMS [K]": lambda found: f"{found.rms_difference:.0f}",
-    "Worst [K]": lambda found: f"{found.worst_difference:.0f}",
-    "Range": lambda found: f"{found.lowest_ratio:.2f} to {found.highest_ratio:.2f}",
-    "Worst error": lambda found: f"{found.worst_error:.2%}",
+_COLUMNS = {
+    "Points": "{0.points}",
+    "Bias": "{0.bias:.2f}",
+    "Scatter": "{0.scatter:.2f}",
+    "RMS": "{0.rms:.3f}",
+    "Within ×2": "{0.within_factor_2:.1%}",
+    "Mean error": "{0.mean_error:.2%}",
+    "RMS [K]": "{0.rms_difference:.0f}",
+    "Worst [K]": "{0.worst_difference:.0f}",
+    "Range": "{0.lowest_ratio:.2f} to {0.highest_ratio:.2f}",
+    "Worst error": "{0.worst_error:.2%}",
 }
 _SCATTER: tuple[str, ...] = ("Points", "Bias", "Scatter", "RMS", "Within ×2")
 _ERRORS = ("Mean error", "Worst error")
@@ -38,7 +38,7 @@ _FLAME_CONSTANTS = {
 
 
 def _cells(found: Score, columns: Sequence[str]) -> list[str]:
-    return [_COLUMNS[column](found) for column in columns]
+    return [_COLUMNS[column].format(found) for column in columns]
 
 
 def _scores(title: str, first: str, rows: Mapping[str, Score], columns: Sequence[str]) -> Table:
@@ -58,14 +58,14 @@ def finding_table(finding: Finding) -> Table:
     return Table(f"{finding.quantity} ({finding.kind}s)", ["Case", *columns, "Verdict"], rows)
 
 
-def _constants(fitted: calibration.Calibration, found: calibration.Fit) -> Table:
-    rows = [
-        [constant.label, f"{shipped:.3g}", f"{refitted:.3g}"]
-        for constant, shipped, refitted in zip(
-            fitted.constants, found.shipped, found.refitted, strict=True
-        )
-    ]
-    return Table(f"{fitted.title} constants", ["Constant", "In use", "Refitted"], rows)
+def _constants(title: str, labels: Iterable[str], shipped: Any, refitted: Any) -> Table:
+    each = zip(labels, shipped, refitted, strict=True)
+    rows = [[label, f"{old:.3g}", f"{new:.3g}"] for label, old, new in each]
+    return Table(f"{title} constants", ["Constant", "In use", "Refitted"], rows)
+
+
+def _calibrated(fitted: calibration.Calibration, found: calibration.Fit) -> Table:
+    return _constants(fitted.title, (one.label for one in fitted.constants), *found[:2])
 
 
 def _spread(predictions: Mapping[str, list[Point]]) -> Table:
@@ -75,7 +75,9 @@ def _spread(predictions: Mapping[str, list[Point]]) -> Table:
         for points in zip(*predictions.values(), strict=True)
     ]
     for column in _ERRORS:
-        rows.append([column, "", *(_COLUMNS[column](score(one)) for one in predictions.values())])
+        rows.append(
+            [column, "", *(_COLUMNS[column].format(score(one)) for one in predictions.values())]
+        )
     return Table("Maximum spread [m]", ["Spill", "Measured", *predictions], rows)
 
 
@@ -98,20 +100,14 @@ def _spreading_tables(cases: Sequence[Case], fit: calibration.Fit) -> dict[str, 
         "No heat loss": compare([spills], {"models.heat_loss": "none"}),
     }
     widths = {f"× {key}": found for key, found in variations.width_sensitivity(spills).items()}
-    plant = [
-        [cell if isinstance(cell, str) else figure(cell) for cell in row.values()]
-        for row in variations.plant_scale()
-    ]
+    plant = [[*row[:2], *map(figure, row[2:])] for row in variations.plant_scale()]
+    areas = ["Surface", "Fuel", "Steady deep pool", "Largest area", "Area after an hour"]
     return {
         "spread": _spread(predictions),
-        "spreading_constants": _constants(calibration.SPREADING, fit),
+        "spreading_constants": _calibrated(calibration.SPREADING, fit),
         "widths": _scores("Other trench widths", "Assumed width", widths, ("Bias", *_ERRORS)),
         "depths": _depths(pans),
-        "plant": Table(
-            "Burning area of a 10 kg/s leak [m²]",
-            ["Surface", "Fuel", "Steady deep pool", "Largest area", "Area after an hour"],
-            plant,
-        ),
+        "plant": Table("Burning area of a 10 kg/s leak [m²]", areas, plant),
     }
 
 
@@ -127,18 +123,12 @@ def _flame_tables(cases: Sequence[Case], fit: flame_fit.FlameFit) -> dict[str, T
         [fuel, *_cells(score(left_out), ("Points", "Bias", "RMS")), f"{score(fitted).bias:.2f}"]
         for fuel, (fitted, left_out) in fit.by_fuel.items()
     ]
-    constants = [
-        [f"`{name}`: {_FLAME_CONSTANTS[name]}", f"{shipped:.3g}", f"{refitted:.3g}"]
-        for name, shipped, refitted in zip(FITTED._fields, FITTED, fit.refitted, strict=True)
-    ]
+    labels = (f"`{name}`: {_FLAME_CONSTANTS[name]}" for name in FITTED._fields)
+    header = ["Fuel", "Points", "Bias", "RMS", "Bias when included"]
     return {
         "fires_left_out": _scores("Heat flux, cross-validated by fire", "Fires", fires, _SCATTER),
-        "fuels_left_out": Table(
-            "Heat flux, cross-validated by fuel",
-            ["Fuel", "Points", "Bias", "RMS", "Bias when included"],
-            fuels,
-        ),
-        "flame_constants": Table("Flame constants", ["Constant", "In use", "Refitted"], constants),
+        "fuels_left_out": Table("Heat flux, cross-validated by fuel", header, fuels),
+        "flame_constants": _constants("Flame", labels, FITTED, fit.refitted),
     }
 
 
@@ -166,6 +156,6 @@ def fit_tables(
         "others_left_out": _scores(
             "Cross-validated by fire", "Quantity", others, _SCATTER + _ERRORS
         ),
-        "oil_constants": _constants(calibration.OIL_RATES, oils),
+        "oil_constants": _calibrated(calibration.OIL_RATES, oils),
         **_spreading_tables(cases, spreading),
     }

@@ -1,16 +1,16 @@
 """The shipped cases run again with something changed, to show what the agreement rests on."""
 
+import itertools
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from statistics import fmean
-from typing import Any
 
 from spillsim.physics.presets import PRESETS
 from spillsim.scenario.loading import load_scenario
 from spillsim.validation.cases import Case
 from spillsim.validation.comparison import Point, compare, compare_trial
 from spillsim.validation.quantities import HEAT_FLUX, Results
-from spillsim.validation.statistics import Score, score
+from spillsim.validation.verdicts import Score, score
 
 OUTDOOR_GROUP = "outdoor gauges"
 
@@ -70,21 +70,14 @@ def rates_by_depth(pans: Case) -> dict[tuple[str, float], tuple[float, float]]:
     }
 
 
-def plant_scale() -> list[dict[str, Any]]:
-    """An hour's leak of 10 kg/s, which no experiment covers: are the pools at least sensible?"""
-    rows = []
-    for surface in ("concrete", "sea"):
-        for fuel in _PLANT_FUELS:
-            source = {"type": "constant", "rate": _PLANT_LEAK}
-            scenario = {"fuel": {"name": fuel}, "source": source, "surface": {"type": surface}}
-            results = Results(load_scenario(scenario | {"time": {"end": 3600, "step": 3600}}))
-            rows.append(
-                {
-                    "surface": surface,
-                    "fuel": fuel,
-                    "steady_area": results.pool("steady_burning_area"),
-                    "largest_area": results.pool("max_spread_area"),
-                    "last_area": results.histories["burning_area"][-1],
-                }
-            )
-    return rows
+def plant_scale() -> Iterator[tuple[str, str, float, float, float]]:
+    """An hour's leak of 10 kg/s, which no experiment covers: are the pools at least sensible?
+
+    Each surface and fuel comes with the steady area [m²], the largest and the last.
+    """
+    source, time = {"type": "constant", "rate": _PLANT_LEAK}, {"end": 3600, "step": 3600}
+    for surface, fuel in itertools.product(("concrete", "sea"), _PLANT_FUELS):
+        scenario = {"fuel": {"name": fuel}, "source": source, "surface": {"type": surface}}
+        results = Results(load_scenario(scenario | {"time": time}))
+        steady, largest = results.pool("steady_burning_area"), results.pool("max_spread_area")
+        yield surface, fuel, steady, largest, results.histories["burning_area"][-1]

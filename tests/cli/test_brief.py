@@ -9,7 +9,7 @@ from pytest import approx
 import spillsim
 from spillsim.output.report.findings import findings_of
 from spillsim.output.report.plan import resources_table
-from spillsim.output.wording import figure, frequency, yearly_risk
+from spillsim.wording import figure, frequency, yearly_risk
 from tests.helpers import POOL, SMALL, cli, simulate, write_toml
 
 LONG = "beside the north rail loading gantry of the number two product storage area " * 2

@@ -8,7 +8,7 @@ import pytest
 from spillsim.output.plots import pictures
 from spillsim.output.plots.sweep_picture import sweep_figure
 from spillsim.output.report.tables import separation_tables
-from spillsim.output.wording import setting
+from spillsim.wording import setting
 from tests.helpers import COARSE, POOL, cli, simulate, write_toml
 from tests.output.browser import browse, chromium  # noqa: F401
 from tests.output.test_us_units import words_in, words_of

@@ -178,7 +178,7 @@ def test_a_spray_that_may_fail_weighs_the_risks_with_it_and_without():
         return spillsim.run_study(AROUND | study | {"events": [event]})
 
     spray = {"water_spray": "30 L/min/m2"}
-    dry, wet, both = risk(), risk(**spray), risk(**spray, water_failure=0.05)
+    dry, wet, both = risk(), risk(**spray, water_failure=0), risk(**spray, water_failure=0.05)
     assert wet.escalation_frequency == 0 < dry.outcome_loss_of_life.sel(outcome="fireball")
     for name in ("individual_risk", "potential_loss_of_life", "escalation_frequency"):
         assert both[name].values == approx((0.05 * dry[name] + 0.95 * wet[name]).values)

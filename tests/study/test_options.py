@@ -77,7 +77,10 @@ def test_the_second_measure_saves_less_and_two_values_of_one_key_are_alternative
 def test_no_cost_excuses_a_criterion_even_if_only_two_measures_together_meet_it():
     options = [less("West", "A", 1e-7, 1e9), less("East", "B", 1e-7, 1e9)]
     risk = spillsim.run_study(PANS | FENCE | {"options": options})
-    assert set(risk.step_verdict.values) == {"needed for a criterion"}
+    assert risk.step_verdict.values.tolist() == [
+        "works with a later option",
+        "needed for a criterion",
+    ]
     assert risk.step_max_off_site_risk.values == approx([1e-5, 1e-7])
     assert "first met at step 2, East" in decision_of(risk)
     alone = spillsim.run_study(PANS | FENCE | {"options": options[:1]})
@@ -136,6 +139,35 @@ def test_options_conflict_by_what_they_mean_and_not_by_how_they_are_typed():
     walls = [WALL | {"name": "W", "height": height} for height in (2, 5)]
     options = [{"add": {"obstacles": [wall]}, "cost": 1} for wall in walls]
     assert spillsim.run_study(PANS | {"options": options}).step.size == 2
+
+
+def test_two_heights_of_one_wall_are_alternatives():
+    ends = {"vertices": [[7, -30], [7, 30]]}
+    site = PANS | {"exposure": {}, "population": [{"position": [9, 0], "people": 50}]}
+    walls = ({"obstacles": [WALL | ends | {"height": height}]} for height in (1.7, 9))
+    options = [{"add": one, "cost": cost} for one, cost in zip(walls, (1, 11), strict=True)]
+    risk = spillsim.run_study(site | {"options": options})
+    assert decision_of(risk).startswith("Take Option 2. ") and "costs 11." in decision_of(risk)
+    assert risk.step_cost.values.tolist() == [11, -10]
+
+
+@pytest.mark.slow
+def test_two_sprays_that_pay_only_together_are_taken_and_each_may_fail():
+    """Either vessel's ball kills all ten people, and no more than the pool burns if both hold."""
+    vessel = {"shape": "sphere", "diameter": 4, "elevation": 1, "fuel": "propane"}
+    tanks = [vessel | {"name": name, "position": [0, y]} for name, y in (("N", 8), ("S", -8))]
+    options = [{"set": {f"tanks.{name}.water_spray": "30 L/min/m2"}, "cost": 1} for name in "NS"]
+    site = PANS | {"tanks": tanks, "events": PANS["events"][:1], "fuel": {"name": "heptane"}}
+    site |= {"population": [{"position": [50, 0], "people": 10}], "time": {"end": 7200}}
+    wall = {"add": {"obstacles": [WALL]}, "cost": 1e9}
+    risk = spillsim.run_study(site | {"options": [*options, wall]})
+    assert risk.step_verdict.values.tolist() == [
+        "works with a later option",
+        "worth its cost",
+        "no benefit",
+    ]
+    assert risk.step_loss_of_life[1].item() == approx(0.1 * risk.potential_loss_of_life.item())
+    assert "fail on demand with a probability of 0.1." in dict(findings_of(risk))["Conditions"]
 
 
 def test_a_pipeline_means_the_same_each_time_it_is_read():

@@ -118,7 +118,7 @@ def test_a_burst_counts_as_often_as_the_vessel_fails_and_a_spray_lowers_that():
         assert risk.max_off_site_risk == pytest.approx(often, rel=1e-4, abs=1e-12)
         assert risk.potential_loss_of_life == pytest.approx(10 * often, rel=1e-4, abs=1e-12)
         risks.append(often)
-    assert risks[0] > 1.05 * risks[1] > 1e-6 and risks[2] == 0
+    assert risks[0] > 1.05 * risks[1] > 1e-6 and risks[2] == pytest.approx(0.1 * risks[0])
 
 
 def test_a_vessel_that_is_safe_or_cannot_reach_the_fence_leaves_the_verdict_alone():

@@ -10,7 +10,7 @@ from spillsim.resources import SCORES
 from spillsim.validation import calibration, variations
 from spillsim.validation.cases import load_cases
 from spillsim.validation.comparison import Point
-from spillsim.validation.statistics import score
+from spillsim.validation.verdicts import score
 from tests.helpers import POOL, ROOT, cli, write_toml
 
 

@@ -28,7 +28,7 @@ from spillsim.output.plots.pictures import area_chart, explain_empty_maps
 from spillsim.output.plots.side_picture import SideView
 from spillsim.output.plots.style import RED, lay_out, new_figure, tallness_of
 from spillsim.output.stored import has_cloud
-from spillsim.output.wording import clock, counted, time_unit
+from spillsim.wording import clock, counted, time_unit
 
 # In pixels: the width of a map with its scales, and the height of all but the maps.
 _PANEL, _MAP, _REST = 720, 560, 390

@@ -15,7 +15,7 @@ from spillsim.output.measures import Measures
 from spillsim.output.plots import maps
 from spillsim.output.plots.labels import contour_labels_of
 from spillsim.output.plots.style import MUTED, RED, Look, label_decades, new_figure
-from spillsim.output.wording import clock
+from spillsim.wording import clock
 
 _SHALLOWEST = 1.0  # mm
 _FIRE = "#ff4d00"

@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Callable
-from itertools import cycle
+from itertools import compress, cycle
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ import shapely
 import xarray as xr
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.colors import BoundaryNorm
+from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 
 from spillsim.output.files.site_things import Thing, distinct, things_of, things_on
@@ -32,9 +32,9 @@ from spillsim.output.plots.style import (
 )
 from spillsim.output.report.option_tables import TOGETHER, cases_of, rules_of
 from spillsim.output.report.study_tables import WHOSE_DEATHS
-from spillsim.output.wording import power_of_ten
-from spillsim.study.judging import DEATHS, frequencies_at_deaths
+from spillsim.study.judging import DEATHS, TAKEN, frequencies_at_deaths
 from spillsim.study.variables import CURVES
+from spillsim.wording import listing, power_of_ten
 
 _DECADES = 4  # of change that a map shows, either way
 _LEAST_CHANGE = 0.03  # as a share of the risk there; less may be numerical
@@ -46,11 +46,17 @@ def _draw_costs(axes: Axes, data: xr.Dataset) -> None:
     if not (is_shown := (costs > 0) & (saved > 0)).any():
         say_why_empty(axes, "No option both has a cost and saves a life.")
         return
-    colours = np.resize(SERIES, len(costs))[is_shown]
-    axes.scatter(costs[is_shown], saved[is_shown], 60, colours, zorder=3)
-    for name, *place in zip(data.option.values, costs, saved, strict=True):
-        if min(place) > 0:
-            names_of(axes).add(name, shapely.Point(place))
+    colours = np.resize(SERIES, len(costs))
+    is_taken = data.step_verdict.sel(step=data.option).isin(TAKEN).values
+    faces = np.where(is_taken, colours, "white")[is_shown]
+    axes.scatter(
+        costs[is_shown], saved[is_shown], 60, faces, edgecolors=colours[is_shown], zorder=3
+    )
+    axes.set_title("Hollow if not taken", loc="right", fontsize=9, color=MUTED)
+    for name, *place in compress(zip(data.option.values, costs, saved, strict=True), is_shown):
+        names_of(axes).add(name, shapely.Point(place))
+    if others := listing(all_short(data.option.values[~is_shown], 20), 3):
+        axes.set_xlabel(f"Cost\nNot shown, having no cost or no gain: {others}")
     ends = np.array([costs[is_shown].min() / 3, 3 * costs[is_shown].max()])
     axes.set(xscale="log", yscale="log", xlim=ends)
     if rules := rules_of(data):
@@ -71,7 +77,8 @@ def _draw_curves(axes: Axes, data: xr.Dataset) -> None:
     axes.step(DEATHS, base, where="post", color=INK, lw=3.5, label="No option")
     for name, often, colour in zip(all_short(cases, 32), cases.values(), cycle(SERIES)):
         look: Look = {"color": INK, "ls": ":"} if name == TOGETHER else {"color": colour}
-        axes.step(DEATHS, often, where="post", lw=1.6, label=name, **look)
+        label = name if often.any() else f"{name}: no deaths"
+        axes.step(DEATHS, often, where="post", lw=1.6, label=label, **look)
     if not (shown := np.vstack([base, *cases.values()])).any():
         say_why_empty(axes, "No event is expected to kill anyone.")
         return
@@ -89,6 +96,7 @@ def options_figure(data: xr.Dataset) -> Figure | None:
     for axes, draw in zip(figure.subplots(1, 2), (_draw_costs, _draw_curves), strict=True):
         draw(axes, data)
         tidy_chart(axes)
+    figure.axes[0].xaxis.set_major_formatter("{x:,.12g}")
     figure.legend(loc="outside lower center", ncols=3)
     return figure
 
@@ -116,7 +124,7 @@ def maps_figure(data: xr.Dataset) -> Figure | None:
     levels, rows = np.r_[-sizes[::-1], sizes], math.ceil(len(changes) / 2)
     height = 1.4 + rows * (0.8 + 4.6 * tallness_of(data, 0.3, 1.1))
     figure = new_figure(data.attrs["title"], (11, height))
-    colours = colormaps["RdBu_r"].resampled(len(levels) - 1)
+    colours = ListedColormap(colormaps["RdBu_r"](np.linspace(0.15, 0.85, len(levels) - 1)))
     norm = BoundaryNorm(levels, colours.N)
     things = [one for one in things_on(data) if one.kind != "worst off site"]
     sites = json.loads(data.attrs["option_sites"])

@@ -29,8 +29,8 @@ from spillsim.output.plots.style import (
 from spillsim.output.plots.tank_picture import skin_figure, temperature_figure
 from spillsim.output.plots.timeline_picture import timeline_figure
 from spillsim.output.stored import balls_of, document_of, has_cloud
-from spillsim.output.wording import short, time_unit
 from spillsim.physics.steel import CELSIUS
+from spillsim.wording import short, time_unit
 
 _MOST_CURVES = 8
 _PEOPLES_LIMIT = 5.0

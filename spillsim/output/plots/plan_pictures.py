@@ -37,8 +37,8 @@ from spillsim.output.plots.style import (
 )
 from spillsim.output.report import plan
 from spillsim.output.stored import balls_of, document_of, has_cloud, rows_in
-from spillsim.output.wording import clock, short
 from spillsim.physics.crews import GEAR_FLUX, GEAR_SECONDS, WORK_CLOTHES_FLUX
+from spillsim.wording import clock, short
 
 _ROUTE: Look = {"color": GREEN, "linewidth": 2.2, "zorder": 3}
 

@@ -36,9 +36,9 @@ from spillsim.output.plots.tree_picture import tree_figure
 from spillsim.output.report.conditions import omitted_from_societal
 from spillsim.output.report.study_tables import WHOSE_DEATHS
 from spillsim.output.stored import document_of
-from spillsim.output.wording import power_of_ten, short
 from spillsim.study.levels import reaches
 from spillsim.study.variables import CURVES
+from spillsim.wording import power_of_ten, short
 
 F_N_LABELS = {"xlabel": "Deaths, N", "ylabel": "Frequency of N or more [/yr]"}
 _UNDER: Look = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.14), "ncols": 2}
@@ -152,7 +152,7 @@ def draw_criteria(axes: Axes, data: xr.Dataset, is_judged: bool = True) -> None:
             ends, limit = np.append(ends, cut_off), np.append(limit, 1e-30)
         under = "cannot be judged" if omitted_from_societal(data) else "not crossed"
         verdict = "crossed" if line.criterion_ratio > 1 else under
-        colour = RED if line.criterion_ratio > 1 or not is_judged else MUTED
+        colour = RED if line.criterion_ratio > 1 and is_judged else MUTED
         dashes = 6, 2, *(1, 2) * (index % 4)
         whose = line.criterion_applies_to.item()
         label = f"{short(name, 36)}{f' ({whose})' * (whose != 'all')}" + f": {verdict}" * is_judged

@@ -20,7 +20,7 @@ from spillsim.output.plots.labels import names_of
 from spillsim.output.plots.site_drawing import BUILDING, LEAKING, TANK
 from spillsim.output.plots.style import BLUE, INK, MUTED, ORANGE, RED, Look, mark_in, new_figure
 from spillsim.output.stored import document_of
-from spillsim.output.wording import clock
+from spillsim.wording import clock
 
 _FLAME: Look = {"facecolor": f"{ORANGE}c0", "edgecolor": RED, "linewidth": 1}
 _WALL: Look = {"facecolor": "#1f293330", "edgecolor": INK, "linewidth": 1.4}

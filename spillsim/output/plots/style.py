@@ -20,7 +20,7 @@ from PIL import Image
 
 from spillsim.output.measures import Measures, unit_in
 from spillsim.output.plots.fonts import Fonts
-from spillsim.output.wording import power_of_ten, short
+from spillsim.wording import power_of_ten, short
 
 INK, MUTED, BLUE, ORANGE, RED = "#1f2933", "#6b7785", "#1769aa", "#e07b00", "#b3261e"
 GREEN, MAGENTA, GREY, DEADLY = "#00806a", "#b0179a", "#c4cad1", "#7a1f3d"

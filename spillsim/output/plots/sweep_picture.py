@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 
 from spillsim.output.plots.style import new_figure, tidy_chart
 from spillsim.output.report.sweep_tables import HEADLINES, Figures, is_unreached
-from spillsim.output.wording import short
 from spillsim.reading import units
+from spillsim.wording import short
 
 _MOST_PANELS = 12
 _MOST_CURVES_NAMED = 20

@@ -21,7 +21,7 @@ from spillsim.output.plots.style import (
 )
 from spillsim.output.report import plan
 from spillsim.output.stored import balls_of, document_of, rows_in
-from spillsim.output.wording import clock, time_unit
+from spillsim.wording import clock, time_unit
 
 _UNLIT, _BURNING, _SHRINKING = "Not yet alight", "Burning", "Shrinking under foam"
 _BARS = {_UNLIT: GREY, _BURNING: ORANGE, _SHRINKING: "#8fb8de"}

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 
 from spillsim.output.plots.style import INK, MUTED, ORANGE, RED, new_figure
 from spillsim.output.stored import scenarios_of
-from spillsim.output.wording import clock, frequency, short
 from spillsim.scenario.conditions import WORST
+from spillsim.wording import clock, frequency, short
 
 _MOST_TREES = 10
 

@@ -1,5 +1,6 @@
 """The wind and the exposure that a result rests on, and the hazards that it leaves out."""
 
+import json
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
@@ -14,9 +15,10 @@ from spillsim.output.stored import (
     scenarios_of,
     stability_classes,
 )
-from spillsim.output.wording import clock, listing, setting
 from spillsim.physics.surface_layer import STABILITIES
 from spillsim.scenario.conditions import ANY
+from spillsim.study.plan import WATER_FAILURE
+from spillsim.wording import clock, listing, setting
 
 
 def wind_words(weather: Mapping[str, Any], measures: Measures) -> str:
@@ -56,6 +58,16 @@ def _stability(data: xr.Dataset, scenarios: Iterable[Mapping[str, Any]]) -> Iter
         yield f"The vapour cloud has stability {listing(sorted(classes))}."
 
 
+def _water(data: xr.Dataset) -> Iterator[str]:
+    """Of a study. One of format 1, which lists no equipment, took it never to fail."""
+    sites = [*scenarios_of(data).values(), *json.loads(data.attrs.get("option_sites", "[]"))]
+    sprays = [tank for site in sites for tank in site["tanks"] if tank.get("water_spray")]
+    supplies = [*sprays, *(one for site in sites for one in site.get("foam", ()))]
+    usual = WATER_FAILURE if data.equipment.size else 0
+    if chances := listing(sorted({one.get("water_failure", usual) for one in supplies})):
+        yield f"Sprays and foam fail on demand with a probability of {chances}."
+
+
 def conditions(data: xr.Dataset, measures: Measures) -> Iterator[str]:
     scenarios = [*scenarios_of(data).values()]
     winds = dict.fromkeys(wind_words(one["weather"], measures) for one in scenarios)
@@ -63,6 +75,7 @@ def conditions(data: xr.Dataset, measures: Measures) -> Iterator[str]:
     if is_study(data):
         if "wind_from" not in data.dims and any(ANY in words for words in winds):
             yield "Every direction is equally likely."
+        yield from _water(data)
     elif has_any_wind(data):
         yield (
             "Each place and thing has the direction that is worst for it; the film has "

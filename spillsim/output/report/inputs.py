@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from spillsim.output.measures import Measures
-from spillsim.output.wording import pretty_unit
 from spillsim.reading.listing import listed
 from spillsim.reading.sections import Section
+from spillsim.wording import pretty_unit
 
 _MOST_ITEMS, _MOST_GROUPS, _LONGEST_SHAPE = 12, 30, 200
 _POSITIONS = ("position", "vertices", "route", "x", "y")

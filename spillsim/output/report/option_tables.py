@@ -13,9 +13,10 @@ from spillsim.arrays import FloatArray
 from spillsim.output.files.site_things import rings_of
 from spillsim.output.measures import Measures
 from spillsim.output.report.table import Figure, Table, figures, table_of
-from spillsim.output.stored import document_of
-from spillsim.output.wording import frequency, listing
+from spillsim.output.stored import document_of, rows_in
+from spillsim.scenario.options import CostBenefit
 from spillsim.study import judging
+from spillsim.wording import frequency, listing
 
 # A place is worse off if its risk rises by this share, and by this much a year.
 _RISE, _LEAST_RISE = 0.05, 1e-9
@@ -65,8 +66,11 @@ def _table(data: xr.Dataset, kind: str, title: str, note: str) -> Table:
         columns["Cost"] = column("cost", "", money)
     if rules_of(data):
         columns["Benefit"] = column("benefit", "", money)
-        factors = costs / np.where(benefits > 0, benefits, np.nan)
+        # Both are negative for an alternative that is cheaper and weaker than the one taken.
+        factors = costs / np.where((benefits > 0) | (costs * benefits > 0), benefits, np.nan)
         columns["Cost over benefit"] = ["", *map(money, factors)]
+        most = rules_of(data)["disproportion"] * np.where(benefits > 0, benefits, np.nan)
+        columns["Most worth paying"] = ["", *map(money, most)]
         columns["Cost of a life saved"] = column("cost_per_life", "", money)
     if data.base_criteria != judging.NO_CRITERIA:
         columns["Criteria"] = column("criteria", data.base_criteria.item())
@@ -78,7 +82,8 @@ def option_tables(data: xr.Dataset) -> list[Table]:
         return []
     note = (
         "Each is judged with those in place that are taken above it, but for an alternative, which"
-        " replaces one. The order is by value for cost; another set may meet the criteria for less."
+        " replaces one and shows the difference. The order is by value for cost;"
+        " another set may meet the criteria for less."
     )
     if rules := rules_of(data):
         note += (
@@ -148,6 +153,16 @@ def _about_criteria(data: xr.Dataset, taken: xr.Dataset) -> Iterator[str]:
         yield f"The criteria are first met at step {step}, {taken.step.values[step - 1]}."
 
 
+def _declined(data: xr.Dataset, is_any_taken: bool) -> Iterator[str]:
+    for verdict, reason in _DECLINED.items():
+        if names := listing(data.step.values[data.step_verdict == verdict]):
+            is_after = is_any_taken and verdict != judging.RIVAL
+            yield f"{reason} {names}{', once those taken are in place' if is_after else ''}."
+    for name, verdict, saved in rows_in(data, "verdict", "lives_saved", of="step"):
+        if verdict == judging.HARMFUL and saved > 0:
+            yield f"Yet {name} would avert {frequency(saved)} deaths a year."
+
+
 def decision(data: xr.Dataset, measures: Measures) -> Iterator[str]:
     if "option" not in data.dims:
         return
@@ -166,7 +181,12 @@ def decision(data: xr.Dataset, measures: Measures) -> Iterator[str]:
         if words:
             yield f"That takes {listing(words)} a year{f', and costs {cost}' * bool(cost)}."
     yield from _about_criteria(data, taken)
-    for verdict, reason in _DECLINED.items():
-        if declined := listing(data.step.values[data.step_verdict == verdict]):
-            yield f"{reason} {declined}."
+    if partners := listing(data.step.values[data.step_verdict == judging.PARTNER]):
+        yield f"The gain from {partners} comes only with a later step."
+    yield from _declined(data, bool(taken.step.size))
+    if rules := rules_of(data):
+        left = [data.potential_loss_of_life.item(), *taken.step_loss_of_life.values][-1]
+        worth = CostBenefit.model_construct(**rules).annuity * rules["value_of_life"] * left
+        most = money(round(rules["disproportion"] * worth))
+        yield f"By value alone, averting all the deaths that remain would justify {most}."
     yield from _places_made_worse(data, measures)

@@ -11,9 +11,9 @@ from spillsim.output.measures import FLUX, Measures
 from spillsim.output.report.conditions import conditions, omitted
 from spillsim.output.report.table import Table, figures, table_of
 from spillsim.output.stored import balls_of, document_of, has_any_wind, is_study, rows_in
-from spillsim.output.wording import clock, listing, short
 from spillsim.physics.foam import METHODS
 from spillsim.scenario.response import Firefighting
+from spillsim.wording import clock, listing, short
 
 # More fires than this would not fit on the plan's page.
 MOST_FIRES = 9

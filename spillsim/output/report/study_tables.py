@@ -10,7 +10,7 @@ from spillsim.output.report.option_tables import option_tables
 from spillsim.output.report.table import Figure, Table, figures, or_word, per_year, table_of
 from spillsim.output.report.tank_tables import escalation_tables
 from spillsim.output.stored import document_of
-from spillsim.output.wording import percent, yearly_risk
+from spillsim.wording import percent, yearly_risk
 
 WHOSE_DEATHS = {
     "all": "Everyone",

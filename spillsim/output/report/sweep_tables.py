@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from spillsim.output.files.exports import csv_text
 from spillsim.output.measures import Measures, unit_in
 from spillsim.output.report.table import Table
-from spillsim.output.wording import figure, pretty_unit
 from spillsim.scenario.overrides import parse_value
+from spillsim.wording import figure, pretty_unit
 
 # Each variant's figures, by the values that make it.
 Figures = Mapping[tuple[str, ...], Mapping[str, float]]

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self, SupportsFloat
 import xarray as xr
 
 from spillsim.output.measures import Measures, unit_in
-from spillsim.output.wording import figure, frequency
+from spillsim.wording import figure, frequency
 
 
 class Figure(str):

@@ -12,7 +12,7 @@ from spillsim.output.report.study_tables import study_tables
 from spillsim.output.report.table import Figure, Table, or_word, table_of
 from spillsim.output.report.tank_tables import tank_tables
 from spillsim.output.stored import balls_of, document_of, has_any_wind, is_study
-from spillsim.output.wording import clock, setting
+from spillsim.wording import clock, setting
 
 _POOL_MODELS = {
     "layer": "Pool model: a level layer of uniform depth.",

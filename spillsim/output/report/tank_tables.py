@@ -11,9 +11,9 @@ from spillsim.output.measures import FLUX, Measures
 from spillsim.output.report.conditions import wind_column
 from spillsim.output.report.table import Figure, Table, or_word, table_of
 from spillsim.output.stored import document_of, scenarios_of
-from spillsim.output.wording import listing
 from spillsim.physics.steel import CELSIUS
 from spillsim.simulation.variables import TankState
+from spillsim.wording import listing
 
 _DAY = 86400
 

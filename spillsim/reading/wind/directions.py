@@ -34,7 +34,7 @@ def bearing_of(cell: str) -> float | None:
         return (low + width / 2) % 360 if 0 < width <= 180 and max(low, high) <= 720 else None
     point = re.fullmatch(r"([NESW]{1,3}) (\(\d.*\)|\d.*-.*)", cell)  # "N (349-011)"
     try:
-        return Bearing("").read(point[1] if point else cell.replace(",", "."), Context())
+        return Bearing().read(point[1] if point else cell.replace(",", "."), Context())
     except ValueError:
         return None
 

@@ -3,12 +3,11 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Any
 
 from spillsim.reading.readers import Context, Quantity, Reader
 
-WIND_SPEED = Quantity("Wind speed at `wind_height`.", "m/s", 0, 60, "km/h")
+WIND_SPEED = Quantity("m/s", 0, 60, "km/h")
 
 _SECOND, _HOUR = r"s(?:ec(?:ond)?s?)?", r"(?:h(?:ou)?rs?|h|heure|hora|std|u(?:ur)?)"
 
@@ -80,10 +79,8 @@ def without_unit(text: str) -> tuple[str, list[str]]:
     return _MENTION.sub(lambda mention: f"{mention['tenths'] or ''} ", text), names
 
 
-@dataclass(frozen=True, eq=False)
 class SpeedUnit(Reader):
-    def accepts(self) -> str:
-        return "a unit of speed, such as `m/s`, `knots`, `mph` or `km/h`"
+    accepts = "a unit of speed, such as `m/s`, `knots`, `mph` or `km/h`"
 
     def read(self, value: Any, context: Context) -> str:
         if isinstance(value, str) and is_unit(value):

@@ -14,13 +14,10 @@ from spillsim.scenario.layout.features import Features, some_of
 from spillsim.scenario.layout.placing import OFF_THE_EARTH
 from spillsim.scenario.location import LayoutAccount
 from spillsim.scenario.study import Population
+from spillsim.wording import counted
 
 # No pool fire does harm this far away [m].
 _FAR = 5000.0
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def _head_count(read: Features) -> str:
@@ -29,29 +26,23 @@ def _head_count(read: Features) -> str:
     periods = next((list(one.people) for one in groups if isinstance(one.people, dict)), [""])
     for group in groups:
         for period in periods:
-            totals[period] += (
-                group.people[period] if isinstance(group.people, dict) else group.people
-            )
+            people = group.people
+            totals[period] += people[period] if isinstance(people, dict) else people
     return ", ".join(f"{period} {total:,.10g}".strip() for period, total in totals.items())
 
 
 def _rows(title: str, read: Features) -> Iterator[tuple[str, str, str]]:
-    counts, total = Counter(thing.kind.name for thing in read.things), len(read.layer.rows)
-    used = ", ".join(
-        _count(number, kind.replace("equipment", "equipment item"))
-        for kind, number in counts.items()
-    )
+    kinds = (one.kind.name.replace("equipment", "equipment item") for one in read.things)
+    used = ", ".join(counted(number, kind) for kind, number in Counter(kinds).items())
+    total = len(read.layer.rows)
     yield title, "Features", f"{read.used_count:,} of {total:,} used{f': {used}' * bool(used)}"
     if people := _head_count(read):
         yield "", "People", people
     yield "", "Coordinates", read.placed.system
     for kind, columns in read.columns.items():
         if keys := columns.summary():
-            yield (
-                "",
-                f"A {kind}'s keys" if kind != "equipment" else "Equipment's keys",
-                ", ".join(keys),
-            )
+            whose = "Equipment" if kind == "equipment" else f"A {kind}"
+            yield "", f"{whose}'s keys", ", ".join(keys)
     unread = [
         column
         for column in read.layer.columns

@@ -56,16 +56,14 @@ def _named_unit(column: str) -> tuple[str, str]:
 def _unit_of(kind: Kind, key: str) -> str:
     reader = kind.reader(key)
     reader = getattr(reader, "item", reader)
-    wanted = reader.unit_label() if reader else ""
+    wanted = reader.unit_label if reader else ""
     return wanted or ("%" if isinstance(reader, Quantity) and key != "people" else "")
 
 
 def _suits(unit: str, kind: Kind, key: str) -> bool:
     """The H of `TANK_H` is no hour, since a height is no time."""
-    wanted, unit = (
-        [_unit_of(kind, key), *_OTHER_UNITS.get(key, ())],
-        units.pressure_reference(unit)[0],
-    )
+    wanted = [_unit_of(kind, key), *_OTHER_UNITS.get(key, ())]
+    unit, _ = units.pressure_reference(unit)
     return units.is_unit(unit) and any(units.convertible(unit, one) for one in wanted if one)
 
 
@@ -146,9 +144,8 @@ class Columns:
     def _find_meaning(self, column: str) -> None:
         meaning = self._by_name(column)
         keys = (meaning._replace(unit=""), Meaning(meaning.key)) if meaning else ()
-        if not meaning or any(
-            key in keys or (key.key == meaning.key and not meaning.period) for key in self._chosen
-        ):
+        is_whole = meaning and not meaning.period and meaning.key in {k.key for k in self._chosen}
+        if not meaning or is_whole or any(key in self._chosen for key in keys):
             self.unread.append(column)
         elif any(key in self._fixed for key in keys):
             self.replaced.append(column)
@@ -208,21 +205,16 @@ class Columns:
 
     def unit_doubts(self, rows: Sequence[Mapping[str, Any]], is_in_feet: bool) -> Iterator[str]:
         """Warnings of lengths that are taken for metres, though something suggests another unit."""
-        hints = ["the file's coordinates are in feet"] * is_in_feet
-        hints += [
-            f"{shown(column)} is in feet"
-            for column, meaning in self.meanings
-            if meaning.unit in ("ft", "feet")
-        ]
+        hints = ["the file's coordinates are in feet"] if is_in_feet else []
+        in_feet = (column for column, meaning in self.meanings if meaning.unit in ("ft", "feet"))
+        hints += [f"{shown(column)} is in feet" for column in in_feet]
         for column in filter(_OF_UNITS.search, self._doubtful() if self.bare else ()):
             cells = (str(row[column]).strip() for row in rows if column in row)
             if other := next((cell for cell in cells if not _METRES.fullmatch(cell)), None):
                 hints.append(f"the column {shown(column)} says {shown(other)}")
         for column, key in self.bare.items():
-            if (
-                why := ["its name suggests otherwise"] * bool(_HINTS_AT_FEET.search(column))
-                or hints
-            ):
+            why = ["its name suggests otherwise"] if _HINTS_AT_FEET.search(column) else hints
+            if why:
                 yield (
                     f"{shown(column)} is taken to be in metres, but {why[0]}. Say which it is, as "
                     f'in units = {{ {key} = "ft" }} under [[site.layers]].'
@@ -243,11 +235,8 @@ class Columns:
 
     def _lacking(self) -> list[str]:
         given = {meaning.key for column, meaning in self.meanings if column in self.seen}
-        return [
-            key
-            for key in self._kind.keys
-            if key not in given | _OFTEN_ALIKE and not self.is_stated(key)
-        ]
+        open_keys = (key for key in self._kind.keys if key not in given | _OFTEN_ALIKE)
+        return [key for key in open_keys if not self.is_stated(key)]
 
     def summary(self) -> list[str]:
         """As "height from HGT_FT (ft)"."""

@@ -11,7 +11,7 @@ import shapely.ops
 from spillsim.errors import ScenarioError
 from spillsim.geometry.outline import polygons
 from spillsim.reading import limits, names
-from spillsim.reading.readers import Context, Quantity, Reader, shown
+from spillsim.reading.readers import SHARE, Context, Reader, shown
 from spillsim.scenario.layout.kinds import Kind
 
 _LEAST_ROUNDNESS = 0.93
@@ -20,7 +20,6 @@ _LEAST_SQUARENESS = 0.75  # of a horizontal tank, whose dished ends do not fill 
 # A tank that was traced from a photograph may differ from its stated size by this share.
 _TRACING = 0.1
 _FOOT = 0.3048
-_FULLNESS = Quantity("", "", 0, 1)
 
 
 class DrawnOtherwiseError(ScenarioError):
@@ -174,9 +173,8 @@ def tables_of(kind: Kind, shape: Any, values: Mapping[str, Any]) -> list[dict[st
             table["position"] = [*_read(kind, "position", table["position"])[:2], height]
         if str(level := table.get("liquid_level")).endswith("%"):
             side = "height" if "height" in table else "diameter"
-            table["liquid_level"] = _read(kind, side, table.get(side)) * _read(
-                kind, "liquid_level", level, _FULLNESS
-            )
+            share = _read(kind, "liquid_level", level, SHARE)
+            table["liquid_level"] = share * _read(kind, side, table.get(side))
         if len(tables) > 1 and "name" in table:
             table["name"] = f"{table['name']} ({number})"
     return tables

@@ -188,10 +188,10 @@ class Features:
             self._remarks[remark].append(feature)
         for key, value in values.items():
             if isinstance(value, dict) and set(value) != set(self._periods):
-                remedy = f"Give {', '.join(self._periods)}." if self._periods else ""
-                raise ScenarioError(
-                    f"{key} is given for {', '.join(value)}. {remedy or 'Add [[periods]].'}"
+                remedy = (
+                    f"Give {', '.join(self._periods)}." if self._periods else "Add [[periods]]."
                 )
+                raise ScenarioError(f"{key} is given for {', '.join(value)}. {remedy}")
             if isinstance(value, dict):
                 values[key] = {period: value[period] for period in self._periods}
         table = values | drawing.place_keys(ground, len(self.layer.rows) <= limits.LIST_ITEMS)
@@ -206,12 +206,8 @@ class Features:
         """In a GIS, an elevation or a z is usually above the sea."""
         section, drawn = self.things[-1].section, self.layer.shapes[feature]
         if isinstance(section, TankSection) and not self.columns["tank"].is_stated("elevation"):
-            is_vertical = section.shape == "vertical"
-            if (
-                not section.built().is_on_ground
-                if is_vertical
-                else section.elevation > _HIGHEST_LEGS
-            ):
+            is_lifted = section.shape == "vertical" or section.elevation > _HIGHEST_LEGS
+            if is_lifted and not section.built().is_on_ground:
                 self._remarks[
                     "their elevation lifts them clear of the ground. If it is above the sea, "
                     'leave it out with columns = { elevation = "" } under [[site.layers]]; if it '

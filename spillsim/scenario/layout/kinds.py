@@ -13,7 +13,7 @@ from spillsim.scenario.study import Boundary, Population
 from spillsim.scenario.targets import ReceiverSection, TankSection
 from spillsim.scenario.terrain import DrainSection
 
-_RECEIVER_HEIGHT = Quantity("", "m", 0, 1000)
+_RECEIVER_HEIGHT = Quantity("m", 0, 1000)
 
 
 class Kind(NamedTuple):
@@ -25,12 +25,8 @@ class Kind(NamedTuple):
     @property
     def keys(self) -> list[str]:
         """The keys that a column may give."""
-        fixed = {
-            "bunds": ["type"],
-            "obstacles": ["type"],
-            "population": ["ground"],
-            "boundary": ["ground", "vertices"],
-        }.get(self.list_key, [])
+        fixed = {"type"} if self.list_key in ("bunds", "obstacles") else {"ground"}
+        fixed |= {"vertices"} if self.section is Boundary else set()
         own = [key for key in self.section.model_fields if key not in fixed]
         return [*own, "height"] if self.section is ReceiverSection else own
 

@@ -74,7 +74,5 @@ def assembled(shapes: Shapes, kind: Kind) -> Assembled:
                 grounds[outer] = grounds[outer].difference(drawn[other])
                 merged.add(other)
                 inner.append(other)
-    whole = (
-        shapes if kind.name == "wall" else np.where(shapely.is_missing(grounds), shapes, grounds)
-    )
-    return Assembled(whole, merged, inner)
+    whole = np.where(shapely.is_missing(grounds), shapes, grounds)
+    return Assembled(shapes if kind.name == "wall" else whole, merged, inner)

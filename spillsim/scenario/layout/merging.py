@@ -144,12 +144,10 @@ def _named_apart(things: list[Thing]) -> Iterator[Thing]:
         key = thing.kind.list_key, thing.name
         uses[key] += 1
         if key[1] and uses[key] > 1:
-            while (
-                key[0],
-                name := f"{key[1][: limits.TEXT_CHARACTERS - 10]} ({uses[key]})",
-            ) in taken:
+            stem = thing.name[: limits.TEXT_CHARACTERS - 10]
+            while (key[0], name := f"{stem} ({uses[key]})") in taken:
                 uses[key] += 1
-            section = thing.section.model_copy(update={"name": name})
+            section = thing.section.changed(name=name)
             thing = thing._replace(table=thing.table | {"name": name}, section=section)
         yield thing
 
@@ -197,17 +195,14 @@ def _one_boundary(typed: Any, drawn: Sequence[Boundary]) -> Any:
 def with_layout(raw: Mapping[str, Any], folder: Path, document: type[Section]) -> Layout:
     merged, site_key = dict(raw), key_of(raw, "site") or "site"
     given = raw.get(site_key)
-    if not isinstance(given, Mapping) or not key_of(given, "layout", "layers", "layer"):
+    drawn_by = "layout", "layers", "layer"
+    if not isinstance(given, Mapping) or not key_of(given, *drawn_by):
         return Layout(merged, (), Ledger())
     builder = Builder(Location, Context(folder))
     site = Location.model_construct(**builder.parts(given))
     if faults := builder.problems or site.faults():
         raise ScenarioError(*(f"site.{fault}" for fault in faults))
-    merged[site_key] = {
-        key: value
-        for key, value in given.items()
-        if not names.match(str(key), ["layout", "layers", "layer"])
-    }
+    merged[site_key] = {k: v for k, v in given.items() if not names.match(str(k), drawn_by)}
     reader = _Reader(site, list(document.model_fields), _period_names(raw))
     if site.layout:
         with faults_within("site.layout"):

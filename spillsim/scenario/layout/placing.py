@@ -81,9 +81,8 @@ def _system(name: str) -> Any:
     try:
         return pyproj.CRS.from_user_input(name)
     except pyproj.exceptions.ProjError:
-        raise ScenarioError(
-            f'{shown(name)} is not a known system. Write it like "EPSG:27700".'
-        ) from None
+        fault = f'{shown(name)} is not a known system. Write it like "EPSG:27700".'
+        raise ScenarioError(fault) from None
 
 
 def _to_site(system: str, site: Location, warnings: list[str]) -> Change:
@@ -101,9 +100,8 @@ def _to_site(system: str, site: Location, warnings: list[str]) -> Change:
     try:
         change = pyproj.Transformer.from_crs(*ends, always_xy=True)
     except pyproj.exceptions.ProjError:
-        raise ScenarioError(
-            f"cannot be converted from {shown(system)} to the site's system. Check both."
-        ) from None
+        fault = f"cannot be converted from {shown(system)} to the site's system. Check both."
+        raise ScenarioError(fault) from None
     if "ballpark geographic" in change.description.lower():
         warnings.append(
             "no shift is known from its datum to the site's, so it may lie up to 200 m out. Check "

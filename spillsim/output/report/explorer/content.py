@@ -19,8 +19,8 @@ from spillsim.output.measures import FLUX, Measures
 from spillsim.output.report.conditions import wind_words
 from spillsim.output.report.explorer.packing import STEPS_PER_DECADE, Packed, pack
 from spillsim.output.stored import has_any_wind, has_cloud, is_study, weather_of
-from spillsim.output.wording import clock, power_of_ten, short, time_unit
 from spillsim.simulation.variables import TankState
+from spillsim.wording import clock, power_of_ten, short, time_unit
 
 _SCRIPTS = ("fields.js", "site.js", "place.js", "explorer.js")
 _LEAST_FLUX, _LEAST_CHANCE, _LEAST_RISK = 1e-2, 1e-4, 1e-12

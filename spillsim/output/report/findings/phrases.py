@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from spillsim.output.wording import clock
+from spillsim.wording import clock
 
 
 def worst_first(values: xr.DataArray, least: float) -> list[tuple[str, float]]:
