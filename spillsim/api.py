@@ -30,8 +30,7 @@ from spillsim.simulation.ensemble import Ensemble
 from spillsim.simulation.maps import frame_variables, maps
 from spillsim.simulation.omissions import omission_variables, omissions_of
 from spillsim.simulation.outcomes import outcomes
-from spillsim.simulation.outlines import outlines
-from spillsim.simulation.side_view import flame_profiles
+from spillsim.simulation.outlines import flame_profiles, outlines
 from spillsim.simulation.warnings import warnings_of
 from spillsim.study.loading import load_study
 from spillsim.study.plan import StudyPlan
@@ -47,15 +46,15 @@ def _as_a_guest() -> Iterator[None]:
 
 def figures(runs: Ensemble) -> dict[str, Any]:
     """Every result that is not a map."""
-    tanks = tank_results.tanks(runs)
+    tanks, receivers = tank_results.tanks(runs), series.receivers(runs)
     return {
         "elapsed": runs.shown.frames,
         **series.histories(runs.shown),
         **series.maxima(runs),
-        **series.receivers(runs),
+        **receivers,
         **series.buildings(runs),
         **cloud_results.cloud(runs),
-        **escapes.routes(runs),
+        **escapes.routes(runs, receivers["receiver_peak_fatality_probability"]),
         **siting.distances(runs),
         **outcomes(runs),
         **omission_variables([*omissions_of(runs.shown, runs.tank_accidents)]),

@@ -94,3 +94,7 @@ def clock(seconds: float) -> str:
     if minutes < 60:
         return f"{minutes} min {rest:02d} s" if rest else f"{minutes} min"
     return f"{minutes // 60} h {minutes % 60:02d} min"
+
+
+def when(seconds: float) -> str:
+    return clock(float(f"{seconds:.2g}") if seconds < 60 else seconds)

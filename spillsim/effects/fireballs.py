@@ -9,10 +9,9 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.integrate import simpson
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import FloatArray, Indices
 from spillsim.effects.flux import FluxAtPoints, FluxField, beyond_reach
 from spillsim.hazards.fireball import Fireball
 from spillsim.hazards.timeline import Timeline
@@ -56,7 +55,7 @@ def recall_heat(
     tolerances: Tolerances,
     flux: FluxField,
     points: FloatArray,
-    chosen: NDArray[np.intp],
+    chosen: Indices,
 ) -> None:
     """Give a `flux` at the `chosen` of some `points` the heat that a like ball gave there before.
 

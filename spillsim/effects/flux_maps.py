@@ -1,9 +1,8 @@
 """The heat flux on a grid, worked out directly only where it is not smooth."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import FloatArray, Indices
 from spillsim.effects.flux import FluxAtPoints
 from spillsim.geometry import outline as outlines
 from spillsim.hazards.timeline import Timeline
@@ -53,12 +52,12 @@ class FluxOnGrid(FluxAtPoints):
             details = outlines.along(bases, self._spacing, details, self._walls)
             faint, tolerance = _FAINT_IF_ROUGH, tolerances.rough_map
 
-        def logarithm(chosen: NDArray[np.intp]) -> Marked:
+        def logarithm(chosen: Indices) -> Marked:
             own = radiator.without_shadows if flame.is_simple else radiator
             flux, in_flame = own.of_fire(flame, rows_of(self._placed_round, chosen))
             return np.log1p(flux / faint), in_flame
 
-        def visible(chosen: NDArray[np.intp]) -> Marked:
+        def visible(chosen: Indices) -> Marked:
             fraction = radiator.visible_fraction(flame, rows_of(self._placed_round, chosen))
             return fraction, np.zeros(len(chosen), bool)
 

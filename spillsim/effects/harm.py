@@ -233,10 +233,8 @@ class Harm:
         way = fireballs.reach_of(ball, self.scene.radiator, limit)
         ways = np.maximum(way - np.hypot(*(points[:, :2] - ball.centre).T), 0.0)
         last = np.maximum(ball.start - pace.reaction_time - ways / pace.escape_speed, 0.0)
-        whole, latest = (
-            worst.whole_dose + heat.until_next,
-            np.where(heat.dose < limit, np.inf, last),
-        )
+        whole = worst.whole_dose + heat.until_next
+        latest = np.where(heat.dose < limit, np.inf, last)
         own = Worst(heat.flux, heat.dose, whole, heat.sustained_flux, worst.lasting_flux, latest)
         return worst.or_worse(own)
 

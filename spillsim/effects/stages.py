@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import FloatArray, Indices
 from spillsim.effects.fireballs import reach_of, recall_heat
 from spillsim.effects.flux import FluxAtPoints
 from spillsim.effects.harm import Harm
@@ -44,9 +43,7 @@ class _RememberedFlux(FluxAtPoints):
         return Irradiance(known.flux[nodes], known.in_flame[nodes])
 
 
-def _from_flames(
-    harm: Harm, flux: FluxAtPoints, heated: NDArray[np.intp], ends: FloatArray
-) -> FloatArray:
+def _from_flames(harm: Harm, flux: FluxAtPoints, heated: Indices, ends: FloatArray) -> FloatArray:
     """Without a ball, the lasting flames can harm only the `heated` points."""
     quantity = harm.from_flames(flux, np.float32)
 
@@ -74,7 +71,7 @@ def _from_flames(
 
 def peaks_by_stage(
     whole: Harm, points: FloatArray, ends: FloatArray, until: float
-) -> tuple[NDArray[np.intp], FloatArray]:
+) -> tuple[Indices, FloatArray]:
     """The points that can be harmed `until` a time [s], and their peaks by each of some `ends`.
 
     The peaks are as (branch, end, row, point). The flux matters only in whether it defeats a

@@ -6,9 +6,8 @@ A footprint is given as its edges, each a row (ax, ay, bx, by) with the fuel on 
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import FloatArray, Indices
 from spillsim.runtime.compiling import compiled, repeatable
 
 # A disc counts for its diameter times this power of the share of it that is fuel. Flames then merge
@@ -39,9 +38,7 @@ def touching_discs(edges: FloatArray, spacing: float) -> FloatArray:
 
 
 @repeatable
-def _find_discs(
-    edges: FloatArray, lengths: FloatArray, places: NDArray[np.int64], discs: FloatArray
-) -> int:
+def _find_discs(edges: FloatArray, lengths: FloatArray, places: Indices, discs: FloatArray) -> int:
     found = 0
     for j in range(len(edges)):
         ex, ey, count = edges[j, 2] - edges[j, 0], edges[j, 3] - edges[j, 1], places[j]

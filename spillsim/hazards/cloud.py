@@ -5,9 +5,8 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import Flags, FloatArray
 from spillsim.geometry.outline import heading
 from spillsim.hazards.plume import Jet, Plume
 from spillsim.physics.air import Air
@@ -52,7 +51,7 @@ def _reaches(pools: FloatArray, paths: FloatArray, drifts: FloatArray) -> FloatA
 
 
 def _foremost(
-    pools: FloatArray, paths: FloatArray, drifts: FloatArray, counted: NDArray[np.bool_]
+    pools: FloatArray, paths: FloatArray, drifts: FloatArray, counted: Flags
 ) -> FloatArray:
     """The (n, 2) points that are foremost in each direction, of the `counted` rows of paths."""
     if not counted.any():

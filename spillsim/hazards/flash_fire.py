@@ -18,10 +18,8 @@ class FlashFire(Hazard):
     def __init__(self, cloud: Cloud, whole_track: bool = False) -> None:
         time = cloud.leak.start + cloud.ignition_time
         super().__init__("Flash fire", cloud.leak.position, time, time)
-        self._ground, self._lit = (
-            cloud.envelope if whole_track else cloud.shape,
-            cloud.ignition_time,
-        )
+        self._ground = cloud.envelope if whole_track else cloud.shape
+        self._lit = cloud.ignition_time
         self.lethal_ground = self._ground(self._lit)
 
     def lethal_ground_at(self, height: float) -> shapely.Geometry:

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import Flags, FloatArray
 from spillsim.numerics.moments import Moments
 from spillsim.radiation.flame import Flame
 
@@ -45,7 +44,7 @@ class Hazard:
         """The part of it on which someone dies at a height [m] above the ground."""
         return self.lethal_ground
 
-    def kills(self, points: FloatArray) -> NDArray[np.bool_]:
+    def kills(self, points: FloatArray) -> Flags:
         """At which of some (n, 3) points it kills outright."""
         found = shapely.intersects_xy(self.lethal_ground, points[:, :2])
         for height in np.unique(points[found, 2]).tolist():

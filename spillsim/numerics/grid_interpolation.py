@@ -7,16 +7,15 @@ the fourth differences nearby show that this could be wrong by more than an eigh
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import Flags, FloatArray, Indices
 from spillsim.runtime.compiling import compiled
 
-Marks = NDArray[np.bool_]
+Marks = Flags
 
 # The values at some places, and the marks of those near which nothing may be interpolated.
 Marked = tuple[FloatArray, Marks]
-Direct = Callable[[NDArray[np.intp]], Marked]  # from their numbers on the grid `with_margins`
+Direct = Callable[[Indices], Marked]  # from their numbers on the grid `with_margins`
 
 _COARSEST = 8
 _BEFORE, _AFTER = 2 * _COARSEST, 3 * _COARSEST  # nodes beyond the grid, that its cubics need
@@ -91,7 +90,7 @@ def interpolated(
     step = _COARSEST * np.array([x[1] - x[0], y[1] - y[0]])
     corner = np.array([x[0], y[0]]) - 2 * step
 
-    def at_nodes(rows: NDArray[np.intp], columns: NDArray[np.intp], stride: int) -> Marked:
+    def at_nodes(rows: Indices, columns: Indices, stride: int) -> Marked:
         first, width = _BEFORE - 2 * stride, _BEFORE + len(x) + _AFTER
         return direct((first + stride * rows) * width + first + stride * columns)
 

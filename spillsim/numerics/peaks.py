@@ -4,9 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import Flags, FloatArray
 from spillsim.numerics.moments import Moments
 from spillsim.numerics.quantity import EVERY_NODE, Nodes, Quantity, narrowed
 from spillsim.runtime.threads import map_for
@@ -19,7 +18,7 @@ class _Gap(NamedTuple):
     values: list[FloatArray]
     nodes: Nodes = EVERY_NODE
 
-    def where(self, wanted: NDArray[np.bool_]) -> "_Gap | None":
+    def where(self, wanted: Flags) -> "_Gap | None":
         """The gap at only the nodes that are `wanted` in any row; None if there are none."""
         if not (kept := np.asarray(wanted.any(axis=0))).any():
             return None

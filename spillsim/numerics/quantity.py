@@ -4,11 +4,10 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import Flags, FloatArray, Indices
 
-Nodes = NDArray[np.intp] | slice
+Nodes = Indices | slice
 EVERY_NODE = slice(None)
 
 
@@ -40,6 +39,6 @@ def count_of(points: FloatArray, nodes: Nodes) -> int:
     return len(points[nodes] if isinstance(nodes, slice) else nodes)
 
 
-def narrowed(nodes: Nodes, wanted: NDArray[np.bool_]) -> NDArray[np.intp]:
+def narrowed(nodes: Nodes, wanted: Flags) -> Indices:
     """The nodes that are `wanted`, which has a flag for each of them."""
     return np.flatnonzero(wanted) if isinstance(nodes, slice) else nodes[wanted]

@@ -6,11 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import Flags, FloatArray, Indices
 from spillsim.numerics.moments import JUMP, TURNING_POINT
 from spillsim.numerics.quantity import Nodes, Quantity
 from spillsim.numerics.sampler import Sampler
@@ -45,7 +44,7 @@ def _find_nearest(samples: FloatArray, places: FloatArray) -> None:
         places[0, i] = nearest
 
 
-def _nearest(samples: FloatArray, places: FloatArray) -> NDArray[np.intp]:
+def _nearest(samples: FloatArray, places: FloatArray) -> Indices:
     """For so few samples, trying them all is ten times as quick as a tree."""
     rows = [padded_grid(3, len(one)) for one in (samples, places)]
     for own, one in zip(rows, (samples, places), strict=True):
@@ -54,7 +53,7 @@ def _nearest(samples: FloatArray, places: FloatArray) -> NDArray[np.intp]:
     return rows[1][0].astype(np.intp)
 
 
-def _spread(places: FloatArray) -> NDArray[np.intp]:
+def _spread(places: FloatArray) -> Indices:
     """Some places, spread evenly over the ground however they crowd, and on no pattern of rows."""
     offsets = places - places.min(axis=0)
     steps = (offsets * (_CELLS_ACROSS / (offsets.max() + 1e-9))).astype(np.intp)
@@ -99,11 +98,11 @@ class SamplePoints:
         self._neighbours = KDTree(self._samples).query(self._samples, _NEIGHBOURS)[1]
         self._worth_trying = self._worst_nearby(self._table, quantity)
 
-    def _worst_nearby(self, table: FloatArray, quantity: Quantity) -> NDArray[np.bool_]:
+    def _worst_nearby(self, table: FloatArray, quantity: Quantity) -> Flags:
         """From values as (time, row, sample), the times to try near each, as (time, sample)."""
         sampler, ends = self._sampler, self._ends
 
-        def sampled_for(times: FloatArray) -> NDArray[np.bool_]:
+        def sampled_for(times: FloatArray) -> Flags:
             """A time when nothing had changed was not sampled, so the one before stands for it."""
             return np.isin(range(len(table)), self._times.searchsorted(times, "right") - 1)
 
@@ -168,11 +167,7 @@ class SamplePoints:
         return peaks
 
     def _try_the_rest(
-        self,
-        quantity: Quantity,
-        nearest: NDArray[np.intp],
-        is_beside: NDArray[np.bool_],
-        peaks: FloatArray,
+        self, quantity: Quantity, nearest: Indices, is_beside: Flags, peaks: FloatArray
     ) -> None:
         """A place in a shadow, or close to a flow, may have its worst from any flame that gave a
         sample nearby more than the place has had. One that `is_beside` it may have it from any.

@@ -60,3 +60,9 @@ def rows_in(data: xr.Dataset, *names: str, of: str = "outcome") -> Iterator[tupl
     """Each label `of` a dimension, with its values of the variables that are named after that."""
     columns = (data[f"{of}_{name}"].values.tolist() for name in names)
     return zip(data[of].values.tolist(), *columns, strict=True)
+
+
+def worst_first(values: xr.DataArray, least: float) -> list[tuple[str, float]]:
+    names = values[values.dims[0]].values.tolist()
+    pairs = zip(names, values.values.tolist(), strict=True)
+    return sorted((pair for pair in pairs if pair[1] >= least), key=lambda pair: -pair[1])

@@ -251,11 +251,9 @@ def spill_of(
 ) -> Spill:
     """The two times [s] are the accident's. A leak that starts after ignition is lit at once."""
     leak, bund, outlet = placement.leak, placement.bund, placement.outlet
-    fuel, surface, release = (
-        leak.fuel,
-        placement.site.surface,
-        leak.release.scaled(1 - leak.airborne_fraction),
-    )
+    fuel = leak.fuel
+    surface = placement.site.surface
+    release = leak.release.scaled(1 - leak.airborne_fraction)
     floor_area = bund.plan.difference(placement.solids).area if bund else 0.0
     if leak.is_established:
         release = Release(initial_mass=leak.depth * floor_area * fuel.density)

@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import FloatArray, Indices
 from spillsim.geometry import outline as outlines
 from spillsim.physics.fire import PoolFire
 from spillsim.radiation.many_prisms.solids import Solids, solids_of
@@ -101,7 +100,7 @@ class Flame:
         return self.packed.corners
 
     @cached_property
-    def _owners(self) -> NDArray[np.intp]:
+    def _owners(self) -> Indices:
         """The number of each corner's part."""
         return self.packed.table[:, LAST].searchsorted(np.arange(len(self.corners)), "right")
 

@@ -12,9 +12,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import Flags, FloatArray, Indices
 from spillsim.radiation.many_prisms.columns import (
     FEW_SOLIDS,
     NOWHERE,
@@ -68,7 +67,7 @@ class _Work(NamedTuple):
     screens: Rows
     shown: Rows
     arcs: Rows
-    counts_in: NDArray[np.int64]
+    counts_in: Indices
 
 
 @inlined
@@ -128,7 +127,7 @@ def _sum_flux(
     gains: FloatArray,
     points: FloatArray,
     normals: FloatArray,
-    chosen: NDArray[np.intp],
+    chosen: Indices,
     screened: int,
     views: Views,
     work: _Work,
@@ -182,9 +181,7 @@ def _sum_flux(
 
 
 @compiled
-def _find_order(
-    solids: Solids, obstacles: Obstacles, points: FloatArray, room: NDArray[np.intp]
-) -> int:
+def _find_order(solids: Solids, obstacles: Obstacles, points: FloatArray, room: Indices) -> int:
     """Sort the points so that like views are together, and first any that an obstacle may screen.
 
     Return how many those are. The order is the first row of the `room`, which comes as zeros.
@@ -255,7 +252,7 @@ def _sums(
 
 def half_plane_flux(
     solids: Solids, obstacles: Obstacles, gains: FloatArray, points: FloatArray, normals: FloatArray
-) -> tuple[FloatArray, NDArray[np.bool_]]:
+) -> tuple[FloatArray, Flags]:
     """The flux, and who is in the flame. `gains[part, point]` is the share that crosses the air."""
     _, shaded, within = _sums(solids, obstacles, gains, points, normals)
     return np.maximum(shaded, within), within > 0

@@ -7,9 +7,8 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import Flags, FloatArray
 from spillsim.physics import atmosphere
 from spillsim.physics.air import Air
 from spillsim.physics.registry import Family
@@ -25,7 +24,7 @@ from spillsim.runtime.threads import in_parallel
 
 class Irradiance(NamedTuple):
     flux: FloatArray
-    in_flame: NDArray[np.bool_]
+    in_flame: Flags
 
     @classmethod
     def none(cls, count: int) -> "Irradiance":
@@ -187,7 +186,7 @@ class Radiator:
 
         return np.concatenate(in_parallel(work, len(points), costly=True))
 
-    def enclosed(self, points: FloatArray) -> NDArray[np.bool_]:
+    def enclosed(self, points: FloatArray) -> Flags:
         """Which points are inside a solid."""
         found = np.zeros(len(points), bool)
         if self.bodies:

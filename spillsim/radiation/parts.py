@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import FloatArray, Indices
 from spillsim.geometry.outline import centroid_and_area, has_no_dent
 from spillsim.radiation.one_prism.prism import Prism
 from spillsim.runtime.compiling import compiled, inlined, repeatable
@@ -118,9 +117,7 @@ def raise_onto_bases(
 
 
 @compiled
-def list_facing(
-    table: FloatArray, points: FloatArray, normals: FloatArray, facing: NDArray[np.intp]
-) -> int:
+def list_facing(table: FloatArray, points: FloatArray, normals: FloatArray, facing: Indices) -> int:
     """List the surfaces that may have some of the flame in front of them, and count them."""
     count = 0
     for i in range(len(points)):

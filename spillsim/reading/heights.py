@@ -5,9 +5,8 @@ import re
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import Flags, FloatArray
 from spillsim.errors import ScenarioError
 from spillsim.reading.rasters import Raster, horizontal_unit, read_window
 from spillsim.reading.readers import Point, shown
@@ -82,7 +81,7 @@ def _metres_per_unit(raster: Raster, given: str | None, notes: list[str]) -> flo
     return size
 
 
-def _cliffs_of_zeros(metres: FloatArray, is_zero: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def _cliffs_of_zeros(metres: FloatArray, is_zero: Flags) -> Flags:
     """The patches of zeros that the ground does not come down to."""
     from scipy import ndimage  # here, since every scenario loads this file for its units
 

@@ -3,7 +3,7 @@
 import inspect
 import tomllib
 import typing
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar, Self
@@ -93,6 +93,25 @@ def type_synonyms(variants: list[type[Section]]) -> dict[str, str]:
 def stated_type(raw: Mapping[Any, Any]) -> list[Any]:
     """The section's `type` as written: a list, which is empty if there is none."""
     return [value for key, value in raw.items() if names.match(str(key), ["type"])]
+
+
+def listed(
+    section: type[Section], table: Mapping[str, Any], prefix: str = ""
+) -> Iterator[tuple[str, Any, str]]:
+    """The key, value and unit of everything in a table that `as_table` made."""
+    for key, value in table.items():
+        if key not in section.model_fields or value in ("", {}):
+            continue
+        variants, is_list = variants_of(section, key)
+        if not variants:
+            reader = None if isinstance(value, str) else reader_of(section, key)
+            yield prefix + key, value, reader.unit_label if reader else ""
+            continue
+        for index, item in enumerate(value if is_list else [value]):
+            chosen = [one for one in variants if not variants[1:] or type_name(one) == item["type"]]
+            ordered = dict(sorted(item.items(), key=lambda pair: pair[0] != "type"))
+            place = f"{prefix}{key}[{index}]." if is_list else f"{prefix}{key}."
+            yield from listed(chosen[0], ordered, place)
 
 
 class Builder:

@@ -125,10 +125,8 @@ type_callable(take)(lambda context: lambda table, places: _LANES_OF[table.dtype]
 @lower_builtin(take, types.Array, SINGLES)
 def _take(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     table = context.make_array(signature.args[0])(context, builder, values[0]).data
-    places, found = (
-        builder.fptosi(values[1], ir.VectorType(_SHORT, WIDTH)),
-        signature.return_type.vector(None),
-    )
+    places = builder.fptosi(values[1], ir.VectorType(_SHORT, WIDTH))
+    found = signature.return_type.vector(None)
     for lane in map(_SHORT, range(WIDTH)):
         value = builder.load(builder.gep(table, [builder.extract_element(places, lane)]))
         found = builder.insert_element(found, value, lane)

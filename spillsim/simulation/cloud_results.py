@@ -1,5 +1,6 @@
-"""A run's flammable cloud, by the names that it is stored under."""
+"""A run's vapour cloud: its results, by the names that they are stored under, and its warnings."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -7,8 +8,10 @@ import shapely
 
 from spillsim.arrays import FloatArray
 from spillsim.hazards.flash_fire import FlashFire
+from spillsim.physics.evaporation import LEAST_WIND
 from spillsim.simulation.ensemble import Ensemble
 from spillsim.simulation.outlines import padded
+from spillsim.simulation.run import Run
 
 
 def cloud(runs: Ensemble) -> dict[str, Any]:
@@ -44,3 +47,30 @@ def cloud(runs: Ensemble) -> dict[str, Any]:
         "cloud_envelope": envelope,
         "flash_fire_outline": flash_fire,
     }
+
+
+# Rougher ground [m] has obstacles that are taller than most clouds.
+_ROUGHEST = 0.1
+
+
+def about_cloud(run: Run) -> Iterator[str]:
+    if not run.history.spill.evaporation:
+        return
+    air, reach = run.case.air, run.cloud_reach
+    if air.wind_speed < LEAST_WIND:
+        yield (
+            f"The air is calm, which is outside the range of the evaporation and the cloud. The "
+            f"turbulence of a wind of {LEAST_WIND:g} m/s stands in."
+        )
+    if not reach:
+        return
+    if air.roughness > _ROUGHEST:
+        yield (
+            f"weather.roughness is over {_ROUGHEST:g} m. A shallow cloud shelters among such "
+            f"obstacles, and can reach further than calculated. Try {_ROUGHEST:g} m too."
+        )
+    start = f"The vapour cloud is flammable to {reach:.{0 if reach > 10 else 1}f} m from the source"
+    if run.case.has_flash_fire:
+        yield f"{start}, on level, open ground. An explosion is not modelled."
+    else:
+        yield f"{start}. Its flash fire is left out: to count it, set ignition.flash_fire = true."

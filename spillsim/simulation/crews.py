@@ -4,9 +4,8 @@ from typing import Any
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import Flags, FloatArray
 from spillsim.effects.fireballs import keep_out_distance
 from spillsim.effects.people.evacuation.barriers import solids_of
 from spillsim.hazards.fireball import Fireball
@@ -30,7 +29,7 @@ def crew_maps(runs: Ensemble, peak_flux: FloatArray) -> dict[str, Any]:
     (x, y), plan, relief = runs.grid.axes(), runs.scenario.plan, run.history.spill.relief
     places = runs.grid.points()[:, :2].reshape(*peak_flux.shape, 2)
 
-    def on(ground: shapely.Geometry) -> NDArray[np.bool_]:
+    def on(ground: shapely.Geometry) -> Flags:
         return shapely.intersects_xy(ground, places[..., 0], places[..., 1])
 
     no_footing = on(solids_of(run.placement))

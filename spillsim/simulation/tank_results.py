@@ -112,10 +112,8 @@ def _heating_times(run: Run, fates: dict[str, Any]) -> FloatArray:
 
 def _steel(runs: Ensemble, fates: dict[str, Any]) -> dict[str, Any]:
     run, tanks, air = runs.shown, runs.shown.accident.tanks, runs.shown.case.air.temperature
-    follows_steel, times = (
-        run.accident.models.tank_failure != "correlation",
-        _heating_times(run, fates),
-    )
+    follows_steel = run.accident.models.tank_failure != "correlation"
+    times = _heating_times(run, fates)
     # What follows a tank's own ignition is no longer the heating of a wall.
     own = [one.accident.failure(number) for number, one in enumerate(runs.tank_runs)]
     ends = {

@@ -7,9 +7,9 @@ import shapely
 from spillsim.effects.accident import Accident
 from spillsim.scenario.input_warnings import input_warnings, stability_warnings
 from spillsim.simulation import run_warnings
-from spillsim.simulation.cloud_warnings import about_cloud
+from spillsim.simulation.cloud_results import about_cloud
 from spillsim.simulation.ensemble import Ensemble
-from spillsim.simulation.escape_warnings import about_ground, about_receivers
+from spillsim.simulation.escapes import about_ground, about_receivers
 from spillsim.simulation.incidents import about_foam, incidents_of
 from spillsim.simulation.run import Run
 from spillsim.simulation.tank_warnings import (

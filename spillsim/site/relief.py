@@ -5,11 +5,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import ndimage, sparse
 from scipy.sparse.linalg import spsolve
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import Flags, FloatArray
 from spillsim.errors import ScenarioError, faults_within
 from spillsim.geometry.outline import heading
 from spillsim.reading import rasters
@@ -33,7 +32,7 @@ class Plane:
     def __call__(self, places: FloatArray) -> FloatArray:
         return (places[..., :2] - self.origin) @ self.gradient
 
-    def is_off(self, places: FloatArray) -> NDArray[np.bool_]:
+    def is_off(self, places: FloatArray) -> Flags:
         return np.zeros(places.shape[:-1], bool)
 
 
@@ -45,10 +44,10 @@ class _Grid:
     origin: FloatArray
     step: FloatArray
     heights: FloatArray
-    outside: NDArray[np.bool_]
+    outside: Flags
     thinning: int
 
-    def holds(self, places: FloatArray) -> NDArray[np.bool_]:
+    def holds(self, places: FloatArray) -> Flags:
         return ((places[..., :2] >= self.bounds[0]) & (places[..., :2] <= self.bounds[1])).all(-1)
 
     def __call__(self, places: FloatArray) -> FloatArray:
@@ -57,7 +56,7 @@ class _Grid:
         found = ndimage.map_coordinates(self.heights, rows_and_columns, float, 1, "nearest")
         return found.reshape(index.shape[:-1])
 
-    def is_off(self, places: FloatArray) -> NDArray[np.bool_]:
+    def is_off(self, places: FloatArray) -> Flags:
         index = np.rint((places[..., :2] - self.origin) / self.step).astype(int)
         kept = np.clip(index, 0, np.array(self.heights.shape[::-1]) - 1)
         return (index != kept).any(axis=-1) | self.outside[kept[..., 1], kept[..., 0]]
@@ -88,7 +87,7 @@ def _flaws(raw: FloatArray, scale: float, min_depth: float) -> Iterator[str]:
         )
 
 
-def _smooth_gaps(heights: FloatArray, is_gap: NDArray[np.bool_], source: tuple[int, int]) -> None:
+def _smooth_gaps(heights: FloatArray, is_gap: Flags, source: tuple[int, int]) -> None:
     """Make each gap's cell the mean of its neighbours, so that a slope runs on through it."""
     gaps = np.argwhere(is_gap)
     if not len(gaps):
@@ -188,7 +187,7 @@ class Survey:
             return self._near(places)
         return np.where(is_near, self._near(places), self._wide(places))
 
-    def is_off(self, places: FloatArray) -> NDArray[np.bool_]:
+    def is_off(self, places: FloatArray) -> Flags:
         return np.where(
             self._near.holds(places), *(one.is_off(places) for one in (self._near, self._wide))
         )

@@ -143,10 +143,8 @@ class EventMaker:
             if row.form == "all" and kind == "tank" and tank.is_on_ground and not is_afloat:
                 source = {"type": "rupture", "diameter": tank.diameter, "liquid_level": level}
             changes = {"fuel": {"name": name}, "source": source | {"position": tank.position}}
-            burst, warmth = (
-                fuel.density * volume * (row.form == "all"),
-                fuel.temperature_in(self._air),
-            )
+            burst = fuel.density * volume * (row.form == "all")
+            warmth = fuel.temperature_in(self._air)
             tree = _tree(fuel, warmth, self._section.delayed, kind, burst)
             yield Made(self._event(tank.name, row, row.frequency, changes, tree), tank.name)
 

@@ -4,9 +4,8 @@ from typing import Any
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import FloatArray, Indices
 from spillsim.scenario.sampling import Grid
 from spillsim.simulation.outlines import joined, padded
 from spillsim.study.lethality import BY_OUTCOME, BY_STAGE, OUTCOMES, STAGES, TOTAL
@@ -64,7 +63,7 @@ class IndividualRisk:
         places = middle + self._offsets[:, None] * [north, -east]
         return np.column_stack([places, np.full(len(places), self._grid.height)])
 
-    def add(self, event: int, places: NDArray[np.intp], risk: FloatArray) -> None:
+    def add(self, event: int, places: Indices, risk: FloatArray) -> None:
         """Take a table of harm per year, at some of the points, in order."""
         nodes = places[: places.searchsorted(self._grid.node_count)]
         self._by_event[event, places] += risk[:, TOTAL]

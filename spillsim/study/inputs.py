@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import FloatArray, Indices
 from spillsim.physics.discharge import NEVER
 from spillsim.reading import limits
 from spillsim.scenario.nouns import placement_of
@@ -64,7 +63,7 @@ def _ground_outline(ground: shapely.Geometry) -> FloatArray:
     return corners[:-1] if shape.geom_type == "Polygon" and not shape.interiors else corners
 
 
-def outline_variables(plan: StudyPlan, listed: NDArray[np.intp]) -> dict[str, Any]:
+def outline_variables(plan: StudyPlan, listed: Indices) -> dict[str, Any]:
     sources = [fire.scenario.source.position for fire in plan.fires]
     bunds = (None if fire.leak.line else placement_of(fire.scenario).bund for fire in plan.fires)
     walls = [

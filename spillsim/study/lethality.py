@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import FloatArray, Indices
 from spillsim.effects.accident import Chain
 from spillsim.effects.harm import DOSE, FLUX
 from spillsim.effects.stages import peaks_by_stage
@@ -53,7 +52,7 @@ class Lethality(NamedTuple):
     Help may stop the chain of tank fires at any length, each of which has one of the `shares`.
     """
 
-    places: NDArray[np.intp]
+    places: Indices
     harm: FloatArray  # as (place, row), averaged over the lengths
     unsheltered: FloatArray  # the part of it that no shelter or clothing stops, at people's places
     shares: FloatArray

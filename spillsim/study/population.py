@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import Flags, FloatArray, Indices
 from spillsim.geometry.outline import polygons
 from spillsim.physics import harm
 from spillsim.reading.layers.layer import Shapes
@@ -48,7 +47,7 @@ class Origin(NamedTuple):
 class _Points(NamedTuple):
     places: FloatArray
     weights: FloatArray
-    groups: NDArray[np.intp]
+    groups: Indices
 
 
 def _is_fine(
@@ -57,7 +56,7 @@ def _is_fine(
     coarsest: FloatArray,
     source: Origin,
     edge: shapely.Geometry,
-) -> NDArray[np.bool_]:
+) -> Flags:
     """Whether each cell is small enough to stand as one point."""
     distances = source.distances(centres)
     fine = sizes <= np.maximum(_SHARE_OF_DISTANCE * distances, _FINEST)
@@ -153,7 +152,7 @@ class People:
 
     points: FloatArray
     shares: FloatArray  # of each point's group
-    groups: NDArray[np.intp]
+    groups: Indices
     census: Groups
 
     @classmethod
@@ -164,14 +163,14 @@ class People:
         places, shares, groups = _spread(census.grounds, source, edge)
         return cls(np.column_stack([places, np.full(len(places), height)]), shares, groups, census)
 
-    def by_group(self, among: NDArray[np.intp], values: FloatArray) -> FloatArray:
+    def by_group(self, among: Indices, values: FloatArray) -> FloatArray:
         """Each group's sum of values at the points `among`."""
         return np.bincount(self.groups[among], values, len(self.census.grounds)).astype(float)
 
     def harmed(
         self,
         period: int,
-        among: NDArray[np.intp],
+        among: Indices,
         outdoors: FloatArray,
         unsheltered: FloatArray,
         clothed: bool,

@@ -131,10 +131,8 @@ def _people(
     def of_place(place: _Place) -> People:
         if line := plan.fires[place.fire].leak.line:
             return near(Origin(line, max(place.spot.size, _LEAST_SIZE)), shapely.LineString())
-        case, origin = (
-            place.runs[0].case,
-            Origin(shapely.Point(place.spot.scenario.source.position)),
-        )
+        case = place.runs[0].case
+        origin = Origin(shapely.Point(place.spot.scenario.source.position))
         if not is_spread:
             return near(origin, shapely.LineString())
         if (pool := digest(before_any_failure(case).spill)) not in edges:

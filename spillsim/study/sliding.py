@@ -5,11 +5,10 @@ from functools import cached_property
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 from shapely.ops import substring
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import FloatArray, Indices
 from spillsim.runtime.compiling import compiled
 from spillsim.study.spots import Spot
 
@@ -33,7 +32,7 @@ def _cell(east: float, north: float, scale: float) -> int:
 
 
 @compiled
-def _cells(offsets: FloatArray, scale: float, found: NDArray[np.intp]) -> None:
+def _cells(offsets: FloatArray, scale: float, found: Indices) -> None:
     for number in range(len(offsets)):
         found[number] = _cell(offsets[number, 0], offsets[number, 1], scale)
 
@@ -105,7 +104,7 @@ class Slide:
             shares.append(np.full(count, (end - start) / count / self._length))
         return np.concatenate(chainages), np.concatenate(shares)
 
-    def pairs(self, cell_count: int) -> NDArray[np.intp]:
+    def pairs(self, cell_count: int) -> Indices:
         """Rows of the leak, the person and the cell, for all that a pattern of that size holds."""
         if cell_count > self._paired_cells and len(self._people):
             self._paired_cells = cell_count + 20 * ANGLES  # the next may be a little larger
@@ -124,14 +123,14 @@ class Slide:
         return self._pairs[:, : self._pairs[2].searchsorted(cell_count)]
 
 
-def as_pattern(cells: NDArray[np.intp], values: FloatArray) -> FloatArray:
+def as_pattern(cells: Indices, values: FloatArray) -> FloatArray:
     """From the (n, row) values at some cells, in order."""
     pattern = np.zeros((ANGLES * (cells.max(initial=-1) // ANGLES + 1), *values.shape[1:]))
     pattern[cells] = values
     return pattern
 
 
-def in_winds(pattern: FloatArray, veers: NDArray[np.intp], weights: FloatArray) -> FloatArray:
+def in_winds(pattern: FloatArray, veers: Indices, weights: FloatArray) -> FloatArray:
     """The weighted sum of a pattern, turned clockwise by each of some numbers of its angles."""
     turns = np.subtract.outer(np.arange(ANGLES), np.arange(ANGLES)) % ANGLES
     mixing = np.bincount(veers, weights, ANGLES)[turns]

@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import Flags, FloatArray, Indices
 from spillsim.reading import limits
 from spillsim.scenario.conditions import PurpleBookExposure
 from spillsim.scenario.study import SocietalCriterion
@@ -66,7 +65,7 @@ class SocietalRisk:
         self.lives = np.zeros((len(plan.fires), ROW_COUNT))  # per year, as a table of harm
         self._group_lives, self._group_injuries, self._group_risk = np.zeros((3, groups))
         self._accidents = [np.zeros((0, _Y + 1))]
-        self._is_off_site: tuple[People | None, NDArray[np.bool_]] = None, np.zeros(0, bool)
+        self._is_off_site: tuple[People | None, Flags] = None, np.zeros(0, bool)
 
     def _is_clothed(self, event: int) -> bool:
         return isinstance(self._plan.fires[event].scenario.exposure, PurpleBookExposure)
@@ -76,7 +75,7 @@ class SocietalRisk:
         event: int,
         period: int,
         people: People,
-        among: NDArray[np.intp],
+        among: Indices,
         outdoors: FloatArray,
         unsheltered: FloatArray,
     ) -> None:
@@ -91,7 +90,7 @@ class SocietalRisk:
         self,
         event: int,
         people: People,
-        pairs: Sequence[NDArray[np.intp]],
+        pairs: Sequence[Indices],
         deaths: FloatArray,
         frequencies: FloatArray,
         chainages: FloatArray,
@@ -179,7 +178,7 @@ class SocietalRisk:
         return found
 
     @property
-    def listed(self) -> NDArray[np.intp]:
+    def listed(self) -> Indices:
         """The groups that the result names. Of a census, they are those that a fire can harm."""
         is_short = len(self._group_risk) <= limits.LIST_ITEMS
         return np.flatnonzero(is_short | (self._group_risk > 0))

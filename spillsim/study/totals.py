@@ -9,9 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 import xarray as xr
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import FloatArray, Indices
 from spillsim.physics.harm import BODY_HEIGHT
 from spillsim.scenario.sampling import Grid
 from spillsim.simulation import run_warnings
@@ -46,7 +45,7 @@ class Winds(NamedTuple):
     """
 
     frequencies: FloatArray
-    veers: NDArray[np.intp]
+    veers: Indices
 
 
 # Each with its delay [s] to ignition.
@@ -69,17 +68,13 @@ class Totals:
         self._fires[event] += frequency
         self._burning[event] += frequency * course.has_fire
         self._cloud_reach[event] = max(self._cloud_reach[event], course.cloud_reach)
-        self._delays[event], self._end = (
-            np.fmin(self._delays[event], delay),
-            max(self._end, course.end),
-        )
+        self._delays[event] = np.fmin(self._delays[event], delay)
+        self._end = max(self._end, course.end)
         line = self._plan.fires[event].leak.line
         for name, place, reach in course.omissions if frequency else ():
             if line and line.dwithin(shapely.Point(place), 1.0):  # it may be anywhere on that
-                place, reach = (
-                    line.interpolate(0.5, normalized=True).coords[0],
-                    reach + line.length / 2,
-                )
+                place = line.interpolate(0.5, normalized=True).coords[0]
+                reach = reach + line.length / 2
             self._omitted[name, place] = max(self._omitted[name, place], reach)
         self._warnings.add(self._plan.fires[event].name, course.warnings)
 

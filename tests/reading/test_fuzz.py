@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import spillsim
-from spillsim.reading.listing import listed
+from spillsim.reading.sections import listed
 from spillsim.reading.wind.opening import read_wind_rose
 from spillsim.scenario.loading import build_changed
 from spillsim.scenario.schema import Scenario

@@ -6,9 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import FloatArray, Indices
 from spillsim.geometry import outline as outlines
 from spillsim.geometry.distance import steps_to
 from spillsim.radiation.flame import Flame
@@ -45,7 +44,7 @@ class StraightEscape:
         edges = 0.5 * _flame_size(flame) * (1.5 ** np.arange(_MOST_PANELS) - 1)
         return itertools.pairwise(edges)
 
-    def place(self, who: NDArray[np.intp], distance: FloatArray) -> FloatArray:
+    def place(self, who: Indices, distance: FloatArray) -> FloatArray:
         return self._points[who] + distance[:, None] * self._ways[who]
 
     def lines(self, lengths: FloatArray) -> FloatArray:
@@ -71,7 +70,7 @@ class Route:
             step *= 2
         return ((near, near + step) for near in np.arange(0, longest, step))
 
-    def place(self, who: NDArray[np.intp], distance: FloatArray) -> FloatArray:
+    def place(self, who: Indices, distance: FloatArray) -> FloatArray:
         places, approach = self._points[who], self._approach[who]
         share = np.minimum(distance / approach, 1.0)
         for axis in range(2):

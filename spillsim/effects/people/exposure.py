@@ -10,9 +10,8 @@ from functools import cached_property
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import Flags, FloatArray
 from spillsim.effects.people.evacuation.heat_maps import HeatMaps
 from spillsim.effects.people.evacuation.least_dose import LeastDose
 from spillsim.effects.people.scene import Scene
@@ -37,7 +36,7 @@ _ONE_AT_A_TIME = threading.Lock()
 Doses = Callable[[float, Nodes, Flame | None, Irradiance], FloatArray]
 
 
-def is_in_fire(flame: Flame, points: FloatArray, irradiance: Irradiance) -> NDArray[np.bool_]:
+def is_in_fire(flame: Flame, points: FloatArray, irradiance: Irradiance) -> Flags:
     """Who is in the flame, or standing in the fire with their head clear of it.
 
     Nobody is, inside a solid, where there is no flux.
@@ -124,7 +123,7 @@ class ExposureRule:
         flux = self.scene.radiator.without_shadows(flame, points).flux
         return self.steady_dose(flux, flame, points)
 
-    def within_reach(self, points: FloatArray, times: Iterable[float]) -> NDArray[np.bool_]:
+    def within_reach(self, points: FloatArray, times: Iterable[float]) -> Flags:
         """Which points may be deadly at any of some times. It errs toward too many."""
         is_plain = self.scene.tolerances.shortcuts and not self.exposure.route
         if not is_plain or len(points) < FEWEST_POINTS or np.ptp(points[:, 2]):

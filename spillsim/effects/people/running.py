@@ -6,9 +6,8 @@ from functools import cached_property
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import Flags, FloatArray
 from spillsim.effects.flux import beyond_reach
 from spillsim.effects.people.escape_routes import Route, StraightEscape
 from spillsim.effects.people.evacuation.barriers import barriers_of
@@ -83,7 +82,7 @@ class _Running(ExposureRule):
 
         return doses
 
-    def within_reach(self, points: FloatArray, times: Iterable[float]) -> NDArray[np.bool_]:
+    def within_reach(self, points: FloatArray, times: Iterable[float]) -> Flags:
         straight, field = super().within_reach(points, times), self.least_dose
         return (
             straight | field.may_exceed(MARGIN * self.harmless_dose, points) if field else straight
@@ -143,7 +142,7 @@ class Path(_Running):
                 dose[moving[is_caught]] = _MEETS_FIRE
             return irradiance.flux
 
-        def is_safe(time: float, places: FloatArray, flux: FloatArray) -> NDArray[np.bool_]:
+        def is_safe(time: float, places: FloatArray, flux: FloatArray) -> Flags:
             """A shadow is no place to stop: the way may lead out of it, or be inside a solid."""
             safe = flux <= harm.SAFE_FLUX
             if radiator.bodies and safe.any():
@@ -207,7 +206,7 @@ class Evacuation(ExposureRule):
 
         return doses
 
-    def within_reach(self, points: FloatArray, times: Iterable[float]) -> NDArray[np.bool_]:
+    def within_reach(self, points: FloatArray, times: Iterable[float]) -> Flags:
         if self.scene.tolerances.shortcuts and (field := self.least_dose):
             return field.may_exceed(MARGIN * self.harmless_dose, points)
         return np.ones(len(points), bool)

@@ -3,9 +3,8 @@
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import Flags, FloatArray, Indices
 from spillsim.radiation.flame import Flame
 
 _CELLS_ACROSS = 24
@@ -27,11 +26,11 @@ class Screen:
             [self._low + _STEPS * self._size, np.full(len(_STEPS), points[0, 2])]
         )
 
-    def _step(self, places: FloatArray, axis: int) -> NDArray[np.intp]:
+    def _step(self, places: FloatArray, axis: int) -> Indices:
         steps = (places - self._low[axis]) / self._size[axis]
         return steps.clip(0, _CELLS_ACROSS - 1).astype(np.intp)
 
-    def near(self, harmed: NDArray[np.bool_], flames: Iterable[Flame]) -> NDArray[np.bool_]:
+    def near(self, harmed: Flags, flames: Iterable[Flame]) -> Flags:
         """The points in the cells that have a corner `harmed`, or that are beside a flame."""
         corners = harmed.reshape(_CELLS_ACROSS + 1, -1)
         cells = corners[1:, 1:] | corners[1:, :-1] | corners[:-1, 1:] | corners[:-1, :-1]

@@ -9,10 +9,9 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.interpolate import LinearNDInterpolator
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import Flags, FloatArray, Indices
 from spillsim.geometry.outline import heading
 from spillsim.site.tanks import Tank
 
@@ -58,7 +57,7 @@ def skin_points(tank: Tank, places: FloatArray) -> tuple[FloatArray, FloatArray]
 class Patches(NamedTuple):
     places: FloatArray  # (n, 2)
     steps: FloatArray  # (n, 2), to the neighbours of each
-    faces: NDArray[np.intp]
+    faces: Indices
 
 
 class Mesh:
@@ -96,7 +95,7 @@ class Mesh:
         # The longer side [m] of each patch.
         self.sizes = np.maximum(*(self.patches.steps * self._scales[self.patches.faces]).T)
 
-    def on_faces(self, places: FloatArray, faces: NDArray[np.intp]) -> FloatArray:
+    def on_faces(self, places: FloatArray, faces: Indices) -> FloatArray:
         """Move some (net, place, 2) places onto the face of each net."""
         places[..., 1] = places[..., 1].clip(self._faces[faces, :1], self._faces[faces, 1:2])
         return places
@@ -105,7 +104,7 @@ class Mesh:
         """The points and the normals at (n, 2) places."""
         return skin_points(self._tank, places)
 
-    def surround(self, chosen: NDArray[np.intp], halved: NDArray[np.bool_]) -> None:
+    def surround(self, chosen: Indices, halved: Flags) -> None:
         """Halve some patches, and give the `chosen` ones any neighbours that they then lack."""
         old = self.patches
         old.steps[halved] /= 2

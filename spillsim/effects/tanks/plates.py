@@ -4,9 +4,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import FloatArray, Indices
 from spillsim.physics import steel
 from spillsim.runtime.compiling import repeatable
 
@@ -39,14 +38,14 @@ class Plates(NamedTuple):
     dry_from: FloatArray
     air: float
 
-    def worst(self) -> NDArray[np.intp]:
+    def worst(self) -> Indices:
         """The plates that could be the hottest: no other as thick outdoes them at every time."""
         flux = np.array(self.flux.T, float, order="C")
         order = np.lexsort([self.dry_from, -self.flux.sum(axis=0)])
         order = order[self.dry_from[order] < math.inf]
         return order[: _keep_worst(flux, self.thickness, self.dry_from, 1e-3 * flux.max(), order)]
 
-    def only(self, chosen: NDArray[np.intp]) -> "Plates":
+    def only(self, chosen: Indices) -> "Plates":
         flux = np.ascontiguousarray(self.flux[:, chosen], float)
         return Plates(self.times, flux, self.thickness[chosen], self.dry_from[chosen], self.air)
 
@@ -61,11 +60,7 @@ class Plates(NamedTuple):
 
 @repeatable
 def _keep_worst(
-    flux: FloatArray,
-    thickness: FloatArray,
-    dry_from: FloatArray,
-    slack: float,
-    order: NDArray[np.intp],
+    flux: FloatArray, thickness: FloatArray, dry_from: FloatArray, slack: float, order: Indices
 ) -> int:
     """Move to the front of an `order` the plates that no earlier one outdoes, and count them."""
     count = 0

@@ -5,9 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import Flags, FloatArray
 from spillsim.effects.tanks.engulfment import engulf, fringe_of
 from spillsim.effects.tanks.mesh import Mesh
 from spillsim.effects.tanks.plates import Plates
@@ -183,7 +182,7 @@ class TankShell:
         """The flux that is `felt` from each flame, as (flame, patch)."""
         return np.array([*map(self.felt, flames)])
 
-    def _is_roof(self) -> NDArray[np.bool_]:
+    def _is_roof(self) -> Flags:
         return (self.mesh.patches.faces > 0) & (self.tank.shape == "vertical")
 
     def dry_from(self) -> FloatArray:

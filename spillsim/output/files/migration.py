@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from spillsim.geometry.outline import heading
-from spillsim.reading.listing import listed
+from spillsim.reading.sections import listed
 from spillsim.scenario.sampling import Output
 from spillsim.scenario.schema import Scenario
 from spillsim.scenario.study import Study

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from spillsim.output.measures import Measures
-from spillsim.reading.listing import listed
-from spillsim.reading.sections import Section
+from spillsim.reading.sections import Section, listed
 from spillsim.wording import pretty_unit
 
 _MOST_ITEMS, _MOST_GROUPS, _LONGEST_SHAPE = 12, 30, 200

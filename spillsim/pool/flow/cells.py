@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import FloatArray, Indices
 from spillsim.runtime.columns import Columns, columns
 from spillsim.runtime.compiling import inlined
 from spillsim.runtime.lanes import WIDTH, Lanes
@@ -35,7 +35,7 @@ class Cells(NamedTuple):
     crest: FloatArray  # on faces: the height of a wall's top
     crest_share: FloatArray  # on faces: the length of that wall, in cells
     is_open: FloatArray  # on faces: 1 where there is no wall
-    walls: NDArray[np.int64]  # (axis, row, column) of each face with a crest that fuel can pass
+    walls: Indices  # (axis, row, column) of each face with a crest that fuel can pass
     contained: NDArray[np.int8]
     off_terrain: FloatArray  # 1 or 0
     depth: FloatArray
@@ -47,7 +47,7 @@ class Cells(NamedTuple):
     levelness: FloatArray
     weight: FloatArray  # how fully it is shared out
     change: FloatArray  # of its depth by that
-    members: NDArray[np.int64]  # (row, first column, end) of the runs in and round a level pool
+    members: Indices  # (row, first column, end) of the runs in and round a level pool
     listed_at: FloatArray  # the last time at which it was among those
     rim_depth: FloatArray  # its depth then
     cube_root: FloatArray  # on faces, of the depth there
@@ -58,7 +58,7 @@ class Cells(NamedTuple):
     lit_at: FloatArray
     film: FloatArray  # the share that was wet when it was lit
     covers: FloatArray  # the shares that are wet and alight, as `take_stock` last found them
-    spans: NDArray[np.int64]
+    spans: Indices
 
 
 @inlined
@@ -83,9 +83,9 @@ def set_depth(cells: Cells, j: int, i: Columns, depth: Lanes, least: float) -> N
 class Openings(NamedTuple):
     """Where fuel enters, and where it drains."""
 
-    leak_cells: NDArray[np.int64]  # (row, column)
+    leak_cells: Indices  # (row, column)
     leak_shares: FloatArray
-    drain_cells: NDArray[np.int64]  # (row, column, drain)
+    drain_cells: Indices  # (row, column, drain)
     drain_sizes: FloatArray  # (capacity, perimeter)
 
 

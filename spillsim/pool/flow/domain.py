@@ -6,9 +6,8 @@ from functools import partial
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import FloatArray, Indices
 from spillsim.errors import ScenarioError
 from spillsim.pool.flow.cells import (
     FROM,
@@ -62,7 +61,7 @@ class Domain:
         # The flow magnifies rounding, which would otherwise depend on the site's datum.
         return (relief(places) - relief(self._spill.outlet.centre[None])[0]).round(9)
 
-    def _build(self, low: NDArray[np.int64], high: NDArray[np.int64]) -> None:
+    def _build(self, low: Indices, high: Indices) -> None:
         self.corner, shape = low, tuple((high - low + 1)[::-1].tolist())
         if math.prod(shape) > limits.FLOW_CELLS:
             raise ScenarioError(
@@ -191,7 +190,7 @@ class Domain:
 
     def disc(
         self, centre: FloatArray, radius: float, shell: float = 0.0, is_contained: bool = False
-    ) -> tuple[NDArray[np.int64], FloatArray]:
+    ) -> tuple[Indices, FloatArray]:
         """The layout's (i, j) of the cells in a disc that no wall hides from its centre, and the
         share of each that is in it. If there are none, the nearest that it can see.
 

@@ -5,9 +5,8 @@ import math
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import FloatArray, Indices
 from spillsim.geometry.bridging import bridged
 from spillsim.geometry.footprint import Footprint
 from spillsim.physics.air import GRAVITY
@@ -258,7 +257,7 @@ class Flow:
         """What caught fire [m²] when the clock last moved."""
         return self._stock.newly_lit * self.layout.cell**2
 
-    def _corner_of(self, box: tuple[slice, slice]) -> NDArray[np.int64]:
+    def _corner_of(self, box: tuple[slice, slice]) -> Indices:
         return self.domain.corner + np.array([box[1].start, box[0].start])
 
     def _take_stock(self, since: float) -> None:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import map_coordinates
 from scipy.spatial.distance import cdist
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import FloatArray, Indices
 from spillsim.geometry import outline as outlines
 from spillsim.geometry.footprint import Footprint
 from spillsim.pool.flow.layout import Layout
@@ -19,7 +19,7 @@ from spillsim.pool.history import PoolState
 _ENOUGH, _MOST_POLYGONS = 0.98, 48
 
 
-def outline_of(cover: FloatArray, corner: NDArray[np.int64], layout: Layout) -> Footprint | None:
+def outline_of(cover: FloatArray, corner: Indices, layout: Layout) -> Footprint | None:
     """The footprint round some cells, given the share of each that is covered.
 
     Where the cover is patchy, the outline gathers it onto the fullest cells.

@@ -38,10 +38,8 @@ def take_stock(
     for j in range(box[0], box[1]):
         for first in range(box[2], box[3], WIDTH):
             i = columns(first, box[3])
-            depth, mobile = (
-                where(within(i), cells.depth[j, i], 0),
-                where(within(i), cells.mobile[j, i], 0),
-            )
+            depth = where(within(i), cells.depth[j, i], 0)
+            mobile = where(within(i), cells.mobile[j, i], 0)
             is_lit = cells.lit_at[j, i] <= time
             share = covered(depth, constants.min_depth, where(is_lit, cells.film[j, i], 0))
             lit = where(is_lit, share, 0)

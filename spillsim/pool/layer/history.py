@@ -184,10 +184,8 @@ class LayerHistory(PoolHistory):
             known = [state.time for state in self.states_until(min(end, last_instant))]
             known += [self.peak(name, end).time for name in ("burning_area", "heat_release_rate")]
             states = [self.at(time) for time in sorted({start, *known}) if time >= start]
-            times, sizes = (
-                np.array([state.time for state in states]),
-                np.array([*map(_sizes, states)]),
-            )
+            times = np.array([state.time for state in states])
+            sizes = np.array([*map(_sizes, states)])
             parts = [smooth_moments(times, sizes), Moments.round_jumps([self.last_time])]
             self._moments[end] = Moments.merged([*parts, self._ring_moments], 0.0, end)
         return self._moments[end]

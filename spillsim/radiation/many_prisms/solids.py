@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import FloatArray, Indices
 from spillsim.geometry import outline as outlines
 from spillsim.geometry.outline import centroid_and_area
 from spillsim.geometry.pieces import convex_pieces
@@ -103,11 +102,7 @@ def _add_sides(solid: FloatArray, corners: FloatArray, first: int, last: int) ->
 
 @repeatable
 def _fill(
-    flame: FloatArray,
-    spans: NDArray[np.int64],
-    rings: FloatArray,
-    table: FloatArray,
-    corners: FloatArray,
+    flame: FloatArray, spans: Indices, rings: FloatArray, table: FloatArray, corners: FloatArray
 ) -> tuple[int, tuple[float, float, float], float, tuple[float, float]]:
     """Each of the `spans` is a part's number, and the lengths of two of the `rings`: its base and
     its fuel. Return the number of corners, and the origin, the radius and the box.

@@ -5,9 +5,7 @@ The brightest stretches of each column are listed as arcs, each with its flux ve
 
 import math
 
-import numpy as np
-from numpy.typing import NDArray
-
+from spillsim.arrays import Indices
 from spillsim.radiation.contour import Vector, added, dot, either
 from spillsim.radiation.many_prisms.columns import Column
 from spillsim.radiation.many_prisms.spans import Span, integrals, strongest_from
@@ -15,7 +13,7 @@ from spillsim.runtime.compiling import compiled, inlined
 from spillsim.runtime.lanes import Lanes, Mask, Rows, any_of, every, get, put, where
 
 # The arcs, and the sums in which each counts: any of the next two.
-Arcs = tuple[Rows, NDArray[np.int64]]
+Arcs = tuple[Rows, Indices]
 CLEAR, SHADED = 1, 2
 
 

@@ -3,10 +3,7 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from spillsim.arrays import FloatArray
+from spillsim.arrays import FloatArray, Indices
 from spillsim.radiation.contour import Vector, angle_of
 from spillsim.radiation.many_prisms.columns import FEW_SOLIDS, LEFT, NOWHERE, RIGHT
 from spillsim.radiation.many_prisms.solids import (
@@ -52,9 +49,9 @@ class Views(NamedTuple):
     marks: Rows
     planes: Rows
     spans: Rows
-    sector_solids: NDArray[np.int64]  # the number of each one's solid
-    span_solids: NDArray[np.int64]
-    cone_starts: NDArray[np.int64]  # among the planes
+    sector_solids: Indices  # the number of each one's solid
+    span_solids: Indices
+    cone_starts: Indices  # among the planes
 
 
 @inlined

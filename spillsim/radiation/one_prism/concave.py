@@ -9,9 +9,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import FloatArray, Indices
 from spillsim.geometry import outline as outlines
 from spillsim.radiation.contour import Vector, added, dot, edge_vectors
 from spillsim.radiation.one_prism.convex import (
@@ -34,7 +33,7 @@ UNSOLVED = -1.0
 class Bays(NamedTuple):
     hull: FloatArray
     corners: FloatArray  # of every bay in turn: x, y, along the lid, and out from it
-    starts: NDArray[np.int64]  # each bay's first corner, and one past the last bay's end
+    starts: Indices  # each bay's first corner, and one past the last bay's end
 
 
 def bays_of(base: FloatArray) -> Bays:

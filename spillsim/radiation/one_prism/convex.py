@@ -6,10 +6,7 @@ Places are measured from the base's first corner, so that single precision is en
 
 import math
 
-import numpy as np
-from numpy.typing import NDArray
-
-from spillsim.arrays import FloatArray
+from spillsim.arrays import Flags, FloatArray
 from spillsim.radiation.contour import ROUNDING, Vector, added, angle_of, dot, edge_vectors, either
 from spillsim.runtime.compiling import compiled, inlined, repeatable
 from spillsim.runtime.lanes import WIDTH, Lanes, Mask, Rows, any_of, every, get, put, where
@@ -154,7 +151,7 @@ def convex_flux(
     points: FloatArray,
     normals: FloatArray,
     flux: FloatArray,
-    inside: NDArray[np.bool_],
+    inside: Flags,
     own: Rows,
 ) -> None:
     """Without `normals`, each receiver turns to face what it sees until that gains nothing."""

@@ -3,9 +3,8 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import Flags, FloatArray
 from spillsim.radiation.contour import SKIN, Vector, edge_vector
 from spillsim.radiation.one_prism.patches import clip, contains, strip_polygon
 from spillsim.radiation.one_prism.visibility import Slabs, unhidden_sides
@@ -141,7 +140,7 @@ def general_flux(
     points: FloatArray,
     normals: FloatArray,
     flux: FloatArray,
-    inside: NDArray[np.bool_],
+    inside: Flags,
 ) -> None:
     """Fill in the negative entries of `flux`, and mark the points that are in the flame."""
     zones = len(powers)

@@ -1,9 +1,8 @@
 """The heat flux from one prism with a level base, through clear air."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import Flags, FloatArray
 from spillsim.radiation.one_prism.concave import concave_flux
 from spillsim.radiation.one_prism.convex import RECEIVER_SIZE, convex_flux
 from spillsim.radiation.one_prism.general import general_flux
@@ -17,7 +16,7 @@ _NO_UNDERSIDE = np.empty((0, 2))
 
 def unattenuated_flux(
     flame: Prism, points: FloatArray, normals: FloatArray | None = None
-) -> tuple[FloatArray, NDArray[np.bool_]]:
+) -> tuple[FloatArray, Flags]:
     """Return emissive power × view factor [kW/m²] at (n, 3) points, and which are in the flame.
 
     `normals` are unit vectors. Without them, each receiver faces the worst way.

@@ -11,9 +11,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import FloatArray, Indices
 from spillsim.runtime.compiling import compiled, inlined
 
 # The columns of a row of `strips`: a piece of one side, and the heights between which it shows.
@@ -26,12 +25,12 @@ Direction = tuple[float, float]
 class Slabs(NamedTuple):
     """Room to work in. Slab s lies between corners `order[s - 1]` and `order[s]`."""
 
-    order: NDArray[np.int64]
-    ranks: NDArray[np.int64]
+    order: Indices
+    ranks: Indices
     turns: FloatArray  # of each corner: rises with its angle, from 0 to 4
     ways: FloatArray  # the unit vector to each corner
-    counts: NDArray[np.int64]  # of the sides across each slab
-    sides: NDArray[np.int64]  # those sides, nearest first
+    counts: Indices  # of the sides across each slab
+    sides: Indices  # those sides, nearest first
     depths: FloatArray
 
 

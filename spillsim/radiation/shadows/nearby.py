@@ -2,10 +2,7 @@
 
 import math
 
-import numpy as np
-from numpy.typing import NDArray
-
-from spillsim.arrays import FloatArray
+from spillsim.arrays import Flags, FloatArray
 from spillsim.radiation.contour import Vector
 from spillsim.radiation.many_prisms.columns import NOWHERE
 from spillsim.radiation.shadows.obstacles import (
@@ -75,11 +72,9 @@ def off_faces(obstacles: Obstacles, eye: Vector) -> Vector:
             x, y = x + _STAND_OFF * dx / radius, y + _STAND_OFF * dy / radius
         for j in range(first, last):
             ex, ey = sides[j, BX] - sides[j, AX], sides[j, BY] - sides[j, AY]
-            dx, dy, length = (
-                eye[0] - sides[j, AX],
-                eye[1] - sides[j, AY],
-                math.hypot(ex, ey) + 1e-30,
-            )
+            dx = eye[0] - sides[j, AX]
+            dy = eye[1] - sides[j, AY]
+            length = math.hypot(ex, ey) + 1e-30
             outside, along = (dx * ey - dy * ex) / length, (dx * ex + dy * ey) / length
             if -_ON_FACE <= outside < _STAND_OFF and -_ON_FACE <= along <= length + _ON_FACE:
                 x, y = x + _STAND_OFF * ey / length, y - _STAND_OFF * ex / length
@@ -210,7 +205,7 @@ def gather(
 
 @compiled
 def find_enclosed(
-    bodies: FloatArray, sides: FloatArray, points: FloatArray, enclosed: NDArray[np.bool_]
+    bodies: FloatArray, sides: FloatArray, points: FloatArray, enclosed: Flags
 ) -> None:
     for i in range(len(points)):
         eye, enclosed[i] = (points[i, 0], points[i, 1], points[i, 2]), False

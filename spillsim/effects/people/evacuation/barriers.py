@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import Flags, FloatArray
 from spillsim.effects.people.scene import Scene
 from spillsim.geometry.outline import mitred
 from spillsim.physics.harm import BODY_WIDTH
@@ -42,7 +41,7 @@ class Barriers(NamedTuple):
     everything: shapely.Geometry  # those, and the walls that are too high to climb
     doors: FloatArray  # (n, 2), one for each shelter
 
-    def block(self, lines: FloatArray) -> NDArray[np.bool_]:
+    def block(self, lines: FloatArray) -> Flags:
         """Whether a barrier lies across each of some lines, given as (line, vertex, xy)."""
         # A prepared shape is not for sharing between threads.
         shapely.prepare(everything := copy.copy(self.everything))

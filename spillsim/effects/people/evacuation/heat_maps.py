@@ -5,9 +5,8 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import Flags, FloatArray
 from spillsim.effects.flux import beyond_reach
 from spillsim.effects.flux_maps import FEW_NODES, FluxOnGrid
 from spillsim.effects.people.evacuation.barriers import Barriers, barriers_of
@@ -93,12 +92,12 @@ class HeatMaps:
         )
         self._alight = lru_cache(_MOST_KEPT)(self._covered_by)
 
-    def _covered_by(self, fire: Flame) -> NDArray[np.bool_]:
+    def _covered_by(self, fire: Flame) -> Flags:
         if fire.main.clearance > harm.BODY_HEIGHT:
             return np.zeros(len(self.lattice.places), bool)
         return self.lattice.covering(copy.copy(fire.ground))
 
-    def on_lattice(self, flame: Flame | None) -> tuple[FloatArray, NDArray[np.bool_]]:
+    def on_lattice(self, flame: Flame | None) -> tuple[FloatArray, Flags]:
         """The dose that each node gives in one second, and which are alight."""
         flux = np.zeros(len(self.lattice.places), np.float32)
         is_alight = flux > 0

@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import Flags, FloatArray, Indices
 from spillsim.effects.people.evacuation.barriers import Barriers
 from spillsim.effects.people.evacuation.marching import STEPS
 from spillsim.geometry.outline import grid_points, mitred
@@ -26,7 +25,7 @@ _NEAREST = 12
 class StartNodes(NamedTuple):
     """Where some people join the lattice: nodes, and the weight of each, both as (n, 4)."""
 
-    nodes: NDArray[np.intp]
+    nodes: Indices
     weights: FloatArray
 
     def of(self, people: Nodes) -> "StartNodes":
@@ -49,7 +48,7 @@ class Lattice:
         self.openings = self._find_openings()
         self.is_free = (self.openings > 0) | self.is_rim
 
-    def is_clear(self, starts: FloatArray, ends: FloatArray) -> NDArray[np.bool_]:
+    def is_clear(self, starts: FloatArray, ends: FloatArray) -> Flags:
         """Whether no barrier lies between each pair of (n, 2) places."""
         return ~self._barriers.block(np.stack([starts, ends], axis=1))
 
@@ -68,7 +67,7 @@ class Lattice:
         return [east + north * self.shape[1] for east, north in STEPS]
 
     @cached_property
-    def _free_nodes(self) -> tuple[NDArray[np.intp], KDTree]:
+    def _free_nodes(self) -> tuple[Indices, KDTree]:
         free = np.flatnonzero(self.is_free)
         return free, KDTree(self.places[free])
 
@@ -88,7 +87,7 @@ class Lattice:
             nodes[lost], weights[lost] = around[np.arange(len(lost)), first][:, None], 1.0
         return StartNodes(nodes, weights / weights.sum(axis=1, keepdims=True))
 
-    def _can_reach(self, places: FloatArray, nodes: NDArray[np.intp]) -> NDArray[np.bool_]:
+    def _can_reach(self, places: FloatArray, nodes: Indices) -> Flags:
         ends = self.places[nodes.ravel()]
         starts = np.repeat(places, nodes.shape[1], axis=0)
         # From just off the place, which may be on a wall.
@@ -96,7 +95,7 @@ class Lattice:
         is_clear = self.is_clear(starts + 5e-4 * ways, ends).reshape(nodes.shape)
         return np.asarray(is_clear & self.is_free[nodes])
 
-    def covering(self, ground: shapely.Geometry) -> NDArray[np.bool_]:
+    def covering(self, ground: shapely.Geometry) -> Flags:
         """The nodes on some ground, and round any part so narrow that a step could cross it."""
         half, ground = 0.75 * self.cell, shapely.make_valid(ground)
         with np.errstate(divide="ignore", invalid="ignore"):  # GEOS, at a corner that is straight
@@ -114,7 +113,7 @@ class Lattice:
         )
         return found.ravel()
 
-    def joined_to(self, goals: NDArray[np.bool_], shut: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    def joined_to(self, goals: Flags, shut: Flags) -> Flags:
         """The nodes from which some goal can be reached without entering any that is `shut`."""
         starts = [np.flatnonzero(self.openings // 2**bit % 2) for bit in range(len(STEPS))]
         ends = np.concatenate(

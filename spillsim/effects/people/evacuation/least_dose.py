@@ -6,10 +6,9 @@ from collections.abc import Iterator
 from functools import reduce
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter
 
-from spillsim.arrays import FloatArray
+from spillsim.arrays import Flags, FloatArray
 from spillsim.effects.people.evacuation.heat import Heat, bracket
 from spillsim.effects.people.evacuation.heat_maps import HeatMaps
 from spillsim.effects.people.evacuation.lattice import StartNodes
@@ -128,7 +127,7 @@ class LeastDose:
             values = self._after_start(start, nodes.ravel()).reshape(nodes.shape)
         return np.einsum("ij,ij->i", values, weights) + self.reaction_time * harm.dose_rate(flux)
 
-    def may_exceed(self, dose: float, points: FloatArray) -> NDArray[np.bool_]:
+    def may_exceed(self, dose: float, points: FloatArray) -> Flags:
         """Who could ever get such a dose. It errs toward too many."""
         highest = self.reaction_time * self.heat.highest_rate
         highest += reduce(np.maximum, self._kept) + dose * self.heat.ever_burns

@@ -112,12 +112,10 @@ def best_move(
             one, other = (dose[a], soon[a], later[a]), (dose[d], soon[d], later[d])
             for step, ahead in ((straight, one), (diagonal, other)):
                 if _allows(own, step) and _by_step(dose[node], ahead, step) < best:
-                    best, first, second, best_share = (
-                        _by_step(dose[node], ahead, step),
-                        step,
-                        step,
-                        0.0,
-                    )
+                    best = _by_step(dose[node], ahead, step)
+                    first = step
+                    second = step
+                    best_share = 0.0
             gain, cost = _turning(dose[node], one, other)
             is_open = _allows(own, straight) & _allows(own, diagonal) & _allows(openings[a], across)
             if is_open and 0 < gain * _ROOT_TWO < cost:

@@ -10,11 +10,10 @@ import xarray as xr
 from spillsim.output.measures import FLUX, Measures
 from spillsim.output.report import plan
 from spillsim.output.report.conditions import conditions
-from spillsim.output.report.findings.phrases import when, worst_first
 from spillsim.output.report.tables import worst_face
-from spillsim.output.stored import balls_of, document_of, rows_in
+from spillsim.output.stored import balls_of, document_of, rows_in, worst_first
 from spillsim.simulation.variables import TankState
-from spillsim.wording import listing, percent
+from spillsim.wording import listing, percent, when
 
 _AT_RISK = 0.01  # probability of death, or of burns
 _MOST_FLUXES = 5

@@ -8,11 +8,11 @@ import xarray as xr
 
 from spillsim.output.measures import Measures
 from spillsim.output.report.conditions import conditions, omitted_from_societal
-from spillsim.output.report.findings.phrases import when, worst_first
 from spillsim.output.report.option_tables import decision
 from spillsim.output.report.study_tables import main_part, off_site_verdict
+from spillsim.output.stored import worst_first
 from spillsim.study.variables import CURVES
-from spillsim.wording import figure, frequency, listing, percent, yearly_risk
+from spillsim.wording import figure, frequency, listing, percent, when, yearly_risk
 
 
 def _largest_share(parts: xr.DataArray) -> str:
