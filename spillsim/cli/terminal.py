@@ -28,7 +28,7 @@ _WIDTH_OF_PROSE = 100
 _MOST_LINES, _MOST_OF_ANSWER = 40, 34
 
 # A warning that harm may be greater than shown comes before the rest.
-_LEFT_OUT = re.compile(r"left out|leaves out|not modelled|not read|not used|farther|further|larger")
+_LEFT_OUT = re.compile(r"le(ft|aves?)( \w+)? out|not (modelled|read|used)|f[au]rther|larger")
 
 
 def table_lines(

@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 import spillsim
+from spillsim.cli.terminal import show_answer
 from spillsim.output.report.findings import findings_of
 from spillsim.output.report.plan import resources_table
 from spillsim.wording import figure, frequency, yearly_risk
@@ -84,3 +85,16 @@ def test_the_plans_foam_adds_up():
     assert cells["Least flow [L/min]"] == approx(cells["Area [m²]"] * cells["Rate† [L/min/m²]"])
     assert cells["Volume [m³]"] == approx(9 * cells["Lasts [min]"])
     assert cells["Flow [L/min]"] == approx(9000)
+
+
+def test_a_warning_of_harm_left_out_is_not_crowded_off_the_screen(capsys):
+    lesser = [f"A correlation is used outside its range, at {n} m." for n in range(60)]
+    show_answer(["The answer."], [*lesser, "The maps and distances leave that out."], False)
+    first, *_, last = capsys.readouterr().err.splitlines()
+    assert "leave that out" in first and last.endswith("more warnings: see --details.")
+
+
+def test_the_details_give_what_the_plan_says():
+    file = write_toml(Path("a.toml"), SMALL)
+    said = " ".join(cli("run", file, "--no-plots", "--details").stdout.split())
+    assert "fire gear" in said and "monitor" in said.lower()

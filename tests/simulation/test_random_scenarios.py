@@ -8,7 +8,7 @@ from spillsim.simulation.case import pool_history
 from tests.helpers import accounted_for
 from tests.random_scenarios import random_scenario
 
-SIGNED = ("x", "y", "time")
+SIGNED = ("x", "y", "time", "monitor_spare_reach")
 
 
 @pytest.mark.parametrize("seed", range(100, 220))

@@ -83,14 +83,18 @@ def _flux_outdoors(data: xr.Dataset) -> xr.DataArray:
     return data.crew_heat_flux.copy(data=data.crew_heat_flux.values[rows, columns])
 
 
+def _inside(outline: xr.DataArray) -> shapely.Geometry:
+    parts = [shapely.Polygon(ring) for ring in rings_of(outline.values)]
+    return shapely.union_all(shapely.make_valid([shapely.Polygon(), *parts]))
+
+
 def _circles(centres: Any, reaches: Any) -> shapely.Geometry:
     return shapely.union_all(shapely.buffer(shapely.points(centres), reaches, quad_segs=32))
 
 
 def _other_hazards(data: xr.Dataset) -> Iterator[tuple[str, shapely.Geometry, Look]]:
     """Each kind of lethal outcome that the heat flux does not show: its name, ground and look."""
-    if rings := rings_of(data.flash_fire_outline.values):
-        ground = shapely.union_all([shapely.Polygon(ring) for ring in rings])
+    if ground := _inside(data.flash_fire_outline):
         yield "Flash fire: all die", ground, {"facecolor": _STAYS[GEAR_FLUX][1], "hatch": "//"}
     for kind in dict.fromkeys(balls_of(data).outcome_kind.values.tolist()):
         own, look = balls_of(data, kind), {"fill": False, "hatch": _HATCHES[f"a {kind}"]}
@@ -106,7 +110,7 @@ def _other_hazards(data: xr.Dataset) -> Iterator[tuple[str, shapely.Geometry, Lo
         centres, reaches = zip(*circles, strict=True)
         far = f": {Measures.of(data).figure(float(f'{max(reaches):.2g}'), 'm')}"
         name = f"In reach of {kind}{far if max(reaches) < math.inf else ''}"
-        look = {"fill": False, "hatch": _HATCHES.get(kind, "|")}
+        look = {"fill": False, "hatch": _HATCHES.get(kind, "|"), "alpha": 0.5}
         yield name, _circles(centres, np.minimum(reaches, 1e5)), look
 
 
@@ -114,7 +118,10 @@ def _draw_stays(axes: Axes, data: xr.Dataset) -> list[Artist]:
     flux, colours = _flux_outdoors(data), [colour for _, colour in _STAYS.values()]
     axes.contourf(flux.x, flux.y, flux, [*_STAYS, 1e4], colors=colours, zorder=0.5)
     key: list[Artist] = [Patch(facecolor=colour, label=text) for text, colour in _STAYS.values()]
-    closed = [region(flux, WORK_CLOTHES_FLUX)]
+    # The ground under a tank's top is shaded from its flame, but nobody can stand there.
+    pool = _inside(data.largest_pool_boundary)
+    maps.draw_region(axes, pool, facecolor=colours[-1], lw=0, zorder=0.6)
+    closed = [region(flux, WORK_CLOTHES_FLUX), pool]
     for name, ground, look in _other_hazards(data):
         look |= {"edgecolor": DEADLY, "lw": 1.4}
         maps.draw_region(axes, ground, **look, zorder=0.7 if "facecolor" in look else 0.8)
