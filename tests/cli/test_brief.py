@@ -95,6 +95,6 @@ def test_a_warning_of_harm_left_out_is_not_crowded_off_the_screen(capsys):
 
 
 def test_the_details_give_what_the_plan_says():
-    file = write_toml(Path("a.toml"), SMALL)
+    file = write_toml(Path("a.toml"), SMALL | {"firefighting": {"monitor_throw": 1}})
     said = " ".join(cli("run", file, "--no-plots", "--details").stdout.split())
-    assert "fire gear" in said and "monitor" in said.lower()
+    assert "There is no place on the map where a crew can stand" in said
