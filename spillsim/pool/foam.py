@@ -17,6 +17,7 @@ from spillsim.physics.fire import equal_area_diameter
 from spillsim.pool.history import Phase, PoolHistory, PoolState, Surface
 from spillsim.pool.spill import Quenching
 from spillsim.site.site import Foam
+from spillsim.wording import figure
 
 # A flow that is short by this share, as a rounded one may be, is enough.
 _ROUNDING = 1e-3
@@ -225,8 +226,8 @@ class FoamedPool(PoolHistory):
         largest, cover = self.peak("pool_area", end).pool_area, self.attack.cover
         if largest > 1.05 * max(cover, self._fire.peak("pool_area", end).pool_area):
             yield (
-                f"The fuel that the foam saves spreads over {largest:.4g} m², and the foam can "
-                f"cover {cover:.4g} m². Keep ignition sources away from the rest."
+                f"The fuel that the foam saves spreads over {figure(largest)} m², and the foam can "
+                f"cover {figure(cover)} m². Keep ignition sources away from the rest."
             )
 
     @property

@@ -24,6 +24,7 @@ from spillsim.radiation.methods import Radiator
 from spillsim.scenario.input_warnings import unused_models
 from spillsim.scenario.sampling import Grid
 from spillsim.scenario.targets import ReceiverSection
+from spillsim.wording import figure
 
 _OXYGENATED, _LITTLE_SOOT = 37e6, 0.035  # J/kg; a yield
 _LARGEST_ALCOHOL_FIRE = 3.0
@@ -63,7 +64,7 @@ def about_pool(history: PoolHistory, end: float) -> Iterator[str]:
     elif ever.heat_release_rate > 1.05 * so_far.heat_release_rate or last_area > 1.02 * area:
         yield (
             f"The fire is still growing at the end time, {end:g} s, or grows again later: to "
-            f"{last_area:.4g} m² and {ever.heat_release_rate / 1e3:.4g} MW. The maxima and "
+            f"{figure(last_area)} m² and {figure(ever.heat_release_rate / 1e3)} MW. The maxima and "
             "distances stop at the end time, so raise time.end."
         )
     yield from history.warnings(end)
@@ -88,8 +89,8 @@ def about_ignition(history: PoolHistory, end: float) -> tuple[str, ...]:
         return ()
     return (
         f"After this delay the flame crosses what is left at {spill.flame_speed:.2g} m/s, and it "
-        f"covers at most {alight:.4g} m². With ignition.delay = 0 the whole spill burns as "
-        f"it spreads, over up to {at_once.burning_area:.4g} m², which may be the "
+        f"covers at most {figure(alight)} m². With ignition.delay = 0 the whole spill burns as "
+        f"it spreads, over up to {figure(at_once.burning_area)} m², which may be the "
         "worse case for heat.",
     )
 

@@ -36,7 +36,7 @@ class Plan(NamedTuple):
     title: str
     conditions: str
     findings: list[str]
-    resources: Table
+    resources: Table | None
     notes: list[str]
     footnote: str = UNCONFIRMED
 
@@ -205,14 +205,15 @@ def plan_of(data: xr.Dataset) -> Plan | None:
     if not has_plan(data):
         return None
     notes = [
-        _FOAM_RULE,
+        *[_FOAM_RULE] * bool(data.foam_solution_flow),
         "Times of stay† follow one series of tests on clothing, in the highest flux of the lasting "
         "fires. A monitor's throw† is in still air, and the jet is taken to meet no obstacle. "
         "Smoke and explosions are left out. Cooling at the usual rate may not save a tank.",
         *[BEST_CASE] * ("escape_route" in data),
     ]
     basis = " ".join(conditions(data, Measures.of(data)))
-    return Plan(short(data.attrs["title"], 60), basis, findings(data), resources_table(data), notes)
+    resources = resources_table(data) if data.firewater_flow else None
+    return Plan(short(data.attrs["title"], 60), basis, findings(data), resources, notes)
 
 
 def escape_tables(data: xr.Dataset) -> list[Table]:
