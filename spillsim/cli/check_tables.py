@@ -110,5 +110,5 @@ def likely_time(plan: StudyPlan) -> str:
     minutes = float(f"{plan.likely_seconds / 60:.1g}")
     work = "a minute or less" if minutes < 2 else f"roughly {minutes:.0f} minutes"
     count = len(plan.study.options)
-    more = f" With its {counted(count, 'option')}, allow {count + 1} times that." if count else ""
+    more = f" Its options make that about {count + 1} times as long." if count else ""
     return f"It should take {work} on one core.{more}"

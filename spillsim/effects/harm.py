@@ -23,6 +23,7 @@ from spillsim.hazards.hazard import Hazard
 from spillsim.numerics.quantity import EVERY_NODE, Nodes, Quantity, count_of
 from spillsim.numerics.sampler import Sampler
 from spillsim.physics import harm
+from spillsim.physics.crews import WORK_CLOTHES_FLUX
 from spillsim.radiation.methods import Irradiance
 
 # The rows of every table here: the flux [kW/m²], and the dose of someone whose exposure starts.
@@ -41,6 +42,8 @@ _FAINT = 0.01
 
 # A departure is safe while the probability of death is under this.
 SAFE_DEPARTURE = 0.01
+# Waiting adds nothing to a dose up to this rate, which can be borne without limit.
+_BEARABLE = harm.dose_rate(np.array(WORK_CLOTHES_FLUX))
 
 
 class Worst(NamedTuple):
@@ -51,7 +54,7 @@ class Worst(NamedTuple):
     whole_dose: FloatArray  # of someone who never moves
     sustained_flux: FloatArray  # with a fireball's dose spread over an exposure
     lasting_flux: FloatArray  # without fireballs
-    latest_departure: FloatArray  # s
+    latest_departure: FloatArray  # s, of someone who has stood there from the start
 
     def or_worse(self, other: "Worst") -> "Worst":
         earlier = np.minimum(self.latest_departure, other.latest_departure)
@@ -120,6 +123,10 @@ class Harm:
         """The probability of second-degree burns or worse, which takes in death."""
         burned = harm.second_degree_burns(dose.astype(float)) * (dose > self.rule.harmless_dose)
         return np.maximum(burned.astype(dose.dtype), self.fatality(dose))
+
+    def where_at_risk(self, departures: FloatArray, dose: FloatArray) -> FloatArray:
+        """Infinite wherever someone who reacts as the exposure says is safe at any time."""
+        return np.where(dose >= self.lethal_dose(SAFE_DEPARTURE), departures, np.inf)
 
     def lethal_dose(self, probability: float) -> float:
         return harm.lethal_dose(probability, self.scene.exposure.probit)
@@ -207,7 +214,7 @@ class Harm:
                 last, dose_rate = values, harm.dose_rate(values[FLUX])
             whole_dose += seconds * dose_rate
             peaks.add(time, values)
-            departures.add(time, values[DOSE])
+            departures.add(time, values[DOSE], dose_rate)
             if time in numbers:
                 if balls:
                     values = self._with_fireballs(flux, time, values).copy()
@@ -251,18 +258,21 @@ class Harm:
 
 
 class DepartureTimes:
-    """The last time [s] at each point up to which every start has had under a `limit` of dose."""
+    """The last time [s] until which someone can wait at each point, for under a `limit` of dose."""
 
     def __init__(self, limit: float, count: int) -> None:
-        self._limit, self._time, self._doses = limit, 0.0, np.zeros(count, np.float32)
-        self.latest = np.full(count, np.inf)
+        self._limit, self._time, self.latest = limit, 0.0, np.full(count, np.inf)
+        self._doses, self._rates, self._waiting = np.zeros((3, count), np.float32)
 
-    def add(self, time: float, doses: FloatArray) -> None:
-        """Take the doses of the next start."""
+    def add(self, time: float, doses: FloatArray, dose_rates: FloatArray) -> None:
+        """Take the doses of the next start, and the rates at which they come to those who stay."""
+        rates = np.where(dose_rates > _BEARABLE, dose_rates, 0)
+        self._waiting += (time - self._time) / 2 * (rates + self._rates)
+        doses = doses + self._waiting
         new = np.flatnonzero((doses >= self._limit) & (self.latest == np.inf))
         share = (self._limit - self._doses[new]) / (doses[new] - self._doses[new])
         self.latest[new] = self._time + share * (time - self._time)
-        self._time, self._doses = time, doses
+        self._time, self._doses, self._rates = time, doses, rates
 
     def add_between(self, time: float, nodes: Nodes, doses: FloatArray) -> None:
         """Take those of a start between two others, at some nodes."""

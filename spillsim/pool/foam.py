@@ -24,6 +24,7 @@ _ROUNDING = 1e-3
 
 # The shares of the control time at which the fire is looked at: its size goes as the root.
 _THROUGH_CONTROL = 1 - np.linspace(1, 0, 80) ** 2
+SAVED_FUEL = "The fuel that the foam saves"
 
 
 class Attack(NamedTuple):
@@ -223,11 +224,12 @@ class FoamedPool(PoolHistory):
 
     def warnings(self, end: float) -> Iterator[str]:
         yield from self._holder(end).warnings(end)
-        largest, cover = self.peak("pool_area", end).pool_area, self.attack.cover
-        if largest > 1.05 * max(cover, self._fire.peak("pool_area", end).pool_area):
+        after = (one.pool_area for one in self.states_until(end) if one.time >= self.attack.end)
+        if (largest := max(after, default=0.0)) > 1.05 * self.attack.cover:
             yield (
-                f"The fuel that the foam saves spreads over {figure(largest)} m², and the foam can "
-                f"cover {figure(cover)} m². Keep ignition sources away from the rest."
+                f"{SAVED_FUEL} spreads over {figure(largest)} m², and the foam can cover "
+                f"{figure(self.attack.cover)} m². A burning tank or any other flame can light the "
+                "rest again, which is not modelled."
             )
 
     @property

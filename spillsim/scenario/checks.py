@@ -191,10 +191,10 @@ def _levels_agree(placement: Placement) -> Iterator[str]:
         )
 
 
-def _bearing_is_usable(placement: Placement) -> Iterator[str]:
-    if placement.leak.bearing is None:
+def _bearing_is_usable(source: Source, placement: Placement) -> Iterator[str]:
+    if getattr(source, "bearing", None) is None:
         return
-    place, start = shapely.Point(placement.outlet.centre), "source.bearing puts the leak"
+    place, start = shapely.Point(placement.hole.centre), "source.bearing puts the leak"
     if not placement.leaking_tank:
         yield (
             "source.bearing would be ignored, since no tank stands at source.position. List the "

@@ -29,6 +29,14 @@ _OF_VESSELS = "relief_pressure", "yield_strength"
 _OF_STEEL = "roof", "shell_thickness", "roof_thickness", *_OF_VESSELS, "water_spray"
 
 UNBUNDED = "The source is in none of the [[bunds]], so it spreads on open ground."
+DOWNWIND = (
+    "The hole is taken to be on the tank's downwind side. Another side may fail a tank sooner: "
+    "try source.bearing."
+)
+ALL_ROUND = (
+    "The fuel comes out all round the tank, as in an overfill. From one side, it would make a "
+    "taller flame: for a hole, give source.bearing."
+)
 
 
 def unused_models(models: Choices) -> dict[str, str]:
@@ -182,6 +190,10 @@ def _about_own_tank(scenario: Scenario, placement: Placement) -> Iterator[str]:
     tank = placement.burning_tank if placement.leak.is_established else placement.leaking_tank
     if tank is None:
         return
+    if scenario.leaks_downwind and not (scenario.has_any_wind or placement.burning_tank):
+        yield DOWNWIND
+    if placement.outlet.radius and placement.leak.release.rates.any():
+        yield ALL_ROUND
     differences = []
     if tank.fuel not in (None, fuel.name) and fuel.name in library.fuels():
         differences.append(f"holds {tank.fuel}, but the source has {fuel.name}")

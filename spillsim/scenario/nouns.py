@@ -79,7 +79,8 @@ def _leak_on(site: Site, scenario: Scenario) -> Leak:
         leak = replace(leak, pressurised_mass=_pressurised_mass(source, fuel))
     elif isinstance(source, InstantaneousSource) or getattr(source, "from_tank", False):
         leak = replace(leak, hole_height=0.0)
-    return replace(leak, bearing=source.bearing)
+    bearing = (scenario.air.wind_from + 180) % 360 if scenario.leaks_downwind else source.bearing
+    return replace(leak, bearing=bearing)
 
 
 def placement_of(scenario: Scenario) -> Placement:

@@ -23,9 +23,10 @@ from spillsim.scenario.materials import FuelSection, SurfaceSection
 from spillsim.scenario.obstacles import ObstacleSection
 from spillsim.scenario.response import Firefighting, FoamSection, Shelter
 from spillsim.scenario.sampling import Grid, Numerics, Output, Time
-from spillsim.scenario.sources import BleveSource, Source
+from spillsim.scenario.sources import BleveSource, PipelineSource, Source, TankSource
 from spillsim.scenario.targets import ReceiverSection, TankSection
 from spillsim.scenario.terrain import DrainSection, TerrainSection
+from spillsim.site.placement import SAME_PLACE
 from spillsim.version import INPUT_FORMAT
 
 _LEAST_FIRE = 30.0  # s
@@ -109,7 +110,21 @@ class Scenario(Section):
         return self.weather.wind_from == ANY and self.depends_on_wind_direction
 
     @property
+    def leaks_downwind(self) -> bool:
+        """Whether a tank's hole has no side given, and so is on the side that sends heat farthest.
+
+        Spread all round the shell, its fuel would make only a ring of low flames.
+        """
+        source = self.source
+        if not isinstance(source, TankSource | PipelineSource) or source.bearing is not None:
+            return False
+        own = (one for one in self.tanks if math.dist(one.position, source.position) <= SAME_PLACE)
+        return any(one.built().is_on_ground for one in own) and not self.models.choices.is_published
+
+    @property
     def depends_on_wind_direction(self) -> bool:
+        if self.leaks_downwind:
+            return True
         if isinstance(self.source, BleveSource) and not self.tanks:
             fuel, air = self.fuel.properties, self.weather.air
             pressure = air.pressure + (self.source.overpressure or BURST_PRESSURE)

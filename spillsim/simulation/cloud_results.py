@@ -24,9 +24,11 @@ def cloud(runs: Ensemble) -> dict[str, Any]:
     shapes = [run.cloud.shape(time) for time in run.frames.tolist()]
     reaches = [shapely.get_coordinates(shape) - run.source for shape in shapes]
     distances = [np.hypot(*reach.T).max(initial=0.0) for reach in reaches]
-    hazards = [*runs.in_any_wind, *run.timeline.hazards]
+    hazards = runs.in_any_wind or run.timeline.hazards
     flashes = (one for one in hazards if isinstance(one, FlashFire) and one.start <= run.end)
-    flashed = next((one.lethal_ground for one in flashes), shapely.Polygon())
+    flashed, *others = [one.lethal_ground for one in flashes] or [shapely.Polygon()]
+    if runs.in_any_wind and others:
+        flashed = shapely.union_all([flashed, *others]).convex_hull
     lines = [*map(outline, [runs.cloud_envelope, flashed, *shapes])]
     last = run.history.at(run.end)
     envelope, flash_fire, *frames = padded(lines, max(map(len, lines)))

@@ -87,7 +87,8 @@ def _knock_ons(run: Run) -> frozenset[tuple[str, str]]:
 
 
 class Ensemble:
-    """A scenario's `runs`, which share a pool and frames. Each place and thing has its worst.
+    """A scenario's `runs`, which share frames, and a pool unless a tank's hole turns with the wind.
+    Each place and thing has its worst.
 
     `wind_from` holds each one's direction, as the user gives it. `longest_delay` [s] is the latest
     ignition that was tried for the worst, or 0.
@@ -102,7 +103,8 @@ class Ensemble:
         history = history or pool_history(scenario, track)
 
         def runs_in(winds: list[float]) -> dict[Run, float]:
-            return {Run(case_of(scenario.in_wind(wind_from=one)), history): one for one in winds}
+            shared = None if scenario.has_any_wind and scenario.leaks_downwind else history
+            return {Run(case_of(scenario.in_wind(wind_from=one)), shared): one for one in winds}
 
         all_round = [one.weather.air.wind_from for one in scenario.in_each_direction()]
         self.wind_from = runs_in(all_round)
@@ -215,8 +217,12 @@ class Ensemble:
     @cached_property
     def in_any_wind(self) -> list[Hazard]:
         """Hazards too narrow for the winds tried to cover, each as all that it could reach."""
-        is_needed = self.scenario.has_any_wind and self.shown.case.has_flash_fire
-        return [FlashFire(self.cloud, self.shown.case.whole_track)] if is_needed else []
+        if not (self.scenario.has_any_wind and self.shown.case.has_flash_fire):
+            return []
+        pools = dict.fromkeys(run.spill_fire.history for run in self._all_round)
+        others = (one for one in pools if one is not self.shown.spill_fire.history)
+        clouds = self.cloud, *(Cloud(one, self.scenario.air, any_wind=True) for one in others)
+        return [FlashFire(one, self.shown.case.whole_track) for one in clouds]
 
     def harm_in(self, run: Run) -> Harm:
         return run.harm.also_killing_in(self.in_any_wind)

@@ -106,6 +106,6 @@ def maps(runs: Ensemble, store: FrameStore, track: Tracker = silently) -> dict[s
         "peak_fatality_probability": harm.fatality(dose),
         "thermal_dose": worst.whole_dose.reshape(shape),
         "peak_burn_probability": harm.burns(dose),
-        "latest_departure": worst.latest_departure.reshape(shape),
+        "latest_departure": harm.where_at_risk(worst.latest_departure.reshape(shape), dose),
         **crew_maps(runs, lasting),
     }

@@ -63,9 +63,9 @@ def about_pool(history: PoolHistory, end: float) -> Iterator[str]:
         )
     elif ever.heat_release_rate > 1.05 * so_far.heat_release_rate or last_area > 1.02 * area:
         yield (
-            f"The fire is still growing at the end time, {end:g} s, or grows again later: to "
-            f"{figure(last_area)} m² and {figure(ever.heat_release_rate / 1e3)} MW. The maxima and "
-            "distances stop at the end time, so raise time.end."
+            f"The fire is still growing at the end time, {end:g} s, or grows again later: to a "
+            f"pool of {figure(last_area)} m² and {figure(ever.heat_release_rate / 1e3)} MW. The "
+            "maxima and distances stop at the end time, so raise time.end."
         )
     yield from history.warnings(end)
     yield from history.spill.relief.warnings if history.spill.relief else ()
@@ -97,7 +97,7 @@ def about_ignition(history: PoolHistory, end: float) -> tuple[str, ...]:
 
 def about_late_fires(accidents: Sequence[Accident], end: float) -> Iterator[str]:
     names = (
-        one.name
+        f"{one.name} fire" if one.kind == "tank-fire" else one.name
         for accident in accidents
         for one in (*accident.timeline.knock_ons, *accident.timeline.balls)
         if end < one.start < one.end

@@ -140,7 +140,7 @@ def receivers(runs: Ensemble) -> dict[str, Any]:
         "receiver_heat_flux": history[:, FLUX],
         "receiver_fatality_probability": harm.fatality(history[:, DOSE]),
         "receiver_peak_burn_probability": harm.burns(peaks[DOSE]),
-        "receiver_latest_departure": latest,
+        "receiver_latest_departure": harm.where_at_risk(latest, peaks[DOSE]),
         "receiver_peak_heat_flux": peaks[FLUX],
         "receiver_peak_fatality_probability": harm.fatality(peaks[DOSE]),
     }

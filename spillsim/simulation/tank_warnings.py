@@ -101,8 +101,8 @@ def about_balls_and_jets(run: Run) -> Iterator[TankWarning]:
         )
         if is_under and not run.accident.set_off_by(number):
             yield TankWarning(
-                "under the ball, which is too brief to fail its steel here. It could still light a "
-                "vent or a seal, and a fragment could hole the tank.",
+                "under a fireball or a boilover, too brief to fail its steel here. It could still "
+                "light a vent or a seal, and a fragment could hole the tank.",
                 held.tank.name,
             )
     spill = run.spill_fire.history.spill

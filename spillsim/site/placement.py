@@ -18,7 +18,7 @@ from spillsim.site.site import Bund, Foam, Obstacle, Site
 from spillsim.site.tanks import Tank
 
 # A leak this close [m] to a tank's centre is at it, and one this close to its shell is on it.
-_SAME_PLACE = 0.01
+SAME_PLACE = 0.01
 
 # The fuel lands this share of the radius from the centre: just clear of the outline's corners.
 _OUTSIDE_SHELL = 1.002
@@ -98,7 +98,7 @@ class Placement:
     def leaking_tank(self) -> Tank | None:
         """The tank that holds the leak's position; the lowest, if one stands over another."""
         place = shapely.Point(self.leak.position)
-        holding = (one for one in self.site.tanks if one.plan.dwithin(place, _SAME_PLACE))
+        holding = (one for one in self.site.tanks if one.plan.dwithin(place, SAME_PLACE))
         return min(holding, key=lambda tank: tank.elevation, default=None)
 
     @property
@@ -140,7 +140,7 @@ class Placement:
         return shapely.union_all([one.shape for one in islands]) if islands else shapely.Polygon()
 
     @cached_property
-    def outlet(self) -> Outlet:
+    def hole(self) -> Outlet:
         """Where the fuel comes out: at the leak's position, or at the shell of a tank there."""
         place, tank = np.array(self.leak.position), self.leaking_tank
         if not tank or self.leak.is_established or tank not in self.intact_tanks:
@@ -155,15 +155,22 @@ class Placement:
             return Outlet(centre + _OUTSIDE_SHELL * radius * heading(bearing))
         if not tank.is_on_ground:  # the fuel can land under it
             return Outlet(place)
-        if (offset := math.dist(place, centre)) <= _SAME_PLACE:
+        if (offset := math.dist(place, centre)) <= SAME_PLACE:
             return Outlet(centre, radius)
-        on_shell = shapely.Point(centre + _OUTSIDE_SHELL * radius * (place - centre) / offset)
-        # That side may stand in the bund's wall, or against a building.
-        floor = self.bund.plan if self.bund else shapely.Point(centre).buffer(2 * radius)
-        free = floor.difference(self.solids)
-        if not on_shell.within(free) and not (inner := free.buffer(-_SAME_PLACE)).is_empty:
-            return Outlet(shapely.get_coordinates(shapely.shortest_line(inner, on_shell))[0])
-        return Outlet(shapely.get_coordinates(on_shell)[0])
+        return Outlet(centre + _OUTSIDE_SHELL * radius * (place - centre) / offset)
+
+    @cached_property
+    def outlet(self) -> Outlet:
+        """The hole or, if that is in the bund's wall or a building, the nearest free ground."""
+        hole, tank = self.hole, self.leaking_tank
+        if hole.radius or tank not in self.tanks_on_floor or self.leak.is_established:
+            return hole
+        assert tank
+        floor = self.bund.plan if self.bund else shapely.Point(tank.position).buffer(tank.diameter)
+        free, place = floor.difference(self.solids), shapely.Point(hole.centre)
+        if place.within(free) or (inner := free.buffer(-SAME_PLACE)).is_empty:
+            return hole
+        return Outlet(shapely.get_coordinates(shapely.shortest_line(inner, place))[0])
 
     @property
     def fire_kind(self) -> str:

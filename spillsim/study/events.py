@@ -14,7 +14,7 @@ from spillsim.reading.files import read_toml
 from spillsim.reading.readers import shown
 from spillsim.scenario.conditions import WORST, Ignition
 from spillsim.scenario.event_tree import EventTree
-from spillsim.scenario.input_warnings import UNBUNDED, input_warnings
+from spillsim.scenario.input_warnings import ALL_ROUND, DOWNWIND, UNBUNDED, input_warnings
 from spillsim.scenario.loading import build_changed
 from spillsim.scenario.overrides import flattened
 from spillsim.scenario.schema import Scenario
@@ -74,7 +74,8 @@ class FireEvent:
     def warnings(self) -> list[str]:
         """About its inputs. Equipment leaks wherever it stands, and `check` lists where that is."""
         is_written = self.leak.equipment == self.leak.event.name
-        return [one for one in input_warnings(self.scenario) if is_written or one != UNBUNDED]
+        usual = () if is_written else (UNBUNDED, DOWNWIND, ALL_ROUND)
+        return [one for one in input_warnings(self.scenario) if one not in usual]
 
     @property
     def branch(self) -> int:

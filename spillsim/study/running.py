@@ -27,6 +27,7 @@ from spillsim.simulation.round_fires import is_in_the_open, only_turns_with_the_
 from spillsim.study.appraisal import appraised
 from spillsim.study.cache import RunCache
 from spillsim.study.extent import grid_of, reach_of
+from spillsim.study.gaps import gaps_in
 from spillsim.study.individual import IndividualRisk
 from spillsim.study.lethality import Lethality, lethality_of
 from spillsim.study.plan import StudyPlan, with_water_failing
@@ -277,7 +278,9 @@ class _Study:
 
     def summed(self, stored: RunCache) -> xr.Dataset:
         """Always in one order, so that the sum is the same on any number of workers."""
-        totals = Totals(self._plan, self._grid, self._individual)
+        totals = Totals(
+            self._plan, self._grid, self._individual, gaps_in(self._plan, self._workers)
+        )
         for place, keys in zip(self._places, self.keys, strict=True):
             people, runs = self._people(place), self._loaded(place, keys, stored)
             if slide := self._slide(place):

@@ -13,6 +13,7 @@ from spillsim.pool.history import PoolHistory
 from spillsim.runtime.digests import digest
 from spillsim.runtime.progress import Tracker
 from spillsim.scenario.conditions import WORST
+from spillsim.scenario.nouns import placement_of
 from spillsim.scenario.schema import Scenario
 from spillsim.simulation.case import case_of
 from spillsim.simulation.worst_delay import longest_delay, worst_delay
@@ -50,6 +51,8 @@ def timing_of(
 
     def crosses(wind: Scenario) -> bool:
         track = shapely.get_coordinates(Cloud(unlit, wind.air).envelope(latest))
+        if wind.leaks_downwind:
+            track += placement_of(wind).outlet.centre - unlit.spill.outlet.centre
         return (
             len(track) > 0
             and not shapely.contains_xy(site, (track + shifts[:, None]).reshape(-1, 2)).all()

@@ -53,13 +53,15 @@ Runs = Iterable[tuple[Lethality, Winds, float]]
 
 
 class Totals:
-    def __init__(self, plan: StudyPlan, grid: Grid, individual: IndividualRisk) -> None:
+    def __init__(
+        self, plan: StudyPlan, grid: Grid, individual: IndividualRisk, gaps: list[Omission]
+    ) -> None:
         self._plan, self._grid, self._individual = plan, grid, individual
         self._societal, self._escalations = SocietalRisk(plan), Escalations(plan)
         self._warnings = EventWarnings(plan.fires)
         self._fires, self._burning, self._cloud_reach = np.zeros((3, len(plan.fires)))
         self._delays = np.full(len(plan.fires), math.nan)
-        self._omitted: dict[tuple[str, tuple[float, float]], float] = defaultdict(float)
+        self._omitted = defaultdict(float, {one[:2]: one.reach for one in gaps})
         self._end = 0.0
 
     def _note(self, event: int, course: Course, winds: Winds, delay: float) -> None:

@@ -9,7 +9,7 @@ from pytest import approx
 import spillsim
 from spillsim.cli.terminal import show_answer
 from spillsim.output.report.findings import findings_of
-from spillsim.output.report.plan import resources_table
+from spillsim.output.report.plan import plan_of, resources_table
 from spillsim.wording import figure, frequency, yearly_risk
 from tests.helpers import POOL, SMALL, cli, simulate, write_toml
 
@@ -98,3 +98,14 @@ def test_the_details_give_what_the_plan_says():
     file = write_toml(Path("a.toml"), SMALL | {"firefighting": {"monitor_throw": 1}})
     said = " ".join(cli("run", file, "--no-plots", "--details").stdout.split())
     assert "There is no place on the map where a crew can stand" in said
+
+
+def test_the_plan_names_the_tanks_that_fail_and_the_fuel_that_foam_cannot_cover():
+    leak = {"type": "constant", "rate": 5, "duration": 900}
+    tank = {"name": "T-9", "position": [7, 0], "diameter": 5, "height": 5}
+    foam = [{"start": 400, "flow": "600 L/min", "control_time": 60}]
+    run = simulate(SMALL, source=leak, tanks=[tank], foam=foam, time={})
+    said = " ".join(plan_of(run).findings)
+    assert "Tanks that fail: T-9 after" in said
+    assert "the foam can cover 146 m²" in said and "light the rest again" in said  # 600 / 4.1
+    assert "It spreads under the foam" in dict(findings_of(run))["Size and reach"]

@@ -168,12 +168,15 @@ def test_a_wall_that_can_be_climbed_traps_nobody():
     assert not runs.escapes[0].is_trapped
 
 
-def test_the_latest_departure_is_when_death_first_reaches_one_in_a_hundred():
-    grid = {"x": [0, 16], "y": [-1, 1], "spacing": 1}
-    result = simulate(LEAK | EVACUATION, grid=grid, time={"end": 40, "step": 0.5}).sel(y=0)
-    is_unsafe = result.fatality_probability >= 0.01
-    first = result.elapsed[is_unsafe.argmax("time")].where(is_unsafe.any("time"), np.inf)
-    assert result.latest_departure.values == pytest.approx(first.values, abs=0.6)
+def test_whoever_waits_until_the_latest_departure_has_one_chance_in_a_hundred():
+    grid, exposure = {"x": [7, 24], "y": [-1, 1], "spacing": 1}, {"type": "fixed", "duration": 10}
+    result = simulate(LEAK, exposure=exposure, grid=grid, time={"end": 40, "step": 0.25}).sel(y=0)
+    rate = (1e3 * result.heat_flux) ** (4 / 3)
+    dose = rate.where(result.heat_flux > 1.5, 0).cumulative_integrate("elapsed") + 10 * rate
+    is_unsafe = -36.38 + 2.56 * np.log(dose + 1) > 5 - 2.326  # Tsao and Perry
+    is_at_risk = result.peak_fatality_probability >= 0.01
+    first = result.elapsed[is_unsafe.argmax("time")].where(is_at_risk, np.inf)
+    assert result.latest_departure.values == pytest.approx(first.values, abs=0.5)
     assert np.isfinite(first).sum() > 3
     assert first[-1] == np.inf
 

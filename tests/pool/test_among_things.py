@@ -286,3 +286,51 @@ def test_a_bearing_is_refused_where_the_tank_is_the_containment():
             containment={"type": "circle", "diameter": 10},
             tanks=[{"position": [0, 0], "diameter": 10, "height": 6}],
         )
+
+
+HOLED = {
+    "fuel": {"name": "heptane"},
+    "source": {"type": "pipeline", "overpressure": 1e5, "hole_diameter": 0.02, "duration": 120},
+    "tanks": [OWN],
+    "grid": {"x": [-60, 60], "y": [-60, 60], "spacing": 4},
+}
+
+
+@pytest.mark.parametrize(("wind", "side"), [(270, 90), (30, 210)])
+def test_a_hole_with_no_side_is_downwind_and_burns_as_one_pool(wind, side):
+    weather = {"wind_speed": 4, "wind_from": wind}
+    found = simulate(HOLED, weather=weather)
+    by_hand = simulate(HOLED, weather=weather, source=HOLED["source"] | {"bearing": side})
+    assert found.lethality_distance.values == pytest.approx(by_hand.lethality_distance.values)
+    assert (
+        found.max_flame_length > 0.7 * simulate(HOLED, weather=weather, tanks=[]).max_flame_length
+    )
+    assert "downwind side" in found.warnings and "downwind" not in by_hand.warnings
+
+
+@pytest.mark.slow
+def test_in_any_wind_a_hole_and_its_cloud_are_on_every_side():
+    receivers = [{"position": [*26 * heading(bearing)]} for bearing in (0, 90, 180, 270)]
+    site = HOLED | {"receivers": receivers, "fuel": {"name": "lng"}, "ignition": {"delay": 30}}
+    every = simulate(site, weather={"wind_speed": 4, "wind_from": "any"})
+    west = simulate(site, weather={"wind_speed": 4, "wind_from": 270})
+    east = west.receiver_peak_heat_flux[1].item()
+    assert every.receiver_peak_heat_flux.values == pytest.approx([east] * 4, rel=0.03)
+    reaches = np.abs(
+        [every.flash_fire_outline.values.min(0), every.flash_fire_outline.values.max(0)]
+    )
+    assert reaches == pytest.approx(west.flash_fire_distance.item(), rel=0.03)
+
+
+def test_a_study_sums_a_hole_over_its_winds():
+    event = {"frequency": 1e-4, "ignition_probability": 1, "set": {"source": HOLED["source"]}}
+    receivers = [{"position": [*18 * heading(bearing)]} for bearing in (90, 270)]
+    site = {key: HOLED[key] for key in ("fuel", "tanks", "grid")}
+    risks = spillsim.run_study(site | {"events": [event], "receivers": receivers}, workers=1)
+    east, west = risks.receiver_individual_risk.values
+    assert east == pytest.approx(west, rel=0.02)
+    assert 1e-4 / 16 < east < 1e-4 / 2  # in the pool in one wind, and behind the tank in half
+
+
+def test_a_leak_all_round_a_tank_is_said_to_be():
+    assert "all round the tank" in simulate(HOLED, source=LEAK["source"]).warnings

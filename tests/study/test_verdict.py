@@ -138,3 +138,28 @@ def test_a_sliver_between_two_parcels_is_not_off_the_site():
     whole = risk_of(CALM, 60).max_off_site_risk.item()
     risk = risk_of(CALM, 60, boundary={"vertices": notched})
     assert risk.max_off_site_risk == pytest.approx(whole, abs=1e-12)
+
+
+def test_a_wind_that_is_always_west_by_default_gives_no_verdict():
+    assert "every wind but the west" in off_site_verdict(
+        risk_of(LEAK | {"weather": {"wind_speed": 5}}, 200)
+    )
+    chosen = LEAK | {"weather": {"wind_speed": 5, "wind_from": 270}}
+    assert "meets" in off_site_verdict(risk_of(chosen, 200))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("half", "words"), [(90, "cannot be judged"), (2000, "meets")])
+def test_the_default_wind_gives_no_verdict_where_a_still_night_could_change_it(half, words):
+    tree = {"ignition": {"immediate": 0.065, "delayed": 0.1}}
+    assert words in off_site_verdict(risk_of(LEAK, half, tree))
+    still = LEAK | {"weather": {"wind_speed": 1.5, "stability": "F", "wind_from": "any"}}
+    assert ("exceeds" in off_site_verdict(risk_of(still, half, tree))) == (words != "meets")
+
+
+def test_equipment_gives_no_verdict_without_the_leaks_of_its_tanks():
+    pump = {"type": "pump", "position": [0, 0], "fuel": "kerosene", "diameter": 0.02}
+    pump |= {"overpressure": 1e5, "ignition": {"immediate": 0.01, "delayed": 0}}
+    site = {"equipment": [pump], "tanks": [CRUDE | {"position": [90, 0]}]}
+    verdict = off_site_verdict(risk_of(CALM, 100, weather=CALM["weather"], **site))
+    assert "the tanks' own leaks" in verdict and "cannot be judged" in verdict

@@ -143,7 +143,13 @@ def _places_made_worse(data: xr.Dataset, measures: Measures) -> Iterator[str]:
 def _about_criteria(data: xr.Dataset, taken: xr.Dataset) -> Iterator[str]:
     states = [data.base_criteria.item(), *taken.step_criteria.values]
     if states[-1] == judging.EXCEEDED:
+        ratios = [data.criterion_ratio.values, *taken.step_criterion_ratio.values][-1]
+        risk = [data.get("max_off_site_risk", 0), *taken.step_max_off_site_risk.values][-1]
+        fence = ["the limit at the boundary"] * bool(
+            risk > data.get("off_site_risk_criterion", math.inf)
+        )
         yield "No step meets the criteria, and no cost excuses that: other measures are needed."
+        yield f"Still exceeded: {listing([*fence, *data.societal_criterion.values[ratios > 1]])}."
     elif states[-1] == judging.UNJUDGED:
         yield "The criteria cannot be judged, since a hazard that could matter is left out."
     elif states[0] == judging.MET:
@@ -190,3 +196,4 @@ def decision(data: xr.Dataset, measures: Measures) -> Iterator[str]:
         most = money(round(rules["disproportion"] * worth))
         yield f"By value alone, averting all the deaths that remain would justify {most}."
     yield from _places_made_worse(data, measures)
+    yield "What follows is for the site with no option."

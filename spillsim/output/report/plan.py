@@ -12,6 +12,7 @@ from spillsim.output.report.conditions import conditions, omitted
 from spillsim.output.report.table import Table, figures, table_of
 from spillsim.output.stored import balls_of, document_of, has_any_wind, is_study, rows_in
 from spillsim.physics.foam import METHODS
+from spillsim.pool.foam import SAVED_FUEL
 from spillsim.scenario.response import Firefighting
 from spillsim.wording import clock, listing, short
 
@@ -93,6 +94,11 @@ def _lethal_findings(data: xr.Dataset, measures: Measures) -> Iterator[str]:
             "The flash fire kills everyone in the cloud, whatever they wear, up to "
             f"{measures.figure(data.flash_fire_distance, 'm')} from the source. Keep out of it."
         )
+    if failing := sorted(
+        one[::-1] for one in rows_in(data, "failure_time", of="tank") if one[1] < math.inf
+    ):
+        times = listing((f"{_names([name])} after {clock(time)}" for time, name in failing), 3)
+        yield f"Tanks that fail: {times}."
     if len(dying := data.receiver.values[data.receiver_peak_fatality_probability.values >= 0.01]):
         yield f"People may die at {_names(dying)}."
     if left_out := omitted(data):
@@ -125,7 +131,9 @@ def foam_findings(data: xr.Dataset, measures: Measures) -> Iterator[str]:
         elif max(start, out) < math.inf:
             times.append(f"{_names([name])} is out after {clock(out)}")
     if too_little:
-        yield f"The foam is too little, so the fire burns on. It lacks {listing(too_little)}."
+        until = " until it has dwindled" * bool(np.isfinite(supplied.fire_control_start).all())
+        lack = listing(too_little)
+        yield f"The foam is too little, so the fire burns on{until}. It lacks {lack}."
     if times:
         yield f"With the planned foam, {listing(times)}."
     yield _bund_finding(data, measures)
@@ -176,6 +184,8 @@ def resources_table(data: xr.Dataset, most: float = MOST_FIRES) -> Table:
         name = short(name, _LONGEST_NAME) if most < math.inf else name
         names.append(f"{name}, if alight" if start == math.inf else name)
         methods.append(f"{METHODS[method]}s" + (", alcohol-resistant" if is_polar else ""))
+    if cooling:
+        note += " Cooling is each tank's own spray, or the usual rate if that is more."
     if is_put := bool(data.fire_foam_supplied.any()):
         note += (
             " The flow is the planned one, if that is more than the least. The volume is enough "
@@ -212,8 +222,10 @@ def plan_of(data: xr.Dataset) -> Plan | None:
         *[BEST_CASE] * ("escape_route" in data),
     ]
     basis = " ".join(conditions(data, Measures.of(data)))
+    unsecured = (one for one in data.warnings.splitlines() if one.startswith(SAVED_FUEL))
+    found = [*findings(data), *unsecured]
     resources = resources_table(data) if data.firewater_flow else None
-    return Plan(short(data.attrs["title"], 60), basis, findings(data), resources, notes)
+    return Plan(short(data.attrs["title"], 60), basis, found, resources, notes)
 
 
 def escape_tables(data: xr.Dataset) -> list[Table]:

@@ -81,7 +81,7 @@ def _fire_table(data: xr.Dataset) -> Table:
         "Fuel soaked in [%]": percent_of_fuel("mass_soaked"),
         "Fuel off the terrain [%]": percent_of_fuel("mass_left_terrain"),
         "Fuel over the wall [%]": over,
-        "Flame envelope [m]": data.flame_envelope.max() if data.max_flame_length else 0,
+        "Reach of the flame's base [m]": data.flame_envelope.max() if data.max_flame_length else 0,
     }
     return _quantities(data, "The fire", values, note)
 

@@ -12,11 +12,13 @@ from spillsim.output.report import plan
 from spillsim.output.report.conditions import conditions
 from spillsim.output.report.tables import worst_face
 from spillsim.output.stored import balls_of, document_of, rows_in, worst_first
+from spillsim.physics.steel import CELSIUS
 from spillsim.simulation.variables import TankState
 from spillsim.wording import listing, percent, when
 
 _AT_RISK = 0.01  # probability of death, or of burns
 _MOST_FLUXES = 5
+_NEAR_MISS = 0.85  # of the absolute temperature at which steel fails
 
 
 def _start(data: xr.Dataset) -> str:
@@ -121,6 +123,11 @@ def _tanks(data: xr.Dataset, measures: Measures) -> Iterator[str]:
         yield f"No {other}tank fails."
         if flux:
             yield f"The most exposed, {name}, gets up to {measures.figure(flux, FLUX)}."
+            tank = data.sel(tank=name)
+            steel = np.array([tank.tank_peak_wall_temperature, tank.tank_failure_temperature])
+            if steel[0] > _NEAR_MISS * steel[1]:
+                hottest, limit = (measures.figure(one - CELSIUS, "°C") for one in steel)
+                yield f"That is a near miss: its steel reaches {hottest}, and fails at {limit}."
     yield from _left_out_of_tanks(data, np.isfinite(times))
 
 
@@ -170,7 +177,7 @@ def _fires_out(data: xr.Dataset, _: Measures) -> Iterator[str]:
     else:
         yield f"All fires are out {when(last)} after {_start(data)}."
     if last > spill:
-        yield f"The first fire is out after {when(spill)}; the tanks burn on."
+        yield f"The first fire is out after {when(spill)}; others burn on."
     if (end := float(data.elapsed[-1])) < 0.99 * last < math.inf and not _ends_early(data):
         yield f"The film and the histories cover the first {when(end)}."
 
@@ -182,6 +189,9 @@ def _size(data: xr.Dataset, measures: Measures) -> Iterator[str]:
         yield f"The largest pool{_so_far(data)} is {area}, and the longest flame is {length}."
     elif data.max_spread_area:
         yield f"The largest pool{_so_far(data)} is {area}. It does not burn in this run."
+    if data.fire_foam_supplied[:1].any() and data.max_spread_area > 1.05 * data.fire_area[0]:
+        alight = measures.figure(data.fire_area[0], "m²")
+        yield f"It spreads under the foam: at most {alight} burns."
     if (overtopped := float(data.overtopped_fraction)) >= 0.005:
         yield f"About {overtopped:.0%} of the fuel goes over the wall of its own bund."
     if (cloud := float(data.max_flammable_distance)) > 0:

@@ -71,9 +71,11 @@ def _societal(data: xr.Dataset, _: Measures) -> Iterator[str]:
         yield f"That leaves out {left_out}, which can reach people."
     if lives:
         yield from _drivers(data, "loss_of_life")
+    if data.equipment.size and data.outcome_loss_of_life.sel(outcome="boilover") > 0.1 * lives:
+        yield "A boilover takes hours, but nobody is taken to leave before it."
     if lives and "leak" in data.dims:
         late = float(data.branch_loss_of_life.isel(branch=1).sum()) / lives
-        yield f"Late ignition causes {late:.0%} of the loss of life."
+        yield f"Late ignition causes {percent(late)} of the loss of life."
 
 
 def _along_lines(data: xr.Dataset, measures: Measures) -> Iterator[str]:
@@ -110,7 +112,11 @@ def _failing_tanks(data: xr.Dataset, _: Measures) -> Iterator[str]:
         return
     frequencies = listing((f"{name} ({frequency(often)} per year)" for name, often in tanks), 4)
     count = data.tank.size
-    share = "every tank" if len(tanks) == count else f"{len(tanks)} of the {count} tanks"
+    share = (
+        ("every tank" if count > 1 else "the tank")
+        if len(tanks) == count
+        else f"{len(tanks)} of the {count} tanks"
+    )
     yield f"A fire can make {share} fail: {frequencies}."
     times = data.event_soonest_failure.values
     event, tank = np.unravel_index(times.argmin(), times.shape)
