@@ -28,6 +28,7 @@ PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
 def test_the_examples_run(name, monkeypatch):
     monkeypatch.setenv("MPLBACKEND", "agg")
     text = (ROOT / name).read_text(encoding="utf-8")
+    printed = ""
     for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
         if language == "toml":
             Path(code.split()[1]).write_text(code, encoding="utf-8")
@@ -40,9 +41,11 @@ def test_the_examples_run(name, monkeypatch):
                 # A late ignition always has its cautions, and so does a tank's rupture.
                 said = [" ".join(one.split()) for one in done.stderr.split("Warning")[1:]]
                 assert "site.toml" in line or all("late ignition:" in one for one in said)
-                assert command != "study" or "the criterion of 1.00e-06" in " ".join(
-                    done.stdout.split()
-                )
+                printed += " ".join(done.stdout.split())
+    if "tutorial" in name:
+        prose = re.sub(r"(?s)```.*?```|`.*?`", "", text)
+        quotes = re.findall(r'"(.*?)"', prose)
+        assert quotes and [one for one in quotes if one not in printed] == []
     assert list(Path("outputs").glob("*/*.json"))
 
 
