@@ -23,9 +23,8 @@ def _is_given(fire: FireEvent, key: str) -> bool:
 def _matters_when_stable(plan: StudyPlan, fire: FireEvent, workers: Workers) -> bool:
     """Whether its cloud would reach people or the boundary in the Purple Book's class F1.5."""
     still = fire.scenario.in_wind(wind_speed=1.5, wind_height=10.0, stability="F")
-    case = case_of(
-        still.lit_after(longest_delay(still)) if still.ignition.delay == WORST else still
-    )
+    is_worst = still.ignition.delay == WORST
+    case = case_of(still.lit_after(longest_delay(still)) if is_worst else still)
     reach = Cloud(workers.history(case.spill), case.air).farthest(math.inf)
     place, site = fire.leak.line or shapely.Point(still.source.position), plan.study.boundary
     is_near = shapely.dwithin(plan.groups.grounds, place, reach).any()

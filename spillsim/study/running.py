@@ -278,9 +278,8 @@ class _Study:
 
     def summed(self, stored: RunCache) -> xr.Dataset:
         """Always in one order, so that the sum is the same on any number of workers."""
-        totals = Totals(
-            self._plan, self._grid, self._individual, gaps_in(self._plan, self._workers)
-        )
+        gaps = gaps_in(self._plan, self._workers)
+        totals = Totals(self._plan, self._grid, self._individual, gaps)
         for place, keys in zip(self._places, self.keys, strict=True):
             people, runs = self._people(place), self._loaded(place, keys, stored)
             if slide := self._slide(place):

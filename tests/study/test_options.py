@@ -85,6 +85,7 @@ def test_no_cost_excuses_a_criterion_even_if_only_two_measures_together_meet_it(
     assert "first met at step 2, East" in decision_of(risk)
     alone = spillsim.run_study(PANS | FENCE | {"options": options[:1]})
     assert "No step meets the criteria" in decision_of(alone)
+    assert "Still exceeded: the limit at the boundary." in decision_of(alone)
 
 
 def test_a_measure_that_makes_somewhere_worse_is_shown_doing_so():

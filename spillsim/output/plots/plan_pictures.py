@@ -200,7 +200,7 @@ def _draw_departures(axes: Axes, data: xr.Dataset) -> list[Artist]:
     steps = [5, 10, 20, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 21600, 86400, 7e5]
     limits, labels = list[float](), ["No start is safe"]
     if finite.size:
-        inner = [step for step in steps if finite.min() < step < finite.max()]
+        inner = [step for step in steps if 1.2 * finite.min() < step < finite.max() / 1.2]
         limits = [*inner[:: math.ceil(len(inner) / 4) or 1], math.ceil(finite.max())]
     # Each band is named by its whole range: "within" its upper end would be too late for most.
     for start, end in itertools.pairwise([math.floor(finite.min(initial=4e7)), *limits]):

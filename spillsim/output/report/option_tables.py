@@ -145,9 +145,8 @@ def _about_criteria(data: xr.Dataset, taken: xr.Dataset) -> Iterator[str]:
     if states[-1] == judging.EXCEEDED:
         ratios = [data.criterion_ratio.values, *taken.step_criterion_ratio.values][-1]
         risk = [data.get("max_off_site_risk", 0), *taken.step_max_off_site_risk.values][-1]
-        fence = ["the limit at the boundary"] * bool(
-            risk > data.get("off_site_risk_criterion", math.inf)
-        )
+        limit = data.get("off_site_risk_criterion", math.inf)
+        fence = ["the limit at the boundary"] * bool(risk > limit)
         yield "No step meets the criteria, and no cost excuses that: other measures are needed."
         yield f"Still exceeded: {listing([*fence, *data.societal_criterion.values[ratios > 1]])}."
     elif states[-1] == judging.UNJUDGED:

@@ -94,11 +94,9 @@ def _lethal_findings(data: xr.Dataset, measures: Measures) -> Iterator[str]:
             "The flash fire kills everyone in the cloud, whatever they wear, up to "
             f"{measures.figure(data.flash_fire_distance, 'm')} from the source. Keep out of it."
         )
-    if failing := sorted(
-        one[::-1] for one in rows_in(data, "failure_time", of="tank") if one[1] < math.inf
-    ):
-        times = listing((f"{_names([name])} after {clock(time)}" for time, name in failing), 3)
-        yield f"Tanks that fail: {times}."
+    failures = sorted(rows_in(data, "failure_time", of="tank"), key=lambda row: row[1])
+    if times := [f"{_names([one])} after {clock(at)}" for one, at in failures if at < math.inf]:
+        yield f"Tanks that fail: {listing(times, 3)}."
     if len(dying := data.receiver.values[data.receiver_peak_fatality_probability.values >= 0.01]):
         yield f"People may die at {_names(dying)}."
     if left_out := omitted(data):

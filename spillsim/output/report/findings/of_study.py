@@ -112,11 +112,8 @@ def _failing_tanks(data: xr.Dataset, _: Measures) -> Iterator[str]:
         return
     frequencies = listing((f"{name} ({frequency(often)} per year)" for name, often in tanks), 4)
     count = data.tank.size
-    share = (
-        ("every tank" if count > 1 else "the tank")
-        if len(tanks) == count
-        else f"{len(tanks)} of the {count} tanks"
-    )
+    every = "every tank" if count > 1 else "the tank"
+    share = every if len(tanks) == count else f"{len(tanks)} of the {count} tanks"
     yield f"A fire can make {share} fail: {frequencies}."
     times = data.event_soonest_failure.values
     event, tank = np.unravel_index(times.argmin(), times.shape)
