@@ -11,10 +11,8 @@ import numpy as np
 from spillsim.arrays import Flags, FloatArray, Indices
 from spillsim.runtime.compiling import compiled
 
-Marks = Flags
-
 # The values at some places, and the marks of those near which nothing may be interpolated.
-Marked = tuple[FloatArray, Marks]
+Marked = tuple[FloatArray, Flags]
 Direct = Callable[[Indices], Marked]  # from their numbers on the grid `with_margins`
 
 _COARSEST = 8
@@ -22,7 +20,7 @@ _BEFORE, _AFTER = 2 * _COARSEST, 3 * _COARSEST  # nodes beyond the grid, that it
 
 
 @compiled
-def _mark_rough(values: FloatArray, weights: FloatArray, tolerance: float, rough: Marks) -> None:
+def _mark_rough(values: FloatArray, weights: FloatArray, tolerance: float, rough: Flags) -> None:
     """Mark the nodes of each row at which the fourth difference is large."""
     for j in range(len(values)):
         row, last, two_back, one_back = values[j], values.shape[1] - 1, False, False
@@ -36,7 +34,7 @@ def _mark_rough(values: FloatArray, weights: FloatArray, tolerance: float, rough
 
 
 @compiled
-def _mark_round(places: FloatArray, rough: Marks) -> None:
+def _mark_round(places: FloatArray, rough: Flags) -> None:
     """Mark the corners of the cell that holds each place, which is given in cells."""
     for n in range(len(places)):
         if 0 <= places[n, 0] < rough.shape[1] - 1 and 0 <= places[n, 1] < rough.shape[0] - 1:
@@ -45,7 +43,7 @@ def _mark_round(places: FloatArray, rough: Marks) -> None:
 
 
 @compiled
-def _halve(values: FloatArray, marks: Marks, finer: FloatArray, spread: Marks) -> None:
+def _halve(values: FloatArray, marks: Flags, finer: FloatArray, spread: Flags) -> None:
     """Write each row, with a cubic's values between its own, as a column. A new node has the marks
     of the two beside it. The outer two are left out, since they lack a neighbour.
     """
@@ -58,7 +56,7 @@ def _halve(values: FloatArray, marks: Marks, finer: FloatArray, spread: Marks) -
                 finer[n, j] = 0.5625 * inner - 0.0625 * outer
 
 
-def _halved(values: FloatArray, marks: Marks) -> Marked:
+def _halved(values: FloatArray, marks: Flags) -> Marked:
     for _ in "xy":
         shape = 2 * values.shape[1] - 5, len(values)
         finer = np.empty(shape, np.float32), np.empty(shape, bool)

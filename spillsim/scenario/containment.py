@@ -13,7 +13,6 @@ from spillsim.scenario.targets import Name
 from spillsim.site import site
 
 Length = Annotated[float, Quantity("m", 0.05, 2e4, "mm")]
-Width = Annotated[float, Quantity("m", 0.05, 2e4, "mm")]
 Centre = Annotated[Point | None, PLACE]
 
 
@@ -47,7 +46,7 @@ class Trench(Walled):
 
     type: Literal["trench"] = "trench"
     length: Length
-    width: Width
+    width: Length
     bearing: Annotated[float, Bearing()] = 90.0
     position: Annotated[Point | None, PLACE] = None
 
@@ -62,7 +61,7 @@ class CircularBund(Walled):
     type_synonyms: ClassVar = ("circular", "round")
 
     type: Literal["circle"] = "circle"
-    diameter: Annotated[float, Quantity("m", 0.05, 2e4, "mm")]
+    diameter: Length
     position: Centre = None
 
     def outline(self, source: Point) -> FloatArray:
@@ -76,7 +75,7 @@ class RectangularBund(Walled):
 
     type: Literal["rectangle"] = "rectangle"
     length: Length
-    width: Width
+    width: Length
     bearing: Annotated[float, Bearing()] = 90.0
     position: Centre = None
 

@@ -31,6 +31,12 @@ def longest_delay(scenario: Scenario) -> float:
     return SHOWN_TIME + leaking * (leaking < LONGEST_DELAY - SHOWN_TIME)
 
 
+def lit_latest(scenario: Scenario) -> Scenario:
+    """The scenario, with its `longest_delay` in place of any delay of "worst"."""
+    is_worst = scenario.ignition.delay == WORST
+    return scenario.lit_after(longest_delay(scenario)) if is_worst else scenario
+
+
 def _lethal_size(scenario: Scenario, history: PoolHistory, escalates: bool) -> tuple[float, float]:
     """The reach [m] of 1% lethality, and the side [m] of a square as large as its hull."""
     run = Run(case_of(scenario), history, escalates)
@@ -102,5 +108,5 @@ def with_delay_found(scenario: Scenario) -> Scenario:
     """The scenario, with a number in place of any delay of "worst"."""
     if scenario.ignition.delay != WORST:
         return scenario
-    unlit = pool_history(scenario.lit_after(longest_delay(scenario)))
+    unlit = pool_history(lit_latest(scenario))
     return scenario.lit_after(worst_delay(unlit, scenario, is_thorough=True))

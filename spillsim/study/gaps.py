@@ -7,11 +7,10 @@ import shapely
 
 from spillsim.batch.workers import Workers
 from spillsim.hazards.cloud import Cloud
-from spillsim.scenario.conditions import WORST
 from spillsim.scenario.nouns import placement_of
 from spillsim.simulation.case import case_of
 from spillsim.simulation.omissions import Omission
-from spillsim.simulation.worst_delay import longest_delay
+from spillsim.simulation.worst_delay import lit_latest
 from spillsim.study.events import FireEvent
 from spillsim.study.plan import StudyPlan
 
@@ -23,8 +22,7 @@ def _is_given(fire: FireEvent, key: str) -> bool:
 def _matters_when_stable(plan: StudyPlan, fire: FireEvent, workers: Workers) -> bool:
     """Whether its cloud would reach people or the boundary in the Purple Book's class F1.5."""
     still = fire.scenario.in_wind(wind_speed=1.5, wind_height=10.0, stability="F")
-    is_worst = still.ignition.delay == WORST
-    case = case_of(still.lit_after(longest_delay(still)) if is_worst else still)
+    case = case_of(lit_latest(still))
     reach = Cloud(workers.history(case.spill), case.air).farthest(math.inf)
     place, site = fire.leak.line or shapely.Point(still.source.position), plan.study.boundary
     is_near = shapely.dwithin(plan.groups.grounds, place, reach).any()

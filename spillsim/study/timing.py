@@ -16,7 +16,7 @@ from spillsim.scenario.conditions import WORST
 from spillsim.scenario.nouns import placement_of
 from spillsim.scenario.schema import Scenario
 from spillsim.simulation.case import case_of
-from spillsim.simulation.worst_delay import longest_delay, worst_delay
+from spillsim.simulation.worst_delay import lit_latest, worst_delay
 from spillsim.study.plan import StudyPlan
 from spillsim.study.reuse import before_any_failure
 
@@ -80,7 +80,7 @@ def timings_of(
     jobs, names, boundary = dict[str, Job](), {}, plan.study.boundary
     for key, (first, *_) in sorted(alike.items()):
         fire, is_worst = plan.fires[key[0]], first.ignition.delay == WORST
-        case = case_of(first.lit_after(longest_delay(first)) if is_worst else first)
+        case = case_of(lit_latest(first))
         site = boundary.shape if boundary and fire.probability != fire.beyond_boundary else None
         shapes = [*map(shapely.get_coordinates, (site, fire.leak.line))]
         airs = [one.air for one in alike[key]]

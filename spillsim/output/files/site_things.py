@@ -10,7 +10,7 @@ import xarray as xr
 
 from spillsim.arrays import FloatArray
 from spillsim.geometry import outline as outlines
-from spillsim.output.stored import document_of, rows_in, scenarios_of
+from spillsim.output.stored import document_of, is_study, rows_in, scenarios_of
 from spillsim.reading.sections import type_name
 from spillsim.scenario.containment import BundSection
 from spillsim.simulation.variables import TankState
@@ -148,7 +148,7 @@ def distinct(things: Iterable[Thing]) -> list[Thing]:
 
 def things_on(dataset: xr.Dataset) -> list[Thing]:
     """Everything that the maps of a run or a study show besides its results."""
-    if "study" not in dataset.attrs:
+    if not is_study(dataset):
         scenario = document_of(dataset)
         source = Thing("source", "", shapely.Point(scenario["source"]["position"]))
         return [*containments([dataset.wall_outline.values]), *things_of(scenario), source]
