@@ -114,8 +114,8 @@ def _other_hazards(data: xr.Dataset) -> Iterator[tuple[str, shapely.Geometry, Lo
         yield name, _circles(centres, np.minimum(reaches, 1e5)), look
 
 
-def _draw_stays(axes: Axes, data: xr.Dataset) -> list[Artist]:
-    flux, colours = _flux_outdoors(data), [colour for _, colour in _STAYS.values()]
+def _draw_stays(axes: Axes, data: xr.Dataset, flux: xr.DataArray) -> list[Artist]:
+    colours = [colour for _, colour in _STAYS.values()]
     axes.contourf(flux.x, flux.y, flux, [*_STAYS, 1e4], colors=colours, zorder=0.5)
     key: list[Artist] = [Patch(facecolor=colour, label=text) for text, colour in _STAYS.values()]
     # The ground under a tank's top is shaded from its flame, but nobody can stand there.
@@ -151,11 +151,11 @@ def _draw_overview(axes: Axes, data: xr.Dataset) -> None:
     inset.set_title(f"Keep out to {far}", loc="center", y=0.78, size=8, bbox=LABEL_BOX)
 
 
-def _draw_monitor_sites(axes: Axes, data: xr.Dataset) -> Iterator[Artist]:
+def _draw_monitor_sites(axes: Axes, data: xr.Dataset, flux: xr.DataArray) -> Iterator[Artist]:
     """Their edges follow the flux and the throw, which are smooth between the nodes."""
     fires = plan.listed_fires(data)
     fires = fires.isel(fire=(fires.fire_monitor_area.values > 0) & ~plan.defeats_monitors(fires))
-    too_hot = region(_flux_outdoors(data), plan.settings_of(data)["crew_flux"])
+    too_hot = region(flux, plan.settings_of(data)["crew_flux"])
     walls = (one.shape for one in things_on(data) if one.kind == "containment")
     bunds = [shapely.Polygon(wall) for wall in walls]
     barred = shapely.union_all(shapely.make_valid([too_hot, _solids(data), *bunds]))
@@ -175,8 +175,8 @@ def plan_figure(data: xr.Dataset) -> Figure | None:
     if not plan.has_plan(data):
         return None
     figure = new_figure(data.attrs["title"], (8.5, 2.2 + 7.2 * tallness_of(data, 0.4, 1.05)), 130)
-    axes = figure.subplots()
-    key = [*_draw_stays(axes, data), *_draw_monitor_sites(axes, data)]
+    axes, flux = figure.subplots(), _flux_outdoors(data)
+    key = [*_draw_stays(axes, data, flux), *_draw_monitor_sites(axes, data, flux)]
     if not data.peak_heat_flux.any():
         say_why_empty(axes, "No heat reaches this map before the run ends.")
     maps.draw_at_worst(axes, data)
@@ -206,8 +206,8 @@ def _draw_departures(axes: Axes, data: xr.Dataset) -> list[Artist]:
     for start, end in itertools.pairwise([math.floor(finite.min(initial=4e7)), *limits]):
         labels.append(clock(end) if start == end else f"{clock(start)} to {clock(end)}")
     colours = (DEADLY, "#c9442f", "#ee7f4b", "#f7b267", "#fad78c", "#fdf0c2")[: len(labels)]
-    # The inverse of a time is smooth where the time is infinite. Places at exactly the last time
-    # must be in the last band.
+    # An infinite time can be contoured as its inverse. Places at exactly the last time must be in
+    # the last band.
     levels = [*(1 / (1.001 * limit) for limit in limits[::-1]), 1 / _AT_ONCE, 2e3]
     axes.contourf(data.x, data.y, 1 / latest.clip(1e-3), levels, colors=colours[::-1], zorder=0.5)
     return [Patch(facecolor=one, label=label) for one, label in zip(colours, labels, strict=True)]
